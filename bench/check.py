@@ -1,0 +1,42 @@
+"""Re-checks answers with SciPy, so that no figure rests on unknit's own evaluator."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+import unknit
+
+
+def matrix(graph: unknit.Graph) -> sparse.csr_array:
+    """The symmetric adjacency matrix, in the order of the graph's labels."""
+    offsets, targets = graph._csr.offsets, graph._csr.targets.view(np.int32)
+    offsets = offsets.astype(np.int32 if len(targets) < 2**31 else np.int64)
+    return sparse.csr_array((np.ones(len(targets)), targets, offsets), (graph.num_nodes,) * 2)
+
+
+def remainder(graph: unknit.Graph, nodes: np.ndarray) -> sparse.csr_array:
+    kept = ~np.isin(graph.labels, nodes)
+    require(kept.sum() == graph.num_nodes - len(nodes), "the nodes are not distinct nodes")
+    return matrix(graph)[kept][:, kept]
+
+
+def component_sizes(adjacency: sparse.csr_array) -> np.ndarray:
+    # Strong components need no transpose, and in a symmetric matrix they are the components.
+    return np.bincount(csgraph.connected_components(adjacency, connection="strong")[1])
+
+
+def require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise AssertionError(f"SciPy disagrees: {fault}")
+
+
+def checked(result: unknit.Result) -> float:
+    """The result's objective, once it is confirmed."""
+    rest = remainder(result.graph, result.nodes)
+    sizes = component_sizes(rest)
+    if result.problem == "dismantle":
+        require(sizes.max(initial=0) <= result.parameters["max_size"], "a component is too large")
+    else:
+        require(rest.nnz // 2 == rest.shape[0] - len(sizes), "a cycle is left")
+    require(result.objective == len(result.nodes), "the objective is wrong")
+    return result.objective

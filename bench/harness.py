@@ -1,0 +1,105 @@
+"""What the suites share: the data folder, timing, the yardstick B and the table."""
+
+import csv
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from scipy.sparse import csgraph
+
+import unknit
+from bench.check import matrix
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Row:
+    """`most` bounds the ratio; `within` bounds the difference."""
+
+    case: str
+    ours: float
+    other: float
+    source: str
+    most: float | None = None
+    within: float | None = None
+
+    @property
+    def ratio(self) -> float:
+        return self.ours / self.other if self.other else float(self.ours == 0 or "inf")
+
+    def verdict(self) -> str:
+        if self.most is not None:
+            return f"≤ {self.most:.4g}: {'met' if self.ratio <= self.most else 'MISSED'}"
+        if self.within is not None:
+            met = abs(self.ours - self.other) <= self.within
+            return f"± {self.within:g}: {'met' if met else 'MISSED'}"
+        return ""
+
+
+def print_table(rows: Iterable[Row]) -> None:
+    def figure(value: float) -> str:
+        return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+    print("| case | ours | other | which is | ratio | target |\n|---|--:|--:|---|--:|---|")
+    for row in rows:
+        cells = (row.case, figure(row.ours), figure(row.other), row.source, f"{row.ratio:.3f}")
+        print(f"| {' | '.join(cells)} | {row.verdict()} |", flush=True)
+
+
+def timed(call: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
+    """The least wall-clock time of the repeats, and the last result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def peak_bytes(statement: str) -> int:
+    """The peak resident memory of a new Python process that runs the statement. Linux only."""
+    script = f"import unknit\n{statement}\nprint(open('/proc/self/status').read())"
+    status = subprocess.check_output([sys.executable, "-c", script], text=True)
+    return 1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1])
+
+
+@dataclass
+class Context:
+    data: Path | None
+    only: str = ""
+    seconds: float | None = None
+
+    def path(self, relative: str) -> Path:
+        if self.data is None:
+            sys.exit("this suite needs --data; see docs/benchmarks.md")
+        return self.data / relative
+
+    def graph(self, name: str) -> unknit.Graph:
+        return unknit.read(self.path(f"graphs/{name}.txt.gz"))
+
+    def wants(self, name: str) -> bool:
+        return re.search(self.only, name) is not None
+
+    def targets(self, table: str) -> list[dict[str, str]]:
+        with self.path(f"targets/{table}.tsv").open() as file:
+            return [row for row in csv.DictReader(file, delimiter="\t") if self.wants(row["graph"])]
+
+    @cached_property
+    def yardstick_graph(self) -> unknit.Graph:
+        return unknit.generate.erdos_renyi(10**7, 3.5, seed=1)
+
+    @cached_property
+    def yardstick(self) -> float:
+        """B: the seconds that SciPy takes to find the components of the yardstick graph."""
+        adjacency = matrix(self.yardstick_graph)
+        return timed(lambda: csgraph.connected_components(adjacency, directed=False))[0]
+
+    def against_b(self, case: str, seconds: float, most: float | None = None) -> Row:
+        return Row(f"{case}, s", seconds, self.yardstick, "B", most)

@@ -1,0 +1,89 @@
+"""The speed and memory of the path from a file to CoreHD's answer."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse import csgraph
+
+import unknit
+from bench.check import checked, matrix
+from bench.harness import Context, Row, peak_bytes, timed
+
+N = 10**7
+
+
+def corehd_seconds(problem: object, graph: unknit.Graph, repeats: int = 1) -> float:
+    seconds, result = timed(partial(problem, graph, method="corehd"), repeats)
+    checked(result)
+    return seconds
+
+
+def speed(context: Context) -> Iterator[Row]:
+    """CoreHD on Erdős–Rényi with 10^7 nodes and mean degree 3.5, best of 3"""
+    graph = context.yardstick_graph
+    yield context.against_b("decycle", corehd_seconds(unknit.decycle, graph, 3), 0.2)
+    yield context.against_b("dismantle", corehd_seconds(unknit.dismantle, graph, 3), 0.3)
+
+
+def reading(context: Context) -> Iterator[Row]:
+    """that graph's edge list, read by unknit and its peers"""
+    import igraph
+    import networkit
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder) / "graph.txt")
+        edges = np.random.default_rng(1).permutation(context.yardstick_graph.edges())
+        with Path(path).open("w") as file:
+            for part in np.array_split(edges, 100):
+                file.write(("%d %d\n" * len(part)) % tuple(part.ravel().tolist()))
+        ours, graph = timed(lambda: unknit.read(path), 3)
+        peers = {
+            "igraph": lambda: igraph.Graph.Read_Edgelist(path, directed=False).ecount(),
+            "NetworKit": lambda: (
+                networkit.graphio.EdgeListReader(" ", 0).read(path).numberOfEdges()
+            ),
+        }
+        for name, read in peers.items():
+            seconds, count = timed(read)
+            assert count == graph.num_edges
+            yield Row("read, s", ours, seconds, name, 1 / 8)
+        peak = peak_bytes(f"unknit.dismantle(unknit.read({path!r}), method='corehd').curve")
+        yield Row("file to answer, MB", peak / 1e6, 1000, "the target", 1)
+
+
+def square_grid(side: int) -> unknit.Graph:
+    ids = np.arange(side * side).reshape(side, side)
+    pairs = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
+    return unknit.Graph(np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs]))
+
+
+def shapes(context: Context) -> Iterator[Row]:
+    """dismantling other shapes of 10^7 nodes by CoreHD"""
+    ids = np.arange(N)
+    for name, make in {
+        "path": lambda: unknit.Graph(np.column_stack([ids[:-1], ids[1:]])),
+        "cycle": lambda: unknit.Graph(np.column_stack([ids, np.roll(ids, 1)])),
+        "star": lambda: unknit.Graph(np.column_stack([ids[1:], np.zeros(N - 1, int)])),
+        "square grid": lambda: square_grid(round(N**0.5)),
+        "scale-free, mean degree 4": lambda: unknit.generate.scale_free(N, 4),
+    }.items():
+        yield context.against_b(name, corehd_seconds(unknit.dismantle, make()), 1)
+
+
+def growth(context: Context) -> Iterator[Row]:
+    """how much dismantling by CoreHD grows from 10^6 nodes to 10^7"""
+    ours, search, memory = [], [], []
+    for graph in (unknit.generate.erdos_renyi(N // 10, 3.5, seed=1), context.yardstick_graph):
+        start = int(graph.degrees().argmax())
+        ours.append(corehd_seconds(unknit.dismantle, graph, 3))
+        search.append(timed(partial(csgraph.breadth_first_order, matrix(graph), start), 3)[0])
+        job = f"unknit.dismantle(unknit.generate.erdos_renyi({graph.num_nodes}, 3.5), method='corehd')"
+        memory.append(peak_bytes(job) - peak_bytes(""))
+    yield Row("time", ours[1] / ours[0], search[1] / search[0], "SciPy's breadth-first search", 1)
+    yield Row("memory", memory[1] / memory[0], 10, "linear growth", 1)
+
+
+SUITES = (speed, reading, shapes, growth)

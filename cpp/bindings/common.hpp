@@ -1,0 +1,110 @@
+// What the binding files share: NumPy arrays, and running C++ without the GIL.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "unknit/graph/graph.hpp"
+
+namespace unknit::bindings {
+
+namespace py = pybind11;
+
+void bind_graph(py::module_& module);
+void bind_io(py::module_& module);
+void bind_measures(py::module_& module);
+void bind_methods(py::module_& module);
+void bind_problems(py::module_& module);
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style>;
+
+template <class T>
+std::span<const T> as_span(const Array<T>& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+/// An array that takes over the vector's memory.
+template <class Vector>
+Array<typename Vector::value_type> to_array(Vector values) {
+  auto owned = std::make_unique<Vector>(std::move(values));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<Vector*>(p); });
+  const Vector* kept = owned.release();
+  return Array<typename Vector::value_type>(static_cast<py::ssize_t>(kept->size()), kept->data(),
+                                            owner);
+}
+
+/// How Python wants a call run: the thread count, and None or a function of the progress.
+using Watch = std::pair<unsigned, py::object>;
+
+/// One call into the core. Its hook handles signals and progress, and keeps what they raise.
+class Call {
+ public:
+  explicit Call(const Watch& watch) : watch_(watch) {}
+
+  Execution execution() {
+    return {watch_.first, [this](const Progress& progress) { return report(progress); }};
+  }
+
+  /// Runs `work()` without the GIL. An exception from the hook is left for `interruption`, if
+  /// the work still had an answer to return.
+  template <class Work>
+  auto run(Work work) {
+    try {
+      const py::gil_scoped_release release;
+      return work();
+    } catch (const Interrupted&) {
+      rethrow();
+      throw;
+    }
+  }
+
+  py::object interruption() const { return error_ ? error_->value() : py::none(); }
+
+  void rethrow() {
+    if (!error_) return;
+    error_->restore();
+    throw py::error_already_set();
+  }
+
+ private:
+  bool report(const Progress& progress) {
+    const py::gil_scoped_acquire acquire;
+    try {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      if (!watch_.second.is_none()) {
+        watch_.second(progress.phase, progress.fraction, progress.seconds, progress.best);
+      }
+    } catch (const py::error_already_set& error) {
+      error_ = error;
+    }
+    return !error_;
+  }
+
+  const Watch& watch_;
+  std::optional<py::error_already_set> error_;
+};
+
+/// Returns `work(execution)`, run without the GIL.
+template <class Work>
+auto released(const Watch& watch, Work work) {
+  Call call(watch);
+  auto result = call.run([&] { return work(call.execution()); });
+  call.rethrow();
+  return result;
+}
+
+/// Returns `work(run)`, run without the GIL.
+template <class Work>
+auto supervised(const Watch& watch, Work work) {
+  return released(watch,
+                  [&](const Execution& execution) { return detail::execute(execution, work); });
+}
+
+}  // namespace unknit::bindings

@@ -1,0 +1,121 @@
+// The graph: building it from arrays, generating it, and viewing its rows.
+#include <algorithm>
+#include <cstdint>
+#include <tuple>
+
+#include "common.hpp"
+#include "unknit/graph/build.hpp"
+#include "unknit/graph/generate.hpp"
+#include "unknit/graph/labels.hpp"
+
+namespace unknit::bindings {
+namespace {
+
+/// A column of integers, with any stride.
+template <class T>
+using Ends = py::array_t<T, 0>;
+
+/// With a node count the ends are indices, which the caller has checked. Without one they are
+/// labels. Returns the graph, the labels unless they are 0..N-1, and the loops and repeats.
+template <class T>
+py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<NodeId> num_nodes,
+                    const Watch& watch) {
+  const auto us = first.template unchecked<1>();
+  const auto vs = second.template unchecked<1>();
+  const auto count = static_cast<std::size_t>(std::min(us.size(), vs.size()));
+  detail::Dropped dropped;
+  std::optional<detail::IntegerIndex> index;
+  const Graph graph = supervised(watch, [&](detail::Run& run) {
+    if (!num_nodes) {
+      run.phase("numbering nodes");
+      const auto each = [&](auto visit) {
+        for (std::size_t i = 0; i < count; ++i) {
+          if (detail::now_and_then(i)) run.check();
+          visit(us(i));
+          visit(vs(i));
+        }
+      };
+      T low = count == 0 ? 0 : us(0);
+      T high = low;
+      each([&](T x) {
+        low = std::min(low, x);
+        high = std::max(high, x);
+      });
+      num_nodes = index.emplace(low, high, 2 * count, run, each).size();
+    }
+    const bool renamed = index && !index->is_identity();
+    const auto id = [&](T x) { return renamed ? (*index)(x) : static_cast<NodeId>(x); };
+    detail::Buffer<Edge> batch;
+    const auto source = [&](const detail::EdgeSink& sink) {
+      for (std::size_t at = 0; at < count; at += batch.size()) {
+        batch.resize(std::min(detail::edge_batch, count - at));
+        run.for_blocks(batch.size(), [&](std::size_t begin, std::size_t end) {
+          for (std::size_t i = begin; i < end; ++i) batch[i] = {id(us(at + i)), id(vs(at + i))};
+        });
+        sink(batch);
+      }
+    };
+    return detail::build_rows(detail::checked_node_count(*num_nodes), count, source, run, dropped)
+        .freeze();
+  });
+  py::object labels = py::none();
+  if (index && !index->is_identity()) {
+    labels = to_array(std::get<std::vector<std::int64_t>>(std::move(*index).labels()));
+  }
+  return py::make_tuple(graph, labels, dropped.self_loops, dropped.repeated_edges);
+}
+
+template <class T>
+Array<T> read_only(std::span<const T> values, const py::object& owner) {
+  Array<T> array(static_cast<py::ssize_t>(values.size()), values.data(), owner);
+  array.attr("setflags")(false);
+  return array;
+}
+
+Graph view(const Array<EdgeId>& offsets, const Array<NodeId>& targets, const Watch& watch) {
+  const std::shared_ptr<const py::tuple> owner(new py::tuple(py::make_tuple(offsets, targets)),
+                                               [](const py::tuple* arrays) {
+                                                 const py::gil_scoped_acquire acquire;
+                                                 delete arrays;
+                                               });
+  return released(watch, [&](const Execution& execution) {
+    return Graph::view(as_span(offsets), as_span(targets), owner, execution);
+  });
+}
+
+/// A generator with its last argument given as Python gives it.
+template <class... Arguments, class Generate>
+auto generator(Generate generate) {
+  return [generate](std::uint64_t num_nodes, Arguments... arguments, std::uint64_t seed,
+                    const Watch& watch) {
+    return released(watch, [&](const Execution& execution) {
+      return generate(num_nodes, arguments..., seed, execution);
+    });
+  };
+}
+
+}  // namespace
+
+void bind_graph(py::module_& module) {
+  module.attr("MAX_NODES") = max_nodes;
+  py::class_<Graph>(module, "Graph")
+      .def(py::init(&view))
+      .def_property_readonly("num_nodes", &Graph::num_nodes)
+      .def_property_readonly("num_edges", &Graph::num_edges)
+      .def_property_readonly("offsets",
+                             [](const py::object& self) {
+                               return read_only(self.cast<const Graph&>().offsets(), self);
+                             })
+      .def_property_readonly("targets", [](const py::object& self) {
+        return read_only(self.cast<const Graph&>().targets(), self);
+      });
+
+  module.def("from_ends", &from_ends<std::int64_t>);
+  module.def("from_ends", &from_ends<std::int32_t>);
+  module.def("erdos_renyi", generator<double>(&generate::erdos_renyi));
+  module.def("random_regular", generator<std::uint64_t>(&generate::random_regular));
+  module.def("scale_free", generator<double, double>(&generate::scale_free));
+  module.def("geometric", generator<double>(&generate::geometric));
+}
+
+}  // namespace unknit::bindings

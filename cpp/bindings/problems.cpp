@@ -1,0 +1,54 @@
+// The problems. Each returns the nodes, the objective, the seconds, why it stopped, and the
+// exception that interrupted it, if one did.
+#include <cstdint>
+#include <variant>
+
+#include "common.hpp"
+#include "unknit/problems/decycle.hpp"
+#include "unknit/problems/dismantle.hpp"
+
+namespace unknit::bindings {
+namespace {
+
+using Size = std::variant<std::uint64_t, double>;
+
+Amount amount(const Size& size) {
+  return std::visit([](auto value) { return Amount(value); }, size);
+}
+
+template <class Solve>
+py::tuple solve(Options options, const Watch& watch, Solve find) {
+  Call call(watch);
+  options.threads = call.execution().threads;
+  options.hook = call.execution().hook;
+  Result result = call.run([&] { return find(options); });
+  return py::make_tuple(to_array(std::move(result.nodes)), result.objective, result.seconds,
+                        static_cast<int>(result.stopped_by), call.interruption());
+}
+
+}  // namespace
+
+void bind_problems(py::module_& module) {
+  py::class_<Options>(module, "Options")
+      .def(py::init<>())
+      .def_readwrite("method", &Options::method)
+      .def_readwrite("seed", &Options::seed)
+      .def_readwrite("time_limit", &Options::time_limit)
+      .def_readwrite("reinsert", &Options::reinsert);
+
+  module.def("size_limit",
+             [](const Size& size, NodeId n) { return detail::size_limit(amount(size), n); });
+  module.def("serves_dismantle", &detail::serves_dismantle);
+  module.def("serves_decycle", &detail::serves_decycle);
+  module.def("dismantle",
+             [](const Graph& graph, NodeId max_size, const Options& options, const Watch& watch) {
+               return solve(options, watch,
+                            [&](const Options& all) { return dismantle(graph, max_size, all); });
+             });
+  module.def(
+      "decycle", [](const Graph& graph, NodeId k, const Options& options, const Watch& watch) {
+        return solve(options, watch, [&](const Options& all) { return decycle(graph, k, all); });
+      });
+}
+
+}  // namespace unknit::bindings

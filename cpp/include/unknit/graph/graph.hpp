@@ -1,0 +1,134 @@
+// The immutable graph: simple, undirected, in compressed sparse rows. Each edge appears under
+// both of its ends, and each node's neighbours are in rising order.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "unknit/support/memory.hpp"
+#include "unknit/support/random.hpp"
+#include "unknit/support/run.hpp"
+#include "unknit/support/types.hpp"
+
+namespace unknit {
+namespace detail {
+struct Rows;
+}  // namespace detail
+
+/// Copies are cheap and share the arrays.
+class Graph {
+ public:
+  Graph() = default;
+
+  /// Views arrays owned elsewhere, after checking them in one pass. `owner` is kept alive.
+  static Graph view(std::span<const EdgeId> offsets, std::span<const NodeId> targets,
+                    std::shared_ptr<const void> owner = {}, const Execution& execution = {});
+
+  NodeId num_nodes() const { return static_cast<NodeId>(offsets_.size() - 1); }
+  EdgeId num_edges() const { return targets_.size() / 2; }
+  NodeId degree(NodeId v) const { return static_cast<NodeId>(offsets_[v + 1] - offsets_[v]); }
+  std::span<const NodeId> neighbors(NodeId v) const {
+    return {targets_.data() + offsets_[v], targets_.data() + offsets_[v + 1]};
+  }
+
+  /// Node v's neighbours are `targets()[offsets()[v]]` up to `targets()[offsets()[v + 1]]`.
+  std::span<const EdgeId> offsets() const { return offsets_; }
+  std::span<const NodeId> targets() const { return targets_; }
+
+ private:
+  friend struct detail::Rows;
+  static constexpr std::array<EdgeId, 1> no_rows{0};
+
+  Graph(std::span<const EdgeId> offsets, std::span<const NodeId> targets,
+        std::shared_ptr<const void> owner)
+      : offsets_(offsets), targets_(targets), owner_(std::move(owner)) {}
+
+  std::span<const EdgeId> offsets_ = no_rows;
+  std::span<const NodeId> targets_;
+  std::shared_ptr<const void> owner_;
+};
+
+namespace detail {
+
+/// A graph's arrays while they can still be changed.
+struct Rows {
+  Buffer<EdgeId> offsets;
+  Buffer<NodeId> targets;
+
+  NodeId num_nodes() const { return static_cast<NodeId>(offsets.size() - 1); }
+  std::span<NodeId> row(NodeId v) {
+    return {targets.data() + offsets[v], targets.data() + offsets[v + 1]};
+  }
+
+  Graph freeze() && {
+    const auto owner = std::make_shared<const Rows>(std::move(*this));
+    return {owner->offsets, owner->targets, owner};
+  }
+};
+
+inline NodeId checked_node_count(std::uint64_t count) {
+  if (count > max_nodes) {
+    throw std::invalid_argument("a graph holds at most " + std::to_string(max_nodes) +
+                                " nodes, not " + std::to_string(count));
+  }
+  return static_cast<NodeId>(count);
+}
+
+/// Two stages of prefetching for a loop that is at `nodes[i]` and will read each node's row.
+/// The row of `nodes[i + distance]` is then in the cache by the time the loop peeks at it.
+inline void prefetch_rows(const Graph& graph, std::span<const NodeId> nodes, std::size_t i,
+                          std::size_t distance) {
+  if (i + 3 * distance < nodes.size()) prefetch(&graph.offsets()[nodes[i + 3 * distance]]);
+  if (i + 2 * distance < nodes.size()) prefetch(graph.neighbors(nodes[i + 2 * distance]).data());
+}
+
+/// The neighbours worth prefetching: a hub's would push each other out of the cache.
+inline std::span<const NodeId> first_neighbors(const Graph& graph, NodeId v) {
+  constexpr std::size_t most = 32;
+  const auto row = graph.neighbors(v);
+  return row.first(std::min(row.size(), most));
+}
+
+}  // namespace detail
+
+inline Graph Graph::view(std::span<const EdgeId> offsets, std::span<const NodeId> targets,
+                         std::shared_ptr<const void> owner, const Execution& execution) {
+  const auto require = [](bool holds, const char* fault) {
+    if (!holds) throw std::invalid_argument(std::string("not a valid graph: ") + fault);
+  };
+  require(!offsets.empty() && offsets.front() == 0 && offsets.back() == targets.size(),
+          "the offsets do not run from 0 to the number of targets");
+  const NodeId n = detail::checked_node_count(offsets.size() - 1);
+  return detail::execute(execution, [&](detail::Run& run) {
+    run.phase("checking");
+    // An edge adds its hash under its lower end and subtracts it under the higher one.
+    std::atomic<std::uint64_t> imbalance = 0;
+    run.for_blocks(n, [&](NodeId begin, NodeId end) {
+      std::uint64_t sum = 0;
+      for (NodeId v = begin; v < end; ++v) {
+        require(offsets[v] <= offsets[v + 1] && offsets[v + 1] <= targets.size(),
+                "the offsets are out of order");
+        for (EdgeId e = offsets[v]; e < offsets[v + 1]; ++e) {
+          const NodeId w = targets[e];
+          require(w < n && w != v, "a neighbour is out of range, or is the node itself");
+          require(e == offsets[v] || targets[e - 1] < w, "neighbours are not in rising order");
+          const auto hash = detail::mix(std::uint64_t{std::min(v, w)} << 32 | std::max(v, w));
+          sum += v < w ? hash : 0 - hash;
+        }
+      }
+      imbalance += sum;
+      run.advance(end, n);
+    });
+    require(imbalance == 0, "an edge is listed under only one of its ends");
+    return Graph(offsets, targets, owner);
+  });
+}
+
+}  // namespace unknit

@@ -1,0 +1,270 @@
+// Reads an edge list, plain or gzipped. While the threads parse one block, the next is being read.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "unknit/io/edge_parser.hpp"
+#include "unknit/io/labeled_edges.hpp"
+#include "unknit/io/text.hpp"
+
+namespace unknit {
+namespace detail {
+
+/// The digits after `key` in a comment such as `# Nodes: 10 Edges: 20`.
+inline std::optional<std::string_view> declared_count(std::string_view line, std::string_view key) {
+  const std::size_t at = line.find(key);
+  if (at == std::string_view::npos) return {};
+  line.remove_prefix(std::min(line.size(), line.find_first_not_of(" \t", at + key.size())));
+  const std::string_view word = line.substr(0, line.find_first_of(" \t"));
+  const std::string_view digits = word.substr(0, word.find_last_not_of(",;") + 1);
+  if (digits.empty() || !std::ranges::all_of(digits, is_digit)) return {};
+  return digits;
+}
+
+/// Formats whose lines would pass for edges.
+inline void refuse_other_formats(std::string_view line, std::uint64_t number) {
+  std::string lower(line.substr(0, 16));
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  for (const auto& [start, name] : {std::pair("%%matrixmarket", "Matrix Market"),
+                                    {"%matrixmarket", "Matrix Market"},
+                                    {"% bip", "bipartite KONECT"},
+                                    {"*vertices", "Pajek"},
+                                    {"*network", "Pajek"},
+                                    {"<?xml", "XML"},
+                                    {"<graphml", "XML"},
+                                    {"graph [", "GML"},
+                                    {"creator \"", "GML"},
+                                    {"p edge ", "DIMACS"},
+                                    {"p tw ", "PACE"}}) {
+    if (lower.starts_with(start))
+      refuse(std::string("this is a ") + name + " file, not an edge list", number);
+  }
+}
+
+class EdgeListReader {
+ public:
+  EdgeListReader(Input text, ReadOptions options, Run& run)
+      : blocks_(std::move(text)), options_(std::move(options)), run_(run), edges_(run) {}
+
+  LabeledGraph read() && {
+    std::string_view block = read_preamble();
+    layout_ = guess_layout(block, options_);
+    if (layout_.header) {
+      block.remove_prefix(layout_.header->end);
+      lines_ += layout_.header->line;
+      if (block.empty()) block = blocks_.next();
+    }
+    const std::uint64_t first_line = lines_;
+    while (!block.empty()) block = parse_and_read_on(block);
+    if (!unfinished_.empty()) refuse_open_quote();
+    if (edges_.size() == 0 && !declared_nodes_)
+      refuse(lines_ == 0 ? "the file is empty" : "the file holds no edges");
+
+    const bool text_labels = edges_.holds_text();
+    LabeledGraph result = std::move(edges_).build(declared_nodes_);
+    note_layout(result, first_line, text_labels);
+    note_counts(result);
+    return result;
+  }
+
+ private:
+  /// Consumes the comments and blank lines at the top, and returns the rest of that block.
+  std::string_view read_preamble() {
+    for (auto block = blocks_.next(); !block.empty(); block = blocks_.next()) {
+      run_.check();
+      while (!block.empty()) {
+        const std::size_t end = block.find_first_of("\r\n");
+        std::string_view line = block.substr(0, end);
+        line.remove_prefix(std::min(end, line.find_first_not_of(" \t")));
+        refuse_other_formats(line, lines_ + 1);
+        if (line.size() == 5 && line.starts_with("sep=")) {
+          options_.delimiter = options_.delimiter.value_or(line[4]);
+        } else if (!line.empty() && !is_comment_mark(line[0])) {
+          return block;
+        }
+        ++lines_;
+        read_comment(line);
+        block.remove_prefix(end + (block.substr(end, 2) == "\r\n" ? 2 : 1));
+      }
+    }
+    return {};
+  }
+
+  void read_comment(std::string_view line) {
+    if (line.size() > 1 && !is_blank(line[1]) && !is_comment_mark(line[1]) && !is_digit(line[1]) &&
+        std::ranges::count_if(line, [](char c) { return is_blank(c) || c == ',' || c == ';'; }) ==
+            1) {
+      ++doubtful_comments_;
+    }
+    if (simplified(line.substr(0, line.find(':'))) != "nodes") return;
+    const auto nodes = declared_count(line, ":");
+    if (!nodes) return;
+    const auto count = static_cast<std::uint64_t>(plain_integer(*nodes).value_or(-1));
+    if (count > max_nodes) {
+      refuse("the header claims " + quote(*nodes) + " nodes, but a graph holds at most " +
+                 std::to_string(max_nodes),
+             lines_);
+    }
+    try {
+      require_memory(count * sizeof(EdgeId), "a graph of that size");
+    } catch (const OutOfMemory& shortage) {
+      refuse("the header claims " + std::to_string(count) + " nodes: " + shortage.what(), lines_);
+    }
+    declared_nodes_ = static_cast<NodeId>(count);
+    declared_edges_ = plain_integer(declared_count(line, "Edges:").value_or(""));
+  }
+
+  /// Quotes may hide line ends, so a block that has any stays in one piece.
+  std::vector<std::string_view> split(std::string_view block) const {
+    constexpr std::size_t piece_size = 1U << 18;
+    if (block.find('"') != std::string_view::npos) return {block};
+    std::vector<std::string_view> pieces;
+    while (!block.empty()) {
+      const std::size_t size = std::min(block.find('\n', piece_size), block.size() - 1) + 1;
+      pieces.push_back(block.substr(0, size));
+      block.remove_prefix(size);
+    }
+    return pieces;
+  }
+
+  std::string_view parse_and_read_on(std::string_view block) {
+    constexpr std::size_t longest_quoted = 1U << 20;
+    run_.check();
+    std::string joined;
+    if (!unfinished_.empty()) block = joined = std::move(unfinished_) + std::string(block);
+    const auto pieces = split(block);
+    if (parsers_.size() < pieces.size()) parsers_.resize(pieces.size());
+    const auto parsers = std::span(parsers_).first(pieces.size());
+    const auto parse = [&](std::size_t i, unsigned /*worker*/) {
+      parsers[i].parse(pieces[i], layout_, edges_.holds_text());
+    };
+
+    std::string_view next;
+    run_.parallel(1 + pieces.size(), [&](std::size_t i, unsigned worker) {
+      if (i == 0) {
+        next = blocks_.next();
+      } else {
+        parse(i - 1, worker);
+      }
+    });
+    if (std::ranges::any_of(parsers, &EdgeParser::needs_text)) {
+      edges_.text_labels();
+      run_.parallel(pieces.size(), parse);
+    }
+
+    for (const EdgeParser& parser : parsers) {
+      if (parser.error) refuse(parser.error->what(), lines_ + parser.error->line());
+      if (edges_.holds_text()) {
+        edges_.add(parser.tokens);
+      } else {
+        edges_.add(parser.edges, parser.highest);
+      }
+      lines_ += parser.lines();
+      doubtful_comments_ += parser.doubtful_comments;
+    }
+    unfinished_ = parsers.back().unfinished();
+    if (unfinished_.size() > longest_quoted) refuse_open_quote();
+    return next;
+  }
+
+  [[noreturn]] void refuse_open_quote() const {
+    refuse("a quote is opened and never closed", lines_ + 1);
+  }
+
+  void note_layout(LabeledGraph& result, std::uint64_t first_line, bool text_labels) const {
+    const Graph& graph = result.graph;
+    if (layout_.header && !options_.columns && options_.header != true &&
+        named_ends(*layout_.header) != layout_.columns) {
+      const auto name = [&](std::size_t end) {
+        return quote(layout_.header->fields[layout_.columns[end]]);
+      };
+      result.notes.push_back("line " + std::to_string(first_line) +
+                             " was read as a header, and the nodes from columns " + name(0) +
+                             " and " + name(1) +
+                             "; the options 'header' and 'columns' change that");
+    }
+    if (!text_labels) return;
+    if (layout_.doubtful_edge && graph.num_nodes() > 2 && graph.degree(0) == 1 &&
+        graph.degree(1) == 1 && !is_numeric(result.labels[0])) {
+      result.notes.push_back(
+          "line " + std::to_string(first_line + layout_.doubtful_edge->line) +
+          " was read as an edge, although " + quote(result.labels[0]) + " and " +
+          quote(result.labels[1]) +
+          " occur nowhere else; if it names the columns, set the option 'header'");
+    }
+    if (doubtful_comments_ > 0) {
+      result.notes.push_back(std::to_string(doubtful_comments_) +
+                             " lines that start with # or % were skipped as comments, "
+                             "but look like edges; put such labels in double quotes to keep them");
+    }
+  }
+
+  void note_counts(LabeledGraph& result) const {
+    const auto compare = [&](std::uint64_t declared, std::uint64_t found, const std::string& what) {
+      if (declared == found) return;
+      result.notes.push_back("the header says " + std::to_string(declared) + what +
+                             ", but the file has " + std::to_string(found));
+    };
+    if (declared_nodes_) compare(*declared_nodes_, result.graph.num_nodes(), " nodes");
+    const EdgeId listed = result.graph.num_edges() + result.self_loops + result.repeated_edges;
+    if (declared_edges_ && static_cast<EdgeId>(*declared_edges_) != listed) {
+      compare(static_cast<EdgeId>(*declared_edges_), result.graph.num_edges(), " edges");
+    }
+  }
+
+  LineBlocks blocks_;
+  ReadOptions options_;
+  Run& run_;
+  LabeledEdges edges_;
+  Layout layout_;
+  std::vector<EdgeParser> parsers_;
+  std::string unfinished_;
+  std::uint64_t lines_ = 0;
+  std::uint64_t doubtful_comments_ = 0;
+  std::optional<NodeId> declared_nodes_;
+  std::optional<std::int64_t> declared_edges_;
+};
+
+/// `size` is the source's length in bytes, for progress, or 0 if that is unknown.
+inline LabeledGraph read_edge_list(const Source& source, std::uint64_t size,
+                                   const ReadOptions& options, Run& run) {
+  if (options.delimiter && (is_line_end(*options.delimiter) || *options.delimiter == '"')) {
+    throw std::invalid_argument("the delimiter cannot be a quote or a line end");
+  }
+  run.phase("reading");
+  std::uint64_t done = 0;
+  const auto counted = [&](char* out, std::size_t wanted) {
+    run.check();
+    const std::size_t got = source(out, wanted);
+    run.advance(done += got, size);
+    return got;
+  };
+  return EdgeListReader(open_text(counted), options, run).read();
+}
+
+}  // namespace detail
+
+/// Throws `ReadError` for a file that is missing, damaged or not an edge list.
+inline LabeledGraph read_edge_list(const std::filesystem::path& path,
+                                   const ReadOptions& options = {},
+                                   const Execution& execution = {}) {
+  try {
+    std::error_code unknown;
+    const auto size = std::filesystem::file_size(path, unknown);
+    return detail::execute(execution, [&](detail::Run& run) {
+      return detail::read_edge_list(detail::file_source(path), unknown ? 0 : size, options, run);
+    });
+  } catch (const ReadError& error) {
+    throw ReadError(path.string(), error.line(), error.what());
+  }
+}
+
+}  // namespace unknit

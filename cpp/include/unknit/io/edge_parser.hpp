@@ -1,0 +1,158 @@
+// Parses one piece of an edge list's body. Pieces are independent, so threads share a block.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "unknit/graph/labels.hpp"
+#include "unknit/io/gzip.hpp"
+#include "unknit/io/layout.hpp"
+
+namespace unknit::detail {
+
+/// Reads up to nine digits with no leading zero, and returns where they end, or null. It looks at
+/// 16 bytes, and takes the first eight as one word: no branch depends on the number's length.
+inline const char* read_short_integer(const char* at, NodeId& value) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  const std::uint64_t digits = little_endian_word(at) ^ '0' * ones;
+  const std::uint64_t others = ((digits + 0x76 * ones) | digits) & 0x80 * ones;
+  const int length = std::countr_zero(others) / 8;
+  if (length == 0 || (at[0] == '0' && length > 1)) return nullptr;
+  std::uint64_t word = digits << (64 - 8 * length);
+  word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
+  word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
+  value = static_cast<NodeId>(word * 10000 + (word >> 32));
+  if (length < 8 || !is_digit(at[8])) return at + length;
+  value = value * 10 + static_cast<NodeId>(at[8] - '0');
+  return at + 9;
+}
+
+class EdgeParser {
+ public:
+  /// While every label is a small integer, edges hold the labels themselves.
+  Buffer<Edge> edges;
+  NodeId highest = 0;
+  bool needs_text = false;
+
+  /// Otherwise each edge is two tokens.
+  Buffer<Interner::Token> tokens;
+
+  /// The first fault. Its line counts from the start of the piece.
+  std::optional<ReadError> error;
+
+  /// Lines skipped as comments, although they could be edges of a label like `#tag`.
+  std::uint64_t doubtful_comments = 0;
+
+  std::uint64_t lines() const { return records_->lines(); }
+
+  /// A record whose quote is still open.
+  std::string_view unfinished() const { return records_->rest(); }
+
+  void parse(std::string_view text, const Layout& layout, bool as_text) {
+    edges.clear();
+    tokens.clear();
+    highest = 0;
+    needs_text = false;
+    error.reset();
+    doubtful_comments = 0;
+    Records& records = records_.emplace(text, layout.delimiter);
+    const bool simple = !as_text && layout.columns == ColumnPair{0, 1};
+    while (!records.done() && !needs_text && !error) {
+      if (simple) parse_simple_lines(records, layout.delimiter);
+      if (records.done()) break;
+      const auto kind = records.next();
+      if (kind == Records::Kind::unfinished) break;
+      if (kind == Records::Kind::data || (kind == Records::Kind::comment && is_edge(layout))) {
+        add_record(layout, as_text);
+      }
+    }
+  }
+
+ private:
+  /// The common case, `12 345` and perhaps further columns, up to the first line of another kind.
+  void parse_simple_lines(Records& records, char delimiter) {
+    constexpr std::ptrdiff_t margin = 32;  // two numbers may be looked at past a line's start
+    const char mark = delimiter == blanks_or_comma ? ',' : delimiter;
+    const bool at_blanks = delimiter == blanks || delimiter == blanks_or_comma;
+    const auto separates = [&](char c) { return c == mark || (at_blanks && is_blank(c)); };
+    const char* line = records.rest().data();
+    const char* const end = line + records.rest().size();
+    const std::size_t before = edges.size();
+    NodeId top = highest;
+    while (end - line > margin) {
+      Edge edge{};
+      const char* at = read_short_integer(line, edge.u);
+      if (at == nullptr || !separates(*at)) break;
+      at = read_short_integer(at + 1, edge.v);
+      if (at == nullptr) break;
+      if (*at != '\n') {
+        if (separates(*at)) {
+          while (!is_line_end(*at) && *at != '"') ++at;
+        }
+        if (!is_line_end(*at)) break;
+        if (at[0] == '\r' && at + 1 != end && at[1] == '\n') ++at;
+      }
+      edges.push_back(edge);
+      top = std::max({top, edge.u, edge.v});
+      line = at + 1;
+    }
+    highest = top;
+    records.jump(line, edges.size() - before);
+  }
+
+  /// A table with a header has no comments that fill its columns: `#tag,other` is an edge there.
+  bool is_edge(const Layout& layout) {
+    const auto& fields = records_->fields();
+    const std::string_view first = fields[0];
+    const bool word = first.size() > 1 && !is_blank(first[1]) && !is_numeric(first.substr(1));
+    if (layout.header && layout.delimiter != blanks) {
+      const bool labels_first = layout.columns[0] == 0 || layout.columns[1] == 0;
+      return (word || !labels_first) && fields.size() == layout.header->fields.size();
+    }
+    doubtful_comments += word && fields.size() == 2 ? 1U : 0U;
+    return false;
+  }
+
+  void add_record(const Layout& layout, bool as_text) {
+    const auto& fields = records_->fields();
+    const auto [left, right] = layout.columns;
+    if (std::max(left, right) >= fields.size() ||
+        (right == 1 && layout.delimiter == blanks && fields[1] == "#")) {
+      const bool lone = fields.size() == 1 || right == 1;
+      return fail(lone ? "an edge needs two nodes, but there is only one field, " + quote(fields[0])
+                       : "there is no column " + std::to_string(std::max(left, right)) +
+                             ", counting from 0");
+    }
+    const std::string_view u = fields[left];
+    const std::string_view v = fields[right];
+    if (u.empty() || v.empty()) return fail("an edge needs two nodes, but a field is empty");
+    // Files that were joined end to end repeat their header.
+    if (layout.header && std::ranges::equal(fields, layout.header->fields)) return;
+    if (!as_text) return add_integers(plain_integer(u), plain_integer(v));
+    for (const std::string_view label : {u, v}) {
+      if (label.find('\0') != std::string_view::npos) return fail("this is binary data, not text");
+      tokens.push_back(Interner::token(label));
+    }
+  }
+
+  void add_integers(std::optional<std::int64_t> u, std::optional<std::int64_t> v) {
+    if (!u || !v || std::min(*u, *v) < 0 || std::max(*u, *v) > no_node) {
+      needs_text = true;
+      return;
+    }
+    edges.push_back({static_cast<NodeId>(*u), static_cast<NodeId>(*v)});
+    highest = std::max({highest, edges.back().u, edges.back().v});
+  }
+
+  void fail(const std::string& cause) { error.emplace("", records_->lines(), cause); }
+
+  std::optional<Records> records_;
+};
+
+}  // namespace unknit::detail

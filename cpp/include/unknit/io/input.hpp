@@ -1,0 +1,109 @@
+// A stream of bytes that can be peeked at, and the error that every reader throws.
+#pragma once
+
+#include <algorithm>
+#include <cerrno>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+
+namespace unknit {
+
+/// A file that cannot be read as a graph. `what()` gives the file, the line and the cause.
+class ReadError : public std::runtime_error {
+ public:
+  ReadError(const std::string& file, std::uint64_t line, const std::string& cause)
+      : std::runtime_error((file.empty() ? "" : file + place(line)) + cause), line_(line) {}
+
+  /// From 1, or 0 if the fault is not on one line.
+  std::uint64_t line() const { return line_; }
+
+ private:
+  static std::string place(std::uint64_t line) {
+    return line == 0 ? ": " : ", line " + std::to_string(line) + ": ";
+  }
+  std::uint64_t line_;
+};
+
+namespace detail {
+
+/// The layers of a reader do not know the file's name; the outermost adds it.
+[[noreturn]] inline void refuse(const std::string& cause, std::uint64_t line = 0) {
+  throw ReadError("", line, cause);
+}
+
+/// Writes up to `size` bytes and returns how many, or 0 at the end.
+using Source = std::function<std::size_t(char* out, std::size_t size)>;
+
+class Input {
+ public:
+  explicit Input(Source source) : source_(std::move(source)) {}
+
+  /// The next `size` bytes, or all that are left, without consuming them.
+  std::string_view peek(std::size_t size) {
+    if (const std::size_t held = ahead_.size(); held < size) {
+      ahead_.resize(size);
+      ahead_.resize(held + fill(ahead_.data() + held, size - held));
+    }
+    return std::string_view(ahead_).substr(0, size);
+  }
+
+  void skip(std::size_t size) { ahead_.erase(0, peek(size).size()); }
+
+  /// Returns less than `size` only at the end.
+  std::size_t read(char* out, std::size_t size) {
+    const std::size_t held = ahead_.copy(out, size);
+    ahead_.erase(0, held);
+    return held + fill(out + held, size - held);
+  }
+
+ private:
+  std::size_t fill(char* out, std::size_t size) {
+    std::size_t done = 0;
+    while (done < size && !ended_) {
+      const std::size_t got = source_(out + done, size - done);
+      ended_ = got == 0;
+      done += got;
+    }
+    return done;
+  }
+
+  Source source_;
+  std::string ahead_;
+  bool ended_ = false;
+};
+
+/// Reads from a decoder whose `next()` gives a piece at a time, and an empty one at the end.
+template <class Decoder>
+Input decoded(Input input) {
+  return Input([decoder = std::make_shared<Decoder>(std::move(input)), piece = std::string_view()](
+                   char* out, std::size_t size) mutable {
+    if (piece.empty()) piece = decoder->next();
+    const std::size_t count = piece.copy(out, size);
+    piece.remove_prefix(count);
+    return count;
+  });
+}
+
+inline Source file_source(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored)) refuse("this is a folder, not a file");
+  const auto file = std::make_shared<std::ifstream>(path, std::ios::binary);
+  if (!*file) refuse(std::generic_category().message(errno));
+  return [file](char* out, std::size_t size) {
+    file->read(out, static_cast<std::streamsize>(size));
+    if (file->bad()) refuse("the file could not be read to its end");
+    return static_cast<std::size_t>(file->gcount());
+  };
+}
+
+}  // namespace detail
+}  // namespace unknit

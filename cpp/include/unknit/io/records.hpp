@@ -1,0 +1,166 @@
+// Splits text into records and fields, as RFC 4180 does, but with any delimiter and line end and
+// with the spaces around a field ignored.
+#pragma once
+
+#include <algorithm>
+#include <charconv>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
+
+#include "unknit/io/input.hpp"
+
+namespace unknit::detail {
+
+/// Two delimiters are not single characters.
+inline constexpr char blanks = ' ';            // any run of spaces and tabs
+inline constexpr char blanks_or_comma = '\0';  // the same, or one comma
+
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
+constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
+constexpr bool is_comment_mark(char c) { return c == '#' || c == '%'; }
+
+/// The value of an integer in its one plain spelling: not "007", "+7" or "-0".
+inline std::optional<std::int64_t> plain_integer(std::string_view text) {
+  if (text.empty() || text.starts_with("-0") || (text[0] == '0' && text.size() > 1)) return {};
+  std::int64_t value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && end == text.data() + text.size() ? std::optional(value)
+                                                                  : std::nullopt;
+}
+
+/// Whether the text looks like a number of any spelling, such as 007, -1.5, 0,5 or 1e-3.
+inline bool is_numeric(std::string_view text) {
+  return text.find_first_not_of("0123456789+-.,eE") == std::string_view::npos &&
+         std::ranges::any_of(text, is_digit) && text[0] != 'e' && text[0] != 'E';
+}
+
+/// A value for a message: quoted, and shortened.
+inline std::string quote(std::string_view text) {
+  constexpr std::size_t most = 40;
+  return "'" + std::string(text.substr(0, most)) + (text.size() > most ? "...'" : "'");
+}
+
+class Records {
+ public:
+  enum class Kind { blank, comment, data, unfinished };
+
+  /// `text` ends with a line end.
+  Records(std::string_view text, char delimiter)
+      : at_(text.data()), end_(at_ + text.size()), delimiter_(delimiter) {}
+
+  bool done() const { return at_ == end_; }
+  std::string_view rest() const { return {at_, end_}; }
+
+  /// How many lines have been consumed.
+  std::uint64_t lines() const { return lines_; }
+
+  /// Moves on to `place`, the start of a record, which the caller reached by itself.
+  void jump(const char* place, std::uint64_t lines) {
+    at_ = place;
+    lines_ += lines;
+  }
+
+  /// Reads one record. A comment is one line, split without regard to quotes. A record whose
+  /// quote is still open at the end of the text is not consumed.
+  Kind next() {
+    const char* const start = at_;
+    const std::uint64_t first_line = lines_;
+    fields_.clear();
+    skip_padding();
+    const bool comment = is_comment_mark(*at_);
+    bool filled = false;
+    do {
+      const bool quoted = *at_ == '"' && !comment;
+      const auto closing = quoted ? closing_quote() : nullptr;
+      if (closing == end_) {
+        at_ = start;
+        lines_ = first_line;
+        return Kind::unfinished;
+      }
+      fields_.push_back(closing != nullptr ? quoted_field(closing) : bare_field());
+      filled = filled || !fields_.back().empty();
+    } while (skip_delimiter());
+    at_ += at_[0] == '\r' && at_ + 1 != end_ && at_[1] == '\n' ? 2 : 1;
+    ++lines_;
+    if (comment) return Kind::comment;
+    // MS-DOS programs end a file with Ctrl-Z.
+    return filled && fields_[0] != "\x1a" ? Kind::data : Kind::blank;
+  }
+
+  /// The last record's fields. Their text lasts as long as this object and its text do.
+  const std::vector<std::string_view>& fields() const { return fields_; }
+
+ private:
+  bool splits_at_blanks() const { return delimiter_ == blanks || delimiter_ == blanks_or_comma; }
+  char mark() const { return delimiter_ == blanks_or_comma ? ',' : delimiter_; }
+  bool is_padding(char c) const { return c == ' ' || (c == '\t' && delimiter_ != '\t'); }
+  bool ends_field(char c) const {
+    return c == mark() || is_line_end(c) || (is_blank(c) && splits_at_blanks());
+  }
+
+  void skip_padding() {
+    while (is_padding(*at_)) ++at_;
+  }
+
+  bool skip_delimiter() {
+    skip_padding();
+    if (is_line_end(*at_)) return false;
+    if (*at_ == mark()) ++at_;
+    skip_padding();
+    return true;
+  }
+
+  std::string_view bare_field() {
+    const char* const begin = at_;
+    while (!ends_field(*at_)) ++at_;
+    std::string_view field(begin, at_);
+    // Text pasted from web pages is often padded with no-break spaces.
+    constexpr std::string_view no_break = "\xc2\xa0";
+    while (field.starts_with(no_break)) field.remove_prefix(no_break.size());
+    while (!field.empty() && (is_blank(field.back()) || field.ends_with(no_break))) {
+      field.remove_suffix(is_blank(field.back()) ? 1 : no_break.size());
+    }
+    return field;
+  }
+
+  /// The quote that closes this field; the end of the text if there is none; or null if more text
+  /// follows it, as in `"Weird Al" Yankovic`, so that the quotes belong to the label.
+  const char* closing_quote() const {
+    const char* place = std::find(at_ + 1, end_, '"');
+    while (place != end_ && place[1] == '"') place = std::find(place + 2, end_, '"');
+    if (place == end_ || ends_field(place[1])) return place;
+    const char* after = place + 1;
+    while (is_padding(*after)) ++after;
+    return ends_field(*after) ? place : nullptr;
+  }
+
+  std::string_view quoted_field(const char* closing) {
+    const std::string_view inside(at_ + 1, closing);
+    at_ = closing + 1;
+    bool escaped = false;
+    for (const char& c : inside) {
+      lines_ += c == '\n' || (c == '\r' && (&c)[1] != '\n') ? 1 : 0;
+      escaped = escaped || c == '"';
+    }
+    if (!escaped) return inside;
+    std::string& text = unescaped_.emplace_back();
+    for (std::size_t i = 0; i < inside.size(); i += inside[i] == '"' ? 2U : 1U) text += inside[i];
+    return text;
+  }
+
+  const char* at_;
+  const char* end_;
+  char delimiter_;
+  std::uint64_t lines_ = 0;
+  std::vector<std::string_view> fields_;
+  std::deque<std::string> unescaped_;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,148 @@
+// The connected components of a graph while removed nodes are put back: a union-find.
+//
+// A node's slot is its parent's index, or minus its component's size if it is a root, or `absent`.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "unknit/graph/graph.hpp"
+
+namespace unknit::detail {
+
+class Components {
+ public:
+  static constexpr std::int32_t absent = std::numeric_limits<std::int32_t>::min();
+
+  struct Piece {
+    NodeId root;
+    NodeId size;
+  };
+
+  /// The components of the graph without `removed`.
+  Components(const Graph& graph, std::span<const NodeId> removed, Run& run)
+      : graph_(&graph), slots_(run.filled<std::int32_t>(graph.num_nodes(), -1)) {
+    for (std::size_t i = 0; i < removed.size(); ++i) {
+      if (now_and_then(i)) run.check();
+      slots_[removed[i]] = absent;
+    }
+    const NodeId n = graph.num_nodes();
+    for (NodeId v = 0; v < n; ++v) {
+      if (now_and_then(v)) {
+        run.check();
+        run.advance(v, n);
+      }
+      prefetch_earlier(v);
+      if (!contains(v)) continue;
+      NodeId root = v;
+      for (const NodeId w : graph.neighbors(v)) {
+        if (w > v) break;
+        if (contains(w)) root = unite(root, find(w));
+      }
+      largest_ = std::max(largest_, size(root));
+    }
+  }
+
+  /// Takes over slots that the caller has filled in.
+  Components(const Graph& graph, Buffer<std::int32_t> slots)
+      : graph_(&graph), slots_(std::move(slots)) {
+    for (const std::int32_t slot : slots_) {
+      const auto members = static_cast<NodeId>(slot < 0 && slot != absent ? -slot : 0);
+      largest_ = std::max(largest_, members);
+      pairs_ += pairs_among(members);
+    }
+  }
+
+  const Graph& graph() const { return *graph_; }
+  bool contains(NodeId v) const { return slots_[v] != absent; }
+  NodeId size(NodeId root) const { return static_cast<NodeId>(-slots_[root]); }
+  NodeId largest() const { return largest_; }
+  std::uint64_t connected_pairs() const { return pairs_; }
+
+  NodeId find(NodeId v) {
+    while (slots_[v] >= 0) {
+      const auto parent = static_cast<NodeId>(slots_[v]);
+      if (slots_[parent] < 0) return parent;
+      v = static_cast<NodeId>(slots_[v] = slots_[parent]);
+    }
+    return v;
+  }
+
+  /// The distinct components next to v. Valid until the next call.
+  std::span<const Piece> adjacent(NodeId v) {
+    pieces_.clear();
+    for (const NodeId w : graph_->neighbors(v)) {
+      if (!contains(w)) continue;
+      const NodeId root = find(w);
+      if (slots_[root] == seen) continue;
+      pieces_.push_back({root, size(root)});
+      slots_[root] = seen;
+    }
+    for (const auto [root, members] : pieces_) slots_[root] = -static_cast<std::int32_t>(members);
+    return pieces_;
+  }
+
+  /// The size of the component that restoring v would form.
+  NodeId size_with(NodeId v) {
+    NodeId total = 1;
+    for (const Piece& piece : adjacent(v)) total += piece.size;
+    return total;
+  }
+
+  /// Puts a removed node back, and returns the root of its component.
+  NodeId restore(NodeId v) {
+    slots_[v] = -1;
+    NodeId root = v;
+    for (const NodeId w : graph_->neighbors(v)) {
+      if (contains(w)) root = unite(root, find(w));
+    }
+    largest_ = std::max(largest_, size(root));
+    return root;
+  }
+
+  /// For a loop at `nodes[i]` that will look at the components next to each of them.
+  void prefetch_around(std::span<const NodeId> nodes, std::size_t i) const {
+    constexpr std::size_t stage = 4;
+    prefetch_rows(*graph_, nodes, i, 2 * stage);
+    if (i + 2 * stage >= nodes.size()) return;
+    for (const NodeId w : first_neighbors(*graph_, nodes[i + 2 * stage])) prefetch(&slots_[w]);
+    for (const NodeId w : first_neighbors(*graph_, nodes[i + stage])) prefetch_parent(w);
+  }
+
+ private:
+  static constexpr std::int32_t seen = absent + 1;  // marks a root during `adjacent`
+
+  NodeId unite(NodeId a, NodeId b) {
+    if (a == b) return a;
+    if (size(a) < size(b)) std::swap(a, b);
+    pairs_ += std::uint64_t{size(a)} * size(b);
+    slots_[a] += slots_[b];
+    slots_[b] = static_cast<std::int32_t>(a);
+    return a;
+  }
+
+  void prefetch_parent(NodeId v) const {
+    prefetch(&slots_[static_cast<NodeId>(std::max(slots_[v], 0))]);
+  }
+
+  void prefetch_earlier(NodeId v) const {
+    constexpr NodeId stage = 8;
+    if (v + 2 * stage >= graph_->num_nodes()) return;
+    for (const NodeId w : first_neighbors(*graph_, v + 2 * stage))
+      prefetch(&slots_[std::min(w, v)]);
+    for (const NodeId w : first_neighbors(*graph_, v + stage)) prefetch_parent(std::min(w, v));
+  }
+
+  const Graph* graph_;
+  Buffer<std::int32_t> slots_;
+  std::vector<Piece> pieces_;
+  NodeId largest_ = 0;
+  std::uint64_t pairs_ = 0;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,175 @@
+// The k-core of a graph, kept up to date as nodes are removed.
+//
+// A node's record is its degree in the core and the XOR of its neighbours there. For k = 2 a
+// leaf's last neighbour is that XOR, so peeling never reads the adjacency. The peeled leaves, each
+// with the neighbour it hung from, are the forest that remains once the core is empty.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include "unknit/graph/graph.hpp"
+
+namespace unknit::detail {
+
+class Core {
+ public:
+  struct Peeled {
+    NodeId node;
+    NodeId parent;  // for k = 2: peeled later, or removed, or no_node
+  };
+
+  /// The k-core of the graph without `removed`. With k = 0 nothing is ever peeled.
+  Core(const Graph& graph, NodeId k, Run& run, std::span<const NodeId> removed = {})
+      : graph_(graph),
+        run_(run),
+        k_(static_cast<std::int32_t>(std::min(k, max_nodes))),
+        records_(graph.num_nodes()),
+        peeled_(k == 0 ? 1 : std::size_t{graph.num_nodes()} + 1) {
+    run.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
+      for (NodeId v = begin; v < end; ++v) {
+        NodeId link = 0;
+        for (const NodeId w : graph.neighbors(v)) link ^= w;
+        records_[v] = {static_cast<std::int32_t>(graph.degree(v)), link};
+      }
+    });
+    for (std::size_t i = 0; i < removed.size(); ++i) {
+      if (now_and_then(i)) run.check();
+      prefetch_removal(removed, i);
+      take_out(removed[i]);
+      queued_ = 0;  // the scan below finds all who fell short, but for those removed meanwhile
+    }
+    for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+      if (now_and_then(v)) run.check();
+      peeled_[queued_].node = v;
+      queued_ += static_cast<NodeId>(records_[v].degree) < static_cast<NodeId>(k_) ? 1U : 0U;
+    }
+    peel();
+  }
+
+  const Graph& graph() const { return graph_; }
+  NodeId k() const { return static_cast<NodeId>(k_); }
+  NodeId size() const {
+    return graph_.num_nodes() - static_cast<NodeId>(removed_.size() + queued_);
+  }
+  bool empty() const { return size() == 0; }
+  bool contains(NodeId v) const { return records_[v].degree >= 0; }
+
+  /// The degree within the core; negative for a node outside it.
+  std::int32_t degree(NodeId v) const { return records_[v].degree; }
+
+  const Nodes& removed() const { return removed_; }
+  std::span<const Peeled> peeled() const { return {peeled_.data(), queued_}; }
+
+  /// Removes a node of the core, and peels what then falls out of it.
+  void remove(NodeId v) {
+    take_out(v);
+    peel();
+  }
+
+  /// Removes all that is left of the core: a valid answer at once, if a poor one.
+  void remove_rest() {
+    for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
+      if (now_and_then(v)) run_.check();
+      if (!contains(v)) continue;
+      records_[v].degree = outside;
+      removed_.push_back(v);
+    }
+  }
+
+  /// For a loop at `nodes[i]` that will remove those of them that still have `least_degree`.
+  /// Each stage reads only what the stage before it fetched some steps ago.
+  void prefetch_removal(std::span<const NodeId> nodes, std::size_t i,
+                        std::int32_t least_degree = 0) const {
+    constexpr std::size_t stage = 6;
+    const auto at_stage = [&](std::size_t stages, auto fetch) {
+      const std::size_t j = i + stages * stage;
+      if (j < nodes.size() && records_[nodes[j]].degree >= least_degree) fetch(nodes[j]);
+    };
+    if (i + 5 * stage < nodes.size()) {
+      prefetch(&records_[nodes[i + 5 * stage]]);
+      prefetch(&graph_.offsets()[nodes[i + 5 * stage]]);
+    }
+    at_stage(3, [&](NodeId v) {
+      const auto row = graph_.neighbors(v);
+      prefetch(row.data());
+      prefetch(row.data() + row.size());
+    });
+    at_stage(2, [&](NodeId v) {
+      for (const NodeId w : first_neighbors(graph_, v)) prefetch(&records_[w]);
+    });
+    if (k_ != 2) return;
+    at_stage(1, [&](NodeId v) {
+      for (const NodeId w : first_neighbors(graph_, v)) {
+        const Record record = records_[w];
+        prefetch(&records_[w ^ (record.degree == 2 ? record.link ^ v ^ w : 0)]);
+      }
+    });
+  }
+
+ private:
+  struct Record {
+    std::int32_t degree;
+    NodeId link;
+  };
+  static constexpr std::int32_t outside = -1;
+
+  /// Tells w that its neighbour v has left. It has no branch, since none could be predicted. The
+  /// degree of a node outside the core just sinks further below zero.
+  void detach(NodeId w, NodeId v) {
+    Record& record = records_[w];
+    record.link ^= v;
+    peeled_[queued_].node = w;
+    queued_ += record.degree-- == k_ ? 1U : 0U;
+  }
+
+  void leave(NodeId v) {
+    records_[v].degree = outside;
+    for (const NodeId w : graph_.neighbors(v)) detach(w, v);
+  }
+
+  void take_out(NodeId v) {
+    removed_.push_back(v);
+    leave(v);
+  }
+
+  void peel() {
+    for (; done_ < queued_; ++done_) {
+      if (now_and_then(done_)) run_.check();
+      if (done_ + 2 * lookahead < queued_) prefetch_peeling();
+      auto& [v, parent] = peeled_[done_];
+      if (k_ != 2) {
+        leave(v);
+        continue;
+      }
+      Record& record = records_[v];
+      parent = std::exchange(record.degree, outside) == 1 ? record.link : no_node;
+      if (parent != no_node) detach(parent, v);
+    }
+  }
+
+  void prefetch_peeling() const {
+    const NodeId far = peeled_[done_ + 2 * lookahead].node;
+    const NodeId near = peeled_[done_ + lookahead].node;
+    prefetch(&records_[far]);
+    if (k_ == 2) {
+      prefetch(&records_[records_[near].degree == 1 ? records_[near].link : near]);
+    } else {
+      prefetch(&graph_.offsets()[far]);
+      prefetch(graph_.neighbors(near).data());
+    }
+  }
+
+  const Graph& graph_;
+  Run& run_;
+  std::int32_t k_;
+  Buffer<Record> records_;
+  Buffer<Peeled> peeled_;  // also the queue; one spare entry takes the branch-free writes
+  std::size_t done_ = 0;
+  std::size_t queued_ = 0;
+  Nodes removed_;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,26 @@
+// Decycling: remove few nodes so that the k-core is empty. For k = 2 a forest remains.
+#pragma once
+
+#include <stdexcept>
+
+#include "unknit/problems/solve.hpp"
+
+namespace unknit {
+namespace detail {
+
+inline bool serves_decycle(const Method& method) { return bool{method._abilities().empty_core}; }
+
+}  // namespace detail
+
+inline Result decycle(const Graph& graph, NodeId k = 2, const Options& options = {}) {
+  if (k < 1) throw std::invalid_argument("k must be at least 1");
+  detail::require_service(detail::serves_decycle(options.method), options.method, "decycle");
+  return detail::solve(graph, options, [&](const detail::Task& task) {
+    task.run.phase("decycling");
+    detail::Core core(graph, k, task.run);
+    options.method._abilities().empty_core(task, core);
+    return core.removed();
+  });
+}
+
+}  // namespace unknit

@@ -1,0 +1,55 @@
+// The options and the result that all problems share.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "unknit/methods/auto.hpp"
+
+namespace unknit {
+
+struct Options {
+  Method method = Auto{};
+  std::uint64_t seed = 0;
+  std::optional<double> time_limit =
+      {};                ///< Seconds. A method cut short still gives a valid answer.
+  unsigned threads = 0;  ///< 0 is every core that the process may use.
+  Hook hook = {};
+  std::optional<bool> reinsert = {};  ///< For `dismantle`. Unset is as the method was published.
+};
+
+struct Result {
+  std::vector<NodeId> nodes;  ///< In removal order.
+  double objective = 0;
+  double seconds = 0;
+  StoppedBy stopped_by = StoppedBy::completion;
+};
+
+namespace detail {
+
+inline void require_service(bool serves, const Method& method, const std::string& what) {
+  if (!serves) {
+    throw std::invalid_argument("method '" + method.name() + "' does not serve " + what +
+                                "; 'auto' does");
+  }
+}
+
+/// Runs `find_nodes(task)` under the options' limits.
+template <class FindNodes>
+Result solve(const Graph& graph, const Options& options, FindNodes find_nodes) {
+  Run run({options.threads, options.hook}, options.time_limit);
+  return run.supervise([&] {
+    Result result{find_nodes(Task{graph, run, options.seed})};
+    result.objective = static_cast<double>(result.nodes.size());
+    result.seconds = run.seconds();
+    result.stopped_by = run.stopped_by();
+    run.report_best(result.objective);
+    return result;
+  });
+}
+
+}  // namespace detail
+}  // namespace unknit

@@ -1,0 +1,72 @@
+// Puts removed nodes back for as long as no component grows past `max_size`.
+//
+// Reinsertion takes first the node that forms the smallest component. That size never shrinks, so
+// a node waits under the size last seen and is looked at again only when its turn comes. Sizes
+// within 1/32 of each other share a turn (below 64 each has its own): with exact turns, many nodes
+// next to one growing component would all be looked at after every step, which is quadratic.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "unknit/measures/components.hpp"
+
+namespace unknit::detail {
+
+/// A rising function of the size, made of its exponent and its six leading bits.
+constexpr std::size_t size_class(NodeId size) {
+  constexpr unsigned exact_bits = 6;
+  const auto dropped = static_cast<unsigned>(std::bit_width(size >> exact_bits));
+  return (std::size_t{dropped} << (exact_bits - 1)) + (size >> dropped);
+}
+
+/// Restores what it can of `removed`, and returns those nodes in the order restored. Among equals
+/// the node removed last goes first. It may be stopped at any point.
+inline Nodes reinsert(Components& components, std::span<const NodeId> removed, NodeId max_size,
+                      Run& run) {
+  std::vector<Nodes> waiting(size_class(max_size) + 1);
+  waiting[0].assign(removed.rbegin(), removed.rend());  // no size is in class 0: all get a look
+  Nodes restored;
+  std::size_t settled = 0;
+  for (std::size_t turn = 0; turn < waiting.size(); ++turn) {
+    const Nodes nodes = std::move(waiting[turn]);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (run.stopping()) return restored;
+      if (now_and_then(i)) run.advance(settled, removed.size());
+      components.prefetch_around(nodes, i);
+      const NodeId v = nodes[i];
+      const NodeId size = components.size_with(v);
+      if (size <= max_size && size_class(size) > turn) {
+        waiting[size_class(size)].push_back(v);
+        continue;
+      }
+      ++settled;
+      if (size > max_size) continue;
+      components.restore(v);
+      restored.push_back(v);
+    }
+  }
+  return restored;
+}
+
+/// Drops from `nodes` those that have been restored.
+inline void drop_restored(Nodes& nodes, const Components& components) {
+  std::erase_if(nodes, [&](NodeId v) { return components.contains(v); });
+}
+
+/// Shortens `order` to the least prefix that keeps components within `max_size`.
+inline void take_prefix(Components& components, Nodes& order, NodeId max_size, Run& run) {
+  const Nodes backwards(order.rbegin(), order.rend());
+  for (std::size_t i = 0; i < backwards.size(); ++i) {
+    run.check();
+    components.prefetch_around(backwards, i);
+    if (components.size_with(backwards[i]) > max_size) break;
+    components.restore(backwards[i]);
+    order.pop_back();
+  }
+}
+
+}  // namespace unknit::detail

@@ -1,0 +1,195 @@
+// Threads, stopping and progress for one call.
+//
+// The work runs on its own thread while the caller's thread watches the clock and calls the hook.
+// Inner loops therefore only read a flag, and the hook never runs on a thread the user did not
+// make.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <cstddef>
+#include <exception>
+#include <functional>
+#include <future>
+#include <limits>
+#include <optional>
+#include <stdexcept>
+#include <string_view>
+#include <system_error>
+
+#include "unknit/support/memory.hpp"
+#include "unknit/support/pool.hpp"
+#include "unknit/support/system.hpp"
+
+namespace unknit {
+
+struct Progress {
+  std::string_view phase;      ///< What is being done, in a word or two.
+  double fraction = 0;         ///< How much of this phase is done, from 0 to 1.
+  double seconds = 0;          ///< Time since the call began.
+  std::optional<double> best;  ///< The objective of the best valid answer so far.
+};
+
+/// Called on the calling thread about 20 times a second, and at the end. Return false to stop.
+using Hook = std::function<bool(const Progress&)>;
+
+/// How any long call runs. Neither field changes a finished answer.
+struct Execution {
+  unsigned threads = 0;  ///< 0 is every core that the process may use.
+  Hook hook = {};
+};
+
+enum class StoppedBy { completion, time_limit, interrupt };
+
+/// Thrown when the hook stops a call that has no valid answer yet.
+struct Interrupted : std::runtime_error {
+  Interrupted() : std::runtime_error("interrupted") {}
+};
+
+namespace detail {
+
+class Run {
+ public:
+  explicit Run(const Execution& execution = {}, std::optional<double> time_limit = {})
+      : hook_(execution.hook),
+        time_limit_(time_limit),
+        pool_(std::min(execution.threads == 0 ? usable_cores() : execution.threads, max_threads)) {
+    if (time_limit && !(*time_limit >= 0 && std::isfinite(*time_limit))) {
+      throw std::invalid_argument("time_limit must be a finite number of seconds, at least 0");
+    }
+  }
+
+  /// Returns `work()`, having watched over it.
+  template <class Work>
+  auto supervise(Work work) {
+    if (!hook_ && !time_limit_) return work();
+    std::future<decltype(work())> answer;
+    try {
+      answer = std::async(std::launch::async, std::ref(work));
+    } catch (const std::system_error&) {
+      throw OutOfMemory("no memory is left to start a thread");
+    }
+    try {
+      while (answer.wait_for(until_next_look()) != std::future_status::ready) {
+        watch_clock();
+        call_hook();
+      }
+    } catch (...) {
+      signal_ = StoppedBy::interrupt;
+      answer.wait();
+      throw;
+    }
+    auto result = answer.get();
+    advance(1, 1);
+    call_hook();
+    return result;
+  }
+
+  /// Whether to wrap up now. Ask only where a valid answer can be had quickly.
+  bool stopping() {
+    const StoppedBy signal = signal_.load(std::memory_order_relaxed);
+    if (signal == StoppedBy::completion) return false;
+    obeyed_ = signal;
+    return true;
+  }
+
+  /// Abandons the call if it was interrupted. For work that holds no valid answer.
+  void check() const {
+    if (signal_.load(std::memory_order_relaxed) == StoppedBy::interrupt) throw Interrupted();
+  }
+
+  /// For work that holds no valid answer yet, but can improvise one when the time is up.
+  bool out_of_time() {
+    check();
+    return stopping();
+  }
+
+  StoppedBy stopped_by() const { return obeyed_; }
+  double seconds() const { return Seconds(Clock::now() - start_).count(); }
+
+  /// `name` must outlive the run.
+  void phase(const char* name) {
+    phase_ = name;
+    advance(0, 1);
+    watch_clock();
+  }
+  void advance(std::uint64_t done, std::uint64_t total) {
+    const double share = total == 0 ? 0 : static_cast<double>(done) / static_cast<double>(total);
+    fraction_.store(std::min(share, 1.0), std::memory_order_relaxed);
+  }
+  void report_best(double objective) { best_.store(objective, std::memory_order_relaxed); }
+
+  unsigned threads() const { return pool_.size(); }
+  void parallel(std::size_t tasks, const Pool::Task& task) { pool_.run(tasks, task); }
+
+  /// Calls `body(begin, end)` on blocks that cover [0, count), in parallel and interruptibly.
+  template <class Index, class Body>
+  void for_blocks(Index count, Body body, std::size_t block = default_block) {
+    parallel((count + block - 1) / block, [&](std::size_t i, unsigned /*worker*/) {
+      check();
+      body(static_cast<Index>(i * block),
+           static_cast<Index>(std::min<std::size_t>(count, (i + 1) * block)));
+    });
+  }
+
+  /// A buffer of copies of `value`. Touching fresh pages is slow enough to share out.
+  template <class T>
+  Buffer<T> filled(std::size_t count, T value) {
+    Buffer<T> buffer(count);
+    const auto fill = [&](std::size_t begin, std::size_t end) {
+      std::fill(buffer.data() + begin, buffer.data() + end, value);
+    };
+    for_blocks(count, fill, BufferAllocator<T>::huge_page / sizeof(T));
+    return buffer;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  using Seconds = std::chrono::duration<double>;
+  static constexpr unsigned max_threads = 1024;
+  static constexpr std::size_t default_block = 1U << 15;
+  static constexpr double hook_interval = 0.05;
+
+  Seconds until_next_look() const {
+    const bool counting = time_limit_ && signal_ == StoppedBy::completion;
+    return Seconds(counting ? std::min(hook_interval, *time_limit_ - seconds()) : hook_interval);
+  }
+
+  void watch_clock() {
+    if (!time_limit_ || seconds() < *time_limit_) return;
+    StoppedBy running = StoppedBy::completion;
+    signal_.compare_exchange_strong(running, StoppedBy::time_limit);
+  }
+
+  void call_hook() {
+    if (!hook_ || signal_ == StoppedBy::interrupt) return;
+    Progress progress{phase_.load(), fraction_, seconds(), {}};
+    if (const double best = best_; !std::isinf(best)) progress.best = best;
+    if (!hook_(progress)) signal_ = StoppedBy::interrupt;
+  }
+
+  Hook hook_;
+  std::optional<double> time_limit_;
+  Clock::time_point start_ = Clock::now();
+  std::atomic<StoppedBy> signal_ = StoppedBy::completion;  // what the watcher asks for
+  std::atomic<StoppedBy> obeyed_ = StoppedBy::completion;  // what the work has acted on
+  std::atomic<const char*> phase_ = "starting";
+  std::atomic<double> fraction_ = 0;
+  std::atomic<double> best_ = std::numeric_limits<double>::infinity();
+  Pool pool_;
+};
+
+/// Returns `work(run)` for a new run with no time limit.
+template <class Work>
+auto execute(const Execution& execution, Work work) {
+  Run run(execution);
+  return run.supervise([&] { return work(run); });
+}
+
+/// True on one step in 4096, for loops whose steps are too short to report each one.
+constexpr bool now_and_then(std::uint64_t step) { return step % 4096 == 0; }
+
+}  // namespace detail
+}  // namespace unknit

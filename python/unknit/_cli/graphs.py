@@ -1,0 +1,90 @@
+"""The commands that describe and make graphs."""
+
+from __future__ import annotations
+
+import inspect
+import json
+from typing import Any
+
+import click
+
+from unknit import _core, _problems
+from unknit import generate as generators
+from unknit._cli import options
+from unknit._files import require_writable, writing
+from unknit._progress import watching
+from unknit._save import FORMAT_VERSION
+
+
+@click.command()
+@options.graph_argument
+@options.as_json
+@options.graph_flags
+def info(as_json: bool, **arguments: Any) -> None:
+    """Say what a graph file holds."""
+    graph = options.GraphFile.take(arguments).read(quiet=as_json)
+    whole = _problems.evaluate(graph, **arguments)
+    degrees = graph.degrees()
+    facts = {
+        "isolated_nodes": int((degrees == 0).sum()),
+        "mean_degree": 2 * graph.num_edges / max(graph.num_nodes, 1),
+        "max_degree": int(degrees.max(initial=0)),
+        "largest_component": whole.largest_component,
+        "connected_pairs": whole.connected_pairs,
+        "two_core_size": whole.two_core_size,
+    }
+    if as_json:
+        names = ("num_nodes", "num_edges", "self_loops", "repeated_edges", "notes")
+        read = {name: getattr(graph, name) for name in names}
+        click.echo(json.dumps({"format_version": FORMAT_VERSION} | read | facts))
+        return
+    for name, value in facts.items():
+        click.echo(f"  {name.replace('two_', '2-').replace('_', ' '):<19}{round(value, 3):,}")
+
+
+def _model(text: str) -> str:
+    name = text.replace("-", "_")
+    if name not in generators.__all__:
+        models = ", ".join(generators.__all__).replace("_", "-")
+        raise ValueError(f"unknown model {text!r}; choose from {models}")
+    return name
+
+
+@click.command()
+@click.argument("model", type=_model)
+@click.argument("num_nodes", type=options.count)
+@click.option("--mean-degree", type=float, metavar="C", help="For all models but random-regular.")
+@click.option("--degree", type=int, metavar="K", help="For random-regular.")
+@click.option("--exponent", type=float, metavar="G", help="For scale-free.  [default: 3]")
+@options.seed
+@click.option(
+    "-o",
+    "--output",
+    default="-",
+    metavar="FILE",
+    help="An edge list; .gz compresses it.  [default: standard output]",
+)
+@options.execution
+def generate(model: str, output: str, **arguments: Any) -> None:
+    """Write a random graph.
+
+    MODEL is erdos-renyi, random-regular, scale-free or geometric. NUM_NODES may be written as 1e6.
+    """
+    generator = getattr(generators, model)
+    given = {name: value for name, value in arguments.items() if value is not None}
+    parameters = inspect.signature(generator).parameters
+    for name in arguments:
+        needed = name in parameters and parameters[name].default is inspect.Parameter.empty
+        if (needed and name not in given) or (name in given and name not in parameters):
+            verb = "needs" if needed else "does not take"
+            raise ValueError(f"{model} {verb} --{name}".replace("_", "-"))
+    if output != "-":
+        require_writable(output)
+    graph = generator(**given)
+    with writing(output) as stream, watching(progress=arguments["progress"]) as watch:
+        _core.write_edges(graph._csr, stream, watch)
+    if output != "-":
+        click.echo(f"{click.format_filename(output)}: {options.describe(graph)}")
+
+
+COMMANDS = (info, generate)

@@ -1,0 +1,126 @@
+"""Flags that several commands share, and the parsers of their values."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, TypeVar
+
+import click
+
+from unknit._errors import printable
+from unknit._files import file_name
+from unknit._graph import Graph
+from unknit._read import read
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def combined(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _decimal(text: str) -> Decimal | None:
+    try:
+        value = Decimal(text)
+    except ArithmeticError:
+        return None
+    return value if value.is_finite() and value.adjusted() < 30 else None
+
+
+def count(text: str) -> int:
+    """`1000000` or `1e6`."""
+    value = _decimal(text)
+    if value is None or value != value.to_integral_value():
+        raise ValueError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def size(text: str) -> int | float:
+    """`50`, `0.01` or `1%`."""
+    value = _decimal(text.removesuffix("%"))
+    if value is not None:
+        share = value / 100 if text.endswith("%") else value
+        if 0 < share < 1:
+            return float(share)
+        if value == value.to_integral_value() >= 0 and not set(text) & set(".%"):
+            return int(value)
+    raise ValueError(f"{text!r} is neither a count such as 50 nor a share such as 0.01 or 1%")
+
+
+def _columns(text: str) -> list[int | str]:
+    return [int(name) if name.isdecimal() else name for name in map(str.strip, text.split(","))]
+
+
+def _delimiter(text: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+
+
+seed = click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    show_default=True,
+    metavar="N",
+    help="The random seed.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+execution = combined(
+    click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: all cores]"),
+    click.option(
+        "--progress/--no-progress",
+        default=lambda: sys.stderr.isatty(),
+        help="Show progress on long work.  [default: on a terminal]",
+    ),
+)
+_layout = combined(
+    click.option("--delimiter", type=_delimiter, metavar="CHAR", help="Or 'tab', or 'space'."),
+    click.option(
+        "--header/--no-header", default=None, help="Whether the first row names the columns."
+    ),
+    click.option(
+        "--columns", type=_columns, metavar="A,B", help="The node columns, by name or from 0."
+    ),
+)
+graph_argument = click.argument("graph")
+graph_flags = combined(_layout, execution)
+
+
+@dataclass(frozen=True)
+class GraphFile:
+    """The graph argument, and the flags that say how to read it."""
+
+    path: str
+    flags: dict[str, Any]
+
+    @classmethod
+    def take(cls, arguments: dict[str, Any]) -> GraphFile:
+        """Takes what is its own out of a command's arguments."""
+        flags = {name: arguments.pop(name) for name in ("delimiter", "header", "columns")}
+        flags |= {name: arguments[name] for name in ("threads", "progress")}
+        return cls(arguments.pop("graph"), flags)
+
+    def read(self, *, quiet: bool) -> Graph:
+        graph = read(self.path, **self.flags)
+        for note in graph.notes:
+            click.echo(printable(f"note: {note}"), err=True)
+        if not quiet:
+            click.echo(printable(f"{file_name(self.path)}: {describe(graph)}"))
+        return graph
+
+
+def describe(graph: Graph) -> str:
+    def counted(number: int, noun: str) -> str:
+        return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+    text = f"{counted(graph.num_nodes, 'node')}, {counted(graph.num_edges, 'edge')}"
+    losses = ((graph.self_loops, "self-loop"), (graph.repeated_edges, "repeated edge"))
+    dropped = " and ".join(counted(*loss) for loss in losses if loss[0])
+    return f"{text} ({dropped} dropped)" if dropped else text

@@ -1,0 +1,149 @@
+"""Users' names for nodes, and the way between them and the core's indices."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices: TypeAlias = NDArray[np.uint32]
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.setflags(write=False)
+    return array
+
+
+def plain(label: Any) -> Any:
+    """A NumPy number or string as the Python value that it equals."""
+    return label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label
+
+
+def label_array(labels: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:
+    """A flat array: of int64 if every label is such an integer, and otherwise of objects."""
+    if isinstance(labels, np.ndarray) and labels.dtype.kind != "O":
+        if labels.dtype.kind in "iuf" and _fits_int64(labels):
+            return labels.astype(np.int64, copy=False)
+        return label_array(list(labels) if labels.dtype.kind in "mM" else labels.tolist())
+    types = set(map(type, labels))
+    if all(issubclass(t, np.integer) or t is int for t in types):
+        try:
+            return np.array(labels if types <= {int} else list(map(int, labels)), dtype=np.int64)
+        except OverflowError:
+            pass
+    values = map(plain, labels) if any(issubclass(t, np.generic) for t in types) else labels
+    return np.fromiter(values, dtype=object, count=len(labels))
+
+
+def _fits_int64(array: NDArray[Any]) -> bool:
+    if array.size == 0 or array.dtype.kind == "i":
+        return True
+    if array.dtype.kind == "u":
+        return int(array.max()) < 2**63
+    return float(np.abs(array).max()) < 2**53 and bool((array == np.rint(array)).all())
+
+
+def as_label_array(name: str, labels: Iterable[Hashable]) -> NDArray[Any]:
+    """The argument `name`, a collection of labels, as a flat array."""
+    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        raise TypeError(f"{name} must be a collection of node labels, not {labels!r}")
+    if not isinstance(labels, np.ndarray):
+        return label_array(list(labels))
+    if labels.ndim != 1 or labels.dtype.kind == "b":
+        raise TypeError(f"{name} must be a flat array of node labels, not a mask or a table")
+    return label_array(labels)
+
+
+def number_labels(labels: Iterable[Any]) -> dict[Hashable, int]:
+    """Numbers the distinct labels in order of first appearance."""
+    try:
+        distinct = dict.fromkeys(labels)
+    except TypeError as error:
+        raise TypeError(f"node labels must be hashable: {error}") from None
+    if any(isinstance(label, float) and label != label for label in distinct):
+        raise ValueError("a node label is NaN: is a value missing?")
+    return {label: i for i, label in enumerate(distinct)}
+
+
+def first_repeat(values: NDArray[Any]) -> int | None:
+    """The position of the first integer that has occurred before."""
+    ordered = np.sort(values)
+    if not (ordered[1:] == ordered[:-1]).any():
+        return None
+    is_first = np.zeros(len(values), dtype=bool)
+    is_first[np.unique(values, return_index=True)[1]] = True
+    return int(is_first.argmin())
+
+
+class Labels:
+    """The labels of one graph. `values` is None if they are 0..N-1."""
+
+    def __init__(self, count: int, values: NDArray[Any] | None = None) -> None:
+        self.count = count
+        self.values = None if values is None else frozen(values)
+
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> Labels:
+        """From a user's list, which must not repeat a label."""
+        if values.dtype.kind == "i" and np.array_equal(values, np.arange(len(values))):
+            return cls(len(values))
+        labels = cls(len(values), values.copy())
+        repeat = first_repeat(values if labels.are_integers else labels.find(values))
+        if repeat is not None:
+            raise ValueError(f"nodes lists {plain(values[repeat])!r} twice")
+        return labels
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Labels, (self.count, self.values)
+
+    @property
+    def are_integers(self) -> bool:
+        return self.values is None or self.values.dtype.kind == "i"
+
+    @cached_property
+    def array(self) -> NDArray[Any]:
+        return frozen(np.arange(self.count, dtype=np.int64)) if self.values is None else self.values
+
+    def take(self, indices: Indices) -> NDArray[Any]:
+        return indices.astype(np.int64) if self.values is None else self.values[indices]
+
+    @cached_property
+    def _by_label(self) -> dict[Hashable, int]:
+        return number_labels(self.array.tolist())
+
+    @cached_property
+    def _sorter(self) -> NDArray[np.intp]:
+        return np.argsort(self.array, kind="stable")
+
+    def find(self, labels: NDArray[Any]) -> NDArray[np.int64]:
+        """The index of each label in a `label_array`, or -1."""
+        if labels.dtype.kind != "i" or not self.are_integers:
+            try:
+                found = (self._by_label.get(label, -1) for label in labels.tolist())
+                return np.fromiter(found, dtype=np.int64, count=len(labels))
+            except TypeError as error:
+                raise TypeError(f"node labels must be hashable: {error}") from None
+        if self.values is None or self.count == 0:
+            return np.where((labels >= 0) & (labels < self.count), labels, -1)
+        places = np.searchsorted(self.values, labels, sorter=self._sorter)
+        indices = self._sorter[np.minimum(places, self.count - 1)]
+        return np.where(self.values[indices] == labels, indices, -1)
+
+    def indices(self, name: str, labels: Iterable[Hashable], *, distinct: bool = True) -> Indices:
+        """The indices of the labels in the argument `name`, all of which must be known."""
+        values = as_label_array(name, labels)
+        found = self.find(values)
+        if (found < 0).any():
+            label = plain(values[found.argmin()])
+            raise ValueError(f"{name} has {label!r}, which is not in the graph{self._hint(label)}")
+        if distinct and (repeat := first_repeat(found)) is not None:
+            raise ValueError(f"{name} lists {plain(values[repeat])!r} twice")
+        return found.astype(np.uint32)
+
+    def _hint(self, label: object) -> str:
+        if self.are_integers:
+            return " (its labels are integers)" if isinstance(label, str) else ""
+        return f" (it has the text {str(label)!r})" if str(label) in self._by_label else ""

@@ -1,0 +1,95 @@
+"""The `threads` and `progress` arguments, and the progress bar."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+from unknit import _arguments
+
+if TYPE_CHECKING:
+    import rich.progress
+
+    from unknit._core import Watch
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` function is given, about 20 times a second and at the end."""
+
+    phase: str
+    """What is being done, in a word or two."""
+    fraction: float
+    """How much of this phase is done, from 0 to 1."""
+    seconds: float
+    """Time since the call began."""
+    best: float | None
+    """The objective of the best valid answer so far."""
+
+
+ProgressArgument: TypeAlias = bool | Callable[[Progress], object]
+
+_QUIET_SECONDS = 0.5  # shorter work needs no bar
+_LOG_SECONDS = 5.0  # between the lines of one phase, where a bar cannot be drawn
+
+
+class _Display:
+    """A bar on standard error, or a line now and then if that is no terminal."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._bar: rich.progress.Progress | None = None
+        self._logged = ("", 0.0)
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds < _QUIET_SECONDS:
+            return
+        best = "" if progress.best is None else f"best {progress.best:,.10g}"
+        if sys.stderr.isatty() or "ipykernel" in sys.modules:
+            bar = self._bar = self._bar or self._start()
+            detail = f"{progress.seconds:.0f} s  {best}"
+            bar.update(
+                bar.task_ids[0],
+                description=progress.phase,
+                completed=progress.fraction,
+                detail=detail,
+                refresh=True,
+            )
+        elif progress.phase != self._logged[0] or progress.seconds > self._logged[1] + _LOG_SECONDS:
+            self._logged = (progress.phase, progress.seconds)
+            line = f"{progress.seconds:.1f} s: {progress.phase} {progress.fraction:.0%} {best}"
+            print(line.rstrip(), file=sys.stderr)
+
+    def _start(self) -> rich.progress.Progress:
+        from rich import console, progress
+
+        bar = progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TextColumn("{task.fields[detail]}"),
+            console=console.Console(stderr=True),
+            transient=True,
+            auto_refresh=False,
+            redirect_stdout=False,
+        )
+        bar.add_task("", total=1, detail="")
+        return self._stack.enter_context(bar)
+
+
+@contextmanager
+def watching(threads: int | None = None, progress: ProgressArgument = False) -> Iterator[Watch]:
+    """The two arguments as the core takes them."""
+    count = 0 if threads is None else min(_arguments.integer("threads", threads, 1), 2**16)
+    with ExitStack() as stack:
+        if callable(progress):
+            report = progress
+        elif progress is None or not _arguments.flag("progress", progress):
+            yield count, None
+            return
+        else:
+            report = _Display(stack)
+        yield count, lambda *fields: report(Progress(*fields))

@@ -1,0 +1,148 @@
+"""An answer, and its measures."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit import _arguments, _core, _save
+from unknit._errors import printable
+from unknit._files import FilePath
+from unknit._graph import Graph
+from unknit._labels import Indices, frozen
+from unknit._progress import ProgressArgument, watching
+
+StoppedBy = Literal["completion", "time_limit", "interrupt"]
+
+_NODES_SHOWN = 8
+
+
+class _Measures(NamedTuple):
+    largest_component: int
+    connected_pairs: int
+    curve: NDArray[np.int64]
+    robustness: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Nodes to remove, and what removing them does.
+
+    The measures are computed on first use, from the graph and the nodes alone.
+    """
+
+    graph: Graph
+    _indices: Indices
+    problem: str
+    """The call that made this result."""
+    objective: float
+    """What the problem minimises; for `evaluate`, the number of nodes."""
+    _parameters: tuple[tuple[str, float], ...] = ()
+    method: str | None = None
+    seed: int | None = None
+    seconds: float = 0.0
+    stopped_by: StoppedBy = "completion"
+    _threads: int | None = None
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The problem's own arguments, with shares turned into counts."""
+        return MappingProxyType(dict(self._parameters))
+
+    @cached_property
+    def nodes(self) -> NDArray[Any]:
+        """The labels of the nodes, in removal order."""
+        return frozen(self.graph._labels.take(self._indices))
+
+    @property
+    def largest_component(self) -> int:
+        """The size of the largest component that remains."""
+        return self._measures().largest_component
+
+    @property
+    def connected_pairs(self) -> int:
+        """The unordered pairs of nodes still joined by a path."""
+        return self._measures().connected_pairs
+
+    @property
+    def curve(self) -> NDArray[np.int64]:
+        """The size of the largest component after 0, 1, ... removals."""
+        return self._measures().curve
+
+    @property
+    def robustness(self) -> float | None:
+        """R, the mean share of nodes in the largest component; None unless all are removed."""
+        return self._measures().robustness
+
+    @cached_property
+    def two_core_size(self) -> int:
+        """The number of nodes in the 2-core of what remains: 0 for a forest."""
+        return self.core_size(2)
+
+    def core_size(self, k: int) -> int:
+        """The number of nodes in the k-core of what remains."""
+        k = min(_arguments.integer("k", k), _core.MAX_NODES)
+        with watching(self._threads) as watch:
+            return _core.core_size(self.graph._csr, self._indices, k, watch)
+
+    def save(self, path: FilePath) -> None:
+        """Writes a `.csv`, `.json` or `.txt` file, atomically. `.gz` may follow."""
+        _save.save(self, path)
+
+    def _measures(self, progress: ProgressArgument = False) -> _Measures:
+        if "_measured" not in self.__dict__:
+            with watching(self._threads, progress) as watch:
+                largest, pairs, curve, r = _core.evaluate(self.graph._csr, self._indices, watch)
+            self.__dict__["_measured"] = _Measures(
+                largest, pairs, frozen(curve.astype(np.int64)), r
+            )
+        measures: _Measures = self.__dict__["_measured"]
+        return measures
+
+    def _summary(self) -> list[tuple[str, str]]:
+        """The facts for a person, as names and values."""
+
+        def of_all(count: int) -> str:
+            return f"{count:,} ({count / max(self.graph.num_nodes, 1):.2%})"
+
+        rows = [
+            ("nodes removed", of_all(len(self._indices))),
+            ("largest component", of_all(self.largest_component)),
+            ("connected pairs", f"{self.connected_pairs:,}"),
+        ]
+        if self.problem in ("decycle", "evaluate"):
+            k = int(self.parameters.get("k", 2))
+            rows.append((f"{k}-core", of_all(self.two_core_size if k == 2 else self.core_size(k))))
+        if self.robustness is not None:
+            rows.append(("robustness R", f"{self.robustness:.6g}"))
+        if first := self.graph._labels.take(self._indices[:_NODES_SHOWN]).tolist():
+            more = ", ..." if len(self._indices) > _NODES_SHOWN else ""
+            rows.append(("first nodes", printable(", ".join(map(str, first))) + more))
+        return rows
+
+    def _title(self) -> str:
+        arguments = ", ".join(f"{name} {value:,}" for name, value in self._parameters)
+        title = f"{self.problem} ({arguments})" if arguments else self.problem
+        if self.method is not None:
+            title += f" by {printable(self.method)}, seed {self.seed}, in {self.seconds:.3g} s"
+        if self.stopped_by != "completion":
+            title += f", stopped by {self.stopped_by}"
+        return title
+
+    def __str__(self) -> str:
+        return "\n".join([self._title(), *(f"  {k:<19}{v}" for k, v in self._summary())])
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {self._title()}: {len(self._indices):,} of {self.graph.num_nodes:,} nodes>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, tuple(getattr(self, field.name) for field in dataclasses.fields(self))

@@ -1,0 +1,78 @@
+"""Seeded random graphs on the nodes 0..N-1, made in time linear in their size.
+
+The same arguments give the same graph at any thread count.
+"""
+
+from __future__ import annotations
+
+import typing as _typing
+
+from unknit import _arguments, _core, _graph, _progress
+
+__all__ = ["erdos_renyi", "geometric", "random_regular", "scale_free"]
+
+
+def erdos_renyi(
+    num_nodes: int,
+    mean_degree: float,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: _progress.ProgressArgument = False,
+) -> _graph.Graph:
+    """Uniform among the graphs with exactly round(num_nodes * mean_degree / 2) edges."""
+    shape = [_arguments.number("mean_degree", mean_degree)]
+    return _generate(_core.erdos_renyi, num_nodes, shape, seed, threads, progress)
+
+
+def random_regular(
+    num_nodes: int,
+    degree: int,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: _progress.ProgressArgument = False,
+) -> _graph.Graph:
+    """Every node has exactly `degree` neighbours."""
+    shape = [_arguments.integer("degree", degree)]
+    return _generate(_core.random_regular, num_nodes, shape, seed, threads, progress)
+
+
+def scale_free(
+    num_nodes: int,
+    mean_degree: float,
+    exponent: float = 3.0,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: _progress.ProgressArgument = False,
+) -> _graph.Graph:
+    """The static model of Goh, Kahng and Kim (2001): degrees fall off as degree^-exponent."""
+    shape = [_arguments.number("mean_degree", mean_degree), _arguments.number("exponent", exponent)]
+    return _generate(_core.scale_free, num_nodes, shape, seed, threads, progress)
+
+
+def geometric(
+    num_nodes: int,
+    mean_degree: float,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: _progress.ProgressArgument = False,
+) -> _graph.Graph:
+    """Random points of the unit square, joined within the distance that gives `mean_degree`."""
+    shape = [_arguments.number("mean_degree", mean_degree)]
+    return _generate(_core.geometric, num_nodes, shape, seed, threads, progress)
+
+
+def _generate(
+    model: _typing.Callable[..., _core.Graph],
+    num_nodes: int,
+    shape: _typing.Sequence[float],
+    seed: int,
+    threads: int | None,
+    progress: _progress.ProgressArgument,
+) -> _graph.Graph:
+    count = _arguments.integer("num_nodes", num_nodes, most=_core.MAX_NODES)
+    with _progress.watching(threads, progress) as watch:
+        return _graph.Graph._of(model(count, *shape, _arguments.integer("seed", seed), watch))

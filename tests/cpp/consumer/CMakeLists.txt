@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.20)
+project(consumer CXX)
+
+if(WAY STREQUAL "add_subdirectory")
+  add_subdirectory(${UNKNIT_SOURCE} unknit)
+elseif(WAY STREQUAL "FetchContent")
+  include(FetchContent)
+  FetchContent_Declare(unknit SOURCE_DIR ${UNKNIT_SOURCE})
+  FetchContent_MakeAvailable(unknit)
+else()
+  find_package(unknit 0.1 REQUIRED)
+endif()
+
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE unknit::unknit)

@@ -1,0 +1,17 @@
+#include <iostream>
+
+#include "check.hpp"
+
+int main() {
+  std::size_t failed = 0;
+  for (const auto& [name, test] : unknit::detail::all_tests()) {
+    try {
+      test();
+    } catch (const std::exception& error) {
+      std::cout << name << ": " << error.what() << '\n';
+      ++failed;
+    }
+  }
+  std::cout << unknit::detail::all_tests().size() - failed << " passed, " << failed << " failed\n";
+  return failed == 0 ? 0 : 1;
+}

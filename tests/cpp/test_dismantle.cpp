@@ -1,0 +1,56 @@
+#include <numeric>
+
+#include "check.hpp"
+
+namespace unknit::detail {
+namespace {
+
+TEST(reinsertion_takes_the_smallest_component_to_within_a_32nd) {
+  constexpr NodeId max_size = 100;
+  for (const Graph& graph : sample_graphs(200)) {
+    Nodes removed(graph.num_nodes());
+    std::iota(removed.begin(), removed.end(), 0);
+    Run run;
+    Components components(graph, removed, run);
+    const auto least = [&] {
+      NodeId size = max_nodes;
+      for (const NodeId v : removed) size = std::min(size, naive_size(graph, removed, v));
+      return size;
+    };
+    for (const NodeId v : reinsert(components, removed, max_size, run)) {
+      CHECK(naive_size(graph, removed, v) <= std::min(max_size, least() + least() / 32));
+      std::erase(removed, v);
+    }
+    CHECK(least() > max_size);
+  }
+}
+
+TEST(every_method_dismantles_and_the_evaluator_agrees) {
+  for (const Graph& graph : sample_graphs(120)) {
+    for (const Method& method : std::vector<Method>{Auto{}, CoreHD{}, HD{}}) {
+      const Nodes nodes = dismantle(graph, 6, {.method = method, .threads = 2}).nodes;
+      CHECK(naive_largest(graph, nodes) <= 6);
+      CHECK(naive_largest(graph, nodes) == evaluate(graph, nodes).largest_component);
+    }
+  }
+}
+
+TEST(decycling_empties_any_core) {
+  for (const Graph& graph : sample_graphs(2000)) {
+    for (NodeId k = 1; k <= 4; ++k) {
+      CHECK(core_size(graph, decycle(graph, k, {.method = CoreHD{}}).nodes, k) == 0);
+    }
+  }
+}
+
+TEST(bad_arguments_are_refused) {
+  const Graph graph = make_graph(3, {});
+  CHECK(throws<std::invalid_argument>([&] { dismantle(graph, 0); }));
+  CHECK(throws<std::invalid_argument>([&] { dismantle(graph, 1.5); }));
+  CHECK(throws<std::invalid_argument>([&] { decycle(graph, 2, {.method = HD{}}); }));
+  CHECK(throws<std::invalid_argument>([&] { evaluate(graph, Nodes{1, 1}); }));
+  CHECK(throws<std::invalid_argument>([&] { evaluate(graph, Nodes{3}); }));
+}
+
+}  // namespace
+}  // namespace unknit::detail

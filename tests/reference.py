@@ -1,0 +1,53 @@
+"""Slow, plain versions of the measures on networkx, and graphs to try them on."""
+
+import itertools
+
+import networkx as nx
+from hypothesis import strategies as st
+
+import unknit
+
+
+def to_unknit(g):
+    return unknit.Graph(g.edges, nodes=list(g))
+
+
+def to_networkx(graph):
+    g = nx.Graph()
+    g.add_nodes_from(graph.labels.tolist())
+    g.add_edges_from(graph.edges().tolist())
+    return g
+
+
+def edge_set(graph):
+    return {frozenset(edge) for edge in graph.edges().tolist()}
+
+
+def without(g, nodes):
+    rest = g.copy()
+    rest.remove_nodes_from(list(nodes))
+    return rest
+
+
+def largest(g, removed=()):
+    return max(map(len, nx.connected_components(without(g, removed))), default=0)
+
+
+def pairs(g, removed=()):
+    return sum(len(c) * (len(c) - 1) // 2 for c in nx.connected_components(without(g, removed)))
+
+
+def subsets(nodes):
+    """Smallest first."""
+    for size in range(len(nodes) + 1):
+        yield from itertools.combinations(nodes, size)
+
+
+@st.composite
+def graphs(draw, max_nodes=30):
+    n = draw(st.integers(0, max_nodes))
+    mean_degree = draw(st.sampled_from([0.5, 1.5, 2.5, 4, 8]))
+    return nx.gnm_random_graph(n, round(n * mean_degree / 2), seed=draw(st.integers(0, 10**6)))
+
+
+seeds = st.integers(0, 2**64 - 1)

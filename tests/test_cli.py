@@ -1,0 +1,85 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import unknit
+from unknit import _problems
+
+
+@pytest.fixture
+def graph(cli, tmp_path):
+    path = tmp_path / "graph.txt.gz"
+    assert (
+        cli("generate", "erdos-renyi", "5e2", "--mean-degree", 3, "--seed", 1, "-o", path)[0] == 0
+    )
+    return path
+
+
+@pytest.mark.parametrize("size", ["10", "0.02", "2%"])
+def test_dismantle_gives_pythons_answer_and_evaluate_confirms_it(cli, graph, tmp_path, size):
+    expected = unknit.dismantle(unknit.generate.erdos_renyi(500, 3, seed=1), 10, method="corehd")
+    plan = tmp_path / "plan.csv"
+    code, out, _ = cli("dismantle", graph, "--max-size", size, "--method", "corehd", "-o", plan)
+    assert code == 0
+    assert "500 nodes, 750 edges" in out
+    report = json.loads(cli("evaluate", graph, plan, "--json")[1])
+    assert report["nodes"] == expected.nodes.tolist()
+    assert report["curve"] == expected.curve.tolist()
+    assert (report["format_version"], report["objective"]) == (1, expected.objective)
+
+
+def test_decycle_from_standard_input():
+    command = [sys.executable, "-m", "unknit", "decycle", "-", "--json"]
+    out = subprocess.check_output(command, input=b"a b\nb c\nc a\nc d\nd e\ne c\n")
+    assert json.loads(out)["nodes"] == ["c"]
+
+
+def test_info_says_what_was_dropped(cli, write):
+    path = write("1 1\n1 2\n2 1\n")
+    assert "(1 self-loop and 1 repeated edge dropped)" in cli("info", path)[1]
+    assert json.loads(cli("info", path, "--json")[1])["largest_component"] == 2
+
+
+def test_the_demo_and_the_help(cli):
+    assert "corehd" in cli("demo")[1]
+    assert "corehd" in cli("dismantle", "--help")[1]
+    assert "dismantle" in cli()[1]
+
+
+def test_labels_cannot_steer_the_terminal(cli, write):
+    out = cli("dismantle", write("".join(f"\x1b[2J[red] {leaf}\n" for leaf in "abc")))[1]
+    assert "\\x1b[2J[red]" in out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        *[(f"dismantle GRAPH --max-size {v}", "max-size") for v in ("0", "1.5", "nan", "100%")],
+        ("dismantle missing.txt", "missing.txt"),
+        ("dismantle GRAPH --method nope", "choose from"),
+        ("dismantle GRAPH --time-limit nan", "time_limit"),
+        ("dismantle GRAPH -o no/such/plan.csv", "cannot write"),
+        ("dismantle GRAPH -o plan.pdf", ".csv"),
+        ("dismantle GRAPH -o GRAPH", "overwrite the graph"),
+        ("dismantle GRAPH --nope", "--nope"),
+        ("generate geometric 10", "needs --mean-degree"),
+        ("generate erdos-renyi 1e9 --mean-degree 1e5", "out of memory"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_code_2(cli, graph, words, message):
+    code, _, err = cli(*(graph if word == "GRAPH" else word for word in words.split()))
+    assert (code, err.count("\n")) == (2, 1)
+    assert message in err
+
+
+@pytest.mark.parametrize("has_answer", [True, False])
+def test_ctrl_c_writes_the_best_answer_or_nothing(cli, graph, write, monkeypatch, has_answer):
+    def dismantle(graph, **_):
+        raise unknit.Interrupted(unknit.evaluate(graph, [7]) if has_answer else None)
+
+    monkeypatch.setattr(_problems, "dismantle", dismantle)
+    plan = write("old\n", "plan.txt")
+    assert cli("dismantle", graph, "-o", plan)[0] == 130
+    assert plan.read_text() == ("7\n" if has_answer else "old\n")

@@ -1,0 +1,79 @@
+"""Saving results, and reading lists of nodes."""
+
+import csv
+import json
+
+import pytest
+
+import unknit
+from unknit._files import writing
+from unknit._node_files import read_nodes
+
+AWKWARD = ["=1+1", "-x", "'q", "a,b", 'say "hi"', "two\nlines", " pad ", "#tag", "node", "007", "7"]
+AWKWARD += ["[red]", "\x1b[31m", "é", "", ("t", 1), 2**70, 2.5]
+
+
+def plan(path, graph):
+    return graph._labels.take(read_nodes(path, graph._labels)).tolist()
+
+
+@pytest.mark.parametrize("name", ["p.csv", "p.json", "p.txt", "p.CSV.gz"])
+@pytest.mark.parametrize("labels", [AWKWARD, AWKWARD[11:], AWKWARD[8:], [5, -3, 2**62], []])
+def test_labels_survive_a_round_trip(tmp_path, name, labels):
+    graph = unknit.Graph([], nodes=labels[::-1])
+    unknit.evaluate(graph, labels).save(tmp_path / name)
+    assert plan(tmp_path / name, graph) == labels
+
+
+def test_no_cell_is_a_formula(tmp_path):
+    labels = ["=1+1", "+x", "-x", "@x", "\t=x", " =x"]
+    unknit.evaluate(unknit.Graph([], labels), labels).save(tmp_path / "p.csv")
+    with (tmp_path / "p.csv").open(newline="") as file:
+        assert [row["node"] for row in csv.DictReader(file)] == ["'" + text for text in labels]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3\n1\n",
+        "# best first\r\n3.0\r\n\r\n 1 \r\n",
+        "\ufeffsep=;\nMy plan\nRank;Node ID\n1;3\n2;1\n;\n",
+        "node\tscore\n3\t1\n1\t2\n",
+        "3,0.5\n1,0.25\n",
+        "[3, 1]",
+    ],
+)
+def test_plans_as_people_write_them(write, text):
+    assert plan(write(text), unknit.Graph([], 5)) == [3, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("3\n9\n", "line 2: node '9' is not in the graph"),
+        ("3\n03\n", "line 2: node '03' is not in the graph"),
+        ("node\n3\n3\n", "line 3: node '3' is listed twice"),
+        ("1 2 3\n", "line 1: several fields could be nodes"),
+        ("", "empty"),
+        ('{"nodes": [1', "not valid JSON"),
+        (json.dumps({"format_version": 99, "nodes": []}), "later release"),
+        ("node,step,format_version\n1,1,1\n2,2", "line 3: format_version is missing"),
+    ],
+)
+def test_a_bad_plan_names_the_cause(write, text, message):
+    with pytest.raises(unknit.ReadError, match=message):
+        plan(write(text, "plan.csv"), unknit.Graph([], 5))
+
+
+def test_a_failed_write_leaves_the_old_file(write):
+    path = write("old")
+
+    def fail_halfway():
+        with writing(path) as stream:
+            stream.write(b"new")
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fail_halfway()
+    assert path.read_text() == "old"
+    assert list(path.parent.iterdir()) == [path]

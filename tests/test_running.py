@@ -1,0 +1,85 @@
+"""Threads, time limits, progress, Ctrl-C and memory."""
+
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import unknit
+from unknit._methods import serving
+
+
+@pytest.fixture(scope="module")
+def large():
+    return unknit.generate.erdos_renyi(2_000_000, 5)
+
+
+@pytest.mark.parametrize("method", serving("dismantle"))
+def test_threads_do_not_change_the_answer(method):
+    graph = unknit.generate.scale_free(1500, 3)
+    one, many = (unknit.dismantle(graph, method=method, threads=t, seed=5) for t in (1, 3))
+    assert np.array_equal(one.nodes, many.nodes)
+    assert one.largest_component <= 15
+
+
+@pytest.mark.parametrize("method", serving("dismantle"))
+def test_a_method_cut_short_is_still_valid(method):
+    result = unknit.dismantle(unknit.generate.erdos_renyi(20_000, 4), method=method, time_limit=0)
+    assert result.largest_component <= 200
+    assert result.stopped_by == "time_limit"
+
+
+@pytest.mark.parametrize("method", serving("decycle"))
+def test_decycling_cut_short_is_still_valid(method):
+    result = unknit.decycle(unknit.generate.erdos_renyi(20_000, 4), method=method, time_limit=0)
+    assert (result.two_core_size, result.stopped_by) == (0, "time_limit")
+
+
+def test_progress_ends_with_the_objective():
+    reports = []
+    result = unknit.dismantle(unknit.generate.erdos_renyi(100, 3), progress=reports.append)
+    assert (reports[-1].fraction, reports[-1].best) == (1, result.objective)
+
+
+def test_an_error_in_the_progress_function_comes_through(large):
+    with pytest.raises(ZeroDivisionError):
+        unknit.dismantle(large, progress=lambda _: 1 / 0)
+
+
+def test_ctrl_c_before_any_answer(large):
+    with pytest.raises(unknit.Interrupted) as caught:
+        unknit.decycle(
+            large, method="corehd", progress=lambda _: signal.raise_signal(signal.SIGINT)
+        )
+    assert caught.value.result is None
+
+
+def test_ctrl_c_carries_the_best_answer(large):
+    def interrupt(progress):
+        if progress.best is not None:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        unknit.dismantle(large, method="corehd", progress=interrupt)
+    assert 0 < caught.value.result.largest_component <= 20_000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
+def test_running_out_of_memory_is_an_exception():
+    script = """
+import resource, unknit
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 2**28,) * 2)
+try:
+    unknit.generate.erdos_renyi(10**8, 2)
+except MemoryError:
+    print("survived")
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"survived\n"
+
+
+def test_a_hopeless_size_is_refused_before_any_work():
+    with pytest.raises(MemoryError):
+        unknit.generate.erdos_renyi(10**9, 10**5)

@@ -10,10 +10,41 @@ from unknit import generate
 
 # Table II's CoreHD columns, by degree. The cell left out is illegible in the preprint's text.
 TABLE_II = {
-    generate.erdos_renyi: {3: 0.1413, 4: 0.2226, 5: 0.2908, 6: 0.3476, 7: 0.3954, 8: 0.4361, 9: 0.4712, 10: 0.5018, 11: 0.5288, 12: 0.5527},
-    generate.random_regular: {3: 0.25043, 4: 0.3464, 5: 0.4110, 6: 0.4605, 7: 0.5004, 8: 0.5335, 9: 0.5617, 10: 0.5861, 12: 0.6264},
-    generate.scale_free: {3: 0.0886, 4: 0.1373, 5: 0.1820, 6: 0.2222, 7: 0.2582, 9: 0.3196, 10: 0.3460, 11: 0.3699, 12: 0.3918},
-}  # fmt: skip
+    generate.erdos_renyi: {
+        3: 0.1413,
+        4: 0.2226,
+        5: 0.2908,
+        6: 0.3476,
+        7: 0.3954,
+        8: 0.4361,
+        9: 0.4712,
+        10: 0.5018,
+        11: 0.5288,
+        12: 0.5527,
+    },
+    generate.random_regular: {
+        3: 0.25043,
+        4: 0.3464,
+        5: 0.4110,
+        6: 0.4605,
+        7: 0.5004,
+        8: 0.5335,
+        9: 0.5617,
+        10: 0.5861,
+        12: 0.6264,
+    },
+    generate.scale_free: {
+        3: 0.0886,
+        4: 0.1373,
+        5: 0.1820,
+        6: 0.2222,
+        7: 0.2582,
+        9: 0.3196,
+        10: 0.3460,
+        11: 0.3699,
+        12: 0.3918,
+    },
+}
 
 
 def table_ii_rows(method: str, table: dict, within: float, graphs: int) -> Iterator[Row]:

@@ -80,10 +80,11 @@ def growth(context: Context) -> Iterator[Row]:
         start = int(graph.degrees().argmax())
         ours.append(corehd_seconds(unknit.dismantle, graph, 3))
         search.append(timed(partial(csgraph.breadth_first_order, matrix(graph), start), 3)[0])
-        job = f"unknit.dismantle(unknit.generate.erdos_renyi({graph.num_nodes}, 3.5), method='corehd')"
+        model = f"unknit.generate.erdos_renyi({graph.num_nodes}, 3.5)"
+        job = f"unknit.dismantle({model}, method='corehd')"
         memory.append(peak_bytes(job) - peak_bytes(""))
     yield Row("time", ours[1] / ours[0], search[1] / search[0], "SciPy's breadth-first search", 1)
-    yield Row("memory", memory[1] / memory[0], 10, "linear growth", 1)
+    yield Row("memory", memory[1] / memory[0], 10, "linear growth", 1.05)  # whole huge pages
 
 
 SUITES = (speed, reading, shapes, growth)

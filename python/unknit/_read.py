@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
 from unknit import _arguments, _core
-from unknit._files import FilePath, decode, reading
+from unknit._errors import ReadError
+from unknit._files import FilePath, decode, file_name, reading
 from unknit._graph import Graph, Origin
 from unknit._labels import Labels, label_array
 from unknit._progress import ProgressArgument, watching
 
 GraphLike: TypeAlias = Graph | FilePath
 
+_LABELS_COMPARED = 100_000  # more than anyone types by hand
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,39}")
 
 
@@ -53,7 +56,7 @@ def read(
         csr, values, loops, repeats, raw_notes = _core.read_edges(stream, size, *layout, watch)
     notes = [decode(note)[0] for note in raw_notes]
     if isinstance(values, bytes):
-        values = _text_labels(values, notes)
+        values = _text_labels(values, notes, file_name(path))
     return Graph._of(csr, Labels(csr.num_nodes, values), Origin(loops, repeats, tuple(notes)))
 
 
@@ -80,12 +83,32 @@ def _checked_columns(columns: Sequence[int | str]) -> list[int | str]:
     return [c if isinstance(c, str) else _arguments.integer("columns", c) for c in columns]
 
 
-def _text_labels(joined: bytes, notes: list[str]) -> NDArray[Any]:
+def _text_labels(joined: bytes, notes: list[str], name: str) -> NDArray[Any]:
     text, is_utf8 = decode(joined)
     labels = text.split("\0")
     if not is_utf8:
-        example = next(label for label in labels if not label.isascii())
-        notes.append(f"the file is not UTF-8, and was read as Windows-1252: check {example!r}")
+        decoded = [decode(label) for label in joined.split(b"\0")]
+        labels = [label for label, _ in decoded]
+        example = next(label for label, is_utf8 in decoded if not is_utf8)
+        if len(set(labels)) < len(labels):
+            raise ReadError(
+                name, None, "some labels are spelled in two encodings; save it as UTF-8"
+            )
+        notes.append(f"text that is not UTF-8 was read as Windows-1252: check {example!r}")
     if all(map(_INTEGER.fullmatch, labels)):  # some are beyond the core's 63 bits
         return label_array([int(label) for label in labels])
+    notes.extend(_doubts(labels[:_LABELS_COMPARED]))
     return label_array(labels)
+
+
+def _doubts(labels: list[str]) -> Iterator[str]:
+    """Labels are never merged, but a slip of the keyboard should not make a node unnoticed."""
+    others = [label for label in labels if not (label.isascii() and label.isdecimal())]
+    if 0 < 2 * len(others) <= len(labels):
+        yield f"most labels are whole numbers, but {others[0]!r} is not, so all were read as text"
+    seen: dict[str, str] = {}
+    for label in labels:
+        likeness = unicodedata.normalize("NFKC", label).casefold().strip(" .")
+        if (first := seen.setdefault(likeness, label)) != label:
+            yield f"{first!a} and {label!a} look alike, but were read as different nodes"
+            return

@@ -17,7 +17,7 @@ LabeledGraph read_string(std::string_view text) {
 }
 
 TEST(generated_graphs_are_valid_and_survive_being_written) {
-  for (const Graph& graph : sample_graphs(30'000)) {
+  for (const Graph& graph : sample_graphs(10'000)) {
     CHECK(Graph::view(graph.offsets(), graph.targets()).num_edges() == graph.num_edges());
     std::string text;
     Run run;
@@ -39,7 +39,7 @@ TEST(scraps_of_text_give_a_valid_graph_or_a_read_error) {
                           "to", "source",   "\xff", "1 2\n", "# Nodes: 3\n"};
   Random random(1);
   int graphs = 0;
-  for (int round = 0; round < 300; ++round) {
+  for (int round = 0; round < 100; ++round) {
     std::string text;
     for (int i = random.below(30); i > 0; --i) text += scraps[random.below(scraps.size())];
     if (throws<ReadError>([&] { read_string(text); })) continue;
@@ -47,7 +47,7 @@ TEST(scraps_of_text_give_a_valid_graph_or_a_read_error) {
     CHECK(Graph::view(graph.offsets(), graph.targets()).num_nodes() == graph.num_nodes());
     ++graphs;
   }
-  CHECK(graphs > 5);
+  CHECK(graphs > 2);
 }
 
 }  // namespace

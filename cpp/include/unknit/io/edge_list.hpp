@@ -57,9 +57,9 @@ class EdgeListReader {
   LabeledGraph read() && {
     std::string_view block = read_preamble();
     layout_ = guess_layout(block, options_);
-    if (layout_.header) {
-      block.remove_prefix(layout_.header->end);
-      lines_ += layout_.header->line;
+    if (const auto& top = layout_.header ? layout_.header : layout_.title) {
+      block.remove_prefix(top->end);
+      lines_ += top->line;
       if (block.empty()) block = blocks_.next();
     }
     const std::uint64_t first_line = lines_;
@@ -191,6 +191,9 @@ class EdgeListReader {
                              " and " + name(1) +
                              "; the options 'header' and 'columns' change that");
     }
+    if (layout_.title)
+      result.notes.push_back("the text down to line " + std::to_string(first_line) +
+                             " was skipped as a title");
     if (!text_labels) return;
     if (layout_.doubtful_edge && graph.num_nodes() > 2 && graph.degree(0) == 1 &&
         graph.degree(1) == 1 && !is_numeric(result.labels[0])) {

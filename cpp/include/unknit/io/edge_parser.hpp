@@ -49,10 +49,10 @@ class EdgeParser {
   /// Lines skipped as comments, although they could be edges of a label like `#tag`.
   std::uint64_t doubtful_comments = 0;
 
-  std::uint64_t lines() const { return records_->lines(); }
+  std::uint64_t lines() const { return records_.lines(); }
 
   /// A record whose quote is still open.
-  std::string_view unfinished() const { return records_->rest(); }
+  std::string_view unfinished() const { return records_.rest(); }
 
   void parse(std::string_view text, const Layout& layout, bool as_text) {
     edges.clear();
@@ -61,7 +61,7 @@ class EdgeParser {
     needs_text = false;
     error.reset();
     doubtful_comments = 0;
-    Records& records = records_.emplace(text, layout.delimiter);
+    Records& records = records_ = Records(text, layout.delimiter);
     const bool simple = !as_text && layout.columns == ColumnPair{0, 1};
     while (!records.done() && !needs_text && !error) {
       if (simple) parse_simple_lines(records, layout.delimiter);
@@ -108,7 +108,7 @@ class EdgeParser {
 
   /// A table with a header has no comments that fill its columns: `#tag,other` is an edge there.
   bool is_edge(const Layout& layout) {
-    const auto& fields = records_->fields();
+    const auto& fields = records_.fields();
     const std::string_view first = fields[0];
     const bool word = first.size() > 1 && !is_blank(first[1]) && !is_numeric(first.substr(1));
     if (layout.header && layout.delimiter != blanks) {
@@ -120,7 +120,7 @@ class EdgeParser {
   }
 
   void add_record(const Layout& layout, bool as_text) {
-    const auto& fields = records_->fields();
+    const auto& fields = records_.fields();
     const auto [left, right] = layout.columns;
     if (std::max(left, right) >= fields.size() ||
         (right == 1 && layout.delimiter == blanks && fields[1] == "#")) {
@@ -150,9 +150,9 @@ class EdgeParser {
     highest = std::max({highest, edges.back().u, edges.back().v});
   }
 
-  void fail(const std::string& cause) { error.emplace("", records_->lines(), cause); }
+  void fail(const std::string& cause) { error.emplace("", records_.lines(), cause); }
 
-  std::optional<Records> records_;
+  Records records_{{}, blanks};
 };
 
 }  // namespace unknit::detail

@@ -42,6 +42,7 @@ struct Layout {
   char delimiter = blanks;
   ColumnPair columns{0, 1};
   std::optional<Row> header;         // the body starts after it
+  std::optional<Row> title;          // or after this, if there is no header
   std::optional<Row> doubtful_edge;  // a first row that may be a header after all
 };
 
@@ -218,6 +219,16 @@ inline std::optional<std::size_t> find_header(std::span<const Row> rows,
   return {};
 }
 
+/// How many rows of one field of text stand above rows of numbers, with no header between.
+inline std::size_t count_titles(std::span<const Row> rows) {
+  const auto body = std::ranges::find_if(
+      rows, [](const Row& row) { return filled_fields(row) > 1 || numeric_at(row, 0); });
+  const bool numbers = body != rows.end() && std::all_of(body, rows.end(), [](const Row& row) {
+                         return numeric_at(row, 0) && numeric_at(row, 1);
+                       });
+  return numbers ? static_cast<std::size_t>(body - rows.begin()) : 0;
+}
+
 inline Layout guess_layout(std::string_view text, const ReadOptions& options) {
   Layout layout;
   layout.delimiter = options.delimiter ? *options.delimiter : guess_delimiter(text);
@@ -230,9 +241,19 @@ inline Layout guess_layout(std::string_view text, const ReadOptions& options) {
         header.fields.size() > 2 &&
         is_one_of(simplified(header.fields[0]), {"", "id", "index", "edge", "edgeid"});
     layout.columns = ends.value_or(indexed ? ColumnPair{1, 2} : ColumnPair{0, 1});
+  } else if (const std::size_t titles = count_titles(rows); titles > 0) {
+    layout.title = rows[titles - 1];
   } else if (!options.header && rows.size() > 2) {
     layout.doubtful_edge = rows[0];
   }
+  // A spreadsheet's table need not start in column A.
+  const auto is_unused = [&](std::size_t column) {
+    return std::ranges::all_of(rows, [&](const Row& row) {
+      return column + 2 < row.fields.size() && row.fields[column].empty();
+    });
+  };
+  while (!rows.empty() && is_unused(layout.columns[0]))
+    layout.columns = {layout.columns[0] + 1, layout.columns[1] + 1};
   if (options.columns) {
     layout.columns = {column_position((*options.columns)[0], layout.header),
                       column_position((*options.columns)[1], layout.header)};

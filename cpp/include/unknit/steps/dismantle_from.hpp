@@ -27,23 +27,48 @@ inline Nodes dismantle_from_order(const Graph& graph, Nodes order, NodeId max_si
   return order;
 }
 
+/// A dismantling set that ends with the cuts that broke the trees.
+struct CutForest {
+  Nodes nodes;
+  BrokenForest forest;
+};
+
+inline CutForest cut_and_shrink(const Core& core, NodeId tree_size, NodeId max_size,
+                                bool reinserting, Run& run) {
+  CutForest result{core.removed(), break_trees(core, tree_size, run)};
+  auto& [cuts, components] = result.forest;
+  result.nodes.insert(result.nodes.end(), cuts.begin(), cuts.end());
+  if (reinserting) {
+    shrink(result.nodes, components, max_size, run);
+  } else {
+    take_prefix(components, result.nodes, max_size, run);
+  }
+  return result;
+}
+
 /// `core` is an emptied 2-core.
 inline Nodes dismantle_from_forest(const Core& core, NodeId max_size, bool reinserting, Run& run) {
-  auto [cuts, components] = break_trees(core, max_size, run);
-  Nodes nodes = core.removed();
-  nodes.insert(nodes.end(), cuts.begin(), cuts.end());
-  if (reinserting) {
-    shrink(nodes, components, max_size, run);
-  } else {
-    take_prefix(components, nodes, max_size, run);
+  CutForest best = cut_and_shrink(core, max_size, max_size, reinserting, run);
+
+  // The fewest cuts leave pieces so full that little can be reinserted between them; the paper's
+  // centroid cuts leave room. So where cuts are a fair part of the answer, try smaller pieces too.
+  constexpr std::size_t fair_part = 100;  // one node in this many
+  constexpr NodeId finer = 4;
+  if (reinserting && !core.removed().empty() && max_size >= finer &&
+      fair_part * best.forest.cuts.size() >= best.nodes.size() && !run.stopping()) {
+    run.try_to_improve([&] {
+      CutForest other = cut_and_shrink(core, max_size / finer, max_size, true, run);
+      if (other.nodes.size() < best.nodes.size()) best = std::move(other);
+    });
   }
 
   // The cuts were found from the leaves up. The curve falls much sooner if the most central come
   // first, which is the reverse of the order in which they would be reinserted.
+  auto& [cuts, components] = best.forest;
   drop_restored(cuts, components);
   const Nodes restored = reinsert(components, cuts, max_nodes, run);
-  if (restored.size() == cuts.size()) std::ranges::copy(restored, nodes.rbegin());
-  return nodes;
+  if (restored.size() == cuts.size()) std::ranges::copy(restored, best.nodes.rbegin());
+  return std::move(best.nodes);
 }
 
 }  // namespace unknit::detail

@@ -106,6 +106,16 @@ class Run {
     return stopping();
   }
 
+  /// Runs work that may be abandoned halfway, since the caller holds a valid answer already.
+  template <class Work>
+  void try_to_improve(Work work) {
+    try {
+      work();
+    } catch (const Interrupted&) {
+      obeyed_ = StoppedBy::interrupt;
+    }
+  }
+
   StoppedBy stopped_by() const { return obeyed_; }
   double seconds() const { return Seconds(Clock::now() - start_).count(); }
 
@@ -119,7 +129,11 @@ class Run {
     const double share = total == 0 ? 0 : static_cast<double>(done) / static_cast<double>(total);
     fraction_.store(std::min(share, 1.0), std::memory_order_relaxed);
   }
-  void report_best(double objective) { best_.store(objective, std::memory_order_relaxed); }
+  void report_best(double objective) {
+    double best = best_;
+    while (objective < best && !best_.compare_exchange_weak(best, objective)) {
+    }
+  }
 
   unsigned threads() const { return pool_.size(); }
   void parallel(std::size_t tasks, const Pool::Task& task) { pool_.run(tasks, task); }

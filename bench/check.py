@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph
 
 import unknit
@@ -32,6 +33,8 @@ def require(holds: bool, fault: str) -> None:
 
 def checked(result: unknit.Result) -> float:
     """The result's objective, once it is confirmed."""
+    if result.problem == "rank":
+        return checked_order(result)
     rest = remainder(result.graph, result.nodes)
     sizes = component_sizes(rest)
     if result.problem == "dismantle":
@@ -39,4 +42,23 @@ def checked(result: unknit.Result) -> float:
     else:
         require(rest.nnz // 2 == rest.shape[0] - len(sizes), "a cycle is left")
     require(result.objective == len(result.nodes), "the objective is wrong")
+    return result.objective
+
+
+def checked_order(result: unknit.Result) -> float:
+    """R, from a union-find over the edges, in the order that restoring brings them back."""
+    n = result.graph.num_nodes
+    require(np.array_equal(np.sort(result.nodes), result.graph.labels), "it is no order")
+    backwards = np.searchsorted(result.graph.labels, result.nodes[::-1])
+    earlier = sparse.tril(matrix(result.graph)[backwards][:, backwards]).tocoo()
+    earlier.data = earlier.row + 1.0
+    forest = csgraph.minimum_spanning_tree(earlier).tocoo()
+    sets, largest = DisjointSet(range(n)), np.ones(n, dtype=np.int64)
+    for step, u, v in sorted(
+        zip(forest.data.tolist(), forest.row.tolist(), forest.col.tolist(), strict=True)
+    ):
+        sets.merge(u, v)
+        largest[int(step) - 1] = sets.subset_size(u)
+    robustness = np.maximum.accumulate(largest)[:-1].sum() / n**2
+    require(abs(robustness - result.objective) < 1e-12, "R is wrong")
     return result.objective

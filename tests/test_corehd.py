@@ -42,8 +42,9 @@ def test_the_papers_shares_on_random_graphs():
 def test_hd_takes_highest_degrees_and_no_more_than_needed(g, max_size, seed):
     nodes = unknit.dismantle(to_unknit(g), max_size, method="hd", seed=seed).nodes.tolist()
     for i, node in enumerate(nodes):
-        degrees = dict(without(g, nodes[:i]).degree)
-        assert degrees[node] == max(degrees.values())
+        rest = without(g, nodes[:i])
+        keys = {v: (rest.degree[v], sum(rest.degree[w] for w in rest[v])) for v in rest}
+        assert keys[node] == max(keys.values())
     assert largest(g, nodes) <= max_size
     assert not nodes or largest(g, nodes[:-1]) > max_size
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import unknit
-from unknit._methods import serving
+from unknit._method import serving
 
 
 @pytest.fixture(scope="module")

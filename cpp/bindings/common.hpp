@@ -9,6 +9,7 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "unknit/graph/graph.hpp"
 
@@ -28,6 +29,11 @@ using Array = py::array_t<T, py::array::c_style>;
 template <class T>
 std::span<const T> as_span(const Array<T>& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class T>
+std::vector<T> to_vector(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
 }
 
 /// An array that takes over the vector's memory.

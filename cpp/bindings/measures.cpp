@@ -12,6 +12,16 @@ void bind_measures(py::module_& module) {
     return py::make_tuple(result.largest_component, result.connected_pairs,
                           to_array(std::move(result.curve)), result.robustness);
   });
+  const auto curve = [](auto measure) {
+    return [measure](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
+      return to_array(supervised(watch, [&](detail::Run& run) {
+        detail::require_distinct_nodes(graph, as_span(nodes));
+        return measure(graph, as_span(nodes), run);
+      }));
+    };
+  };
+  module.def("connected_pairs_curve", curve(&detail::pairs_curve));
+  module.def("two_core_curve", curve(&detail::two_core_curve));
   module.def("core_size",
              [](const Graph& graph, const Array<NodeId>& nodes, NodeId k, const Watch& watch) {
                return released(watch, [&](const Execution& execution) {

@@ -1,7 +1,16 @@
 // One factory a method, named as the method is and taking its options in order.
 #include "common.hpp"
 #include "unknit/methods/auto.hpp"
+#include "unknit/methods/bpd.hpp"
+#include "unknit/methods/centralities.hpp"
+#include "unknit/methods/ci.hpp"
 #include "unknit/methods/corehd.hpp"
+#include "unknit/methods/ei.hpp"
+#include "unknit/methods/given.hpp"
+#include "unknit/methods/hd.hpp"
+#include "unknit/methods/minsum.hpp"
+#include "unknit/methods/reverse_greedy.hpp"
+#include "unknit/methods/weak_neighbor.hpp"
 
 namespace unknit::bindings {
 namespace {
@@ -16,10 +25,31 @@ void bind_method(py::module_& module) {
 
 void bind_methods(py::module_& module) {
   py::class_<Method>(module, "Method").def_property_readonly("name", &Method::name);
+  py::class_<Amount>(module, "Amount").def(py::init<std::uint64_t>()).def(py::init<double>());
   auto methods = module.def_submodule("methods");
   bind_method<Auto>(methods);
   bind_method<CoreHD>(methods);
+  bind_method<CoreCI, NodeId>(methods);
+  bind_method<WeakNeighbor>(methods);
+  bind_method<BPD, double, double, NodeId, NodeId, double>(methods);
+  bind_method<MinSum, NodeId, double, double, double, double, NodeId>(methods);
   bind_method<HD>(methods);
+  bind_method<CI, NodeId>(methods);
+  bind_method<EI, NodeId, NodeId>(methods);
+  bind_method<ReverseGreedy, Method, NodeId>(methods);
+  bind_method<Degree, bool, Amount>(methods);
+  bind_method<HIndex, bool, Amount>(methods);
+  bind_method<KShell, bool, Amount>(methods);
+  bind_method<PageRank, bool, Amount, double>(methods);
+  bind_method<LeaderRank, bool, Amount>(methods);
+  bind_method<Authority, bool, Amount>(methods);
+  bind_method<Closeness, bool, Amount>(methods);
+  bind_method<Betweenness, bool, Amount, std::optional<NodeId>, std::optional<NodeId>>(methods);
+  bind_method<RandomOrder, bool, Amount>(methods);
+  methods.def("scores",
+              [](const Array<double>& values) -> Method { return Scores{to_vector(values)}; });
+  methods.def("order",
+              [](const Array<NodeId>& nodes) -> Method { return Order{to_vector(nodes)}; });
 }
 
 }  // namespace unknit::bindings

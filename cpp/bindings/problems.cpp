@@ -1,20 +1,14 @@
 // The problems. Each returns the nodes, the objective, the seconds, why it stopped, and the
 // exception that interrupted it, if one did.
 #include <cstdint>
-#include <variant>
 
 #include "common.hpp"
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
+#include "unknit/problems/rank.hpp"
 
 namespace unknit::bindings {
 namespace {
-
-using Size = std::variant<std::uint64_t, double>;
-
-Amount amount(const Size& size) {
-  return std::visit([](auto value) { return Amount(value); }, size);
-}
 
 template <class Solve>
 py::tuple solve(Options options, const Watch& watch, Solve find) {
@@ -36,8 +30,19 @@ void bind_problems(py::module_& module) {
       .def_readwrite("time_limit", &Options::time_limit)
       .def_readwrite("reinsert", &Options::reinsert);
 
-  module.def("size_limit",
-             [](const Size& size, NodeId n) { return detail::size_limit(amount(size), n); });
+  module.def("size_limit", &detail::size_limit);
+  module.def("serves_rank", &detail::serves_rank);
+  module.def("serves_centrality",
+             [](const Method& method) { return bool{method._abilities().scores}; });
+  module.def("centrality",
+             [](const Graph& graph, const Method& method, std::uint64_t seed, const Watch& watch) {
+               return to_array(released(watch, [&](const Execution& execution) {
+                 return centrality(graph, method, seed, execution);
+               }));
+             });
+  module.def("rank", [](const Graph& graph, const Options& options, const Watch& watch) {
+    return solve(options, watch, [&](const Options& all) { return rank(graph, all); });
+  });
   module.def("serves_dismantle", &detail::serves_dismantle);
   module.def("serves_decycle", &detail::serves_decycle);
   module.def("dismantle",

@@ -3,10 +3,34 @@
 from pathlib import Path as _Path
 
 from unknit import _core, generate
+from unknit._compare import compare
+from unknit._comparison import Comparison, Trial
 from unknit._errors import Interrupted, ReadError
+from unknit._given import Order, Scores
 from unknit._graph import Graph
-from unknit._methods import HD, Auto, CoreHD, Method
-from unknit._problems import decycle, dismantle, evaluate
+from unknit._method import Method
+from unknit._methods import (
+    BPD,
+    CI,
+    EI,
+    HD,
+    Authority,
+    Auto,
+    Betweenness,
+    Closeness,
+    CoreCI,
+    CoreHD,
+    Degree,
+    HIndex,
+    KShell,
+    LeaderRank,
+    MinSum,
+    PageRank,
+    RandomOrder,
+    ReverseGreedy,
+    WeakNeighbor,
+)
+from unknit._problems import centrality, decycle, dismantle, evaluate, rank
 from unknit._progress import Progress
 from unknit._read import read
 from unknit._result import Result
@@ -14,21 +38,44 @@ from unknit._result import Result
 __version__: str = _core.VERSION
 
 __all__ = [
+    "BPD",
+    "CI",
+    "EI",
     "HD",
+    "Authority",
     "Auto",
+    "Betweenness",
+    "Closeness",
+    "Comparison",
+    "CoreCI",
     "CoreHD",
+    "Degree",
     "Graph",
+    "HIndex",
     "Interrupted",
+    "KShell",
+    "LeaderRank",
     "Method",
+    "MinSum",
+    "Order",
+    "PageRank",
     "Progress",
+    "RandomOrder",
     "ReadError",
     "Result",
+    "ReverseGreedy",
+    "Scores",
+    "Trial",
+    "WeakNeighbor",
+    "centrality",
+    "compare",
     "decycle",
     "dismantle",
     "evaluate",
     "generate",
     "get_cmake_dir",
     "get_include",
+    "rank",
     "read",
 ]
 

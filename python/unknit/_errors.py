@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from unknit._comparison import Comparison
     from unknit._result import Result
 
 
@@ -25,7 +26,7 @@ class ReadError(ValueError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a solve. `result` is the best valid answer so far, or None."""
 
-    def __init__(self, result: Result | None = None) -> None:
+    def __init__(self, result: Result | Comparison | None = None) -> None:
         super().__init__()
         self.result = result
 

@@ -1,40 +1,24 @@
-"""The methods and their options. Defining one here enters it in the table of methods, from which
-the command line and the help text follow.
+"""The methods and their options, with the papers' values as defaults.
+
+Defining one here enters it in the table of methods, from which the command line and the help text
+follow. Its fields are those of its C++ struct, in the same order.
 """
 
 from __future__ import annotations
 
-import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any
 
-from unknit import _core
+from numpy.typing import ArrayLike
 
-METHODS: dict[str, type[Method]] = {}
-
-
-@dataclass(frozen=True)
-class Method:
-    """The base of every method. A method's fields are its options."""
-
-    name: ClassVar[str]
-
-    def __init_subclass__(cls, name: str | None = None) -> None:
-        if name is not None:
-            cls.name = name
-            METHODS[name] = cls
-
-    def _compiled(self) -> _core.Method:
-        options = (getattr(self, field.name) for field in dataclasses.fields(self))
-        return getattr(_core.methods, self.name)(*options)  # type: ignore[no-any-return]
-
-    def _serves(self, problem: str) -> bool:
-        return bool(getattr(_core, f"serves_{problem}")(self._compiled()))
+from unknit._given import Scores
+from unknit._method import Amount, Method
 
 
 @dataclass(frozen=True)
 class Auto(Method, name="auto"):
-    """The library's choice, never worse than CoreHD."""
+    """The library's choice, never worse than the papers' fast method."""
 
 
 @dataclass(frozen=True)
@@ -43,29 +27,143 @@ class CoreHD(Method, name="corehd"):
 
 
 @dataclass(frozen=True)
+class CoreCI(Method, name="coreci"):
+    """Highest collective influence in the k-core."""
+
+    radius: int = 4
+
+
+@dataclass(frozen=True)
+class WeakNeighbor(Method, name="weak_neighbor"):
+    """Highest degree less the neighbours' mean degree, in the k-core."""
+
+
+@dataclass(frozen=True)
+class BPD(Method, name="bpd"):
+    """Belief-propagation-guided decimation."""
+
+    x: float = 12.0
+    """How much a removal costs, as an inverse temperature."""
+    new_weight: float = 0.9
+    """The weight of a new message against the old."""
+    first_sweeps: int = 100
+    sweeps: int = 10
+    """In each later round."""
+    fraction: float = 0.01
+    """The share of the current core that a round removes."""
+
+
+@dataclass(frozen=True)
+class MinSum(Method, name="minsum"):
+    """Reinforced Min-Sum message passing."""
+
+    depth: int = 20
+    """T, the number of rounds of peeling allowed."""
+    removal_cost: float = 0.1
+    time_cost: float = 1e-5
+    reinforcement: float = 1e-3
+    noise: float = 1e-7
+    patience: int = 30
+    """Stop after so many sweeps with one feasible assignment."""
+
+
+@dataclass(frozen=True)
 class HD(Method, name="hd"):
     """Highest degree, recomputed after each removal."""
 
 
-def serving(problem: str) -> list[str]:
-    return [name for name, method in METHODS.items() if method()._serves(problem)]
+@dataclass(frozen=True)
+class CI(Method, name="ci"):
+    """Highest collective influence; ci+ adds reinsertion."""
+
+    radius: int = 3
 
 
-def resolve(method: str | Method, problem: str) -> Method:
-    """The method that the user means, which must serve the problem."""
-    if isinstance(method, type) and method in METHODS.values():
-        method = method()
-    if isinstance(method, str):
-        if method not in METHODS:
-            raise ValueError(
-                f"unknown method {method!r}; choose from {', '.join(serving(problem))}"
-            )
-        method = METHODS[method]()
-    if not isinstance(method, Method) or not hasattr(method, "name"):
-        raise TypeError(f"method must be a name or a method such as CoreHD(), not {method!r}")
-    if not method._serves(problem):
-        raise ValueError(
-            f"method {method.name!r} does not serve {problem}; "
-            f"choose from {', '.join(serving(problem))}"
-        )
-    return method
+@dataclass(frozen=True)
+class EI(Method, name="ei"):
+    """Explosive immunization."""
+
+    candidates: int = 2000
+    """The sample's size; all that are left, if they are fewer."""
+    hub_degree: int = 6
+    """Neighbours of a higher effective degree do not count."""
+
+
+@dataclass(frozen=True)
+class ReverseGreedy(Method, name="reverse_greedy"):
+    """Rebuilds the graph, keeping its largest component small, and reverses that."""
+
+    feature: str | Method | Mapping[Any, float] | ArrayLike = "degree"
+    """Breaks ties, lowest first: a centrality, or one number a node."""
+    beam: int = 1
+    """Partial orders kept at each step. Above 1, the time is quadratic."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.feature, str | Method):
+            object.__setattr__(self, "feature", Scores(self.feature))
+        super().__post_init__()
+
+
+@dataclass(frozen=True)
+class _Centrality(Method):
+    adaptive: bool = False
+    """Whether to compute the scores again on what is left, after each batch."""
+    batch: Amount = 1
+    """Removals between two computations: a count, or a share of the nodes."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.batch != 1 and not self.adaptive:
+            raise ValueError("batch needs adaptive=True")
+
+
+@dataclass(frozen=True)
+class Degree(_Centrality, name="degree"):
+    """Degree."""
+
+
+@dataclass(frozen=True)
+class HIndex(_Centrality, name="h_index"):
+    """The largest h such that h neighbours have a degree of at least h."""
+
+
+@dataclass(frozen=True)
+class KShell(_Centrality, name="kshell"):
+    """The largest k such that the node is in the k-core."""
+
+
+@dataclass(frozen=True)
+class PageRank(_Centrality, name="pagerank"):
+    """PageRank."""
+
+    damping: float = 0.85
+
+
+@dataclass(frozen=True)
+class LeaderRank(_Centrality, name="leaderrank"):
+    """LeaderRank, which without directions orders as degree does."""
+
+
+@dataclass(frozen=True)
+class Authority(_Centrality, name="authority"):
+    """Kleinberg's authority, which without directions is eigenvector centrality."""
+
+
+@dataclass(frozen=True)
+class Closeness(_Centrality, name="closeness"):
+    """Closeness, scaled by the share of the graph that a node reaches."""
+
+
+@dataclass(frozen=True)
+class Betweenness(_Centrality, name="betweenness"):
+    """Shortest-path betweenness, exact or sampled."""
+
+    samples: int | None = None
+    """Estimate from this many random sources."""
+    hops: int | None = None
+    """Count only paths of at most this many edges."""
+
+
+@dataclass(frozen=True)
+class RandomOrder(_Centrality, name="random"):
+    """A uniformly random order."""

@@ -16,11 +16,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unknit import _core
 from unknit._errors import ReadError
 from unknit._files import FilePath, decode, file_name, reading
 from unknit._labels import Indices, Labels, first_repeat, label_array, plain
+from unknit._numbers import parse_numbers
 from unknit._save import FORMAT_VERSION, json_label
 
 _NODE_COLUMNS = ("node", "nodes", "nodeid", "id", "label", "name", "vertex")
@@ -35,6 +37,11 @@ def read_nodes(path: FilePath, labels: Labels) -> Indices:
     file = NodeFile(path, labels)
     document = file.json()
     return file.table_nodes() if document is None else file.json_nodes(document)
+
+
+def read_values(path: FilePath, labels: Labels, what: str) -> NDArray[np.float64]:
+    """One number for each node, from a table of nodes and their `what`."""
+    return NodeFile(path, labels).table_values(what)
 
 
 def _simplified(name: str) -> str:
@@ -99,6 +106,34 @@ class NodeFile:
             raise self.error(None, "the file is empty")
         found = self._find(cell for _, cell in self._node_cells())
         return self._checked(found, lambda i: next(itertools.islice(self._node_cells(), i, None)))
+
+    def table_values(self, what: str) -> NDArray[np.float64]:
+        rows = list(self.rows())
+        indices = self._checked(self._find(cell for _, cell, _ in rows), lambda i: rows[i][:2])
+        if len(indices) < self.labels.count:
+            missing = np.setdiff1d(np.arange(self.labels.count), indices)
+            label = plain(self.labels.array[missing[0]])
+            raise self.error(None, f"node {label!r} has no {what} ({len(missing):,} are missing)")
+        column = self._value_column(what, [row for _, _, row in rows])
+        cells = [(line, row[column].strip() if column < len(row) else "") for line, _, row in rows]
+        values = np.empty(len(rows))
+        values[indices] = parse_numbers(cells, what, self.error, self._layout.delimiter)
+        return values
+
+    def _value_column(self, what: str, rows: list[list[str]]) -> int:
+        header = self._layout.header
+        for name in (what, f"{what}s", "value", "weight"):
+            if name in header:
+                return header.index(name)
+        used = {i for row in rows for i, cell in enumerate(row) if cell.strip()}
+        others = used - {self._layout.column}
+        if len(others) != 1:
+            raise self.error(
+                None,
+                f"there are {len(others)} columns beside the nodes; add a header that calls "
+                f"one 'node' and one {what!r}, and quote any number with a decimal comma",
+            )
+        return others.pop()
 
     def _node_cells(self) -> Iterator[tuple[int, str]]:
         layout = self._layout
@@ -187,7 +222,7 @@ class NodeFile:
     def _knows(self, cell: str) -> bool:
         return bool(self._find([cell])[0] != -1)
 
-    def _find(self, cells: Iterable[str]) -> np.typing.NDArray[np.int64]:
+    def _find(self, cells: Iterable[str]) -> NDArray[np.int64]:
         if not self.labels.are_integers:
             known = self._by_text
             return np.array([known.get(c, known.get(c.strip(), -1)) for c in cells], dtype=np.int64)
@@ -198,7 +233,7 @@ class NodeFile:
         return found
 
     def _checked(
-        self, found: np.typing.NDArray[np.int64], locate: Callable[[int], tuple[int | None, Any]]
+        self, found: NDArray[np.int64], locate: Callable[[int], tuple[int | None, Any]]
     ) -> Indices:
         if (found < 0).any():
             at = int((found < 0).argmax())

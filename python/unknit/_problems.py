@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
-from typing import get_args
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import NDArray
 
 from unknit import _arguments, _core
 from unknit._errors import Interrupted
 from unknit._graph import Graph
-from unknit._methods import Method, resolve
-from unknit._progress import ProgressArgument, watching
+from unknit._method import MethodLike, resolve, wants_reinsertion
+from unknit._progress import ProgressArgument, thread_count, watching
 from unknit._read import GraphLike, as_graph
 from unknit._result import Result, StoppedBy
 
@@ -19,7 +21,7 @@ def dismantle(
     graph: GraphLike,
     max_size: float = 0.01,
     *,
-    method: str | Method = "auto",
+    method: MethodLike = "auto",
     reinsert: bool | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -40,17 +42,14 @@ def dismantle(
     Raises:
         Interrupted: On Ctrl-C. It carries the best valid answer so far, if there is one.
     """
-    size = _arguments.amount("max_size", max_size, least=1)
-    request = _Request("dismantle", method, seed, time_limit, threads, progress, reinsert)
-    graph = as_graph(graph)
-    return request.solve(graph, max_size=_core.size_limit(size, graph.num_nodes))
+    return Request("dismantle", locals()).solve()
 
 
 def decycle(
     graph: GraphLike,
     k: int = 2,
     *,
-    method: str | Method = "auto",
+    method: MethodLike = "auto",
     seed: int = 0,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -60,9 +59,41 @@ def decycle(
 
     The other arguments are those of `dismantle`.
     """
-    k = min(_arguments.integer("k", k, least=1), _core.MAX_NODES)
-    request = _Request("decycle", method, seed, time_limit, threads, progress)
-    return request.solve(as_graph(graph), k=k)
+    return Request("decycle", locals()).solve()
+
+
+def rank(
+    graph: GraphLike,
+    *,
+    method: MethodLike = "auto",
+    reinsert: bool | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Result:
+    """Orders all nodes so that the largest component shrinks fastest. The objective is R.
+
+    The arguments are those of `dismantle`. Reinsertion applies to the order's prefix down to 1%.
+    """
+    return Request("rank", locals()).solve()
+
+
+def centrality(
+    graph: GraphLike,
+    method: MethodLike,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> NDArray[np.float64]:
+    """Each node's score under a centrality, in the order of `graph.labels`."""
+    chosen = resolve(method, "centrality")
+    graph = as_graph(graph)
+    with watching(threads, progress) as watch:
+        return _core.centrality(
+            graph._csr, chosen._compiled(graph), _arguments.integer("seed", seed), watch
+        )
 
 
 def evaluate(
@@ -80,42 +111,59 @@ def evaluate(
     return result
 
 
-@dataclass
-class _Request:
-    """The arguments that the problems share."""
+def size_limit(size: float, graph: Graph) -> int:
+    return _core.size_limit(_core.Amount(size), graph.num_nodes)
 
-    problem: str
-    method: str | Method
-    seed: int
-    time_limit: float | None
-    threads: int | None
-    progress: ProgressArgument
-    reinsert: bool | None = None
 
-    def __post_init__(self) -> None:
+class Request:
+    """One call of a problem. Making it checks every argument; `solve` does the work."""
+
+    def __init__(self, problem: str, given: dict[str, Any]) -> None:
+        self.problem = problem
+        self.threads, self.progress = given["threads"], given["progress"]
+        thread_count(self.threads)
+        self.method = resolve(given["method"], problem)
+        self.graph = as_graph(given["graph"])
+        self.parameters = self._parameters(given)
         self.options = options = _core.Options()
-        options.method = resolve(self.method, self.problem)._compiled()
-        options.seed = _arguments.integer("seed", self.seed)
-        if self.time_limit is not None:
-            options.time_limit = _arguments.number("time_limit", self.time_limit)
-        if self.reinsert is not None:
-            options.reinsert = _arguments.flag("reinsert", self.reinsert)
+        options.method = self.method._compiled(self.graph)
+        options.seed = _arguments.integer("seed", given["seed"])
+        if given["time_limit"] is not None:
+            options.time_limit = _arguments.number("time_limit", given["time_limit"])
+        if given.get("reinsert") is not None:
+            options.reinsert = _arguments.flag("reinsert", given["reinsert"])
+        if wants_reinsertion(given["method"]):
+            if options.reinsert is False or "reinsert" not in given:
+                raise ValueError(f"{given['method']!r} asks for reinsertion, which is off here")
+            options.reinsert = True
 
-    def solve(self, graph: Graph, **parameters: float) -> Result:
+    def _parameters(self, given: dict[str, Any]) -> dict[str, float]:
+        """The problem's own arguments, as the core takes them."""
+        if self.problem == "dismantle":
+            return {
+                "max_size": size_limit(
+                    _arguments.amount("max_size", given["max_size"], 1), self.graph
+                )
+            }
+        if self.problem == "decycle":
+            return {"k": min(_arguments.integer("k", given["k"], least=1), _core.MAX_NODES)}
+        return {}
+
+    def solve(self) -> Result:
         call = getattr(_core, self.problem)
         try:
             with watching(self.threads, self.progress) as watch:
-                answer = call(graph._csr, *parameters.values(), self.options, watch)
+                answer = call(self.graph._csr, *self.parameters.values(), self.options, watch)
         except KeyboardInterrupt:
             raise Interrupted from None
         indices, objective, seconds, stopped_by, interruption = answer
         result = Result(
-            graph,
+            self.graph,
             indices,
             self.problem,
-            int(objective),
-            tuple(parameters.items()),
-            self.options.method.name,
+            objective if self.problem == "rank" else int(objective),
+            tuple(self.parameters.items()),
+            self.method.name,
             self.options.seed,
             seconds,
             get_args(StoppedBy)[stopped_by],

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from unknit import _arguments
+from unknit._errors import printable
 
 if TYPE_CHECKING:
     import rich.progress
@@ -53,7 +54,7 @@ class _Display:
             detail = f"{progress.seconds:.0f} s  {best}"
             bar.update(
                 bar.task_ids[0],
-                description=progress.phase,
+                description=printable(progress.phase),
                 completed=progress.fraction,
                 detail=detail,
                 refresh=True,
@@ -61,7 +62,7 @@ class _Display:
         elif progress.phase != self._logged[0] or progress.seconds > self._logged[1] + _LOG_SECONDS:
             self._logged = (progress.phase, progress.seconds)
             line = f"{progress.seconds:.1f} s: {progress.phase} {progress.fraction:.0%} {best}"
-            print(line.rstrip(), file=sys.stderr)
+            print(printable(line.rstrip()), file=sys.stderr)
 
     def _start(self) -> rich.progress.Progress:
         from rich import console, progress
@@ -81,15 +82,21 @@ class _Display:
 
 
 @contextmanager
+def reporter(progress: ProgressArgument) -> Iterator[Callable[[Progress], object] | None]:
+    with ExitStack() as stack:
+        if progress is None or callable(progress):
+            yield progress
+        else:
+            yield _Display(stack) if _arguments.flag("progress", progress) else None
+
+
+def thread_count(threads: int | None) -> int:
+    return 0 if threads is None else min(_arguments.integer("threads", threads, 1), 2**16)
+
+
+@contextmanager
 def watching(threads: int | None = None, progress: ProgressArgument = False) -> Iterator[Watch]:
     """The two arguments as the core takes them."""
-    count = 0 if threads is None else min(_arguments.integer("threads", threads, 1), 2**16)
-    with ExitStack() as stack:
-        if callable(progress):
-            report = progress
-        elif progress is None or not _arguments.flag("progress", progress):
-            yield count, None
-            return
-        else:
-            report = _Display(stack)
-        yield count, lambda *fields: report(Progress(*fields))
+    with reporter(progress) as report:
+        hook = None if report is None else lambda *fields: report(Progress(*fields))
+        yield thread_count(threads), hook

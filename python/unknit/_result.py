@@ -17,6 +17,7 @@ from unknit._errors import printable
 from unknit._files import FilePath
 from unknit._graph import Graph
 from unknit._labels import Indices, frozen
+from unknit._plot import Measure, plot_curves, thinned
 from unknit._progress import ProgressArgument, watching
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
@@ -92,6 +93,37 @@ class Result:
         with watching(self._threads) as watch:
             return _core.core_size(self.graph._csr, self._indices, k, watch)
 
+    def area(self, size: float = 0.01) -> float | None:
+        """R's sum, but only until no component is larger than `size`; None if that never comes."""
+        n = self.graph.num_nodes
+        limit = _core.size_limit(_core.Amount(_arguments.amount("size", size, least=1)), n)
+        if self.largest_component > limit:
+            return None
+        steps = int(np.argmax(self.curve <= limit))
+        return int(self.curve[1 : steps + 1].sum()) / max(n, 1) ** 2
+
+    def plot(
+        self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
+    ) -> Any:
+        """Draws a measure against the nodes removed, and returns the matplotlib axes.
+
+        Args:
+            path: A picture file to write.
+            measure: By default, the one that the problem is about.
+            ax: The axes to draw on. By default, those of a new figure.
+        """
+        return plot_curves([(self.method or "given", self)], path, measure, ax)
+
+    def _traced(self, measure: Measure) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Enough numbers of removals to draw the measure, and its value after each."""
+        if measure == "largest_component":
+            curve = self.curve
+        else:
+            with watching(self._threads) as watch:
+                curve = getattr(_core, f"{measure}_curve")(self.graph._csr, self._indices, watch)
+        steps = thinned(curve)
+        return steps, curve[steps]
+
     def save(self, path: FilePath) -> None:
         """Writes a `.csv`, `.json` or `.txt` file, atomically. `.gz` may follow."""
         _save.save(self, path)
@@ -117,6 +149,8 @@ class Result:
             ("largest component", of_all(self.largest_component)),
             ("connected pairs", f"{self.connected_pairs:,}"),
         ]
+        if self.problem == "rank":
+            rows = []
         if self.problem in ("decycle", "evaluate"):
             k = int(self.parameters.get("k", 2))
             rows.append((f"{k}-core", of_all(self.two_core_size if k == 2 else self.core_size(k))))

@@ -27,7 +27,26 @@ TEST(reinsertion_takes_the_smallest_component_to_within_a_32nd) {
 
 TEST(every_method_dismantles_and_the_evaluator_agrees) {
   for (const Graph& graph : sample_graphs(120)) {
-    for (const Method& method : std::vector<Method>{Auto{}, CoreHD{}, HD{}}) {
+    for (const Method& method : std::vector<Method>{Auto{},
+                                                    CoreHD{},
+                                                    CoreCI{},
+                                                    WeakNeighbor{},
+                                                    BPD{.first_sweeps = 5, .sweeps = 1},
+                                                    MinSum{.depth = 5, .reinforcement = 0.05},
+                                                    HD{},
+                                                    CI{},
+                                                    EI{},
+                                                    ReverseGreedy{},
+                                                    ReverseGreedy{KShell{}, 2},
+                                                    Degree{true, 9},
+                                                    HIndex{},
+                                                    PageRank{},
+                                                    LeaderRank{},
+                                                    Authority{},
+                                                    Closeness{},
+                                                    Betweenness{},
+                                                    RandomOrder{},
+                                                    Order{}}) {
       const Nodes nodes = dismantle(graph, 6, {.method = method, .threads = 2}).nodes;
       CHECK(naive_largest(graph, nodes) <= 6);
       CHECK(naive_largest(graph, nodes) == evaluate(graph, nodes).largest_component);

@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from unknit import __version__
-from unknit._cli import demo, graphs, solve
+from unknit._cli import compare, demo, graphs, solve
 from unknit._errors import printable
 
 BAD_INPUT = 2
@@ -24,7 +24,7 @@ def cli() -> None:
     """Find the nodes that hold a network together."""
 
 
-for _command in (*solve.COMMANDS, *graphs.COMMANDS, demo.demo):
+for _command in (*solve.COMMANDS, *graphs.COMMANDS, compare.compare, demo.demo):
     cli.add_command(_command)
 
 

@@ -4,26 +4,40 @@ from __future__ import annotations
 
 import click
 
-from unknit import generate
+from unknit import _table, generate
 from unknit._cli import options
-from unknit._problems import dismantle
+from unknit._cli.output import check_destination
+from unknit._compare import compare
+from unknit._plot import check_picture_path
 
-_NODES = 50_000
+_NODES = 20_000
 _MEAN_DEGREE = 3.5
+_METHODS = ("random", "degree", "pagerank", "hd", "ci", "reverse_greedy", "corehd", "bpd", "auto")
 
 
 @click.command()
 @options.seed
-def demo(seed: int) -> None:
+@click.option("--plot", metavar="FILE", help="Draw the comparison to a .png, .pdf or .svg file.")
+def demo(seed: int, plot: str | None) -> None:
     """Make a network, dismantle it, and compare the methods."""
+    if plot is not None:
+        check_picture_path(plot)
+        check_destination(plot, "-")
     graph = generate.erdos_renyi(_NODES, _MEAN_DEGREE, seed=seed)
     click.echo(f"A random network: {options.describe(graph)}.")
     click.echo("How few nodes must go, to leave no piece larger than 1% of it?\n")
-    click.echo(f"{'method':<10}{'removed':>9}{'share':>9}{'largest piece':>15}{'seconds':>9}")
-    for method in ("hd", "corehd", "auto"):
-        result = dismantle(graph, method=method, seed=seed)
-        click.echo(
-            f"{method:<10}{result.objective:>9,}{result.objective / _NODES:>9.2%}"
-            f"{result.largest_component:>15,}{result.seconds:>9.3f}"
-        )
+    comparison = compare(graph, "dismantle", _METHODS, seeds=[seed])
+    rows = [
+        {
+            "method": trial.method,
+            "removed": trial.objective,
+            "percent": trial.objective and 100 * trial.objective / _NODES,
+            "seconds": trial.seconds and round(trial.seconds, 3),
+            "error": trial.error,
+        }
+        for trial in comparison.trials
+    ]
+    click.echo(_table.as_text(rows))
+    if plot is not None:
+        comparison.plot(plot)
     click.echo("\nNow try your own edge list:  unknit dismantle edges.csv -o plan.csv")

@@ -12,7 +12,10 @@ import click
 
 from unknit._errors import printable
 from unknit._files import file_name
+from unknit._given import Order, Scores
 from unknit._graph import Graph
+from unknit._method import MethodLike
+from unknit._node_files import read_nodes, read_values
 from unknit._read import read
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -55,6 +58,22 @@ def size(text: str) -> int | float:
     raise ValueError(f"{text!r} is neither a count such as 50 nor a share such as 0.01 or 1%")
 
 
+def positive_size(text: str) -> int | float:
+    if (value := size(text)) == 0:
+        raise ValueError("it must be at least 1, not 0")
+    return value
+
+
+def method(text: str, graph: Graph) -> MethodLike:
+    """A method as Python names it, or `order:FILE`, or `scores:FILE`."""
+    kind, _, path = text.partition(":")
+    if kind == "order" and path:
+        return Order(graph._labels.take(read_nodes(path, graph._labels)))
+    if kind == "scores" and path:
+        return Scores(read_values(path, graph._labels, "score"))
+    return text
+
+
 def _columns(text: str) -> list[int | str]:
     return [int(name) if name.isdecimal() else name for name in map(str.strip, text.split(","))]
 
@@ -70,6 +89,14 @@ seed = click.option(
     show_default=True,
     metavar="N",
     help="The random seed.",
+)
+time_limit = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Not counting the reading."
+)
+reinsert = click.option(
+    "--reinsert/--no-reinsert",
+    default=None,
+    help="Put back needless nodes.  [default: as published]",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 execution = combined(

@@ -2,79 +2,46 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import click
 
 from unknit import _problems
 from unknit._cli import options
+from unknit._cli.output import Output, output_flags
 from unknit._errors import Interrupted
-from unknit._files import require_writable
-from unknit._methods import METHODS, resolve, serving
+from unknit._method import METHODS, resolve, serving
 from unknit._node_files import read_nodes
 from unknit._result import Result
-from unknit._save import json_pieces, writer_for
+from unknit._save import writer_for
 
-_output_flags = options.combined(
-    click.option(
-        "-o", "--output", metavar="FILE", help="Write the nodes to a .csv, .json or .txt file."
-    ),
-    options.as_json,
-)
+_output_flags = output_flags("the nodes to a .csv, .json or .txt file")
 
 
-@dataclass(frozen=True)
-class _Output:
-    """Where a result goes."""
-
-    path: str | None
-    as_json: bool
-    progress: bool
-
-    @classmethod
-    def take(cls, arguments: dict[str, Any], graph: str) -> _Output:
-        path = arguments.pop("output")
-        if path is not None:
-            writer_for(path)
-        if path not in (None, "-"):
-            require_writable(path)
-            if Path(path).exists() and Path(graph).exists() and Path(path).samefile(graph):
-                raise ValueError(f"the output would overwrite the graph, {graph}")
-        return cls(path, arguments.pop("as_json"), arguments["progress"])
-
-    @property
-    def is_for_programs(self) -> bool:
-        return self.as_json or self.path == "-"
-
-    def emit(self, result: Result) -> None:
-        result._measures(self.progress)
-        if self.path is not None and not (self.path == "-" and self.as_json):
-            result.save(self.path)
-        if self.as_json:
-            for piece in json_pieces(result):
-                click.echo(piece, nl=False)
-        elif self.path != "-":
-            click.echo(str(result))
+def _methods_help(problem: str) -> str:
+    lines = ["\b", "Methods, with options as in --method ci:radius=2:"]
+    for name in serving(problem):
+        lines.append(f"  {name:<16}{(METHODS[name].__doc__ or '').splitlines()[0]}")
+        if fields := dataclasses.fields(METHODS[name]):
+            lines.append(" " * 20 + ", ".join(f"{f.name}={f.default}" for f in fields))
+    if "degree" in serving(problem):
+        lines.append(f"  {'order:FILE':<16}Your own order, one node a line.")
+        lines.append(f"  {'scores:FILE':<16}Your own scores, a node and a number a line.")
+    return "\n".join(lines)
 
 
 def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], click.Command]:
-    methods = "\n".join(
-        f"  {m:<16}{(METHODS[m].__doc__ or '').splitlines()[0]}" for m in serving(name)
-    )
     return options.combined(
-        click.command(epilog=f"\b\nMethods:\n{methods}"),
+        click.command(name.replace("_", "-"), epilog=_methods_help(name)),
         options.graph_argument,
         *own_flags,
         click.option(
             "--method", default="auto", show_default=True, metavar="NAME", help="See below."
         ),
         options.seed,
-        click.option(
-            "--time-limit", type=float, metavar="SECONDS", help="Not counting the reading."
-        ),
+        options.time_limit,
         _output_flags,
         options.graph_flags,
     )
@@ -82,10 +49,13 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
 
 def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     file = options.GraphFile.take(arguments)
-    output = _Output.take(arguments, file.path)
-    arguments["method"] = resolve(arguments["method"], problem.__name__)
+    output = Output.take(arguments, file.path, writer_for)
+    if not arguments["method"].startswith(("order:", "scores:")):
+        resolve(arguments["method"], problem.__name__)  # before a long read
+    graph = file.read(quiet=output.is_for_programs)
+    arguments["method"] = options.method(arguments["method"], graph)
     try:
-        result = problem(file.read(quiet=output.is_for_programs), **arguments)
+        result = problem(graph, **arguments)
     except Interrupted as stop:
         if stop.result is not None:
             output.emit(stop.result)
@@ -93,27 +63,17 @@ def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     output.emit(result)
 
 
-def _max_size(text: str) -> int | float:
-    if (value := options.size(text)) == 0:
-        raise ValueError("it must be at least 1, not 0")
-    return value
-
-
 @_problem(
     "dismantle",
     click.option(
         "--max-size",
-        type=_max_size,
+        type=options.positive_size,
         default="1%",
         show_default=True,
         metavar="SIZE",
         help="The largest component allowed: 50, 0.01 or 1%.",
     ),
-    click.option(
-        "--reinsert/--no-reinsert",
-        default=None,
-        help="Put back needless nodes.  [default: as published]",
-    ),
+    options.reinsert,
 )
 def dismantle(**arguments: Any) -> None:
     """Remove few nodes so that no large component is left."""
@@ -136,6 +96,12 @@ def decycle(**arguments: Any) -> None:
     _solve(_problems.decycle, arguments)
 
 
+@_problem("rank", options.reinsert)
+def rank(**arguments: Any) -> None:
+    """Order all nodes so that the network falls apart fastest."""
+    _solve(_problems.rank, arguments)
+
+
 @click.command()
 @options.graph_argument
 @click.argument("plan")
@@ -147,7 +113,7 @@ def evaluate(plan: str, **arguments: Any) -> None:
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
     """
     file = options.GraphFile.take(arguments)
-    output = _Output.take(arguments, file.path)
+    output = Output.take(arguments, file.path, writer_for)
     if plan == file.path == "-":
         raise ValueError("the graph and the plan cannot both be standard input")
     graph = file.read(quiet=output.is_for_programs)
@@ -155,4 +121,4 @@ def evaluate(plan: str, **arguments: Any) -> None:
     output.emit(_problems.evaluate(graph, nodes, **arguments))
 
 
-COMMANDS = (dismantle, decycle, evaluate)
+COMMANDS = (dismantle, decycle, rank, evaluate)

@@ -33,10 +33,7 @@ class Components {
     }
     const NodeId n = graph.num_nodes();
     for (NodeId v = 0; v < n; ++v) {
-      if (now_and_then(v)) {
-        run.check();
-        run.advance(v, n);
-      }
+      if (now_and_then(v)) run.check();
       prefetch_earlier(v);
       if (!contains(v)) continue;
       NodeId root = v;

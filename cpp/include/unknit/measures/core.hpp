@@ -63,9 +63,22 @@ class Core {
   const Nodes& removed() const { return removed_; }
   std::span<const Peeled> peeled() const { return {peeled_.data(), queued_}; }
 
-  /// Removes a node of the core, and peels what then falls out of it.
-  void remove(NodeId v) {
+  /// Removes a node of the core, and returns the nodes that then fall out of it.
+  std::span<const Peeled> remove(NodeId v) {
+    const std::size_t before = queued_;
     take_out(v);
+    peel();
+    return peeled().subspan(before);
+  }
+
+  /// Goes on to the (k + 1)-core, for a positive k. `members` must include the core's nodes; it is
+  /// cut down to them, so that going through all cores costs N + M.
+  void raise_k(Nodes& members) {
+    std::erase_if(members, [&](NodeId v) { return !contains(v); });
+    ++k_;
+    for (const NodeId v : members) {
+      if (records_[v].degree < k_) peeled_[queued_++].node = v;
+    }
     peel();
   }
 

@@ -38,24 +38,58 @@ inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> n
   }
 }
 
-inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
+/// Calls `visit(step, components)` for what is left after each number of removals, from all to 0.
+template <class Visit>
+void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visit visit) {
   Components components(graph, nodes, run);
-  Evaluation result{components.largest(), components.connected_pairs(), {}, {}};
-  result.curve.resize(nodes.size() + 1);
   const Buffer<NodeId> backwards(nodes.rbegin(), nodes.rend());
-  std::uint64_t area = 0;
   for (std::size_t i = 0; i < backwards.size(); ++i) {
     if (now_and_then(i)) run.check();
     components.prefetch_around(backwards, i);
-    area += result.curve[nodes.size() - i] = components.largest();
+    visit(nodes.size() - i, components);
     components.restore(backwards[i]);
   }
-  result.curve[0] = components.largest();
+  visit(0, components);
+}
+
+inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
+  Evaluation result;
+  result.curve.resize(nodes.size() + 1);
+  walk_back(graph, nodes, run, [&](std::size_t step, const Components& left) {
+    result.curve[step] = left.largest();
+    if (step == nodes.size()) result.connected_pairs = left.connected_pairs();
+  });
+  result.largest_component = result.curve.back();
+  const auto area = std::accumulate(result.curve.begin() + 1, result.curve.end(), std::uint64_t{0});
   if (nodes.size() == graph.num_nodes()) {
     const double n = graph.num_nodes();
     result.robustness = nodes.empty() ? 0 : static_cast<double>(area) / (n * n);
   }
   return result;
+}
+
+/// The connected pairs after 0, 1, ... removals.
+inline std::vector<std::uint64_t> pairs_curve(const Graph& graph, std::span<const NodeId> nodes,
+                                              Run& run) {
+  std::vector<std::uint64_t> curve(nodes.size() + 1);
+  walk_back(graph, nodes, run, [&](std::size_t step, const Components& left) {
+    curve[step] = left.connected_pairs();
+  });
+  return curve;
+}
+
+/// The size of the 2-core after 0, 1, ... removals.
+inline std::vector<std::uint64_t> two_core_curve(const Graph& graph, std::span<const NodeId> nodes,
+                                                 Run& run) {
+  Core core(graph, 2, run);
+  std::vector<std::uint64_t> curve{core.size()};
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (now_and_then(i)) run.check();
+    core.prefetch_removal(nodes, i);
+    if (core.contains(nodes[i])) core.remove(nodes[i]);
+    curve.push_back(core.size());
+  }
+  return curve;
 }
 
 }  // namespace detail

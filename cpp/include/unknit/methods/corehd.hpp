@@ -1,5 +1,5 @@
 // CoreHD (Zdeborová, Zhang and Zhou, 2016): remove a node of the highest degree in the k-core,
-// chosen uniformly, until the core is empty. HD is the same rule on the whole graph.
+// chosen uniformly, until the core is empty.
 //
 // Degrees only fall, so no node joins the top bucket. Shuffling it once and skipping the nodes that
 // have left it is therefore the paper's uniform choice, and gives a list to prefetch along.
@@ -67,20 +67,28 @@ class TopBucket {
   std::int32_t floor_ = 0;
 };
 
-inline void remove_highest_degrees(const Task& task, Core& core) {
+inline void shuffle(std::span<NodeId> nodes, Random& random, Run& run) {
+  for (std::size_t i = 1; i < nodes.size(); ++i) {
+    if (now_and_then(i)) run.check();
+    std::swap(nodes[i], nodes[random.below(i + 1)]);
+  }
+}
+
+/// Goes on until the core is empty, or `enough()`.
+template <class Enough>
+void remove_highest_degrees(const Task& task, Core& core, Enough enough) {
+  if (core.empty()) return;
   Random random(task.seed);
   TopBucket top(core, task.run);
   Buffer<NodeId> bucket;
   const NodeId initial_size = core.size();
   while (!core.empty()) {
     const std::int32_t degree = top.next(bucket);
-    for (std::size_t i = 1; i < bucket.size(); ++i) {
-      if (now_and_then(i)) task.run.check();
-      std::swap(bucket[i], bucket[random.below(i + 1)]);
-    }
+    shuffle(bucket, random, task.run);
     for (std::size_t i = 0; i < bucket.size(); ++i) {
       if (now_and_then(i)) {
-        if (task.run.out_of_time()) return core.remove_rest();
+        task.run.check();
+        if (enough()) return;
         task.run.advance(initial_size - core.size(), initial_size);
       }
       core.prefetch_removal(bucket, i, degree);
@@ -89,24 +97,40 @@ inline void remove_highest_degrees(const Task& task, Core& core) {
   }
 }
 
-inline Nodes highest_degree_order(const Task& task) {
+inline void core_hd(const Task& task, Core& core) {
+  remove_highest_degrees(task, core, [&] { return task.run.out_of_time(); });
+  if (!core.empty()) core.remove_rest();
+}
+
+/// Empties what a slower method has left of the core. It is quick, so it ignores the time limit.
+inline void finish_core(const Task& task, Core& core) {
+  remove_highest_degrees(task, core, [] { return false; });
+}
+
+inline Nodes highest_degree_order(const Task& task, const Goal& goal) {
   Core everything(task.graph, 0, task.run);
-  remove_highest_degrees(task, everything);
+  const auto enough = [&] { return everything.removed().size() >= goal.count; };
+  remove_highest_degrees(task, everything, [&] { return enough() || task.run.out_of_time(); });
+  if (!enough()) everything.remove_rest();
   return everything.removed();
+}
+
+/// The method's order, continued by HD for as long as the goal may need.
+inline Nodes order_of(const Abilities& method, const Task& task, const Goal& goal) {
+  task.run.phase("ranking");
+  Nodes order = method.order(task, goal);
+  if (order.size() >= std::min<std::size_t>(goal.count, task.graph.num_nodes())) return order;
+  Core rest(task.graph, 0, task.run, order);
+  remove_highest_degrees(task, rest, [&] { return rest.removed().size() >= goal.count; });
+  return rest.removed();
 }
 
 }  // namespace detail
 
 struct CoreHD {
   operator Method() const {
-    return Method(
-        {.name = "corehd", .reinserts = true, .empty_core = detail::remove_highest_degrees});
+    return Method({.name = "corehd", .reinserts = true, .empty_core = detail::core_hd});
   }
-};
-
-/// Adaptive highest degree.
-struct HD {
-  operator Method() const { return Method({.name = "hd", .order = detail::highest_degree_order}); }
 };
 
 }  // namespace unknit

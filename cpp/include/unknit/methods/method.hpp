@@ -2,11 +2,17 @@
 // abilities it has. The problems combine those with the shared steps.
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <span>
+#include <stdexcept>
 #include <string>
 #include <utility>
+#include <vector>
 
+#include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
 
 namespace unknit {
@@ -19,18 +25,48 @@ struct Task {
   std::uint64_t seed;
 };
 
+/// How much of an order is needed.
+struct Goal {
+  NodeId max_size = 0;            // if positive, enough to leave no larger component
+  std::size_t count = max_nodes;  // at most this many nodes
+
+  bool is_met(const Graph& graph, std::span<const NodeId> removed, Run& run) const {
+    return max_size != 0 && Components(graph, removed, run).largest() <= max_size;
+  }
+};
+
+using ScoreFunction = std::function<std::vector<double>(const Task&)>;
+
 struct Abilities {
   std::string name;
 
   /// Whether the published method ends with reinsertion.
   bool reinserts = false;
 
+  /// Whether `empty_core` needs k = 2.
+  bool only_two_core = false;
+
   /// Removes nodes until the core is empty.
   std::function<void(const Task&, Core&)> empty_core = {};
 
-  /// Orders all nodes, the first to remove first.
-  std::function<Nodes(const Task&)> order = {};
+  /// Nodes in the order to remove them. Wherever it stops, HD goes on.
+  std::function<Nodes(const Task&, const Goal&)> order = {};
+
+  /// A centrality's score for each node.
+  ScoreFunction scores = {};
 };
+
+inline void require_option(bool holds, const char* rule) {
+  if (!holds) throw std::invalid_argument(rule);
+}
+
+/// For nodes that a method had no time, or no need, to order.
+inline void hubs_first(const Graph& graph, std::span<NodeId> nodes, Run& run) {
+  std::ranges::stable_sort(nodes, std::greater<>(), [&](NodeId v) {
+    run.check();
+    return graph.degree(v);
+  });
+}
 
 }  // namespace detail
 

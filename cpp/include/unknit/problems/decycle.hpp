@@ -15,6 +15,8 @@ inline bool serves_decycle(const Method& method) { return bool{method._abilities
 inline Result decycle(const Graph& graph, NodeId k = 2, const Options& options = {}) {
   if (k < 1) throw std::invalid_argument("k must be at least 1");
   detail::require_service(detail::serves_decycle(options.method), options.method, "decycle");
+  detail::require_service(k == 2 || !options.method._abilities().only_two_core, options.method,
+                          "any k but 2");
   return detail::solve(graph, options, [&](const detail::Task& task) {
     task.run.phase("decycling");
     detail::Core core(graph, k, task.run);

@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "unknit/problems/amount.hpp"
 #include "unknit/problems/solve.hpp"
 #include "unknit/steps/dismantle_from.hpp"
+#include "unknit/support/amount.hpp"
 
 namespace unknit {
 namespace detail {
@@ -31,9 +31,9 @@ inline Result dismantle(const Graph& graph, Amount max_size = 0.01, const Option
   const bool reinserting = options.reinsert.value_or(method.reinserts);
   return detail::solve(graph, options, [&](const detail::Task& task) {
     if (limit >= graph.num_nodes()) return detail::Nodes();
-    if (method.order) {
-      task.run.phase("ranking");
-      return detail::dismantle_from_order(graph, method.order(task), limit, reinserting, task.run);
+    if (!method.empty_core) {
+      detail::Nodes order = detail::order_of(method, task, {.max_size = limit});
+      return detail::dismantle_from_order(graph, std::move(order), limit, reinserting, task.run);
     }
     task.run.phase("decycling");
     detail::Core core(graph, 2, task.run);

@@ -18,7 +18,8 @@ struct Options {
       {};                ///< Seconds. A method cut short still gives a valid answer.
   unsigned threads = 0;  ///< 0 is every core that the process may use.
   Hook hook = {};
-  std::optional<bool> reinsert = {};  ///< For `dismantle`. Unset is as the method was published.
+  std::optional<bool> reinsert =
+      {};  ///< For `dismantle` and `rank`. Unset is as the method was published.
 };
 
 struct Result {
@@ -37,18 +38,28 @@ inline void require_service(bool serves, const Method& method, const std::string
   }
 }
 
-/// Runs `find_nodes(task)` under the options' limits.
-template <class FindNodes>
-Result solve(const Graph& graph, const Options& options, FindNodes find_nodes) {
+/// Runs `find_nodes(task)` under the options' limits, then `objective(nodes, run)` whatever they
+/// are.
+template <class FindNodes, class Objective>
+Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
+             Objective objective) {
   Run run({options.threads, options.hook}, options.time_limit);
   return run.supervise([&] {
     Result result{find_nodes(Task{graph, run, options.seed})};
-    result.objective = static_cast<double>(result.nodes.size());
-    result.seconds = run.seconds();
     result.stopped_by = run.stopped_by();
-    run.report_best(result.objective);
+    Run last_step({options.threads});
+    result.objective =
+        objective(result.nodes, result.stopped_by == StoppedBy::interrupt ? last_step : run);
+    result.seconds = run.seconds();
+    run.conclude(result.objective);
     return result;
   });
+}
+
+template <class FindNodes>
+Result solve(const Graph& graph, const Options& options, FindNodes find_nodes) {
+  return solve(graph, options, find_nodes,
+               [](const Nodes& nodes, Run& /*run*/) { return static_cast<double>(nodes.size()); });
 }
 
 }  // namespace detail

@@ -14,10 +14,12 @@
 #include <functional>
 #include <future>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string_view>
 #include <system_error>
+#include <vector>
 
 #include "unknit/support/memory.hpp"
 #include "unknit/support/pool.hpp"
@@ -121,19 +123,40 @@ class Run {
 
   /// `name` must outlive the run.
   void phase(const char* name) {
-    phase_ = name;
+    if (subtasks_ == 0) phase_ = name;
     advance(0, 1);
     watch_clock();
   }
   void advance(std::uint64_t done, std::uint64_t total) {
+    if (subtasks_.load(std::memory_order_relaxed) != 0) return;
     const double share = total == 0 ? 0 : static_cast<double>(done) / static_cast<double>(total);
     fraction_.store(std::min(share, 1.0), std::memory_order_relaxed);
   }
   void report_best(double objective) {
+    if (subtasks_.load(std::memory_order_relaxed) == 0) record_best(objective);
+  }
+
+  /// While one of these lives, the steps that run are parts of something larger, and what they
+  /// report is ignored.
+  class Subtask {
+   public:
+    explicit Subtask(Run& run) : run_(run) { ++run_.subtasks_; }
+    Subtask(const Subtask&) = delete;
+    Subtask& operator=(const Subtask&) = delete;
+    ~Subtask() { --run_.subtasks_; }
+
+   private:
+    Run& run_;
+  };
+
+  /// Like `report_best`, but heard from within a subtask too.
+  void record_best(double objective) {
     double best = best_;
     while (objective < best && !best_.compare_exchange_weak(best, objective)) {
     }
   }
+
+  void conclude(double objective) { best_ = objective; }
 
   unsigned threads() const { return pool_.size(); }
   void parallel(std::size_t tasks, const Pool::Task& task) { pool_.run(tasks, task); }
@@ -192,7 +215,32 @@ class Run {
   std::atomic<const char*> phase_ = "starting";
   std::atomic<double> fraction_ = 0;
   std::atomic<double> best_ = std::numeric_limits<double>::infinity();
+  std::atomic<int> subtasks_ = 0;
   Pool pool_;
+};
+
+/// Scratch space for each worker of a parallel loop, made when it first asks.
+template <class T>
+class PerWorker {
+ public:
+  explicit PerWorker(const Run& run) : items_(run.threads()) {}
+
+  template <class... Arguments>
+  T& get(unsigned worker, const Arguments&... arguments) {
+    auto& item = items_[worker];
+    if (!item) item = std::make_unique<T>(arguments...);
+    return *item;
+  }
+
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (const auto& item : items_) {
+      if (item) visit(*item);
+    }
+  }
+
+ private:
+  std::vector<std::unique_ptr<T>> items_;
 };
 
 /// Returns `work(run)` for a new run with no time limit.

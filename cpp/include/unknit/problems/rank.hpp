@@ -1,0 +1,52 @@
+// Attack ranking: order all nodes so that the largest component shrinks fastest. The objective is
+// the robustness R, the mean share of the nodes in the largest component as they are removed.
+#pragma once
+
+#include <vector>
+
+#include "unknit/problems/dismantle.hpp"
+
+namespace unknit {
+namespace detail {
+
+inline bool serves_rank(const Method& method) { return bool{method._abilities().order}; }
+
+/// Moves to the front what is left of the order's dismantling set, at 1%, after reinsertion. Those
+/// nodes are ordered by going on with the reinsertion, backwards.
+inline Nodes reinserted_order(const Graph& graph, Nodes order, Run& run) {
+  const Run::Subtask quiet(run);
+  Nodes front = dismantle_from_order(graph, order, size_limit(0.01, graph.num_nodes()), true, run);
+  Components components(graph, front, run);
+  std::erase_if(order, [&](NodeId v) { return !components.contains(v); });
+  const Nodes restored = reinsert(components, front, max_nodes, run);
+  drop_restored(front, components);
+  front.insert(front.end(), restored.rbegin(), restored.rend());
+  front.insert(front.end(), order.begin(), order.end());
+  return front;
+}
+
+}  // namespace detail
+
+inline Result rank(const Graph& graph, const Options& options = {}) {
+  detail::require_service(detail::serves_rank(options.method), options.method, "rank");
+  const auto find = [&](const detail::Task& task) {
+    detail::Nodes order = detail::order_of(options.method._abilities(), task, {});
+    return options.reinsert == true ? detail::reinserted_order(graph, std::move(order), task.run)
+                                    : order;
+  };
+  return detail::solve(graph, options, find, [&](const detail::Nodes& order, detail::Run& run) {
+    return detail::evaluate(graph, order, run).robustness.value_or(0);
+  });
+}
+
+/// Each node's score under a centrality. An adaptive one gives its scores on the whole graph.
+inline std::vector<double> centrality(const Graph& graph, const Method& method,
+                                      std::uint64_t seed = 0, const Execution& execution = {}) {
+  detail::require_option(bool{method._abilities().scores}, "the method is not a centrality");
+  return detail::execute(execution, [&](detail::Run& run) {
+    run.phase("scoring");
+    return method._abilities().scores({graph, run, seed});
+  });
+}
+
+}  // namespace unknit

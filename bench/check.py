@@ -26,6 +26,13 @@ def component_sizes(adjacency: sparse.csr_array) -> np.ndarray:
     return np.bincount(csgraph.connected_components(adjacency, connection="strong")[1])
 
 
+def pairs_within(adjacency: sparse.csr_array, hops: int) -> int:
+    reach = step = adjacency + sparse.eye_array(adjacency.shape[0], format="csr")
+    for _ in range(hops - 1):
+        reach = reach @ step
+    return (reach.nnz - adjacency.shape[0]) // 2
+
+
 def require(holds: bool, fault: str) -> None:
     if not holds:
         raise AssertionError(f"SciPy disagrees: {fault}")
@@ -37,11 +44,17 @@ def checked(result: unknit.Result) -> float:
         return checked_order(result)
     rest = remainder(result.graph, result.nodes)
     sizes = component_sizes(rest)
+    if result.problem == "critical_nodes":
+        require(result.cost <= result.parameters["budget"], "the budget is passed")
+        hops = result.parameters.get("hops")
+        pairs = pairs_within(rest, hops) if hops else (sizes * (sizes - 1) // 2).sum()
+        require(result.objective == pairs, "the count of pairs is wrong")
+        return result.objective
     if result.problem == "dismantle":
         require(sizes.max(initial=0) <= result.parameters["max_size"], "a component is too large")
     else:
         require(rest.nnz // 2 == rest.shape[0] - len(sizes), "a cycle is left")
-    require(result.objective == len(result.nodes), "the objective is wrong")
+    require(result.objective == result.cost, "the objective is wrong")
     return result.objective
 
 

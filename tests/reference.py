@@ -51,3 +51,28 @@ def graphs(draw, max_nodes=30):
 
 
 seeds = st.integers(0, 2**64 - 1)
+
+
+def pairs_within(g, removed, hops):
+    if hops is None:
+        return pairs(g, removed)
+    balls = nx.all_pairs_shortest_path_length(without(g, removed), cutoff=hops)
+    return sum(len(ball) - 1 for _, ball in balls) // 2
+
+
+@st.composite
+def priced(draw, max_nodes):
+    """A graph, and perhaps costs and protected nodes for it."""
+    g = draw(graphs(max_nodes))
+    prices = st.lists(st.sampled_from([0, 0.5, 1, 2, 3, 7]), min_size=len(g), max_size=len(g))
+    protected = st.sets(st.sampled_from(list(g)), max_size=3) if g else st.none()
+    return g, draw(st.none() | prices), draw(st.none() | protected)
+
+
+def cost_of(nodes, costs):
+    return len(nodes) if costs is None else sum(costs[v] for v in nodes)
+
+
+def fewest_pairs(g, budget, hops, costs, protected):
+    allowed = subsets([v for v in g if v not in (protected or ())])
+    return min(pairs_within(g, nodes, hops) for nodes in allowed if cost_of(nodes, costs) <= budget)

@@ -22,6 +22,12 @@ void bind_measures(py::module_& module) {
   };
   module.def("connected_pairs_curve", curve(&detail::pairs_curve));
   module.def("two_core_curve", curve(&detail::two_core_curve));
+  module.def("connected_pairs", [](const Graph& graph, const Array<NodeId>& nodes,
+                                   std::optional<NodeId> hops, const Watch& watch) {
+    return released(watch, [&](const Execution& execution) {
+      return connected_pairs(graph, as_span(nodes), hops, execution);
+    });
+  });
   module.def("core_size",
              [](const Graph& graph, const Array<NodeId>& nodes, NodeId k, const Watch& watch) {
                return released(watch, [&](const Execution& execution) {

@@ -1,16 +1,6 @@
 // One factory a method, named as the method is and taking its options in order.
 #include "common.hpp"
-#include "unknit/methods/auto.hpp"
-#include "unknit/methods/bpd.hpp"
-#include "unknit/methods/centralities.hpp"
-#include "unknit/methods/ci.hpp"
-#include "unknit/methods/corehd.hpp"
-#include "unknit/methods/ei.hpp"
-#include "unknit/methods/given.hpp"
-#include "unknit/methods/hd.hpp"
-#include "unknit/methods/minsum.hpp"
-#include "unknit/methods/reverse_greedy.hpp"
-#include "unknit/methods/weak_neighbor.hpp"
+#include "unknit/unknit.hpp"
 
 namespace unknit::bindings {
 namespace {
@@ -46,6 +36,11 @@ void bind_methods(py::module_& module) {
   bind_method<Closeness, bool, Amount>(methods);
   bind_method<Betweenness, bool, Amount, std::optional<NodeId>, std::optional<NodeId>>(methods);
   bind_method<RandomOrder, bool, Amount>(methods);
+  bind_method<Greedy, bool>(methods);
+  bind_method<MIS, NodeId>(methods);
+  bind_method<CAGreedy, std::optional<NodeId>>(methods);
+  bind_method<CAEvo, NodeId, NodeId, double, double, std::optional<NodeId>>(methods);
+  bind_method<GR3>(methods);
   methods.def("scores",
               [](const Array<double>& values) -> Method { return Scores{to_vector(values)}; });
   methods.def("order",

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "common.hpp"
+#include "unknit/problems/critical_nodes.hpp"
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
 #include "unknit/problems/rank.hpp"
@@ -28,9 +29,33 @@ void bind_problems(py::module_& module) {
       .def_readwrite("method", &Options::method)
       .def_readwrite("seed", &Options::seed)
       .def_readwrite("time_limit", &Options::time_limit)
-      .def_readwrite("reinsert", &Options::reinsert);
+      .def_readwrite("reinsert", &Options::reinsert)
+      .def("set_costs",
+           [](Options& self, const Array<double>& costs) { self.costs = to_vector(costs); })
+      .def("set_protected", [](Options& self, const Array<NodeId>& nodes) {
+        self.protected_nodes = to_vector(nodes);
+      });
+  py::class_<Budget>(module, "Budget")
+      .def(py::init<std::uint64_t>())
+      .def(py::init<double>())
+      .def("of", [](const Budget& self, NodeId n, const Options& options) {
+        return self.of(n, options.costs);
+      });
 
   module.def("size_limit", &detail::size_limit);
+  module.def("serves_costs", [](const Method& method) { return method._abilities().takes_costs; });
+  module.def("serves_hops",
+             [](const Method& method) { return detail::serves_pairs(method, true); });
+  module.def("serves_no_hops",
+             [](const Method& method) { return detail::serves_pairs(method, false); });
+  module.def("serves_critical_nodes", [](const Method& method) {
+    return detail::serves_pairs(method, true) || detail::serves_pairs(method, false);
+  });
+  module.def("critical_nodes", [](const Graph& graph, Budget budget, std::optional<NodeId> hops,
+                                  const Options& options, const Watch& watch) {
+    return solve(options, watch,
+                 [&](const Options& all) { return critical_nodes(graph, budget, hops, all); });
+  });
   module.def("serves_rank", &detail::serves_rank);
   module.def("serves_centrality",
              [](const Method& method) { return bool{method._abilities().scores}; });

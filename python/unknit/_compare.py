@@ -6,7 +6,7 @@ import dataclasses
 import inspect
 import itertools
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Number
 from typing import Any
 
@@ -14,11 +14,12 @@ from unknit import _arguments, _problems
 from unknit._comparison import Comparison, Trial
 from unknit._errors import Interrupted
 from unknit._graph import Graph
-from unknit._method import Method, MethodLike, resolve, serving
+from unknit._method import Method, MethodLike, resolve
 from unknit._progress import Progress, ProgressArgument, reporter
 from unknit._read import GraphLike, as_graph
+from unknit._request import Request, able, needs, size_limit
 
-PROBLEMS = ("dismantle", "decycle", "rank")
+PROBLEMS = ("dismantle", "decycle", "critical_nodes", "rank")
 
 
 def compare(
@@ -45,7 +46,11 @@ def compare(
     """
     problem = checked_problem(problem)
     graph = as_graph(graph)
-    named = _named(serving(problem) if methods is None else methods, problem)
+    if isinstance(arguments.get("protected"), Iterator):
+        arguments["protected"] = list(arguments["protected"])
+    if methods is None:  # exact can take hours, so it runs only when named
+        methods = [name for name in able(problem, needs(problem, arguments)) if name != "exact"]
+    named = _named(methods, problem)
     if "seed" in arguments and seeds == 1:
         seeds = [arguments.pop("seed")]
     runs = list(itertools.product(named.items(), _seeds(seeds)))
@@ -54,7 +59,7 @@ def compare(
     )
     parameters = _checked_parameters(graph, problem, named.values(), arguments)
     settings = {"num_nodes": graph.num_nodes, "num_edges": graph.num_edges, **parameters}
-    settings["area_size"] = _problems.size_limit(size, graph)
+    settings["area_size"] = size_limit(size, graph)
 
     trials: list[Trial] = []
     began = time.perf_counter()
@@ -133,5 +138,5 @@ def _checked_parameters(
         except TypeError as error:
             raise TypeError(f"{problem}: {error}") from None
         call.apply_defaults()
-        request = _problems.Request(problem, call.arguments)
+        request = Request(problem, call.arguments)
     return request.parameters

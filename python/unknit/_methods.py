@@ -12,7 +12,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from unknit import _core
 from unknit._given import Scores
+from unknit._graph import Graph
 from unknit._method import Amount, Method
 
 
@@ -167,3 +169,56 @@ class Betweenness(_Centrality, name="betweenness"):
 @dataclass(frozen=True)
 class RandomOrder(_Centrality, name="random"):
     """A uniformly random order."""
+
+
+@dataclass(frozen=True)
+class Greedy(Method, name="greedy"):
+    """The node that parts the most pairs for its cost, each time; no hop limit."""
+
+    tie_break: bool = True
+    """Ties go to the higher degree. The paper's plain rule takes the first."""
+
+
+@dataclass(frozen=True)
+class MIS(Method, name="mis"):
+    """Grows a random independent set, then swaps; no hop limit."""
+
+    restarts: int = 4
+
+
+@dataclass(frozen=True)
+class CAGreedy(Method, name="ca_greedy"):
+    """Groups of the highest hop-limited betweenness; needs a hop limit."""
+
+    samples: int | None = None
+    """Estimate the betweenness from this many sources."""
+
+
+@dataclass(frozen=True)
+class CAEvo(Method, name="ca_evo"):
+    """Breeds sets of such groups; needs a hop limit."""
+
+    population: int = 3
+    idle: int = 100
+    """Stop after so many generations with no improvement."""
+    chromosome: float = 2.0
+    """Its length is this times sqrt(budget) log10(N), and at least 5."""
+    gene: float = 1.0
+    """Its size is this times sqrt(budget)."""
+    samples: int | None = None
+
+
+@dataclass(frozen=True)
+class GR3(Method, name="gr3"):
+    """Removes twice the budget by betweenness, then restores; needs a hop limit."""
+
+
+@dataclass(frozen=True)
+class Exact(Method, name="exact"):
+    """A proven optimum by integer programming, on small graphs."""
+
+    def _compiled(self, graph: Graph | None = None) -> _core.Method:
+        return Auto()._compiled(graph)  # gives the answer to start from
+
+    def _serves(self, problem: str) -> bool:
+        return problem in ("critical_nodes", "hops", "no_hops", "costs")

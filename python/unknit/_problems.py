@@ -1,20 +1,19 @@
-"""The problems: each checks its arguments, calls the core and wraps the answer."""
+"""The calls that users make."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit import _arguments, _core
-from unknit._errors import Interrupted
-from unknit._graph import Graph
-from unknit._method import MethodLike, resolve, wants_reinsertion
-from unknit._progress import ProgressArgument, thread_count, watching
+from unknit._given import NodeValues
+from unknit._method import MethodLike, resolve
+from unknit._progress import ProgressArgument, watching
 from unknit._read import GraphLike, as_graph
-from unknit._result import Result, StoppedBy
+from unknit._request import Request, checked_costs, checked_hops, whole_if_possible
+from unknit._result import Result
 
 
 def dismantle(
@@ -62,6 +61,30 @@ def decycle(
     return Request("decycle", locals()).solve()
 
 
+def critical_nodes(
+    graph: GraphLike,
+    budget: float,
+    hops: int | None = None,
+    *,
+    method: MethodLike = "auto",
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Result:
+    """Finds the nodes, within a budget, whose removal leaves the fewest pairs connected.
+
+    Args:
+        budget: A number of nodes, or of cost units; or, below 1, a share of the total.
+        hops: Count only the pairs joined by a path of at most this many edges.
+
+    The other arguments are those of `dismantle`.
+    """
+    return Request("critical_nodes", locals()).solve()
+
+
 def rank(
     graph: GraphLike,
     *,
@@ -99,78 +122,22 @@ def centrality(
 def evaluate(
     graph: GraphLike,
     nodes: Iterable[Hashable] | Result = (),
+    hops: int | None = None,
     *,
+    costs: NodeValues | str | None = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Result:
-    """Measures what removing `nodes`, in that order, does to the graph."""
+    """Measures what removing `nodes`, in that order, does to the graph.
+
+    With `hops`, `connected_pairs` counts only pairs within that many edges.
+    """
     graph = as_graph(graph)
     indices = graph._labels.indices("nodes", nodes.nodes if isinstance(nodes, Result) else nodes)
-    result = Result(graph, indices, "evaluate", len(indices), _threads=threads)
+    limit = checked_hops(hops)
+    prices = checked_costs(costs, graph)
+    cost = len(indices) if prices is None else whole_if_possible(float(prices[indices].sum()))
+    parameters = () if limit is None else (("hops", limit),)
+    result = Result(graph, indices, "evaluate", cost, parameters, _costs=prices, _threads=threads)
     result._measures(progress)
     return result
-
-
-def size_limit(size: float, graph: Graph) -> int:
-    return _core.size_limit(_core.Amount(size), graph.num_nodes)
-
-
-class Request:
-    """One call of a problem. Making it checks every argument; `solve` does the work."""
-
-    def __init__(self, problem: str, given: dict[str, Any]) -> None:
-        self.problem = problem
-        self.threads, self.progress = given["threads"], given["progress"]
-        thread_count(self.threads)
-        self.method = resolve(given["method"], problem)
-        self.graph = as_graph(given["graph"])
-        self.parameters = self._parameters(given)
-        self.options = options = _core.Options()
-        options.method = self.method._compiled(self.graph)
-        options.seed = _arguments.integer("seed", given["seed"])
-        if given["time_limit"] is not None:
-            options.time_limit = _arguments.number("time_limit", given["time_limit"])
-        if given.get("reinsert") is not None:
-            options.reinsert = _arguments.flag("reinsert", given["reinsert"])
-        if wants_reinsertion(given["method"]):
-            if options.reinsert is False or "reinsert" not in given:
-                raise ValueError(f"{given['method']!r} asks for reinsertion, which is off here")
-            options.reinsert = True
-
-    def _parameters(self, given: dict[str, Any]) -> dict[str, float]:
-        """The problem's own arguments, as the core takes them."""
-        if self.problem == "dismantle":
-            return {
-                "max_size": size_limit(
-                    _arguments.amount("max_size", given["max_size"], 1), self.graph
-                )
-            }
-        if self.problem == "decycle":
-            return {"k": min(_arguments.integer("k", given["k"], least=1), _core.MAX_NODES)}
-        return {}
-
-    def solve(self) -> Result:
-        call = getattr(_core, self.problem)
-        try:
-            with watching(self.threads, self.progress) as watch:
-                answer = call(self.graph._csr, *self.parameters.values(), self.options, watch)
-        except KeyboardInterrupt:
-            raise Interrupted from None
-        indices, objective, seconds, stopped_by, interruption = answer
-        result = Result(
-            self.graph,
-            indices,
-            self.problem,
-            objective if self.problem == "rank" else int(objective),
-            tuple(self.parameters.items()),
-            self.method.name,
-            self.options.seed,
-            seconds,
-            get_args(StoppedBy)[stopped_by],
-            self.threads,
-        )
-        if isinstance(interruption, KeyboardInterrupt):
-            raise Interrupted(result)
-        if interruption is not None:
-            raise interruption
-        return result

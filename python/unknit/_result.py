@@ -23,6 +23,7 @@ from unknit._progress import ProgressArgument, watching
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
 
 _NODES_SHOWN = 8
+_COUNTED_POINTS = 41
 
 
 class _Measures(NamedTuple):
@@ -44,12 +45,15 @@ class Result:
     problem: str
     """The call that made this result."""
     objective: float
-    """What the problem minimises; for `evaluate`, the number of nodes."""
+    """What the problem minimises; for `evaluate`, the cost."""
     _parameters: tuple[tuple[str, float], ...] = ()
     method: str | None = None
     seed: int | None = None
     seconds: float = 0.0
     stopped_by: StoppedBy = "completion"
+    lower_bound: float | None = None
+    """No answer has a lower objective. None if the method gives no bound."""
+    _costs: NDArray[np.float64] | None = None
     _threads: int | None = None
 
     @property
@@ -63,13 +67,32 @@ class Result:
         return frozen(self.graph._labels.take(self._indices))
 
     @property
+    def cost(self) -> float:
+        """The total cost of the nodes; without costs, their number."""
+        return (
+            len(self._indices) if self._costs is None else float(self._costs[self._indices].sum())
+        )
+
+    @property
+    def proven(self) -> bool:
+        """Whether the answer is known to be optimal."""
+        return self.lower_bound is not None and self.lower_bound >= self.objective
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that lies above `lower_bound`."""
+        if self.lower_bound is None:
+            return None
+        return 0.0 if self.proven else 1 - self.lower_bound / self.objective
+
+    @property
     def largest_component(self) -> int:
         """The size of the largest component that remains."""
         return self._measures().largest_component
 
     @property
     def connected_pairs(self) -> int:
-        """The unordered pairs of nodes still joined by a path."""
+        """The unordered pairs of nodes still joined by a path, of at most `hops` if given."""
         return self._measures().connected_pairs
 
     @property
@@ -116,6 +139,14 @@ class Result:
 
     def _traced(self, measure: Measure) -> tuple[NDArray[Any], NDArray[Any]]:
         """Enough numbers of removals to draw the measure, and its value after each."""
+        if measure == "connected_pairs" and self._hops is not None:  # each point is a full count
+            steps = np.unique(
+                np.linspace(0, len(self._indices), _COUNTED_POINTS).round().astype(int)
+            )
+            with watching(self._threads) as watch:
+                csr, hops = self.graph._csr, self._hops
+                counts = [_core.connected_pairs(csr, self._indices[:i], hops, watch) for i in steps]
+            return steps, np.array(counts)
         if measure == "largest_component":
             curve = self.curve
         else:
@@ -128,10 +159,16 @@ class Result:
         """Writes a `.csv`, `.json` or `.txt` file, atomically. `.gz` may follow."""
         _save.save(self, path)
 
+    @property
+    def _hops(self) -> int | None:
+        return int(self.parameters["hops"]) if "hops" in self.parameters else None
+
     def _measures(self, progress: ProgressArgument = False) -> _Measures:
         if "_measured" not in self.__dict__:
             with watching(self._threads, progress) as watch:
                 largest, pairs, curve, r = _core.evaluate(self.graph._csr, self._indices, watch)
+                if self._hops is not None:
+                    pairs = _core.connected_pairs(self.graph._csr, self._indices, self._hops, watch)
             self.__dict__["_measured"] = _Measures(
                 largest, pairs, frozen(curve.astype(np.int64)), r
             )
@@ -154,6 +191,15 @@ class Result:
         if self.problem in ("decycle", "evaluate"):
             k = int(self.parameters.get("k", 2))
             rows.append((f"{k}-core", of_all(self.two_core_size if k == 2 else self.core_size(k))))
+        if self._costs is not None and self.problem != "rank":
+            rows.insert(1, ("cost", f"{self.cost:,.10g}"))
+        if self.lower_bound is not None:
+            bound = (
+                "proven optimal"
+                if self.proven
+                else f"{self.lower_bound:,}, a gap of {self.gap:.2%}"
+            )
+            rows.append(("lower bound", bound))
         if self.robustness is not None:
             rows.append(("robustness R", f"{self.robustness:.6g}"))
         if first := self.graph._labels.take(self._indices[:_NODES_SHOWN]).tolist():
@@ -162,7 +208,7 @@ class Result:
         return rows
 
     def _title(self) -> str:
-        arguments = ", ".join(f"{name} {value:,}" for name, value in self._parameters)
+        arguments = ", ".join(f"{name} {value:,.12g}" for name, value in self._parameters)
         title = f"{self.problem} ({arguments})" if arguments else self.problem
         if self.method is not None:
             title += f" by {printable(self.method)}, seed {self.seed}, in {self.seconds:.3g} s"

@@ -54,6 +54,10 @@ def _split_methods(text: str) -> list[str]:
 )
 @click.option("--max-size", type=options.positive_size, metavar="SIZE", help="For dismantle.")
 @click.option("--k", type=click.IntRange(1), metavar="K", help="For decycle.")
+@click.option("--budget", type=options.budget, metavar="SIZE", help="For critical-nodes.")
+@options.hops
+@options.costs
+@options.protected
 @options.reinsert
 @click.option(
     "--area-size",
@@ -69,6 +73,7 @@ def compare(methods: tuple[str, ...], **arguments: Any) -> None:
     file = options.GraphFile.take(arguments)
     output = Output.take(arguments, file.path, wants_json)
     graph = file.read(quiet=output.is_for_programs)
+    options.read_node_files(arguments, graph)
     chosen = {text: options.method(text, graph) for text in _split_methods(",".join(methods))}
     given = {name: value for name, value in arguments.items() if value is not None}
     try:

@@ -64,6 +64,21 @@ def positive_size(text: str) -> int | float:
     return value
 
 
+def budget(text: str) -> int | float:
+    """A size, or a cost such as `12.5`."""
+    value = _decimal(text)
+    return float(value) if value is not None and value >= 1 and "." in text else size(text)
+
+
+def read_node_files(arguments: dict[str, Any], graph: Graph) -> None:
+    """Replaces the names of files among a command's arguments by what they hold."""
+    if arguments.get("costs") not in (None, "degree"):
+        arguments["costs"] = read_values(arguments["costs"], graph._labels, "cost")
+    for name in ("protected", "start"):
+        if arguments.get(name) is not None:
+            arguments[name] = graph._labels.take(read_nodes(arguments[name], graph._labels))
+
+
 def method(text: str, graph: Graph) -> MethodLike:
     """A method as Python names it, or `order:FILE`, or `scores:FILE`."""
     kind, _, path = text.partition(":")
@@ -98,6 +113,13 @@ reinsert = click.option(
     default=None,
     help="Put back needless nodes.  [default: as published]",
 )
+hops = click.option(
+    "--hops", type=click.IntRange(1), metavar="H", help="Count only pairs within H edges."
+)
+costs = click.option(
+    "--costs", metavar="FILE", help="A node and its cost on each line; or 'degree'."
+)
+protected = click.option("--protected", metavar="FILE", help="Nodes that must stay, one a line.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 execution = combined(
     click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: all cores]"),

@@ -53,6 +53,7 @@ def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     if not arguments["method"].startswith(("order:", "scores:")):
         resolve(arguments["method"], problem.__name__)  # before a long read
     graph = file.read(quiet=output.is_for_programs)
+    options.read_node_files(arguments, graph)
     arguments["method"] = options.method(arguments["method"], graph)
     try:
         result = problem(graph, **arguments)
@@ -96,6 +97,24 @@ def decycle(**arguments: Any) -> None:
     _solve(_problems.decycle, arguments)
 
 
+@_problem(
+    "critical_nodes",
+    click.option(
+        "--budget",
+        type=options.budget,
+        required=True,
+        metavar="SIZE",
+        help="Nodes to remove, or their cost: 50, 0.01 or 1%.",
+    ),
+    options.hops,
+    options.costs,
+    options.protected,
+)
+def critical_nodes(**arguments: Any) -> None:
+    """Spend a budget so that the fewest pairs stay connected."""
+    _solve(_problems.critical_nodes, arguments)
+
+
 @_problem("rank", options.reinsert)
 def rank(**arguments: Any) -> None:
     """Order all nodes so that the network falls apart fastest."""
@@ -105,6 +124,8 @@ def rank(**arguments: Any) -> None:
 @click.command()
 @options.graph_argument
 @click.argument("plan")
+@options.hops
+@options.costs
 @_output_flags
 @options.graph_flags
 def evaluate(plan: str, **arguments: Any) -> None:
@@ -118,7 +139,8 @@ def evaluate(plan: str, **arguments: Any) -> None:
         raise ValueError("the graph and the plan cannot both be standard input")
     graph = file.read(quiet=output.is_for_programs)
     nodes = graph._labels.take(read_nodes(plan, graph._labels))
+    options.read_node_files(arguments, graph)
     output.emit(_problems.evaluate(graph, nodes, **arguments))
 
 
-COMMANDS = (dismantle, decycle, rank, evaluate)
+COMMANDS = (dismantle, decycle, critical_nodes, rank, evaluate)

@@ -1,4 +1,4 @@
-// Distances from all nodes, 64 sources at a time: bit i of a node's word says that source i has
+// Distances from all nodes, 63 sources at a time: bit i of a node's word says that source i has
 // reached it (Then et al., 2014). Sources that lie close together share most of their work, so each
 // batch is a ball.
 #pragma once
@@ -26,7 +26,7 @@ constexpr unsigned count_bits(std::uint64_t word) {
 
 class WideSearch {
  public:
-  static constexpr std::size_t width = 64;
+  static constexpr std::size_t width = 63;  // the top bit marks a blocked node
 
   explicit WideSearch(const Graph& graph)
       : graph_(&graph),
@@ -36,6 +36,7 @@ class WideSearch {
   /// Calls `arrive(node, distance, count)` when `count` sources first reach a node.
   template <class Arrive>
   void search(std::span<const NodeId> sources, NodeId radius, Run& run, Arrive arrive) {
+    forget();
     frontier_.clear();
     touched_.assign(sources.begin(), sources.end());
     for (std::size_t i = 0; i < sources.size(); ++i) {
@@ -52,10 +53,31 @@ class WideSearch {
         frontier_.emplace_back(w, std::exchange(arriving, 0));
       }
     }
-    for (const NodeId v : touched_) words_[v].seen = 0;
   }
 
+  /// How many of the last search's sources would have reached v in one more step.
+  unsigned count_one_further(NodeId v) const {
+    std::uint64_t bits = words_[v].seen;
+    for (const NodeId w : graph_->neighbors(v))
+      bits |= words_[w].seen == blocked ? 0 : words_[w].seen;
+    return count_bits(bits);
+  }
+
+  /// Keeps later searches out of v, or lets them in again.
+  void block(NodeId v) {
+    forget();
+    words_[v].seen = blocked;
+  }
+  void unblock(NodeId v) { words_[v].seen = 0; }
+
  private:
+  static constexpr std::uint64_t blocked = ~std::uint64_t{0};
+
+  void forget() {
+    for (const NodeId v : touched_) words_[v].seen = 0;
+    touched_.clear();
+  }
+
   struct Words {
     std::uint64_t seen;
     std::uint64_t arriving;
@@ -83,7 +105,7 @@ class WideSearch {
   Nodes touched_;
 };
 
-/// All nodes with an edge, ordered so that each run of 64 lies close together.
+/// All nodes with an edge, ordered so that each batch lies close together.
 inline Nodes clustered_sources(const Graph& graph, Run& run) {
   Nodes order;
   std::vector<bool> taken(graph.num_nodes());

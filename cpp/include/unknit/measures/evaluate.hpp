@@ -14,6 +14,7 @@
 
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
+#include "unknit/measures/hops.hpp"
 
 namespace unknit {
 
@@ -68,6 +69,12 @@ inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Ru
   return result;
 }
 
+inline std::uint64_t connected_pairs(const Graph& graph, std::span<const NodeId> nodes,
+                                     std::optional<NodeId> hops, Run& run) {
+  if (hops && *hops < graph.num_nodes()) return pairs_within(graph, nodes, *hops, run);
+  return Components(graph, nodes, run).connected_pairs();
+}
+
 /// The connected pairs after 0, 1, ... removals.
 inline std::vector<std::uint64_t> pairs_curve(const Graph& graph, std::span<const NodeId> nodes,
                                               Run& run) {
@@ -101,6 +108,19 @@ inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes,
     run.phase("measuring");
     detail::require_distinct_nodes(graph, nodes);
     return detail::evaluate(graph, nodes, run);
+  });
+}
+
+/// The unordered pairs still joined once `nodes` are removed: by a path of at most `hops` edges, if
+/// that is given.
+inline std::uint64_t connected_pairs(const Graph& graph, std::span<const NodeId> nodes,
+                                     std::optional<NodeId> hops = {},
+                                     const Execution& execution = {}) {
+  if (hops == 0U) throw std::invalid_argument("hops must be at least 1");
+  return detail::execute(execution, [&](detail::Run& run) {
+    run.phase("counting pairs");
+    detail::require_distinct_nodes(graph, nodes);
+    return detail::connected_pairs(graph, nodes, hops, run);
   });
 }
 

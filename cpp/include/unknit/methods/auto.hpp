@@ -1,6 +1,7 @@
 // The method that runs when none is named.
 #pragma once
 
+#include "unknit/methods/collective_attacker.hpp"
 #include "unknit/methods/corehd.hpp"
 #include "unknit/methods/reverse_greedy.hpp"
 
@@ -12,7 +13,9 @@ struct Auto {
     return Method({.name = "auto",
                    .reinserts = true,
                    .empty_core = detail::core_hd,
-                   .order = Method(ReverseGreedy{})._abilities().order});
+                   .order = Method(ReverseGreedy{})._abilities().order,
+                   .critical = Method(Greedy{})._abilities().critical,
+                   .critical_within = Method(CAGreedy{})._abilities().critical_within});
   }
 };
 

@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "unknit/methods/method.hpp"
+#include "unknit/steps/order_by.hpp"
 
 namespace unknit {
 namespace detail {
@@ -66,13 +67,6 @@ class TopBucket {
   std::size_t count_ = 0;
   std::int32_t floor_ = 0;
 };
-
-inline void shuffle(std::span<NodeId> nodes, Random& random, Run& run) {
-  for (std::size_t i = 1; i < nodes.size(); ++i) {
-    if (now_and_then(i)) run.check();
-    std::swap(nodes[i], nodes[random.below(i + 1)]);
-  }
-}
 
 /// Goes on until the core is empty, or `enough()`.
 template <class Enough>

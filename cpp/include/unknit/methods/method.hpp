@@ -12,17 +12,24 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/graph/costs.hpp"
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
 
 namespace unknit {
 namespace detail {
 
+inline const Costs unit_costs;
+
 /// What every ability is given.
 struct Task {
   const Graph& graph;
   Run& run;
   std::uint64_t seed;
+  const Costs& costs = unit_costs;
+
+  /// The same task with independent random numbers.
+  Task reseeded(std::uint64_t stream) const { return {graph, run, mix(mix(seed) + stream), costs}; }
 };
 
 /// How much of an order is needed.
@@ -46,6 +53,9 @@ struct Abilities {
   /// Whether `empty_core` needs k = 2.
   bool only_two_core = false;
 
+  /// Whether it honours costs and protected nodes.
+  bool takes_costs = false;
+
   /// Removes nodes until the core is empty.
   std::function<void(const Task&, Core&)> empty_core = {};
 
@@ -54,6 +64,10 @@ struct Abilities {
 
   /// A centrality's score for each node.
   ScoreFunction scores = {};
+
+  /// Critical nodes for a budget, without a hop limit and with one.
+  std::function<Nodes(const Task&, double budget)> critical = {};
+  std::function<Nodes(const Task&, double budget, NodeId hops)> critical_within = {};
 };
 
 inline void require_option(bool holds, const char* rule) {

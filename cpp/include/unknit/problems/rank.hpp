@@ -16,11 +16,9 @@ inline bool serves_rank(const Method& method) { return bool{method._abilities().
 inline Nodes reinserted_order(const Graph& graph, Nodes order, Run& run) {
   const Run::Subtask quiet(run);
   Nodes front = dismantle_from_order(graph, order, size_limit(0.01, graph.num_nodes()), true, run);
-  Components components(graph, front, run);
-  std::erase_if(order, [&](NodeId v) { return !components.contains(v); });
-  const Nodes restored = reinsert(components, front, max_nodes, run);
-  drop_restored(front, components);
-  front.insert(front.end(), restored.rbegin(), restored.rend());
+  const Components rest(graph, front, run);
+  std::erase_if(order, [&](NodeId v) { return !rest.contains(v); });
+  front = most_central_first(graph, std::move(front), run);
   front.insert(front.end(), order.begin(), order.end());
   return front;
 }
@@ -34,9 +32,10 @@ inline Result rank(const Graph& graph, const Options& options = {}) {
     return options.reinsert == true ? detail::reinserted_order(graph, std::move(order), task.run)
                                     : order;
   };
-  return detail::solve(graph, options, find, [&](const detail::Nodes& order, detail::Run& run) {
-    return detail::evaluate(graph, order, run).robustness.value_or(0);
-  });
+  return detail::solve(graph, options, find,
+                       [&](const detail::Nodes& order, const detail::Task& task) {
+                         return detail::evaluate(graph, order, task.run).robustness.value_or(0);
+                       });
 }
 
 /// Each node's score under a centrality. An adaptive one gives its scores on the whole graph.

@@ -20,6 +20,8 @@ struct Options {
   Hook hook = {};
   std::optional<bool> reinsert =
       {};  ///< For `dismantle` and `rank`. Unset is as the method was published.
+  std::vector<double> costs = {};            ///< One a node. Without them, each costs 1.
+  std::vector<NodeId> protected_nodes = {};  ///< Never removed.
 };
 
 struct Result {
@@ -38,18 +40,22 @@ inline void require_service(bool serves, const Method& method, const std::string
   }
 }
 
-/// Runs `find_nodes(task)` under the options' limits, then `objective(nodes, run)` whatever they
+/// Runs `find_nodes(task)` under the options' limits, then `objective(nodes, task)` whatever they
 /// are.
 template <class FindNodes, class Objective>
 Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
              Objective objective) {
+  const Costs costs(graph, options.costs, options.protected_nodes);
+  require_service(costs.are_unit() || options.method._abilities().takes_costs, options.method,
+                  "costs or protected nodes");
   Run run({options.threads, options.hook}, options.time_limit);
   return run.supervise([&] {
-    Result result{find_nodes(Task{graph, run, options.seed})};
+    Result result{find_nodes(Task{graph, run, options.seed, costs})};
     result.stopped_by = run.stopped_by();
-    Run last_step({options.threads});
+    Run after_interrupt({options.threads});
+    const bool interrupted = result.stopped_by == StoppedBy::interrupt;
     result.objective =
-        objective(result.nodes, result.stopped_by == StoppedBy::interrupt ? last_step : run);
+        objective(result.nodes, {graph, interrupted ? after_interrupt : run, options.seed, costs});
     result.seconds = run.seconds();
     run.conclude(result.objective);
     return result;
@@ -59,7 +65,7 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
 template <class FindNodes>
 Result solve(const Graph& graph, const Options& options, FindNodes find_nodes) {
   return solve(graph, options, find_nodes,
-               [](const Nodes& nodes, Run& /*run*/) { return static_cast<double>(nodes.size()); });
+               [](const Nodes& nodes, const Task& task) { return task.costs.total(nodes); });
 }
 
 }  // namespace detail

@@ -11,6 +11,14 @@
 
 namespace unknit::detail {
 
+/// Like `Random::shuffle`, but it can be interrupted.
+inline void shuffle(std::span<NodeId> nodes, Random& random, Run& run) {
+  for (std::size_t i = 1; i < nodes.size(); ++i) {
+    if (now_and_then(i)) run.check();
+    std::swap(nodes[i], nodes[random.below(i + 1)]);
+  }
+}
+
 /// A random rank for each node that needs no storage. No two nodes share one.
 class TieBreak {
  public:

@@ -57,6 +57,18 @@ inline void drop_restored(Nodes& nodes, const Components& components) {
   std::erase_if(nodes, [&](NodeId v) { return components.contains(v); });
 }
 
+/// Orders a set so that its curve falls early: the reverse of reinserting it without a limit. If
+/// stopped, it leaves the order as it is.
+inline Nodes most_central_first(const Graph& graph, Nodes nodes, Run& run) {
+  if (run.stopping()) return nodes;
+  run.try_to_improve([&] {
+    Components components(graph, nodes, run);
+    const Nodes restored = reinsert(components, nodes, max_nodes, run);
+    if (restored.size() == nodes.size()) nodes.assign(restored.rbegin(), restored.rend());
+  });
+  return nodes;
+}
+
 /// Shortens `order` to the least prefix that keeps components within `max_size`.
 inline void take_prefix(Components& components, Nodes& order, NodeId max_size, Run& run) {
   const Nodes backwards(order.rbegin(), order.rend());

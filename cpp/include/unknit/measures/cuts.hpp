@@ -1,0 +1,93 @@
+// For every node of a component, the connected pairs that removing it would part, from one
+// depth-first search (Tarjan, 1972). A child's subtree comes away only if no edge leads from it to
+// above its parent; all else stays with the ancestors. The stack is explicit.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "unknit/graph/graph.hpp"
+
+namespace unknit::detail {
+
+class CutScanner {
+ public:
+  struct Cut {
+    NodeId node;
+    NodeId degree;  // among the nodes not removed
+    NodeId apart;   // nodes in the subtrees that come away
+    std::uint64_t pairs_apart;
+  };
+
+  explicit CutScanner(const Graph& graph) : graph_(&graph), numbers_(graph.num_nodes(), 0) {}
+
+  void remove(NodeId v) { numbers_[v] = removed; }
+  void restore(NodeId v) { numbers_[v] = 0; }
+  bool contains(NodeId v) const { return numbers_[v] != removed; }
+
+  /// Numbers rise from scan to scan, so a node's number tells which scan saw it last.
+  std::uint64_t number(NodeId v) const { return numbers_[v]; }
+  std::uint64_t next_number() const { return next_; }
+
+  /// The nodes of the component of `root`, which comes last. Valid until the next scan.
+  std::span<const Cut> scan(NodeId root, Run& run) {
+    const std::uint64_t first = next_;
+    cuts_.clear();
+    Frame top = enter(root);
+    while (true) {
+      while (top.next != top.end) {
+        const NodeId w = *top.next++;
+        const std::uint64_t number = numbers_[w];
+        top.cut.degree += number != removed ? 1U : 0U;
+        if (number >= first) {
+          top.low = std::min(top.low, number);
+          continue;
+        }
+        if (now_and_then(next_)) run.check();
+        stack_.push_back(top);
+        top = enter(w);
+      }
+      cuts_.push_back(top.cut);
+      if (stack_.empty()) return cuts_;
+      const std::uint64_t low = top.low;
+      const auto size = static_cast<NodeId>(next_ - numbers_[top.cut.node]);
+      top = stack_.back();
+      stack_.pop_back();
+      top.low = std::min(top.low, low);
+      if (low >= numbers_[top.cut.node]) {
+        top.cut.apart += size;
+        top.cut.pairs_apart += pairs_among(size);
+      }
+    }
+  }
+
+  /// The pairs parted by a cut of the last scan.
+  std::uint64_t gain(const Cut& cut) const {
+    return pairs_among(cuts_.size()) - cut.pairs_apart - pairs_among(cuts_.size() - 1 - cut.apart);
+  }
+
+ private:
+  struct Frame {
+    const NodeId* next;
+    const NodeId* end;
+    std::uint64_t low;
+    Cut cut;
+  };
+  static constexpr std::uint64_t removed = std::numeric_limits<std::uint64_t>::max();
+
+  Frame enter(NodeId v) {
+    const auto row = graph_->neighbors(v);
+    return {row.data(), row.data() + row.size(), numbers_[v] = next_++, {v, 0, 0, 0}};
+  }
+
+  const Graph* graph_;
+  Buffer<std::uint64_t> numbers_;
+  std::uint64_t next_ = 1;
+  Buffer<Frame> stack_;
+  Buffer<Cut> cuts_;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,148 @@
+// The greedy method for critical nodes (Ventresca and Aleman, 2015): remove the node that parts the
+// most pairs for its cost. Each component waits in a queue under its best node, so a removal
+// rescans only the component that it was in.
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <queue>
+#include <span>
+
+#include "unknit/graph/subgraph.hpp"
+#include "unknit/measures/cuts.hpp"
+#include "unknit/methods/method.hpp"
+#include "unknit/steps/order_by.hpp"
+
+namespace unknit {
+namespace detail {
+
+class CutQueue {
+ public:
+  struct Entry {
+    double score;
+    NodeId tie;
+    NodeId inverse;  // of the node's index, so that the lowest wins
+    std::uint64_t gain;
+    std::uint64_t number;  // superseded once the node has another
+    NodeId node() const { return ~inverse; }
+    auto operator<=>(const Entry&) const = default;
+  };
+
+  CutQueue(const Task& task, std::span<const NodeId> removed, double budget, bool ties_by_degree)
+      : task_(task),
+        budget_(budget),
+        spent_(task.costs.total(removed)),
+        ties_by_degree_(ties_by_degree),
+        scanner_(task.graph) {
+    for (const NodeId v : removed) scanner_.remove(v);
+    for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
+      if (scanner_.number(v) == 0) file(v);
+    }
+  }
+
+  /// The best node that the rest of the budget allows, if any parts a pair.
+  std::optional<Entry> best() {
+    while (!queue_.empty()) {
+      const Entry entry = queue_.top();
+      const bool current = scanner_.number(entry.node()) == entry.number;
+      if (current && can_afford(entry.node())) return entry;
+      queue_.pop();
+      if (current) file(entry.node());
+    }
+    return {};
+  }
+
+  void remove(NodeId v) {
+    spent_ += task_.costs(v);
+    scanner_.remove(v);
+    const std::uint64_t first = scanner_.next_number();
+    for (const NodeId w : task_.graph.neighbors(v)) {
+      if (scanner_.number(w) < first) file(w);
+    }
+  }
+
+  /// Returns the pairs that it joins.
+  std::uint64_t restore(NodeId v) {
+    spent_ -= task_.costs(v);
+    scanner_.restore(v);
+    return scanner_.gain(file(v).back());
+  }
+
+ private:
+  bool can_afford(NodeId v) const { return affordable(spent_ + task_.costs(v), budget_); }
+
+  std::span<const CutScanner::Cut> file(NodeId root) {
+    const auto cuts = scanner_.scan(root, task_.run);
+    Entry top{};
+    for (const auto& cut : cuts) {
+      const std::uint64_t gain = scanner_.gain(cut);
+      const double score = task_.costs.per_cost(static_cast<double>(gain), cut.node);
+      if (score < top.score || !can_afford(cut.node)) continue;
+      const Entry entry{score, ties_by_degree_ ? cut.degree : 0, ~cut.node, gain,
+                        scanner_.number(cut.node)};
+      if (entry > top) top = entry;
+    }
+    if (top.gain > 0) queue_.push(top);
+    return cuts;
+  }
+
+  const Task& task_;
+  double budget_;
+  double spent_;
+  bool ties_by_degree_;
+  CutScanner scanner_;
+  std::priority_queue<Entry> queue_;
+};
+
+/// Spends what is left of the budget on the highest degrees for their cost: for when time is up.
+inline void spend_on_hubs(const Task& task, Nodes& nodes, double budget) {
+  double spent = task.costs.total(nodes);
+  Nodes rest = other_nodes(task.graph, nodes);
+  std::erase_if(rest, [&](NodeId v) {
+    return task.graph.degree(v) == 0 || !affordable(spent + task.costs(v), budget);
+  });
+  std::vector<double> scores;
+  for (const NodeId v : rest) scores.push_back(task.costs.per_cost(task.graph.degree(v), v));
+  const auto most = task.costs.are_unit() ? static_cast<std::size_t>(budget - spent) : rest.size();
+  for (const NodeId i : highest_first(scores, most, task.seed, task.run)) {
+    if (!affordable(spent + task.costs(rest[i]), budget)) continue;
+    spent += task.costs(rest[i]);
+    nodes.push_back(rest[i]);
+  }
+}
+
+/// Extends `nodes` for as long as the budget lasts.
+inline Nodes remove_greedily(const Task& task, Nodes nodes, double budget,
+                             bool ties_by_degree = true) {
+  CutQueue queue(task, nodes, budget, ties_by_degree);
+  double spent = task.costs.total(nodes);
+  while (!(task.costs.are_unit() && spent >= budget)) {
+    const auto best = queue.best();
+    if (!best) break;
+    if (task.run.stopping()) {
+      if (task.run.stopped_by() == StoppedBy::time_limit) spend_on_hubs(task, nodes, budget);
+      break;
+    }
+    nodes.push_back(best->node());
+    spent += task.costs(best->node());
+    task.run.try_to_improve([&] { queue.remove(best->node()); });
+    task.run.advance(static_cast<std::uint64_t>(1000 * spent / std::max(budget, 1e-200)), 1000);
+  }
+  return nodes;
+}
+
+}  // namespace detail
+
+struct Greedy {
+  bool tie_break = true;  ///< Ties go to the higher degree. The paper's plain rule takes the first.
+  operator Method() const {
+    return Method({.name = "greedy",
+                   .takes_costs = true,
+                   .critical = [*this](const detail::Task& task, double budget) {
+                     return detail::remove_greedily(task, {}, budget, tie_break);
+                   }});
+  }
+};
+
+}  // namespace unknit

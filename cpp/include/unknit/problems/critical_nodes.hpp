@@ -1,0 +1,99 @@
+// Critical nodes: within a budget, leave the fewest pairs connected, at any distance or within a
+// number of hops.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <numeric>
+#include <optional>
+#include <span>
+
+#include "unknit/problems/solve.hpp"
+#include "unknit/steps/reinsert.hpp"
+#include "unknit/support/amount.hpp"
+
+namespace unknit {
+
+/// An integer is a number of nodes, or of cost units. A floating-point number below 1 is a share of
+/// the total; one of 1 or more is a cost, and needs costs.
+class Budget {
+ public:
+  template <std::integral Integer>
+  Budget(Integer units) : Budget(static_cast<double>(units)) {
+    is_whole_ = true;
+  }
+  Budget(double value) : value_(value) {
+    detail::require_option(value >= 0 && std::isfinite(value),
+                           "budget must be finite, and not negative");
+  }
+
+  /// In cost units, for a graph of this size with these costs, if any.
+  double of(NodeId num_nodes, std::span<const double> costs) const {
+    const bool is_share = value_ > 0 && value_ < 1;
+    detail::require_option(is_whole_ || value_ < 1 || !costs.empty(),
+                           "budget must be a whole count, or a share below 1");
+    const double total =
+        costs.empty() ? num_nodes : std::accumulate(costs.begin(), costs.end(), 0.0);
+    if (!is_share) return value_;
+    if (total < 0x1p53 &&
+        std::ranges::all_of(costs, [](double cost) { return cost == std::floor(cost); })) {
+      return static_cast<double>(Amount(value_).of(static_cast<std::uint64_t>(total)));
+    }
+    return value_ * total;
+  }
+
+ private:
+  double value_;
+  bool is_whole_ = false;
+};
+
+namespace detail {
+
+inline bool serves_pairs(const Method& method, bool with_hops) {
+  const Abilities& can = method._abilities();
+  return can.order || (with_hops ? bool{can.critical_within} : bool{can.critical});
+}
+
+inline Nodes find_critical(const Abilities& method, const Task& task, double budget,
+                           std::optional<NodeId> hops) {
+  if (task.costs.are_unit()) budget = std::min<double>(budget, task.graph.num_nodes());
+  if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit())) return {};
+  task.run.phase("searching");
+  Nodes nodes;
+  if (hops && method.critical_within) {
+    nodes = method.critical_within(task, budget, *hops);
+  } else if (!hops && method.critical) {
+    nodes = method.critical(task, budget);
+  } else {
+    const auto count = static_cast<std::size_t>(budget);
+    nodes = order_of(method, task, {.count = count});
+    nodes.resize(std::min(nodes.size(), count));
+  }
+  // Stop as soon as no pair is left.
+  task.run.try_to_improve([&] {
+    Components components(task.graph, nodes, task.run);
+    if (components.connected_pairs() == 0) take_prefix(components, nodes, 1, task.run);
+  });
+  return nodes;
+}
+
+}  // namespace detail
+
+inline Result critical_nodes(const Graph& graph, Budget budget, std::optional<NodeId> hops = {},
+                             const Options& options = {}) {
+  detail::require_option(hops != 0U, "hops must be at least 1");
+  detail::require_service(detail::serves_pairs(options.method, hops.has_value()), options.method,
+                          hops ? "critical_nodes with hops" : "critical_nodes without hops");
+  const auto find = [&](const detail::Task& task) {
+    return detail::find_critical(options.method._abilities(), task,
+                                 budget.of(graph.num_nodes(), options.costs), hops);
+  };
+  return detail::solve(
+      graph, options, find, [&](const detail::Nodes& nodes, const detail::Task& task) {
+        return static_cast<double>(detail::connected_pairs(graph, nodes, hops, task.run));
+      });
+}
+
+}  // namespace unknit

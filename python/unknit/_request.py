@@ -1,0 +1,183 @@
+"""One call of a problem: checking its arguments, running it, and wrapping the answer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit import _arguments, _core, _exact
+from unknit._errors import Interrupted
+from unknit._given import NodeValues, per_node
+from unknit._graph import Graph
+from unknit._labels import frozen, plain
+from unknit._method import METHODS, Method, resolve, serving, wants_reinsertion
+from unknit._methods import Exact
+from unknit._progress import reporter, thread_count, watching
+from unknit._read import as_graph
+from unknit._result import Result, StoppedBy
+
+# What a call may ask of a method beyond its problem, and how a refusal words it.
+_NEEDS = {
+    "hops": "a hop limit",
+    "no_hops": "critical_nodes without hops",
+    "costs": "costs or protected nodes",
+}
+
+
+def size_limit(size: float, graph: Graph) -> int:
+    return _core.size_limit(_core.Amount(size), graph.num_nodes)
+
+
+def checked_hops(hops: int | None) -> int | None:
+    return None if hops is None else min(_arguments.integer("hops", hops, 1), _core.MAX_NODES)
+
+
+def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.float64] | None:
+    if costs is None:
+        return None
+    if isinstance(costs, str):
+        if costs != "degree":
+            raise ValueError(f"costs must be numbers for the nodes, or 'degree', not {costs!r}")
+        costs = graph.degrees()
+    values = per_node("costs", costs, graph)
+    if (bad := (values < 0) | np.isinf(values)).any():
+        at = bad.argmax()
+        raise ValueError(
+            f"costs must be finite and not negative, but node {plain(graph.labels[at])!r} costs "
+            f"{values[at]:g}; use 'protected' for a node that must stay"
+        )
+    return frozen(values)
+
+
+def whole_if_possible(value: float) -> float:
+    return int(value) if float(value).is_integer() else value
+
+
+def needs(problem: str, given: Mapping[str, Any]) -> list[str]:
+    found = (
+        [] if problem != "critical_nodes" else ["no_hops" if given.get("hops") is None else "hops"]
+    )
+    if given.get("costs") is not None or given.get("protected") is not None:
+        found.append("costs")
+    return found
+
+
+def able(problem: str, needed: list[str]) -> list[str]:
+    return [name for name in serving(problem) if all(map(METHODS[name]()._serves, needed))]
+
+
+class Request:
+    """Making one checks every argument; `solve` does the work."""
+
+    def __init__(self, problem: str, given: dict[str, Any]) -> None:
+        self.problem = problem
+        self.threads, self.progress = given["threads"], given["progress"]
+        thread_count(self.threads)
+        self.method = resolve(given["method"], problem)
+        self.graph = graph = as_graph(given["graph"])
+        self.options = options = _core.Options()
+        options.method = self.method._compiled(graph)
+        options.seed = _arguments.integer("seed", given["seed"])
+        if given["time_limit"] is not None:
+            options.time_limit = _arguments.number("time_limit", given["time_limit"])
+        options.reinsert = _reinsertion(given)
+
+        self.costs = checked_costs(given.get("costs"), graph)
+        if self.costs is not None:
+            options.set_costs(self.costs)
+        protected = () if given.get("protected") is None else given["protected"]
+        self.protected = graph._labels.indices("protected", protected, distinct=False)
+        options.set_protected(self.protected)
+        _check_service(self.method, problem, given | {"protected": len(self.protected) or None})
+
+        self.hops = checked_hops(given.get("hops"))
+        self.parameters: dict[str, float] = {}
+        self.core_arguments = self._own_arguments(given)
+
+    def _own_arguments(self, given: dict[str, Any]) -> tuple[object, ...]:
+        """Fills in `parameters`, and returns them as the core takes them."""
+        if self.problem == "dismantle":
+            size = _arguments.amount("max_size", given["max_size"], least=1)
+            self.parameters["max_size"] = size_limit(size, self.graph)
+        elif self.problem == "decycle":
+            self.parameters["k"] = min(
+                _arguments.integer("k", given["k"], least=1), _core.MAX_NODES
+            )
+        elif self.problem == "critical_nodes":
+            value = given["budget"]
+            if isinstance(value, Integral):
+                budget = _core.Budget(_arguments.amount("budget", value, least=0))
+            else:
+                budget = _core.Budget(_arguments.number("budget", value))
+            self.parameters["budget"] = whole_if_possible(
+                budget.of(self.graph.num_nodes, self.options)
+            )
+            if (hops := self.hops) is not None:
+                self.parameters["hops"] = hops
+            if isinstance(self.method, Exact):
+                _exact.check_size(self.graph, hops)
+            return budget, hops
+        return tuple(self.parameters.values())
+
+    def solve(self) -> Result:
+        if not isinstance(self.method, Exact):
+            return self._solve_in_core()
+        time_limit, self.options.time_limit = self.options.time_limit, None
+        start = self._solve_in_core()
+        prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
+        prices[self.protected] = np.inf
+        with reporter(self.progress) as report:
+            return _exact.ExactSearch(start, prices, time_limit, report).solve()
+
+    def _solve_in_core(self) -> Result:
+        call = getattr(_core, self.problem)
+        try:
+            with watching(self.threads, self.progress) as watch:
+                answer = call(self.graph._csr, *self.core_arguments, self.options, watch)
+        except KeyboardInterrupt:
+            raise Interrupted from None
+        indices, objective, seconds, stopped_by, interruption = answer
+        if self.problem == "critical_nodes" and objective >= 2**53:  # beyond a double's integers
+            objective = _exact.count_pairs(self.graph, indices, self.hops)
+        result = Result(
+            self.graph,
+            indices,
+            self.problem,
+            objective if self.problem == "rank" else whole_if_possible(objective),
+            tuple(self.parameters.items()),
+            self.method.name,
+            self.options.seed,
+            seconds,
+            get_args(StoppedBy)[stopped_by],
+            _costs=self.costs,
+            _threads=self.threads,
+        )
+        if isinstance(interruption, KeyboardInterrupt):
+            raise Interrupted(result)
+        if interruption is not None:
+            raise interruption
+        return result
+
+
+def _reinsertion(given: dict[str, Any]) -> bool | None:
+    asked = given.get("reinsert")
+    asked = None if asked is None else _arguments.flag("reinsert", asked)
+    if not wants_reinsertion(given["method"]):
+        return asked
+    if asked is False or "reinsert" not in given:
+        raise ValueError(f"{given['method']!r} asks for reinsertion, which is off here")
+    return True
+
+
+def _check_service(method: Method, problem: str, given: dict[str, Any]) -> None:
+    needed = needs(problem, given)
+    for need in needed:
+        if not method._serves(need):
+            others = ", ".join(able(problem, needed))
+            raise ValueError(
+                f"method {method.name!r} does not serve {_NEEDS[need]}; choose from {others}"
+            )

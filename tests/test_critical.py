@@ -1,0 +1,223 @@
+import json
+import math
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
+
+import unknit
+from reference import (
+    cost_of,
+    fewest_pairs,
+    graphs,
+    pairs,
+    pairs_within,
+    priced,
+    to_networkx,
+    to_unknit,
+    without,
+)
+from unknit import _exact
+from unknit._request import able
+
+KARATE = unknit.Graph(nx.karate_club_graph().edges)
+CASES = [(m, None) for m in able("critical_nodes", ["no_hops"])] + [
+    (m, 2) for m in able("critical_nodes", ["hops"])
+]
+
+
+@given(graphs(150), st.integers(1, 6))
+def test_pairs_within_hops_agree_with_networkx(g, hops):
+    removed = list(g)[::7]
+    assert unknit.evaluate(to_unknit(g), removed, hops).connected_pairs == pairs_within(
+        g, removed, hops
+    )
+
+
+@given(priced(20), st.integers(0, 12), st.booleans())
+def test_each_greedy_step_is_the_best_that_can_be_afforded(case, budget, tie_break):
+    g, costs, protected = case
+    method = unknit.Greedy(tie_break)
+    result = unknit.critical_nodes(
+        to_unknit(g), budget, method=method, costs=costs, protected=protected
+    )
+    nodes = result.nodes.tolist()
+    for step in range(len(nodes) + 1):
+        rest = without(g, nodes[:step])
+        scores = {
+            v: (
+                (pairs(rest) - pairs(rest, [v])) / (cost_of([v], costs) + 1e-200),
+                rest.degree[v] * tie_break,
+                -v,
+            )
+            for v in rest
+            if rest.degree[v]
+            and v not in (protected or ())
+            and cost_of([*nodes[:step], v], costs) <= budget
+        }
+        assert nodes[step : step + 1] == sorted(scores, key=scores.get)[-1:]
+    assert result.objective == pairs(g, nodes)
+
+
+def test_greedy_on_a_long_path():
+    ids = np.arange(1_000_003)
+    result = unknit.critical_nodes(
+        unknit.Graph(np.column_stack([ids[1:], ids[:-1]])), 3, method="greedy"
+    )
+    assert result.objective == result.connected_pairs == 4 * math.comb(250_000, 2)
+
+
+@given(graphs(16), st.integers(1, 4))
+def test_no_swap_improves_on_mis(g, budget):
+    nodes = set(unknit.critical_nodes(to_unknit(g), budget, method="mis").nodes)
+    swaps = (nodes ^ {u, v} for u in nodes for v in set(g) - nodes)
+    assert all(pairs(g, other) >= pairs(g, nodes) for other in swaps)
+
+
+@pytest.mark.parametrize("hops", [1, 2, 3, 4, 5])
+def test_gr3_equals_a_naive_version(hops):
+    g = nx.gnm_random_graph(90, 160, seed=hops)
+    g.add_edges_from((0, v) for v in range(15, 85) if hops == 3)  # more than one word of sources
+    scores = nx.betweenness_centrality(g)
+    nodes = set(sorted(g, key=scores.get)[-10:])
+    for _ in range(5):
+        nodes.remove(min(nodes, key=lambda v: (pairs_within(g, nodes - {v}, hops), v)))
+    assert set(unknit.critical_nodes(to_unknit(g), 5, hops, method="gr3").nodes) == nodes
+
+
+def test_ca_greedy_equals_a_naive_version():
+    """A budget of 7 takes three genes of 3, restores 4 and takes 2 more."""
+    g = to_networkx(unknit.generate.scale_free(200, 4))
+    nodes = []
+
+    def extract(count):
+        rest = to_unknit(without(g, nodes))
+        nodes.extend(
+            rest.labels[np.argsort(-unknit.centrality(rest, "betweenness:hops=3"))[:count]]
+        )
+
+    for _ in range(3):
+        extract(3)
+    for v in sorted(nodes, key=lambda v: (pairs(g, set(nodes) - {v}), -nodes.index(v)))[:4]:
+        nodes.remove(v)
+    extract(2)
+    assert unknit.critical_nodes(to_unknit(g), 7, 3, method="ca_greedy").nodes.tolist() == nodes
+
+
+def test_ca_evo_finds_the_published_optima_of_the_karate_club():
+    for budget, optimum in [(3, 147), (5, 41), (10, 6)]:
+        found = (
+            unknit.critical_nodes(KARATE, budget, 3, method="ca_evo", seed=s) for s in range(10)
+        )
+        assert min(result.objective for result in found) == optimum
+
+
+@pytest.mark.parametrize("listed", [0, _exact._MOST_LISTED])
+@settings(max_examples=40)
+@given(case=priced(9), budget=st.integers(0, 4), hops=st.none() | st.integers(1, 3))
+def test_exact_equals_brute_force(listed, case, budget, hops):
+    g, costs, protected = case
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_exact, "_MOST_LISTED", listed)
+        # A poor start, so that HiGHS has to find the answer as well as prove it.
+        patch.setattr(
+            unknit._core,
+            "critical_nodes",
+            lambda *_: (np.zeros(0, np.uint32), pairs_within(g, [], hops), 0, 0, None),
+        )
+        result = unknit.critical_nodes(
+            to_unknit(g), budget, hops, method="exact", costs=costs, protected=protected
+        )
+    assert result.objective == result.lower_bound == fewest_pairs(g, budget, hops, costs, protected)
+    assert (result.proven, result.gap, result.connected_pairs) == (True, 0, result.objective)
+    assert result.cost <= budget
+    assert not set(result.nodes) & (protected or set())
+
+
+def test_exact_at_its_time_limit_gives_the_gap():
+    result = unknit.critical_nodes(
+        unknit.generate.random_regular(150, 4), 25, method="exact", time_limit=1
+    )
+    assert (result.proven, result.stopped_by) == (False, "time_limit")
+    assert result.gap == 1 - result.lower_bound / result.connected_pairs
+
+
+def test_exact_refuses_early(monkeypatch):
+    with pytest.raises(ValueError, match=r"too large.*'auto'"):
+        unknit.critical_nodes(unknit.generate.erdos_renyi(5000, 4), 5, method="exact")
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    with pytest.raises(ImportError, match="'exact' extra"):
+        unknit.critical_nodes(KARATE, 5, method="exact")
+
+
+@pytest.mark.parametrize(("method", "hops"), CASES)
+def test_budgets_at_the_extremes(method, hops):
+    def solve(graph, budget, **arguments):
+        return unknit.critical_nodes(graph, budget, hops, method=method, **arguments)
+
+    g = to_networkx(KARATE)
+    assert len(solve(KARATE, 0).nodes) == len(solve(unknit.Graph(), 3).nodes) == 0
+    nodes = solve(KARATE, 10**30).nodes
+    assert pairs(g, nodes) == 0 < pairs(g, nodes[:-1])
+    for result in (solve(KARATE, 0.1), solve(KARATE, 3, time_limit=0)):
+        assert len(result.nodes) == 3
+        assert result.objective == pairs_within(g, result.nodes, hops)
+
+
+def test_a_budget_in_cost_units():
+    def budget(value, cost):
+        return unknit.critical_nodes(KARATE, value, method="greedy", costs=[cost] * 34)
+
+    assert (
+        len(budget(6, 2).nodes) == len(budget(7.5, 2.5).nodes) == len(budget(0.1, 0.1).nodes) == 3
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"budget": -1}, "budget"),
+        ({"budget": 2.5}, "budget"),
+        ({"budget": math.nan}, "budget"),
+        ({"hops": 0}, "hops"),
+        ({"costs": [-1] + [1] * 33}, "node 0 costs -1"),
+        ({"costs": [math.nan] * 34}, "costs has NaN"),
+        ({"costs": {"x": 1}}, "costs has 'x'"),
+        ({"protected": [99]}, "protected has 99"),
+        ({"method": "ca_evo"}, "without hops; choose from auto"),
+        ({"method": "mis", "hops": 2}, "a hop limit; choose from auto"),
+        ({"method": "degree", "protected": [1]}, "protected nodes; choose from.*greedy"),
+    ],
+)
+def test_bad_arguments_are_refused_by_name(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        unknit.critical_nodes(KARATE, **{"budget": 3} | arguments)
+
+
+def test_comparing_and_plotting_within_hops():
+    comparison = unknit.compare(KARATE, "critical_nodes", budget=3, hops=3)
+    assert all(row["error"] is None for row in comparison.rows)
+    line = comparison.plot(ax=Figure().add_subplot()).lines[0]
+    assert line.get_ydata()[[0, -1]].tolist() == [480, comparison.rows[0]["objective"]]
+
+
+def test_the_command(cli, write):
+    graph = write("a b\nb c\nc d\nd e\n")
+    costs = write("a 1\nb 1.5\nc 1\nd 9\ne 1\n", "costs.txt")
+    words = [
+        "--method",
+        "greedy",
+        "--costs",
+        costs,
+        "--protected",
+        write("c\n", "keep.txt"),
+        "--json",
+    ]
+    report = json.loads(cli("critical-nodes", graph, "--budget", "1.5", *words)[1])
+    assert (report["nodes"], report["objective"], report["cost"]) == (["b"], 3, 1.5)
+    out = cli("evaluate", graph, write("a\n", "plan.txt"), "--hops", 2, "--json")[1]
+    assert json.loads(out)["connected_pairs"] == 5

@@ -26,7 +26,8 @@ if(SKBUILD)
   # Each file pays about as much for pybind11 as for its own code, so compile two groups.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP solving)
-  set_source_files_properties(cpp/bindings/graph.cpp cpp/bindings/io.cpp cpp/bindings/module.cpp
+  set_source_files_properties(cpp/bindings/graph.cpp cpp/bindings/io.cpp
+    cpp/bindings/measures.cpp cpp/bindings/module.cpp
     PROPERTIES UNITY_GROUP data)
   install(TARGETS _core DESTINATION .)
 endif()

@@ -127,7 +127,7 @@ def test_exact_equals_brute_force(listed, case, budget, hops):
         patch.setattr(
             unknit._core,
             "critical_nodes",
-            lambda *_: (np.zeros(0, np.uint32), pairs_within(g, [], hops), 0, 0, None),
+            lambda *_: (np.zeros(0, np.uint32), pairs_within(g, [], hops), 0, 0, False, None),
         )
         result = unknit.critical_nodes(
             to_unknit(g), budget, hops, method="exact", costs=costs, protected=protected

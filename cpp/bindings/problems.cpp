@@ -1,4 +1,5 @@
-// The problems. Each returns the nodes, the objective, the seconds, why it stopped, and the
+// The problems. Each returns the nodes, the objective, the seconds, why it stopped, whether it is
+// proven, and the
 // exception that interrupted it, if one did.
 #include <cstdint>
 
@@ -18,12 +19,21 @@ py::tuple solve(Options options, const Watch& watch, Solve find) {
   options.hook = call.execution().hook;
   Result result = call.run([&] { return find(options); });
   return py::make_tuple(to_array(std::move(result.nodes)), result.objective, result.seconds,
-                        static_cast<int>(result.stopped_by), call.interruption());
+                        static_cast<int>(result.stopped_by), result.proven, call.interruption());
 }
 
 }  // namespace
 
 void bind_problems(py::module_& module) {
+  const py::exception<Infeasible> infeasible(module, "Infeasible", PyExc_ValueError);
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(std::move(thrown));
+    } catch (const Infeasible& error) {
+      py::set_error(py::module_::import("unknit._core").attr("Infeasible"),
+                    py::make_tuple(to_array(error.nodes)));
+    }
+  });
   py::class_<Options>(module, "Options")
       .def(py::init<>())
       .def_readwrite("method", &Options::method)
@@ -32,6 +42,8 @@ void bind_problems(py::module_& module) {
       .def_readwrite("reinsert", &Options::reinsert)
       .def("set_costs",
            [](Options& self, const Array<double>& costs) { self.costs = to_vector(costs); })
+      .def("set_start",
+           [](Options& self, const Array<NodeId>& nodes) { self.start = to_vector(nodes); })
       .def("set_protected", [](Options& self, const Array<NodeId>& nodes) {
         self.protected_nodes = to_vector(nodes);
       });
@@ -43,6 +55,7 @@ void bind_problems(py::module_& module) {
       });
 
   module.def("size_limit", &detail::size_limit);
+  module.def("serves_start", [](const Method& method) { return method._abilities().takes_start; });
   module.def("serves_costs", [](const Method& method) { return method._abilities().takes_costs; });
   module.def("serves_hops",
              [](const Method& method) { return detail::serves_pairs(method, true); });

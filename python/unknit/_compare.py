@@ -46,8 +46,7 @@ def compare(
     """
     problem = checked_problem(problem)
     graph = as_graph(graph)
-    if isinstance(arguments.get("protected"), Iterator):
-        arguments["protected"] = list(arguments["protected"])
+    arguments = {k: list(v) if isinstance(v, Iterator) else v for k, v in arguments.items()}
     if methods is None:  # exact can take hours, so it runs only when named
         methods = [name for name in able(problem, needs(problem, arguments)) if name != "exact"]
     named = _named(methods, problem)

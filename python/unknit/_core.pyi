@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 # The thread count (0 for all), and a function of the phase, fraction, seconds and best objective.
 Watch: TypeAlias = tuple[int, Callable[[str, float, float, float | None], object] | None]
 _Nodes: TypeAlias = NDArray[np.uint32]
-_Answer: TypeAlias = tuple[_Nodes, float, float, int, BaseException | None]
+_Answer: TypeAlias = tuple[_Nodes, float, float, int, bool, BaseException | None]
 
 VERSION: str
 MAX_NODES: int
 methods: ModuleType
 
 class Fault(ValueError): ...
+class Infeasible(ValueError): ...
 
 class Graph:
     def __init__(self, offsets: NDArray[np.uint64], targets: _Nodes, watch: Watch, /) -> None: ...
@@ -40,6 +41,7 @@ class Options:
     time_limit: float | None
     reinsert: bool | None
     def set_costs(self, costs: NDArray[np.float64], /) -> None: ...
+    def set_start(self, nodes: _Nodes, /) -> None: ...
     def set_protected(self, nodes: _Nodes, /) -> None: ...
 
 class Budget:
@@ -89,3 +91,4 @@ def connected_pairs(graph: Graph, nodes: _Nodes, hops: int | None, watch: Watch,
 def critical_nodes(
     graph: Graph, budget: Budget, hops: int | None, options: Options, watch: Watch, /
 ) -> _Answer: ...
+def serves_start(method: Method, /) -> bool: ...

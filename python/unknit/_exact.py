@@ -67,7 +67,7 @@ class ExactSearch:
         report: Callable[[Progress], object] | None,
     ) -> None:
         self.best = start
-        self.bound = 0
+        self.bound = start.lower_bound or 0
         self.graph = start.graph
         self.prices = prices  # infinite where protected
         self.budget = start.parameters["budget"]

@@ -20,7 +20,7 @@ from unknit._method import Amount, Method
 
 @dataclass(frozen=True)
 class Auto(Method, name="auto"):
-    """The library's choice, never worse than the papers' fast method."""
+    """Searches on from the papers' fast method; better with more time."""
 
 
 @dataclass(frozen=True)
@@ -206,6 +206,7 @@ class CAEvo(Method, name="ca_evo"):
     gene: float = 1.0
     """Its size is this times sqrt(budget)."""
     samples: int | None = None
+    """Sources for the betweenness; by default half the nodes."""
 
 
 @dataclass(frozen=True)
@@ -221,4 +222,4 @@ class Exact(Method, name="exact"):
         return Auto()._compiled(graph)  # gives the answer to start from
 
     def _serves(self, problem: str) -> bool:
-        return problem in ("critical_nodes", "hops", "no_hops", "costs")
+        return problem in ("critical_nodes", "hops", "no_hops", "costs", "start")

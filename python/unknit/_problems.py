@@ -22,6 +22,9 @@ def dismantle(
     *,
     method: MethodLike = "auto",
     reinsert: bool | None = None,
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -33,8 +36,11 @@ def dismantle(
         max_size: A count (int), or a share of the nodes (float), rounded down to at least 1.
         method: A name, or a method with its options.
         reinsert: Whether to put back the nodes that prove needless. By default, as published.
+        costs: A number for each node, by label or in the order of `graph.labels`; or "degree".
+        protected: Nodes that must not be removed.
+        start: For `auto`: an answer to improve. The result is never worse.
         seed: Without `time_limit`, the same seed gives the same answer at any thread count.
-        time_limit: Seconds. A method cut short still returns a valid answer.
+        time_limit: Seconds. `auto` uses them all; a method cut short still gives a valid answer.
         threads: By default, the cores that the process may use.
         progress: True for a bar, or a function that takes a `Progress`.
 
@@ -49,6 +55,9 @@ def decycle(
     k: int = 2,
     *,
     method: MethodLike = "auto",
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -69,6 +78,7 @@ def critical_nodes(
     method: MethodLike = "auto",
     costs: NodeValues | str | None = None,
     protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -90,6 +100,9 @@ def rank(
     *,
     method: MethodLike = "auto",
     reinsert: bool | None = None,
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -98,6 +111,7 @@ def rank(
     """Orders all nodes so that the largest component shrinks fastest. The objective is R.
 
     The arguments are those of `dismantle`. Reinsertion applies to the order's prefix down to 1%.
+    Protected nodes are left out of the order, and with costs each step of R weighs its cost.
     """
     return Request("rank", locals()).solve()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
 from typing import Any, get_args
 
@@ -25,6 +25,7 @@ _NEEDS = {
     "hops": "a hop limit",
     "no_hops": "critical_nodes without hops",
     "costs": "costs or protected nodes",
+    "start": "a start",
 }
 
 
@@ -63,6 +64,8 @@ def needs(problem: str, given: Mapping[str, Any]) -> list[str]:
     )
     if given.get("costs") is not None or given.get("protected") is not None:
         found.append("costs")
+    if given.get("start") is not None:
+        found.append("start")
     return found
 
 
@@ -92,11 +95,32 @@ class Request:
         protected = () if given.get("protected") is None else given["protected"]
         self.protected = graph._labels.indices("protected", protected, distinct=False)
         options.set_protected(self.protected)
+        if (start := given.get("start")) is not None:
+            self._set_start(start.nodes if isinstance(start, Result) else start)
         _check_service(self.method, problem, given | {"protected": len(self.protected) or None})
 
         self.hops = checked_hops(given.get("hops"))
         self.parameters: dict[str, float] = {}
         self.core_arguments = self._own_arguments(given)
+
+    def _set_start(self, start: Iterable[Hashable]) -> None:
+        nodes = self.graph._labels.indices("start", start)
+        if len(clash := np.intersect1d(nodes, self.protected)):
+            raise ValueError(
+                f"start has {plain(self.graph.labels[clash[0]])!r}, which is protected"
+            )
+        self.options.set_start(nodes)
+
+    def _infeasible(self, culprits: NDArray[np.uint32]) -> ValueError:
+        names = ", ".join(map(repr, self.graph._labels.take(np.sort(culprits)[:8]).tolist()))
+        if self.problem == "dismantle":
+            fault = f"a component larger than max_size {self.parameters['max_size']}"
+        else:
+            fault = "a cycle" if self.parameters["k"] == 2 else f"a {self.parameters['k']}-core"
+        more = ", ..." if len(culprits) > 8 else ""
+        return ValueError(
+            f"the goal is impossible: {len(culprits):,} protected nodes form {fault}: {names}{more}"
+        )
 
     def _own_arguments(self, given: dict[str, Any]) -> tuple[object, ...]:
         """Fills in `parameters`, and returns them as the core takes them."""
@@ -126,7 +150,8 @@ class Request:
     def solve(self) -> Result:
         if not isinstance(self.method, Exact):
             return self._solve_in_core()
-        time_limit, self.options.time_limit = self.options.time_limit, None
+        if (time_limit := self.options.time_limit) is not None:
+            self.options.time_limit = min(time_limit / 10, 1)  # for the answer to start from
         start = self._solve_in_core()
         prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
         prices[self.protected] = np.inf
@@ -140,19 +165,23 @@ class Request:
                 answer = call(self.graph._csr, *self.core_arguments, self.options, watch)
         except KeyboardInterrupt:
             raise Interrupted from None
-        indices, objective, seconds, stopped_by, interruption = answer
+        except _core.Infeasible as error:
+            raise self._infeasible(error.args[0]) from None
+        indices, objective, seconds, stopped_by, proven, interruption = answer
         if self.problem == "critical_nodes" and objective >= 2**53:  # beyond a double's integers
             objective = _exact.count_pairs(self.graph, indices, self.hops)
+        objective = objective if self.problem == "rank" else whole_if_possible(objective)
         result = Result(
             self.graph,
             indices,
             self.problem,
-            objective if self.problem == "rank" else whole_if_possible(objective),
+            objective,
             tuple(self.parameters.items()),
             self.method.name,
             self.options.seed,
             seconds,
             get_args(StoppedBy)[stopped_by],
+            lower_bound=objective if proven else None,
             _costs=self.costs,
             _threads=self.threads,
         )

@@ -102,8 +102,17 @@ class Result:
 
     @property
     def robustness(self) -> float | None:
-        """R, the mean share of nodes in the largest component; None unless all are removed."""
-        return self._measures().robustness
+        """R, the mean share of nodes in the largest component; None unless this is a ranking.
+
+        With costs, each removal weighs its cost.
+        """
+        if self.problem == "rank":
+            return self.objective
+        plain = self._measures().robustness
+        if plain is None or self._costs is None:
+            return plain
+        weights = self._costs[self._indices]
+        return float(weights @ self.curve[1:] / (weights.sum() * self.graph.num_nodes or 1))
 
     @cached_property
     def two_core_size(self) -> int:

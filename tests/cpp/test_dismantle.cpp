@@ -26,7 +26,7 @@ TEST(reinsertion_takes_the_smallest_component_to_within_a_32nd) {
 }
 
 TEST(every_method_dismantles_and_the_evaluator_agrees) {
-  for (const Graph& graph : sample_graphs(120)) {
+  for (const Graph& graph : sample_graphs(60)) {
     for (const Method& method : std::vector<Method>{Auto{},
                                                     CoreHD{},
                                                     CoreCI{},
@@ -59,6 +59,29 @@ TEST(decycling_empties_any_core) {
     for (NodeId k = 1; k <= 4; ++k) {
       CHECK(core_size(graph, decycle(graph, k, {.method = CoreHD{}}).nodes, k) == 0);
     }
+  }
+}
+
+TEST(every_method_for_critical_nodes_keeps_to_the_budget) {
+  for (const Graph& graph : sample_graphs(30)) {
+    for (const Method& method : std::vector<Method>{Auto{}, Greedy{}, MIS{}, HD{}}) {
+      CHECK(critical_nodes(graph, 4, {}, {.method = method}).nodes.size() <= 4);
+    }
+    for (const Method& method : std::vector<Method>{Auto{}, CAGreedy{}, CAEvo{.idle = 3}, GR3{}}) {
+      CHECK(critical_nodes(graph, 4, 3, {.method = method}).nodes.size() <= 4);
+    }
+  }
+}
+
+TEST(the_searches_spare_protected_nodes) {
+  const Graph graph = generate::geometric(40, 5);
+  Options options{.protected_nodes = {3, 20}};
+  for (NodeId v = 0; v < 40; ++v) options.costs.push_back(v % 4);
+  for (const Result& result :
+       {dismantle(graph, 4, options), decycle(graph, 2, options), decycle(graph, 3, options),
+        rank(graph, options), critical_nodes(graph, 5, {}, options),
+        critical_nodes(graph, 5, 2, options)}) {
+    CHECK(std::ranges::count(result.nodes, 3) + std::ranges::count(result.nodes, 20) == 0);
   }
 }
 

@@ -40,6 +40,9 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
         click.option(
             "--method", default="auto", show_default=True, metavar="NAME", help="See below."
         ),
+        options.costs,
+        options.protected,
+        click.option("--start", metavar="FILE", help="For auto: a set or order to improve."),
         options.seed,
         options.time_limit,
         _output_flags,
@@ -107,8 +110,6 @@ def decycle(**arguments: Any) -> None:
         help="Nodes to remove, or their cost: 50, 0.01 or 1%.",
     ),
     options.hops,
-    options.costs,
-    options.protected,
 )
 def critical_nodes(**arguments: Any) -> None:
     """Spend a budget so that the fewest pairs stay connected."""

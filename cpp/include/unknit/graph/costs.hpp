@@ -67,6 +67,8 @@ class Costs {
   std::vector<double> values_;
 };
 
+inline const Costs unit_costs;
+
 /// Whether a sum of costs is within a budget, as 0.1 + 0.2 is within 0.3.
 constexpr bool affordable(double cost, double budget) { return cost <= budget * (1 + 1e-12); }
 

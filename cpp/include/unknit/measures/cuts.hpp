@@ -22,7 +22,9 @@ class CutScanner {
     std::uint64_t pairs_apart;
   };
 
-  explicit CutScanner(const Graph& graph) : graph_(&graph), numbers_(graph.num_nodes(), 0) {}
+  /// With `weights`, a node counts as so many that are all parted when it is removed.
+  explicit CutScanner(const Graph& graph, std::span<const NodeId> weights = {})
+      : graph_(&graph), weights_(weights), numbers_(graph.num_nodes(), 0) {}
 
   void remove(NodeId v) { numbers_[v] = removed; }
   void restore(NodeId v) { numbers_[v] = 0; }
@@ -34,7 +36,7 @@ class CutScanner {
 
   /// The nodes of the component of `root`, which comes last. Valid until the next scan.
   std::span<const Cut> scan(NodeId root, Run& run) {
-    const std::uint64_t first = next_;
+    const std::uint64_t first = first_ = next_;
     cuts_.clear();
     Frame top = enter(root);
     while (true) {
@@ -46,7 +48,7 @@ class CutScanner {
           top.low = std::min(top.low, number);
           continue;
         }
-        if (now_and_then(next_)) run.check();
+        run.check();
         stack_.push_back(top);
         top = enter(w);
       }
@@ -66,7 +68,8 @@ class CutScanner {
 
   /// The pairs parted by a cut of the last scan.
   std::uint64_t gain(const Cut& cut) const {
-    return pairs_among(cuts_.size()) - cut.pairs_apart - pairs_among(cuts_.size() - 1 - cut.apart);
+    const std::uint64_t size = next_ - first_;
+    return pairs_among(size) - cut.pairs_apart - pairs_among(size - weight(cut.node) - cut.apart);
   }
 
  private:
@@ -80,11 +83,17 @@ class CutScanner {
 
   Frame enter(NodeId v) {
     const auto row = graph_->neighbors(v);
-    return {row.data(), row.data() + row.size(), numbers_[v] = next_++, {v, 0, 0, 0}};
+    numbers_[v] = next_;
+    next_ += weight(v);
+    return {row.data(), row.data() + row.size(), numbers_[v], {v, 0, 0, 0}};
   }
 
+  NodeId weight(NodeId v) const { return weights_.empty() ? 1 : weights_[v]; }
+
   const Graph* graph_;
+  std::span<const NodeId> weights_;
   Buffer<std::uint64_t> numbers_;
+  std::uint64_t first_ = 1;
   std::uint64_t next_ = 1;
   Buffer<Frame> stack_;
   Buffer<Cut> cuts_;

@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "unknit/graph/costs.hpp"
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
 #include "unknit/measures/hops.hpp"
@@ -67,6 +68,17 @@ inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Ru
     result.robustness = nodes.empty() ? 0 : static_cast<double>(area) / (n * n);
   }
   return result;
+}
+
+/// The mean share of the nodes in the largest component, each removal weighted by its cost.
+inline double robustness(const Graph& graph, std::span<const NodeId> order, const Costs& costs,
+                         Run& run) {
+  const double total = costs.total(order);
+  if (total == 0) return 0;
+  const auto curve = evaluate(graph, order, run).curve;
+  double area = 0;
+  for (std::size_t i = 0; i < order.size(); ++i) area += costs(order[i]) * curve[i + 1];
+  return area / (total * graph.num_nodes());
 }
 
 inline std::uint64_t connected_pairs(const Graph& graph, std::span<const NodeId> nodes,

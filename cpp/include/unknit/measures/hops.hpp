@@ -35,7 +35,8 @@ inline std::uint64_t pairs_within(const Graph& graph, std::span<const NodeId> re
 /// nodes are searched from: for three hops, just v's neighbours.
 class HopLoss {
  public:
-  HopLoss(const Graph& graph, NodeId hops) : hops_(hops), ball_(graph), search_(graph) {}
+  HopLoss(const Graph& graph, NodeId hops)
+      : graph_(graph), hops_(hops), ball_(graph), search_(graph) {}
 
   bool contains(NodeId v) const { return !ball_.is_blocked(v); }
   void remove(NodeId v) {
@@ -50,6 +51,10 @@ class HopLoss {
   /// The pairs with v less the pairs without it, whether or not it is removed now.
   std::uint64_t through(NodeId v, Run& run) {
     std::uint64_t twice = 2 * (ball_.search(v, hops_).size() - 1);
+    work_ = 0;
+    for (NodeId d = 0; d < hops_ && !ball_.layer(d).empty(); ++d) {
+      for (const NodeId w : ball_.layer(d)) work_ += 2 + graph_.degree(w);
+    }
     search_.block(v);
     for (NodeId near = 1; 2 * near <= hops_ && !ball_.layer(near).empty(); ++near) {
       for (auto rest = ball_.layer(near); !rest.empty();) {
@@ -68,7 +73,12 @@ class HopLoss {
     return twice / 2;
   }
 
+  /// About how many edges the last call looked at.
+  std::size_t last_work() const { return work_ * (1 + std::min<std::size_t>(hops_, 12) / 2); }
+
  private:
+  const Graph& graph_;
+  std::size_t work_ = 0;
   NodeId hops_;
   Ball ball_;
   WideSearch search_;

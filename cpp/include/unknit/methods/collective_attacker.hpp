@@ -1,6 +1,7 @@
 // Critical nodes within a hop limit by collective attackers (Purevsuren, Gombojav and Cui, 2022):
 // groups of about sqrt(budget) nodes of the highest hop-limited betweenness. CA-greedy removes one
-// group after another. CA-evo breeds sets whose genes are such groups.
+// group after another. CA-evo breeds sets whose genes are such groups; it has no mutation, and
+// owes its variety to the noise of sampled betweenness.
 #pragma once
 
 #include <algorithm>
@@ -29,18 +30,11 @@ struct CAEvo {
   NodeId idle = 100;      ///< Stop after so many generations with no improvement.
   double chromosome = 2;  ///< Its length is this times sqrt(budget) log10(N), at least 5.
   double gene = 1;        ///< Its size is this times sqrt(budget).
-  std::optional<NodeId> samples = {};  ///< Estimate the betweenness from this many sources.
+  std::optional<NodeId> samples = {};  ///< Sources for the betweenness; by default half the nodes.
   operator Method() const;
 };
 
 namespace detail {
-
-/// The same for every order of the nodes.
-inline std::uint64_t set_hash(std::span<const NodeId> nodes) {
-  std::uint64_t hash = 0;
-  for (const NodeId v : nodes) hash += mix(v);
-  return hash;
-}
 
 /// The hop-limited betweenness, for its cost, of each node that is not removed and has a neighbour.
 /// A trace of the degree decides where no path has a node in its middle.
@@ -137,7 +131,8 @@ class AttackerEvolution {
         length_(static_cast<std::size_t>(
             std::max(5.0, std::round(options.chromosome * std::sqrt(budget) *
                                      std::log10(task.graph.num_nodes()))))),
-        attackers_(task, budget, hops, options.samples.value_or(0), options.gene),
+        attackers_(task, budget, hops, options.samples.value_or(task.graph.num_nodes() / 2),
+                   options.gene),
         random_(task.seed) {}
 
   Nodes run() {

@@ -41,6 +41,12 @@ class CutQueue {
     }
   }
 
+  /// About how many edges the scans have looked at.
+  double work() const {
+    return static_cast<double>(scanner_.next_number()) *
+           (1 + 2.0 * static_cast<double>(task_.graph.num_edges()) / task_.graph.num_nodes());
+  }
+
   /// The best node that the rest of the budget allows, if any parts a pair.
   std::optional<Entry> best() {
     while (!queue_.empty()) {
@@ -112,16 +118,16 @@ inline void spend_on_hubs(const Task& task, Nodes& nodes, double budget) {
   }
 }
 
-/// Extends `nodes` for as long as the budget lasts.
+/// Extends `nodes` for as long as the budget lasts, and by hubs once the time or the work is spent.
 inline Nodes remove_greedily(const Task& task, Nodes nodes, double budget,
-                             bool ties_by_degree = true) {
+                             bool ties_by_degree = true, double most_work = infinity) {
   CutQueue queue(task, nodes, budget, ties_by_degree);
   double spent = task.costs.total(nodes);
   while (!(task.costs.are_unit() && spent >= budget)) {
     const auto best = queue.best();
     if (!best) break;
-    if (task.run.stopping()) {
-      if (task.run.stopped_by() == StoppedBy::time_limit) spend_on_hubs(task, nodes, budget);
+    if (task.run.stopping() || queue.work() > most_work) {
+      if (task.run.stopped_by() != StoppedBy::interrupt) spend_on_hubs(task, nodes, budget);
       break;
     }
     nodes.push_back(best->node());

@@ -19,14 +19,13 @@
 namespace unknit {
 namespace detail {
 
-inline const Costs unit_costs;
-
 /// What every ability is given.
 struct Task {
   const Graph& graph;
   Run& run;
   std::uint64_t seed;
   const Costs& costs = unit_costs;
+  const Nodes* start = nullptr;  // the user's answer to improve
 
   /// The same task with independent random numbers.
   Task reseeded(std::uint64_t stream) const { return {graph, run, mix(mix(seed) + stream), costs}; }
@@ -55,6 +54,7 @@ struct Abilities {
 
   /// Whether it honours costs and protected nodes.
   bool takes_costs = false;
+  bool takes_start = false;
 
   /// Removes nodes until the core is empty.
   std::function<void(const Task&, Core&)> empty_core = {};
@@ -68,7 +68,19 @@ struct Abilities {
   /// Critical nodes for a budget, without a hop limit and with one.
   std::function<Nodes(const Task&, double budget)> critical = {};
   std::function<Nodes(const Task&, double budget, NodeId hops)> critical_within = {};
+
+  /// Whole answers, which need no further step.
+  std::function<Nodes(const Task&, NodeId max_size)> dismantle = {};
+  std::function<Nodes(const Task&, NodeId k)> decycle = {};
+  std::function<Nodes(const Task&)> rank = {};
 };
+
+/// The same for every order of the nodes.
+inline std::uint64_t set_hash(std::span<const NodeId> nodes) {
+  std::uint64_t hash = 0;
+  for (const NodeId v : nodes) hash += mix(v);
+  return hash;
+}
 
 inline void require_option(bool holds, const char* rule) {
   if (!holds) throw std::invalid_argument(rule);

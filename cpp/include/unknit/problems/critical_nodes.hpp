@@ -59,7 +59,8 @@ inline bool serves_pairs(const Method& method, bool with_hops) {
 inline Nodes find_critical(const Abilities& method, const Task& task, double budget,
                            std::optional<NodeId> hops) {
   if (task.costs.are_unit()) budget = std::min<double>(budget, task.graph.num_nodes());
-  if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit())) return {};
+  if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit()))
+    return task.run.prove(), Nodes();
   task.run.phase("searching");
   Nodes nodes;
   if (hops && method.critical_within) {

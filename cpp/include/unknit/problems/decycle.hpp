@@ -8,7 +8,9 @@
 namespace unknit {
 namespace detail {
 
-inline bool serves_decycle(const Method& method) { return bool{method._abilities().empty_core}; }
+inline bool serves_decycle(const Method& method) {
+  return method._abilities().decycle || method._abilities().empty_core;
+}
 
 }  // namespace detail
 
@@ -18,6 +20,8 @@ inline Result decycle(const Graph& graph, NodeId k = 2, const Options& options =
   detail::require_service(k == 2 || !options.method._abilities().only_two_core, options.method,
                           "any k but 2");
   return detail::solve(graph, options, [&](const detail::Task& task) {
+    detail::require_feasible(task, options, k, 0);
+    if (const auto& search = options.method._abilities().decycle) return search(task, k);
     task.run.phase("decycling");
     detail::Core core(graph, k, task.run);
     options.method._abilities().empty_core(task, core);

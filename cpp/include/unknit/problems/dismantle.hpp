@@ -13,7 +13,8 @@ namespace unknit {
 namespace detail {
 
 inline bool serves_dismantle(const Method& method) {
-  return method._abilities().empty_core || method._abilities().order;
+  return method._abilities().dismantle || method._abilities().empty_core ||
+         method._abilities().order;
 }
 
 inline NodeId size_limit(Amount max_size, NodeId num_nodes) {
@@ -30,7 +31,9 @@ inline Result dismantle(const Graph& graph, Amount max_size = 0.01, const Option
   const detail::Abilities& method = options.method._abilities();
   const bool reinserting = options.reinsert.value_or(method.reinserts);
   return detail::solve(graph, options, [&](const detail::Task& task) {
-    if (limit >= graph.num_nodes()) return detail::Nodes();
+    if (limit >= graph.num_nodes()) return task.run.prove(), detail::Nodes();
+    detail::require_feasible(task, options, 0, limit);
+    if (method.dismantle) return method.dismantle(task, limit);
     if (!method.empty_core) {
       detail::Nodes order = detail::order_of(method, task, {.max_size = limit});
       return detail::dismantle_from_order(graph, std::move(order), limit, reinserting, task.run);

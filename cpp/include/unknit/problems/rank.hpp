@@ -9,7 +9,9 @@
 namespace unknit {
 namespace detail {
 
-inline bool serves_rank(const Method& method) { return bool{method._abilities().order}; }
+inline bool serves_rank(const Method& method) {
+  return method._abilities().rank || method._abilities().order;
+}
 
 /// Moves to the front what is left of the order's dismantling set, at 1%, after reinsertion. Those
 /// nodes are ordered by going on with the reinsertion, backwards.
@@ -28,13 +30,14 @@ inline Nodes reinserted_order(const Graph& graph, Nodes order, Run& run) {
 inline Result rank(const Graph& graph, const Options& options = {}) {
   detail::require_service(detail::serves_rank(options.method), options.method, "rank");
   const auto find = [&](const detail::Task& task) {
+    if (const auto& search = options.method._abilities().rank) return search(task);
     detail::Nodes order = detail::order_of(options.method._abilities(), task, {});
     return options.reinsert == true ? detail::reinserted_order(graph, std::move(order), task.run)
                                     : order;
   };
   return detail::solve(graph, options, find,
                        [&](const detail::Nodes& order, const detail::Task& task) {
-                         return detail::evaluate(graph, order, task.run).robustness.value_or(0);
+                         return detail::robustness(graph, order, task.costs, task.run);
                        });
 }
 

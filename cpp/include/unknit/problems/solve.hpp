@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "unknit/methods/auto.hpp"
+#include "unknit/search/auto.hpp"
 
 namespace unknit {
 
@@ -20,8 +20,19 @@ struct Options {
   Hook hook = {};
   std::optional<bool> reinsert =
       {};  ///< For `dismantle` and `rank`. Unset is as the method was published.
-  std::vector<double> costs = {};            ///< One a node. Without them, each costs 1.
-  std::vector<NodeId> protected_nodes = {};  ///< Never removed.
+  std::vector<double> costs = {};                 ///< One a node. Without them, each costs 1.
+  std::vector<NodeId> protected_nodes = {};       ///< Never removed.
+  std::optional<std::vector<NodeId>> start = {};  ///< For `Auto`: an answer to improve.
+};
+
+/// Thrown when the protected nodes alone break the goal.
+struct Infeasible : std::invalid_argument {
+  explicit Infeasible(std::vector<NodeId> culprits)
+      : std::invalid_argument("the goal cannot be met: it is broken by the " +
+                              std::to_string(culprits.size()) + " protected nodes joined to node " +
+                              std::to_string(culprits.at(0))),
+        nodes(std::move(culprits)) {}
+  std::vector<NodeId> nodes;  ///< A connected set of protected nodes that is at fault.
 };
 
 struct Result {
@@ -29,6 +40,7 @@ struct Result {
   double objective = 0;
   double seconds = 0;
   StoppedBy stopped_by = StoppedBy::completion;
+  bool proven = false;  ///< Whether the answer is known to be optimal.
 };
 
 namespace detail {
@@ -40,6 +52,19 @@ inline void require_service(bool serves, const Method& method, const std::string
   }
 }
 
+/// Throws if a component of the k-core of the protected nodes has more than `max_size` nodes.
+inline void require_feasible(const Task& task, const Options& options, NodeId k, NodeId max_size) {
+  if (options.protected_nodes.empty()) return;
+  const Core core(task.graph, k, task.run, other_nodes(task.graph, options.protected_nodes));
+  Ball ball(task.graph);
+  for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
+    if (!core.contains(v)) ball.block(v);
+  }
+  for_each_component(task.graph, ball, task.run, [&](std::span<const NodeId> nodes) {
+    if (nodes.size() > max_size) throw Infeasible({nodes.begin(), nodes.end()});
+  });
+}
+
 /// Runs `find_nodes(task)` under the options' limits, then `objective(nodes, task)` whatever they
 /// are.
 template <class FindNodes, class Objective>
@@ -48,9 +73,16 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
   const Costs costs(graph, options.costs, options.protected_nodes);
   require_service(costs.are_unit() || options.method._abilities().takes_costs, options.method,
                   "costs or protected nodes");
+  if (options.start) {
+    require_service(options.method._abilities().takes_start, options.method, "a start");
+    require_distinct_nodes(graph, *options.start);
+    require_option(costs.total(*options.start) < infinity, "start has a protected node");
+  }
   Run run({options.threads, options.hook}, options.time_limit);
   return run.supervise([&] {
-    Result result{find_nodes(Task{graph, run, options.seed, costs})};
+    Result result{find_nodes(
+        Task{graph, run, options.seed, costs, options.start ? &*options.start : nullptr})};
+    result.proven = run.proven();
     result.stopped_by = run.stopped_by();
     Run after_interrupt({options.threads});
     const bool interrupted = result.stopped_by == StoppedBy::interrupt;

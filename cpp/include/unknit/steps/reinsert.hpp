@@ -12,6 +12,7 @@
 #include <span>
 #include <vector>
 
+#include "unknit/graph/costs.hpp"
 #include "unknit/measures/components.hpp"
 
 namespace unknit::detail {
@@ -26,8 +27,17 @@ constexpr std::size_t size_class(NodeId size) {
 /// Restores what it can of `removed`, and returns those nodes in the order restored. Among equals
 /// the node removed last goes first. It may be stopped at any point.
 inline Nodes reinsert(Components& components, std::span<const NodeId> removed, NodeId max_size,
-                      Run& run) {
-  std::vector<Nodes> waiting(size_class(max_size) + 1);
+                      Run& run, const Costs& costs = unit_costs) {
+  // With costs the turn goes by size for cost, scaled so that a typical node has fine steps.
+  const double scale = costs.are_unit() || removed.empty()
+                           ? 1
+                           : 64 * costs.total(removed) / static_cast<double>(removed.size());
+  const auto turn_of = [&](NodeId v, NodeId size) {
+    return size_class(costs.are_unit() ? size
+                                       : static_cast<NodeId>(std::clamp<double>(
+                                             costs.per_cost(scale * size, v), 1, max_nodes)));
+  };
+  std::vector<Nodes> waiting(size_class(costs.are_unit() ? max_size : max_nodes) + 1);
   waiting[0].assign(removed.rbegin(), removed.rend());  // no size is in class 0: all get a look
   Nodes restored;
   std::size_t settled = 0;
@@ -39,8 +49,8 @@ inline Nodes reinsert(Components& components, std::span<const NodeId> removed, N
       components.prefetch_around(nodes, i);
       const NodeId v = nodes[i];
       const NodeId size = components.size_with(v);
-      if (size <= max_size && size_class(size) > turn) {
-        waiting[size_class(size)].push_back(v);
+      if (size <= max_size && turn_of(v, size) > turn) {
+        waiting[turn_of(v, size)].push_back(v);
         continue;
       }
       ++settled;
@@ -61,7 +71,7 @@ inline void drop_restored(Nodes& nodes, const Components& components) {
 /// stopped, it leaves the order as it is.
 inline Nodes most_central_first(const Graph& graph, Nodes nodes, Run& run) {
   if (run.stopping()) return nodes;
-  run.try_to_improve([&] {
+  run.try_in_time([&] {
     Components components(graph, nodes, run);
     const Nodes restored = reinsert(components, nodes, max_nodes, run);
     if (restored.size() == nodes.size()) nodes.assign(restored.rbegin(), restored.rend());

@@ -52,6 +52,18 @@ struct Interrupted : std::runtime_error {
 
 namespace detail {
 
+/// Counts itself in for as long as it lives.
+class Scope {
+ public:
+  explicit Scope(std::atomic<int>& count) : count_(count) { ++count_; }
+  Scope(const Scope&) = delete;
+  Scope& operator=(const Scope&) = delete;
+  ~Scope() { --count_; }
+
+ private:
+  std::atomic<int>& count_;
+};
+
 class Run {
  public:
   explicit Run(const Execution& execution = {}, std::optional<double> time_limit = {})
@@ -97,9 +109,11 @@ class Run {
     return true;
   }
 
-  /// Abandons the call if it was interrupted. For work that holds no valid answer.
+  /// Abandons the work if the call was interrupted, or if it is late within `try_in_time`.
   void check() const {
-    if (signal_.load(std::memory_order_relaxed) == StoppedBy::interrupt) throw Interrupted();
+    const StoppedBy signal = signal_.load(std::memory_order_relaxed);
+    if (signal != StoppedBy::completion && (signal == StoppedBy::interrupt || optional_work_ != 0))
+      throw Interrupted();
   }
 
   /// For work that holds no valid answer yet, but can improvise one when the time is up.
@@ -117,6 +131,30 @@ class Run {
       obeyed_ = StoppedBy::interrupt;
     }
   }
+
+  /// The same, and the time limit abandons the work too.
+  template <class Work>
+  void try_in_time(Work work) {
+    const Scope scope(optional_work_);
+    try {
+      work();
+    } catch (const Interrupted&) {
+      stopping();
+    }
+  }
+
+  /// Records that a search has filled its time.
+  void use_up_time() {
+    if (!stopping()) obeyed_ = StoppedBy::time_limit;
+  }
+
+  std::optional<double> seconds_left() const {
+    return time_limit_ ? std::optional(std::max(0.0, *time_limit_ - seconds())) : std::nullopt;
+  }
+
+  /// Records that the answer is optimal, which needs no more time whatever the clock says.
+  void prove() { proven_ = true; }
+  bool proven() const { return proven_; }
 
   StoppedBy stopped_by() const { return obeyed_; }
   double seconds() const { return Seconds(Clock::now() - start_).count(); }
@@ -138,16 +176,11 @@ class Run {
 
   /// While one of these lives, the steps that run are parts of something larger, and what they
   /// report is ignored.
-  class Subtask {
-   public:
-    explicit Subtask(Run& run) : run_(run) { ++run_.subtasks_; }
-    Subtask(const Subtask&) = delete;
-    Subtask& operator=(const Subtask&) = delete;
-    ~Subtask() { --run_.subtasks_; }
-
-   private:
-    Run& run_;
+  struct Subtask : Scope {
+    explicit Subtask(Run& run) : Scope(run.subtasks_) {}
   };
+
+  void record_fraction(double fraction) { fraction_ = fraction; }
 
   /// Like `report_best`, but heard from within a subtask too.
   void record_best(double objective) {
@@ -203,6 +236,8 @@ class Run {
   void call_hook() {
     if (!hook_ || signal_ == StoppedBy::interrupt) return;
     Progress progress{phase_.load(), fraction_, seconds(), {}};
+    if (time_limit_ && optional_work_ != 0)
+      progress.fraction = std::min(1.0, progress.seconds / (*time_limit_ + 1e-9));
     if (const double best = best_; !std::isinf(best)) progress.best = best;
     if (!hook_(progress)) signal_ = StoppedBy::interrupt;
   }
@@ -216,6 +251,8 @@ class Run {
   std::atomic<double> fraction_ = 0;
   std::atomic<double> best_ = std::numeric_limits<double>::infinity();
   std::atomic<int> subtasks_ = 0;
+  std::atomic<bool> proven_ = false;
+  std::atomic<int> optional_work_ = 0;
   Pool pool_;
 };
 

@@ -1,0 +1,224 @@
+// `auto` for critical nodes, without a hop limit and with one.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+
+#include "unknit/search/anneal_hops.hpp"
+#include "unknit/search/anneal_pairs.hpp"
+#include "unknit/search/dismantling.hpp"
+
+namespace unknit::detail {
+
+/// The nodes, in order, that the budget can pay for.
+inline Nodes within_budget(const Task& task, Nodes nodes, double budget) {
+  double spent = 0;
+  std::erase_if(nodes, [&](NodeId v) {
+    if (!affordable(spent + task.costs(v), budget)) return true;
+    spent += task.costs(v);
+    return false;
+  });
+  return nodes;
+}
+
+inline Answer counted(const Task& task, Nodes nodes, std::optional<NodeId> hops = {}) {
+  const Run::Subtask quiet(task.run);
+  const auto pairs = static_cast<double>(connected_pairs(task.graph, nodes, hops, task.run));
+  return {pairs, std::move(nodes)};
+}
+
+inline Nodes fewest_pairs_of_all(const Task& task, double budget, NodeId hops) {
+  const TinyGraph tiny(task.graph);
+  const auto value = [&](unsigned kept, double cost) {
+    if (!affordable(cost, budget)) return infinity;
+    double pairs = 0;
+    TinyGraph::for_each(kept, [&](NodeId v) { pairs += tiny.reach(v, kept, hops) - 1; });
+    return pairs;
+  };
+  return most_central_first(task.graph, tiny.best(task, value), task.run);
+}
+
+/// Counts the first answer's pairs, adds the user's start, and searches by `plan`.
+template <class Plan>
+Nodes search_pairs(const Task& task, Nodes first, double budget, std::optional<NodeId> hops,
+                   Plan plan) {
+  if (task.run.stopping() && task.run.stopped_by() == StoppedBy::interrupt) return first;
+  const double began = task.run.seconds();
+  Population population(task, counted(task, std::move(first), hops));
+  const double seconds_to_count = task.run.seconds() - began;
+  if (task.start != nullptr)
+    population.add(counted(task, within_budget(task, *task.start, budget), hops));
+  return most_central_first(task.graph, std::move(population).search(seconds_to_count, plan).nodes,
+                            task.run);
+}
+
+/// Whether one giant component should survive or many middling ones is decided early in a run and
+/// seldom undone, so many short attempts race from unlike starts.
+class PairSearch {
+ public:
+  PairSearch(const Task& task, double budget)
+      : task_(task), budget_(budget), trunk_(task), cover_(order_by_degree_for_cost(task)) {}
+
+  Strategy strategy(Effort effort) const {
+    const double pass = pass_work(task_.graph);
+    // Aim for 25 attempts a lane, each of 150 to 5,000 passes.
+    const double attempt = std::clamp(effort.work() / 25, 150 * pass, 5000 * pass);
+    const double attempts = effort.work() / attempt;
+    return {.starts = 2 * static_cast<std::size_t>(std::clamp(0.35 * attempts, 2.0, 100.0)),
+            .start = [this](const Task& lane, std::size_t i, const Answer& best,
+                            Effort share) { return start(lane, i, best, share); },
+            .race_share = 0.4,
+            .improve =
+                [this](const Task& lane, const Answer& parent, const Answer& mate, double heat,
+                       Effort share) {
+                  Random random(lane.seed, 1);
+                  const double draw = random.uniform();
+                  // Cross two parents, or heat one again with or without spare nodes.
+                  if (draw < 0.4)
+                    return anneal(lane, united(lane.graph, parent.nodes, mate.nodes), heat,
+                                  0.2 * random.uniform(), share);
+                  return anneal(lane, parent.nodes, heat, draw < 0.7 ? 0 : 0.1 * random.uniform(),
+                                share);
+                },
+            .attempt_work = attempt,
+            .recombine =
+                [this](const Answer& best, const Answer& other) {
+                  return fewer_pairs_of_both(task_, best, other, budget_);
+                }};
+  }
+
+  Nodes trimmed(const Task& lane, Nodes nodes, double budget) const {
+    Components components(lane.graph, nodes, lane.run);
+    restore_cheapest(components, nodes, lane.costs, budget, lane.seed, lane.run);
+    return nodes;
+  }
+
+ private:
+  /// The run begins `slack` over the budget, and comes down to it.
+  Answer anneal(const Task& lane, Nodes from, double heat, double slack, Effort share) const {
+    from = trimmed(lane, std::move(from), budget_ * (1 + slack));
+    return PairAnnealer(lane, trunk_, from, budget_, share).anneal(std::min(heat, 1.0), slack);
+  }
+
+  Answer start(const Task& lane, std::size_t i, const Answer& best, Effort share) const {
+    Random random(lane.seed, 1);
+    const double heat = 0.15 + 0.45 * random.uniform();
+    if (i == 1) return anneal(lane, best.nodes, 0.2, 0, share);
+    if (i % 3 == 0) return anneal(lane, cover_, heat, 0.4 * random.uniform(), share);
+
+    // Dismantle to about the size of component that the best answer leaves a typical node in.
+    const double typical = 2 * best.value / lane.graph.num_nodes();
+    const double scale = 0.3 + 1.3 * random.uniform();
+    const auto size = static_cast<NodeId>(
+        std::max({2.0, scale * scale * typical, static_cast<double>(least_size_)}));
+    const Answer from =
+        i % 3 == 1 ? tightened(lane, cover_, size)
+                   : separated(lane, size, typical_cost(lane.costs, best.nodes), share * 0.15);
+    Answer apart = anneal_sizes(lane, trunk_, from.nodes, size, 2 * heat, share * 0.45, false);
+    const double slack = std::clamp(apart.value / std::max(budget_, 1e-200) - 1, 0.0, 0.3);
+    return anneal(lane, std::move(apart.nodes), heat, slack, share * 0.4);
+  }
+
+  const Task& task_;
+  double budget_;
+  Trunk trunk_;
+  Nodes cover_;
+  NodeId least_size_ =
+      Components(task_.graph, cover_, task_.run).largest();  // of the protected nodes
+};
+
+inline Nodes search_critical(const Task& task, double budget) {
+  if (task.graph.num_nodes() <= TinyGraph::most_nodes)
+    return fewest_pairs_of_all(task, budget, any_distance);
+  const Effort whole = Effort::of(task, 0);
+  const double greedy_work =
+      std::max(20 * pass_work(task.graph), whole.work() * (whole.is_timed() ? 0.15 : 1));
+  Nodes first = remove_greedily(task, {}, budget, true, greedy_work);
+  const bool is_empty = first.empty();
+  return search_pairs(task, std::move(first), budget, {}, [&](Effort effort, Population& members) {
+    const bool greedy_is_exact = is_empty || (task.costs.are_unit() && budget == 1);
+    if (greedy_is_exact && task.run.stopped_by() == StoppedBy::completion) return task.run.prove();
+    if (effort.work() < least_passes * pass_work(task.graph)) return;
+    const PairSearch search(task, budget);
+    const Strategy strategy = search.strategy(effort);
+    members.race(strategy);
+    members.evolve(strategy);
+  });
+}
+
+/// The mean work of searching one ball, from a sample.
+inline double ball_work(const Task& task, NodeId hops) {
+  constexpr int sample = 32;
+  Random random(task.seed, 3);
+  Ball ball(task.graph);
+  double work = sample;
+  for (int i = 0; i < sample; ++i) {
+    task.run.check();
+    for (const NodeId v : ball.search(random.below(task.graph.num_nodes()), hops - 1))
+      work += task.graph.degree(v);
+  }
+  return work / sample;
+}
+
+/// Spends the budget on the highest hop-limited betweenness for its cost, in several batches.
+inline Nodes spend_by_betweenness(const Task& task, double budget, NodeId hops, NodeId samples) {
+  constexpr int batches = 6;
+  Nodes nodes;
+  double spent = 0;
+  for (int batch = 1; batch <= batches; ++batch) {
+    const auto [candidates, scores] = hop_scores(task, nodes, hops, samples);
+    for (const NodeId i : highest_first(scores, max_nodes, task.seed, task.run)) {
+      if (batch < batches && spent > budget * batch / batches) break;
+      if (!affordable(spent + task.costs(candidates[i]), budget)) continue;
+      spent += task.costs(nodes.emplace_back(candidates[i]));
+    }
+  }
+  return nodes;
+}
+
+inline Nodes search_critical_within(const Task& task, double budget, NodeId hops) {
+  const NodeId n = task.graph.num_nodes();
+  if (n <= TinyGraph::most_nodes) return fewest_pairs_of_all(task, budget, hops);
+  if (hops >= n) return search_critical(task, budget);
+  const double ball = ball_work(task, hops);
+  const auto samples_for = [&](double work) {
+    return static_cast<NodeId>(std::clamp<double>(work / ball, 16, n));
+  };
+  // CA-greedy as published, unless that alone would take many times the effort.
+  const double allowed = Effort::of(task, 0).work() * (task.run.seconds_left() ? 4 : 8);
+  Nodes first =
+      task.costs.are_unit()
+          ? attack_greedily(task, budget, hops, samples_for(allowed / (std::sqrt(budget) + 2)))
+          : spend_by_betweenness(task, budget, hops, samples_for(allowed / 40));
+  return search_pairs(
+      task, std::move(first), budget, hops, [&](Effort effort, Population& members) {
+        if (members.best().nodes.empty()) return task.run.stopping() ? void() : task.run.prove();
+        const double attempt = std::max(
+            effort.work() / 200, 4000 * ball * static_cast<double>(members.best().nodes.size()));
+        const auto anneal = [&](const Task& lane, const Answer& from, double heat, Effort share) {
+          return HopAnnealer(lane, from, budget, hops, samples_for(share.work() / 30), share)
+              .anneal(heat);
+        };
+        Strategy strategy{.starts = 4, .race_share = 0.3, .attempt_work = attempt};
+        strategy.start = [&](const Task& lane, std::size_t i, const Answer& best, Effort share) {
+          if (i < 2) return anneal(lane, best, i == 0 ? 0.1 : 0.4, share);
+          return anneal(
+              lane,
+              counted(lane,
+                      spend_by_betweenness(lane, budget, hops, samples_for(share.work() / 30)),
+                      hops),
+              0.3, share);
+        };
+        strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
+                               double heat, Effort share) {
+          return anneal(lane, parent, lane.seed % 4 == 0 ? 1 : heat, share);
+        };
+        members.race(strategy);
+        members.evolve(strategy);
+      });
+}
+
+}  // namespace unknit::detail

@@ -34,9 +34,9 @@ def test_a_row_sums_up_the_runs_of_a_method():
 
 
 def test_one_failure_loses_no_other_row():
-    rows = unknit.compare(GRAPH, "decycle", ["bpd", "corehd"], k=3).rows
-    assert "any k but 2" in rows[0]["error"]
-    assert rows[1]["objective"] == unknit.decycle(GRAPH, 3, method="corehd").objective
+    rows = unknit.compare(GRAPH, "dismantle", ["auto", "hd"], reinsert=False).rows
+    assert "always reinserts" in rows[0]["error"]
+    assert rows[1]["objective"] == unknit.dismantle(GRAPH, method="hd").objective
 
 
 @pytest.mark.parametrize(

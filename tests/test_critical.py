@@ -221,3 +221,10 @@ def test_the_command(cli, write):
     assert (report["nodes"], report["objective"], report["cost"]) == (["b"], 3, 1.5)
     out = cli("evaluate", graph, write("a\n", "plan.txt"), "--hops", 2, "--json")[1]
     assert json.loads(out)["connected_pairs"] == 5
+
+
+def test_exact_with_costs_finer_than_the_solvers_tolerance():
+    graph = unknit.Graph([*((0, leaf) for leaf in range(1, 16)), (16, 17), (18, 19)])
+    arguments = {"costs": [1e10] + [1] * 19, "protected": range(1, 16), "time_limit": 20}
+    result = unknit.critical_nodes(graph, 10**10, method="exact", **arguments)
+    assert (result.objective, result.proven) == (2, True)

@@ -115,7 +115,7 @@ def test_message_passing_that_has_not_converged_is_still_valid(method, g):
     assert unknit.decycle(to_unknit(g), method=method).two_core_size == 0
 
 
-@pytest.mark.parametrize("method", serving("rank"))
+@pytest.mark.parametrize("method", [name for name in serving("rank") if name != "auto"])
 @given(g=graphs(), reinsert=st.booleans())
 def test_a_ranking_orders_every_node_and_its_prefix_dismantles(method, g, reinsert):
     result = unknit.rank(to_unknit(g), method=method, reinsert=reinsert)

@@ -55,6 +55,8 @@ void bind_problems(py::module_& module) {
       });
 
   module.def("size_limit", &detail::size_limit);
+  module.def("serves_any_core",
+             [](const Method& method) { return !method._abilities().only_two_core; });
   module.def("serves_start", [](const Method& method) { return method._abilities().takes_start; });
   module.def("serves_costs", [](const Method& method) { return method._abilities().takes_costs; });
   module.def("serves_hops",

@@ -95,6 +95,8 @@ class ExactSearch:
         n = self.graph.num_nodes
         self._add_nodes()
         listed = list(itertools.islice(self._chordless_paths(), 2 * _MOST_LISTED))
+        if self._is_done():
+            return
         if len(listed) < 2 * _MOST_LISTED:
             self._add_paths([path for path in listed if path[0] < path[-1]])
         else:
@@ -117,7 +119,13 @@ class ExactSearch:
             self._consider(np.flatnonzero(values[:n]).astype(np.uint32))
             if not finished or self._is_done():
                 return
+            chosen = np.flatnonzero(values[:n]).astype(np.int32)
+            if not self._affords(chosen):  # by less than HiGHS's tolerance
+                self.solver.addRow(0, len(chosen) - 1, len(chosen), chosen, np.ones(len(chosen)))
             self._add_paths(self._violated(values))
+
+    def _affords(self, nodes: NDArray[Any]) -> bool:
+        return bool(self.prices[nodes].sum() <= self.budget * (1 + 1e-12))
 
     def _add_nodes(self) -> None:
         for option, value in [
@@ -154,13 +162,14 @@ class ExactSearch:
         """Each in both directions. The constraint of a path with a chord is implied."""
         around = list(map(set, self.rows))
         stack: list[_Path] = [(v,) for v in range(self.graph.num_nodes)]
-        while stack:
-            self._tick()
+        while stack and not self._is_done():
             path = stack.pop()
             if len(path) > 1:
                 yield path
             if self.hops is None or len(path) <= self.hops:
-                ends = around[path[-1]].difference(path, *(around[v] for v in path[:-1]))
+                ends = [
+                    w for w in around[path[-1]] if w not in path and around[w].isdisjoint(path[:-1])
+                ]
                 stack.extend((*path, w) for w in ends)
 
     def _violated(self, values: NDArray[np.float64]) -> list[_Path]:
@@ -235,7 +244,7 @@ class ExactSearch:
 
     def _consider(self, removed: NDArray[np.uint32]) -> None:
         pairs = count_pairs(self.graph, removed, self.hops)
-        if pairs < self.best.objective and self.prices[removed].sum() <= self.budget * (1 + 1e-12):
+        if pairs < self.best.objective and self._affords(removed):
             for v in removed.tolist():  # HiGHS is free to waste what is left of the budget
                 if count_pairs(self.graph, removed[removed != v], self.hops) == pairs:
                     removed = removed[removed != v]

@@ -26,6 +26,7 @@ _NEEDS = {
     "no_hops": "critical_nodes without hops",
     "costs": "costs or protected nodes",
     "start": "a start",
+    "any_core": "any k but 2",
 }
 
 
@@ -64,6 +65,8 @@ def needs(problem: str, given: Mapping[str, Any]) -> list[str]:
     )
     if given.get("costs") is not None or given.get("protected") is not None:
         found.append("costs")
+    if problem == "decycle" and given.get("k", 2) != 2:
+        found.append("any_core")
     if given.get("start") is not None:
         found.append("start")
     return found

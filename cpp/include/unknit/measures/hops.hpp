@@ -55,11 +55,13 @@ class HopLoss {
     for (NodeId d = 0; d < hops_ && !ball_.layer(d).empty(); ++d) {
       for (const NodeId w : ball_.layer(d)) work_ += 2 + graph_.degree(w);
     }
+    const std::size_t ball_work = work_;
     search_.block(v);
     for (NodeId near = 1; 2 * near <= hops_ && !ball_.layer(near).empty(); ++near) {
       for (auto rest = ball_.layer(near); !rest.empty();) {
         const auto sources = rest.first(std::min(rest.size(), WideSearch::width));
         rest = rest.subspan(sources.size());
+        work_ += ball_work;
         search_.search(sources, hops_ - 1, run,
                        [](NodeId /*node*/, NodeId /*distance*/, unsigned /*count*/) {});
         for (NodeId far = near; near + far <= hops_ && !ball_.layer(far).empty(); ++far) {
@@ -74,7 +76,7 @@ class HopLoss {
   }
 
   /// About how many edges the last call looked at.
-  std::size_t last_work() const { return work_ * (1 + std::min<std::size_t>(hops_, 12) / 2); }
+  std::size_t last_work() const { return work_; }
 
  private:
   const Graph& graph_;

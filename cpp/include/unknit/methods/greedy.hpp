@@ -118,15 +118,17 @@ inline void spend_on_hubs(const Task& task, Nodes& nodes, double budget) {
   }
 }
 
-/// Extends `nodes` for as long as the budget lasts, and by hubs once the time or the work is spent.
-inline Nodes remove_greedily(const Task& task, Nodes nodes, double budget,
-                             bool ties_by_degree = true, double most_work = infinity) {
+/// Extends `nodes` for as long as the budget lasts, and by hubs once the time is up or `gives_up`.
+inline Nodes remove_greedily(
+    const Task& task, Nodes nodes, double budget, bool ties_by_degree = true,
+    const std::function<bool(double work, double share_spent)>& gives_up = {}) {
   CutQueue queue(task, nodes, budget, ties_by_degree);
   double spent = task.costs.total(nodes);
   while (!(task.costs.are_unit() && spent >= budget)) {
     const auto best = queue.best();
     if (!best) break;
-    if (task.run.stopping() || queue.work() > most_work) {
+    if (task.run.stopping() ||
+        (gives_up && gives_up(queue.work(), spent / std::max(budget, 1e-200)))) {
       if (task.run.stopped_by() != StoppedBy::interrupt) spend_on_hubs(task, nodes, budget);
       break;
     }

@@ -73,6 +73,8 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
   const Costs costs(graph, options.costs, options.protected_nodes);
   require_service(costs.are_unit() || options.method._abilities().takes_costs, options.method,
                   "costs or protected nodes");
+  require_option(options.reinsert != false || !options.method._abilities().dismantle,
+                 "method 'auto' always reinserts; 'corehd' and the others need not");
   if (options.start) {
     require_service(options.method._abilities().takes_start, options.method, "a start");
     require_distinct_nodes(graph, *options.start);
@@ -83,13 +85,15 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
     Result result{find_nodes(
         Task{graph, run, options.seed, costs, options.start ? &*options.start : nullptr})};
     result.proven = run.proven();
-    result.stopped_by = run.stopped_by();
+    const auto measure = [&](Run& under) {
+      if (!run.settled()) run.settle(objective(result.nodes, {graph, under, options.seed, costs}));
+    };
+    run.try_to_improve([&] { measure(run); });
     Run after_interrupt({options.threads});
-    const bool interrupted = result.stopped_by == StoppedBy::interrupt;
-    result.objective =
-        objective(result.nodes, {graph, interrupted ? after_interrupt : run, options.seed, costs});
+    measure(after_interrupt);
+    result.objective = run.settled().value_or(0);
+    result.stopped_by = run.stopped_by();
     result.seconds = run.seconds();
-    run.conclude(result.objective);
     return result;
   });
 }

@@ -45,14 +45,19 @@ inline Nodes fewest_pairs_of_all(const Task& task, double budget, NodeId hops) {
 template <class Plan>
 Nodes search_pairs(const Task& task, Nodes first, double budget, std::optional<NodeId> hops,
                    Plan plan) {
-  if (task.run.stopping() && task.run.stopped_by() == StoppedBy::interrupt) return first;
+  if (task.run.stopping()) {
+    if (task.start == nullptr) return first;
+    if (task.run.stopped_by() == StoppedBy::interrupt)
+      return within_budget(task, *task.start, budget);
+  }
   const double began = task.run.seconds();
   Population population(task, counted(task, std::move(first), hops));
   const double seconds_to_count = task.run.seconds() - began;
   if (task.start != nullptr)
     population.add(counted(task, within_budget(task, *task.start, budget), hops));
-  return most_central_first(task.graph, std::move(population).search(seconds_to_count, plan).nodes,
-                            task.run);
+  Answer best = std::move(population).search(hops ? 0 : seconds_to_count, plan);
+  if (hops) task.run.settle(best.value);  // counting again could take as long as the search
+  return most_central_first(task.graph, std::move(best.nodes), task.run);
 }
 
 /// Whether one giant component should survive or many middling ones is decided early in a run and
@@ -134,9 +139,15 @@ inline Nodes search_critical(const Task& task, double budget) {
   if (task.graph.num_nodes() <= TinyGraph::most_nodes)
     return fewest_pairs_of_all(task, budget, any_distance);
   const Effort whole = Effort::of(task, 0);
-  const double greedy_work =
+  const double enough =
       std::max(20 * pass_work(task.graph), whole.work() * (whole.is_timed() ? 0.15 : 1));
-  Nodes first = remove_greedily(task, {}, budget, true, greedy_work);
+  const auto gives_up = [&](double work, double share_spent) {
+    // Its steps only get cheaper, so it may finish in time even if its pace so far says not quite.
+    const double seconds = task.run.seconds();
+    const auto left = task.run.seconds_left();
+    return work > enough && (!left || seconds > 1.5 * share_spent * (seconds + *left));
+  };
+  Nodes first = remove_greedily(task, {}, budget, true, gives_up);
   const bool is_empty = first.empty();
   return search_pairs(task, std::move(first), budget, {}, [&](Effort effort, Population& members) {
     const bool greedy_is_exact = is_empty || (task.costs.are_unit() && budget == 1);
@@ -188,7 +199,7 @@ inline Nodes search_critical_within(const Task& task, double budget, NodeId hops
     return static_cast<NodeId>(std::clamp<double>(work / ball, 16, n));
   };
   // CA-greedy as published, unless that alone would take many times the effort.
-  const double allowed = Effort::of(task, 0).work() * (task.run.seconds_left() ? 4 : 8);
+  const double allowed = Effort::of(task, 0).work() * 10;
   Nodes first =
       task.costs.are_unit()
           ? attack_greedily(task, budget, hops, samples_for(allowed / (std::sqrt(budget) + 2)))

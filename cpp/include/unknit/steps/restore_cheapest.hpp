@@ -2,7 +2,8 @@
 //
 // A node waits under a lower bound of its pairs. They can fall only when two components next to it
 // merge, and by no more than the product of their sizes, so the bounds are lowered around all but
-// the largest of the components that a restoration merges.
+// the largest of the components that a restoration merges. As in reinsertion, a node within 1/32 of
+// the least bound will do, or the nodes around a growing giant would make the time quadratic.
 #pragma once
 
 #include <algorithm>
@@ -46,8 +47,9 @@ inline void restore_cheapest(Components& components, Nodes& removed, const Costs
   for (double spent = costs.total(removed); !heap.empty() && !affordable(spent, budget);) {
     const NodeId v = heap.top();
     if (!run.out_of_time()) {
+      const double bound = heap.key(v).first;
       rescore(v);
-      if (heap.top() != v) continue;
+      if (heap.top() != v && heap.key(v).first < bound * (1 + 1.0 / 32)) continue;
       const double merged = components.size_with(v);
       const auto pieces = components.adjacent(v);
       const auto largest = std::ranges::max_element(pieces, {}, &Components::Piece::size);

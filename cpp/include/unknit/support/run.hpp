@@ -189,7 +189,9 @@ class Run {
     }
   }
 
-  void conclude(double objective) { best_ = objective; }
+  /// Records the final objective, so that it need not be measured again.
+  void settle(double objective) { best_ = settled_.emplace(objective); }
+  std::optional<double> settled() const { return settled_; }
 
   unsigned threads() const { return pool_.size(); }
   void parallel(std::size_t tasks, const Pool::Task& task) { pool_.run(tasks, task); }
@@ -253,6 +255,7 @@ class Run {
   std::atomic<int> subtasks_ = 0;
   std::atomic<bool> proven_ = false;
   std::atomic<int> optional_work_ = 0;
+  std::optional<double> settled_;
   Pool pool_;
 };
 

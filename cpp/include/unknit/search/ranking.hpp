@@ -192,7 +192,7 @@ inline Nodes search_ranking(const Task& task) {
   if (task.start != nullptr) population.add(ranked(task, united(task.graph, *task.start, first)));
   // The last attempt must still be sorted and measured when its time is spent.
   constexpr double seconds_per_pass = 1e-7;
-  Answer best =
+  Answer found =
       std::move(population)
           .search(seconds_per_pass * pass_work(task.graph),
                   [&](Effort effort, Population& members) {
@@ -223,8 +223,8 @@ inline Nodes search_ranking(const Task& task) {
                     members.race(strategy);
                     members.evolve(strategy);
                   });
-  task.run.settle(best.value);
-  return std::move(best.nodes);
+  task.run.settle(found.value);
+  return std::move(found.nodes);
 }
 
 }  // namespace unknit::detail

@@ -38,7 +38,7 @@ def test_decycle_from_standard_input():
 
 def test_info_says_what_was_dropped(cli, write):
     path = write("1 1\n1 2\n2 1\n")
-    assert "(1 self-loop and 1 repeated edge dropped)" in cli("info", path)[1]
+    assert "read as edgelist (dropped: 1 self-loop, 1 repeated edge)" in cli("info", path)[1]
     assert json.loads(cli("info", path, "--json")[1])["largest_component"] == 2
 
 

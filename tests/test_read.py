@@ -176,7 +176,7 @@ def test_gunzip_inverts_zlib(level, strategy, size_bits):
     letters = np.minimum(rng.geometric(0.2, 2**size_bits) + 64, 250).astype(np.uint8).tobytes()
     members = [letters + b"z" * 1000 + letters[-30_000:], b"", b"more"]
     packed = b"".join(gzipped(member, level, strategy) for member in members) + bytes(3)
-    assert _core.read_text(io.BytesIO(packed)) == b"".join(members)
+    assert _core.read_text(io.BytesIO(packed), None) == b"".join(members)
 
 
 def test_a_damaged_gzip_is_never_misread(write):

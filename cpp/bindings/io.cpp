@@ -5,6 +5,7 @@
 
 #include "common.hpp"
 #include "unknit/io/edge_list.hpp"
+#include "unknit/io/numbers.hpp"
 #include "unknit/io/write.hpp"
 
 namespace unknit::bindings {
@@ -32,22 +33,40 @@ py::object labels_of(detail::LabelData& data) {
 
 py::tuple read_edges(const py::object& stream, std::uint64_t size, std::optional<char> delimiter,
                      std::optional<bool> header,
-                     const std::optional<std::array<Column, 2>>& columns, const Watch& watch) {
+                     const std::optional<std::array<Column, 2>>& columns,
+                     std::uint64_t skipped_lines, std::optional<NodeId> declared_nodes,
+                     const Watch& watch) {
+  const detail::Source source = source_of(stream);
+  std::size_t num_fields = 0;
   LabeledGraph read = supervised(watch, [&](detail::Run& run) {
-    return detail::read_edge_list(source_of(stream), size, {delimiter, header, columns}, run);
+    detail::EdgeListReader reader(detail::open_text(detail::watched(source, size, run)),
+                                  {delimiter, header, columns}, {skipped_lines, declared_nodes},
+                                  run);
+    LabeledGraph result = reader.read();
+    num_fields = reader.num_fields();
+    return result;
   });
   py::list notes;
   for (const auto& note : read.notes) notes.append(py::bytes(note));
   return py::make_tuple(read.graph, labels_of(read.labels._data()), read.self_loops,
-                        read.repeated_edges, notes);
+                        read.repeated_edges, notes, num_fields);
 }
 
-py::bytes read_text(const py::object& stream) {
+py::tuple read_numbers(const py::object& stream, std::uint64_t size, const Watch& watch) {
+  auto rows = supervised(
+      watch, [&](detail::Run& run) { return detail::read_numbers(source_of(stream), size, run); });
+  return py::make_tuple(to_array(std::move(rows.values)), to_array(std::move(rows.offsets)),
+                        to_array(std::move(rows.kinds)));
+}
+
+/// The text, or about its first `most` bytes.
+py::bytes read_text(const py::object& stream, std::optional<std::size_t> most) {
   detail::Input input = detail::open_text(source_of(stream));
   std::string text;
-  for (std::string piece(1U << 16, '\0');
-       const std::size_t got = input.read(piece.data(), piece.size());) {
+  for (std::string piece(1U << 16, '\0'); !most || text.size() < *most;) {
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    const std::size_t got = input.read(piece.data(), piece.size());
+    if (got == 0) break;
     text.append(piece, 0, got);
   }
   return text;
@@ -78,6 +97,9 @@ void bind_io(py::module_& module) {
     }
   });
   module.def("read_edges", &read_edges);
+  module.attr("WORD") = detail::NumberRows::word;
+  module.def("available_memory", &detail::available_memory);
+  module.def("read_numbers", &read_numbers);
   module.def("read_text", &read_text);
   module.def("write_edges", &write_edges);
 }

@@ -28,6 +28,24 @@ void bind_measures(py::module_& module) {
       return connected_pairs(graph, as_span(nodes), hops, execution);
     });
   });
+  module.def("component_roots",
+             [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
+               return to_array(supervised(watch, [&](detail::Run& run) {
+                 detail::require_distinct_nodes(graph, as_span(nodes));
+                 detail::Components components(graph, as_span(nodes), run);
+                 std::vector<std::int64_t> roots(graph.num_nodes(), -1);
+                 for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+                   if (components.contains(v)) roots[v] = components.find(v);
+                 }
+                 return roots;
+               }));
+             });
+  module.def("without", [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
+    return supervised(watch, [&](detail::Run& run) {
+      detail::require_distinct_nodes(graph, as_span(nodes));
+      return detail::induced_subgraph(graph, detail::other_nodes(graph, as_span(nodes)), run);
+    });
+  });
   module.def("core_size",
              [](const Graph& graph, const Array<NodeId>& nodes, NodeId k, const Watch& watch) {
                return released(watch, [&](const Execution& execution) {

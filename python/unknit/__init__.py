@@ -8,6 +8,7 @@ from unknit._comparison import Comparison, Trial
 from unknit._errors import Interrupted, ReadError
 from unknit._given import Order, Scores
 from unknit._graph import Graph
+from unknit._load import load
 from unknit._method import Method
 from unknit._methods import (
     BPD,
@@ -88,6 +89,7 @@ __all__ = [
     "generate",
     "get_cmake_dir",
     "get_include",
+    "load",
     "rank",
     "read",
 ]

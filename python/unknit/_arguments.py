@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from numbers import Integral, Real
 
 import numpy as np
@@ -53,3 +54,9 @@ def amount(name: str, value: object, least: int) -> int | float:
             f"not {value}"
         )
     return number(name, value)
+
+
+def columns(value: object) -> list[int | str]:
+    if isinstance(value, str) or not isinstance(value, Sequence) or len(value) != 2:
+        raise ValueError(f"columns must be two names or positions, not {value!r}")
+    return [column if isinstance(column, str) else integer("columns", column) for column in value]

@@ -6,12 +6,11 @@ import json
 import statistics
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any
 
 from unknit import _table
 from unknit._extras import require
-from unknit._files import FilePath, writing
+from unknit._files import FilePath, ending, writing
 from unknit._plot import Measure, plot_curves
 from unknit._result import Result
 
@@ -98,10 +97,9 @@ class Comparison:
 
 
 def wants_json(path: FilePath) -> bool:
-    ending = Path(Path(path).name.lower().removesuffix(".gz")).suffix
-    if ending not in (".csv", ".json") and path != "-":
+    if ending(path) not in (".csv", ".json") and path != "-":
         raise ValueError(f"cannot tell the format of {path}: end it in .csv or .json")
-    return ending == ".json"
+    return ending(path) == ".json"
 
 
 def _summary(trials: list[Trial]) -> dict[str, Any]:

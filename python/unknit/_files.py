@@ -28,6 +28,11 @@ def file_name(path: FilePath) -> str:
     return "standard input" if path == "-" else os.fsdecode(path)
 
 
+def ending(path: FilePath) -> str:
+    """The ending that names the format, in lower case."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
 @contextmanager
 def reading(path: FilePath) -> Iterator[IO[bytes]]:
     """A seekable stream, `-` being standard input. Any failure becomes a ReadError."""

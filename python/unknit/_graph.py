@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Number
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit import _arguments, _core
+from unknit import _arguments, _core, _libraries, _write
+from unknit._extras import require
+from unknit._files import FilePath
 from unknit._labels import Labels, as_label_array, label_array, number_labels
-from unknit._progress import watching
+from unknit._progress import ProgressArgument, watching
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,9 @@ class Origin:
     self_loops: int = 0
     repeated_edges: int = 0
     notes: tuple[str, ...] = ()
+    format: str | None = None
+    dropped: tuple[str, ...] = ()
+    attributes: Mapping[str, list[Any]] = field(default_factory=dict)
 
 
 class Graph:
@@ -29,9 +34,11 @@ class Graph:
 
     Args:
         edges: An array with two columns, or any iterable of pairs. Labels may be any hashable
-            values. Self-loops and repeated edges are dropped, and counted.
+            values. Self-loops and repeated edges are dropped, and counted. Or a graph of networkx,
+            igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a pandas or polars frame.
         nodes: A count N, if the nodes are 0..N-1, or all the labels. Without it the nodes are
             those that the edges name: integers in rising order, others in order of appearance.
+        columns: For a frame: the two columns that hold the nodes, by name or position.
     """
 
     __slots__ = ("_csr", "_labels", "_origin")
@@ -40,9 +47,28 @@ class Graph:
     _origin: Origin
 
     def __init__(
-        self, edges: Iterable[Any] = (), nodes: int | Iterable[Hashable] | None = None
+        self,
+        edges: Any = (),
+        nodes: int | Iterable[Hashable] | None = None,
+        *,
+        columns: Sequence[int | str] | None = None,
     ) -> None:
-        self._csr, self._labels, self._origin = _build(_ends(edges), _given_labels(nodes))
+        reader = _libraries.reader_of(edges)
+        if reader is _libraries.from_frame:
+            parts = _adopt(_libraries.from_frame(edges, columns), _given_labels(nodes))
+        elif columns is not None or (reader is not None and nodes is not None):
+            raise TypeError("columns is only for a frame, and nodes only for a frame or pairs")
+        elif reader is not None:
+            parts = _adopt(reader(edges), None)
+        else:
+            parts = _build(_ends(edges), _given_labels(nodes))
+        self._csr, self._labels, self._origin = parts
+
+    @classmethod
+    def from_adjacency(cls, matrix: Any, labels: Iterable[Hashable] | None = None) -> Graph:
+        """From a square matrix, dense or sparse, or a frame. Every entry but zero is an edge."""
+        names = None if labels is None else as_label_array("labels", labels)
+        return cls._of(*_adopt(_libraries.from_adjacency(matrix, names), None))
 
     @classmethod
     def _of(
@@ -83,16 +109,58 @@ class Graph:
         """Choices made in reading the graph that a person should know of."""
         return self._origin.notes
 
+    @property
+    def format(self) -> str | None:
+        """The format of the file that the graph was read from."""
+        return self._origin.format
+
+    @property
+    def dropped(self) -> tuple[str, ...]:
+        """What else the input had that a simple graph has not, such as direction and weights."""
+        return self._origin.dropped
+
     def degrees(self) -> NDArray[np.int64]:
         """Each node's degree, in the order of `labels`."""
         return np.diff(self._csr.offsets).view(np.int64)
 
     def edges(self) -> NDArray[Any]:
         """Each edge once, as a row of two labels."""
+        return self._labels.take(self._index_edges())
+
+    def _index_edges(self) -> NDArray[np.uint32]:
         sources = np.repeat(np.arange(self.num_nodes, dtype=np.uint32), self.degrees())
         targets = self._csr.targets
         forward = sources < targets
-        return self._labels.take(np.column_stack([sources[forward], targets[forward]]))
+        return np.column_stack([sources[forward], targets[forward]])
+
+    def save(
+        self, path: FilePath, format: str | None = None, *, progress: ProgressArgument = False
+    ) -> None:
+        """Writes an edge list (`.txt`, `.csv`), `.mtx`, `.graph` or `.graphml`, atomically."""
+        _write.write(self, path, format, progress)
+
+    def to_networkx(self) -> Any:
+        return _libraries.to_networkx(self)
+
+    def to_igraph(self) -> Any:
+        """Labels other than 0..N-1 become the attribute `name`."""
+        return _libraries.to_igraph(self)
+
+    def to_networkit(self) -> Any:
+        """Node i is `labels[i]`."""
+        return _libraries.to_networkit(self)
+
+    def to_rustworkx(self) -> Any:
+        """The labels are the payloads."""
+        return _libraries.to_rustworkx(self)
+
+    def to_scipy(self) -> Any:
+        """The symmetric adjacency matrix, in the order of `labels`."""
+        return _libraries.to_scipy(self)
+
+    def to_pandas(self) -> Any:
+        """The edges, in the columns `source` and `target`."""
+        return require("pandas", "to_pandas").DataFrame(self.edges(), columns=["source", "target"])
 
     def __repr__(self) -> str:
         return f"<Graph: {self.num_nodes:,} nodes, {self.num_edges:,} edges>"
@@ -148,6 +216,39 @@ def _build(ends: NDArray[Any], labels: Labels | None) -> tuple[_core.Graph, Labe
         count = None if labels is None else labels.count
         csr, values, loops, repeats = _core.from_ends(ends[:, 0], ends[:, 1], count, watch)
     return csr, labels or Labels(csr.num_nodes, values), Origin(loops, repeats)
+
+
+def _adopt(found: _libraries.Foreign, given: Labels | None) -> tuple[_core.Graph, Labels, Origin]:
+    u, v = found.u, found.v
+    are_integers = u.dtype == v.dtype and u.dtype in (np.int32, np.int64)
+    if found.labels is None and (given is not None or not are_integers):
+        u, v = label_array(u), label_array(v)
+        csr, labels, origin = _build(np.column_stack([u, v]), given)
+        loops, repeats = origin.self_loops, origin.repeated_edges
+    else:
+        known = found.labels
+        chosen = (
+            None
+            if known is None
+            else Labels.of(known)
+            if isinstance(known, np.ndarray)
+            else _given_labels(known)
+        )
+        with watching() as watch:
+            csr, values, loops, repeats = _core.from_ends(
+                u, v, chosen.count if chosen else None, watch
+            )
+        labels = chosen or Labels(csr.num_nodes, values)
+    return (
+        csr,
+        labels,
+        Origin(
+            loops,
+            0 if found.mirrored else repeats,
+            dropped=found.dropped,
+            attributes=found.attributes,
+        ),
+    )
 
 
 def _are_indices(ends: NDArray[Any], labels: Labels) -> bool:

@@ -18,12 +18,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit import _core
 from unknit._errors import ReadError
-from unknit._files import FilePath, decode, file_name, reading
+from unknit._files import FilePath, file_name
+from unknit._formats.source import opened
 from unknit._labels import Indices, Labels, first_repeat, label_array, plain
 from unknit._numbers import parse_numbers
-from unknit._save import FORMAT_VERSION, json_label
+from unknit._save import FORMAT_VERSION
+from unknit._text import json_label
 
 _NODE_COLUMNS = ("node", "nodes", "nodeid", "id", "label", "name", "vertex")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,39})(\.0{1,2})?")
@@ -67,8 +68,8 @@ class NodeFile:
     def __init__(self, path: FilePath, labels: Labels) -> None:
         self.name = file_name(path)
         self.labels = labels
-        with reading(path) as stream:
-            self.text = decode(_core.read_text(stream))[0]
+        with opened(path) as source:
+            self.text = source.text()
 
     def error(self, line: int | None, cause: str) -> ReadError:
         return ReadError(self.name, line, cause)

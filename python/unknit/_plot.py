@@ -46,12 +46,13 @@ def on_axes(
         module, maker = ("pyplot", "figure") if path is None else ("figure", "Figure")
         new_figure = getattr(require(f"matplotlib.{module}", "plotting", "plot"), maker)
         ax = new_figure(figsize=size, layout="constrained").add_subplot()
+    figure = ax.figure
     draw(ax)
     if path is not None:
         picture = io.BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            ax.figure.savefig(picture, format=ending, dpi=200)
+            figure.savefig(picture, format=ending, dpi=200)
         with writing(path) as stream:
             stream.write(picture.getbuffer())
     return ax

@@ -42,9 +42,13 @@ def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.fl
     if costs is None:
         return None
     if isinstance(costs, str):
-        if costs != "degree":
-            raise ValueError(f"costs must be numbers for the nodes, or 'degree', not {costs!r}")
-        costs = graph.degrees()
+        attributes = graph._origin.attributes
+        if costs != "degree" and costs not in attributes:
+            names = ", ".join(map(repr, ["degree", *sorted(map(str, attributes))]))
+            raise ValueError(
+                f"costs must be numbers for the nodes, or one of {names}, not {costs!r}"
+            )
+        costs = graph.degrees() if costs == "degree" else attributes[costs]
     values = per_node("costs", costs, graph)
     if (bad := (values < 0) | np.isinf(values)).any():
         at = bad.argmax()

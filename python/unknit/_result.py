@@ -12,11 +12,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit import _arguments, _core, _save
+from unknit import _arguments, _core, _save, _table
+from unknit._draw import Positions, draw
 from unknit._errors import printable
+from unknit._extras import require
 from unknit._files import FilePath
 from unknit._graph import Graph
-from unknit._labels import Indices, frozen
+from unknit._labels import Indices, Labels, frozen
 from unknit._plot import Measure, plot_curves, thinned
 from unknit._progress import ProgressArgument, watching
 
@@ -55,6 +57,7 @@ class Result:
     """No answer has a lower objective. None if the method gives no bound."""
     _costs: NDArray[np.float64] | None = None
     _threads: int | None = None
+    _saved_cost: float | None = None
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -69,6 +72,8 @@ class Result:
     @property
     def cost(self) -> float:
         """The total cost of the nodes; without costs, their number."""
+        if self._saved_cost is not None:
+            return self._saved_cost
         return (
             len(self._indices) if self._costs is None else float(self._costs[self._indices].sum())
         )
@@ -164,8 +169,43 @@ class Result:
         steps = thinned(curve)
         return steps, curve[steps]
 
+    @cached_property
+    def components(self) -> NDArray[np.int64]:
+        """Each node's component, in the order of `graph.labels`: 0 is the largest, -1 removed."""
+        with watching(self._threads) as watch:
+            roots = _core.component_roots(self.graph._csr, self._indices, watch)
+        sizes = np.bincount(roots[roots >= 0], minlength=len(roots))
+        places = np.argsort(np.argsort(-sizes, kind="stable"))
+        return frozen(np.where(roots >= 0, places[roots], -1))
+
+    def remaining(self) -> Graph:
+        """The graph without the nodes."""
+        with watching(self._threads) as watch:
+            csr = _core.without(self.graph._csr, self._indices, watch)
+        return Graph._of(csr, Labels.of(np.delete(self.graph.labels, self._indices)))
+
+    def to_pandas(self) -> Any:
+        """One row a removal: the node, the step, and the largest component after it."""
+        steps = np.arange(1, len(self._indices) + 1)
+        columns = {"node": self.nodes, "step": steps, "largest_component": self.curve[1:]}
+        return require("pandas", "to_pandas").DataFrame(columns)
+
+    def draw(
+        self, path: FilePath | None = None, *, positions: Positions | None = None, ax: Any = None
+    ) -> Any:
+        """Draws the network with the removed nodes marked and the pieces coloured.
+
+        `positions` gives x and y by label, or in the order of `graph.labels`.
+        """
+        return draw(self, path, positions, ax)
+
+    def _repr_html_(self) -> str:
+        return _table.as_html(
+            [{"measure": k, "value": v} for k, v in self._summary()], self._title()
+        )
+
     def save(self, path: FilePath) -> None:
-        """Writes a `.csv`, `.json` or `.txt` file, atomically. `.gz` may follow."""
+        """Writes a `.csv`, `.json`, `.txt` or `.graphml` file, atomically. `.gz` may follow."""
         _save.save(self, path)
 
     @property

@@ -1,29 +1,22 @@
-"""Writing a result as CSV, JSON or a plain list. docs/files.md specifies the formats."""
+"""Writing a result as CSV, JSON, a plain list or GraphML. docs/files.md specifies the formats."""
 
 from __future__ import annotations
 
 import json
-import math
-import re
 from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from numpy.typing import NDArray
+import numpy as np
 
-from unknit._files import FilePath, writing
-from unknit._labels import plain
+from unknit._files import FilePath, ending, writing
+from unknit._text import chunks, csv_cell, json_label, quoted
+from unknit._write import graphml
 
 if TYPE_CHECKING:
     from unknit._result import Result
 
 FORMAT_VERSION = 1
 CSV_HEADER = ("node", "step", "largest_component", "format_version")
-
-_CHUNK = 1 << 16
-# A spreadsheet would run these as formulas. An apostrophe in front keeps them text.
-_NEEDS_GUARD = re.compile(r"\s*[=+\-@]|['\t\r\n]|$")
-_NEEDS_QUOTES = re.compile(r"[\",;\t\r\n]|^[\s#%\ufeff]|\s$|^$")
 
 
 def save(result: Result, path: FilePath) -> None:
@@ -34,35 +27,23 @@ def save(result: Result, path: FilePath) -> None:
 
 
 def writer_for(path: FilePath) -> Callable[[Result], Iterator[str]]:
-    name = Path(path).name.lower().removesuffix(".gz")
-    writers = {".csv": csv_pieces, ".json": json_pieces, ".txt": list_pieces}
+    writers = {
+        ".csv": csv_pieces,
+        ".json": json_pieces,
+        ".txt": list_pieces,
+        ".graphml": graphml_pieces,
+    }
     if path == "-":
         return csv_pieces
-    if Path(name).suffix not in writers:
-        raise ValueError(f"cannot tell the format of {path}: end it in .csv, .json or .txt")
-    return writers[Path(name).suffix]
-
-
-def _chunks(values: NDArray[Any]) -> Iterator[list[Any]]:
-    for start in range(0, len(values), _CHUNK):
-        yield values[start : start + _CHUNK].tolist()
-
-
-def quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
-def csv_cell(label: object) -> str:
-    text = str(label)
-    if isinstance(label, int | float):
-        return text
-    return quoted("'" + text if _NEEDS_GUARD.match(text) else text)
+    if ending(path) not in writers:
+        raise ValueError(f"cannot tell the format of {path}: end it in {', '.join(writers)}")
+    return writers[ending(path)]
 
 
 def csv_pieces(result: Result) -> Iterator[str]:
     yield ",".join(CSV_HEADER) + "\n"
     step = 1
-    for nodes, sizes in zip(_chunks(result.nodes), _chunks(result.curve[1:]), strict=True):
+    for nodes, sizes in zip(chunks(result.nodes), chunks(result.curve[1:]), strict=True):
         cells = nodes if result.graph._labels.are_integers else map(csv_cell, nodes)
         rows = enumerate(zip(cells, sizes, strict=True), step)
         yield "".join(f"{cell},{i},{size},{FORMAT_VERSION}\n" for i, (cell, size) in rows)
@@ -70,18 +51,14 @@ def csv_pieces(result: Result) -> Iterator[str]:
 
 
 def list_pieces(result: Result) -> Iterator[str]:
-    for nodes in _chunks(result.nodes):
+    for nodes in chunks(result.nodes):
         yield "".join(quoted(str(node)) + "\n" for node in nodes)
 
 
-def json_label(label: object) -> object:
-    """Tuples become arrays, and what JSON has no type for becomes its text."""
-    label = plain(label)
-    if isinstance(label, tuple):
-        return [json_label(part) for part in label]
-    if isinstance(label, float) and not math.isfinite(label):
-        return str(label)
-    return label if label is None or isinstance(label, str | int | float) else str(label)
+def graphml_pieces(result: Result) -> Iterator[str]:
+    steps = np.zeros(result.graph.num_nodes, dtype=np.int64)
+    steps[result._indices] = np.arange(1, len(result._indices) + 1)
+    return graphml(result.graph, {"removal_order": steps, "component": result.components})
 
 
 def json_pieces(result: Result) -> Iterator[str]:
@@ -107,7 +84,7 @@ def json_pieces(result: Result) -> Iterator[str]:
     yield json.dumps(fields)[:-1]
     for name, values in (("nodes", result.nodes), ("curve", result.curve)):
         yield f', "{name}": ['
-        for i, chunk in enumerate(_chunks(values)):
+        for i, chunk in enumerate(chunks(values)):
             items = list(map(json_label, chunk)) if values.dtype.kind == "O" else chunk
             yield (", " if i else "") + json.dumps(items)[1:-1]
         yield "]"

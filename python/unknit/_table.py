@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 from unknit._errors import printable
-from unknit._save import csv_cell
+from unknit._text import csv_cell
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 

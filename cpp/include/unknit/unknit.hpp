@@ -4,6 +4,7 @@
 #include "unknit/graph/build.hpp"
 #include "unknit/graph/generate.hpp"
 #include "unknit/io/edge_list.hpp"
+#include "unknit/io/numbers.hpp"
 #include "unknit/io/write.hpp"
 #include "unknit/measures/evaluate.hpp"
 #include "unknit/methods/bpd.hpp"

@@ -8,12 +8,13 @@ from typing import Any
 
 import click
 
-from unknit import _core, _problems
+from unknit import _problems
 from unknit import generate as generators
 from unknit._cli import options
-from unknit._files import require_writable, writing
-from unknit._progress import watching
+from unknit._cli.output import check_destination
+from unknit._files import require_writable
 from unknit._save import FORMAT_VERSION
+from unknit._write import WRITERS, format_for
 
 
 @click.command()
@@ -34,7 +35,15 @@ def info(as_json: bool, **arguments: Any) -> None:
         "two_core_size": whole.two_core_size,
     }
     if as_json:
-        names = ("num_nodes", "num_edges", "self_loops", "repeated_edges", "notes")
+        names = (
+            "num_nodes",
+            "num_edges",
+            "self_loops",
+            "repeated_edges",
+            "notes",
+            "format",
+            "dropped",
+        )
         read = {name: getattr(graph, name) for name in names}
         click.echo(json.dumps({"format_version": FORMAT_VERSION} | read | facts))
         return
@@ -62,7 +71,7 @@ def _model(text: str) -> str:
     "--output",
     default="-",
     metavar="FILE",
-    help="An edge list; .gz compresses it.  [default: standard output]",
+    help="As for convert.  [default: standard output]",
 )
 @options.execution
 def generate(model: str, output: str, **arguments: Any) -> None:
@@ -79,12 +88,33 @@ def generate(model: str, output: str, **arguments: Any) -> None:
             verb = "needs" if needed else "does not take"
             raise ValueError(f"{model} {verb} --{name}".replace("_", "-"))
     if output != "-":
+        format_for(output)
         require_writable(output)
     graph = generator(**given)
-    with writing(output) as stream, watching(progress=arguments["progress"]) as watch:
-        _core.write_edges(graph._csr, stream, watch)
+    graph.save(output, progress=arguments["progress"])
     if output != "-":
         click.echo(f"{click.format_filename(output)}: {options.describe(graph)}")
 
 
-COMMANDS = (info, generate)
+@click.command()
+@options.graph_argument
+@click.argument("destination", required=False)
+@click.option("-o", "--output", metavar="FILE", help="Another way to give DESTINATION.")
+@click.option("--to", type=click.Choice(list(WRITERS)), help="[default: by the ending]")
+@options.graph_flags
+def convert(destination: str | None, output: str | None, to: str | None, **arguments: Any) -> None:
+    """Write a graph in another format.
+
+    DESTINATION ends in .txt or .csv (an edge list), .mtx, .graph (METIS) or .graphml, and perhaps
+    .gz. - is standard output.
+    """
+    if (path := destination or output) is None or (destination and output):
+        raise click.UsageError("give one destination")
+    file = options.GraphFile.take(arguments)
+    format_for(path, to)
+    if path != "-":
+        check_destination(path, file.path)
+    file.read(quiet=path == "-").save(path, to, progress=arguments["progress"])
+
+
+COMMANDS = (info, convert, generate)

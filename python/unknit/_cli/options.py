@@ -12,6 +12,7 @@ import click
 
 from unknit._errors import printable
 from unknit._files import file_name
+from unknit._formats import READERS
 from unknit._given import Order, Scores
 from unknit._graph import Graph
 from unknit._method import MethodLike
@@ -130,6 +131,9 @@ execution = combined(
     ),
 )
 _layout = combined(
+    click.option("--format", metavar="NAME", help=f"One of {', '.join(READERS)}."),
+    click.option("--encoding", metavar="NAME", help="If not UTF-8, UTF-16 or Windows-1252."),
+    click.option("--sheet", metavar="NAME", help="Of an .xlsx workbook."),
     click.option("--delimiter", type=_delimiter, metavar="CHAR", help="Or 'tab', or 'space'."),
     click.option(
         "--header/--no-header", default=None, help="Whether the first row names the columns."
@@ -152,7 +156,10 @@ class GraphFile:
     @classmethod
     def take(cls, arguments: dict[str, Any]) -> GraphFile:
         """Takes what is its own out of a command's arguments."""
-        flags = {name: arguments.pop(name) for name in ("delimiter", "header", "columns")}
+        flags = {
+            name: arguments.pop(name)
+            for name in ("format", "encoding", "sheet", "delimiter", "header", "columns")
+        }
         flags |= {name: arguments[name] for name in ("threads", "progress")}
         return cls(arguments.pop("graph"), flags)
 
@@ -171,5 +178,6 @@ def describe(graph: Graph) -> str:
 
     text = f"{counted(graph.num_nodes, 'node')}, {counted(graph.num_edges, 'edge')}"
     losses = ((graph.self_loops, "self-loop"), (graph.repeated_edges, "repeated edge"))
-    dropped = " and ".join(counted(*loss) for loss in losses if loss[0])
-    return f"{text} ({dropped} dropped)" if dropped else text
+    dropped = ", ".join([*(counted(*loss) for loss in losses if loss[0]), *graph.dropped])
+    text += f", read as {graph.format}" if graph.format else ""
+    return f"{text} (dropped: {dropped})" if dropped else text

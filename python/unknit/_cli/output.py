@@ -15,6 +15,7 @@ from unknit._files import require_writable
 from unknit._plot import Measure, check_picture_path
 from unknit._result import Result
 from unknit._save import json_pieces
+from unknit._write import format_for
 
 
 def output_flags(what: str) -> Callable[[options.Command], options.Command]:
@@ -25,6 +26,12 @@ def output_flags(what: str) -> Callable[[options.Command], options.Command]:
         click.option("--plot", metavar="FILE", help="Draw the curve to a .png, .pdf or .svg file."),
         click.option("--measure", type=click.Choice(measures), help="What --plot draws."),
     )
+
+
+network_flags = options.combined(
+    click.option("--draw", metavar="FILE", help="Draw the network itself, if it is small."),
+    click.option("--remaining", metavar="FILE", help="Write the graph that is left."),
+)
 
 
 def check_destination(path: str, source: str) -> None:
@@ -40,6 +47,8 @@ class Output:
     plot: str | None
     measure: Any
     progress: bool
+    draw: str | None
+    remaining: str | None
 
     @classmethod
     def take(
@@ -47,13 +56,21 @@ class Output:
     ) -> Output:
         """Takes its own out of a command's arguments, and fails now if writing would fail later."""
         path, as_json, plot, measure = map(arguments.pop, ("output", "as_json", "plot", "measure"))
-        for name, check in ((path, check_format), (plot, check_picture_path)):
+        draw, remaining = arguments.pop("draw", None), arguments.pop("remaining", None)
+        pictures = ((plot, check_picture_path), (draw, check_picture_path))
+        for name, check in ((path, check_format), (remaining, format_for), *pictures):
             if name is not None:
                 check(name)
                 if name != "-":
                     check_destination(name, graph)
         return cls(
-            path, as_json, plot, measure and measure.replace("-", "_"), arguments["progress"]
+            path,
+            as_json,
+            plot,
+            measure and measure.replace("-", "_"),
+            arguments["progress"],
+            draw,
+            remaining,
         )
 
     @property
@@ -72,3 +89,7 @@ class Output:
             click.echo(str(result))
         if self.plot is not None:
             result.plot(self.plot, measure=self.measure)
+        if isinstance(result, Result) and self.remaining is not None:
+            result.remaining().save(self.remaining)
+        if isinstance(result, Result) and self.draw is not None:
+            result.draw(self.draw)

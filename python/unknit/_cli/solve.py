@@ -10,14 +10,16 @@ import click
 
 from unknit import _problems
 from unknit._cli import options
-from unknit._cli.output import Output, output_flags
+from unknit._cli.output import Output, network_flags, output_flags
 from unknit._errors import Interrupted
 from unknit._method import METHODS, resolve, serving
 from unknit._node_files import read_nodes
 from unknit._result import Result
 from unknit._save import writer_for
 
-_output_flags = output_flags("the nodes to a .csv, .json or .txt file")
+_output_flags = options.combined(
+    output_flags("the nodes to a .csv, .json, .txt or .graphml file"), network_flags
+)
 
 
 def _methods_help(problem: str) -> str:

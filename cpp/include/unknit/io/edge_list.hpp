@@ -30,8 +30,8 @@ inline std::optional<std::string_view> declared_count(std::string_view line, std
 }
 
 /// Formats whose lines would pass for edges.
-inline void refuse_other_formats(std::string_view line, std::uint64_t number) {
-  std::string lower(line.substr(0, 16));
+inline void refuse_other_formats(std::string_view head) {
+  std::string lower(head.substr(0, 16));
   for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   for (const auto& [start, name] : {std::pair("%%matrixmarket", "Matrix Market"),
                                     {"%matrixmarket", "Matrix Market"},
@@ -45,16 +45,33 @@ inline void refuse_other_formats(std::string_view line, std::uint64_t number) {
                                     {"p edge ", "DIMACS"},
                                     {"p tw ", "PACE"}}) {
     if (lower.starts_with(start))
-      refuse(std::string("this is a ") + name + " file, not an edge list", number);
+      refuse(std::string("this is a ") + name + " file, not an edge list");
   }
 }
 
+/// What the caller has learnt from a line that gives the graph's size.
+struct Preamble {
+  std::uint64_t skipped_lines = 0;
+  std::optional<NodeId> declared_nodes = {};
+};
+
 class EdgeListReader {
  public:
-  EdgeListReader(Input text, ReadOptions options, Run& run)
-      : blocks_(std::move(text)), options_(std::move(options)), run_(run), edges_(run) {}
+  EdgeListReader(Input text, ReadOptions options, Preamble known, Run& run)
+      : blocks_(std::move(text)),
+        options_(std::move(options)),
+        run_(run),
+        edges_(run),
+        skipped_lines_(known.skipped_lines),
+        declared_nodes_(known.declared_nodes) {}
 
-  LabeledGraph read() && {
+  /// After reading: how many fields a row has.
+  std::size_t num_fields() const { return layout_.num_fields; }
+
+  LabeledGraph read() {
+    if (options_.delimiter && (is_line_end(*options_.delimiter) || *options_.delimiter == '"')) {
+      throw std::invalid_argument("the delimiter cannot be a quote or a line end");
+    }
     std::string_view block = read_preamble();
     layout_ = guess_layout(block, options_);
     if (const auto& top = layout_.header ? layout_.header : layout_.title) {
@@ -81,18 +98,16 @@ class EdgeListReader {
     for (auto block = blocks_.next(); !block.empty(); block = blocks_.next()) {
       run_.check();
       while (!block.empty()) {
-        const std::size_t end = block.find_first_of("\r\n");
-        std::string_view line = block.substr(0, end);
-        line.remove_prefix(std::min(end, line.find_first_not_of(" \t")));
-        refuse_other_formats(line, lines_ + 1);
+        const std::string_view rest = block;
+        std::string_view line = take_line(block);
+        line.remove_prefix(std::min(line.size(), line.find_first_not_of(" \t")));
         if (line.size() == 5 && line.starts_with("sep=")) {
           options_.delimiter = options_.delimiter.value_or(line[4]);
-        } else if (!line.empty() && !is_comment_mark(line[0])) {
-          return block;
+        } else if (!line.empty() && !is_comment_mark(line[0]) && lines_ >= skipped_lines_) {
+          return rest;
         }
         ++lines_;
         read_comment(line);
-        block.remove_prefix(end + (block.substr(end, 2) == "\r\n" ? 2 : 1));
       }
     }
     return {};
@@ -232,25 +247,16 @@ class EdgeListReader {
   std::string unfinished_;
   std::uint64_t lines_ = 0;
   std::uint64_t doubtful_comments_ = 0;
+  std::uint64_t skipped_lines_;
   std::optional<NodeId> declared_nodes_;
   std::optional<std::int64_t> declared_edges_;
 };
 
-/// `size` is the source's length in bytes, for progress, or 0 if that is unknown.
 inline LabeledGraph read_edge_list(const Source& source, std::uint64_t size,
                                    const ReadOptions& options, Run& run) {
-  if (options.delimiter && (is_line_end(*options.delimiter) || *options.delimiter == '"')) {
-    throw std::invalid_argument("the delimiter cannot be a quote or a line end");
-  }
-  run.phase("reading");
-  std::uint64_t done = 0;
-  const auto counted = [&](char* out, std::size_t wanted) {
-    run.check();
-    const std::size_t got = source(out, wanted);
-    run.advance(done += got, size);
-    return got;
-  };
-  return EdgeListReader(open_text(counted), options, run).read();
+  Input text = open_text(watched(source, size, run));
+  refuse_other_formats(text.peek(16));
+  return EdgeListReader(std::move(text), options, {}, run).read();
 }
 
 }  // namespace detail

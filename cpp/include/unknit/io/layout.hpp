@@ -41,6 +41,7 @@ struct Row {
 struct Layout {
   char delimiter = blanks;
   ColumnPair columns{0, 1};
+  std::size_t num_fields = 0;
   std::optional<Row> header;         // the body starts after it
   std::optional<Row> title;          // or after this, if there is no header
   std::optional<Row> doubtful_edge;  // a first row that may be a header after all
@@ -246,6 +247,7 @@ inline Layout guess_layout(std::string_view text, const ReadOptions& options) {
   } else if (!options.header && rows.size() > 2) {
     layout.doubtful_edge = rows[0];
   }
+  if (!rows.empty()) layout.num_fields = filled_fields(rows.back());
   // A spreadsheet's table need not start in column A.
   const auto is_unused = [&](std::size_t column) {
     return std::ranges::all_of(rows, [&](const Row& row) {

@@ -12,7 +12,7 @@
 
 #include "unknit/io/gzip.hpp"
 #include "unknit/io/input.hpp"
-#include "unknit/support/memory.hpp"
+#include "unknit/support/run.hpp"
 
 namespace unknit::detail {
 
@@ -101,6 +101,26 @@ inline Input open_text(Source source) {
   while (input.peek(3) == "\xef\xbb\xbf") input.skip(3);
   refuse_binary(input.peek(head_size));
   return input;
+}
+
+/// The source, with its progress reported. `size` is its length in bytes, or 0 if that is unknown.
+inline Source watched(const Source& source, std::uint64_t size, Run& run) {
+  run.phase("reading");
+  return [&source, size, &run, done = std::uint64_t{0}](char* out, std::size_t wanted) mutable {
+    run.check();
+    const std::size_t got = source(out, wanted);
+    run.advance(done += got, size);
+    return got;
+  };
+}
+
+/// Takes the first line, without its end, off a block of whole lines.
+inline std::string_view take_line(std::string_view& block) {
+  std::size_t end = 0;
+  while (block[end] != '\n' && block[end] != '\r') ++end;
+  const std::string_view line = block.substr(0, end);
+  block.remove_prefix(end + (block.substr(end, 2) == "\r\n" ? 2 : 1));
+  return line;
 }
 
 /// Reads text in blocks of whole lines. Each block ends with a line end, the last one too.

@@ -1,0 +1,74 @@
+"""One reader a format, and the rules that tell them apart."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from unknit._formats import edge_list, markup, named, numbered
+from unknit._formats.source import Source
+from unknit._graph import Graph
+
+READERS: dict[str, Callable[[Source], Graph]] = {
+    "edgelist": edge_list.read,
+    "konect": numbered.konect,
+    "mtx": numbered.matrix_market,
+    "metis": numbered.metis,
+    "dimacs": numbered.dimacs,
+    "adjlist": named.adjacency_list,
+    "matrix": named.matrix,
+    "pajek": named.pajek,
+    "sif": named.sif,
+    "graphml": markup.graphml,
+    "gexf": markup.gexf,
+    "gml": markup.gml,
+}
+ALIASES = {
+    **dict.fromkeys(["csv", "tsv", "snap", "edges", "xlsx"], "edgelist"),
+    **{"matrixmarket": "mtx", "pace": "dimacs", "net": "pajek", "adjacencylist": "adjlist"},
+}
+
+_SKIPPED = r"(?:[ \t]*(?:[%#][^\n]*)?\n)*"
+_SIGNATURES = {
+    "mtx": r"\s*%+\s*matrixmarket",
+    "konect": r"%\s*(bip|sym|asym)\b",
+    "pajek": _SKIPPED + r"\s*\*(vertices|network)\s",
+    "dimacs": r"(?:[ \t]*(?:c(?:[ \t][^\n]*)?)?\n)*[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s",
+    "gml": _SKIPPED + r'\s*(?:(?:creator|version|comment)\s+(?:"[^"]*"|\S+)\s+)*graph\s*\[',
+    "adjlist": _SKIPPED + r"(?:[ \t]*\d+[ \t\d]*\n)?[ \t]*[^\s:,;]+[ \t]*:\s",
+}
+_REFUSED = {
+    "UCINET DL": r"\s*dl(\s*\n|[\s,]+n\w?\s*=)",
+    "JSON": r'\s*(\{\s*"|\[\s*[\[{])',
+    "Graphviz DOT": r'\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
+    "HTML": r"\s*<(!doctype html|html)",
+    "Git LFS pointer": r"version https://git-lfs",
+}
+
+
+def _starts(pattern: str, text: str) -> bool:
+    return re.match(pattern, text, re.IGNORECASE) is not None
+
+
+def guess(source: Source) -> str:
+    """By content wherever that is clear, and by the file's name only where it is not."""
+    head = source.head
+    if re.match(r"\s*<(\?xml|!--|!doctype g|(\w+:)?(graphml|gexf)\b)", head, re.IGNORECASE):
+        if root := re.search(r"<(?:\w+:)?(graphml|gexf)\b", head):
+            return root[1]
+        raise source.error(None, "this XML is neither GraphML nor GEXF")
+    for name, pattern in _SIGNATURES.items():
+        if _starts(pattern, head):
+            return name
+    for name, pattern in _REFUSED.items():
+        if _starts(pattern, head):
+            raise source.error(None, f"this is a {name} file, which unknit does not read")
+    if source.ending in (".adjlist", ".adj"):
+        return "adjlist"
+    if source.ending == ".sif" or named.looks_like_sif(source):
+        return "sif"
+    if named.looks_like_matrix(source):
+        return "matrix"
+    if numbered.looks_like_metis(source):
+        return "metis"
+    return "adjlist" if named.looks_like_adjacency_list(source) else "edgelist"

@@ -1,0 +1,32 @@
+"""An Atheris target for the readers in Python; docs/architecture.md says how to run it."""
+
+import contextlib
+import io
+import sys
+
+import atheris
+
+with atheris.instrument_imports(include=["unknit"]):
+    import unknit
+    from unknit import _core
+    from unknit._node_files import read_nodes, read_values
+
+GRAPHS = [unknit.Graph([(1, 2)]), unknit.Graph([("a", "b c")])]
+_core.available_memory = lambda: 1 << 22  # a header may rightly ask for gigabytes
+
+
+def attempt(read, data, *arguments):
+    sys.stdin = io.TextIOWrapper(io.BytesIO(data))
+    with contextlib.suppress(unknit.ReadError):
+        read("-", *arguments)
+
+
+def test_one(data):
+    attempt(unknit.read, data)
+    labels = GRAPHS[len(data) % 2]._labels
+    attempt(read_nodes, data, labels)
+    attempt(read_values, data, labels, "cost")
+
+
+atheris.Setup(sys.argv, test_one)
+atheris.Fuzz()

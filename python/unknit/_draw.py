@@ -71,13 +71,14 @@ def _layout(graph: Graph) -> NDArray[np.float64]:
     g = nx.empty_graph(graph.num_nodes)
     g.add_edges_from(graph._index_edges().tolist())
     points = np.zeros((graph.num_nodes, 2))
+    jitter = np.random.default_rng(0)  # the layout fails on nodes that coincide
     width, x, y, shelf = 1.1 * math.sqrt(graph.num_nodes), 0.0, 0.0, 0.0
     for nodes in sorted(nx.connected_components(g), key=len, reverse=True):
         part, side = g.subgraph(nodes).copy(), math.sqrt(len(nodes))
         if len(nodes) <= _MOST_BY_DISTANCES:
-            places = nx.kamada_kawai_layout(
-                part, pos=nx.spectral_layout(part) if len(nodes) > 50 else None
-            )
+            rough = nx.spectral_layout(part) if len(nodes) > 50 else nx.circular_layout(part)
+            apart = {v: xy + jitter.normal(0, 1e-3, 2) for v, xy in rough.items()}
+            places = nx.kamada_kawai_layout(part, pos=apart)
         else:
             places = nx.spring_layout(part, seed=0)
         if x + side > width:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from unknit import _core
@@ -33,7 +34,11 @@ def read(source: Source, declared_nodes: int | None = None) -> Graph:
     if words := _SIZE_IN_WORDS.fullmatch(first):
         return _parse(source, line, source.declare(int(words[1]), line), int(words[2]))
     rows = [text.split() for _, text in source.top]
-    if len(rows[0]) > 3 or not all(re.fullmatch(_COUNT, field, re.ASCII) for field in rows[0]):
+    if (
+        len(rows) < 2
+        or len(rows[0]) > 3
+        or not all(re.fullmatch(_COUNT, field, re.ASCII) for field in rows[0])
+    ):
         return _parse(source, 0, declared_nodes)
     return _settle_size_line(source, line, rows, declared_nodes)
 
@@ -55,7 +60,7 @@ def _settle_size_line(
         return _parse(source, 0, declared)
     a, b, c = first[0], first[1], first[-1]
     readings = [(a, b), (b, a)] if len(first) == 2 else [(b, c)] * (a == b) + [(b, a)] * (b == c)
-    odd_width = len(rows) > 1 and all(len(row) < len(first) for row in rows[1:])
+    odd_width = all(len(row) < len(first) for row in rows[1:])
     numbers = [number for number, _ in source.top[:3]]
     blank_below = len(numbers) == 3 and numbers[1] - numbers[0] > 1 == numbers[2] - numbers[1]
     set_apart = odd_width or blank_below
@@ -102,6 +107,11 @@ def _parse(source: Source, skip: int, nodes: int | None, edges: int | None = Non
         source.compare(edges, csr.num_edges, "edges", csr.num_edges + loops + repeats)
     dropped = ("direction",) * bool(_DIRECTED.search(source.head))
     dropped += ("weights or other columns",) * (fields > 2 and not is_ours)
+    if nodes and values is None and csr.offsets[1] == 0 and not loops:
+        # A size line comes with files that count from 1, and this one has no node 0.
+        ends = Graph._of(csr)._index_edges().astype(np.int64) - 1
+        csr = _core.from_ends(ends[:, 0], ends[:, 1], csr.num_nodes, source.watch)[0]
+        values = np.arange(1, csr.num_nodes + 1)
     return Graph._of(csr, Labels(csr.num_nodes, values), Origin(loops, repeats, dropped=dropped))
 
 

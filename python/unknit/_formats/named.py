@@ -151,6 +151,7 @@ def _matrix_start(source: Source) -> tuple[str, int] | None:
             is_header = (
                 not header[0] or not _NUMBER.fullmatch(header[0]) or len(header) < len(body[0])
             )
+            fits &= source.is_sheet or all(len(row) == len(names) + 1 for row in body)
             firsts = {row[0] for row in body}
             if fits and numeric and is_header and len(firsts) == len(body) and firsts <= set(names):
                 return delimiter, start

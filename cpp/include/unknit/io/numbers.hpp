@@ -25,6 +25,8 @@ struct NumberRows {
 };
 
 inline std::int64_t number_in(std::string_view field) {
+  while (field.size() > 1 && (field[0] == '0' || field[0] == '+') && is_digit(field[1]))
+    field.remove_prefix(1);
   if (const auto value = whole_number(field)) return *value;
   if (!is_numeric(field)) return NumberRows::word;
   const std::string_view mantissa = field.substr(0, field.find_first_of("eE"));

@@ -28,10 +28,13 @@ class Effort {
       return {std::max(0.0, *left - seconds_to_close - closing_passes * pass / work_per_second),
               true};
     }
-    // Thousands of passes on small graphs, then growing with the root of the size up to a million
-    // edges. Beyond that passes are too few to anneal with, so the work falls again.
+    // Thousands of passes on small graphs. The work then grows with the square root of the size,
+    // and with its fourth root once it outgrows the caches. Past a million edges the passes are too
+    // few to anneal with, so the work falls again.
+    constexpr double cached = 2e5;
     constexpr double peak = 2.5e6;
-    const double work = std::min(2500 * pass, 2.2e5 * std::sqrt(std::min(pass, peak)));
+    const double size = pass <= cached ? pass : std::sqrt(cached * std::min(pass, peak));
+    const double work = std::min(2500 * pass, 2.2e5 * std::sqrt(size));
     return {pass <= peak ? work : std::max(work * peak / pass, pass), false};
   }
 

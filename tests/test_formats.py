@@ -170,6 +170,8 @@ def test_workbooks_and_encodings(write):
         ("<gexf><graph>", "not well-formed"),
         ("graph [ node [ id 1 ", "not valid GML"),
         (lzma.compress(b"1 2\n" * 99)[:-20], "truncated"),
+        (zipped(a="1 2\n").replace(b"\0\0aPK", b"\0\0\0PK"), "damaged"),
+        (zipped(a="1 2\n")[:-6] + b"\xf1\0\0\0\0\0", "damaged"),
         (zipped(a="1 2\n", b="3 4\n"), "one graph"),
     ],
 )

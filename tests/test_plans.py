@@ -7,7 +7,7 @@ import pytest
 
 import unknit
 from unknit._files import writing
-from unknit._node_files import read_nodes
+from unknit._node_files import read_nodes, read_values
 
 AWKWARD = ["=1+1", "-x", "'q", "a,b", 'say "hi"', "two\nlines", " pad ", "#tag", "node", "007", "7"]
 AWKWARD += ["[red]", "\x1b[31m", "é", "", ("t", 1), 2**70, 2.5]
@@ -77,3 +77,27 @@ def test_a_failed_write_leaves_the_old_file(write):
         fail_halfway()
     assert path.read_text() == "old"
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_accents_and_spaces_may_be_encoded_otherwise(write):
+    assert plan(write("Zoe\u0308\na\u00a0b \n"), unknit.Graph([("a b", "Zoë")])) == ["Zoë", "a b"]
+
+
+@pytest.mark.parametrize(
+    "text", ["1 0.5\n2 1200\n", "Costs\nCost;Node\n0,5;1\n1.200;2\n", 'id,cost\n2,"1,200"\n1,.5\n']
+)
+def test_costs_as_people_write_them(write, text):
+    assert read_values(write(text), unknit.Graph([(1, 2)])._labels, "cost").tolist() == [0.5, 1200]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1;1,200\n2;3\n", "line 1.*thousands"),
+        ("1,0,5\n2,3\n", "decimal comma"),
+        ("1 4\n", "2 has no"),
+    ],
+)
+def test_doubtful_costs_are_refused(write, text, message):
+    with pytest.raises(unknit.ReadError, match=message):
+        read_values(write(text), unknit.Graph([(1, 2)])._labels, "cost")

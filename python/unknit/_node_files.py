@@ -10,6 +10,7 @@ import io
 import itertools
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -215,6 +216,16 @@ class NodeFile:
     def _by_text(self) -> dict[str, int]:
         return _spellings(self.labels, str)
 
+    @cached_property
+    def _by_normal_form(self) -> dict[str, int]:
+        return _spellings(self.labels, lambda label: unicodedata.normalize("NFKC", str(label)))
+
+    def _by_likeness(self, cell: str) -> int:
+        """The exact text first; then without stray spaces, and however its accents are encoded."""
+        if cell in self._by_text:
+            return self._by_text[cell]
+        return self._by_normal_form.get(unicodedata.normalize("NFKC", cell).strip(), -1)
+
     @staticmethod
     def _whole(cell: str) -> int | None:
         match = _WHOLE.fullmatch(cell.strip())
@@ -225,8 +236,7 @@ class NodeFile:
 
     def _find(self, cells: Iterable[str]) -> NDArray[np.int64]:
         if not self.labels.are_integers:
-            known = self._by_text
-            return np.array([known.get(c, known.get(c.strip(), -1)) for c in cells], dtype=np.int64)
+            return np.array([self._by_likeness(cell) for cell in cells], dtype=np.int64)
         values = [self._whole(cell) for cell in cells]
         valid = np.array([v is not None and -(2**63) <= v < 2**63 for v in values], dtype=bool)
         found = np.full(len(values), -1)

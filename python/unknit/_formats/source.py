@@ -30,8 +30,15 @@ if TYPE_CHECKING:
 
 _HEAD_BYTES = 1 << 18
 _PACKED = re.compile(r"\.(gz|bz2|xz|zip)$")
-_NO_GRAPH = re.compile(r"(^|/)(__macosx/|\.|readme|licen[cs]e|meta\.|ent\.)|\.(html?|pdf|md)$")
-_DAMAGE = (EOFError, lzma.LZMAError, zipfile.BadZipFile, zlib.error, NotImplementedError)
+_NO_GRAPH = re.compile(r"(^|/)(__macosx/|\.|readme|licen[cs]e|meta\.|ent\.)|\.(html?|pdf|md)$|/$")
+_DAMAGE = (
+    EOFError,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    zlib.error,
+    NotImplementedError,
+    UnicodeError,
+)
 
 
 @dataclass
@@ -137,6 +144,8 @@ def _unpack(source: Source, sheet: str | None, stack: ExitStack) -> None:
         if "xl/workbook.xml" in archive.namelist():
             return _from_workbook(source, archive, sheet)
         member = _only_member(source, archive)
+        if member.header_offset < 0:
+            raise zipfile.BadZipFile("a member lies before the start")
         unpacked, source.inner_name = archive.open(member), member.filename
     elif magic.startswith(b"\xd0\xcf\x11\xe0"):
         raise source.error(None, "this is an old or encrypted Office file; save it as .xlsx or CSV")
@@ -147,9 +156,7 @@ def _unpack(source: Source, sheet: str | None, stack: ExitStack) -> None:
 
 
 def _only_member(source: Source, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    files = [
-        m for m in archive.infolist() if not m.is_dir() and not _NO_GRAPH.search(m.filename.lower())
-    ]
+    files = [m for m in archive.infolist() if not _NO_GRAPH.search(m.filename.lower())]
     if len(files) != 1:
         names = ", ".join(member.filename for member in files[:6]) or "none"
         raise source.error(None, f"a zip must hold one graph, but its files are: {names}")

@@ -114,7 +114,8 @@ class EdgeListReader {
   }
 
   void read_comment(std::string_view line) {
-    if (line.size() > 1 && !is_blank(line[1]) && !is_comment_mark(line[1]) && !is_digit(line[1]) &&
+    if (line.size() > 1 && is_comment_mark(line[0]) && !is_blank(line[1]) &&
+        !is_comment_mark(line[1]) && !is_digit(line[1]) &&
         std::ranges::count_if(line, [](char c) { return is_blank(c) || c == ',' || c == ';'; }) ==
             1) {
       ++doubtful_comments_;

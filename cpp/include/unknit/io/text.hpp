@@ -128,7 +128,11 @@ class LineBlocks {
  public:
   static constexpr std::size_t max_line_length = 1U << 28;
 
-  explicit LineBlocks(Input input) : input_(std::move(input)) {}
+  explicit LineBlocks(Input input) : input_(std::move(input)) {
+    constexpr std::size_t small_file = 1U << 14;
+    if (const std::size_t size = input_.peek(small_file).size(); size < small_file)
+      block_size_ = size + 1;
+  }
 
   /// Empty at the end. A block stays valid until the call after the next.
   std::string_view next() {

@@ -8,7 +8,8 @@ namespace {
 template <class Struct, class... Fields>
 void bind_method(py::module_& module) {
   const Method standard = Struct{};
-  module.def(standard.name().c_str(), [](Fields... fields) -> Method { return Struct{fields...}; });
+  module.def(standard.name().c_str(),
+             [](const Fields&... fields) -> Method { return Struct{fields...}; });
 }
 
 }  // namespace

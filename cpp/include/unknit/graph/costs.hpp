@@ -27,7 +27,8 @@ class Costs {
     }
     double sum = 0;
     for (const double cost : values) {
-      if (!(cost >= 0 && std::isfinite(sum += cost))) {
+      sum += cost;
+      if (!(cost >= 0 && std::isfinite(sum))) {
         throw std::invalid_argument("costs must be finite, and not negative");
       }
     }

@@ -71,8 +71,7 @@ class Dismantler {
   Answer by_decycling(double work) const {
     Core core(task_.graph, 2, task_.run);
     if (!decimate_within(task_, core, work)) return {};
-    const Answer plain =
-        priced(task_, dismantle_from_forest(core, max_size_, true, task_.run), cool);
+    Answer plain = priced(task_, dismantle_from_forest(core, max_size_, true, task_.run), cool);
     if (work < 2000 * pass_work(task_.graph)) return plain;
     const Kernel kernel = Reducer(task_).reduce(2);
     const Answer fewer =

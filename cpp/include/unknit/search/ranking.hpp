@@ -113,7 +113,8 @@ class OrderRefiner {
     Nodes order;
     double area = 0;
     for (NodeId v = 0; v < nodes.size(); ++v) {
-      if ((sizes[v] = sizes_[nodes[v]]) == 0) continue;
+      sizes[v] = sizes_[nodes[v]];
+      if (sizes[v] == 0) continue;
       order.push_back(v);
       area += costs(v) * sizes[v];
     }

@@ -32,6 +32,7 @@ def edges_of(*pairs):
         '"1","2"\n"2","3"\n,\n',
         "\ufeffSource,Target\n1,2\n2,3\n",
         "sep=;\nweight;TO;From\n9;1;2\n9;2;3\n",
+        "Export: all edges\nsource,target\n1,2\n2,3\n",
         "My network\n\nleft,right\n1,2\n2,3\n",
         ",1,2\n,2,3\n",
         "Title\t\n\t\n1\t2\n2\t3\n",

@@ -1,6 +1,7 @@
 """`auto` against the published answers and its peers."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
 from statistics import geometric_mean, mean
 
@@ -164,30 +165,32 @@ def auto_hops(context: Context) -> Iterator[Row]:
         )
 
 
-def auto_peer(context: Context) -> Iterator[Row]:
-    """the pairs left beside cndetector, each given 10 s; ours stops on matching the best known"""
+def by_cndetector(edges: list, budget: int, hops: int | None, seconds: float) -> tuple[float, list]:
     import cndetector
 
+    model = cndetector.Model()
+    for u, v in edges:
+        model.add_edge(u, v)
+    options = {"stopping_criterion": cndetector.MaxRuntime(seconds), "seed": 1, "display": False}
+    options |= {"problem": "DCNP", "distance": hops} if hops else {}
+    took, found = timed(partial(model.solve, budget=budget, **options))
+    return took, list(found.best_solution)
+
+
+def auto_peer(context: Context) -> Iterator[Row]:
+    """the pairs left beside cndetector, each given 10 s; ours stops on matching the best known"""
     seconds = context.seconds or 10
     for row in context.targets("cnp") + context.targets("dcnp"):
         graph, budget = context.graph(row["graph"]), int(row["budget"])
         hops = int(row["hops"]) if "hops" in row else None
-        model = cndetector.Model()
-        for u, v in graph.edges().tolist():
-            model.add_edge(u, v)
-        problem = {"problem": "DCNP", "distance": hops} if hops else {}
-        limit = cndetector.MaxRuntime(seconds)
-        took, found = timed(
-            partial(
-                model.solve,
-                budget=budget,
-                stopping_criterion=limit,
-                seed=1,
-                display=False,
-                **problem,
-            )
-        )
-        theirs = unknit.evaluate(graph, list(found.best_solution), hops).connected_pairs
+        try:
+            with ProcessPoolExecutor(1) as pool:  # version 0.6.0 can corrupt its heap
+                job = pool.submit(by_cndetector, graph.edges().tolist(), budget, hops, seconds)
+                took, nodes = job.result()
+        except BrokenExecutor:
+            yield Row(f"{row['graph']}, budget {budget}", 0, 0, "cndetector crashed")
+            continue
+        theirs = unknit.evaluate(graph, nodes, hops).connected_pairs
         enough = min(theirs, int(row.get("optimum") or row["best_known"]))
         ours = checked(until(enough, partial(unknit.critical_nodes, graph, budget, hops), seconds))
         yield Row(f"{row['graph']}, budget {budget}", ours, theirs, f"cndetector, {took:.1f} s", 1)

@@ -32,10 +32,9 @@ _SKIPPED = r"(?:[ \t]*(?:[%#][^\n]*)?\n)*"
 _SIGNATURES = {
     "mtx": r"\s*%+\s*matrixmarket",
     "konect": r"%\s*(bip|sym|asym)\b",
-    "pajek": _SKIPPED + r"\s*\*(vertices|network)\s",
+    "pajek": _SKIPPED + r"[ \t]*\*(vertices|network)\s",
     "dimacs": r"(?:[ \t]*(?:c(?:[ \t][^\n]*)?)?\n)*[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s",
-    "gml": _SKIPPED + r'\s*(?:(?:creator|version|comment)\s+(?:"[^"]*"|\S+)\s+)*graph\s*\[',
-    "adjlist": _SKIPPED + r"(?:[ \t]*\d+[ \t\d]*\n)?[ \t]*[^\s:,;]+[ \t]*:\s",
+    "gml": _SKIPPED + r'[ \t]*(?:(?:creator|version|comment)\s+(?:"[^"]*"|\S+)\s+)*graph\s*\[',
 }
 _REFUSED = {
     "UCINET DL": r"\s*dl(\s*\n|[\s,]+n\w?\s*=)",
@@ -63,7 +62,7 @@ def guess(source: Source) -> str:
     for name, pattern in _REFUSED.items():
         if _starts(pattern, head):
             raise source.error(None, f"this is a {name} file, which unknit does not read")
-    if source.ending in (".adjlist", ".adj"):
+    if source.ending in (".adjlist", ".adj") or named.has_colons(source):
         return "adjlist"
     if source.ending == ".sif" or named.looks_like_sif(source):
         return "sif"

@@ -28,7 +28,8 @@ _DIRECTED = re.compile(r"^(#\s*directed|%\s*asym)", re.IGNORECASE | re.MULTILINE
 
 
 def read(source: Source, declared_nodes: int | None = None) -> Graph:
-    if not source.top or source.header is False or source.columns is not None:
+    has_count = re.search(r"^#\s*nodes:", source.head, re.IGNORECASE | re.MULTILINE)
+    if has_count or not source.top or source.header is False or source.columns is not None:
         return _parse(source, 0, declared_nodes)
     line, first = source.top[0]
     if words := _SIZE_IN_WORDS.fullmatch(first):

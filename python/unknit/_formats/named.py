@@ -57,6 +57,12 @@ class Collector:
         )
 
 
+def has_colons(source: Source) -> bool:
+    """Whether the lines are `node: neighbours`. The first may be a count, or a title."""
+    lines = [text for _, text in source.top[1:] or source.top]
+    return 2 * sum(bool(re.match(r"[^\s:,;]+\s*:(\s|$)", text)) for text in lines) > len(lines)
+
+
 def looks_like_adjacency_list(source: Source) -> bool:
     """Rows of uneven length, each for another node. Edge lists with extra columns repeat nodes."""
     if re.search(r"[,;{\"]|\t.* ", "\n".join(text for _, text in source.top)):
@@ -75,13 +81,13 @@ def looks_like_adjacency_list(source: Source) -> bool:
 
 def adjacency_list(source: Source) -> Graph:
     """`node: neighbours`, or the same without the colon, perhaps below a count of the nodes."""
-    has_colons = any(re.match(r"[^\s:]+\s*:(\s|$)", text) for _, text in source.top[:2])
+    with_colons = has_colons(source)
     collector = Collector(source)
     declared = None
     for line, raw in source.lines():
         if not (text := raw.strip()) or text[0] in "#%":
             continue
-        if not has_colons:
+        if not with_colons:
             node, *others = _fields(text)
         elif ":" in text:
             node, _, rest = text.partition(":")

@@ -215,6 +215,8 @@ def metis(source: Source) -> Graph:
     body = body[body >= line]
     rows.refuse(rows.lengths[body[n:]] > 0, body[n:], f"there are more lines than the {n:,} nodes")
     body = body[:n]
+    if n > 2 * len(body) + 100:  # editors trim trailing blank lines, but not so many
+        raise source.error(None, f"the file ends after {len(body):,} of its {n:,} nodes")
     leading = code // 100 + code // 10 % 10 * max(weights, 1)
     step = 1 + code % 10
     lengths = rows.lengths[body]

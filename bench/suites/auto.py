@@ -183,8 +183,12 @@ def auto_peer(context: Context) -> Iterator[Row]:
     for row in context.targets("cnp") + context.targets("dcnp"):
         graph, budget = context.graph(row["graph"]), int(row["budget"])
         hops = int(row["hops"]) if "hops" in row else None
+        # Isolated nodes are in no pair, and the gaps that they leave in the ids crash the peer.
+        graph = unknit.Graph(
+            np.unique(graph.edges().ravel(), return_inverse=True)[1].reshape(-1, 2)
+        )
         try:
-            with ProcessPoolExecutor(1) as pool:  # version 0.6.0 can corrupt its heap
+            with ProcessPoolExecutor(1) as pool:
                 job = pool.submit(by_cndetector, graph.edges().tolist(), budget, hops, seconds)
                 took, nodes = job.result()
         except BrokenExecutor:

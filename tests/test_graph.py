@@ -54,7 +54,7 @@ def test_nodes_adds_isolated_nodes_and_fixes_the_order():
 
 
 def test_labels_from_zero_are_not_stored():
-    assert Graph([(1, 0), (2, 1)])._labels.values is None
+    assert Graph([(1, 0), (2, 1)])._labels.are_indices
 
 
 def test_a_graph_does_not_change():

@@ -5,13 +5,16 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
+#include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
-#include "unknit/graph/graph.hpp"
+#include "unknit/graph/labels.hpp"
 
 namespace unknit::bindings {
 
@@ -44,6 +47,58 @@ Array<typename Vector::value_type> to_array(Vector values) {
   const Vector* kept = owned.release();
   return Array<typename Vector::value_type>(static_cast<py::ssize_t>(kept->size()), kept->data(),
                                             owner);
+}
+
+/// A read-only array over memory that `owner` keeps alive.
+template <class T>
+Array<T> read_only(std::span<const T> values, const py::object& owner) {
+  Array<T> array(static_cast<py::ssize_t>(values.size()), values.data(), owner);
+  array.attr("setflags")(false);
+  return array;
+}
+
+/// Keeps a Python object alive for the core, which may let go of it without the GIL.
+inline std::shared_ptr<const void> kept_alive(py::object object) {
+  return std::shared_ptr<const py::object>(new py::object(std::move(object)),
+                                           [](const py::object* kept) {
+                                             const py::gil_scoped_acquire acquire;
+                                             delete kept;
+                                           });
+}
+
+/// Labels as Python holds them: their kind, their numbers and their text.
+using PackedLabels = std::tuple<std::uint32_t, Array<std::int64_t>, Array<std::uint8_t>>;
+
+inline PackedLabels packed(const detail::LabelData& labels) {
+  using Owner = std::shared_ptr<const void>;
+  const py::capsule owner(new Owner(labels.owner), [](void* p) { delete static_cast<Owner*>(p); });
+  const std::span text(reinterpret_cast<const std::uint8_t*>(labels.text.data()),
+                       labels.text.size());
+  return {static_cast<std::uint32_t>(labels.kind), read_only(labels.numbers, owner),
+          read_only(text, owner)};
+}
+
+inline std::string_view as_text(const Array<std::uint8_t>& bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), static_cast<std::size_t>(bytes.size())};
+}
+
+inline detail::LabelData unpacked(const PackedLabels& labels) {
+  const auto& [kind, numbers, text] = labels;
+  return {static_cast<detail::LabelData::Kind>(kind), as_span(numbers), as_text(text),
+          kept_alive(py::make_tuple(numbers, text))};
+}
+
+/// Raises a C++ `Error` as the module's ValueError of this name, with `arguments(error)`.
+template <class Error, py::tuple (*arguments)(const Error&)>
+void bind_error(py::module_& module, const char* name) {
+  static const py::handle type = py::exception<Error>(module, name, PyExc_ValueError).release();
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(std::move(thrown));
+    } catch (const Error& error) {
+      py::set_error(type, arguments(error));
+    }
+  });
 }
 
 /// How Python wants a call run: the thread count, and None or a function of the progress.

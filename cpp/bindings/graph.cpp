@@ -6,7 +6,7 @@
 #include "common.hpp"
 #include "unknit/graph/build.hpp"
 #include "unknit/graph/generate.hpp"
-#include "unknit/graph/labels.hpp"
+#include "unknit/graph/numbering.hpp"
 
 namespace unknit::bindings {
 namespace {
@@ -16,7 +16,7 @@ template <class T>
 using Ends = py::array_t<T, 0>;
 
 /// With a node count the ends are indices, which the caller has checked. Without one they are
-/// labels. Returns the graph, the labels unless they are 0..N-1, and the loops and repeats.
+/// labels. Returns the graph, the labels, and the loops and repeats.
 template <class T>
 py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<NodeId> num_nodes,
                     const Watch& watch) {
@@ -24,8 +24,9 @@ py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<N
   const auto vs = second.template unchecked<1>();
   const auto count = static_cast<std::size_t>(std::min(us.size(), vs.size()));
   detail::Dropped dropped;
-  std::optional<detail::IntegerIndex> index;
+  detail::LabelData labels;
   const Graph graph = supervised(watch, [&](detail::Run& run) {
+    std::optional<detail::IntegerIndex> index;
     if (!num_nodes) {
       run.phase("numbering nodes");
       const auto each = [&](auto visit) {
@@ -55,29 +56,16 @@ py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<N
         sink(batch);
       }
     };
-    return detail::build_rows(detail::checked_node_count(*num_nodes), count, source, run, dropped)
-        .freeze();
+    auto rows =
+        detail::build_rows(detail::checked_node_count(*num_nodes), count, source, run, dropped);
+    if (index) labels = std::move(*index).labels(run);
+    return std::move(rows).freeze();
   });
-  py::object labels = py::none();
-  if (index && !index->is_identity()) {
-    labels = to_array(std::get<std::vector<std::int64_t>>(std::move(*index).labels()));
-  }
-  return py::make_tuple(graph, labels, dropped.self_loops, dropped.repeated_edges);
-}
-
-template <class T>
-Array<T> read_only(std::span<const T> values, const py::object& owner) {
-  Array<T> array(static_cast<py::ssize_t>(values.size()), values.data(), owner);
-  array.attr("setflags")(false);
-  return array;
+  return py::make_tuple(graph, packed(labels), dropped.self_loops, dropped.repeated_edges);
 }
 
 Graph view(const Array<EdgeId>& offsets, const Array<NodeId>& targets, const Watch& watch) {
-  const std::shared_ptr<const py::tuple> owner(new py::tuple(py::make_tuple(offsets, targets)),
-                                               [](const py::tuple* arrays) {
-                                                 const py::gil_scoped_acquire acquire;
-                                                 delete arrays;
-                                               });
+  const auto owner = kept_alive(py::make_tuple(offsets, targets));
   return released(watch, [&](const Execution& execution) {
     return Graph::view(as_span(offsets), as_span(targets), owner, execution);
   });
@@ -108,6 +96,15 @@ void bind_graph(py::module_& module) {
                              })
       .def_property_readonly("targets", [](const py::object& self) {
         return read_only(self.cast<const Graph&>().targets(), self);
+      });
+
+  py::class_<detail::TextIndex>(module, "TextIndex")
+      .def(py::init([](const PackedLabels& labels, const Watch& watch) {
+        const detail::LabelData data = unpacked(labels);
+        return supervised(watch, [&](detail::Run& run) { return detail::TextIndex(data, run); });
+      }))
+      .def("find", [](const detail::TextIndex& index, const py::bytes& text) {
+        return index(std::string_view(text));
       });
 
   module.def("from_ends", &from_ends<std::int64_t>);

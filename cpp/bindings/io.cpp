@@ -4,7 +4,9 @@
 #include <string>
 
 #include "common.hpp"
+#include "unknit/io/binary.hpp"
 #include "unknit/io/edge_list.hpp"
+#include "unknit/io/node_list.hpp"
 #include "unknit/io/numbers.hpp"
 #include "unknit/io/write.hpp"
 
@@ -19,16 +21,11 @@ detail::Source source_of(const py::object& stream) {
   };
 }
 
-/// None for 0..N-1, an array of integers, or the text labels joined by zero bytes.
-py::object labels_of(detail::LabelData& data) {
-  if (auto* integers = std::get_if<std::vector<std::int64_t>>(&data))
-    return to_array(std::move(*integers));
-  const auto* strings = std::get_if<detail::Strings>(&data);
-  if (strings == nullptr) return py::none();
-  std::string joined;
-  for (std::size_t i = 0; i < strings->size(); ++i)
-    joined.append(i == 0 ? 0 : 1, '\0') += (*strings)[i];
-  return py::bytes(joined);
+detail::Sink sink_of(const py::object& stream) {
+  return [&stream](std::string_view bytes) {
+    const py::gil_scoped_acquire acquire;
+    stream.attr("write")(py::memoryview::from_memory(bytes));
+  };
 }
 
 py::tuple read_edges(const py::object& stream, std::uint64_t size, std::optional<char> delimiter,
@@ -48,7 +45,7 @@ py::tuple read_edges(const py::object& stream, std::uint64_t size, std::optional
   });
   py::list notes;
   for (const auto& note : read.notes) notes.append(py::bytes(note));
-  return py::make_tuple(read.graph, labels_of(read.labels._data()), read.self_loops,
+  return py::make_tuple(read.graph, packed(read.labels._data()), read.self_loops,
                         read.repeated_edges, notes, num_fields);
 }
 
@@ -72,35 +69,78 @@ py::bytes read_text(const py::object& stream, std::optional<std::size_t> most) {
   return text;
 }
 
-void write_edges(const Graph& graph, const py::object& stream, const Watch& watch) {
-  const auto sink = [&](std::string_view text) {
-    const py::gil_scoped_acquire acquire;
-    stream.attr("write")(py::bytes(text));
-  };
+using Integers = std::optional<detail::Buffer<std::int64_t>>;
+
+py::object array_or_none(Integers values) {
+  return values ? py::object(to_array(std::move(*values))) : py::none();
+}
+
+/// The integer labels, or with an index the nodes that the text labels name.
+py::object read_node_list(const py::object& stream, std::uint64_t size, bool is_table,
+                          const detail::TextIndex* index, const Watch& watch) {
+  const detail::Source source = source_of(stream);
+  return array_or_none(supervised(watch, [&](detail::Run& run) {
+    return detail::read_node_list(detail::open_text(detail::watched(source, size, run)), is_table,
+                                  [&](std::string_view cell) {
+                                    return index != nullptr ? (*index)(cell)
+                                                            : detail::plain_integer(cell);
+                                  });
+  }));
+}
+
+py::object split_integers(const Array<std::uint8_t>& text, const Watch& watch) {
+  return array_or_none(supervised(
+      watch, [&](detail::Run& run) { return detail::split_integers(as_text(text), run); }));
+}
+
+py::tuple view_binary(const Array<std::uint8_t>& file, const Watch& watch) {
+  const detail::Mapping mapping{as_text(file), kept_alive(file)};
+  const LabeledGraph read =
+      supervised(watch, [&](detail::Run& run) { return detail::view_binary(mapping, run); });
+  return py::make_tuple(read.graph, packed(read.labels._data()));
+}
+
+void write_binary(const Graph& graph, const PackedLabels& labels, const py::object& stream,
+                  const Watch& watch) {
+  const detail::LabelData data = unpacked(labels);
   supervised(watch, [&](detail::Run& run) {
-    detail::write_edge_list(graph, sink, run);
+    detail::write_binary(graph, data, sink_of(stream), run);
     return true;
   });
+}
+
+void write_edges(const Graph& graph, const py::object& stream, const Watch& watch) {
+  supervised(watch, [&](detail::Run& run) {
+    detail::write_edge_list(graph, sink_of(stream), run);
+    return true;
+  });
+}
+
+py::bytes join_integers(const Array<std::int64_t>& values, std::size_t width,
+                        std::string_view between, std::string_view after) {
+  return detail::join_integers(as_span(values), width, between, after);
+}
+
+/// The cause stays in bytes, as it may quote a file in any encoding.
+py::tuple line_and_cause(const ReadError& error) {
+  return py::make_tuple(error.line(), py::bytes(error.what()));
 }
 
 }  // namespace
 
 void bind_io(py::module_& module) {
-  // The cause stays in bytes, as it may quote a file in any encoding.
-  const py::exception<ReadError> fault(module, "Fault", PyExc_ValueError);
-  py::register_local_exception_translator([](std::exception_ptr thrown) {
-    try {
-      if (thrown) std::rethrow_exception(std::move(thrown));
-    } catch (const ReadError& error) {
-      py::set_error(py::module_::import("unknit._core").attr("Fault"),
-                    py::make_tuple(error.line(), py::bytes(error.what())));
-    }
-  });
-  module.def("read_edges", &read_edges);
+  bind_error<ReadError, line_and_cause>(module, "Fault");
+  module.attr("BINARY_MAGIC") = py::bytes(detail::binary_magic);
   module.attr("WORD") = detail::NumberRows::word;
   module.def("available_memory", &detail::available_memory);
+  module.def("join_integers", &join_integers);
+  module.def("read_edges", &read_edges);
+  module.def("read_node_list", &read_node_list);
   module.def("read_numbers", &read_numbers);
   module.def("read_text", &read_text);
+  module.def("split_integers", &split_integers);
+  module.def("view_binary", &view_binary);
+  module.def("write_binary", &write_binary);
   module.def("write_edges", &write_edges);
 }
 

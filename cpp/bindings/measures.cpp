@@ -3,6 +3,18 @@
 #include "unknit/measures/evaluate.hpp"
 
 namespace unknit::bindings {
+namespace {
+
+template <class Measure>
+auto measured(const Graph& graph, const Array<NodeId>& nodes, const Watch& watch, Measure measure) {
+  return supervised(watch, [&](detail::Run& run) {
+    run.phase("measuring");
+    detail::require_distinct_nodes(graph, as_span(nodes), run);
+    return measure(run);
+  });
+}
+
+}  // namespace
 
 void bind_measures(py::module_& module) {
   module.def("evaluate", [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
@@ -10,12 +22,18 @@ void bind_measures(py::module_& module) {
       return evaluate(graph, as_span(nodes), execution);
     });
     return py::make_tuple(result.largest_component, result.connected_pairs,
-                          to_array(std::move(result.curve)), result.robustness);
+                          to_array(std::move(result.curve)));
   });
+  module.def("what_is_left",
+             [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
+               return measured(graph, nodes, watch, [&](detail::Run& run) {
+                 const detail::Components left(graph, as_span(nodes), run, true);
+                 return std::pair(left.largest(), left.connected_pairs());
+               });
+             });
   const auto curve = [](auto measure) {
     return [measure](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
-      return to_array(supervised(watch, [&](detail::Run& run) {
-        detail::require_distinct_nodes(graph, as_span(nodes));
+      return to_array(measured(graph, nodes, watch, [&](detail::Run& run) {
         return measure(graph, as_span(nodes), run);
       }));
     };
@@ -30,19 +48,18 @@ void bind_measures(py::module_& module) {
   });
   module.def("component_roots",
              [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
-               return to_array(supervised(watch, [&](detail::Run& run) {
-                 detail::require_distinct_nodes(graph, as_span(nodes));
+               return to_array(measured(graph, nodes, watch, [&](detail::Run& run) {
                  detail::Components components(graph, as_span(nodes), run);
                  std::vector<std::int64_t> roots(graph.num_nodes(), -1);
                  for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+                   if (detail::now_and_then(v)) run.check();
                    if (components.contains(v)) roots[v] = components.find(v);
                  }
                  return roots;
                }));
              });
   module.def("without", [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
-    return supervised(watch, [&](detail::Run& run) {
-      detail::require_distinct_nodes(graph, as_span(nodes));
+    return measured(graph, nodes, watch, [&](detail::Run& run) {
       return detail::induced_subgraph(graph, detail::other_nodes(graph, as_span(nodes)), run);
     });
   });

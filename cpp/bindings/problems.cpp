@@ -1,6 +1,5 @@
 // The problems. Each returns the nodes, the objective, the seconds, why it stopped, whether it is
-// proven, and the
-// exception that interrupted it, if one did.
+// proven, and the exception that interrupted it, if one did.
 #include <cstdint>
 
 #include "common.hpp"
@@ -22,18 +21,12 @@ py::tuple solve(Options options, const Watch& watch, Solve find) {
                         static_cast<int>(result.stopped_by), result.proven, call.interruption());
 }
 
+py::tuple culprits(const Infeasible& error) { return py::make_tuple(to_array(error.nodes)); }
+
 }  // namespace
 
 void bind_problems(py::module_& module) {
-  const py::exception<Infeasible> infeasible(module, "Infeasible", PyExc_ValueError);
-  py::register_local_exception_translator([](std::exception_ptr thrown) {
-    try {
-      if (thrown) std::rethrow_exception(std::move(thrown));
-    } catch (const Infeasible& error) {
-      py::set_error(py::module_::import("unknit._core").attr("Infeasible"),
-                    py::make_tuple(to_array(error.nodes)));
-    }
-  });
+  bind_error<Infeasible, culprits>(module, "Infeasible");
   py::class_<Options>(module, "Options")
       .def(py::init<>())
       .def_readwrite("method", &Options::method)
@@ -51,7 +44,7 @@ void bind_problems(py::module_& module) {
       .def(py::init<std::uint64_t>())
       .def(py::init<double>())
       .def("of", [](const Budget& self, NodeId n, const Options& options) {
-        return self.of(n, options.costs);
+        return self._of(n, options.costs);
       });
 
   module.def("size_limit", &detail::size_limit);

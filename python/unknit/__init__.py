@@ -3,8 +3,6 @@
 from pathlib import Path as _Path
 
 from unknit import _core, generate
-from unknit._compare import compare
-from unknit._comparison import Comparison, Trial
 from unknit._errors import Interrupted, ReadError
 from unknit._given import Order, Scores
 from unknit._graph import Graph
@@ -41,6 +39,9 @@ from unknit._problems import centrality, critical_nodes, decycle, dismantle, eva
 from unknit._progress import Progress
 from unknit._read import read
 from unknit._result import Result
+from unknit._sweep.compare import compare
+from unknit._sweep.comparison import Comparison, Trial
+from unknit._sweep.recipe import Recipe
 
 __version__: str = _core.VERSION
 
@@ -75,6 +76,7 @@ __all__ = [
     "Progress",
     "RandomOrder",
     "ReadError",
+    "Recipe",
     "Result",
     "ReverseGreedy",
     "Scores",

@@ -5,14 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
+from typing import TypeGuard
 
 import numpy as np
 
 MAX_UINT64 = 2**64 - 1
 
 
+def is_integer(value: object) -> TypeGuard[Integral]:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def whole_if_possible(value: float) -> float:
+    return int(value) if float(value).is_integer() else value
+
+
 def integer(name: str, value: object, least: int = 0, most: int = MAX_UINT64) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if not is_integer(value):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     whole = int(value)
     if whole < least:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from unknit._comparison import Comparison
     from unknit._result import Result
+    from unknit._sweep.comparison import Comparison
 
 
 class ReadError(ValueError):

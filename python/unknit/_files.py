@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import errno
 import gzip
+import io
 import os
 import secrets
 import shutil
+import stat
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, TypeAlias, cast
+from typing import IO, Any, TypeAlias, cast
 
 from unknit import _core
 from unknit._errors import ReadError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-_SPOOL_BYTES = 1 << 27
+_SPOOL_BYTES = 1 << 24
+_SYNC_BYTES = 1 << 26
 
 
 def file_name(path: FilePath) -> str:
@@ -102,21 +105,81 @@ def writing(path: FilePath) -> Iterator[IO[bytes]]:
         raise
 
 
+def write_pieces(path: FilePath, pieces: Iterable[str | bytes]) -> None:
+    with writing(path) as stream:
+        for piece in pieces:
+            stream.write(piece.encode() if isinstance(piece, str) else piece)
+
+
+def require_space(path: FilePath, size: int) -> None:
+    """Fails before the disk is full. The file that is replaced stays until the end."""
+    if path == "-" or _is_device(Path(path)):
+        return
+    disk = shutil.disk_usage(Path(path).resolve().parent)
+    if disk.total and size > disk.free:
+        cause = f"it needs {size // 10**6:,} MB, and the disk has {disk.free // 10**6:,} MB free"
+        raise OSError(errno.ENOSPC, cause, os.fspath(path))
+
+
+def _is_device(path: Path) -> bool:
+    return path.exists() and not path.is_file()
+
+
+class _SteadyFile(io.BufferedRandom):
+    """Syncs as it goes. One sync of gigabytes would show no progress, and not hear Ctrl-C."""
+
+    _unsynced = 0
+
+    def write(self, data: Any) -> int:
+        count = super().write(data)
+        self._unsynced += count
+        if self._unsynced >= _SYNC_BYTES:
+            self.sync()
+        return count
+
+    def sync(self) -> None:
+        self.flush()
+        os.fsync(self.fileno())
+        self._unsynced = 0
+
+
+def _unnamed_file(folder: Path) -> io.FileIO | None:
+    """On Linux a file can get its name last, so that a killed writer leaves nothing behind."""
+    if sys.platform == "linux" and Path("/proc/self/fd").is_dir():
+        with suppress(OSError):
+            return io.FileIO(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "r+")
+    return None
+
+
+def _give_name(stream: _SteadyFile, name: Path) -> None:
+    number = stream.fileno()
+    try:  # any folder descriptor makes Python use linkat, which can follow the link
+        os.link(f"/proc/self/fd/{number}", name, src_dir_fd=number)
+    except OSError:  # a file system without hard links
+        stream.seek(0)
+        with _SteadyFile(io.FileIO(name, "x+")) as copy:
+            shutil.copyfileobj(stream, copy)
+            copy.sync()
+
+
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    if path.exists() and not path.is_file():  # a device or a pipe
-        with path.open("wb") as stream:
-            yield stream
+    if _is_device(path):
+        with path.open("wb") as device:
+            yield device
         return
     target = path.resolve()
     partial = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
     try:
-        with partial.open("xb") as stream:
+        unnamed = _unnamed_file(target.parent)
+        with _SteadyFile(unnamed or io.FileIO(partial, "x+")) as stream:
             if target.exists():
-                shutil.copymode(target, partial)
+                mode = stat.S_IMODE(target.stat().st_mode)
+                os.chmod(stream.fileno() if unnamed else partial, mode)  # noqa: PTH101
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
+            stream.sync()
+            if unnamed:
+                _give_name(stream, partial)
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from unknit import _core
 from unknit._graph import Graph
-from unknit._labels import as_label_array, frozen, plain
+from unknit._labels import as_label_array, frozen
 from unknit._method import Method
 
 NodeValues: TypeAlias = Mapping[Any, float] | ArrayLike
@@ -29,7 +29,7 @@ def per_node(name: str, values: NodeValues, graph: Graph) -> NDArray[np.float64]
         if len(indices) < graph.num_nodes:
             missing = np.setdiff1d(np.arange(graph.num_nodes), indices)
             raise ValueError(
-                f"{name} has no value for node {plain(graph.labels[missing[0]])!r} "
+                f"{name} has no value for node {graph._labels.at(missing[0])!r} "
                 f"({len(missing):,} of {graph.num_nodes:,} are missing)"
             )
         numbers[indices] = numbers.copy()
@@ -39,7 +39,7 @@ def per_node(name: str, values: NodeValues, graph: Graph) -> NDArray[np.float64]
             f"but its shape is {numbers.shape}"
         )
     if (undefined := np.isnan(numbers)).any():
-        raise ValueError(f"{name} has NaN for node {plain(graph.labels[undefined.argmax()])!r}")
+        raise ValueError(f"{name} has NaN for node {graph._labels.at(undefined.argmax())!r}")
     return numbers
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Number
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from unknit import _arguments, _core, _libraries, _write
 from unknit._extras import require
 from unknit._files import FilePath
 from unknit._labels import Labels, as_label_array, label_array, number_labels
+from unknit._packed import unpack
 from unknit._progress import ProgressArgument, watching
 
 
@@ -27,6 +28,9 @@ class Origin:
     format: str | None = None
     dropped: tuple[str, ...] = ()
     attributes: Mapping[str, list[Any]] = field(default_factory=dict)
+
+
+_Parts: TypeAlias = tuple[_core.Graph, Labels, Origin]
 
 
 class Graph:
@@ -127,16 +131,21 @@ class Graph:
         """Each edge once, as a row of two labels."""
         return self._labels.take(self._index_edges())
 
-    def _index_edges(self) -> NDArray[np.uint32]:
-        sources = np.repeat(np.arange(self.num_nodes, dtype=np.uint32), self.degrees())
-        targets = self._csr.targets
+    def _index_edges(self, nodes: slice = slice(None)) -> NDArray[np.uint32]:
+        """The edges whose lower end is among the nodes."""
+        start, stop, _ = nodes.indices(self.num_nodes)
+        offsets = self._csr.offsets[start : stop + 1]
+        sources = np.repeat(
+            np.arange(start, stop, dtype=np.uint32), np.diff(offsets).view(np.int64)
+        )
+        targets = self._csr.targets[offsets[0] : offsets[-1]]
         forward = sources < targets
         return np.column_stack([sources[forward], targets[forward]])
 
     def save(
         self, path: FilePath, format: str | None = None, *, progress: ProgressArgument = False
     ) -> None:
-        """Writes an edge list (`.txt`, `.csv`), `.mtx`, `.graph` or `.graphml`, atomically."""
+        """Writes `.unknit` (binary), `.txt`, `.csv`, `.mtx`, `.graph` or `.graphml`, atomically."""
         _write.write(self, path, format, progress)
 
     def to_networkx(self) -> Any:
@@ -206,52 +215,37 @@ def _ends(edges: Iterable[Any]) -> NDArray[Any]:
     return label_array(flat).reshape(-1, 2)
 
 
-def _build(ends: NDArray[Any], labels: Labels | None) -> tuple[_core.Graph, Labels, Origin]:
+def _build(ends: NDArray[Any], labels: Labels | None) -> _Parts:
     if labels is None and ends.dtype.kind == "O":
         distinct = list(number_labels(ends.ravel()))
         labels = Labels(len(distinct), label_array(distinct))
     if labels is not None and not _are_indices(ends, labels):
         ends = labels.indices("edges", ends.ravel(), distinct=False).view(np.int32).reshape(-1, 2)
+    return _from_ends(ends[:, 0], ends[:, 1], labels)
+
+
+def _from_ends(u: NDArray[Any], v: NDArray[Any], labels: Labels | None) -> _Parts:
+    """The ends are indices into `labels`, or without those, integer labels."""
     with watching() as watch:
-        count = None if labels is None else labels.count
-        csr, values, loops, repeats = _core.from_ends(ends[:, 0], ends[:, 1], count, watch)
-    return csr, labels or Labels(csr.num_nodes, values), Origin(loops, repeats)
+        csr, found, loops, repeats = _core.from_ends(u, v, labels.count if labels else None, watch)
+    return csr, labels or unpack(csr.num_nodes, found), Origin(loops, repeats)
 
 
-def _adopt(found: _libraries.Foreign, given: Labels | None) -> tuple[_core.Graph, Labels, Origin]:
+def _adopt(found: _libraries.Foreign, given: Labels | None) -> _Parts:
     u, v = found.u, found.v
     are_integers = u.dtype == v.dtype and u.dtype in (np.int32, np.int64)
-    if found.labels is None and (given is not None or not are_integers):
-        u, v = label_array(u), label_array(v)
-        csr, labels, origin = _build(np.column_stack([u, v]), given)
-        loops, repeats = origin.self_loops, origin.repeated_edges
+    if isinstance(found.labels, np.ndarray):
+        csr, labels, origin = _from_ends(u, v, Labels.of(found.labels))
+    elif found.labels is not None or (given is None and are_integers):
+        csr, labels, origin = _from_ends(u, v, _given_labels(found.labels))
     else:
-        known = found.labels
-        chosen = (
-            None
-            if known is None
-            else Labels.of(known)
-            if isinstance(known, np.ndarray)
-            else _given_labels(known)
-        )
-        with watching() as watch:
-            csr, values, loops, repeats = _core.from_ends(
-                u, v, chosen.count if chosen else None, watch
-            )
-        labels = chosen or Labels(csr.num_nodes, values)
-    return (
-        csr,
-        labels,
-        Origin(
-            loops,
-            0 if found.mirrored else repeats,
-            dropped=found.dropped,
-            attributes=found.attributes,
-        ),
-    )
+        csr, labels, origin = _build(np.column_stack([label_array(u), label_array(v)]), given)
+    repeats = 0 if found.mirrored else origin.repeated_edges
+    origin = Origin(origin.self_loops, repeats, dropped=found.dropped, attributes=found.attributes)
+    return csr, labels, origin
 
 
 def _are_indices(ends: NDArray[Any], labels: Labels) -> bool:
-    if labels.values is not None or ends.dtype.kind != "i":
+    if not labels.are_indices or ends.dtype.kind != "i":
         return False
     return ends.size == 0 or bool(ends.min() >= 0 and ends.max() < labels.count)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Indices: TypeAlias = NDArray[np.uint32]
+
+_PIECE = 1 << 20  # labels handled at once: small temporary arrays, and Ctrl-C is heard between
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -68,7 +70,7 @@ def number_labels(labels: Iterable[Any]) -> dict[Hashable, int]:
     return {label: i for i, label in enumerate(distinct)}
 
 
-def first_repeat(values: NDArray[Any]) -> int | None:
+def _first_repeat(values: NDArray[Any]) -> int | None:
     """The position of the first integer that has occurred before."""
     ordered = np.sort(values)
     if not (ordered[1:] == ordered[:-1]).any():
@@ -79,11 +81,11 @@ def first_repeat(values: NDArray[Any]) -> int | None:
 
 
 class Labels:
-    """The labels of one graph. `values` is None if they are 0..N-1."""
+    """The labels of one graph: `values`, or without those 0..N-1."""
 
     def __init__(self, count: int, values: NDArray[Any] | None = None) -> None:
         self.count = count
-        self.values = None if values is None else frozen(values)
+        self._values = None if values is None else frozen(values)
 
     @classmethod
     def of(cls, values: NDArray[Any]) -> Labels:
@@ -91,59 +93,97 @@ class Labels:
         if values.dtype.kind == "i" and np.array_equal(values, np.arange(len(values))):
             return cls(len(values))
         labels = cls(len(values), values.copy())
-        repeat = first_repeat(values if labels.are_integers else labels.find(values))
+        repeat = _first_repeat(values if labels.are_integers else labels.find(values))
         if repeat is not None:
             raise ValueError(f"nodes lists {plain(values[repeat])!r} twice")
         return labels
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Labels, (self.count, self.values)
+        return Labels, (self.count, self._values)
+
+    @property
+    def are_indices(self) -> bool:
+        return self.are_integers and self._values is None
 
     @property
     def are_integers(self) -> bool:
-        return self.values is None or self.values.dtype.kind == "i"
+        return self._values is None or self._values.dtype.kind == "i"
 
     @cached_property
     def array(self) -> NDArray[Any]:
-        return frozen(np.arange(self.count, dtype=np.int64)) if self.values is None else self.values
+        if self._values is None:
+            return frozen(np.arange(self.count, dtype=np.int64))
+        return self._values
 
-    def take(self, indices: Indices) -> NDArray[Any]:
-        return indices.astype(np.int64) if self.values is None else self.values[indices]
+    def take(self, indices: NDArray[Any]) -> NDArray[Any]:
+        return indices.astype(np.int64) if self._values is None else self._values[indices]
+
+    def at(self, index: SupportsIndex) -> Any:
+        return self.take(np.array([index])).tolist()[0]
+
+    def among(self, kept: NDArray[np.bool_]) -> Labels:
+        values = self.take(np.flatnonzero(kept))
+        return Labels(len(values), values if self.are_integers else label_array(values))
 
     @cached_property
     def _by_label(self) -> dict[Hashable, int]:
         return number_labels(self.array.tolist())
 
     @cached_property
-    def _sorter(self) -> NDArray[np.intp]:
-        return np.argsort(self.array, kind="stable")
+    def _sorter(self) -> NDArray[np.intp] | None:
+        """None if the labels rise already, as those from files do."""
+        return None if (self.array[1:] > self.array[:-1]).all() else np.argsort(self.array)
 
-    def find(self, labels: NDArray[Any]) -> NDArray[np.int64]:
+    def _find_objects(self, labels: list[Any]) -> Iterator[int]:
+        return (self._by_label.get(label, -1) for label in labels)
+
+    def _find_integers(self, labels: NDArray[np.int64]) -> NDArray[np.int64]:
+        if self._values is None or self.count == 0:
+            return np.where((labels >= 0) & (labels < self.count), labels, -1)
+        order = np.argsort(labels)  # searches in rising order stay in the cache
+        places = np.empty_like(labels)
+        places[order] = np.searchsorted(self._values, labels[order], sorter=self._sorter)
+        places = np.minimum(places, self.count - 1)
+        indices = places if self._sorter is None else self._sorter[places]
+        return np.where(self._values[indices] == labels, indices, -1)
+
+    def find(self, labels: NDArray[Any]) -> NDArray[np.int32]:
         """The index of each label in a `label_array`, or -1."""
-        if labels.dtype.kind != "i" or not self.are_integers:
+        found = np.empty(len(labels), dtype=np.int32)
+        for start in range(0, len(labels), _PIECE):
+            piece = labels[start : start + _PIECE]
+            if labels.dtype.kind == "i" and self.are_integers:
+                found[start : start + _PIECE] = self._find_integers(piece)
+                continue
             try:
-                found = (self._by_label.get(label, -1) for label in labels.tolist())
-                return np.fromiter(found, dtype=np.int64, count=len(labels))
+                found[start : start + _PIECE] = list(self._find_objects(piece.tolist()))
             except TypeError as error:
                 raise TypeError(f"node labels must be hashable: {error}") from None
-        if self.values is None or self.count == 0:
-            return np.where((labels >= 0) & (labels < self.count), labels, -1)
-        places = np.searchsorted(self.values, labels, sorter=self._sorter)
-        indices = self._sorter[np.minimum(places, self.count - 1)]
-        return np.where(self.values[indices] == labels, indices, -1)
+        return found
+
+    def first_repeat(self, indices: NDArray[Any]) -> int | None:
+        """The position of the first index that has occurred before."""
+        if len(indices) > _PIECE:
+            seen = np.zeros(self.count, dtype=bool)
+            for start in range(0, len(indices), _PIECE):
+                seen[indices[start : start + _PIECE]] = True
+            if np.count_nonzero(seen) == len(indices):
+                return None
+        return _first_repeat(indices)
 
     def indices(self, name: str, labels: Iterable[Hashable], *, distinct: bool = True) -> Indices:
         """The indices of the labels in the argument `name`, all of which must be known."""
         values = as_label_array(name, labels)
         found = self.find(values)
-        if (found < 0).any():
+        if found.min(initial=0) < 0:
             label = plain(values[found.argmin()])
             raise ValueError(f"{name} has {label!r}, which is not in the graph{self._hint(label)}")
-        if distinct and (repeat := first_repeat(found)) is not None:
+        if distinct and (repeat := self.first_repeat(found)) is not None:
             raise ValueError(f"{name} lists {plain(values[repeat])!r} twice")
-        return found.astype(np.uint32)
+        return found.view(np.uint32)
 
     def _hint(self, label: object) -> str:
         if self.are_integers:
             return " (its labels are integers)" if isinstance(label, str) else ""
-        return f" (it has the text {str(label)!r})" if str(label) in self._by_label else ""
+        is_known = next(self._find_objects([str(label)])) >= 0
+        return f" (it has the text {str(label)!r})" if is_known else ""

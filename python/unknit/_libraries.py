@@ -210,7 +210,7 @@ def to_networkx(graph: Graph) -> Any:
 
 
 def to_igraph(graph: Graph) -> Any:
-    names = {} if graph._labels.values is None else {"name": graph.labels.tolist()}
+    names = {} if graph._labels.are_indices else {"name": graph.labels.tolist()}
     return require("igraph", "to_igraph").Graph(
         graph.num_nodes, graph._index_edges().tolist(), vertex_attrs=names
     )

@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 from typing import Any, get_args
 
-from unknit._files import FilePath
-from unknit._node_files import NodeFile
+from unknit._errors import ReadError
+from unknit._files import FilePath, file_name
+from unknit._node_files import read_plan
 from unknit._read import GraphLike, as_graph
 from unknit._result import Result, StoppedBy
 
@@ -28,24 +29,23 @@ def load(path: FilePath, graph: GraphLike) -> Result:
     objective as they were saved.
     """
     graph = as_graph(graph)
-    file = NodeFile(path, graph._labels)
-    saved = file.json()
-    indices = file.table_nodes() if saved is None else file.json_nodes(saved)
+    indices, saved = read_plan(path, graph._labels)
     result = Result(graph, indices, "evaluate", len(indices))
     if saved is None or "format_version" not in saved:
         return result
     size = (saved.get("num_nodes"), saved.get("num_edges"))
     if size != (graph.num_nodes, graph.num_edges):
-        raise file.error(
+        raise ReadError(
+            file_name(path),
             None,
             f"it was saved for {size[0]} nodes and {size[1]} edges, which this graph does not have",
         )
     for name, kind in _KINDS.items():
         if not isinstance(saved.get(name), kind):
-            raise file.error(None, f"its {name!r} is missing or damaged")
+            raise ReadError(file_name(path), None, f"its {name!r} is missing or damaged")
     numbers = all(isinstance(value, int | float) for value in saved["parameters"].values())
     if saved.get("stopped_by") not in get_args(StoppedBy) or not numbers:
-        raise file.error(None, "its 'stopped_by' or 'parameters' is damaged")
+        raise ReadError(file_name(path), None, "its 'stopped_by' or 'parameters' is damaged")
     fields = {name: saved.get(name) for name in (*_KINDS, "stopped_by") if name != "parameters"}
     cost = saved.get("cost")
     return dataclasses.replace(

@@ -19,11 +19,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit._errors import ReadError
-from unknit._files import FilePath, file_name
-from unknit._formats.source import opened
-from unknit._labels import Indices, Labels, first_repeat, label_array, plain
+from unknit._files import FilePath
+from unknit._formats.source import Source, opened
+from unknit._labels import Indices, Labels, label_array, plain
+from unknit._long_plans import Plan, read_long_plan
 from unknit._numbers import parse_numbers
+from unknit._packed import TextLabels
+from unknit._progress import ProgressArgument, watching
 from unknit._save import FORMAT_VERSION
 from unknit._text import json_label
 
@@ -31,19 +33,29 @@ _NODE_COLUMNS = ("node", "nodes", "nodeid", "id", "label", "name", "vertex")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,39})(\.0{1,2})?")
 _COMMENT = re.compile(r"[#%]([#%\s]|$)|sep=")  # `#x` may be a misspelt label, which must not vanish
 _MOST_TITLES = 10
+_MOST_SPELLINGS = 10**6  # more labels than this are not worth normalising one by one
 _AMBIGUOUS = -2
 
 
-def read_nodes(path: FilePath, labels: Labels) -> Indices:
-    """The nodes that the file lists, in its order."""
-    file = NodeFile(path, labels)
+def read_plan(path: FilePath, labels: Labels, progress: ProgressArgument = False) -> Plan:
+    with watching(progress=progress) as watch, opened(path, watch=watch) as source:
+        if (plan := read_long_plan(source, labels)) is not None:
+            return plan
+        file = _NodeFile(source, labels)
     document = file.json()
-    return file.table_nodes() if document is None else file.json_nodes(document)
+    return file.table_nodes() if document is None else file.json_nodes(document), document
+
+
+def read_nodes(path: FilePath, labels: Labels, progress: ProgressArgument = False) -> Indices:
+    """The nodes that the file lists, in its order."""
+    return read_plan(path, labels, progress)[0]
 
 
 def read_values(path: FilePath, labels: Labels, what: str) -> NDArray[np.float64]:
     """One number for each node, from a table of nodes and their `what`."""
-    return NodeFile(path, labels).table_values(what)
+    with opened(path) as source:
+        file = _NodeFile(source, labels)
+    return file.table_values(what)
 
 
 def _simplified(name: str) -> str:
@@ -65,15 +77,10 @@ class _Layout:
     column: int = 0
 
 
-class NodeFile:
-    def __init__(self, path: FilePath, labels: Labels) -> None:
-        self.name = file_name(path)
+class _NodeFile:
+    def __init__(self, source: Source, labels: Labels) -> None:
+        self.name, self.text, self.error = source.name, source.text(), source.error
         self.labels = labels
-        with opened(path) as source:
-            self.text = source.text()
-
-    def error(self, line: int | None, cause: str) -> ReadError:
-        return ReadError(self.name, line, cause)
 
     def json(self) -> dict[str, Any] | None:
         """The file's object, or None if the file is not JSON."""
@@ -98,6 +105,8 @@ class NodeFile:
         values = label_array(nodes)
         if self.labels.are_integers and values.dtype.kind == "i":
             return self._checked(self.labels.find(values), lambda i: (None, nodes[i]))
+        if isinstance(self.labels, TextLabels):
+            return self._checked(self._find(map(str, nodes)), lambda i: (None, nodes[i]))
         exact = _spellings(self.labels, lambda label: json.dumps(json_label(label)))
         found = self._find(str(node) for node in nodes)
         found = np.array([exact.get(json.dumps(n), i) for n, i in zip(nodes, found, strict=True)])
@@ -114,7 +123,7 @@ class NodeFile:
         indices = self._checked(self._find(cell for _, cell, _ in rows), lambda i: rows[i][:2])
         if len(indices) < self.labels.count:
             missing = np.setdiff1d(np.arange(self.labels.count), indices)
-            label = plain(self.labels.array[missing[0]])
+            label = self.labels.at(missing[0])
             raise self.error(None, f"node {label!r} has no {what} ({len(missing):,} are missing)")
         column = self._value_column(what, [row for _, _, row in rows])
         cells = [(line, row[column].strip() if column < len(row) else "") for line, _, row in rows]
@@ -235,6 +244,11 @@ class NodeFile:
         return bool(self._find([cell])[0] != -1)
 
     def _find(self, cells: Iterable[str]) -> NDArray[np.int64]:
+        if isinstance(self.labels, TextLabels) and self.labels.count > _MOST_SPELLINGS:
+            texts = label_array(list(cells))
+            exact = self.labels.find(texts).astype(np.int64)
+            exact[exact < 0] = self.labels.find(label_array([t.strip() for t in texts[exact < 0]]))
+            return exact
         if not self.labels.are_integers:
             return np.array([self._by_likeness(cell) for cell in cells], dtype=np.int64)
         values = [self._whole(cell) for cell in cells]
@@ -244,12 +258,12 @@ class NodeFile:
         return found
 
     def _checked(
-        self, found: NDArray[np.int64], locate: Callable[[int], tuple[int | None, Any]]
+        self, found: NDArray[Any], locate: Callable[[int], tuple[int | None, Any]]
     ) -> Indices:
         if (found < 0).any():
             at = int((found < 0).argmax())
             fault = "fits several nodes" if found[at] == _AMBIGUOUS else "is not in the graph"
-        elif (repeat := first_repeat(found)) is not None:
+        elif (repeat := self.labels.first_repeat(found)) is not None:
             at, fault = repeat, "is listed twice"
         else:
             return found.astype(np.uint32)

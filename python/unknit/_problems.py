@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unknit import _arguments, _core
+from unknit._arguments import whole_if_possible
 from unknit._given import NodeValues
 from unknit._method import MethodLike, resolve
 from unknit._progress import ProgressArgument, watching
 from unknit._read import GraphLike, as_graph
-from unknit._request import Request, checked_costs, checked_hops, whole_if_possible
+from unknit._request import Request, checked_costs, checked_hops, checked_nodes
 from unknit._result import Result
 
 
@@ -147,11 +148,12 @@ def evaluate(
     With `hops`, `connected_pairs` counts only pairs within that many edges.
     """
     graph = as_graph(graph)
-    indices = graph._labels.indices("nodes", nodes.nodes if isinstance(nodes, Result) else nodes)
+    indices = checked_nodes("nodes", nodes, graph)
     limit = checked_hops(hops)
     prices = checked_costs(costs, graph)
     cost = len(indices) if prices is None else whole_if_possible(float(prices[indices].sum()))
     parameters = () if limit is None else (("hops", limit),)
     result = Result(graph, indices, "evaluate", cost, parameters, _costs=prices, _threads=threads)
-    result._measures(progress)
+    result._measures.largest_component(progress)
+    result._measures.connected_pairs(progress)
     return result

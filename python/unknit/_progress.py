@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -32,7 +33,10 @@ class Progress:
 
 
 ProgressArgument: TypeAlias = bool | Callable[[Progress], object]
+Report: TypeAlias = Callable[[Progress], object] | None
 
+REPORT_SECONDS = 0.05
+_PIECE = 1 << 16
 _QUIET_SECONDS = 0.5  # shorter work needs no bar
 _LOG_SECONDS = 5.0  # between the lines of one phase, where a bar cannot be drawn
 
@@ -82,7 +86,7 @@ class _Display:
 
 
 @contextmanager
-def reporter(progress: ProgressArgument) -> Iterator[Callable[[Progress], object] | None]:
+def reporter(progress: ProgressArgument) -> Iterator[Report]:
     with ExitStack() as stack:
         if progress is None or callable(progress):
             yield progress
@@ -100,3 +104,22 @@ def watching(threads: int | None = None, progress: ProgressArgument = False) -> 
     with reporter(progress) as report:
         hook = None if report is None else lambda *fields: report(Progress(*fields))
         yield thread_count(threads), hook
+
+
+class Meter:
+    """Reports work that is done in Python, piece by piece."""
+
+    def __init__(self, report: Report = None, phase: str = "") -> None:
+        self._report, self._phase = report, phase
+        self._began = self._last = time.perf_counter()
+
+    def show(self, fraction: float) -> None:
+        now = time.perf_counter()
+        if self._report is not None and (fraction == 1 or now > self._last + REPORT_SECONDS):
+            self._last = now
+            self._report(Progress(self._phase, fraction, now - self._began, None))
+
+    def slices(self, count: int, size: int = _PIECE) -> Iterator[slice]:
+        for start in range(0, count, size):
+            yield slice(start, min(start + size, count))
+            self.show(min(start + size, count) / count)

@@ -36,8 +36,8 @@ def read(
     `notes` tell of any choice that a person should check.
 
     Args:
-        format: edgelist, konect, mtx, metis, dimacs, adjlist, matrix, pajek, sif, graphml, gexf
-            or gml.
+        format: binary, edgelist, konect, mtx, metis, dimacs, adjlist, matrix, pajek, sif,
+            graphml, gexf or gml.
         delimiter: The character between fields. A space stands for any run of spaces and tabs.
         header: Whether the first row names the columns, or gives the graph's size.
         columns: The two columns that hold the nodes, by name or by position from 0.

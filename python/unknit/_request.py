@@ -10,15 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unknit import _arguments, _core, _exact
+from unknit._arguments import whole_if_possible
 from unknit._errors import Interrupted
 from unknit._given import NodeValues, per_node
 from unknit._graph import Graph
-from unknit._labels import frozen, plain
+from unknit._labels import Indices, frozen
 from unknit._method import METHODS, Method, resolve, serving, wants_reinsertion
 from unknit._methods import Exact
 from unknit._progress import reporter, thread_count, watching
 from unknit._read import as_graph
 from unknit._result import Result, StoppedBy
+
+LIMITS = {"dismantle": "max_size", "decycle": "k", "critical_nodes": "budget"}
 
 # What a call may ask of a method beyond its problem, and how a refusal words it.
 _NEEDS = {
@@ -53,14 +56,16 @@ def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.fl
     if (bad := (values < 0) | np.isinf(values)).any():
         at = bad.argmax()
         raise ValueError(
-            f"costs must be finite and not negative, but node {plain(graph.labels[at])!r} costs "
+            f"costs must be finite and not negative, but node {graph._labels.at(at)!r} costs "
             f"{values[at]:g}; use 'protected' for a node that must stay"
         )
     return frozen(values)
 
 
-def whole_if_possible(value: float) -> float:
-    return int(value) if float(value).is_integer() else value
+def checked_nodes(name: str, nodes: Iterable[Hashable] | Result, graph: Graph) -> Indices:
+    if isinstance(nodes, Result):
+        return nodes._indices_in(graph, name)
+    return graph._labels.indices(name, nodes)
 
 
 def needs(problem: str, given: Mapping[str, Any]) -> list[str]:
@@ -80,21 +85,39 @@ def able(problem: str, needed: list[str]) -> list[str]:
     return [name for name in serving(problem) if all(map(METHODS[name]()._serves, needed))]
 
 
+def check_call(problem: str, given: dict[str, Any]) -> tuple[Method, _core.Options, Any]:
+    """Checks all that needs no graph. Returns the method, the options, and the problem's limit."""
+    thread_count(given["threads"])
+    method = resolve(given["method"], problem)
+    options = _core.Options()
+    options.seed = _arguments.integer("seed", given["seed"])
+    if given["time_limit"] is not None:
+        options.time_limit = _arguments.number("time_limit", given["time_limit"])
+    options.reinsert = _reinsertion(given)
+    checked_hops(given.get("hops"))
+    _check_service(method, problem, given | {"protected": None})
+    limit = given.get(LIMITS.get(problem, ""))
+    if problem == "dismantle":
+        limit = _arguments.amount("max_size", limit, least=1)
+    elif problem == "decycle":
+        limit = min(_arguments.integer("k", limit, least=1), _core.MAX_NODES)
+    elif problem == "critical_nodes" and isinstance(limit, Integral):
+        limit = _core.Budget(_arguments.amount("budget", limit, least=0))
+    elif problem == "critical_nodes":
+        limit = _core.Budget(_arguments.number("budget", limit))
+    return method, options, limit
+
+
 class Request:
     """Making one checks every argument; `solve` does the work."""
 
     def __init__(self, problem: str, given: dict[str, Any]) -> None:
         self.problem = problem
         self.threads, self.progress = given["threads"], given["progress"]
-        thread_count(self.threads)
-        self.method = resolve(given["method"], problem)
+        self.method, options, limit = check_call(problem, given)
         self.graph = graph = as_graph(given["graph"])
-        self.options = options = _core.Options()
+        self.options = options
         options.method = self.method._compiled(graph)
-        options.seed = _arguments.integer("seed", given["seed"])
-        if given["time_limit"] is not None:
-            options.time_limit = _arguments.number("time_limit", given["time_limit"])
-        options.reinsert = _reinsertion(given)
 
         self.costs = checked_costs(given.get("costs"), graph)
         if self.costs is not None:
@@ -103,19 +126,16 @@ class Request:
         self.protected = graph._labels.indices("protected", protected, distinct=False)
         options.set_protected(self.protected)
         if (start := given.get("start")) is not None:
-            self._set_start(start.nodes if isinstance(start, Result) else start)
+            self._set_start(checked_nodes("start", start, graph))
         _check_service(self.method, problem, given | {"protected": len(self.protected) or None})
 
         self.hops = checked_hops(given.get("hops"))
         self.parameters: dict[str, float] = {}
-        self.core_arguments = self._own_arguments(given)
+        self.core_arguments = self._own_arguments(limit)
 
-    def _set_start(self, start: Iterable[Hashable]) -> None:
-        nodes = self.graph._labels.indices("start", start)
-        if len(clash := np.intersect1d(nodes, self.protected)):
-            raise ValueError(
-                f"start has {plain(self.graph.labels[clash[0]])!r}, which is protected"
-            )
+    def _set_start(self, nodes: Indices) -> None:
+        if len(self.protected) and len(clash := np.intersect1d(nodes, self.protected)):
+            raise ValueError(f"start has {self.graph._labels.at(clash[0])!r}, which is protected")
         self.options.set_start(nodes)
 
     def _infeasible(self, culprits: NDArray[np.uint32]) -> ValueError:
@@ -129,29 +149,20 @@ class Request:
             f"the goal is impossible: {len(culprits):,} protected nodes form {fault}: {names}{more}"
         )
 
-    def _own_arguments(self, given: dict[str, Any]) -> tuple[object, ...]:
+    def _own_arguments(self, limit: Any) -> tuple[object, ...]:
         """Fills in `parameters`, and returns them as the core takes them."""
         if self.problem == "dismantle":
-            size = _arguments.amount("max_size", given["max_size"], least=1)
-            self.parameters["max_size"] = size_limit(size, self.graph)
+            self.parameters["max_size"] = size_limit(limit, self.graph)
         elif self.problem == "decycle":
-            self.parameters["k"] = min(
-                _arguments.integer("k", given["k"], least=1), _core.MAX_NODES
-            )
+            self.parameters["k"] = limit
         elif self.problem == "critical_nodes":
-            value = given["budget"]
-            if isinstance(value, Integral):
-                budget = _core.Budget(_arguments.amount("budget", value, least=0))
-            else:
-                budget = _core.Budget(_arguments.number("budget", value))
-            self.parameters["budget"] = whole_if_possible(
-                budget.of(self.graph.num_nodes, self.options)
-            )
+            spendable = limit.of(self.graph.num_nodes, self.options)
+            self.parameters["budget"] = whole_if_possible(spendable)
             if (hops := self.hops) is not None:
                 self.parameters["hops"] = hops
             if isinstance(self.method, Exact):
                 _exact.check_size(self.graph, hops)
-            return budget, hops
+            return limit, hops
         return tuple(self.parameters.values())
 
     def solve(self) -> Result:

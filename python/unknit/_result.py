@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,8 @@ from unknit._errors import printable
 from unknit._extras import require
 from unknit._files import FilePath
 from unknit._graph import Graph
-from unknit._labels import Indices, Labels, frozen
+from unknit._labels import Indices, frozen
+from unknit._measures import Measures
 from unknit._plot import Measure, plot_curves, thinned
 from unknit._progress import ProgressArgument, watching
 
@@ -26,13 +27,6 @@ StoppedBy = Literal["completion", "time_limit", "interrupt"]
 
 _NODES_SHOWN = 8
 _COUNTED_POINTS = 41
-
-
-class _Measures(NamedTuple):
-    largest_component: int
-    connected_pairs: int
-    curve: NDArray[np.int64]
-    robustness: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,17 +87,17 @@ class Result:
     @property
     def largest_component(self) -> int:
         """The size of the largest component that remains."""
-        return self._measures().largest_component
+        return self._measures.largest_component()
 
     @property
     def connected_pairs(self) -> int:
         """The unordered pairs of nodes still joined by a path, of at most `hops` if given."""
-        return self._measures().connected_pairs
+        return self._measures.connected_pairs()
 
-    @property
+    @cached_property
     def curve(self) -> NDArray[np.int64]:
         """The size of the largest component after 0, 1, ... removals."""
-        return self._measures().curve
+        return frozen(self._measures.curve().astype(np.int64))
 
     @property
     def robustness(self) -> float | None:
@@ -113,31 +107,28 @@ class Result:
         """
         if self.problem == "rank":
             return self.objective
-        plain = self._measures().robustness
-        if plain is None or self._costs is None:
-            return plain
+        if len(self._indices) < self.graph.num_nodes:
+            return None
+        if self._costs is None:
+            return self._measures.area(len(self._indices))
         weights = self._costs[self._indices]
         return float(weights @ self.curve[1:] / (weights.sum() * self.graph.num_nodes or 1))
 
-    @cached_property
+    @property
     def two_core_size(self) -> int:
         """The number of nodes in the 2-core of what remains: 0 for a forest."""
         return self.core_size(2)
 
     def core_size(self, k: int) -> int:
         """The number of nodes in the k-core of what remains."""
-        k = min(_arguments.integer("k", k), _core.MAX_NODES)
-        with watching(self._threads) as watch:
-            return _core.core_size(self.graph._csr, self._indices, k, watch)
+        return self._measures.core_size(min(_arguments.integer("k", k), _core.MAX_NODES))
 
     def area(self, size: float = 0.01) -> float | None:
         """R's sum, but only until no component is larger than `size`; None if that never comes."""
         n = self.graph.num_nodes
         limit = _core.size_limit(_core.Amount(_arguments.amount("size", size, least=1)), n)
-        if self.largest_component > limit:
-            return None
-        steps = int(np.argmax(self.curve <= limit))
-        return int(self.curve[1 : steps + 1].sum()) / max(n, 1) ** 2
+        curve = self._measures.curve()
+        return None if curve[-1] > limit else self._measures.area(int(np.argmax(curve <= limit)))
 
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
@@ -162,7 +153,7 @@ class Result:
                 counts = [_core.connected_pairs(csr, self._indices[:i], hops, watch) for i in steps]
             return steps, np.array(counts)
         if measure == "largest_component":
-            curve = self.curve
+            curve = self._measures.curve()
         else:
             with watching(self._threads) as watch:
                 curve = getattr(_core, f"{measure}_curve")(self.graph._csr, self._indices, watch)
@@ -182,7 +173,9 @@ class Result:
         """The graph without the nodes."""
         with watching(self._threads) as watch:
             csr = _core.without(self.graph._csr, self._indices, watch)
-        return Graph._of(csr, Labels.of(np.delete(self.graph.labels, self._indices)))
+        kept = np.ones(self.graph.num_nodes, dtype=bool)
+        kept[self._indices] = False
+        return Graph._of(csr, self.graph._labels.among(kept))
 
     def to_pandas(self) -> Any:
         """One row a removal: the node, the step, and the largest component after it."""
@@ -204,25 +197,28 @@ class Result:
             [{"measure": k, "value": v} for k, v in self._summary()], self._title()
         )
 
-    def save(self, path: FilePath) -> None:
+    def save(self, path: FilePath, *, progress: ProgressArgument = False) -> None:
         """Writes a `.csv`, `.json`, `.txt` or `.graphml` file, atomically. `.gz` may follow."""
-        _save.save(self, path)
+        _save.save(self, path, progress)
 
     @property
     def _hops(self) -> int | None:
         return int(self.parameters["hops"]) if "hops" in self.parameters else None
 
-    def _measures(self, progress: ProgressArgument = False) -> _Measures:
-        if "_measured" not in self.__dict__:
-            with watching(self._threads, progress) as watch:
-                largest, pairs, curve, r = _core.evaluate(self.graph._csr, self._indices, watch)
-                if self._hops is not None:
-                    pairs = _core.connected_pairs(self.graph._csr, self._indices, self._hops, watch)
-            self.__dict__["_measured"] = _Measures(
-                largest, pairs, frozen(curve.astype(np.int64)), r
-            )
-        measures: _Measures = self.__dict__["_measured"]
-        return measures
+    @cached_property
+    def _measures(self) -> Measures:
+        return Measures(self.graph._csr, self._indices, self._hops, self._threads)
+
+    def _measure_summary(self, progress: ProgressArgument) -> None:
+        """Computes what `_summary` needs, where its progress can be shown."""
+        if self.problem == "rank":
+            return
+        if len(self._indices) == self.graph.num_nodes:
+            self._measures.curve(progress)
+        self._measures.largest_component(progress)
+        self._measures.connected_pairs(progress)
+        if self.problem in ("decycle", "evaluate"):
+            self._measures.core_size(int(self.parameters.get("k", 2)), progress)
 
     def _summary(self) -> list[tuple[str, str]]:
         """The facts for a person, as names and values."""
@@ -230,16 +226,16 @@ class Result:
         def of_all(count: int) -> str:
             return f"{count:,} ({count / max(self.graph.num_nodes, 1):.2%})"
 
-        rows = [
-            ("nodes removed", of_all(len(self._indices))),
-            ("largest component", of_all(self.largest_component)),
-            ("connected pairs", f"{self.connected_pairs:,}"),
-        ]
-        if self.problem == "rank":
-            rows = []
+        rows = []
+        if self.problem != "rank":
+            rows += [
+                ("nodes removed", of_all(len(self._indices))),
+                ("largest component", of_all(self.largest_component)),
+                ("connected pairs", f"{self.connected_pairs:,}"),
+            ]
         if self.problem in ("decycle", "evaluate"):
             k = int(self.parameters.get("k", 2))
-            rows.append((f"{k}-core", of_all(self.two_core_size if k == 2 else self.core_size(k))))
+            rows.append((f"{k}-core", of_all(self.core_size(k))))
         if self._costs is not None and self.problem != "rank":
             rows.insert(1, ("cost", f"{self.cost:,.10g}"))
         if self.lower_bound is not None:
@@ -272,6 +268,11 @@ class Result:
         return (
             f"<Result: {self._title()}: {len(self._indices):,} of {self.graph.num_nodes:,} nodes>"
         )
+
+    def _indices_in(self, graph: Graph, name: str) -> Indices:
+        if graph._labels is self.graph._labels:
+            return self._indices
+        return graph._labels.indices(name, self.nodes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Result, tuple(getattr(self, field.name) for field in dataclasses.fields(self))

@@ -3,30 +3,34 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from unknit._files import FilePath, ending, writing
-from unknit._text import chunks, csv_cell, json_label, quoted
-from unknit._write import graphml
+from unknit._files import FilePath, ending, write_pieces
+from unknit._progress import Meter, ProgressArgument, Report, reporter
+from unknit._text import csv_cell, integer_rows, json_label, quoted
+from unknit._write import Pieces, graphml
 
 if TYPE_CHECKING:
     from unknit._result import Result
 
 FORMAT_VERSION = 1
 CSV_HEADER = ("node", "step", "largest_component", "format_version")
+NODES_KEY, CURVE_KEY = ', "nodes": [', '], "curve": ['
 
 
-def save(result: Result, path: FilePath) -> None:
-    pieces = writer_for(path)(result)
-    with writing(path) as stream:
-        for piece in pieces:
-            stream.write(piece.encode())
+Writer: TypeAlias = Callable[["Result", Report], Pieces]
 
 
-def writer_for(path: FilePath) -> Callable[[Result], Iterator[str]]:
+def save(result: Result, path: FilePath, progress: ProgressArgument = False) -> None:
+    with reporter(progress) as report:
+        write_pieces(path, writer_for(path)(result, report))
+
+
+def writer_for(path: FilePath) -> Writer:
     writers = {
         ".csv": csv_pieces,
         ".json": json_pieces,
@@ -40,28 +44,51 @@ def writer_for(path: FilePath) -> Callable[[Result], Iterator[str]]:
     return writers[ending(path)]
 
 
-def csv_pieces(result: Result) -> Iterator[str]:
+def _label_pieces(result: Result, report: Report) -> Iterator[tuple[slice, NDArray[Any]]]:
+    for part in Meter(report, "writing").slices(len(result._indices)):
+        yield part, result.graph._labels.take(result._indices[part])
+
+
+def csv_pieces(result: Result, report: Report) -> Pieces:
+    sizes = result._measures.curve(report or False)[1:]
     yield ",".join(CSV_HEADER) + "\n"
-    step = 1
-    for nodes, sizes in zip(chunks(result.nodes), chunks(result.curve[1:]), strict=True):
-        cells = nodes if result.graph._labels.are_integers else map(csv_cell, nodes)
-        rows = enumerate(zip(cells, sizes, strict=True), step)
-        yield "".join(f"{cell},{i},{size},{FORMAT_VERSION}\n" for i, (cell, size) in rows)
-        step += len(nodes)
+    for part, nodes in _label_pieces(result, report):
+        steps = np.arange(part.start, part.stop) + 1
+        if nodes.dtype.kind == "i":
+            yield integer_rows([nodes, steps, sizes[part], FORMAT_VERSION], b",")
+        else:
+            rows = zip(map(csv_cell, nodes), steps.tolist(), sizes[part].tolist(), strict=True)
+            yield "".join(f"{cell},{step},{size},{FORMAT_VERSION}\n" for cell, step, size in rows)
 
 
-def list_pieces(result: Result) -> Iterator[str]:
-    for nodes in chunks(result.nodes):
-        yield "".join(quoted(str(node)) + "\n" for node in nodes)
+def list_pieces(result: Result, report: Report) -> Pieces:
+    for _, nodes in _label_pieces(result, report):
+        if nodes.dtype.kind == "i":
+            yield integer_rows([nodes], b"")
+        else:
+            yield "".join(quoted(str(node)) + "\n" for node in nodes)
 
 
-def graphml_pieces(result: Result) -> Iterator[str]:
+def graphml_pieces(result: Result, report: Report) -> Pieces:
     steps = np.zeros(result.graph.num_nodes, dtype=np.int64)
     steps[result._indices] = np.arange(1, len(result._indices) + 1)
-    return graphml(result.graph, {"removal_order": steps, "component": result.components})
+    columns = {"removal_order": steps, "component": result.components}
+    return graphml(result.graph, Meter(report, "writing"), columns)
 
 
-def json_pieces(result: Result) -> Iterator[str]:
+def _json_items(pieces: Iterable[NDArray[Any]]) -> Iterator[str]:
+    for i, values in enumerate(pieces):
+        if values.dtype.kind == "O":
+            items = json.dumps(list(map(json_label, values)))[1:-1]
+        else:
+            items = integer_rows([values], b"", b", ")[:-2].decode()
+        yield f", {items}" if i else items
+
+
+def json_pieces(result: Result, report: Report) -> Pieces:
+    curve = result._measures.curve(report or False)
+    result._measures.connected_pairs(report or False)
+    result._measures.core_size(2, report or False)
     fields = {
         "format_version": FORMAT_VERSION,
         "problem": result.problem,
@@ -82,10 +109,8 @@ def json_pieces(result: Result) -> Iterator[str]:
         "robustness": result.robustness,
     }
     yield json.dumps(fields)[:-1]
-    for name, values in (("nodes", result.nodes), ("curve", result.curve)):
-        yield f', "{name}": ['
-        for i, chunk in enumerate(chunks(values)):
-            items = list(map(json_label, chunk)) if values.dtype.kind == "O" else chunk
-            yield (", " if i else "") + json.dumps(items)[1:-1]
-        yield "]"
-    yield "}\n"
+    yield NODES_KEY
+    yield from _json_items(nodes for _, nodes in _label_pieces(result, report))
+    yield CURVE_KEY
+    yield from _json_items(curve[part] for part in Meter(report, "writing").slices(len(curve)))
+    yield "]}\n"

@@ -1,26 +1,27 @@
-"""Labels as text in CSV and JSON."""
+"""Labels and numbers as text in CSV and JSON."""
 
 from __future__ import annotations
 
+import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
 
+from unknit import _core
 from unknit._labels import plain
 
-_CHUNK = 1 << 16
 # A spreadsheet would run these as formulas. An apostrophe in front keeps them text.
 _NEEDS_GUARD = re.compile(r"\s*[=+\-@]|['\t\r\n]|$")
 _NEEDS_QUOTES = re.compile(r"[\",;\t\r\n]|^[\s#%\ufeff]|\s$|^$")
 
 
-def chunks(values: NDArray[Any]) -> Iterator[list[Any]]:
-    """An array as Python values, a few at a time."""
-    for start in range(0, len(values), _CHUNK):
-        yield values[start : start + _CHUNK].tolist()
+def integer_rows(columns: Sequence[Any], between: bytes, after: bytes = b"\n") -> bytes:
+    """A column may be one number, which then stands in every row."""
+    table = np.column_stack(np.broadcast_arrays(*columns)).astype(np.int64, order="C", copy=False)
+    return _core.join_integers(table, len(columns), between, after)
 
 
 def quoted(text: str) -> str:
@@ -42,3 +43,10 @@ def json_label(label: object) -> object:
     if isinstance(label, float) and not math.isfinite(label):
         return str(label)
     return label if label is None or isinstance(label, str | int | float) else str(label)
+
+
+def label_from_json(text: str | bytes) -> Any:
+    def with_tuples(value: Any) -> Any:
+        return tuple(map(with_tuples, value)) if isinstance(value, list) else value
+
+    return with_tuples(json.loads(text))

@@ -1,20 +1,24 @@
-"""Writing a graph: as an edge list, Matrix Market, METIS or GraphML."""
+"""Writing a graph: in the binary format, or as an edge list, Matrix Market, METIS or GraphML."""
 
 from __future__ import annotations
 
+import functools
+import gzip
+import itertools
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit import _core
-from unknit._files import FilePath, ending, writing
-from unknit._progress import ProgressArgument, watching
-from unknit._text import chunks, csv_cell, json_label
+from unknit._files import FilePath, ending, require_space, write_pieces, writing
+from unknit._packed import TextLabels, pack
+from unknit._progress import Meter, ProgressArgument, reporter, watching
+from unknit._text import csv_cell, integer_rows, json_label
 
 if TYPE_CHECKING:
     from unknit._graph import Graph
@@ -23,7 +27,13 @@ EDGE_HEADER = "source,target,format_version"
 LABEL_COMMENT = "%unknit-label-1 "
 FROM_ZERO_COMMENT = "%unknit-labels-1 from 0"
 
+BINARY_ENDING = ".unknit"
+
+Pieces: TypeAlias = Iterator[str | bytes]
+
 _ENDINGS = {
+    BINARY_ENDING: "binary",
+    ".bin": "binary",
     ".mtx": "mtx",
     ".graph": "metis",
     ".metis": "metis",
@@ -31,6 +41,7 @@ _ENDINGS = {
     ".csv": "csv",
 }
 _EDGE_LISTS = ("", ".txt", ".tsv", ".edges", ".edgelist", ".el")
+_EDGES = 1 << 16  # in a piece
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -41,43 +52,69 @@ def _texts(graph: Graph) -> list[str]:
     return texts
 
 
-def _csv(graph: Graph) -> Iterator[str]:
+def _node_ranges(graph: Graph, meter: Meter) -> Iterator[slice]:
+    return meter.slices(
+        graph.num_nodes, 1 + _EDGES * graph.num_nodes // (graph.num_nodes + graph.num_edges + 1)
+    )
+
+
+def _edge_pieces(graph: Graph, meter: Meter) -> Iterator[NDArray[np.uint32]]:
+    return map(graph._index_edges, _node_ranges(graph, meter))
+
+
+def _csv(graph: Graph, meter: Meter) -> Pieces:
     """An isolated node is written as a self-loop, which readers keep as a node."""
-    if not graph._labels.are_integers:
+    labels = graph._labels
+    if not labels.are_integers and not isinstance(labels, TextLabels):
         _texts(graph)
-    cells = [csv_cell(label) for label in graph.labels.tolist()]
-    alone = np.flatnonzero(graph.degrees() == 0)
+    cell = functools.lru_cache(_EDGES, typed=True)(csv_cell)
+
+    def rows(edges: NDArray[Any]) -> str | bytes:
+        ends = labels.take(edges)
+        if labels.are_integers:
+            return integer_rows([*ends.T, 1], b",")
+        return "".join(f"{cell(u)},{cell(v)},1\n" for u, v in ends.tolist())
+
     yield EDGE_HEADER + "\n"
-    for part in chunks(np.vstack([graph._index_edges(), np.column_stack([alone, alone])])):
-        yield "".join(f"{cells[u]},{cells[v]},1\n" for u, v in part)
+    yield from map(rows, _edge_pieces(graph, meter))
+    for nodes in _node_ranges(graph, Meter()):
+        offsets = graph._csr.offsets[nodes.start : nodes.stop + 1]
+        alone = nodes.start + np.flatnonzero(offsets[1:] == offsets[:-1])
+        yield rows(np.column_stack([alone, alone]))
 
 
-def _label_comments(graph: Graph) -> Iterator[str]:
+def _label_comments(graph: Graph) -> Pieces:
     """These formats count from 1, so other labels ride along where other programs ignore them."""
-    if graph._labels.values is None:
+    labels = graph._labels
+    if labels.are_indices:
         yield FROM_ZERO_COMMENT + "\n"
-    elif not np.array_equal(graph.labels, np.arange(1, graph.num_nodes + 1)):
-        for part in chunks(graph.labels):
+    elif not (labels.are_integers and np.array_equal(labels.array, np.arange(1, labels.count + 1))):
+        for nodes in Meter().slices(labels.count):
+            part = labels.take(np.arange(nodes.start, nodes.stop)).tolist()
             yield "".join(f"{LABEL_COMMENT}{json.dumps(json_label(label))}\n" for label in part)
 
 
-def _matrix_market(graph: Graph) -> Iterator[str]:
+def _matrix_market(graph: Graph, meter: Meter) -> Pieces:
     yield "%%MatrixMarket matrix coordinate pattern symmetric\n"
     yield from _label_comments(graph)
     yield f"{graph.num_nodes} {graph.num_nodes} {graph.num_edges}\n"
-    for part in chunks(graph._index_edges()):
-        yield "".join(f"{v + 1} {u + 1}\n" for u, v in part)
+    for edges in _edge_pieces(graph, meter):
+        yield integer_rows([edges[:, 1] + 1, edges[:, 0] + 1], b" ")
 
 
-def _metis(graph: Graph) -> Iterator[str]:
+def _metis(graph: Graph, meter: Meter) -> Pieces:
     yield from _label_comments(graph)
     yield f"{graph.num_nodes} {graph.num_edges}\n"
-    offsets, targets = graph._csr.offsets, graph._csr.targets
-    for v in range(graph.num_nodes):
-        yield " ".join(map(str, (targets[offsets[v] : offsets[v + 1]] + 1).tolist())) + "\n"
+    for nodes in _node_ranges(graph, meter):
+        offsets = graph._csr.offsets[nodes.start : nodes.stop + 1]
+        words = integer_rows([graph._csr.targets[offsets[0] : offsets[-1]] + 1], b"").split()
+        bounds = itertools.pairwise((offsets - offsets[0]).tolist())
+        yield b"".join(b" ".join(words[start:end]) + b"\n" for start, end in bounds)
 
 
-def graphml(graph: Graph, attributes: Mapping[str, NDArray[Any]] | None = None) -> Iterator[str]:
+def graphml(
+    graph: Graph, meter: Meter, attributes: Mapping[str, NDArray[Any]] | None = None
+) -> Pieces:
     """`attributes` are integers, one a node."""
     texts = _texts(graph)
     if bad := next(filter(_NOT_XML.search, texts), None):
@@ -91,36 +128,47 @@ def graphml(graph: Graph, attributes: Mapping[str, NDArray[Any]] | None = None) 
     for v, node in enumerate(ids):
         data = "".join(f'<data key="{name}">{values[v]}</data>' for name, values in columns.items())
         yield f"<node id={node}>{data}</node>\n"
-    for part in chunks(graph._index_edges()):
-        yield "".join(f"<edge source={ids[u]} target={ids[v]}/>\n" for u, v in part)
+    for edges in _edge_pieces(graph, meter):
+        yield "".join(f"<edge source={ids[u]} target={ids[v]}/>\n" for u, v in edges.tolist())
     yield "</graph>\n</graphml>\n"
 
 
-WRITERS: dict[str, Callable[[Graph], Iterator[str]]] = {
+_TEXT_WRITERS: dict[str, Callable[[Graph, Meter], Pieces]] = {
     "edgelist": _csv,
     "csv": _csv,
     "mtx": _matrix_market,
     "metis": _metis,
     "graphml": graphml,
 }
+FORMATS = ("binary", *_TEXT_WRITERS)
 
 
 def format_for(path: FilePath, name: str | None = None) -> str:
     chosen = name or ("edgelist" if ending(path) in _EDGE_LISTS else _ENDINGS.get(ending(path)))
-    if chosen not in WRITERS:
+    if chosen not in FORMATS:
         endings = ", ".join([".txt", *_ENDINGS])
         raise ValueError(
-            f"cannot write {name or path}: the formats are {', '.join(WRITERS)} ({endings})"
+            f"cannot write {name or path}: the formats are {', '.join(FORMATS)} ({endings})"
         )
     return chosen
 
 
 def write(graph: Graph, path: FilePath, name: str | None, progress: ProgressArgument) -> None:
     chosen = format_for(path, name)
-    with writing(path) as stream:
-        if chosen == "edgelist" and graph._labels.values is None:
-            with watching(progress=progress) as watch:
-                return _core.write_edges(graph._csr, stream, watch)
-        for piece in WRITERS[chosen](graph):
-            stream.write(piece.encode())
-    return None
+    if chosen == "binary":
+        _write_binary(graph, path, progress)
+    elif chosen == "edgelist" and graph._labels.are_indices:
+        with writing(path) as stream, watching(progress=progress) as watch:
+            _core.write_edges(graph._csr, stream, watch)
+    else:
+        with reporter(progress) as report:
+            write_pieces(path, _TEXT_WRITERS[chosen](graph, Meter(report, "writing")))
+
+
+def _write_binary(graph: Graph, path: FilePath, progress: ProgressArgument) -> None:
+    labels = pack(graph._labels)
+    with writing(path) as stream, watching(progress=progress) as watch:
+        if not isinstance(stream, gzip.GzipFile):
+            arrays = (graph._csr.offsets, graph._csr.targets, *labels[1:])
+            require_space(path, sum(array.nbytes for array in arrays))
+        _core.write_binary(graph._csr, labels, stream, watch)

@@ -2,6 +2,7 @@
 #include <string_view>
 
 #include "check.hpp"
+#include "unknit/io/write.hpp"
 
 namespace unknit::detail {
 namespace {
@@ -26,6 +27,31 @@ TEST(generated_graphs_are_valid_and_survive_being_written) {
     CHECK(std::ranges::equal(copy.offsets(), graph.offsets()));
     CHECK(std::ranges::equal(copy.targets(), graph.targets()));
   }
+}
+
+TEST(a_graph_built_on_many_threads_is_valid) {
+  const Graph graph = generate::scale_free(100'000, 10, 2.2, 1, {.threads = 3});
+  CHECK(Graph::view(graph.offsets(), graph.targets(), {}, {.threads = 3}).num_edges() == 500'000);
+}
+
+TEST(a_binary_graph_opens_whole_or_not_at_all) {
+  const LabeledGraph kept =
+      open_graph(std::filesystem::path(__FILE__).parent_path() / "../data/graph-v1.unknit");
+  CHECK(kept.graph.num_edges() == 4 && kept.labels[2] == "=c");
+  const auto file = std::make_shared<Buffer<char>>();
+  Run run;
+  const auto sink = [&](std::string_view piece) {
+    file->insert(file->end(), piece.begin(), piece.end());
+  };
+  write_binary(kept.graph, kept.labels._data(), sink, run);
+  const auto view = [&] { return view_binary({{file->data(), file->size()}, file}, run); };
+  CHECK(view().labels[4] == "alone");
+  for (char& byte : *file) {
+    byte = static_cast<char>(~byte);
+    CHECK(throws<ReadError>(view));
+    byte = static_cast<char>(~byte);
+  }
+  CHECK(throws<ReadError>([] { open_graph("no such file"); }));
 }
 
 TEST(bad_graphs_are_refused) {

@@ -44,7 +44,7 @@ TEST(the_hook_runs_on_the_callers_thread_and_can_stop_the_work) {
 TEST(every_whole_percentage_is_exact) {
   for (std::uint64_t percent = 1; percent < 100; ++percent) {
     for (const std::uint64_t total : {7U, 100U, 199U, 1'999'999'900U}) {
-      CHECK(Amount(static_cast<double>(percent) / 100).of(total) == percent * total / 100);
+      CHECK(Amount(static_cast<double>(percent) / 100)._of(total) == percent * total / 100);
     }
   }
 }

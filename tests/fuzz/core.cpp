@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <string_view>
 
+#include "unknit/io/binary.hpp"
 #include "unknit/io/edge_list.hpp"
 #include "unknit/io/numbers.hpp"
 
@@ -20,6 +21,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   };
   detail::Run run({.threads = 1});
   try {
+    if (bytes.starts_with(detail::binary_magic)) {
+      const detail::Buffer<char> aligned(bytes.begin(), bytes.end());
+      detail::view_binary({{aligned.data(), size}, {}}, run);
+    }
     detail::read_numbers(source(), size, run);
     // A header may rightly ask for gigabytes, which would only slow the fuzzer down.
     const std::string_view after = bytes.substr(std::min(bytes.find(':'), size));

@@ -1,11 +1,11 @@
-// All of unknit. Names in `unknit::detail`, and those that start with an underscore, are private.
+// All of unknit, and the one header to include.
+// Names in `unknit::detail`, and those that start with an underscore, are private.
 #pragma once
 
 #include "unknit/graph/build.hpp"
 #include "unknit/graph/generate.hpp"
+#include "unknit/io/binary.hpp"
 #include "unknit/io/edge_list.hpp"
-#include "unknit/io/numbers.hpp"
-#include "unknit/io/write.hpp"
 #include "unknit/measures/evaluate.hpp"
 #include "unknit/methods/bpd.hpp"
 #include "unknit/methods/centralities.hpp"

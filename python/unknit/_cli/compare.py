@@ -1,18 +1,27 @@
-"""The command that compares methods."""
+"""The command that compares methods, and runs sweeps."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
 
-from unknit import _compare
 from unknit._cli import options
-from unknit._cli.output import Output, output_flags
-from unknit._comparison import Comparison, wants_json
-from unknit._errors import Interrupted
+from unknit._cli.output import Output, check_destination, output_flags
+from unknit._errors import Interrupted, printable
+from unknit._extras import require
 from unknit._method import METHODS
+from unknit._save import writer_for
+from unknit._sweep import compare as sweep
+from unknit._sweep.comparison import Comparison, wants_json
+from unknit._sweep.subject import Subject
+
+_CONNECT_SECONDS = 10
 
 
 def _split_methods(text: str) -> list[str]:
@@ -27,15 +36,36 @@ def _split_methods(text: str) -> list[str]:
     return methods
 
 
+def _budgets(text: str) -> list[int | float]:
+    return [options.budget(word.strip()) for word in text.split(",")]
+
+
+@contextmanager
+def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
+    if scheduler is not None:
+        distributed = require("distributed", "--scheduler", "dask")
+        try:
+            client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise ValueError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+        with client:
+            yield client
+    elif workers is not None:
+        with ThreadPoolExecutor(workers) as threads:  # solving needs no GIL, and they share a graph
+            yield threads
+    else:
+        yield None
+
+
 @click.command()
-@options.graph_argument
+@click.argument("graphs", nargs=-1, required=True, metavar="GRAPH...")
 @click.option(
     "--problem",
-    type=_compare.checked_problem,
+    type=sweep.checked_problem,
     default="dismantle",
     show_default=True,
     metavar="NAME",
-    help=f"One of {', '.join(_compare.PROBLEMS)}.".replace("_", "-"),
+    help=f"One of {', '.join(sweep.PROBLEMS)}.".replace("_", "-"),
 )
 @click.option(
     "--methods",
@@ -55,6 +85,9 @@ def _split_methods(text: str) -> list[str]:
 @click.option("--max-size", type=options.positive_size, metavar="SIZE", help="For dismantle.")
 @click.option("--k", type=click.IntRange(1), metavar="K", help="For decycle.")
 @click.option("--budget", type=options.budget, metavar="SIZE", help="For critical-nodes.")
+@click.option(
+    "--budgets", type=_budgets, metavar="A,B,...", help="Several values for any of those three."
+)
 @options.hops
 @options.costs
 @options.protected
@@ -66,22 +99,82 @@ def _split_methods(text: str) -> list[str]:
     help="Where the area under the curve ends.  [default: --max-size, or 1%]",
 )
 @options.time_limit
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Make N runs at a time, here.")
+@click.option("--scheduler", metavar="ADDRESS", help="Make the runs on this Dask cluster.")
+@click.option(
+    "--checkpoint", metavar="FILE", help="Save each run as it ends, and resume from there."
+)
+@click.option("--best", metavar="FILE", help="Write the best answer, as dismantle -o does.")
 @output_flags("the table to a .csv or .json file")
 @options.graph_flags
-def compare(methods: tuple[str, ...], **arguments: Any) -> None:
-    """Run several methods on one graph, and print a table."""
-    file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, file.path, wants_json)
-    graph = file.read(quiet=output.is_for_programs)
-    options.read_node_files(arguments, graph)
-    chosen = {text: options.method(text, graph) for text in _split_methods(",".join(methods))}
+def compare(
+    graphs: tuple[str, ...],
+    methods: tuple[str, ...],
+    workers: int | None,
+    scheduler: str | None,
+    best: str | None,
+    **arguments: Any,
+) -> None:
+    """Run several methods on one graph or many, and print a table.
+
+    GRAPH is a file, or a recipe such as erdos-renyi:1e5,mean-degree=3,seed=1. With seed=each,
+    every run makes its own graph.
+    """
+    if workers is not None and scheduler is not None:
+        raise click.UsageError("give --workers or --scheduler, not both")
+    layout = options.take_layout(arguments)
+    output = Output.take(arguments, graphs, wants_json)
+    _check_files(graphs, output.path, best, arguments["checkpoint"])
+    subjects = [Subject(graph, layout) for graph in graphs]
+    sole = subjects[0] if len(subjects) == 1 and not subjects[0].varies else None
+    texts = _split_methods(",".join(methods))
+    names_nodes = (
+        any(text.startswith(("order:", "scores:")) for text in texts)
+        or arguments["costs"] not in (None, "degree")
+        or arguments["protected"] is not None
+    )
+    if sole is None and (names_nodes or best or output.plot):
+        raise ValueError("--best, --plot and files of nodes need one graph, the same in every run")
+    if best and len(arguments["budgets"] or ()) > 1:
+        raise ValueError("--best needs one budget")
+
+    chosen: dict[str, Any] = {text: text for text in texts}
+    if sole is not None and (scheduler is None or names_nodes):
+        graph = sole.keep(arguments["threads"], arguments["progress"])
+        if not output.is_for_programs:
+            click.echo(printable(f"{sole.name}: {options.describe(graph)}"))
+        options.read_node_files(arguments, graph)
+        chosen = {text: options.method(text, graph) for text in texts}
     given = {name: value for name, value in arguments.items() if value is not None}
     try:
-        comparison = _compare.compare(graph, methods=chosen or None, **given)
+        with _executor(workers, scheduler) as executor:
+            targets = subjects if len(subjects) > 1 else subjects[0]
+            comparison = sweep.compare(targets, methods=chosen or None, executor=executor, **given)
     except Interrupted as stop:
         if isinstance(stop.result, Comparison):
-            output.emit(stop.result)
+            _emit(stop.result, output, best)
         raise
     except TypeError as error:
         raise ValueError(error) from None
+    _emit(comparison, output, best)
+
+
+def _check_files(
+    graphs: tuple[str, ...], table: str | None, best: str | None, checkpoint: str | None
+) -> None:
+    if best is not None:
+        writer_for(best)
+        check_destination(best, *graphs)
+    paths = [Path(path).resolve() for path in (table, best, checkpoint) if path is not None]
+    if len(set(paths)) < len(paths):
+        raise ValueError("-o, --best and --checkpoint need a file each")
+
+
+def _emit(comparison: Comparison, output: Output, best: str | None) -> None:
+    for note in comparison.notes:
+        click.echo(printable(f"note: {note}"), err=True)
+    if failed := sum(trial.error is not None for trial in comparison.trials):
+        click.echo(f"note: {failed:,} of {len(comparison.trials):,} runs failed", err=True)
     output.emit(comparison)
+    if best is not None:
+        comparison.best().save(best, progress=output.progress)

@@ -9,9 +9,9 @@ import click
 from unknit import _table, generate
 from unknit._cli import options
 from unknit._cli.output import check_destination
-from unknit._compare import compare
-from unknit._comparison import Comparison
 from unknit._plot import check_picture_path, on_axes
+from unknit._sweep.compare import compare
+from unknit._sweep.comparison import Comparison
 
 _NODES = 500
 _MEAN_DEGREE = 8
@@ -28,7 +28,7 @@ def demo(seed: int, plot: str | None) -> None:
     """Make a network, dismantle it, and compare the methods."""
     if plot is not None:
         check_picture_path(plot)
-        check_destination(plot, "-")
+        check_destination(plot)
     graph = generate.geometric(_NODES, _MEAN_DEGREE, seed=seed)
     click.echo(f"A random network in the plane: {options.describe(graph)}.")
     click.echo(f"How few nodes must go, to leave no piece of more than {_MAX_SIZE}?\n")

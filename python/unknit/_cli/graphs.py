@@ -14,7 +14,8 @@ from unknit._cli import options
 from unknit._cli.output import check_destination
 from unknit._files import require_writable
 from unknit._save import FORMAT_VERSION
-from unknit._write import WRITERS, format_for
+from unknit._sweep.recipe import model_name
+from unknit._write import FORMATS, format_for
 
 
 @click.command()
@@ -25,6 +26,7 @@ def info(as_json: bool, **arguments: Any) -> None:
     """Say what a graph file holds."""
     graph = options.GraphFile.take(arguments).read(quiet=as_json)
     whole = _problems.evaluate(graph, **arguments)
+    whole._measure_summary(arguments["progress"])
     degrees = graph.degrees()
     facts = {
         "isolated_nodes": int((degrees == 0).sum()),
@@ -51,16 +53,8 @@ def info(as_json: bool, **arguments: Any) -> None:
         click.echo(f"  {name.replace('two_', '2-').replace('_', ' '):<19}{round(value, 3):,}")
 
 
-def _model(text: str) -> str:
-    name = text.replace("-", "_")
-    if name not in generators.__all__:
-        models = ", ".join(generators.__all__).replace("_", "-")
-        raise ValueError(f"unknown model {text!r}; choose from {models}")
-    return name
-
-
 @click.command()
-@click.argument("model", type=_model)
+@click.argument("model", type=model_name)
 @click.argument("num_nodes", type=options.count)
 @click.option("--mean-degree", type=float, metavar="C", help="For all models but random-regular.")
 @click.option("--degree", type=int, metavar="K", help="For random-regular.")
@@ -100,13 +94,13 @@ def generate(model: str, output: str, **arguments: Any) -> None:
 @options.graph_argument
 @click.argument("destination", required=False)
 @click.option("-o", "--output", metavar="FILE", help="Another way to give DESTINATION.")
-@click.option("--to", type=click.Choice(list(WRITERS)), help="[default: by the ending]")
+@click.option("--to", type=click.Choice(list(FORMATS)), help="[default: by the ending]")
 @options.graph_flags
 def convert(destination: str | None, output: str | None, to: str | None, **arguments: Any) -> None:
     """Write a graph in another format.
 
-    DESTINATION ends in .txt or .csv (an edge list), .mtx, .graph (METIS) or .graphml, and perhaps
-    .gz. - is standard output.
+    DESTINATION ends in .unknit (the binary format), .txt or .csv (an edge list), .mtx, .graph
+    (METIS) or .graphml, and perhaps .gz. - is standard output.
     """
     if (path := destination or output) is None or (destination and output):
         raise click.UsageError("give one destination")

@@ -18,6 +18,7 @@ from unknit._graph import Graph
 from unknit._method import MethodLike
 from unknit._node_files import read_nodes, read_values
 from unknit._read import read
+from unknit._result import Result
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -75,16 +76,22 @@ def read_node_files(arguments: dict[str, Any], graph: Graph) -> None:
     """Replaces the names of files among a command's arguments by what they hold."""
     if arguments.get("costs") not in (None, "degree"):
         arguments["costs"] = read_values(arguments["costs"], graph._labels, "cost")
-    for name in ("protected", "start"):
-        if arguments.get(name) is not None:
-            arguments[name] = graph._labels.take(read_nodes(arguments[name], graph._labels))
+    if arguments.get("protected") is not None:
+        arguments["protected"] = node_file(arguments["protected"], graph).nodes
+    if arguments.get("start") is not None:
+        arguments["start"] = node_file(arguments["start"], graph, arguments["progress"])
+
+
+def node_file(path: str, graph: Graph, progress: bool = False) -> Result:
+    indices = read_nodes(path, graph._labels, progress)
+    return Result(graph, indices, "evaluate", len(indices))
 
 
 def method(text: str, graph: Graph) -> MethodLike:
     """A method as Python names it, or `order:FILE`, or `scores:FILE`."""
     kind, _, path = text.partition(":")
     if kind == "order" and path:
-        return Order(graph._labels.take(read_nodes(path, graph._labels)))
+        return Order(node_file(path, graph).nodes)
     if kind == "scores" and path:
         return Scores(read_values(path, graph._labels, "score"))
     return text
@@ -146,6 +153,11 @@ graph_argument = click.argument("graph")
 graph_flags = combined(_layout, execution)
 
 
+def take_layout(arguments: dict[str, Any]) -> dict[str, Any]:
+    names = ("format", "encoding", "sheet", "delimiter", "header", "columns")
+    return {name: arguments.pop(name) for name in names}
+
+
 @dataclass(frozen=True)
 class GraphFile:
     """The graph argument, and the flags that say how to read it."""
@@ -156,11 +168,7 @@ class GraphFile:
     @classmethod
     def take(cls, arguments: dict[str, Any]) -> GraphFile:
         """Takes what is its own out of a command's arguments."""
-        flags = {
-            name: arguments.pop(name)
-            for name in ("format", "encoding", "sheet", "delimiter", "header", "columns")
-        }
-        flags |= {name: arguments[name] for name in ("threads", "progress")}
+        flags = take_layout(arguments) | {name: arguments[name] for name in ("threads", "progress")}
         return cls(arguments.pop("graph"), flags)
 
     def read(self, *, quiet: bool) -> Graph:

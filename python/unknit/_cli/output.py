@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
@@ -10,11 +10,12 @@ from typing import Any, get_args
 import click
 
 from unknit._cli import options
-from unknit._comparison import Comparison
 from unknit._files import require_writable
 from unknit._plot import Measure, check_picture_path
+from unknit._progress import reporter
 from unknit._result import Result
 from unknit._save import json_pieces
+from unknit._sweep.comparison import Comparison
 from unknit._write import format_for
 
 
@@ -34,10 +35,11 @@ network_flags = options.combined(
 )
 
 
-def check_destination(path: str, source: str) -> None:
+def check_destination(path: str, *sources: str) -> None:
     require_writable(path)
-    if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
-        raise ValueError(f"the output would overwrite the graph, {source}")
+    for source in sources:
+        if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
+            raise ValueError(f"the output would overwrite the graph, {source}")
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Output:
 
     @classmethod
     def take(
-        cls, arguments: dict[str, Any], graph: str, check_format: Callable[[str], object]
+        cls, arguments: dict[str, Any], graphs: Sequence[str], check_format: Callable[[str], object]
     ) -> Output:
         """Takes its own out of a command's arguments, and fails now if writing would fail later."""
         path, as_json, plot, measure = map(arguments.pop, ("output", "as_json", "plot", "measure"))
@@ -62,7 +64,7 @@ class Output:
             if name is not None:
                 check(name)
                 if name != "-":
-                    check_destination(name, graph)
+                    check_destination(name, *graphs)
         return cls(
             path,
             as_json,
@@ -78,18 +80,25 @@ class Output:
         return self.as_json or self.path == "-"
 
     def emit(self, result: Result | Comparison) -> None:
-        if isinstance(result, Result):
-            result._measures(self.progress)
         if self.path is not None and not (self.path == "-" and self.as_json):
-            result.save(self.path)
+            if isinstance(result, Result):
+                result.save(self.path, progress=self.progress)
+            else:
+                result.save(self.path)
         if self.as_json:
-            for piece in json_pieces(result) if isinstance(result, Result) else [result._json()]:
-                click.echo(piece, nl=False)
+            with reporter(self.progress) as report:
+                pieces = (
+                    json_pieces(result, report) if isinstance(result, Result) else [result._json()]
+                )
+                for piece in pieces:
+                    click.echo(piece, nl=False)
         elif self.path != "-":
+            if isinstance(result, Result):
+                result._measure_summary(self.progress)
             click.echo(str(result))
         if self.plot is not None:
             result.plot(self.plot, measure=self.measure)
         if isinstance(result, Result) and self.remaining is not None:
-            result.remaining().save(self.remaining)
+            result.remaining().save(self.remaining, progress=self.progress)
         if isinstance(result, Result) and self.draw is not None:
             result.draw(self.draw)

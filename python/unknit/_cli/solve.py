@@ -13,7 +13,6 @@ from unknit._cli import options
 from unknit._cli.output import Output, network_flags, output_flags
 from unknit._errors import Interrupted
 from unknit._method import METHODS, resolve, serving
-from unknit._node_files import read_nodes
 from unknit._result import Result
 from unknit._save import writer_for
 
@@ -54,7 +53,7 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
 
 def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, file.path, writer_for)
+    output = Output.take(arguments, [file.path], writer_for)
     if not arguments["method"].startswith(("order:", "scores:")):
         resolve(arguments["method"], problem.__name__)  # before a long read
     graph = file.read(quiet=output.is_for_programs)
@@ -137,11 +136,11 @@ def evaluate(plan: str, **arguments: Any) -> None:
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
     """
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, file.path, writer_for)
+    output = Output.take(arguments, [file.path], writer_for)
     if plan == file.path == "-":
         raise ValueError("the graph and the plan cannot both be standard input")
     graph = file.read(quiet=output.is_for_programs)
-    nodes = graph._labels.take(read_nodes(plan, graph._labels))
+    nodes = options.node_file(plan, graph, arguments["progress"])
     options.read_node_files(arguments, graph)
     output.emit(_problems.evaluate(graph, nodes, **arguments))
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from unknit._formats import edge_list, markup, named, numbered
+from unknit._formats import binary, edge_list, markup, named, numbered
 from unknit._formats.source import Source
 from unknit._graph import Graph
 
 READERS: dict[str, Callable[[Source], Graph]] = {
+    "binary": binary.read,
     "edgelist": edge_list.read,
     "konect": numbered.konect,
     "mtx": numbered.matrix_market,
@@ -25,6 +26,7 @@ READERS: dict[str, Callable[[Source], Graph]] = {
 }
 ALIASES = {
     **dict.fromkeys(["csv", "tsv", "snap", "edges", "xlsx"], "edgelist"),
+    **dict.fromkeys(["unknit", "bin"], "binary"),
     **{"matrixmarket": "mtx", "pace": "dimacs", "net": "pajek", "adjacencylist": "adjlist"},
 }
 
@@ -51,6 +53,8 @@ def _starts(pattern: str, text: str) -> bool:
 
 def guess(source: Source) -> str:
     """By content wherever that is clear, and by the file's name only where it is not."""
+    if binary.looks_like_binary(source):
+        return "binary"
     head = source.head
     if re.match(r"\s*<(\?xml|!--|!doctype g|(\w+:)?(graphml|gexf)\b)", head, re.IGNORECASE):
         if root := re.search(r"<(?:\w+:)?(graphml|gexf)\b", head):

@@ -15,6 +15,7 @@ from unknit._files import decode
 from unknit._formats.source import Source
 from unknit._graph import Graph, Origin
 from unknit._labels import Labels, label_array
+from unknit._packed import TextLabels, unpack
 from unknit._write import EDGE_HEADER
 
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
@@ -51,11 +52,11 @@ def _settle_size_line(
     first = list(map(int, rows[0]))
     if len(first) == 1:
         if len(rows) > 2 and len(rows[1]) > 1:
-            rest = _parse(Source(source.name, source.stream, source.watch), line, None)
+            labels = _parse(Source(source.name, source.stream, source.watch), line, None)._labels
             if (
-                rest._labels.are_integers
-                and rest.labels[0] >= 0
-                and rest.labels[-1] in (first[0] - 1, first[0])
+                labels.are_integers
+                and labels.at(0) >= 0
+                and labels.at(labels.count - 1) in (first[0] - 1, first[0])
             ):
                 return _parse(source, line, source.declare(first[0], line))
         return _parse(source, 0, declared)
@@ -77,7 +78,7 @@ def _settle_size_line(
             continue
         if listed in (edges, 2 * edges) or (odd_width and listed >= _NO_COINCIDENCE):
             if set_apart or source.header or listed >= _NO_COINCIDENCE:
-                del source.notes[notes:]
+                del source.notes[notes:], whole
                 source.notes.append(
                     f"line {line} was read as the graph's size; set 'header' false for an edge"
                 )
@@ -91,7 +92,7 @@ def _settle_size_line(
 
 def _parse(source: Source, skip: int, nodes: int | None, edges: int | None = None) -> Graph:
     layout = (source.delimiter, None if skip else source.header, source.columns, skip, nodes)
-    csr, values, loops, repeats, notes, fields = _core.read_edges(
+    csr, packed, loops, repeats, notes, fields = _core.read_edges(
         source.rewound(), source.size, *layout, source.watch
     )
     source.notes.extend(decode(note)[0] for note in notes)
@@ -102,36 +103,40 @@ def _parse(source: Source, skip: int, nodes: int | None, edges: int | None = Non
         and '"' not in source.head
     ):
         raise source.error(source.top[-1][0], "this format version needs a later release of unknit")
-    if isinstance(values, bytes):
-        values = _text_labels(source, values, is_ours)
+    labels = unpack(csr.num_nodes, packed)
+    if isinstance(labels, TextLabels):
+        labels = _text_labels(source, labels, is_ours)
     if edges is not None:
         source.compare(edges, csr.num_edges, "edges", csr.num_edges + loops + repeats)
     dropped = ("direction",) * bool(_DIRECTED.search(source.head))
     dropped += ("weights or other columns",) * (fields > 2 and not is_ours)
-    if nodes and values is None and csr.offsets[1] == 0 and not loops:
-        # A size line comes with files that count from 1, and this one has no node 0.
-        ends = Graph._of(csr)._index_edges().astype(np.int64) - 1
-        csr = _core.from_ends(ends[:, 0], ends[:, 1], csr.num_nodes, source.watch)[0]
-        values = np.arange(1, csr.num_nodes + 1)
-    return Graph._of(csr, Labels(csr.num_nodes, values), Origin(loops, repeats, dropped=dropped))
+    return Graph._of(csr, labels, Origin(loops, repeats, dropped=dropped))
 
 
-def _text_labels(source: Source, joined: bytes, is_ours: bool) -> NDArray[Any]:
-    text, is_utf8 = decode(joined)
-    labels = text.split("\0")
-    if not is_utf8:
-        decoded = [decode(label) for label in joined.split(b"\0")]
-        labels = [label for label, _ in decoded]
-        example = next(label for label, is_utf8 in decoded if not is_utf8)
-        if len(set(labels)) < len(labels):
-            raise source.error(None, "some labels are spelled in two encodings; save it as UTF-8")
-        source.notes.append(
-            f"text that is not UTF-8 was read as Windows-1252: check {example!r}, or set 'encoding'"
-        )
+def _text_labels(source: Source, packed: TextLabels, is_ours: bool) -> Labels:
+    """They stay packed, unless their text must be changed."""
+    labels = packed if packed.is_utf8() else _from_code_page(source, packed)
     if is_ours:
-        return label_array([label.removeprefix("'") for label in labels])
-    source.notes.extend(_doubts(labels[:_LABELS_COMPARED]))
-    return typed(labels)
+        if not (packed.first_bytes() == ord("'")).any():
+            return labels
+        return Labels(labels.count, label_array([text.removeprefix("'") for text in labels.array]))
+    first = labels.take(np.arange(min(labels.count, _LABELS_COMPARED))).tolist()
+    source.notes.extend(_doubts(first))
+    if all(map(_INTEGER.fullmatch, first)):  # perhaps all are, and too large for the core
+        return Labels(labels.count, typed(labels.array.tolist()))
+    return labels
+
+
+def _from_code_page(source: Source, packed: TextLabels) -> Labels:
+    decoded = list(map(decode, packed.encoded(np.arange(packed.count))))
+    labels = [label for label, _ in decoded]
+    example = next(label for label, is_utf8 in decoded if not is_utf8)
+    if len(set(labels)) < len(labels):
+        raise source.error(None, "some labels are spelled in two encodings; save it as UTF-8")
+    source.notes.append(
+        f"text that is not UTF-8 was read as Windows-1252: check {example!r}, or set 'encoding'"
+    )
+    return Labels(len(labels), label_array(labels))
 
 
 def typed(labels: list[str]) -> NDArray[Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from typing import Any, TypeAlias
 
@@ -14,6 +13,7 @@ from unknit._formats import edge_list
 from unknit._formats.source import Source
 from unknit._graph import Graph, Origin
 from unknit._labels import Labels, label_array
+from unknit._text import label_from_json
 from unknit._write import FROM_ZERO_COMMENT, LABEL_COMMENT
 
 Integers: TypeAlias = NDArray[np.int64]
@@ -101,20 +101,16 @@ def _stored_labels(source: Source, count: int) -> Labels:
         return counted_from(1, count)
     try:
         stored = [
-            json.loads(text[len(LABEL_COMMENT) :])
+            label_from_json(text[len(LABEL_COMMENT) :])
             for _, text in source.lines()
             if text.startswith(LABEL_COMMENT)
         ]
-        labels = Labels.of(label_array(list(map(_with_tuples, stored))))
+        labels = Labels.of(label_array(stored))
     except (ValueError, TypeError, RecursionError) as error:
         raise source.error(None, f"the labels in the comments are damaged: {error}") from None
     if labels.count != count:
         raise source.error(None, f"the comments hold {labels.count:,} labels for {count:,} nodes")
     return labels
-
-
-def _with_tuples(value: Any) -> Any:
-    return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
 
 
 def _two_sides(

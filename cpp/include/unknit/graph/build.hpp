@@ -1,10 +1,11 @@
-// Builds a graph from edges in two passes, counting and then placing, with no memory beyond the
-// graph's own. Each thread owns a range of nodes and picks its ends out of every batch, so no
-// atomic operation is needed. Rows are then sorted, which makes the edges' order irrelevant.
+// Builds a graph from edges in two passes, counting and then placing, and holds no list of them.
+//
+// Each edge is first filed under its lower end alone, where repeats are found and dropped, so a
+// file that lists both directions needs no more memory than its graph. Those half rows are then
+// spread apart and mirrored in place. Rows are sorted, which makes the edges' order irrelevant.
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cstddef>
 #include <functional>
@@ -13,7 +14,7 @@
 #include <string>
 #include <utility>
 
-#include "unknit/graph/graph.hpp"
+#include "unknit/graph/arcs.hpp"
 
 namespace unknit {
 namespace detail {
@@ -31,32 +32,7 @@ struct Dropped {
   EdgeId repeated_edges = 0;
 };
 
-/// Calls `visit(arcs)` so that each edge but a loop is seen once in each direction, and all
-/// arcs that leave one node are seen by one thread.
-template <class Visit>
-void visit_arcs(std::span<const Edge> edges, NodeId num_nodes, Run& run, Visit visit) {
-  constexpr std::size_t piece = 2048;  // its arcs fit in the first-level cache
-  constexpr unsigned most_owners = 8;  // beyond this, rescanning the batch costs more than it saves
-  const unsigned owners = edges.size() < 8 * piece ? 1 : std::min(run.threads(), most_owners);
-  const NodeId width = num_nodes / owners + 1;
-  run.parallel(owners, [&](std::size_t owner, unsigned /*worker*/) {
-    const auto first = static_cast<NodeId>(owner * width);
-    std::array<Edge, 2 * piece> arcs;
-    for (std::size_t at = 0; at < edges.size(); at += piece) {
-      run.check();
-      std::size_t count = 0;
-      for (const auto [u, v] : edges.subspan(at, std::min(piece, edges.size() - at))) {
-        arcs[count] = {u, v};
-        count += static_cast<std::size_t>(u - first < width) & static_cast<std::size_t>(u != v);
-        arcs[count] = {v, u};
-        count += static_cast<std::size_t>(v - first < width) & static_cast<std::size_t>(u != v);
-      }
-      visit(std::span<const Edge>(arcs.data(), count));
-    }
-  });
-}
-
-/// Sorts each row and removes repeats. Returns how many edges were repeats.
+/// Sorts each row and removes repeats. Returns how many entries were repeats.
 inline EdgeId tidy_rows(Rows& rows, Run& run) {
   run.phase("sorting edges");
   const NodeId n = rows.num_nodes();
@@ -107,51 +83,133 @@ inline EdgeId tidy_rows(Rows& rows, Run& run) {
   }
   rows.offsets[n] = kept;
   rows.targets.resize(kept);
-  return repeats / 2;
+  return repeats;
 }
 
 inline void require_graph_memory(std::uint64_t nodes, EdgeId edges) {
   require_memory(
-      8 * (nodes + std::min(edges, EdgeId{1} << 60)),
+      12 * nodes + 8 * std::min(edges, EdgeId{1} << 60),
       "a graph of " + std::to_string(nodes) + " nodes and " + std::to_string(edges) + " edges");
 }
 
-/// `num_edges` is how many edges the source gives, loops and repeats included.
-inline Rows build_rows(NodeId num_nodes, EdgeId num_edges, const EdgeSource& source, Run& run,
-                       Dropped& dropped) {
-  require_graph_memory(num_nodes, num_edges);
+/// What `ArcBatches` applies to add up the arcs that leave each node.
+template <class Count>
+auto counting_into(Count* counts) {
+  return [counts](std::span<const Edge> arcs) {
+    for (std::size_t i = 0; i < arcs.size(); ++i) {
+      if (i + lookahead < arcs.size()) prefetch(counts + arcs[i + lookahead].u);
+      ++counts[arcs[i].u];
+    }
+  };
+}
+
+/// Turns sizes into the places where they start, and returns their sum.
+inline EdgeId to_starts(std::span<EdgeId> sizes, Run& run) {
+  EdgeId total = 0;
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (now_and_then(i)) run.check();
+    total += std::exchange(sizes[i], total);
+  }
+  return total;
+}
+
+/// Each edge but a loop, under its lower end. There is room for the mirror image, as yet untouched.
+inline Rows upper_rows(NodeId num_nodes, EdgeId num_edges, const EdgeSource& source, Run& run) {
   Rows rows{run.filled<EdgeId>(std::size_t{num_nodes} + 1, 0), {}};
   // cursor[v] is in turn v's degree, the start of its row, and its end: the next row's offset.
   EdgeId* const cursor = rows.offsets.data() + 1;
-  const auto pass = [&](const char* phase, auto visit) {
+  const auto pass = [&](const char* phase, auto apply) {
     run.phase(phase);
+    ArcBatches arcs(num_nodes, num_edges, run, apply);
     EdgeId done = 0;
     source([&](std::span<const Edge> edges) {
-      visit_arcs(edges, num_nodes, run, visit);
+      run.check();
+      for (const auto [u, v] : edges) {
+        const NodeId lower = u < v ? u : v;
+        arcs.add(lower, u ^ v ^ lower, u != v);
+      }
       run.advance(done += edges.size(), num_edges);
     });
+    arcs.flush();
   };
-
-  pass("counting edges", [&](std::span<const Edge> arcs) {
-    for (std::size_t i = 0; i < arcs.size(); ++i) {
-      if (i + lookahead < arcs.size()) prefetch(cursor + arcs[i + lookahead].u);
-      ++cursor[arcs[i].u];
-    }
-  });
-  EdgeId total = 0;
-  for (NodeId v = 0; v < num_nodes; ++v) total += std::exchange(cursor[v], total);
+  pass("counting edges", counting_into(cursor));
   rows.targets.reserve(2 * num_edges);
-  rows.targets.resize(total);
-
-  NodeId* const targets = rows.targets.data();
-  pass("placing edges", [&](std::span<const Edge> arcs) {
+  rows.targets.resize(to_starts({cursor, num_nodes}, run));
+  pass("placing edges", [cursor, targets = rows.targets.data()](std::span<const Edge> arcs) {
     for (std::size_t i = 0; i < arcs.size(); ++i) {
       if (i + 2 * lookahead < arcs.size()) prefetch(cursor + arcs[i + 2 * lookahead].u);
       if (i + lookahead < arcs.size()) prefetch(targets + cursor[arcs[i + lookahead].u]);
       targets[cursor[arcs[i].u]++] = arcs[i].v;
     }
   });
-  dropped = {num_edges - total / 2, tidy_rows(rows, run)};
+  return rows;
+}
+
+/// Completes sorted upper rows with each node's lower neighbours.
+inline void mirror_rows(Rows& rows, Run& run) {
+  run.phase("mirroring edges");
+  const NodeId n = rows.num_nodes();
+  const EdgeId half = rows.targets.size();
+  auto lower = run.filled<NodeId>(n, 0);
+  const auto backwards = [&](std::uint64_t stage, auto visit) {
+    for (NodeId v = n; v-- > 0;) {
+      if (now_and_then(v)) {
+        run.check();
+        run.advance(stage * n + (n - v), std::uint64_t{3} * n);
+      }
+      visit(v);
+    }
+  };
+  {
+    ArcBatches arcs(n, half, run, counting_into(lower.data()));
+    for (EdgeId e = 0; e < half; ++e) {
+      if (now_and_then(e)) {
+        run.check();
+        run.advance(e, 3 * half);
+      }
+      arcs.add(rows.targets[e], 0);
+    }
+    arcs.flush();
+  }
+
+  rows.targets.resize(2 * half);
+  NodeId* const targets = rows.targets.data();
+  EdgeId end = 2 * half;
+  backwards(1, [&](NodeId v) {
+    for (EdgeId e = std::exchange(rows.offsets[v + 1], end); e > rows.offsets[v];)
+      targets[--end] = targets[--e];
+    end -= lower[v];
+  });
+
+  // The gap at the front of each row fills from its back, and only from nodes that come later here.
+  const EdgeId* const offsets = rows.offsets.data();
+  ArcBatches arcs(n, half, run, [=, gaps = lower.data()](std::span<const Edge> mirrored) {
+    for (std::size_t i = 0; i < mirrored.size(); ++i) {
+      if (i + 2 * lookahead < mirrored.size()) {
+        const NodeId far = mirrored[i + 2 * lookahead].u;
+        const NodeId near = mirrored[i + lookahead].u;
+        prefetch(offsets + far);
+        prefetch(gaps + far);
+        prefetch(targets + offsets[near] + gaps[near] - 1);
+      }
+      const auto [v, u] = mirrored[i];
+      targets[offsets[v] + --gaps[v]] = u;
+    }
+  });
+  backwards(2, [&](NodeId u) {
+    for (const NodeId v : rows.row(u).subspan(lower[u])) arcs.add(v, u);
+  });
+  arcs.flush();
+}
+
+/// `num_edges` is how many edges the source gives, loops and repeats included.
+inline Rows build_rows(NodeId num_nodes, EdgeId num_edges, const EdgeSource& source, Run& run,
+                       Dropped& dropped) {
+  require_graph_memory(num_nodes, num_edges);
+  Rows rows = upper_rows(num_nodes, num_edges, source, run);
+  dropped.self_loops = num_edges - rows.targets.size();
+  dropped.repeated_edges = tidy_rows(rows, run);
+  mirror_rows(rows, run);
   return rows;
 }
 

@@ -73,4 +73,16 @@ inline const Costs unit_costs;
 /// Whether a sum of costs is within a budget, as 0.1 + 0.2 is within 0.3.
 constexpr bool affordable(double cost, double budget) { return cost <= budget * (1 + 1e-12); }
 
+/// The nodes, in order, that the budget can pay for once `spent` is gone.
+inline Nodes within_budget(const Costs& costs, Nodes nodes, double budget, double spent = 0) {
+  std::size_t kept = 0;
+  for (const NodeId v : nodes) {
+    if (!affordable(spent + costs(v), budget)) continue;
+    spent += costs(v);
+    nodes[kept++] = v;
+  }
+  nodes.resize(kept);
+  return nodes;
+}
+
 }  // namespace unknit::detail

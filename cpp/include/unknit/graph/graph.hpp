@@ -67,6 +67,12 @@ struct Rows {
     return {targets.data() + offsets[v], targets.data() + offsets[v + 1]};
   }
 
+  /// Views arrays that have been checked.
+  static Graph trusted(std::span<const EdgeId> starts, std::span<const NodeId> neighbors,
+                       std::shared_ptr<const void> owner) {
+    return {starts, neighbors, std::move(owner)};
+  }
+
   Graph freeze() && {
     const auto owner = std::make_shared<const Rows>(std::move(*this));
     return {owner->offsets, owner->targets, owner};
@@ -89,45 +95,66 @@ inline void prefetch_rows(const Graph& graph, std::span<const NodeId> nodes, std
   if (i + 2 * distance < nodes.size()) prefetch(graph.neighbors(nodes[i + 2 * distance]).data());
 }
 
-/// The neighbours worth prefetching: a hub's would push each other out of the cache.
+/// More of a hub's neighbours would push each other out of the cache.
+inline constexpr std::size_t most_prefetched = 32;
+
 inline std::span<const NodeId> first_neighbors(const Graph& graph, NodeId v) {
-  constexpr std::size_t most = 32;
   const auto row = graph.neighbors(v);
-  return row.first(std::min(row.size(), most));
+  return row.first(std::min(row.size(), most_prefetched));
+}
+
+/// So many nodes have rows that fit the second-level cache, on average.
+inline std::size_t nodes_per_block(NodeId num_nodes, EdgeId num_targets) {
+  constexpr EdgeId entries = 1U << 17;
+  return entries * num_nodes / (num_targets + 2 * EdgeId{num_nodes} + 1) + 1;
+}
+
+/// Throws unless the arrays are a graph's. `visit(begin, end)` is called for each block of nodes
+/// that has passed, while its rows are in the cache.
+template <class Visit>
+void check_rows(std::span<const EdgeId> offsets, std::span<const NodeId> targets, Run& run,
+                Visit visit) {
+  const auto require = [](bool holds, const char* fault) {
+    if (!holds) throw std::invalid_argument(std::string("not a valid graph: ") + fault);
+  };
+  require(!offsets.empty() && offsets.front() == 0 && offsets.back() == targets.size(),
+          "the offsets do not run from 0 to the number of targets");
+  const NodeId n = checked_node_count(offsets.size() - 1);
+  run.phase("checking");
+  // An edge adds its hash under its lower end and subtracts it under the higher one.
+  std::atomic<std::uint64_t> imbalance = 0;
+  const auto check_block = [&](NodeId begin, NodeId end) {
+    std::uint64_t sum = 0;
+    for (NodeId v = begin; v < end; ++v) {
+      require(offsets[v] <= offsets[v + 1] && offsets[v + 1] <= targets.size(),
+              "the offsets are out of order");
+      NodeId least = 0;
+      for (const NodeId w : targets.subspan(offsets[v], offsets[v + 1] - offsets[v])) {
+        require(w < n && w != v, "a neighbour is out of range, or is the node itself");
+        require(w >= least, "neighbours are not in rising order");
+        least = w + 1;
+        // The sum and the distance name the edge from either end, with no branch on which it is.
+        const std::int64_t step = std::int64_t{w} - v;
+        const auto sign = static_cast<std::uint64_t>(step >> 63);
+        const std::uint64_t distance = (static_cast<std::uint64_t>(step) ^ sign) - sign;
+        sum += (mix((std::uint64_t{v} + w) << 32 | distance) ^ sign) - sign;
+      }
+    }
+    imbalance += sum;
+    visit(begin, end);
+    run.advance(end, n);
+  };
+  run.for_blocks(n, check_block, nodes_per_block(n, targets.size()));
+  require(imbalance == 0, "an edge is listed under only one of its ends");
 }
 
 }  // namespace detail
 
 inline Graph Graph::view(std::span<const EdgeId> offsets, std::span<const NodeId> targets,
                          std::shared_ptr<const void> owner, const Execution& execution) {
-  const auto require = [](bool holds, const char* fault) {
-    if (!holds) throw std::invalid_argument(std::string("not a valid graph: ") + fault);
-  };
-  require(!offsets.empty() && offsets.front() == 0 && offsets.back() == targets.size(),
-          "the offsets do not run from 0 to the number of targets");
-  const NodeId n = detail::checked_node_count(offsets.size() - 1);
   return detail::execute(execution, [&](detail::Run& run) {
-    run.phase("checking");
-    // An edge adds its hash under its lower end and subtracts it under the higher one.
-    std::atomic<std::uint64_t> imbalance = 0;
-    run.for_blocks(n, [&](NodeId begin, NodeId end) {
-      std::uint64_t sum = 0;
-      for (NodeId v = begin; v < end; ++v) {
-        require(offsets[v] <= offsets[v + 1] && offsets[v + 1] <= targets.size(),
-                "the offsets are out of order");
-        for (EdgeId e = offsets[v]; e < offsets[v + 1]; ++e) {
-          const NodeId w = targets[e];
-          require(w < n && w != v, "a neighbour is out of range, or is the node itself");
-          require(e == offsets[v] || targets[e - 1] < w, "neighbours are not in rising order");
-          const auto hash = detail::mix(std::uint64_t{std::min(v, w)} << 32 | std::max(v, w));
-          sum += v < w ? hash : 0 - hash;
-        }
-      }
-      imbalance += sum;
-      run.advance(end, n);
-    });
-    require(imbalance == 0, "an edge is listed under only one of its ends");
-    return Graph(offsets, targets, owner);
+    detail::check_rows(offsets, targets, run, [](NodeId /*begin*/, NodeId /*end*/) {});
+    return Graph(offsets, targets, std::move(owner));
   });
 }
 

@@ -63,7 +63,8 @@ class EdgeListReader {
         run_(run),
         edges_(run),
         skipped_lines_(known.skipped_lines),
-        declared_nodes_(known.declared_nodes) {}
+        declared_nodes_(known.declared_nodes),
+        likely_from_one_(known.declared_nodes.has_value()) {}
 
   /// After reading: how many fields a row has.
   std::size_t num_fields() const { return layout_.num_fields; }
@@ -80,13 +81,20 @@ class EdgeListReader {
       if (block.empty()) block = blocks_.next();
     }
     const std::uint64_t first_line = lines_;
-    while (!block.empty()) block = parse_and_read_on(block);
+    while (!block.empty()) {
+      block = parse_and_read_on(block);
+      require_room_for_the_rest();
+    }
     if (!unfinished_.empty()) refuse_open_quote();
     if (edges_.size() == 0 && !declared_nodes_)
       refuse(lines_ == 0 ? "the file is empty" : "the file holds no edges");
 
     const bool text_labels = edges_.holds_text();
-    LabeledGraph result = std::move(edges_).build(declared_nodes_);
+    parsers_.clear();
+    blocks_.release();
+    LabeledGraph result = std::move(edges_).build(
+        declared_nodes_ ? std::optional(DeclaredNodes{*declared_nodes_, likely_from_one_})
+                        : std::nullopt);
     note_layout(result, first_line, text_labels);
     note_counts(result);
     return result;
@@ -181,7 +189,7 @@ class EdgeListReader {
       if (edges_.holds_text()) {
         edges_.add(parser.tokens);
       } else {
-        edges_.add(parser.edges, parser.highest);
+        edges_.add(parser.edges);
       }
       lines_ += parser.lines();
       doubtful_comments_ += parser.doubtful_comments;
@@ -189,6 +197,14 @@ class EdgeListReader {
     unfinished_ = parsers.back().unfinished();
     if (unfinished_.size() > longest_quoted) refuse_open_quote();
     return next;
+  }
+
+  /// Projects the edges so far over the whole file. Half of them may prove to be repeats.
+  void require_room_for_the_rest() const {
+    const double read = run_.fraction();
+    if (edges_.size() < edge_batch || read == 0) return;
+    const auto projected = static_cast<EdgeId>(static_cast<double>(edges_.size()) / read);
+    require_memory(4 * projected, "a list of about " + std::to_string(projected) + " edges");
   }
 
   [[noreturn]] void refuse_open_quote() const {
@@ -250,6 +266,7 @@ class EdgeListReader {
   std::uint64_t doubtful_comments_ = 0;
   std::uint64_t skipped_lines_;
   std::optional<NodeId> declared_nodes_;
+  bool likely_from_one_;  // size lines come with files that count from 1
   std::optional<std::int64_t> declared_edges_;
 };
 

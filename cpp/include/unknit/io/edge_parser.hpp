@@ -10,8 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "unknit/graph/labels.hpp"
-#include "unknit/io/gzip.hpp"
+#include "unknit/graph/numbering.hpp"
 #include "unknit/io/layout.hpp"
 
 namespace unknit::detail {
@@ -37,7 +36,6 @@ class EdgeParser {
  public:
   /// While every label is a small integer, edges hold the labels themselves.
   Buffer<Edge> edges;
-  NodeId highest = 0;
   bool needs_text = false;
 
   /// Otherwise each edge is two tokens.
@@ -57,7 +55,6 @@ class EdgeParser {
   void parse(std::string_view text, const Layout& layout, bool as_text) {
     edges.clear();
     tokens.clear();
-    highest = 0;
     needs_text = false;
     error.reset();
     doubtful_comments = 0;
@@ -84,7 +81,6 @@ class EdgeParser {
     const char* line = records.rest().data();
     const char* const end = line + records.rest().size();
     const std::size_t before = edges.size();
-    NodeId top = highest;
     while (end - line > margin) {
       Edge edge{};
       const char* at = read_short_integer(line, edge.u);
@@ -99,10 +95,8 @@ class EdgeParser {
         if (at[0] == '\r' && at + 1 != end && at[1] == '\n') ++at;
       }
       edges.push_back(edge);
-      top = std::max({top, edge.u, edge.v});
       line = at + 1;
     }
-    highest = top;
     records.jump(line, edges.size() - before);
   }
 
@@ -147,7 +141,6 @@ class EdgeParser {
       return;
     }
     edges.push_back({static_cast<NodeId>(*u), static_cast<NodeId>(*v)});
-    highest = std::max({highest, edges.back().u, edges.back().v});
   }
 
   void fail(const std::string& cause) { error.emplace("", records_.lines(), cause); }

@@ -17,14 +17,6 @@
 
 namespace unknit::detail {
 
-/// Compilers turn this into one load where the machine is little-endian.
-inline std::uint64_t little_endian_word(const char* bytes) {
-  const auto at = [&](int i) {
-    return std::uint64_t{static_cast<unsigned char>(bytes[i])} << 8 * i;
-  };
-  return at(0) | at(1) | at(2) | at(3) | at(4) | at(5) | at(6) | at(7);
-}
-
 /// CRC-32, eight bytes a step: table k holds the effect of a byte followed by k zero bytes.
 inline std::uint32_t crc32(std::uint32_t crc, std::string_view bytes) {
   static constexpr auto tables = [] {

@@ -43,6 +43,19 @@ namespace detail {
 /// Writes up to `size` bytes and returns how many, or 0 at the end.
 using Source = std::function<std::size_t(char* out, std::size_t size)>;
 
+/// Takes the next piece of a file being written.
+using Sink = std::function<void(std::string_view)>;
+
+inline constexpr std::string_view binary_magic = "\x89UNKNIT\n";
+
+/// Compilers turn this into one load where the machine is little-endian.
+inline std::uint64_t little_endian_word(const char* bytes) {
+  const auto at = [&](int i) {
+    return std::uint64_t{static_cast<unsigned char>(bytes[i])} << 8 * i;
+  };
+  return at(0) | at(1) | at(2) | at(3) | at(4) | at(5) | at(6) | at(7);
+}
+
 class Input {
  public:
   explicit Input(Source source) : source_(std::move(source)) {}

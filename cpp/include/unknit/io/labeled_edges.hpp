@@ -16,42 +16,36 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/graph/build.hpp"
-#include "unknit/graph/labels.hpp"
+#include "unknit/graph/numbering.hpp"
+#include "unknit/io/edge_store.hpp"
 #include "unknit/io/records.hpp"
 
 namespace unknit::detail {
 
-/// The value of a whole number written as a float, as in `12.0` or `1.200e+01`.
-inline std::optional<std::int64_t> whole_number(std::string_view text) {
-  const std::size_t point = text.find('.');
-  if (point == std::string_view::npos) return plain_integer(text);
-  std::string_view fraction = text.substr(point + 1);
-  std::string digits(text.substr(0, point));
-  if (const std::size_t e = fraction.find("e+"); e != std::string_view::npos) {
-    const std::string_view power = fraction.substr(e + 2);
-    if (power.size() != 2 || !is_digit(power[0]) || !is_digit(power[1])) return {};
-    const auto shift = static_cast<std::size_t>(10 * (power[0] - '0') + power[1] - '0');
-    if (shift > e) return {};  // digits were rounded away
-    digits += fraction.substr(0, shift);
-    fraction = fraction.substr(shift, e - shift);
-  } else if (fraction.empty() || fraction == "000") {
-    return {};  // 1.000 may be a thousand
-  }
-  return fraction.find_first_not_of('0') == std::string_view::npos ? plain_integer(digits)
-                                                                   : std::nullopt;
-}
+/// The node count that a header gives. If the labels all lie in 0..N-1, or else in 1..N, the
+/// missing ones are isolated nodes.
+struct DeclaredNodes {
+  NodeId count;
+  bool likely_from_one;  // which settles labels that fit both ranges
+};
 
 class LabeledEdges {
  public:
   explicit LabeledEdges(Run& run) : run_(run) {}
 
   bool holds_text() const { return interner_.has_value(); }
-  EdgeId size() const { return size_; }
+  EdgeId size() const { return edges_.size(); }
 
-  void add(std::span<const Edge> edges, NodeId highest) {
-    highest_ = std::max(highest_, highest);
-    for (const Edge edge : edges) append(edge);
+  void add(std::span<const Edge> edges) {
+    NodeId lowest = lowest_;
+    NodeId highest = highest_;
+    for (const Edge edge : edges) {
+      lowest = std::min({lowest, edge.u, edge.v});
+      highest = std::max({highest, edge.u, edge.v});
+      edges_.add(edge);
+    }
+    lowest_ = lowest;
+    highest_ = highest;
   }
 
   /// Two tokens an edge.
@@ -62,121 +56,142 @@ class LabeledEdges {
         interner.prefetch_slot(tokens[i + lookahead]);
         interner.prefetch_slot(tokens[i + lookahead + 1]);
       }
-      append({interner.intern(tokens[i]), interner.intern(tokens[i + 1])});
+      edges_.add({interner.intern(tokens[i]), interner.intern(tokens[i + 1])});
     }
   }
 
   /// The table of strings, to which the edges so far are converted on first use.
   Interner& text_labels() {
     if (interner_) return *interner_;
-    Interner& interner = interner_.emplace();
-    for (auto& batch : batches_) {
+    Interner& interner = interner_.emplace(run_);
+    const auto id = [&](NodeId label) {
       run_.check();
-      const auto id = [&](NodeId label) {
-        return interner.intern(Interner::token(std::to_string(label)));
-      };
+      return interner.intern(Interner::token(std::to_string(label)));
+    };
+    const auto convert = [&](std::span<Edge> batch) {
       for (Edge& edge : batch) edge = {id(edge.u), id(edge.v)};
-    }
+    };
+    edges_.for_each(convert, true);
     return interner;
   }
 
-  /// `declared_nodes` comes from a header. If the labels all lie in 0..N-1, or else in 1..N, the
-  /// missing ones are isolated nodes.
-  LabeledGraph build(std::optional<NodeId> declared_nodes) && {
-    run_.phase("numbering nodes");
+  LabeledGraph build(std::optional<DeclaredNodes> declared) && {
     LabeledGraph result;
-    const NodeId n = interner_ ? number_strings(*interner_, declared_nodes, result)
-                               : number_integers(declared_nodes, result);
-    const auto source = [&](const EdgeSink& sink) {
-      for (const auto& batch : batches_) sink(batch);
+    const NodeId n = interner_ ? number_strings(std::move(*interner_).release(), declared, result)
+                               : number_integers(declared);
+    const auto take_labels = [&] {
+      if (index_) result.labels = Labels(std::move(*index_).labels(run_));
+      index_.reset();
     };
+    if (index_ && !index_->is_compact()) take_labels();
     Dropped dropped;
-    result.graph = build_rows(n, size_, source, run_, dropped).freeze();
+    const auto source = [&](const EdgeSink& sink) { edges_.for_each(sink); };
+    result.graph = build_rows(n, size(), source, run_, dropped).freeze();
     result.self_loops = dropped.self_loops;
     result.repeated_edges = dropped.repeated_edges;
+    take_labels();
     return result;
   }
 
  private:
-  void append(Edge edge) {
-    if (size_++ % edge_batch == 0) {
-      require_memory(size_ * sizeof(Edge), "a graph with the edges read so far");
-      batches_.emplace_back().reserve(size_ == 1 ? 0 : edge_batch);
-    }
-    batches_.back().push_back(edge);
+  template <class Visit>
+  void pass(const char* phase, bool changes_edges, Visit visit) {
+    run_.phase(phase);
+    EdgeId done = 0;
+    const auto watched = [&](std::span<Edge> batch) {
+      run_.check();
+      visit(batch);
+      run_.advance(done += batch.size(), size());
+    };
+    edges_.for_each(watched, changes_edges);
   }
 
   template <class Rename>
   void rename(Rename new_id) {
-    run_.parallel(batches_.size(), [&](std::size_t i, unsigned /*worker*/) {
-      run_.check();
-      for (Edge& edge : batches_[i]) edge = {new_id(edge.u), new_id(edge.v)};
+    pass("numbering nodes", true, [&](std::span<Edge> batch) {
+      run_.for_blocks(batch.size(), [&](std::size_t begin, std::size_t end) {
+        for (Edge& edge : batch.subspan(begin, end - begin))
+          edge = {new_id(edge.u), new_id(edge.v)};
+      });
     });
   }
 
-  NodeId number_integers(std::optional<NodeId> declared, LabeledGraph& result) {
-    if (declared && (highest_ < *declared || size_ == 0)) return *declared;
-    const auto each = [&](auto visit) {
-      for (const auto& batch : batches_) {
-        run_.check();
+  NodeId number_integers(std::optional<DeclaredNodes> declared) {
+    const NodeId n = declared ? declared->count : 0;
+    const bool fits_from_zero = declared && (highest_ < n || size() == 0);
+    const bool fits_from_one = n > 0 && lowest_ > 0 && highest_ <= n;
+    if (fits_from_zero && !(fits_from_one && declared->likely_from_one)) return n;
+    const auto one_to_n = [&](auto visit) {
+      for (NodeId v = 0; v < n; ++v) visit(v + 1);
+    };
+    const auto those_named = [&](auto visit) {
+      pass("finding nodes", false, [&](std::span<const Edge> batch) {
         for (const auto [u, v] : batch) {
           visit(u);
           visit(v);
         }
-      }
-    };
-    IntegerIndex index(0, highest_, 2 * size_, run_, each);
-    if (declared == highest_ && index.size() < highest_ && !index.starts_at(0)) {
-      require_graph_memory(2 * EdgeId{highest_}, size_);
-      index = IntegerIndex(1, highest_, highest_, run_, [&](auto visit) {
-        for (NodeId v = 0; v < highest_; ++v) visit(v + 1);
       });
+    };
+    if (fits_from_one) require_graph_memory(2 * EdgeId{n}, size());
+    const IntegerIndex& index =
+        fits_from_one ? index_.emplace(1, n, n, run_, one_to_n)
+                      : index_.emplace(lowest_, highest_, 2 * size(), run_, those_named);
+    if (highest_ - lowest_ + EdgeId{1} == index.size() || fits_from_one) {
+      if (const NodeId first = fits_from_one ? 1 : lowest_; first != 0)
+        rename([first](NodeId label) { return label - first; });
+    } else {
+      rename([&](NodeId label) { return index(label); });
     }
-    if (!index.is_identity()) rename([&](NodeId label) { return index(label); });
-    const NodeId n = index.size();
-    result.labels = Labels(std::move(index).labels());
-    return n;
+    return index.size();
   }
 
-  NodeId number_strings(Interner& interner, std::optional<NodeId> declared, LabeledGraph& result) {
-    Strings strings = std::move(interner).release();
-    std::vector<std::int64_t> values;
+  NodeId number_strings(Strings strings, std::optional<DeclaredNodes> declared,
+                        LabeledGraph& result) {
+    run_.phase("numbering nodes");
+    Buffer<std::int64_t> values;
     std::optional<std::size_t> respelled;
     for (std::size_t i = 0; i < strings.size(); ++i) {
       if (now_and_then(i)) run_.check();
       const auto value = whole_number(strings[i]);
       if (!value) {
         const auto n = static_cast<NodeId>(strings.size());
-        result.labels = Labels(std::move(strings));
+        result.labels = Labels(LabelData::of(std::move(strings)));
         return n;
       }
+      if (i == 0) values.reserve(strings.size());
       values.push_back(*value);
       if (!respelled && !plain_integer(strings[i])) respelled = i;
     }
-    if (values.empty()) return number_integers(declared, result);
-    if (respelled)
+    if (values.empty()) return number_integers(declared);
+    if (respelled) {
       result.notes.push_back("labels such as " + quote(strings[*respelled]) +
                              " were read as whole numbers");
-    const auto [low, high] = std::ranges::minmax(values);
-    if (low >= 0 && high <= no_node) {
-      rename([&](NodeId id) { return static_cast<NodeId>(values[id]); });
-      highest_ = static_cast<NodeId>(high);
-      return number_integers(declared, result);
     }
-    IntegerIndex index(low, high, values.size(), run_,
-                       [&](auto visit) { std::ranges::for_each(values, visit); });
-    for (auto& value : values) value = index(value);
+    strings = {};
+    const auto [low, high] = std::ranges::minmax(values);
+    const bool are_small = low >= 0 && high <= no_node;
+    if (!are_small) {
+      const IntegerIndex& index = index_.emplace(low, high, values.size(), run_, [&](auto visit) {
+        std::ranges::for_each(values, visit);
+      });
+      run_.for_blocks(values.size(), [&](std::size_t begin, std::size_t end) {
+        for (std::size_t i = begin; i < end; ++i) values[i] = index(values[i]);
+      });
+      rename([&](NodeId id) { return static_cast<NodeId>(values[id]); });
+      return index.size();
+    }
     rename([&](NodeId id) { return static_cast<NodeId>(values[id]); });
-    const NodeId n = index.size();
-    result.labels = Labels(std::move(index).labels());
-    return n;
+    lowest_ = static_cast<NodeId>(low);
+    highest_ = static_cast<NodeId>(high);
+    return number_integers(declared);
   }
 
   Run& run_;
-  std::vector<Buffer<Edge>> batches_;
-  EdgeId size_ = 0;
+  EdgeStore edges_;
+  NodeId lowest_ = no_node;
   NodeId highest_ = 0;
   std::optional<Interner> interner_;
+  std::optional<IntegerIndex> index_;
 };
 
 }  // namespace unknit::detail

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/io/labeled_edges.hpp"
+#include "unknit/io/records.hpp"
 #include "unknit/io/text.hpp"
 
 namespace unknit::detail {

@@ -35,6 +35,26 @@ inline std::optional<std::int64_t> plain_integer(std::string_view text) {
                                                                   : std::nullopt;
 }
 
+/// The value of a whole number written as a float, as in `12.0` or `1.200e+01`.
+inline std::optional<std::int64_t> whole_number(std::string_view text) {
+  const std::size_t point = text.find('.');
+  if (point == std::string_view::npos) return plain_integer(text);
+  std::string_view fraction = text.substr(point + 1);
+  std::string digits(text.substr(0, point));
+  if (const std::size_t e = fraction.find("e+"); e != std::string_view::npos) {
+    const std::string_view power = fraction.substr(e + 2);
+    if (power.size() != 2 || !is_digit(power[0]) || !is_digit(power[1])) return {};
+    const auto shift = static_cast<std::size_t>(10 * (power[0] - '0') + power[1] - '0');
+    if (shift > e) return {};  // digits were rounded away
+    digits += fraction.substr(0, shift);
+    fraction = fraction.substr(shift, e - shift);
+  } else if (fraction.empty() || fraction == "000") {
+    return {};  // 1.000 may be a thousand
+  }
+  return fraction.find_first_not_of('0') == std::string_view::npos ? plain_integer(digits)
+                                                                   : std::nullopt;
+}
+
 /// Whether the text looks like a number of any spelling, such as 007, -1.5, 0,5 or 1e-3.
 inline bool is_numeric(std::string_view text) {
   return text.find_first_not_of("0123456789+-.,eE") == std::string_view::npos &&

@@ -67,6 +67,7 @@ inline bool zero_bytes_at(std::string_view head, std::size_t parity) {
 
 inline void refuse_binary(std::string_view head) {
   using namespace std::string_view_literals;
+  if (head.starts_with(binary_magic)) refuse("this is a binary graph, not text");
   for (const auto& [magic, name] : {std::pair("BZh91AY"sv, "bzip2"),
                                     {"\xfd"
                                      "7zXZ"sv,
@@ -158,6 +159,12 @@ class LineBlocks {
       rest_ = text.substr(cut + 1);
       return text.substr(0, cut + 1);
     }
+  }
+
+  /// Frees the blocks, after the end.
+  void release() {
+    block_ = Buffer<char>();
+    previous_ = Buffer<char>();
   }
 
  private:

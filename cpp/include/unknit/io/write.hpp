@@ -1,29 +1,46 @@
-// Writes a graph as text, a piece at a time.
+// Writes graphs and tables of integers as text, a piece at a time.
 #pragma once
 
 #include <array>
 #include <charconv>
 #include <cstdint>
-#include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 
 #include "unknit/graph/graph.hpp"
+#include "unknit/io/input.hpp"
 
 namespace unknit::detail {
 
-using TextSink = std::function<void(std::string_view)>;
+template <class Integer>
+void append_integer(std::string& text, Integer value) {
+  std::array<char, 24> digits{};
+  text.append(digits.data(),
+              std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+}
+
+/// Rows of `width` integers.
+inline std::string join_integers(std::span<const std::int64_t> values, std::size_t width,
+                                 std::string_view between, std::string_view after) {
+  std::string text;
+  for (std::size_t i = 0, column = 1; i < values.size(); ++i, ++column) {
+    append_integer(text, values[i]);
+    text += column == width ? after : between;
+    if (column == width) column = 0;
+  }
+  return text;
+}
 
 /// `# Nodes: N Edges: M`, then each edge once, as two indices and a tab.
-inline void write_edge_list(const Graph& graph, const TextSink& sink, Run& run) {
+inline void write_edge_list(const Graph& graph, const Sink& sink, Run& run) {
   constexpr std::size_t piece_size = 1U << 20;
   run.phase("writing");
   std::string text = "# Nodes: " + std::to_string(graph.num_nodes()) +
                      " Edges: " + std::to_string(graph.num_edges()) + "\n";
   const auto append = [&](NodeId v, char after) {
-    std::array<char, 16> digits{};
-    text.append(digits.data(),
-                std::to_chars(digits.data(), digits.data() + digits.size(), v).ptr) += after;
+    append_integer(text, v);
+    text += after;
   };
   for (NodeId u = 0; u < graph.num_nodes(); ++u) {
     for (const NodeId v : graph.neighbors(u)) {

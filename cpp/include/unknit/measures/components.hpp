@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -24,8 +25,8 @@ class Components {
     NodeId size;
   };
 
-  /// The components of the graph without `removed`.
-  Components(const Graph& graph, std::span<const NodeId> removed, Run& run)
+  /// The components of the graph without `removed`. It `reports` progress if it is a phase itself.
+  Components(const Graph& graph, std::span<const NodeId> removed, Run& run, bool reports = false)
       : graph_(&graph), slots_(run.filled<std::int32_t>(graph.num_nodes(), -1)) {
     for (std::size_t i = 0; i < removed.size(); ++i) {
       if (now_and_then(i)) run.check();
@@ -33,7 +34,10 @@ class Components {
     }
     const NodeId n = graph.num_nodes();
     for (NodeId v = 0; v < n; ++v) {
-      if (now_and_then(v)) run.check();
+      if (now_and_then(v)) {
+        run.check();
+        if (reports) run.advance(v, n);
+      }
       prefetch_earlier(v);
       if (!contains(v)) continue;
       NodeId root = v;
@@ -91,6 +95,28 @@ class Components {
     return total;
   }
 
+  /// Marks removed nodes that would plainly form a component of more than `max_size`. It changes
+  /// nothing and goes in the order of the rows, so it is far quicker than asking node by node.
+  std::vector<std::uint64_t> too_large(NodeId max_size, Run& run) const {
+    constexpr NodeId stage = 8;
+    std::vector<std::uint64_t> bits(graph_->num_nodes() / 64 + 1, 0);
+    run.for_blocks(graph_->num_nodes(), [&](NodeId begin, NodeId end) {
+      Nodes removed;
+      for (NodeId v = begin; v < end; ++v) {
+        if (!contains(v)) removed.push_back(v);
+      }
+      for (std::size_t i = 0; i < removed.size(); ++i) {
+        if (i + stage < removed.size()) {
+          for (const NodeId w : first_neighbors(*graph_, removed[i + stage])) prefetch(&slots_[w]);
+        }
+        const NodeId v = removed[i];
+        bits[v / 64] |= std::uint64_t{first_pieces_exceed(v, max_size)} << v % 64;
+      }
+      run.advance(end, graph_->num_nodes());
+    });
+    return bits;
+  }
+
   /// Puts a removed node back, and returns the root of its component.
   NodeId restore(NodeId v) {
     slots_[v] = -1;
@@ -123,6 +149,21 @@ class Components {
     return a;
   }
 
+  bool first_pieces_exceed(NodeId v, NodeId max_size) const {
+    std::array<NodeId, most_prefetched + 1> roots;
+    std::size_t present = 0;
+    for (const NodeId w : first_neighbors(*graph_, v)) {
+      roots[present] = w;
+      present += contains(w) ? 1U : 0U;
+    }
+    NodeId total = 1;
+    for (std::size_t i = 0; i < present && total <= max_size; ++i) {
+      while (slots_[roots[i]] >= 0) roots[i] = static_cast<NodeId>(slots_[roots[i]]);
+      if (std::count(roots.data(), &roots[i], roots[i]) == 0) total += size(roots[i]);
+    }
+    return total > max_size;
+  }
+
   void prefetch_parent(NodeId v) const {
     prefetch(&slots_[static_cast<NodeId>(std::max(slots_[v], 0))]);
   }
@@ -130,9 +171,12 @@ class Components {
   void prefetch_earlier(NodeId v) const {
     constexpr NodeId stage = 8;
     if (v + 2 * stage >= graph_->num_nodes()) return;
-    for (const NodeId w : first_neighbors(*graph_, v + 2 * stage))
-      prefetch(&slots_[std::min(w, v)]);
-    for (const NodeId w : first_neighbors(*graph_, v + stage)) prefetch_parent(std::min(w, v));
+    for (const NodeId w : neighbors_if_kept(v + 2 * stage)) prefetch(&slots_[std::min(w, v)]);
+    for (const NodeId w : neighbors_if_kept(v + stage)) prefetch_parent(std::min(w, v));
+  }
+
+  std::span<const NodeId> neighbors_if_kept(NodeId v) const {
+    return contains(v) ? first_neighbors(*graph_, v) : std::span<const NodeId>();
   }
 
   const Graph* graph_;

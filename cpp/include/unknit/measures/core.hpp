@@ -28,6 +28,7 @@ class Core {
         k_(static_cast<std::int32_t>(std::min(k, max_nodes))),
         records_(graph.num_nodes()),
         peeled_(k == 0 ? 1 : std::size_t{graph.num_nodes()} + 1) {
+    removed_.reserve(graph.num_nodes());  // untouched pages cost nothing, and growing would copy
     run.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
       for (NodeId v = begin; v < end; ++v) {
         NodeId link = 0;
@@ -101,10 +102,8 @@ class Core {
       const std::size_t j = i + stages * stage;
       if (j < nodes.size() && records_[nodes[j]].degree >= least_degree) fetch(nodes[j]);
     };
-    if (i + 5 * stage < nodes.size()) {
-      prefetch(&records_[nodes[i + 5 * stage]]);
-      prefetch(&graph_.offsets()[nodes[i + 5 * stage]]);
-    }
+    if (i + 6 * stage < nodes.size()) prefetch(&records_[nodes[i + 6 * stage]]);
+    at_stage(4, [&](NodeId v) { prefetch(&graph_.offsets()[v]); });
     at_stage(3, [&](NodeId v) {
       const auto row = graph_.neighbors(v);
       prefetch(row.data());

@@ -28,9 +28,10 @@ struct Evaluation {
 
 namespace detail {
 
-inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> nodes) {
+inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
   std::vector<bool> listed(graph.num_nodes());
   for (const NodeId v : nodes) {
+    run.check();
     if (v >= graph.num_nodes() || listed[v]) {
       throw std::invalid_argument(
           "node " + std::to_string(v) +
@@ -46,7 +47,10 @@ void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visi
   Components components(graph, nodes, run);
   const Buffer<NodeId> backwards(nodes.rbegin(), nodes.rend());
   for (std::size_t i = 0; i < backwards.size(); ++i) {
-    if (now_and_then(i)) run.check();
+    if (now_and_then(i)) {
+      run.check();
+      run.advance(i, backwards.size());
+    }
     components.prefetch_around(backwards, i);
     visit(nodes.size() - i, components);
     components.restore(backwards[i]);
@@ -118,7 +122,7 @@ inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes,
                            const Execution& execution = {}) {
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("measuring");
-    detail::require_distinct_nodes(graph, nodes);
+    detail::require_distinct_nodes(graph, nodes, run);
     return detail::evaluate(graph, nodes, run);
   });
 }
@@ -131,7 +135,7 @@ inline std::uint64_t connected_pairs(const Graph& graph, std::span<const NodeId>
   if (hops == 0U) throw std::invalid_argument("hops must be at least 1");
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("counting pairs");
-    detail::require_distinct_nodes(graph, nodes);
+    detail::require_distinct_nodes(graph, nodes, run);
     return detail::connected_pairs(graph, nodes, hops, run);
   });
 }
@@ -141,7 +145,7 @@ inline NodeId core_size(const Graph& graph, std::span<const NodeId> nodes, NodeI
                         const Execution& execution = {}) {
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("measuring the core");
-    detail::require_distinct_nodes(graph, nodes);
+    detail::require_distinct_nodes(graph, nodes, run);
     return detail::Core(graph, k, run, nodes).size();
   });
 }

@@ -33,7 +33,7 @@ class Beliefs {
  public:
   Beliefs(const Task& task, Core& core, const BPD& options)
       : random_(task.seed),
-        graph_(core, random_, task.run),
+        graph_(core, sizeof(Message), random_, task.run),
         messages_(graph_.num_arcs()),
         // Rounded, as libraries disagree on the last digit.
         removal_(static_cast<float>(std::exp(-options.x))),

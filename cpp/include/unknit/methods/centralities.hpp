@@ -92,11 +92,11 @@ inline Nodes adaptive_order(const Task& task, const Goal& goal, const ScoreFunct
 
 inline Method centrality_method(std::string name, bool adaptive, Amount batch,
                                 const ScoreFunction& score) {
-  require_option(batch.is_share() || batch.of(0) >= 1, "batch must be at least 1");
+  require_option(batch._is_share() || batch._of(0) >= 1, "batch must be at least 1");
   const auto order = [=](const Task& task, const Goal& goal) {
     if (adaptive)
       return adaptive_order(task, goal, score,
-                            std::max<std::size_t>(1, batch.of(task.graph.num_nodes())));
+                            std::max<std::size_t>(1, batch._of(task.graph.num_nodes())));
     const Vector scores = score(task);
     // A centrality cut short may have told no two nodes apart yet.
     if (task.run.out_of_time() &&
@@ -114,7 +114,7 @@ struct Degree {
   Amount batch = 1;
   operator Method() const {
     Method method = detail::centrality_method("degree", adaptive, batch, detail::degrees);
-    if (!adaptive || batch.of(0) != 1) return method;
+    if (!adaptive || batch._of(0) != 1) return method;
     return Method(
         {.name = "degree", .order = detail::highest_degree_order, .scores = detail::degrees});
   }

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "unknit/methods/method.hpp"
 #include "unknit/steps/order_by.hpp"
@@ -20,51 +21,82 @@ namespace detail {
 class TopBucket {
  public:
   TopBucket(const Core& core, Run& run)
-      : core_(core), run_(run), watched_(std::size_t{core.size()} + 1) {
-    for (NodeId v = 0; v < core.graph().num_nodes(); ++v) floor_ = std::max(floor_, core.degree(v));
+      : core_(core),
+        run_(run),
+        watched_(core.graph().num_nodes()),
+        blocks_((watched_.size() + block_size - 1) / block_size) {
+    floor_ = scan(true) / 2;
   }
 
   /// Fills `bucket` and returns its degree. The core must not be empty.
   std::int32_t next(Buffer<NodeId>& bucket) {
-    std::int32_t top = keep_above_floor(count_, [&](std::size_t i) { return watched_[i]; });
-    while (count_ == 0) {
+    std::int32_t top = scan(false);
+    while (top < 0) {
       floor_ /= 2;
-      top = keep_above_floor(core_.graph().num_nodes(),
-                             [](std::size_t i) { return static_cast<NodeId>(i); });
+      top = scan(true);
     }
-    bucket.resize(count_ + 1);
     std::size_t size = 0;
-    for (std::size_t i = 0; i < count_; ++i) {
-      if (now_and_then(i)) run_.check();
-      bucket[size] = watched_[i];
-      size += core_.degree(watched_[i]) == top ? 1U : 0U;
+    for (Block& block : blocks_) {
+      block.start = size;
+      size += block.top == top ? block.at_top : 0;
     }
+    bucket.clear();
     bucket.resize(size);
+    for_each_block([&](const Block& block, NodeId first) {
+      for (std::size_t i = 0, at = block.start; block.top == top && at < block.start + block.at_top;
+           ++i) {
+        bucket[at] = first + watched_[first + i];
+        at += core_.degree(bucket[at]) == top ? 1U : 0U;
+      }
+    });
     return top;
   }
 
  private:
-  template <class NodeAt>
-  std::int32_t keep_above_floor(std::size_t candidates, NodeAt node_at) {
-    std::int32_t top = 0;
-    std::size_t kept = 0;
-    const std::int32_t floor = floor_;
-    for (std::size_t i = 0; i < candidates; ++i) {
-      if (now_and_then(i)) run_.check();
-      const NodeId v = node_at(i);
-      const std::int32_t degree = core_.degree(v);
-      watched_[kept] = v;
-      kept += degree >= floor ? 1U : 0U;
-      top = std::max(top, degree);
-    }
-    count_ = kept;
-    return top;
+  /// Nodes are watched in blocks, each by its place in its block.
+  static constexpr std::size_t block_size = 1U << 16;
+  struct Block {
+    std::size_t count = 0;
+    std::int32_t top = -1;
+    std::size_t at_top = 0;
+    std::size_t start = 0;  // in the bucket
+  };
+
+  template <class Visit>
+  void for_each_block(Visit visit) {
+    run_.for_blocks(
+        blocks_.size(),
+        [&](std::size_t begin, std::size_t end) {
+          for (std::size_t i = begin; i < end; ++i)
+            visit(blocks_[i], static_cast<NodeId>(i * block_size));
+        },
+        4);
+  }
+
+  /// Drops the nodes below the floor, and returns the highest degree of the rest, or -1.
+  std::int32_t scan(bool all_nodes) {
+    for_each_block([&, floor = floor_](Block& block, NodeId first) {
+      std::uint16_t* const places = &watched_[first];
+      const std::size_t count =
+          all_nodes ? std::min(block_size, watched_.size() - first) : block.count;
+      Block found{.top = floor};
+      for (std::size_t i = 0; i < count; ++i) {
+        const auto place = all_nodes ? static_cast<std::uint16_t>(i) : places[i];
+        const std::int32_t degree = core_.degree(first + place);
+        if (degree > found.top) found = {found.count, degree};
+        found.at_top += degree == found.top ? 1U : 0U;
+        places[found.count] = place;
+        found.count += degree >= floor ? 1U : 0U;
+      }
+      block = found.count == 0 ? Block() : found;
+    });
+    return blocks_.empty() ? -1 : std::ranges::max(blocks_, {}, &Block::top).top;
   }
 
   const Core& core_;
   Run& run_;
-  Buffer<NodeId> watched_;
-  std::size_t count_ = 0;
+  Buffer<std::uint16_t> watched_;
+  std::vector<Block> blocks_;
   std::int32_t floor_ = 0;
 };
 

@@ -33,7 +33,7 @@ struct Order {
     const auto kept = std::make_shared<const detail::Nodes>(nodes);
     return Method(
         {.name = "order", .order = [kept](const detail::Task& task, const detail::Goal& /*goal*/) {
-           detail::require_distinct_nodes(task.graph, *kept);
+           detail::require_distinct_nodes(task.graph, *kept, task.run);
            return *kept;
          }});
   }

@@ -103,7 +103,7 @@ class CutQueue {
 
 /// Spends what is left of the budget on the highest degrees for their cost: for when time is up.
 inline void spend_on_hubs(const Task& task, Nodes& nodes, double budget) {
-  double spent = task.costs.total(nodes);
+  const double spent = task.costs.total(nodes);
   Nodes rest = other_nodes(task.graph, nodes);
   std::erase_if(rest, [&](NodeId v) {
     return task.graph.degree(v) == 0 || !affordable(spent + task.costs(v), budget);
@@ -111,11 +111,10 @@ inline void spend_on_hubs(const Task& task, Nodes& nodes, double budget) {
   std::vector<double> scores;
   for (const NodeId v : rest) scores.push_back(task.costs.per_cost(task.graph.degree(v), v));
   const auto most = task.costs.are_unit() ? static_cast<std::size_t>(budget - spent) : rest.size();
-  for (const NodeId i : highest_first(scores, most, task.seed, task.run)) {
-    if (!affordable(spent + task.costs(rest[i]), budget)) continue;
-    spent += task.costs(rest[i]);
-    nodes.push_back(rest[i]);
-  }
+  Nodes hubs = highest_first(scores, most, task.seed, task.run);
+  for (NodeId& i : hubs) i = rest[i];
+  hubs = within_budget(task.costs, std::move(hubs), budget, spent);
+  nodes.insert(nodes.end(), hubs.begin(), hubs.end());
 }
 
 /// Extends `nodes` for as long as the budget lasts, and by hubs once the time is up or `gives_up`.

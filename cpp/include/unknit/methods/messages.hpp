@@ -21,8 +21,9 @@ class MessageGraph {
  public:
   using Arc = std::uint32_t;
 
-  MessageGraph(const Core& core, Random& random, Run& run) : run_(run) {
+  MessageGraph(const Core& core, std::size_t message_bytes, Random& random, Run& run) : run_(run) {
     const Graph& graph = core.graph();
+    require_room(core, message_bytes);
     group_by_colour(core, random);
     Buffer<Arc> cursor(graph.num_nodes());
     EdgeId total = 0;
@@ -30,8 +31,6 @@ class MessageGraph {
       starts_.push_back(cursor[v] = static_cast<Arc>(total));
       total += static_cast<EdgeId>(core.degree(v));
     }
-    if (total >= dead)
-      throw std::invalid_argument("the 2-core is too large for message passing; use 'corehd'");
     starts_.push_back(static_cast<Arc>(total));
     replies_.resize(total);
     for (const NodeId v : nodes_) {
@@ -102,6 +101,15 @@ class MessageGraph {
   }
 
  private:
+  static void require_room(const Core& core, std::size_t message_bytes) {
+    EdgeId arcs = 0;
+    for (NodeId v = 0; v < core.graph().num_nodes(); ++v)
+      arcs += static_cast<EdgeId>(std::max(core.degree(v), 0));
+    if (arcs >= dead)
+      throw std::invalid_argument("the 2-core is too large for message passing; use 'corehd'");
+    require_memory(arcs * (2 * sizeof(Arc) + message_bytes), "message passing on this graph");
+  }
+
   static constexpr Arc dead = std::numeric_limits<Arc>::max();
 
   /// Within a colour, nodes of one degree are adjacent, so that loop lengths can be predicted.

@@ -40,7 +40,7 @@ class PeelingTimes {
         options_(options),
         width_(options.depth + 1),
         random_(task.seed),
-        graph_(core, random_, task.run),
+        graph_(core, 2 * width_ * sizeof(float), random_, task.run),
         messages_(task.run.filled(graph_.num_arcs() * 2 * width_, 0.0F)),
         fields_(task.run.filled(graph_.size() * width_, 0.0F)),
         noise_(fields_.size()),

@@ -29,8 +29,8 @@ class Budget {
                            "budget must be finite, and not negative");
   }
 
-  /// In cost units, for a graph of this size with these costs, if any.
-  double of(NodeId num_nodes, std::span<const double> costs) const {
+  /// Internal: in cost units, for a graph of this size with these costs, if any.
+  double _of(NodeId num_nodes, std::span<const double> costs) const {
     const bool is_share = value_ > 0 && value_ < 1;
     detail::require_option(is_whole_ || value_ < 1 || !costs.empty(),
                            "budget must be a whole count, or a share below 1");
@@ -39,7 +39,7 @@ class Budget {
     if (!is_share) return value_;
     if (total < 0x1p53 &&
         std::ranges::all_of(costs, [](double cost) { return cost == std::floor(cost); })) {
-      return static_cast<double>(Amount(value_).of(static_cast<std::uint64_t>(total)));
+      return static_cast<double>(Amount(value_)._of(static_cast<std::uint64_t>(total)));
     }
     return value_ * total;
   }
@@ -89,7 +89,7 @@ inline Result critical_nodes(const Graph& graph, Budget budget, std::optional<No
                           hops ? "critical_nodes with hops" : "critical_nodes without hops");
   const auto find = [&](const detail::Task& task) {
     return detail::find_critical(options.method._abilities(), task,
-                                 budget.of(graph.num_nodes(), options.costs), hops);
+                                 budget._of(graph.num_nodes(), options.costs), hops);
   };
   return detail::solve(
       graph, options, find, [&](const detail::Nodes& nodes, const detail::Task& task) {

@@ -18,8 +18,9 @@ inline bool serves_dismantle(const Method& method) {
 }
 
 inline NodeId size_limit(Amount max_size, NodeId num_nodes) {
-  const std::uint64_t size = max_size.of(num_nodes);
-  if (size == 0 && !max_size.is_share()) throw std::invalid_argument("max_size must be at least 1");
+  const std::uint64_t size = max_size._of(num_nodes);
+  if (size == 0 && !max_size._is_share())
+    throw std::invalid_argument("max_size must be at least 1");
   return static_cast<NodeId>(std::clamp<std::uint64_t>(size, 1, max_nodes));
 }
 

@@ -14,12 +14,12 @@ namespace unknit {
 struct Options {
   Method method = Auto{};
   std::uint64_t seed = 0;
-  std::optional<double> time_limit =
-      {};                ///< Seconds. A method cut short still gives a valid answer.
+  /// Seconds. A method cut short still gives a valid answer.
+  std::optional<double> time_limit = {};
   unsigned threads = 0;  ///< 0 is every core that the process may use.
   Hook hook = {};
-  std::optional<bool> reinsert =
-      {};  ///< For `dismantle` and `rank`. Unset is as the method was published.
+  /// For `dismantle` and `rank`. Unset is as the method was published.
+  std::optional<bool> reinsert = {};
   std::vector<double> costs = {};                 ///< One a node. Without them, each costs 1.
   std::vector<NodeId> protected_nodes = {};       ///< Never removed.
   std::optional<std::vector<NodeId>> start = {};  ///< For `Auto`: an answer to improve.
@@ -77,9 +77,12 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
                  "method 'auto' always reinserts; 'corehd' and the others need not");
   if (options.start) {
     require_service(options.method._abilities().takes_start, options.method, "a start");
-    require_distinct_nodes(graph, *options.start);
+    Run checking({.threads = 1});
+    require_distinct_nodes(graph, *options.start, checking);
     require_option(costs.total(*options.start) < infinity, "start has a protected node");
   }
+  constexpr std::uint64_t least_bytes_a_node = 14;  // CoreHD's, the leanest method
+  require_memory(least_bytes_a_node * graph.num_nodes(), "solving on a graph of this size");
   Run run({options.threads, options.hook}, options.time_limit);
   return run.supervise([&] {
     Result result{find_nodes(

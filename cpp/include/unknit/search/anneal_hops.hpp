@@ -30,12 +30,13 @@ class HopAnnealer {
 
   /// The temperature is measured against the pairs that a removed node is worth.
   Answer anneal(double heat) {
+    constexpr int listings = 4;  // the betweenness drifts as nodes are swapped, and is dear
     removed_.offer(pairs_, pace_);
     task_.run.try_in_time([&] {
       for (double next_listing = 0; pace_.going() && pairs_ > 0;) {
         if (pace_.fraction() >= next_listing) {
           list_candidates();
-          next_listing += 0.25;
+          next_listing += 1.0 / listings;
         }
         task_.run.record_best(removed_.best().value);
         while (pace_.in_stride()) try_swap(heat * pace_.between(0.3, 0.005) * worth_);
@@ -63,11 +64,13 @@ class HopAnnealer {
   }
 
   NodeId candidate(NodeId restored) {
+    constexpr double nearby = 0.15;
+    constexpr double anywhere = 0.05;
     const double draw = random_.uniform();
-    if (draw < 0.15 && restored != no_node && task_.graph.degree(restored) > 0) {
+    if (draw < nearby && restored != no_node && task_.graph.degree(restored) > 0) {
       return task_.graph.neighbors(restored)[random_.below(task_.graph.degree(restored))];
     }
-    if (draw < 0.2 || candidates_.empty())
+    if (draw < nearby + anywhere || candidates_.empty())
       return task_.graph.targets()[random_.below(task_.graph.targets().size())];
     return candidates_[std::min(random_.below(candidates_.size()),
                                 random_.below(candidates_.size()))];

@@ -14,6 +14,13 @@
 
 namespace unknit::detail {
 
+/// `nodes` cut down to the budget, with the pairs that they leave.
+inline Answer trimmed(const Task& task, Nodes nodes, double budget) {
+  Components components(task.graph, nodes, task.run);
+  restore_cheapest(components, nodes, task.costs, budget, task.seed, task.run);
+  return {static_cast<double>(components.connected_pairs()), std::move(nodes)};
+}
+
 class PairAnnealer {
  public:
   PairAnnealer(const Task& task, const Trunk& trunk, const Nodes& start, double budget,
@@ -39,10 +46,8 @@ class PairAnnealer {
       walk(heat, slack);
       for (Nodes nodes : {trunk_.outward(parts_.removed().best().nodes),
                           trunk_.outward(parts_.removed().nodes())}) {
-        Components components(whole_.graph, nodes, task_.run);
-        restore_cheapest(components, nodes, whole_.costs, budget_, task_.seed, task_.run);
-        const auto pairs = static_cast<double>(components.connected_pairs());
-        if (pairs <= last.value) last = {pairs, std::move(nodes), heat};
+        Answer fitting = trimmed(whole_, std::move(nodes), budget_);
+        if (fitting.value <= last.value) last = {fitting.value, std::move(fitting.nodes), heat};
       }
     });
     const Answer& best = parts_.removed().best();
@@ -51,11 +56,13 @@ class PairAnnealer {
 
  private:
   void walk(double heat, double slack) {
-    constexpr double landing = 0.85;  // the share of the run after which the aim is the budget
-    constexpr double price_rate = 0.4;
+    constexpr double landing = 0.85;    // the share of the run after which the aim is the budget
+    constexpr double price_rate = 0.4;  // how far the price follows the spring at each relabelling
+    constexpr double frozen = 0.02;     // a temperature at which no node is given up for nothing
+    constexpr double much_unspent = -0.2;  // as the pull of the spring
     RemovedSet& removed = parts_.removed();
     for (unsigned rounds = 0; pace_.going() && removed.best().value > 0;) {
-      temperature_ = pace_.between(heat, 0.02);
+      temperature_ = pace_.between(heat, frozen);
       aim_ = budget_ * (1 + slack * std::max(0.0, 1 - pace_.fraction() / landing));
       task_.run.record_best(removed.best().value);
       while (pace_.in_stride()) {
@@ -69,7 +76,8 @@ class PairAnnealer {
         pace_.spend(1);
         if (const NodeId v = removed.draw(); v != no_node) try_restoring(v);
         // Random evictions soak up the budget, so they are only for when much of it is unspent.
-        if (stiffness_ * excess() <= -0.2) try_evicting(random_.below(task_.graph.num_nodes()));
+        if (stiffness_ * excess() <= much_unspent)
+          try_evicting(random_.below(task_.graph.num_nodes()));
       }
     }
   }

@@ -1,7 +1,7 @@
 // The method that runs when none is named.
 #pragma once
 
-#include "unknit/search/critical.hpp"
+#include "unknit/search/critical_within.hpp"
 #include "unknit/search/decycling.hpp"
 #include "unknit/search/dismantling.hpp"
 #include "unknit/search/ranking.hpp"

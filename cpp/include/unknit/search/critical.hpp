@@ -1,4 +1,4 @@
-// `auto` for critical nodes, without a hop limit and with one.
+// `auto` for critical nodes, and what its search shares with that within a hop limit.
 #pragma once
 
 #include <algorithm>
@@ -7,22 +7,11 @@
 #include <optional>
 #include <utility>
 
-#include "unknit/search/anneal_hops.hpp"
 #include "unknit/search/anneal_pairs.hpp"
 #include "unknit/search/dismantling.hpp"
+#include "unknit/search/quick.hpp"
 
 namespace unknit::detail {
-
-/// The nodes, in order, that the budget can pay for.
-inline Nodes within_budget(const Task& task, Nodes nodes, double budget) {
-  double spent = 0;
-  std::erase_if(nodes, [&](NodeId v) {
-    if (!affordable(spent + task.costs(v), budget)) return true;
-    spent += task.costs(v);
-    return false;
-  });
-  return nodes;
-}
 
 inline Answer counted(const Task& task, Nodes nodes, std::optional<NodeId> hops = {}) {
   const Run::Subtask quiet(task.run);
@@ -48,14 +37,16 @@ Nodes search_pairs(const Task& task, Nodes first, double budget, std::optional<N
   if (task.run.stopping()) {
     if (task.start == nullptr) return first;
     if (task.run.stopped_by() == StoppedBy::interrupt)
-      return within_budget(task, *task.start, budget);
+      return within_budget(task.costs, *task.start, budget);
   }
+  const bool is_quick = needs_quick_start(task);
   const double began = task.run.seconds();
   Population population(task, counted(task, std::move(first), hops));
   const double seconds_to_count = task.run.seconds() - began;
   if (task.start != nullptr)
-    population.add(counted(task, within_budget(task, *task.start, budget), hops));
+    population.add(counted(task, within_budget(task.costs, *task.start, budget), hops));
   Answer best = std::move(population).search(hops ? 0 : seconds_to_count, plan);
+  if (is_quick) return task.run.settle(best.value), std::move(best.nodes);
   if (hops) task.run.settle(best.value);  // counting again could take as long as the search
   return most_central_first(task.graph, std::move(best.nodes), task.run);
 }
@@ -95,16 +86,10 @@ class PairSearch {
                 }};
   }
 
-  Nodes trimmed(const Task& lane, Nodes nodes, double budget) const {
-    Components components(lane.graph, nodes, lane.run);
-    restore_cheapest(components, nodes, lane.costs, budget, lane.seed, lane.run);
-    return nodes;
-  }
-
  private:
   /// The run begins `slack` over the budget, and comes down to it.
   Answer anneal(const Task& lane, Nodes from, double heat, double slack, Effort share) const {
-    from = trimmed(lane, std::move(from), budget_ * (1 + slack));
+    from = trimmed(lane, std::move(from), budget_ * (1 + slack)).nodes;
     return PairAnnealer(lane, trunk_, from, budget_, share).anneal(std::min(heat, 1.0), slack);
   }
 
@@ -138,6 +123,12 @@ class PairSearch {
 inline Nodes search_critical(const Task& task, double budget) {
   if (task.graph.num_nodes() <= TinyGraph::most_nodes)
     return fewest_pairs_of_all(task, budget, any_distance);
+  if (needs_quick_start(task) && !(task.costs.are_unit() && budget == 1)) {
+    const auto plan = [&](Effort /*effort*/, Population& members) {
+      members.add(counted(task, within_budget(task.costs, quick_order(task), budget)));
+    };
+    return search_pairs(task, quick_hubs(task, budget), budget, {}, plan);
+  }
   const Effort whole = Effort::of(task, 0);
   const double enough =
       std::max(20 * pass_work(task.graph), whole.work() * (whole.is_timed() ? 0.15 : 1));
@@ -158,78 +149,6 @@ inline Nodes search_critical(const Task& task, double budget) {
     members.race(strategy);
     members.evolve(strategy);
   });
-}
-
-/// The mean work of searching one ball, from a sample.
-inline double ball_work(const Task& task, NodeId hops) {
-  constexpr int sample = 32;
-  Random random(task.seed, 3);
-  Ball ball(task.graph);
-  double work = sample;
-  for (int i = 0; i < sample; ++i) {
-    task.run.check();
-    for (const NodeId v : ball.search(random.below(task.graph.num_nodes()), hops - 1))
-      work += task.graph.degree(v);
-  }
-  return work / sample;
-}
-
-/// Spends the budget on the highest hop-limited betweenness for its cost, in several batches.
-inline Nodes spend_by_betweenness(const Task& task, double budget, NodeId hops, NodeId samples) {
-  constexpr int batches = 6;
-  Nodes nodes;
-  double spent = 0;
-  for (int batch = 1; batch <= batches; ++batch) {
-    const auto [candidates, scores] = hop_scores(task, nodes, hops, samples);
-    for (const NodeId i : highest_first(scores, max_nodes, task.seed, task.run)) {
-      if (batch < batches && spent > budget * batch / batches) break;
-      if (!affordable(spent + task.costs(candidates[i]), budget)) continue;
-      spent += task.costs(nodes.emplace_back(candidates[i]));
-    }
-  }
-  return nodes;
-}
-
-inline Nodes search_critical_within(const Task& task, double budget, NodeId hops) {
-  const NodeId n = task.graph.num_nodes();
-  if (n <= TinyGraph::most_nodes) return fewest_pairs_of_all(task, budget, hops);
-  if (hops >= n) return search_critical(task, budget);
-  const double ball = ball_work(task, hops);
-  const auto samples_for = [&](double work) {
-    return static_cast<NodeId>(std::clamp<double>(work / ball, 16, n));
-  };
-  // CA-greedy as published, unless that alone would take many times the effort.
-  const double allowed = Effort::of(task, 0).work() * 10;
-  Nodes first =
-      task.costs.are_unit()
-          ? attack_greedily(task, budget, hops, samples_for(allowed / (std::sqrt(budget) + 2)))
-          : spend_by_betweenness(task, budget, hops, samples_for(allowed / 40));
-  return search_pairs(
-      task, std::move(first), budget, hops, [&](Effort effort, Population& members) {
-        if (members.best().nodes.empty()) return task.run.stopping() ? void() : task.run.prove();
-        const double attempt = std::max(
-            effort.work() / 200, 4000 * ball * static_cast<double>(members.best().nodes.size()));
-        const auto anneal = [&](const Task& lane, const Answer& from, double heat, Effort share) {
-          return HopAnnealer(lane, from, budget, hops, samples_for(share.work() / 30), share)
-              .anneal(heat);
-        };
-        Strategy strategy{.starts = 4, .race_share = 0.3, .attempt_work = attempt};
-        strategy.start = [&](const Task& lane, std::size_t i, const Answer& best, Effort share) {
-          if (i < 2) return anneal(lane, best, i == 0 ? 0.1 : 0.4, share);
-          return anneal(
-              lane,
-              counted(lane,
-                      spend_by_betweenness(lane, budget, hops, samples_for(share.work() / 30)),
-                      hops),
-              0.3, share);
-        };
-        strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
-                               double heat, Effort share) {
-          return anneal(lane, parent, lane.seed % 4 == 0 ? 1 : heat, share);
-        };
-        members.race(strategy);
-        members.evolve(strategy);
-      });
 }
 
 }  // namespace unknit::detail

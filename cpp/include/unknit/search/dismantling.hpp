@@ -76,7 +76,7 @@ class Dismantler {
     const Kernel kernel = Reducer(task_).reduce(2);
     const Answer fewer =
         CycleAnnealer(task_, kernel, 2, core.removed(), Effort::of_work(work / 6), false)
-            .anneal(0.12);
+            .anneal(cool);
     Answer annealed = priced(task_,
                              dismantle_from_forest(Core(task_.graph, 2, task_.run, fewer.nodes),
                                                    max_size_, true, task_.run),
@@ -91,9 +91,8 @@ class Dismantler {
       members.add(tightened(task_, order_by_degree_for_cost(task_), max_size_));
     const double unit = typical_cost(task_.costs, members.best().nodes);
     if (passes < least_passes) {
-      // Where reinsertion gave back most nodes there are small separators, worth finding at any
-      // size.
-      if (kept_out_ < 0.3 && members.best().nodes.size() > 1000)
+      // Small separators are worth finding at any size.
+      if (has_separators() && members.best().nodes.size() > 1000)
         members.add(separated(task_, max_size_, unit, effort));
       return;
     }
@@ -123,7 +122,7 @@ class Dismantler {
     strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
                            double heat, Effort share) {
       // A good separator start cannot be mended into a better one, so fresh ones keep their turn.
-      if (parent.heat <= 0.5 && kept_out_ < 0.3 && lane.seed % 2 == 0) {
+      if (parent.heat <= 0.5 && has_separators() && lane.seed % 2 == 0) {
         return anneal(lane, separated(lane, max_size_, unit, share * 0.5).nodes, 0.3, share * 0.5);
       }
       return anneal(lane, parent.nodes, heat, share);
@@ -143,7 +142,9 @@ class Dismantler {
                                 max_size_, false, lane.run);
   }
 
-  static constexpr double cool = 0.12;
+  /// Where reinsertion gave back most nodes, there are small separators.
+  bool has_separators() const { return kept_out_ < 0.3; }
+
   const Task& task_;
   NodeId max_size_;
   bool searched_ = false;

@@ -17,6 +17,9 @@ inline double pass_work(const Graph& graph) {
   return graph.num_nodes() + 2.0 * static_cast<double>(graph.num_edges());
 }
 
+/// Fewer passes than this cannot repay setting a search up.
+inline constexpr double least_passes = 8;
+
 /// What each lane of a search may spend.
 class Effort {
  public:

@@ -16,8 +16,8 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/methods/ci.hpp"
 #include "unknit/search/dismantling.hpp"
+#include "unknit/search/quick.hpp"
 
 namespace unknit::detail {
 
@@ -186,44 +186,41 @@ inline Answer ranked(const Task& task, Nodes order) {
   return {value, std::move(order)};
 }
 
+inline void plan_ranking(const Task& task, Effort effort, Population& members) {
+  if (task.graph.num_edges() == 0 && task.costs.are_unit()) return task.run.prove();
+  if (!task.costs.are_unit()) members.add(ranked(task, order_by_degree_for_cost(task)));
+  if (members.best().nodes.empty() || effort.work() < 5 * least_passes * pass_work(task.graph))
+    return;
+  const auto refine = [](const Task& lane, const Nodes& order, bool afresh, Effort share) {
+    return ranked(lane, OrderRefiner(lane, order, share).refine(afresh));
+  };
+  Strategy strategy{.starts = 4,
+                    .race_share = 0.25,
+                    .attempt_work = std::min(5000 * pass_work(task.graph), effort.work() / 6)};
+  strategy.start = [&](const Task& lane, std::size_t i, const Answer& best, Effort share) {
+    if (i < 2) return refine(lane, best.nodes, i == 1, share);
+    return refine(lane, order_by_degree_for_cost(lane), i == 3, share);
+  };
+  strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
+                         double /*heat*/,
+                         Effort share) { return refine(lane, parent.nodes, false, share); };
+  members.race(strategy);
+  members.evolve(strategy);
+}
+
 inline Nodes search_ranking(const Task& task) {
   task.run.phase("ranking");
-  Nodes first = reverse_greedy({task.graph, task.run, task.seed}, degrees);
+  Nodes first = needs_quick_start(task)
+                    ? quick_order(task)
+                    : reverse_greedy({task.graph, task.run, task.seed}, degrees);
   Population population(task, ranked(task, first));
   if (task.start != nullptr) population.add(ranked(task, united(task.graph, *task.start, first)));
   // The last attempt must still be sorted and measured when its time is spent.
   constexpr double seconds_per_pass = 1e-7;
-  Answer found =
-      std::move(population)
-          .search(seconds_per_pass * pass_work(task.graph),
-                  [&](Effort effort, Population& members) {
-                    if (task.graph.num_edges() == 0 && task.costs.are_unit())
-                      return task.run.prove();
-                    if (!task.costs.are_unit())
-                      members.add(ranked(task, order_by_degree_for_cost(task)));
-                    if (members.best().nodes.empty() ||
-                        effort.work() < 5 * least_passes * pass_work(task.graph))
-                      return;
-                    const auto refine = [](const Task& lane, const Nodes& order, bool afresh,
-                                           Effort share) {
-                      return ranked(lane, OrderRefiner(lane, order, share).refine(afresh));
-                    };
-                    Strategy strategy{
-                        .starts = 4,
-                        .race_share = 0.25,
-                        .attempt_work = std::min(5000 * pass_work(task.graph), effort.work() / 6)};
-                    strategy.start = [&](const Task& lane, std::size_t i, const Answer& best,
-                                         Effort share) {
-                      if (i < 2) return refine(lane, best.nodes, i == 1, share);
-                      return refine(lane, order_by_degree_for_cost(lane), i == 3, share);
-                    };
-                    strategy.improve = [&](const Task& lane, const Answer& parent,
-                                           const Answer& /*mate*/, double /*heat*/, Effort share) {
-                      return refine(lane, parent.nodes, false, share);
-                    };
-                    members.race(strategy);
-                    members.evolve(strategy);
-                  });
+  const auto plan = [&](Effort effort, Population& members) {
+    plan_ranking(task, effort, members);
+  };
+  Answer found = std::move(population).search(seconds_per_pass * pass_work(task.graph), plan);
   task.run.settle(found.value);
   return std::move(found.nodes);
 }

@@ -64,8 +64,7 @@ inline Nodes spare_protected(const Task& task, Nodes nodes) {
 inline Answer tightened(const Task& task, Nodes nodes, NodeId max_size) {
   nodes = spare_protected(task, std::move(nodes));
   Components components(task.graph, nodes, task.run);
-  reinsert(components, nodes, max_size, task.run, task.costs);
-  drop_restored(nodes, components);
+  shrink(nodes, components, max_size, task.run, task.costs);
   return priced(task, std::move(nodes));
 }
 

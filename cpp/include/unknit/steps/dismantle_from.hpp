@@ -9,12 +9,10 @@
 
 namespace unknit::detail {
 
-/// Reinserts into a valid dismantling set, and keeps the order of the nodes that stay out.
-inline void shrink(Nodes& nodes, Components& components, NodeId max_size, Run& run) {
+inline void reinsertion_phase(Nodes& nodes, Components& components, NodeId max_size, Run& run) {
   run.report_best(static_cast<double>(nodes.size()));
   run.phase("reinserting");
-  reinsert(components, nodes, max_size, run);
-  drop_restored(nodes, components);
+  shrink(nodes, components, max_size, run);
 }
 
 /// `order` may stop early, but removing all of it must be enough.
@@ -23,7 +21,7 @@ inline Nodes dismantle_from_order(const Graph& graph, Nodes order, NodeId max_si
   run.phase("taking a prefix");
   Components components(graph, order, run);
   take_prefix(components, order, max_size, run);
-  if (reinserting) shrink(order, components, max_size, run);
+  if (reinserting) reinsertion_phase(order, components, max_size, run);
   return order;
 }
 
@@ -35,11 +33,16 @@ struct CutForest {
 
 inline CutForest cut_and_shrink(const Core& core, NodeId tree_size, NodeId max_size,
                                 bool reinserting, Run& run) {
-  CutForest result{core.removed(), break_trees(core, tree_size, run)};
+  CutForest result{{}, break_trees(core, tree_size, run)};
   auto& [cuts, components] = result.forest;
+  result.nodes.reserve(core.removed().size() + cuts.size());
+  for (const NodeId v : core.removed()) {
+    run.check();
+    result.nodes.push_back(v);
+  }
   result.nodes.insert(result.nodes.end(), cuts.begin(), cuts.end());
   if (reinserting) {
-    shrink(result.nodes, components, max_size, run);
+    reinsertion_phase(result.nodes, components, max_size, run);
   } else {
     take_prefix(components, result.nodes, max_size, run);
   }
@@ -65,7 +68,7 @@ inline Nodes dismantle_from_forest(const Core& core, NodeId max_size, bool reins
   // The cuts were found from the leaves up. The curve falls much sooner if the most central come
   // first, which is the reverse of the order in which they would be reinserted.
   auto& [cuts, components] = best.forest;
-  drop_restored(cuts, components);
+  std::erase_if(cuts, [&](NodeId v) { return best.forest.components.contains(v); });
   const Nodes restored = reinsert(components, cuts, max_nodes, run);
   if (restored.size() == cuts.size()) std::ranges::copy(restored, best.nodes.rbegin());
   return std::move(best.nodes);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -13,9 +14,12 @@ namespace unknit::detail {
 
 /// Like `Random::shuffle`, but it can be interrupted.
 inline void shuffle(std::span<NodeId> nodes, Random& random, Run& run) {
-  for (std::size_t i = 1; i < nodes.size(); ++i) {
-    if (now_and_then(i)) run.check();
-    std::swap(nodes[i], nodes[random.below(i + 1)]);
+  std::array<std::size_t, 32> draws{};  // made ahead, so that their places can be prefetched
+  for (std::size_t i = 1; i < nodes.size(); i += draws.size()) {
+    run.check();
+    const std::size_t count = std::min(draws.size(), nodes.size() - i);
+    for (std::size_t j = 0; j < count; ++j) prefetch(&nodes[draws[j] = random.below(i + j + 1)]);
+    for (std::size_t j = 0; j < count; ++j) std::swap(nodes[i + j], nodes[draws[j]]);
   }
 }
 

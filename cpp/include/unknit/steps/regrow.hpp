@@ -174,7 +174,7 @@ class Regrowth {
   std::span<const NodeId> preferred_;
   Run& run_;
   NodeId n_;
-  std::vector<State> states_;
+  Buffer<State> states_;
   std::unordered_map<Key, Group> groups_;
   MinQueue<Entry> harmless_;
   MinQueue<Entry> waiting_;

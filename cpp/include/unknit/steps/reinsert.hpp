@@ -24,6 +24,24 @@ constexpr std::size_t size_class(NodeId size) {
   return (std::size_t{dropped} << (exact_bits - 1)) + (size >> dropped);
 }
 
+/// `removed` backwards, less, on a graph beyond the caches, the many that plainly cannot return.
+inline Nodes worth_a_look(const Components& components, std::span<const NodeId> removed,
+                          NodeId max_size, Run& run) {
+  constexpr std::size_t many = 1U << 17;
+  const NodeId n = components.graph().num_nodes();
+  if (removed.size() < std::max<std::size_t>(many, n / 32) || max_size >= n)
+    return {removed.rbegin(), removed.rend()};
+  Nodes nodes;
+  run.try_in_time([&] {
+    const auto bits = components.too_large(max_size, run);
+    for (std::size_t i = removed.size(); i-- > 0;) {
+      run.check();
+      if ((bits[removed[i] / 64] >> removed[i] % 64 & 1) == 0) nodes.push_back(removed[i]);
+    }
+  });
+  return nodes;
+}
+
 /// Restores what it can of `removed`, and returns those nodes in the order restored. Among equals
 /// the node removed last goes first. It may be stopped at any point.
 inline Nodes reinsert(Components& components, std::span<const NodeId> removed, NodeId max_size,
@@ -38,9 +56,9 @@ inline Nodes reinsert(Components& components, std::span<const NodeId> removed, N
                                              costs.per_cost(scale * size, v), 1, max_nodes)));
   };
   std::vector<Nodes> waiting(size_class(costs.are_unit() ? max_size : max_nodes) + 1);
-  waiting[0].assign(removed.rbegin(), removed.rend());  // no size is in class 0: all get a look
+  waiting[0] = worth_a_look(components, removed, max_size, run);  // no size is in class 0
   Nodes restored;
-  std::size_t settled = 0;
+  std::size_t settled = removed.size() - waiting[0].size();
   for (std::size_t turn = 0; turn < waiting.size(); ++turn) {
     const Nodes nodes = std::move(waiting[turn]);
     for (std::size_t i = 0; i < nodes.size(); ++i) {
@@ -62,9 +80,13 @@ inline Nodes reinsert(Components& components, std::span<const NodeId> removed, N
   return restored;
 }
 
-/// Drops from `nodes` those that have been restored.
-inline void drop_restored(Nodes& nodes, const Components& components) {
-  std::erase_if(nodes, [&](NodeId v) { return components.contains(v); });
+/// Reinserts what it can of `nodes`, and keeps the order of those that stay out.
+inline void shrink(Nodes& nodes, Components& components, NodeId max_size, Run& run,
+                   const Costs& costs = unit_costs) {
+  const Nodes restored = reinsert(components, nodes, max_size, run, costs);
+  std::vector<bool> is_back(components.graph().num_nodes());
+  for (const NodeId v : restored) is_back[v] = true;
+  if (!restored.empty()) std::erase_if(nodes, [&](NodeId v) { return is_back[v]; });
 }
 
 /// Orders a set so that its curve falls early: the reverse of reinserting it without a limit. If

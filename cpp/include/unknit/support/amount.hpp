@@ -20,12 +20,12 @@ class Amount {
     if (!(share > 0 && share < 1)) throw std::invalid_argument("a share must lie between 0 and 1");
   }
 
-  bool is_share() const { return share_ != 0; }
+  bool _is_share() const { return share_ != 0; }
 
-  /// The count, or the share of `total` rounded down. 0.29 of 100 is 29, although the product of
-  /// the two doubles is just below it.
-  std::uint64_t of(std::uint64_t total) const {
-    if (!is_share() || total == 0) return count_;
+  /// Internal: the count, or the share of `total` rounded down. 0.29 of 100 is 29, although the
+  /// product of the two doubles is just below it.
+  std::uint64_t _of(std::uint64_t total) const {
+    if (!_is_share() || total == 0) return count_;
     const auto whole = static_cast<double>(total);
     auto count = static_cast<std::uint64_t>(share_ * whole) + 1;
     while (static_cast<double>(count) / whole > share_) --count;

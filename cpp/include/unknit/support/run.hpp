@@ -180,6 +180,7 @@ class Run {
     explicit Subtask(Run& run) : Scope(run.subtasks_) {}
   };
 
+  double fraction() const { return fraction_; }
   void record_fraction(double fraction) { fraction_ = fraction; }
 
   /// Like `report_best`, but heard from within a subtask too.

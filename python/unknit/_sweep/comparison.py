@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import statistics
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
 from unknit import _table
@@ -29,24 +30,50 @@ class Trial:
     seconds: float | None = None
     stopped_by: str | None = None
     error: str | None = None
-    result: Result | None = field(default=None, repr=False, compare=False)
+    graph: str | None = None
+    """Its name, if the graphs were given as a list or mapping."""
+    budget: float | None = None
+    """As given in `budgets`."""
+    num_nodes: int | None = None
+    num_edges: int | None = None
+    _answer: Result | Callable[[], Result] | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def result(self) -> Result | None:
+        """The answer, if it was kept: none is on several graphs, and on an executor or with a
+        checkpoint, only that of each method's best seed.
+        """
+        return self._answer() if callable(self._answer) else self._answer
 
     def _row(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "result"}
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "_answer"}
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """Methods and seeds side by side. It prints as a table with one row a method."""
+    """Runs side by side. It prints as a table, one row a graph, budget and method."""
 
     problem: str
     settings: Mapping[str, Any]
+    """The sizes and parameters that all runs share."""
     trials: tuple[Trial, ...]
+    notes: tuple[str, ...] = ()
+    """Those of the graphs that were read."""
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """For each method, means over its seeds. `spread` is the objective's standard deviation."""
+        """Means over the seeds. `spread` is the objective's standard deviation."""
         return [_summary(trials) for trials in self._groups()]
+
+    def best(self) -> Result:
+        """The answer with the lowest objective, of any method and seed. The first wins a tie."""
+        done = [trial for trial in self.trials if trial.objective is not None]
+        if not done:
+            raise ValueError(f"no run succeeded: {self.trials[0].error}")
+        result = min(done, key=lambda trial: trial.objective or 0).result
+        if result is None or len({trial.budget for trial in done}) > 1:
+            raise ValueError("there is a best answer only for one graph and one budget")
+        return result
 
     def to_pandas(self, *, trials: bool = False) -> Any:
         """A data frame of `rows`, or with one row a trial."""
@@ -63,14 +90,21 @@ class Comparison:
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
     ) -> Any:
-        """Draws the curve of each method's first seed, as `Result.plot` does."""
-        firsts = (next((t for t in group if t.result), group[0]) for group in self._groups())
-        return plot_curves([(t.method, t.result) for t in firsts if t.result], path, measure, ax)
+        """Draws each row's first answer that was kept, as `Result.plot` does. One graph only."""
+        firsts = (next((t for t in group if t._answer), group[0]) for group in self._groups())
+        curves = [
+            (t.method if t.budget is None else f"{t.method}, {t.budget}", t.result)
+            for t in firsts
+            if t.result
+        ]
+        if not curves and any(trial.error is None for trial in self.trials):
+            raise ValueError("curves are kept only for one graph")
+        return plot_curves(curves, path, measure, ax)
 
     def _groups(self) -> list[list[Trial]]:
-        groups: dict[str, list[Trial]] = {}
+        groups: dict[object, list[Trial]] = {}
         for trial in self.trials:
-            groups.setdefault(trial.method, []).append(trial)
+            groups.setdefault((trial.graph, trial.budget, trial.method), []).append(trial)
         return list(groups.values())
 
     def _json(self) -> str:
@@ -81,12 +115,13 @@ class Comparison:
 
     def _title(self) -> str:
         settings = (f"{name} {value}" for name, value in self.settings.items() if value is not None)
-        return f"{self.problem}: {', '.join(settings)}"
+        return f"{self.problem}: {', '.join(settings)}".removesuffix(": ")
 
     def _shown_rows(self) -> list[dict[str, Any]]:
         rows = self.rows
-        dull = ("runs", "best") if all(row["runs"] <= 1 for row in rows) else ()
-        dull += ("robustness",) if self.problem == "rank" else ()  # type: ignore[assignment]
+        dull = {"runs", "best"} if all(row["runs"] <= 1 for row in rows) else set()
+        dull |= {"robustness"} if self.problem == "rank" else set()
+        dull |= self.settings.keys() & {"num_nodes"}
         return [{name: value for name, value in row.items() if name not in dull} for row in rows]
 
     def __repr__(self) -> str:
@@ -110,8 +145,14 @@ def _summary(trials: list[Trial]) -> dict[str, Any]:
         return statistics.fmean(values) if values and None not in values else None
 
     objectives = [trial.objective for trial in done if trial.objective is not None]
-    return {
-        "method": trials[0].method,
+    first = (done or trials)[0]
+    place: dict[str, Any] = {}
+    if first.graph is not None:
+        place |= {"graph": first.graph, "num_nodes": first.num_nodes}
+    if first.budget is not None:
+        place["budget"] = first.budget
+    return place | {
+        "method": first.method,
         "runs": len(done),
         "objective": mean("objective"),
         "spread": statistics.stdev(objectives) if len(objectives) > 1 else None,

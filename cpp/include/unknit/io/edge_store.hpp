@@ -1,0 +1,117 @@
+// Keeps a file's edges between the passes that number their nodes and build the graph.
+//
+// All but the first few million go to an unnamed file in the temporary folder, so they never lie in
+// memory beside the graph, and the text is parsed only once. If that file cannot be written, they
+// stay in memory.
+#pragma once
+
+#include <cstddef>
+#include <cstdio>
+#include <filesystem>
+#include <optional>
+#include <random>
+#include <span>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "unknit/graph/build.hpp"
+#include "unknit/io/input.hpp"
+
+namespace unknit::detail {
+
+class ScratchFile {
+ public:
+  ScratchFile() {
+    std::error_code error;
+    name_ = std::filesystem::temp_directory_path(error) /
+            ("unknit-" + std::to_string(std::random_device()()) + ".tmp");
+    file_ = error ? nullptr : std::fopen(name_.string().c_str(), "w+bx");
+    if (file_ != nullptr) std::setvbuf(file_, nullptr, _IONBF, 0);
+    // Where an open file may lose its name, even a killed process leaves nothing behind.
+    if (file_ == nullptr || std::filesystem::remove(name_, error)) name_.clear();
+  }
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+  ~ScratchFile() {
+    if (file_ != nullptr) std::fclose(file_);
+    std::error_code ignored;
+    if (!name_.empty()) std::filesystem::remove(name_, ignored);
+  }
+
+  /// Where the edges went, unless there was no room.
+  std::optional<std::fpos_t> append(std::span<const Edge> edges) {
+    std::fpos_t place{};
+    usable_ = usable_ && file_ != nullptr && std::fseek(file_, 0, SEEK_END) == 0 &&
+              std::fgetpos(file_, &place) == 0 && write(place, edges);
+    return usable_ ? std::optional(place) : std::nullopt;
+  }
+
+  bool write(const std::fpos_t& place, std::span<const Edge> edges) {
+    return std::fsetpos(file_, &place) == 0 &&
+           std::fwrite(edges.data(), sizeof(Edge), edges.size(), file_) == edges.size();
+  }
+  bool read(const std::fpos_t& place, std::span<Edge> edges) {
+    return std::fsetpos(file_, &place) == 0 &&
+           std::fread(edges.data(), sizeof(Edge), edges.size(), file_) == edges.size();
+  }
+
+ private:
+  std::filesystem::path name_;
+  std::FILE* file_ = nullptr;
+  bool usable_ = true;
+};
+
+class EdgeStore {
+ public:
+  EdgeId size() const { return size_; }
+
+  void add(Edge edge) {
+    if (size_++ % edge_batch == 0) start_batch();
+    batches_.back().edges.push_back(edge);
+  }
+
+  /// Calls `visit(edges)` on each batch in turn.
+  template <class Visit>
+  void for_each(Visit visit, bool changes_them = false) {
+    Buffer<Edge> loaded(scratch_ ? edge_batch : 0);
+    for (Batch& batch : batches_) {
+      if (batch.place && !scratch_->read(*batch.place, loaded)) refuse_scratch();
+      visit(std::span(batch.place ? loaded : batch.edges));
+      if (batch.place && changes_them && !scratch_->write(*batch.place, loaded)) refuse_scratch();
+    }
+  }
+
+ private:
+  struct Batch {
+    Buffer<Edge> edges;
+    std::optional<std::fpos_t> place;
+  };
+  static constexpr std::size_t batches_in_memory = 4;
+
+  void start_batch() {
+    Buffer<Edge> spare;
+    if (batches_.size() > batches_in_memory) {
+      if (!scratch_) scratch_.emplace();
+      Batch& full = batches_.back();
+      if ((full.place = scratch_->append(full.edges))) {
+        spare.swap(full.edges);
+        spare.clear();
+      } else {
+        require_memory(size_ * sizeof(Edge), "with no room in the temporary folder, the graph");
+      }
+    }
+    if (!batches_.empty()) spare.reserve(edge_batch);
+    batches_.push_back({std::move(spare), {}});
+  }
+
+  [[noreturn]] static void refuse_scratch() {
+    refuse("the copy of its edges in the temporary folder failed; TMPDIR chooses another");
+  }
+
+  std::vector<Batch> batches_;
+  std::optional<ScratchFile> scratch_;
+  EdgeId size_ = 0;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,22 @@
+// What a user may say of an edge list's layout.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <variant>
+
+namespace unknit {
+
+/// A column's position, from 0, or its name in the header.
+using Column = std::variant<std::size_t, std::string>;
+
+/// Whatever is left unset is worked out from the file.
+struct ReadOptions {
+  std::optional<char> delimiter = {};  ///< A space stands for any run of spaces and tabs.
+  std::optional<bool> header = {};     ///< Whether the first row names the columns.
+  std::optional<std::array<Column, 2>> columns = {};
+};
+
+}  // namespace unknit

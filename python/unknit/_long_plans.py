@@ -1,0 +1,53 @@
+"""Reading a long plan into an array, if it is just as unknit wrote it or is a plain list.
+
+Anything else, a fault included, is left to `_node_files`, which can say what is wrong.
+"""
+
+from __future__ import annotations
+
+import json
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit import _core
+from unknit._formats.source import Source
+from unknit._labels import Indices, Labels
+from unknit._packed import TextLabels
+from unknit._save import CSV_HEADER, CURVE_KEY, FORMAT_VERSION, NODES_KEY
+
+Plan: TypeAlias = tuple[Indices, dict[str, Any] | None]
+"""The nodes, and the object of a JSON file."""
+
+
+def read_long_plan(source: Source, labels: Labels) -> Plan | None:
+    index = labels.index if isinstance(labels, TextLabels) else None
+    if source.is_short or (index is None and not labels.are_integers):
+        return None
+    document = None
+    if source.head.startswith(f'{{"format_version": {FORMAT_VERSION}, '):
+        values, document = _saved_json(source) if index is None else (None, None)
+    else:
+        is_table = source.head.startswith(",".join(CSV_HEADER) + "\n")
+        values = _core.read_node_list(source.rewound(), source.size, is_table, index, source.watch)
+    if values is None:
+        return None
+    found = labels.find(values) if index is None else values.astype(np.int32)
+    if found.min(initial=0) < 0 or labels.first_repeat(found) is not None:
+        return None
+    return found.view(np.uint32), document
+
+
+def _saved_json(source: Source) -> tuple[NDArray[np.int64] | None, dict[str, Any] | None]:
+    data = _core.read_text(source.rewound(), None)
+    start = data.find(NODES_KEY.encode())
+    end = data.find(CURVE_KEY.encode(), start)
+    if min(start, end) < 0 or not data.endswith(b"]}\n"):
+        return None, None
+    try:
+        document = json.loads(data[:start] + b"}")
+    except (ValueError, RecursionError):
+        return None, None
+    nodes = np.frombuffer(data, np.uint8)[start + len(NODES_KEY) : end]
+    return _core.split_integers(nodes, source.watch), document

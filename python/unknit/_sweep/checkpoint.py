@@ -1,0 +1,158 @@
+"""The file that a sweep appends each finished run to. docs/files.md specifies it."""
+
+from __future__ import annotations
+
+import base64
+import errno
+import json
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from unknit._errors import ReadError
+from unknit._files import FilePath, file_name, require_writable
+from unknit._sweep.jobs import Job, Outcome
+
+FORMAT_VERSION = 1
+_FORMAT = "unknit sweep"
+_START = json.dumps({"format": _FORMAT})[:-1].encode()
+_NUMBER = int | float
+_FIGURES: dict[str, Any] = {
+    "objective": _NUMBER,
+    "robustness": _NUMBER | None,
+    "area": _NUMBER | None,
+    "seconds": _NUMBER,
+    "stopped_by": str,
+    "num_nodes": int,
+    "num_edges": int,
+    "parameters": dict,
+    "area_size": int,
+    "solver": str,
+    "lower_bound": _NUMBER | None,
+    "notes": list,
+}
+
+
+class Checkpoint:
+    def __init__(self, name: str, file: IO[bytes], jobs: Sequence[Job]) -> None:
+        self._name, self._file, self._jobs = name, file, jobs
+        self._end = 0  # of the last whole line
+
+    def resume(self, settings: Mapping[str, Any]) -> Iterator[tuple[int, Outcome]]:
+        """The runs that are done. Nothing is changed until the whole file has passed."""
+        if not _START.startswith(self._file.read(len(_START))):
+            raise ReadError(
+                self._name, None, "this is not a sweep's checkpoint; choose another file"
+            )
+        self._file.seek(0)
+        seen: set[int] = set()
+        for number, line in enumerate(self._file, 1):
+            if not line.endswith(b"\n"):  # its writer was killed
+                break
+            try:
+                record = json.loads(line)
+                if number == 1:
+                    self._check_header(record, settings)
+                else:
+                    yield self._saved_run(record, seen)
+            except ReadError:
+                raise
+            except (ValueError, LookupError, TypeError, RecursionError):
+                cause = "this line is damaged; delete it, and its run is made again"
+                raise ReadError(self._name, number, cause) from None
+            self._end += len(line)
+        if self._end == 0:
+            self._append(
+                {"format": _FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
+            )
+        self._file.truncate(self._end)
+
+    def save(self, index: int, outcome: Outcome) -> None:
+        record = {"run": index, **self._jobs[index].key, **outcome.figures}
+        if outcome.nodes is not None:
+            record["nodes"] = base64.b64encode(outcome.nodes.astype("<u4").tobytes()).decode()
+        self._append(record)
+
+    def _append(self, record: Mapping[str, Any]) -> None:
+        line = json.dumps(record).encode() + b"\n"
+        number = self._file.fileno()  # no buffer may hold on to half a line
+        try:
+            os.lseek(number, self._end, os.SEEK_SET)
+            rest = memoryview(line)
+            while rest:
+                rest = rest[os.write(number, rest) :]
+            os.fsync(number)
+        except BaseException as error:
+            os.ftruncate(number, self._end)
+            if isinstance(error, OSError):
+                error.filename = self._name
+            raise
+        self._end += len(line)
+
+    def _check_header(self, header: Any, settings: Mapping[str, Any]) -> None:
+        if (version := header["format_version"]) != FORMAT_VERSION:
+            raise ReadError(
+                self._name, 1, f"format version {version} needs a later release of unknit"
+            )
+        saved, now = dict(header["settings"]), json.loads(json.dumps(settings))
+        for name in saved | now:
+            if (before := saved.get(name, "unset")) != (after := now.get(name, "unset")):
+                if (
+                    isinstance(before, list)
+                    and isinstance(after, list)
+                    and len(before) == len(after)
+                ):
+                    before, after = next(p for p in zip(before, after, strict=True) if p[0] != p[1])
+                raise ReadError(
+                    self._name,
+                    None,
+                    f"it was made with other settings: {name} was {before!s:.200}, and is now "
+                    f"{after!s:.200}; choose another file",
+                )
+
+    def _saved_run(self, record: Any, seen: set[int]) -> tuple[int, Outcome]:
+        index = record["run"]
+        is_ours = all(record[name] == value for name, value in self._jobs[index].key.items())
+        is_whole = all(isinstance(record[name], kind) for name, kind in _FIGURES.items())
+        if index < 0 or index in seen or not (is_ours and is_whole):
+            raise ValueError
+        seen.add(index)
+        nodes = None
+        if "nodes" in record:
+            nodes = np.frombuffer(base64.b64decode(record["nodes"], validate=True), "<u4")
+            if len(nodes) and nodes.max() >= record["num_nodes"]:
+                raise ValueError
+        return index, Outcome({name: record[name] for name in _FIGURES}, nodes)
+
+
+@contextmanager
+def opened(path: FilePath, jobs: Sequence[Job]) -> Iterator[Checkpoint]:
+    name = file_name(path)
+    require_writable(path)
+    if Path(path).exists() and not Path(path).is_file():
+        raise ValueError(f"a checkpoint must be an ordinary file, which {name} is not")
+    Path(path).open("ab").close()
+    with Path(path).open("r+b") as file:
+        _lock(file, name)
+        yield Checkpoint(name, file, jobs)
+
+
+def _lock(file: IO[bytes], name: str) -> None:
+    """The lock dies with the driver: unlike one by `flock`, forked workers do not inherit it."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EACCES, errno.EAGAIN):  # any other: this file system has no locks
+            raise ValueError(f"{name} is in use by another sweep") from None

@@ -1,0 +1,256 @@
+"""Running many graphs, budgets, methods and seeds on equal terms."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+from collections.abc import (
+    Callable,
+    Iterable,
+    Iterator,
+    KeysView,
+    Mapping,
+    Sequence,
+    Set,
+    ValuesView,
+)
+from contextlib import ExitStack, closing
+from numbers import Number
+from typing import Any, TypeVar
+
+from unknit import _arguments, _problems
+from unknit._errors import Interrupted
+from unknit._files import FilePath
+from unknit._labels import plain
+from unknit._method import Method, MethodLike, resolve, wants_reinsertion
+from unknit._progress import ProgressArgument, Report, reporter
+from unknit._read import GraphLike
+from unknit._request import LIMITS, Request, able, check_call, needs
+from unknit._sweep import checkpoint as checkpoints
+from unknit._sweep.comparison import Comparison
+from unknit._sweep.fingerprint import described
+from unknit._sweep.jobs import Job, as_executor, in_turn, on_executor
+from unknit._sweep.ledger import Ledger
+from unknit._sweep.recipe import Recipe
+from unknit._sweep.subject import Subject, forget_graphs
+
+PROBLEMS = ("dismantle", "decycle", "critical_nodes", "rank")
+
+T = TypeVar("T")
+
+
+def compare(
+    graph: GraphLike | Recipe | Sequence[GraphLike | Recipe] | Mapping[str, GraphLike | Recipe],
+    problem: str = "dismantle",
+    methods: Iterable[MethodLike] | Mapping[str, MethodLike] | None = None,
+    *,
+    seeds: int | Iterable[int] = 1,
+    budgets: Iterable[float] | None = None,
+    area_size: float | None = None,
+    executor: Any = None,
+    checkpoint: FilePath | None = None,
+    progress: ProgressArgument = False,
+    **arguments: Any,
+) -> Comparison:
+    """Runs each method with each seed and budget on each graph. A failed run's row says why.
+
+    Args:
+        graph: A graph, path or `Recipe`; a list of them; or a mapping from the names to show.
+        problem: The name of the call to make.
+        methods: A list, or a mapping from the names to show. By default, all that serve.
+        seeds: How many, counting from 0, or the seeds themselves.
+        budgets: Values for the problem's own limit: `budget`, `max_size` or `k`.
+        area_size: Where the area under the curve ends. By default `max_size`, or 1%.
+        executor: A `concurrent.futures` executor or a Dask client. `threads` is then 1 by default.
+        checkpoint: A file that gets each run as it ends. The same call resumes from it.
+        arguments: Passed to each call, such as `max_size` or `time_limit`.
+
+    Raises:
+        Interrupted: On Ctrl-C. Its `result` is the comparison so far.
+    """
+    problem = checked_problem(problem)
+    arguments = {
+        k: list(v) if isinstance(v, Iterator | KeysView) else v for k, v in arguments.items()
+    }
+    if "seed" in arguments and isinstance(seeds, int) and seeds == 1:
+        seeds = [arguments.pop("seed")]
+    if executor is not None:
+        executor = as_executor(executor)
+        if arguments.get("threads") is None:
+            arguments["threads"] = 1
+    grid = _Grid(graph, problem, methods, seeds, budgets, area_size, arguments)
+    ledger = Ledger(grid.jobs, keeps_all=executor is None and checkpoint is None)
+    try:
+        with ExitStack() as stack:
+            show = stack.enter_context(reporter(progress))
+            stack.callback(forget_graphs)
+            if executor is None or grid.is_in_memory:
+                grid.check_against_graph(show)
+            file = None
+            if checkpoint is not None:
+                settings = grid.settings(show)
+                file = stack.enter_context(checkpoints.opened(checkpoint, grid.jobs))
+                for index, outcome in file.resume(settings):
+                    ledger.add(index, outcome)
+            order = [i for i in grid.order() if i not in ledger.outcomes]
+            jobs = [grid.jobs[i] for i in order]
+            runs = in_turn(jobs, show) if executor is None else on_executor(jobs, executor, show)
+            for i, outcome in stack.enter_context(closing(runs)):
+                kept = ledger.add(order[i], outcome)
+                if file is not None and "error" not in kept.figures:  # a rerun tries those again
+                    file.save(order[i], kept)
+    except KeyboardInterrupt:
+        raise Interrupted(ledger.comparison() if ledger.outcomes else None) from None
+    return ledger.comparison()
+
+
+def checked_problem(problem: str) -> str:
+    name = str(getattr(problem, "__name__", problem)).replace("-", "_")
+    if name not in PROBLEMS:
+        raise ValueError(f"unknown problem {problem!r}; choose from {', '.join(PROBLEMS)}")
+    return name
+
+
+class _Grid:
+    """Every run of a sweep. Making one refuses each argument that is bad on any graph."""
+
+    def __init__(
+        self,
+        graphs: Any,
+        problem: str,
+        methods: Any,
+        seeds: Any,
+        budgets: Any,
+        area_size: float | None,
+        arguments: dict[str, Any],
+    ) -> None:
+        if clash := {"method", "seed"} & arguments.keys():
+            raise TypeError(f"compare takes {min(clash)}s, not {min(clash)}")
+        self.problem, self.arguments, self.area_size = problem, arguments, area_size
+        self.signature = inspect.signature(getattr(_problems, problem))
+        self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, problem, arguments)
+        if methods is None:  # exact can take hours, so it runs only when named
+            needed = [n for b in self.budgets for n in needs(problem, self._limited(b))]
+            methods = [name for name in able(problem, needed) if name != "exact"]
+        self.methods = _named(
+            "methods",
+            [methods] if isinstance(methods, str | Method) else methods,
+            lambda method: method if isinstance(method, str) else resolve(method, problem)._label(),
+        )
+        for call in self._calls(None):
+            check_call(problem, call)
+        self.subjects = _subjects(graphs)
+        first, *others = self.subjects.values()
+        self.sole = None if others or first.varies else first
+        runs = itertools.product(self.subjects, self.budgets, self.methods, self.seeds)
+        self.jobs = [self._job(*run) for run in runs]
+
+    def _limited(self, budget: float | None) -> dict[str, Any]:
+        return self.arguments if budget is None else self.arguments | {LIMITS[self.problem]: budget}
+
+    def _calls(self, graph: Any) -> Iterator[dict[str, Any]]:
+        for budget, method in itertools.product(self.budgets, self.methods.values()):
+            try:
+                call = self.signature.bind(graph, method=method, **self._limited(budget))
+            except TypeError as error:
+                raise TypeError(f"{self.problem}: {error}") from None
+            call.apply_defaults()
+            yield call.arguments
+
+    def _job(self, graph: str | None, budget: float | None, method: str, seed: int) -> Job:
+        key = {"graph": graph, "budget": budget, "method": method, "seed": seed}
+        call = self._limited(budget) | {"method": self.methods[method], "seed": seed}
+        size = call.get("max_size", 0.01) if self.area_size is None else self.area_size
+        size = _arguments.amount("area_size", size, 1)
+        return Job(key, self.subjects[graph], self.problem, call, size, self.sole is not None)
+
+    @property
+    def is_in_memory(self) -> bool:
+        return self.sole is not None and self.sole.is_open
+
+    def check_against_graph(self, show: Report) -> None:
+        if self.sole is not None:
+            for call in self._calls(self.sole.keep(self.arguments.get("threads"), show or False)):
+                Request(self.problem, call)
+
+    def order(self) -> list[int]:
+        """Runs on the same graph follow each other, so that it is made once."""
+        each = len(self.jobs) // len(self.subjects)
+        return sorted(
+            range(len(self.jobs)),
+            key=lambda i: (i // each, i % len(self.seeds) if self.jobs[i].subject.varies else 0),
+        )
+
+    def settings(self, show: Report) -> dict[str, Any]:
+        """All that decides the rows."""
+        given = {name: described(value) for name, value in self.arguments.items()}
+        defaults = {name: self.signature.parameters[name].default for name in given}
+        return {
+            "problem": self.problem,
+            "graphs": [[name, described(s.source, show)] for name, s in self.subjects.items()],
+            "methods": [
+                [name, described(resolve(method, self.problem)), wants_reinsertion(method)]
+                for name, method in self.methods.items()
+            ],
+            "seeds": self.seeds,
+            "budgets": self.budgets,
+            "area_size": plain(self.area_size),
+        } | {k: v for k, v in given.items() if k != "threads" and v != defaults[k]}
+
+
+def _named(
+    what: str, items: Iterable[T] | Mapping[Any, T], name_of: Callable[[T], str]
+) -> dict[str, T]:
+    if isinstance(items, Mapping):
+        named = {str(name): item for name, item in items.items()}
+    else:
+        named = {}
+        for item in items:
+            name = name_of(item)
+            repeats = (f"{name} ({i})" for i in itertools.count(2))
+            named[next(n for n in itertools.chain([name], repeats) if n not in named)] = item
+    if not named:
+        raise ValueError(f"{what} is empty")
+    return named
+
+
+def _subjects(graphs: Any) -> dict[str | None, Subject]:
+    """A graph that is given alone has no name."""
+
+    def subject(given: Any) -> Subject:
+        return given if isinstance(given, Subject) else Subject(given)
+
+    if isinstance(graphs, Mapping):
+        graphs = {name: subject(given) for name, given in graphs.items()}
+    elif isinstance(graphs, list | tuple | Iterator | ValuesView | Set):
+        graphs = map(subject, sorted(graphs, key=str) if isinstance(graphs, set) else graphs)
+    else:
+        return {None: subject(graphs)}
+    return dict(_named("the list of graphs", graphs, lambda s: s.name).items())
+
+
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
+    if isinstance(seeds, Number) or not isinstance(seeds, Iterable):
+        return list(range(_arguments.integer("seeds", seeds, 1, 10**7)))
+    return _distinct("seeds", [_arguments.integer("seeds", seed) for seed in seeds])
+
+
+def _budgets(budgets: Any, problem: str, arguments: Mapping[str, Any]) -> list[Any]:
+    if budgets is None:
+        return [None]
+    if problem not in LIMITS:
+        raise TypeError(f"{problem} has no limit for budgets to vary")
+    if LIMITS[problem] in arguments:
+        raise TypeError(f"give budgets or {LIMITS[problem]}, not both")
+    if isinstance(budgets, str) or not isinstance(budgets, Iterable):
+        raise TypeError(f"budgets must be a list of numbers, not {budgets!r}")
+    return _distinct(
+        "budgets",
+        [int(b) if _arguments.is_integer(b) else _arguments.number("budgets", b) for b in budgets],
+    )
+
+
+def _distinct(name: str, values: list[T]) -> list[T]:
+    if not values or len(set(values)) < len(values):
+        raise ValueError(f"{name} must list at least one value, and none twice")
+    return values

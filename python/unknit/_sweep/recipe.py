@@ -1,0 +1,88 @@
+"""A random graph, described so that a worker can make it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from unknit import _arguments, generate
+from unknit._graph import Graph
+from unknit._progress import ProgressArgument
+
+_COUNTS = ("num_nodes", "degree", "seed")
+_EACH = "each"
+
+
+def model_name(text: str) -> str:
+    name = text.replace("-", "_")
+    if name not in generate.__all__:
+        raise ValueError(f"unknown model {text!r}; choose from {', '.join(generate.__all__)}")
+    return name
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Recipe:
+    """A generator and its arguments: `Recipe("erdos_renyi", 10**5, mean_degree=3, seed=1)`.
+
+    With `seed="each"`, every run makes its own graph from its own seed.
+    """
+
+    _model: str
+    _given: tuple[tuple[str, Any], ...]
+
+    def __init__(self, model: str | Callable[..., Graph], /, *values: Any, **named: Any) -> None:
+        name = model_name(str(getattr(model, "__name__", model)))
+        if clash := named.keys() & {"threads", "progress"}:
+            raise TypeError(f"give {min(clash)} to compare, not to a recipe")
+        try:
+            given = inspect.signature(getattr(generate, name)).bind(*values, **named).arguments
+        except TypeError as error:
+            raise TypeError(f"{name}: {error}") from None
+        object.__setattr__(self, "_model", name)
+        object.__setattr__(self, "_given", tuple((k, _checked(k, v)) for k, v in given.items()))
+
+    @classmethod
+    def _parse(cls, text: str) -> Recipe | None:
+        """`model:value,name=value`, or None if the text does not start as a recipe."""
+        model, colon, settings = text.partition(":")
+        if not colon or model.replace("-", "_") not in generate.__all__:
+            return None
+        pairs = [setting.strip().rpartition("=") for setting in settings.split(",")]
+        values = [_number(value) for name, _, value in pairs if not name]
+        named = {name.replace("-", "_"): _number(value) for name, _, value in pairs if name}
+        try:
+            return cls(model, *values, **named)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{text}: {error}") from None
+
+    @property
+    def _varies(self) -> bool:
+        return ("seed", _EACH) in self._given
+
+    def _make(self, seed: int, threads: int | None, progress: ProgressArgument) -> Graph:
+        given = dict(self._given) | ({"seed": seed} if self._varies else {})
+        graph: Graph = getattr(generate, self._model)(**given, threads=threads, progress=progress)
+        return graph
+
+    def __str__(self) -> str:
+        return f"{self._model}:{','.join(f'{name}={value}' for name, value in self._given)}"
+
+    def __repr__(self) -> str:
+        return f"Recipe({self._model!r}, {', '.join(f'{k}={v!r}' for k, v in self._given)})"
+
+
+def _checked(name: str, value: object) -> object:
+    if name == "seed" and value == _EACH:
+        return value
+    if name in _COUNTS:
+        return _arguments.integer(name, value)
+    return _arguments.whole_if_possible(_arguments.number(name, value))
+
+
+def _number(text: str) -> object:
+    try:
+        return int(text) if text.isdecimal() else _arguments.whole_if_possible(float(text))
+    except ValueError:
+        return text

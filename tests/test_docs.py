@@ -1,0 +1,59 @@
+"""Runs the manual's examples, and holds the headers to the layout that it describes."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import unknit
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    """A block marked `console` installs, benchmarks or needs a cluster, and is not run."""
+    return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
+def test_the_examples_run(page, tmp_path):
+    tools = str(Path(sys.executable).parent)
+    environment = os.environ | {
+        "PATH": tools + os.pathsep + os.environ["PATH"],
+        "MPLBACKEND": "agg",
+    }
+    shell, python = ("".join(c for kind, c in blocks(page) if kind == k) for k in ("sh", "python"))
+    (tmp_path / "example.py").write_text(python, "utf-8")
+    for command in (["sh", "-ec", shell], [sys.executable, "example.py"]):
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+
+
+def test_every_link_has_its_page_and_heading():
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+                assert anchor in [re.sub(r"[^\w ]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [name for name in unknit.__all__ if not re.search(rf"[`.]{name}\b", manual)] == []
+
+
+def test_includes_point_one_way():
+    layers = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
+    for header in (ROOT / "cpp/include/unknit").glob("*/*.hpp"):
+        used = re.findall(r'#include "unknit/(\w+)/', header.read_text("utf-8"))
+        assert all(layers.index(folder) <= layers.index(header.parent.name) for folder in used), (
+            header
+        )

@@ -1,0 +1,84 @@
+"""The paths that only larger inputs take."""
+
+import gzip
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse import csgraph
+
+import unknit
+from unknit import _node_files
+from unknit._text import integer_rows
+
+N = 400_000
+
+
+@pytest.fixture(scope="module")
+def ends():
+    """Enough edges to pass through the temporary folder, with loops and repeats among them."""
+    ends = np.random.default_rng(1).integers(N, size=(3_000_000, 2))
+    return np.vstack([ends, ends[:300_000, ::-1]])
+
+
+@pytest.mark.parametrize("case", ["from 0", "sparse", "huge", "text at the end", "no folder"])
+def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "missing" if case == "no folder" else tmp_path))
+    step = {"sparse": 997, "huge": 10**12}.get(case, 1)
+    data = integer_rows((ends * step).T, b" ") + b"x x\n" * (case == "text at the end")
+    (tmp_path / "g.gz").write_bytes(gzip.compress(data, 0))
+    graph = unknit.read(tmp_path / "g.gz")
+    low, high = np.sort(ends[ends[:, 0] != ends[:, 1]]).T
+    expected = sparse.coo_array((np.ones(len(low)), (low, high)), (N, N)).tocsr()
+    labels = np.array([0 if label == "x" else int(label) // step for label in graph.labels])
+    found = np.sort(labels[graph._index_edges()]).T
+    actual = sparse.coo_array((np.ones(graph.num_edges), tuple(found)), (N, N)).tocsr()
+    assert (actual != expected.sign()).nnz == 0
+    assert graph.repeated_edges == len(low) - expected.nnz
+    assert [path.name for path in tmp_path.iterdir()] == ["g.gz"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "txt", "json"])
+@pytest.mark.parametrize("prefix", ["", "=n"])
+def test_a_long_plan_is_read_as_an_array(tmp_path, monkeypatch, ending, prefix):
+    edges = unknit.generate.erdos_renyi(60_000, 4).edges() + 10**6
+    (tmp_path / "g.txt").write_text("".join(f"{prefix}{u} {prefix}{v}\n" for u, v in edges))
+    graph = unknit.read(tmp_path / "g.txt")
+    result = unknit.rank(graph, method="degree")
+    path = tmp_path / f"plan.{ending}"
+    result.save(path)
+    with monkeypatch.context() as patch:
+        if not (prefix and ending == "json"):
+            patch.delattr(_node_files, "_NodeFile")
+        loaded = unknit.load(path, graph)
+    assert "array" not in vars(graph._labels) or not prefix or ending == "json"
+    assert np.array_equal(loaded.nodes, result.nodes)
+    first, second = (str(label).encode() for label in result.nodes[:2])
+    path.write_bytes(path.read_bytes().replace(second, first, 1))
+    with pytest.raises(unknit.ReadError, match="listed twice"):
+        unknit.load(path, graph)
+
+
+def test_reinsertion_on_a_large_graph_leaves_no_needless_node():
+    graph = unknit.generate.erdos_renyi(N, 8)
+    result = unknit.dismantle(graph, 50, method="corehd", threads=3)
+    assert np.array_equal(
+        result.nodes, unknit.dismantle(graph, 50, method="corehd", threads=1).nodes
+    )
+    kept = np.setdiff1d(graph.labels, result.nodes)
+    matrix = graph.to_scipy()
+    component = csgraph.connected_components(matrix[kept][:, kept])[1]
+    members = sparse.csr_array((np.ones(len(kept)), (np.arange(len(kept)), component)))
+    sizes = np.bincount(component)
+    assert sizes.max() <= 50
+    assert ((matrix[result.nodes][:, kept] @ members).sign() @ sizes).min() >= 50
+
+
+def test_autos_quick_answers_on_a_huge_graph_beat_the_hubs():
+    graph = unknit.generate.erdos_renyi(2_500_000, 3.2)
+    order = unknit.rank(graph, protected=[0])
+    assert np.array_equal(np.sort(order.nodes), graph.labels[1:])
+    assert order.objective < 0.95 * unknit.rank(graph, method="hd").objective
+    found, hubs = (unknit.critical_nodes(graph, 0.01, method=m) for m in ("auto", "hd"))
+    assert found.cost <= 25_000
+    assert found.objective == found.connected_pairs < hubs.objective

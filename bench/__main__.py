@@ -31,4 +31,5 @@ def main() -> None:
         print_table(available[name](context))
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -35,7 +35,7 @@ def pairs_within(adjacency: sparse.csr_array, hops: int) -> int:
 
 def require(holds: bool, fault: str) -> None:
     if not holds:
-        raise AssertionError(f"SciPy disagrees: {fault}")
+        raise AssertionError(f"the check failed: {fault}")
 
 
 def checked(result: unknit.Result) -> float:

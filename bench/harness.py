@@ -1,11 +1,12 @@
 """What the suites share: the data folder, timing, the yardstick B and the table."""
 
 import csv
+import multiprocessing
 import re
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -63,11 +64,21 @@ def timed(call: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
     return min(times), result
 
 
+def _with_peak(function: Callable[..., T], *arguments: object) -> tuple[T, int]:
+    result = function(*arguments)
+    return result, 1024 * int(
+        re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    )
+
+
+def in_new_process(function: Callable[..., T], *arguments: object) -> tuple[T, int]:
+    """The result, and the process's peak resident memory, mapped files included. Linux only."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, function, *arguments).result()
+
+
 def peak_bytes(statement: str) -> int:
-    """The peak resident memory of a new Python process that runs the statement. Linux only."""
-    script = f"import unknit\n{statement}\nprint(open('/proc/self/status').read())"
-    status = subprocess.check_output([sys.executable, "-c", script], text=True)
-    return 1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1])
+    return in_new_process(exec, f"import unknit\n{statement}", {})[1]
 
 
 @dataclass

@@ -23,6 +23,7 @@ if(SKBUILD)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE unknit::unknit)
   target_compile_definitions(_core PRIVATE UNKNIT_VERSION="${PROJECT_VERSION}")
+  target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:MSVC>:/bigobj /utf-8>)
   # Each file pays about as much for pybind11 as for its own code, so compile two groups.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP solving)

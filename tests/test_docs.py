@@ -57,3 +57,18 @@ def test_includes_point_one_way():
         assert all(layers.index(folder) <= layers.index(header.parent.name) for folder in used), (
             header
         )
+
+
+def test_the_cpp_example_runs(tmp_path):
+    (code,) = re.findall(r"^```cpp\n(.*?)^```", (ROOT / "docs/cpp.md").read_text("utf-8"), re.M | re.S)
+    (tmp_path / "example.cpp").write_text(code)
+    graph = unknit.generate.scale_free(500, 3)
+    graph.save(tmp_path / "edges.txt")
+    flags = ["-std=c++20", "-pthread", "-ffp-contract=off", f"-I{unknit.get_include()}"]
+    subprocess.run([os.environ.get("CXX", "c++"), *flags, "example.cpp"], cwd=tmp_path, check=True)
+    nodes = subprocess.check_output(["./a.out"], cwd=tmp_path).split()
+    assert list(map(int, nodes)) == unknit.dismantle(graph, method="corehd", seed=1).nodes.tolist()
+
+
+def test_the_citation_has_the_version():
+    assert f"\nversion: {unknit.__version__}\n" in (ROOT / "CITATION.cff").read_text()

@@ -228,10 +228,9 @@ def auto_effort(context: Context) -> Iterator[Row]:
         ("Erdős–Rényi", context.yardstick_graph),
         ("square grid", square_grid(3163)),
     ]:
-        ours, plain = (
-            timed(partial(unknit.dismantle, graph, method=m))[0] for m in ("auto", "corehd")
-        )
-        yield Row(f"dismantle {name}, 10^7 nodes, s", ours, plain, "corehd", 5)
+        plain = timed(partial(unknit.dismantle, graph, method="corehd"))[0]
+        for problem, call in problems.items():
+            yield Row(f"{problem}: {name}, 10^7 nodes, s", call(graph).seconds, plain, "corehd", 5)
 
 
 SUITES = (

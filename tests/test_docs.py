@@ -60,7 +60,9 @@ def test_includes_point_one_way():
 
 
 def test_the_cpp_example_runs(tmp_path):
-    (code,) = re.findall(r"^```cpp\n(.*?)^```", (ROOT / "docs/cpp.md").read_text("utf-8"), re.M | re.S)
+    (code,) = re.findall(
+        r"^```cpp\n(.*?)^```", (ROOT / "docs/cpp.md").read_text("utf-8"), re.M | re.S
+    )
     (tmp_path / "example.cpp").write_text(code)
     graph = unknit.generate.scale_free(500, 3)
     graph.save(tmp_path / "edges.txt")

@@ -34,6 +34,7 @@ def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch)
     found = np.sort(labels[graph._index_edges()]).T
     actual = sparse.coo_array((np.ones(graph.num_edges), tuple(found)), (N, N)).tocsr()
     assert (actual != expected.sign()).nnz == 0
+    assert any("'x' is not" in note for note in graph.notes) == (case == "text at the end")
     assert graph.repeated_edges == len(low) - expected.nnz
     assert [path.name for path in tmp_path.iterdir()] == ["g.gz"]
 
@@ -82,3 +83,9 @@ def test_autos_quick_answers_on_a_huge_graph_beat_the_hubs():
     found, hubs = (unknit.critical_nodes(graph, 0.01, method=m) for m in ("auto", "hd"))
     assert found.cost <= 25_000
     assert found.objective == found.connected_pairs < hubs.objective
+
+
+def test_a_fault_in_a_very_long_plan_is_named(write):
+    plan = write(integer_rows([np.arange(1_000_002)], b""), "plan.txt")
+    with pytest.raises(unknit.ReadError, match="1000001, is not in the graph"):
+        unknit.load(plan, unknit.Graph(nodes=1_000_001))

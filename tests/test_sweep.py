@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import multiprocessing
+import os
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import distributed
+import networkx
 import pytest
 
 import unknit
@@ -252,3 +254,29 @@ def test_the_command(cli, write, tmp_path):
     )
     assert unknit.load(tmp_path / "best.json", graphs[0]).objective == 1
     assert cli("compare", *graphs, "--best", tmp_path / "best.json")[0] == 2
+
+
+def test_a_changed_graph_is_not_passed_off_as_the_old_one(tmp_path):
+    path = tmp_path / "g.unknit"
+    unknit.generate.erdos_renyi(50, 3, seed=1).save(path)
+    with ThreadPoolExecutor(1) as pool:
+        comparison = unknit.compare(path, methods=["hd"], executor=pool)
+    unknit.generate.erdos_renyi(50, 3, seed=2).save(path)
+    os.utime(path, (0, 0))
+    with pytest.raises(ValueError, match="has changed"):
+        comparison.best()
+
+    graph = networkx.path_graph(4)
+    call = {"methods": ["auto"], "costs": "price", "checkpoint": tmp_path / "runs"}
+    networkx.set_node_attributes(graph, 1, "price")
+    unknit.compare(graph, **call)
+    graph.nodes[1]["price"] = 9
+    with pytest.raises(unknit.ReadError, match="costs was"):
+        unknit.compare(graph, **call)
+
+
+def test_a_sweep_with_no_success_is_an_error(cli, write):
+    table = write("earlier", "table.csv")
+    code, _, error = cli("compare", "random-regular:5,3,seed=each", "--methods", "hd", "-o", table)
+    assert (code, table.read_text()) == (2, "earlier")
+    assert "must be even" in error

@@ -132,7 +132,7 @@ void bind_io(py::module_& module) {
   bind_error<ReadError, line_and_cause>(module, "Fault");
   module.attr("BINARY_MAGIC") = py::bytes(detail::binary_magic);
   module.attr("WORD") = detail::NumberRows::word;
-  module.def("available_memory", &detail::available_memory);
+  module.def("available_memory", [] { return detail::memory().available; });
   module.def("join_integers", &join_integers);
   module.def("read_edges", &read_edges);
   module.def("read_node_list", &read_node_list);

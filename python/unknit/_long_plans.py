@@ -1,6 +1,6 @@
 """Reading a long plan into an array, if it is just as unknit wrote it or is a plain list.
 
-Anything else, a fault included, is left to `_node_files`, which can say what is wrong.
+Anything else is left to `_node_files`, which is slower and more patient.
 """
 
 from __future__ import annotations
@@ -16,6 +16,8 @@ from unknit._formats.source import Source
 from unknit._labels import Indices, Labels
 from unknit._packed import TextLabels
 from unknit._save import CSV_HEADER, CURVE_KEY, FORMAT_VERSION, NODES_KEY
+
+_MOST_REREAD = 10**6  # nodes that are worth reading again to find a fault's line
 
 Plan: TypeAlias = tuple[Indices, dict[str, Any] | None]
 """The nodes, and the object of a JSON file."""
@@ -34,9 +36,15 @@ def read_long_plan(source: Source, labels: Labels) -> Plan | None:
     if values is None:
         return None
     found = labels.find(values) if index is None else values.astype(np.int32)
-    if found.min(initial=0) < 0 or labels.first_repeat(found) is not None:
+    is_unknown = found.min(initial=0) < 0
+    at = int(found.argmin()) if is_unknown else labels.first_repeat(found)
+    if at is None:
+        return found.view(np.uint32), document
+    if len(found) <= _MOST_REREAD or (index is not None and at == 0):  # which may be a header
         return None
-    return found.view(np.uint32), document
+    name = f", {values[at]}," if index is None else ""
+    fault = "is not in the graph" if is_unknown else "is listed twice"
+    raise source.error(None, f"node number {at + 1:,} of the plan{name} {fault}")
 
 
 def _saved_json(source: Source) -> tuple[NDArray[np.int64] | None, dict[str, Any] | None]:

@@ -165,9 +165,11 @@ class Result:
         """Each node's component, in the order of `graph.labels`: 0 is the largest, -1 removed."""
         with watching(self._threads) as watch:
             roots = _core.component_roots(self.graph._csr, self._indices, watch)
-        sizes = np.bincount(roots[roots >= 0], minlength=len(roots))
-        places = np.argsort(np.argsort(-sizes, kind="stable"))
-        return frozen(np.where(roots >= 0, places[roots], -1))
+        sizes = np.bincount(roots + 1, minlength=1)[1:]
+        found = np.flatnonzero(sizes)
+        places = np.full(len(sizes) + 1, -1)  # the last is that of the removed nodes
+        places[found[np.argsort(-sizes[found], kind="stable")]] = np.arange(len(found))
+        return frozen(places[roots])
 
     def remaining(self) -> Graph:
         """The graph without the nodes."""

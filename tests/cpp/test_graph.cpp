@@ -54,6 +54,13 @@ TEST(a_binary_graph_opens_whole_or_not_at_all) {
   CHECK(throws<ReadError>([] { open_graph("no such file"); }));
 }
 
+TEST(a_text_of_many_blocks_is_read_on_many_threads) {
+  std::string text;
+  for (int i = 0; i < 100'000; ++i) text += std::to_string(i + 10'000) + " 1234567\n";
+  const LabeledGraph star = read_string(text + "last 1234567\n");
+  CHECK(star.graph.degree(1) == 100'001 && star.labels[100'001] == "last");
+}
+
 TEST(bad_graphs_are_refused) {
   CHECK(throws<std::invalid_argument>([] { make_graph(2, std::array{Edge{0, 2}}); }));
   CHECK(throws<ReadError>([] { unknit::read_edge_list("no such file"); }));

@@ -173,7 +173,10 @@ def _check_files(
 def _emit(comparison: Comparison, output: Output, best: str | None) -> None:
     for note in comparison.notes:
         click.echo(printable(f"note: {note}"), err=True)
-    if failed := sum(trial.error is not None for trial in comparison.trials):
+    failed = sum(trial.error is not None for trial in comparison.trials)
+    if failed == len(comparison.trials):
+        raise ValueError(f"every run failed: {comparison.trials[0].error}")
+    if failed:
         click.echo(f"note: {failed:,} of {len(comparison.trials):,} runs failed", err=True)
     output.emit(comparison)
     if best is not None:

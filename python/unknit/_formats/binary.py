@@ -5,7 +5,6 @@ from __future__ import annotations
 import gzip
 import io
 import mmap
-import shutil
 import tempfile
 import zlib
 from typing import IO, cast
@@ -42,8 +41,13 @@ def _mapped(stream: IO[bytes]) -> NDArray[np.uint8]:
             return np.zeros(0, np.uint8)
         return np.frombuffer(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
     with tempfile.TemporaryFile() as copy:  # compressed, or from a pipe
-        shutil.copyfileobj(stream, copy, 1 << 20)
-        copy.flush()
+        while piece := stream.read(1 << 20):
+            try:
+                copy.write(piece)
+                copy.flush()
+            except OSError as error:
+                cause = f"{error.strerror}, in unpacking it to the temporary folder; see TMPDIR"
+                raise OSError(error.errno, cause) from None
         return _mapped(getattr(copy, "file", copy))
 
 

@@ -21,6 +21,7 @@ from unknit._write import EDGE_HEADER
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
 _NO_COINCIDENCE = 20  # with so many edges, a first row that counts them is not one of them
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,39}")
+_NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
 _COUNT = r"(\d{1,30})"
 _SIZE_IN_WORDS = re.compile(
     rf"{_COUNT}\s*(?:nodes|vertices)\W+{_COUNT}\s*(?:edges|links|arcs)\W*", re.I | re.A
@@ -122,9 +123,13 @@ def _text_labels(source: Source, packed: TextLabels, is_ours: bool) -> Labels:
         return Labels(labels.count, label_array([text.removeprefix("'") for text in labels.array]))
     first = labels.take(np.arange(min(labels.count, _LABELS_COMPARED))).tolist()
     source.notes.extend(_doubts(first))
-    if all(map(_INTEGER.fullmatch, first)):  # perhaps all are, and too large for the core
-        return Labels(labels.count, typed(labels.array.tolist()))
-    return labels
+    if not all(map(_INTEGER.fullmatch, first)):
+        return labels
+    if stray := re.search(rb"[^0-9-]", packed.text.data):
+        label = labels.at(np.searchsorted(packed.ends, stray.start(), side="right"))
+        source.notes.append(_NOT_ALL_NUMBERS.format(label))
+        return labels
+    return Labels(labels.count, typed(labels.array.tolist()))  # too large for the core
 
 
 def _from_code_page(source: Source, packed: TextLabels) -> Labels:
@@ -148,7 +153,7 @@ def _doubts(labels: list[str]) -> Iterator[str]:
     """Labels are never merged, but a slip of the keyboard should not make a node unnoticed."""
     others = [label for label in labels if not (label.isascii() and label.lstrip("-").isdecimal())]
     if 0 < 2 * len(others) <= len(labels):
-        yield f"most labels are whole numbers, but {others[0]!r} is not, so all were read as text"
+        yield _NOT_ALL_NUMBERS.format(others[0])
     seen: dict[str, str] = {}
     for label in labels:
         likeness = unicodedata.normalize("NFKC", label).casefold().strip(" .")

@@ -63,8 +63,8 @@ class Checkpoint:
             except ReadError:
                 raise
             except (ValueError, LookupError, TypeError, RecursionError):
-                cause = "this line is damaged; delete it, and its run is made again"
-                raise ReadError(self._name, number, cause) from None
+                remedy = "choose another file" if number == 1 else "delete it to make its run again"
+                raise ReadError(self._name, number, f"this line is damaged; {remedy}") from None
             self._end += len(line)
         if self._end == 0:
             self._append(

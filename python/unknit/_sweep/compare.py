@@ -21,6 +21,7 @@ from typing import Any, TypeVar
 from unknit import _arguments, _problems
 from unknit._errors import Interrupted
 from unknit._files import FilePath
+from unknit._graph import Graph
 from unknit._labels import plain
 from unknit._method import Method, MethodLike, resolve, wants_reinsertion
 from unknit._progress import ProgressArgument, Report, reporter
@@ -184,6 +185,14 @@ class _Grid:
     def settings(self, show: Report) -> dict[str, Any]:
         """All that decides the rows."""
         given = {name: described(value) for name, value in self.arguments.items()}
+        if isinstance(costs := self.arguments.get("costs"), str):  # may name a node attribute
+            graphs = [s.source for s in self.subjects.values() if isinstance(s.source, Graph)]
+            if values := [
+                described(g._origin.attributes[costs])
+                for g in graphs
+                if costs in g._origin.attributes
+            ]:
+                given["costs"] = [costs, *values]
         defaults = {name: self.signature.parameters[name].default for name in given}
         return {
             "problem": self.problem,

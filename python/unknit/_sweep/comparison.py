@@ -72,7 +72,7 @@ class Comparison:
             raise ValueError(f"no run succeeded: {self.trials[0].error}")
         result = min(done, key=lambda trial: trial.objective or 0).result
         if result is None or len({trial.budget for trial in done}) > 1:
-            raise ValueError("there is a best answer only for one graph and one budget")
+            raise ValueError("no best answer was kept: that needs one graph and one budget")
         return result
 
     def to_pandas(self, *, trials: bool = False) -> Any:

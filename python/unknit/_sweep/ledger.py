@@ -77,8 +77,6 @@ class _Answer:
 
     def __call__(self) -> Result:
         graph, figures, call = self.job.subject.keep(), self.outcome.figures, self.job.call
-        if (graph.num_nodes, graph.num_edges) != (figures["num_nodes"], figures["num_edges"]):
-            raise ValueError(f"{self.job.subject.name} has changed since the sweep")
         assert self.outcome.nodes is not None
         return Result(
             graph,

@@ -22,6 +22,7 @@ from unknit._sweep.recipe import Recipe
 class File:
     path: str
     options: Mapping[str, Any]
+    stamp: tuple[int, int]
 
 
 @dataclass
@@ -70,6 +71,12 @@ class Subject:
 
     def keep(self, threads: int | None = None, progress: ProgressArgument = False) -> Graph:
         """Opens the graph here, for good."""
+        if (
+            self._kept is None
+            and isinstance(self.source, File)
+            and _stamp(self.source.path) != self.source.stamp
+        ):
+            raise ValueError(f"{self.name} has changed since the sweep began")
         self._kept = self._kept or self._load(0, threads, progress)
         return self._kept
 
@@ -98,4 +105,10 @@ def _file(path: str | os.PathLike[str], options: Mapping[str, Any]) -> File | Gr
         return read(path, **options)  # a pipe can be read only once; anything else is an error
     if not os.access(path, os.R_OK):
         raise ReadError(os.fsdecode(path), None, "Permission denied")
-    return File(str(Path(path).absolute()), {k: v for k, v in options.items() if v is not None})
+    given = {name: value for name, value in options.items() if value is not None}
+    return File(str(Path(path).absolute()), given, _stamp(path))
+
+
+def _stamp(path: str | os.PathLike[str]) -> tuple[int, int]:
+    status = Path(path).stat()
+    return status.st_size, status.st_mtime_ns

@@ -133,8 +133,12 @@ inline Rows upper_rows(NodeId num_nodes, EdgeId num_edges, const EdgeSource& sou
     arcs.flush();
   };
   pass("counting edges", counting_into(cursor));
-  rows.targets.reserve(2 * num_edges);
-  rows.targets.resize(to_starts({cursor, num_nodes}, run));
+  const EdgeId total = to_starts({cursor, num_nodes}, run);
+  // If there is no room for twice the list, its repeats may yet make the graph fit.
+  const EdgeId room =
+      8 * num_edges < worth_asking ? 2 * num_edges : memory().available / 100 * 99 / sizeof(NodeId);
+  rows.targets.reserve(std::min(2 * num_edges, room));
+  rows.targets.resize(total);
   pass("placing edges", [cursor, targets = rows.targets.data()](std::span<const Edge> arcs) {
     for (std::size_t i = 0; i < arcs.size(); ++i) {
       if (i + 2 * lookahead < arcs.size()) prefetch(cursor + arcs[i + 2 * lookahead].u);
@@ -150,6 +154,7 @@ inline void mirror_rows(Rows& rows, Run& run) {
   run.phase("mirroring edges");
   const NodeId n = rows.num_nodes();
   const EdgeId half = rows.targets.size();
+  require_memory(4 * (half + n), "the second half of the graph");
   auto lower = run.filled<NodeId>(n, 0);
   const auto backwards = [&](std::uint64_t stage, auto visit) {
     for (NodeId v = n; v-- > 0;) {
@@ -205,7 +210,9 @@ inline void mirror_rows(Rows& rows, Run& run) {
 /// `num_edges` is how many edges the source gives, loops and repeats included.
 inline Rows build_rows(NodeId num_nodes, EdgeId num_edges, const EdgeSource& source, Run& run,
                        Dropped& dropped) {
-  require_graph_memory(num_nodes, num_edges);
+  require_memory(12 * EdgeId{num_nodes} + 4 * num_edges, "a list of " + std::to_string(num_edges) +
+                                                             " edges on " +
+                                                             std::to_string(num_nodes) + " nodes");
   Rows rows = upper_rows(num_nodes, num_edges, source, run);
   dropped.self_loops = num_edges - rows.targets.size();
   dropped.repeated_edges = tidy_rows(rows, run);

@@ -116,6 +116,12 @@ class IntegerIndex {
   NodeId size() const { return size_; }
   bool is_identity() const { return is_identity_; }
 
+  void prefetch_for(std::int64_t x) const {
+    if (words_.empty()) return;
+    prefetch(&words_[distance(x) / 64]);
+    prefetch(&before_[distance(x) / 64]);
+  }
+
   NodeId operator()(std::int64_t x) const {
     if (!words_.empty()) {
       const std::size_t i = distance(x) / 64;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -160,30 +162,43 @@ class EdgeListReader {
   }
 
   std::string_view parse_and_read_on(std::string_view block) {
-    constexpr std::size_t longest_quoted = 1U << 20;
     run_.check();
     std::string joined;
     if (!unfinished_.empty()) block = joined = std::move(unfinished_) + std::string(block);
     const auto pieces = split(block);
     if (parsers_.size() < pieces.size()) parsers_.resize(pieces.size());
     const auto parsers = std::span(parsers_).first(pieces.size());
-    const auto parse = [&](std::size_t i, unsigned /*worker*/) {
+    const auto parse = [&](std::size_t i) {
       parsers[i].parse(pieces[i], layout_, edges_.holds_text());
     };
 
+    // Whoever parses the last piece takes the edges in, while a slow decompression still goes on.
     std::string_view next;
-    run_.parallel(1 + pieces.size(), [&](std::size_t i, unsigned worker) {
+    std::atomic<std::size_t> unparsed = pieces.size();
+    std::exception_ptr fault;  // waits, as damage that the reading finds would explain it
+    run_.parallel(1 + pieces.size(), [&](std::size_t i, unsigned /*worker*/) {
       if (i == 0) {
         next = blocks_.next();
-      } else {
-        parse(i - 1, worker);
+        return;
+      }
+      parse(i - 1);
+      if (--unparsed != 0) return;
+      try {
+        if (std::ranges::any_of(parsers, &EdgeParser::needs_text)) {
+          edges_.text_labels();
+          for (std::size_t again = 0; again < pieces.size(); ++again) parse(again);
+        }
+        take_in(parsers);
+      } catch (const ReadError&) {
+        fault = std::current_exception();
       }
     });
-    if (std::ranges::any_of(parsers, &EdgeParser::needs_text)) {
-      edges_.text_labels();
-      run_.parallel(pieces.size(), parse);
-    }
+    if (fault) std::rethrow_exception(fault);
+    return next;
+  }
 
+  void take_in(std::span<const EdgeParser> parsers) {
+    constexpr std::size_t longest_quoted = 1U << 20;
     for (const EdgeParser& parser : parsers) {
       if (parser.error) refuse(parser.error->what(), lines_ + parser.error->line());
       if (edges_.holds_text()) {
@@ -196,7 +211,6 @@ class EdgeListReader {
     }
     unfinished_ = parsers.back().unfinished();
     if (unfinished_.size() > longest_quoted) refuse_open_quote();
-    return next;
   }
 
   /// Projects the edges so far over the whole file. Half of them may prove to be repeats.

@@ -106,14 +106,25 @@ class LabeledEdges {
     edges_.for_each(watched, changes_edges);
   }
 
-  template <class Rename>
-  void rename(Rename new_id) {
+  /// `fetch(label)` prefetches what `new_id(label)` will read.
+  template <class Rename, class Fetch>
+  void rename(Rename new_id, Fetch fetch) {
     pass("numbering nodes", true, [&](std::span<Edge> batch) {
       run_.for_blocks(batch.size(), [&](std::size_t begin, std::size_t end) {
-        for (Edge& edge : batch.subspan(begin, end - begin))
-          edge = {new_id(edge.u), new_id(edge.v)};
+        for (std::size_t i = begin; i < end; ++i) {
+          if (i + lookahead < end) {
+            fetch(batch[i + lookahead].u);
+            fetch(batch[i + lookahead].v);
+          }
+          batch[i] = {new_id(batch[i].u), new_id(batch[i].v)};
+        }
       });
     });
+  }
+
+  void rename_to(std::span<const std::int64_t> values) {
+    rename([&](NodeId id) { return static_cast<NodeId>(values[id]); },
+           [&](NodeId id) { prefetch(&values[id]); });
   }
 
   NodeId number_integers(std::optional<DeclaredNodes> declared) {
@@ -132,15 +143,16 @@ class LabeledEdges {
         }
       });
     };
-    if (fits_from_one) require_graph_memory(2 * EdgeId{n}, size());
+    if (fits_from_one) require_memory(20 * EdgeId{n}, "a graph of " + std::to_string(n) + " nodes");
     const IntegerIndex& index =
         fits_from_one ? index_.emplace(1, n, n, run_, one_to_n)
                       : index_.emplace(lowest_, highest_, 2 * size(), run_, those_named);
     if (highest_ - lowest_ + EdgeId{1} == index.size() || fits_from_one) {
       if (const NodeId first = fits_from_one ? 1 : lowest_; first != 0)
-        rename([first](NodeId label) { return label - first; });
+        rename([first](NodeId label) { return label - first; }, [](NodeId /*label*/) {});
     } else {
-      rename([&](NodeId label) { return index(label); });
+      rename([&](NodeId label) { return index(label); },
+             [&](NodeId label) { index.prefetch_for(label); });
     }
     return index.size();
   }
@@ -177,10 +189,10 @@ class LabeledEdges {
       run_.for_blocks(values.size(), [&](std::size_t begin, std::size_t end) {
         for (std::size_t i = begin; i < end; ++i) values[i] = index(values[i]);
       });
-      rename([&](NodeId id) { return static_cast<NodeId>(values[id]); });
+      rename_to(values);
       return index.size();
     }
-    rename([&](NodeId id) { return static_cast<NodeId>(values[id]); });
+    rename_to(values);
     lowest_ = static_cast<NodeId>(low);
     highest_ = static_cast<NodeId>(high);
     return number_integers(declared);

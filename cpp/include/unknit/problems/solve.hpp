@@ -82,7 +82,8 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
     require_option(costs.total(*options.start) < infinity, "start has a protected node");
   }
   constexpr std::uint64_t least_bytes_a_node = 14;  // CoreHD's, the leanest method
-  require_memory(least_bytes_a_node * graph.num_nodes(), "solving on a graph of this size");
+  require_memory(least_bytes_a_node * graph.num_nodes(), "solving on a graph of this size",
+                 graph.offsets().size_bytes() + graph.targets().size_bytes());
   Run run({options.threads, options.hook}, options.time_limit);
   return run.supervise([&] {
     Result result{find_nodes(

@@ -14,7 +14,7 @@
 namespace unknit::detail {
 
 inline Answer counted(const Task& task, Nodes nodes, std::optional<NodeId> hops = {}) {
-  const Run::Subtask quiet(task.run);
+  task.run.phase("counting pairs");
   const auto pairs = static_cast<double>(connected_pairs(task.graph, nodes, hops, task.run));
   return {pairs, std::move(nodes)};
 }
@@ -124,10 +124,13 @@ inline Nodes search_critical(const Task& task, double budget) {
   if (task.graph.num_nodes() <= TinyGraph::most_nodes)
     return fewest_pairs_of_all(task, budget, any_distance);
   if (needs_quick_start(task) && !(task.costs.are_unit() && budget == 1)) {
+    Nodes hubs = quick_hubs(task, budget);
+    Nodes front;
+    task.run.try_in_time([&] { front = within_budget(task.costs, quick_order(task), budget); });
     const auto plan = [&](Effort /*effort*/, Population& members) {
-      members.add(counted(task, within_budget(task.costs, quick_order(task), budget)));
+      members.add(counted(task, front));
     };
-    return search_pairs(task, quick_hubs(task, budget), budget, {}, plan);
+    return search_pairs(task, std::move(hubs), budget, {}, plan);
   }
   const Effort whole = Effort::of(task, 0);
   const double enough =

@@ -60,7 +60,7 @@ class Dismantler {
     Core core(task_.graph, 2, task_.run);
     core_hd(task_, core);
     const bool is_forest = core.removed().empty();
-    const Run::Subtask quiet(task_.run);
+    const Run::Detour detour(task_.run);
     Nodes nodes = dismantle_from_forest(core, max_size_, true, task_.run);
     if (is_forest && task_.costs.are_unit()) task_.run.prove();
     kept_out_ = static_cast<double>(nodes.size()) / static_cast<double>(core.removed().size() + 1);

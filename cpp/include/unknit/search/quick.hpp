@@ -26,6 +26,7 @@ inline bool needs_quick_start(const Task& task) {
 /// component has formed; then those that add least to it go back first, measured afresh for each
 /// third.
 inline Nodes least_added_last(const Graph& graph, Nodes nodes, Run& run) {
+  run.phase("ordering");
   Components components(graph, nodes, run);
   const NodeId giant = graph.num_nodes() / 5 * 2;
   const Nodes early = reinsert(components, nodes, std::max(giant, 1U), run);
@@ -67,13 +68,15 @@ inline Nodes least_added_last(const Graph& graph, Nodes nodes, Run& run) {
       components.restore(waiting[staying + i] = back[i]);
     }
     left = staying;
+    run.advance(nodes.size() - left, nodes.size());
   }
   return nodes;
 }
 
 /// CoreHD's dismantling set, ordered for a steep curve if the time allows.
 inline Nodes quick_front(const Task& task) {
-  const Run::Subtask quiet(task.run);
+  const Run::Detour detour(task.run);
+  task.run.phase("decycling");
   const Graph& graph = task.graph;
   Core core(graph, 2, task.run);
   core_hd(task, core);
@@ -109,7 +112,7 @@ inline Nodes then_by_degree(const Task& task, Nodes front) {
 
 /// The budget's worth of hubs: by HD, or with costs by degree for cost.
 inline Nodes quick_hubs(const Task& task, double budget) {
-  const Run::Subtask quiet(task.run);
+  task.run.phase("finding hubs");
   Nodes nodes;
   if (task.costs.are_unit()) {
     nodes = hd_order(task, {.count = static_cast<std::size_t>(budget)});

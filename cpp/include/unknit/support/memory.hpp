@@ -22,11 +22,19 @@ class OutOfMemory : public std::bad_alloc {
   std::shared_ptr<std::string> text_;  // shared, so that copying the exception cannot throw
 };
 
-/// Linux grants memory that it does not have and kills the process later, so ask first.
-inline void require_memory(std::uint64_t bytes, const std::string& purpose) {
-  constexpr std::uint64_t worth_asking = 64U << 20;
-  if (bytes < worth_asking) return;
-  const std::uint64_t available = available_memory();
+/// Less than this is taken without asking.
+inline constexpr std::uint64_t worth_asking = 64U << 20;
+
+/// Linux grants memory that it does not have and kills the process later, so ask first. `in_use`
+/// must fit as well, although the system may count it as available, as it does a mapped file.
+inline void require_memory(std::uint64_t bytes, const std::string& purpose,
+                           std::uint64_t in_use = 0) {
+  if (bytes + in_use < worth_asking) return;
+  auto [total, available] = memory();
+  if (bytes + in_use > total) {
+    bytes += in_use;
+    available = in_use == 0 ? available : total;
+  }
   if (bytes <= available) return;
   const auto megabytes = [](std::uint64_t b) { return std::to_string(b / 1'000'000) + " MB"; };
   throw OutOfMemory(purpose + " needs " + megabytes(bytes) + " of memory, and " +

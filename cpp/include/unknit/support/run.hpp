@@ -171,13 +171,18 @@ class Run {
     fraction_.store(std::min(share, 1.0), std::memory_order_relaxed);
   }
   void report_best(double objective) {
-    if (subtasks_.load(std::memory_order_relaxed) == 0) record_best(objective);
+    if (subtasks_ == 0 && detours_ == 0) record_best(objective);
   }
 
   /// While one of these lives, the steps that run are parts of something larger, and what they
   /// report is ignored.
   struct Subtask : Scope {
     explicit Subtask(Run& run) : Scope(run.subtasks_) {}
+  };
+
+  /// The same, but only their objectives are ignored, as they are not the problem's.
+  struct Detour : Scope {
+    explicit Detour(Run& run) : Scope(run.detours_) {}
   };
 
   double fraction() const { return fraction_; }
@@ -254,6 +259,7 @@ class Run {
   std::atomic<double> fraction_ = 0;
   std::atomic<double> best_ = std::numeric_limits<double>::infinity();
   std::atomic<int> subtasks_ = 0;
+  std::atomic<int> detours_ = 0;
   std::atomic<bool> proven_ = false;
   std::atomic<int> optional_work_ = 0;
   std::optional<double> settled_;

@@ -30,7 +30,8 @@ inline unsigned usable_cores() {
 }
 
 /// The number after `key` in a kernel status file, or its first word if `key` is empty.
-inline std::optional<std::uint64_t> status_number(const char* path, std::string_view key = {}) {
+inline std::optional<std::uint64_t> status_number(const std::string& path,
+                                                  std::string_view key = {}) {
   std::ifstream file(path);
   std::string word;
   while (!key.empty() && file >> word && word != key) {
@@ -39,16 +40,35 @@ inline std::optional<std::uint64_t> status_number(const char* path, std::string_
   return file >> number ? std::optional(number) : std::nullopt;
 }
 
-/// Bytes that can still be touched before the kernel kills the process.
-inline std::uint64_t available_memory() {
-  std::uint64_t bytes = std::numeric_limits<std::uint64_t>::max();
+struct Memory {
+  std::uint64_t total = std::numeric_limits<std::uint64_t>::max();
+  std::uint64_t available = total;  // what can still be touched before the kernel kills the process
+};
+
+inline Memory memory() {
+  Memory bytes;
 #ifdef __linux__
-  if (const auto kib = status_number("/proc/meminfo", "MemAvailable:")) {
-    bytes = 1024 * (*kib + status_number("/proc/meminfo", "SwapFree:").value_or(0));
+  const auto with_swap = [](std::string_view key, std::string_view swap, std::uint64_t unknown) {
+    const auto kib = status_number("/proc/meminfo", key);
+    return kib ? 1024 * (*kib + status_number("/proc/meminfo", swap).value_or(0)) : unknown;
+  };
+  bytes = {with_swap("MemTotal:", "SwapTotal:", bytes.total),
+           with_swap("MemAvailable:", "SwapFree:", bytes.available)};
+  // A container, or a batch system such as Slurm, limits this control group or one above it.
+  std::ifstream groups("/proc/self/cgroup");
+  std::string line;
+  while (std::getline(groups, line) && !line.starts_with("0::/")) {
   }
-  if (const auto limit = status_number("/sys/fs/cgroup/memory.max")) {
-    const auto used = status_number("/sys/fs/cgroup/memory.stat", "anon").value_or(0);
-    bytes = std::min(bytes, *limit - std::min(*limit, used));
+  std::string group = line.starts_with("0::/") ? line.substr(3) : "";
+  while (true) {
+    const std::string folder = "/sys/fs/cgroup" + group;
+    if (const auto limit = status_number(folder + "/memory.max")) {
+      const auto used = status_number(folder + "/memory.stat", "anon").value_or(0);
+      bytes = {std::min(bytes.total, *limit),
+               std::min(bytes.available, *limit - std::min(*limit, used))};
+    }
+    if (group.empty()) break;
+    group.resize(group.rfind('/'));
   }
 #endif
   return bytes;

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdio>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <random>
 #include <span>
@@ -71,9 +72,9 @@ class EdgeStore {
     batches_.back().edges.push_back(edge);
   }
 
-  /// Calls `visit(edges)` on each batch in turn.
+  /// Calls `visit(edges)` on each batch in turn, and keeps its changes if it `changes_them`.
   template <class Visit>
-  void for_each(Visit visit, bool changes_them = false) {
+  void for_each(const Visit& visit, bool changes_them = false) {
     Buffer<Edge> loaded(scratch_ ? edge_batch : 0);
     for (Batch& batch : batches_) {
       if (batch.place && !scratch_->read(*batch.place, loaded)) refuse_scratch();
@@ -92,9 +93,10 @@ class EdgeStore {
   void start_batch() {
     Buffer<Edge> spare;
     if (batches_.size() > batches_in_memory) {
-      if (!scratch_) scratch_.emplace();
+      if (!scratch_) scratch_ = std::make_unique<ScratchFile>();
       Batch& full = batches_.back();
-      if ((full.place = scratch_->append(full.edges))) {
+      full.place = scratch_->append(full.edges);
+      if (full.place) {
         spare.swap(full.edges);
         spare.clear();
       } else {
@@ -110,7 +112,7 @@ class EdgeStore {
   }
 
   std::vector<Batch> batches_;
-  std::optional<ScratchFile> scratch_;
+  std::unique_ptr<ScratchFile> scratch_;
   EdgeId size_ = 0;
 };
 

@@ -200,7 +200,8 @@ unknit._cli.main({words})
     done = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert 0 < len(runs_in(tmp_path / "runs")) < 20
-    assert cli(*words)[0] == 0
+    code, _, notes = cli(*words)
+    assert (code, "read from the checkpoint" in notes) == (0, True)
     assert runs_in(tmp_path / "runs") == list(range(20))
 
 
@@ -226,6 +227,7 @@ def test_an_error_in_the_progress_function_is_no_failed_run():
     [
         ({"graph": [FIXED, "missing.txt"]}, "missing.txt"),
         ({"graph": ["erdos-renyi:100"]}, "mean_degree"),
+        ({"graph": ["erdos-renyi:100,mean=3"]}, "unexpected keyword argument 'mean'"),
         ({"graph": []}, "empty"),
         ({"budgets": [1, 0]}, "max_size"),
         ({"budgets": [1], "max_size": 2}, "not both"),

@@ -153,6 +153,8 @@ def compare(
     except Interrupted as stop:
         if isinstance(stop.result, Comparison):
             _emit(stop.result, output, best)
+        if "checkpoint" in given:
+            click.echo("note: repeat the command to resume", err=True)
         raise
     except TypeError as error:
         raise ValueError(error) from None
@@ -173,6 +175,8 @@ def _check_files(
 def _emit(comparison: Comparison, output: Output, best: str | None) -> None:
     for note in comparison.notes:
         click.echo(printable(f"note: {note}"), err=True)
+    if comparison._resumed:
+        click.echo(f"note: runs read from the checkpoint: {comparison._resumed:,}", err=True)
     failed = sum(trial.error is not None for trial in comparison.trials)
     if failed == len(comparison.trials):
         raise ValueError(f"every run failed: {comparison.trials[0].error}")

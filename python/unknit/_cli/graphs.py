@@ -109,6 +109,8 @@ def convert(destination: str | None, output: str | None, to: str | None, **argum
     if path != "-":
         check_destination(path, file.path)
     file.read(quiet=path == "-").save(path, to, progress=arguments["progress"])
+    if path != "-":
+        click.echo(f"{click.format_filename(path)}: written as {format_for(path, to)}")
 
 
 COMMANDS = (info, convert, generate)

@@ -7,6 +7,7 @@ import errno
 import json
 import os
 import sys
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -102,18 +103,8 @@ class Checkpoint:
         saved, now = dict(header["settings"]), json.loads(json.dumps(settings))
         for name in saved | now:
             if (before := saved.get(name, "unset")) != (after := now.get(name, "unset")):
-                if (
-                    isinstance(before, list)
-                    and isinstance(after, list)
-                    and len(before) == len(after)
-                ):
-                    before, after = next(p for p in zip(before, after, strict=True) if p[0] != p[1])
-                raise ReadError(
-                    self._name,
-                    None,
-                    f"it was made with other settings: {name} was {before!s:.200}, and is now "
-                    f"{after!s:.200}; choose another file",
-                )
+                cause = f"it was made with other settings: {_change(name, before, after)}"
+                raise ReadError(self._name, None, f"{cause}; choose another file")
 
     def _saved_run(self, record: Any, seen: set[int]) -> tuple[int, Outcome]:
         index = record["run"]
@@ -128,6 +119,17 @@ class Checkpoint:
             if len(nodes) and nodes.max() >= record["num_nodes"]:
                 raise ValueError
         return index, Outcome({name: record[name] for name in _FIGURES}, nodes)
+
+
+def _change(name: str, before: Any, after: Any) -> str:
+    if name in ("graphs", "methods") and isinstance(before, list):
+        old, new = ([entry[0] for entry in entries] for entries in (before, after))
+        if old == new:
+            changed = next(b[0] for a, b in zip(before, after, strict=True) if a != b)
+            return f"{changed or 'the graph'} has changed"
+        before, after = (" ".join(n or "one graph" for n in names) for names in (old, new))
+    before, after = (textwrap.shorten(str(v), 200, placeholder=" ...") for v in (before, after))
+    return f"{name} was {before}, and is now {after}"
 
 
 @contextmanager

@@ -93,6 +93,7 @@ def compare(
                 file = stack.enter_context(checkpoints.opened(checkpoint, grid.jobs))
                 for index, outcome in file.resume(settings):
                     ledger.add(index, outcome)
+                    ledger.resumed += 1
             order = [i for i in grid.order() if i not in ledger.outcomes]
             jobs = [grid.jobs[i] for i in order]
             runs = in_turn(jobs, show) if executor is None else on_executor(jobs, executor, show)

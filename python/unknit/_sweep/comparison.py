@@ -59,6 +59,7 @@ class Comparison:
     trials: tuple[Trial, ...]
     notes: tuple[str, ...] = ()
     """Those of the graphs that were read."""
+    _resumed: int = field(default=0, compare=False)
 
     @property
     def rows(self) -> list[dict[str, Any]]:

@@ -26,6 +26,7 @@ _SHOWN = (
 class Ledger:
     def __init__(self, jobs: Sequence[Job], *, keeps_all: bool) -> None:
         self.outcomes: dict[int, Outcome] = {}
+        self.resumed = 0
         self._jobs, self._keeps_all = jobs, keeps_all
         self._leaders: dict[tuple[str, str], int] = {}
 
@@ -53,7 +54,9 @@ class Ledger:
         facts = [_facts(outcome) for _, outcome in done if "error" not in outcome.figures]
         shared = {k: v for k, v in (facts or [{}])[0].items() if all(f.get(k) == v for f in facts)}
         trials = tuple(_trial(job, outcome) for job, outcome in done)
-        return Comparison(self._jobs[0].problem, shared, trials, tuple(dict.fromkeys(notes)))
+        return Comparison(
+            self._jobs[0].problem, shared, trials, tuple(dict.fromkeys(notes)), self.resumed
+        )
 
 
 def _facts(outcome: Outcome) -> dict[str, Any]:

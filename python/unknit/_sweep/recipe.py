@@ -36,8 +36,12 @@ class Recipe:
         name = model_name(str(getattr(model, "__name__", model)))
         if clash := named.keys() & {"threads", "progress"}:
             raise TypeError(f"give {min(clash)} to compare, not to a recipe")
+        signature = inspect.signature(getattr(generate, name))
         try:
-            given = inspect.signature(getattr(generate, name)).bind(*values, **named).arguments
+            signature.bind_partial(
+                *values, **named
+            )  # names a misspelt argument before a missing one
+            given = signature.bind(*values, **named).arguments
         except TypeError as error:
             raise TypeError(f"{name}: {error}") from None
         object.__setattr__(self, "_model", name)

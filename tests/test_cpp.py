@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import unknit
 
 ROOT = Path(__file__).parent.parent
+WAYS = ["add_subdirectory", "FetchContent", "find_package"]
 
 
 def run(*command):
@@ -20,22 +22,34 @@ def run(*command):
     return done.stdout
 
 
-def build(source, folder, *definitions):
+def build(folder, source, *definitions):
     run("cmake", "-G", "Ninja", "-S", source, "-B", folder, *definitions)
     run("cmake", "--build", folder)
+    return folder
 
 
-def test_the_core_under_sanitizers(tmp_path):
-    build(ROOT / "tests/cpp", tmp_path)
-    assert " 0 failed" in run(tmp_path / "core_tests")
-
-
-@pytest.mark.parametrize("way", ["add_subdirectory", "FetchContent", "find_package"])
-def test_a_cpp_program_gets_pythons_answer(tmp_path, way):
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """Gives the folder of a finished build. They are slow, so two run at a time."""
     places = [f"-DUNKNIT_SOURCE={ROOT}", f"-Dunknit_DIR={unknit.get_cmake_dir()}"]
-    build(ROOT / "tests/cpp/consumer", tmp_path, f"-DWAY={way}", *places)
+    projects = {"core": [ROOT / "tests/cpp"]}
+    projects |= {way: [ROOT / "tests/cpp/consumer", f"-DWAY={way}", *places] for way in WAYS}
+    with ThreadPoolExecutor(2) as pool:
+        builds = {
+            name: pool.submit(build, tmp_path_factory.mktemp(name), *project)
+            for name, project in projects.items()
+        }
+        yield lambda name: builds[name].result()
+
+
+def test_the_core_under_sanitizers(built):
+    assert " 0 failed" in run(built("core") / "core_tests")
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_cpp_program_gets_pythons_answer(built, way):
     expected = unknit.dismantle(unknit.generate.erdos_renyi(300, 3.5, seed=1), 0.05)
-    assert list(map(int, run(tmp_path / "consumer").split())) == expected.nodes.tolist()
+    assert list(map(int, run(built(way) / "consumer").split())) == expected.nodes.tolist()
 
 
 def test_the_wheel_carries_every_header():

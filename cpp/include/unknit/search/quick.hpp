@@ -1,5 +1,5 @@
 // First answers for graphs so large that the papers' fast methods for ranking and critical nodes
-// would take a hundred times as long as CoreHD. Each costs a few passes.
+// would take dozens of times as long as CoreHD. Each costs a few passes.
 #pragma once
 
 #include <algorithm>

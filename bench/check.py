@@ -45,7 +45,7 @@ def checked(result: unknit.Result) -> float:
     rest = remainder(result.graph, result.nodes)
     sizes = component_sizes(rest)
     if result.problem == "critical_nodes":
-        require(result.cost <= result.parameters["budget"], "the budget is passed")
+        require(result.cost <= result.parameters["budget"] * (1 + 2**-51), "the budget is passed")
         hops = result.parameters.get("hops")
         pairs = pairs_within(rest, hops) if hops else (sizes * (sizes - 1) // 2).sum()
         require(result.objective == pairs, "the count of pairs is wrong")

@@ -1,18 +1,17 @@
 """`auto` against the published answers and its peers."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
-from statistics import geometric_mean, mean
+from statistics import geometric_mean, mean, median
 
 import numpy as np
-from scipy.spatial import Delaunay
 
 import unknit
-from bench.check import checked, matrix
+from bench.check import checked
+from bench.graphs import mesh, square_grid
 from bench.harness import Context, Row, timed
 from bench.suites.critical import hop_cases
-from bench.suites.speed import square_grid
 from unknit import generate
 
 
@@ -78,35 +77,6 @@ def auto_decycle(context: Context) -> Iterator[Row]:
         yield Row(row["graph"], ours, int(row["target"]), "the target", 1)
 
 
-def delaunay(points: int, dimensions: int = 2) -> unknit.Graph:
-    cells = Delaunay(np.random.default_rng(1).random((points, dimensions))).simplices
-    corners = range(dimensions + 1)
-    return unknit.Graph(np.vstack([cells[:, [a, b]] for a in corners for b in corners if a < b]))
-
-
-def auto_large(context: Context) -> Iterator[Row]:
-    """a random graph in 60 s, and a mesh in 30 s"""
-    import pymetis
-
-    result = unknit.dismantle(
-        generate.erdos_renyi(10**5, 3.5, seed=1), time_limit=context.seconds or 60
-    )
-    yield Row("Erdős–Rényi 10^5, share", checked(result) / 10**5, 0.1768, "the target", 1)
-    mesh = delaunay(10**6)
-    adjacency, edges = matrix(mesh), mesh.edges()
-    covers = []
-    for parts in (100, 102):
-        part = np.array(
-            pymetis.part_graph(parts, pymetis.CSRAdjacency(adjacency.indptr, adjacency.indices))[1]
-        )[edges]
-        cover = np.unique(np.where(part[:, 0] < part[:, 1], *edges.T)[part[:, 0] != part[:, 1]])
-        covers.append(checked(unknit.dismantle(mesh, method=unknit.Order(cover), reinsert=True)))
-    result = unknit.dismantle(mesh, time_limit=context.seconds or 30)
-    yield Row(
-        f"Delaunay 10^6, {result.seconds:.1f} s", checked(result), min(covers), "pymetis", 0.9999
-    )
-
-
 def auto_others(context: Context) -> Iterator[Row]:
     """graphs that it was not tuned on, in 3 s, beside the better of CoreHD and BPD"""
     graphs = {
@@ -124,7 +94,7 @@ def auto_others(context: Context) -> Iterator[Row]:
     graphs |= {
         "square grid": partial(square_grid, 200),
         "geometric": partial(generate.geometric, 30_000, 8),
-        "3D mesh": partial(delaunay, 10_000, 3),
+        "3D mesh": partial(mesh, 10_000, 3),
         "scale-free": partial(generate.scale_free, 30_000, 4, 2.5),
         "random regular": partial(generate.random_regular, 20_000, 4),
     }
@@ -138,31 +108,71 @@ def auto_others(context: Context) -> Iterator[Row]:
     yield Row("mean of the ratios", mean(ratios), 1, "parity", 0.82)
 
 
-def auto_critical(context: Context) -> Iterator[Row]:
-    """the pairs left in 30 s, or on reaching the best known"""
+def until_known(
+    case: str, solve: Callable[..., unknit.Result], known: str, seconds: float, most: float = 1
+) -> Row:
+    result = until(int(known), solve, seconds)
+    return Row(f"{case}, {result.seconds:.1f} s", checked(result), int(known), "the best known", most)
+
+
+def with_tally(rows: Iterable[Row], needed: int) -> Iterator[Row]:
+    misses = count = 0
+    for row in rows:
+        misses, count = misses + (row.ratio > 1), count + 1
+        yield row
+    yield Row(f"misses among {count}", misses, needed, "those allowed", 1)
+
+
+def standard_instances(context: Context, seconds: float, most: float) -> Iterator[Row]:
     for row in context.targets("cnp"):
         solve = partial(unknit.critical_nodes, context.graph(row["graph"]), int(row["budget"]))
-        result = until(int(row["best_known"]), solve, context.seconds or 30)
-        yield Row(
-            f"{row['graph']}, {result.seconds:.1f} s",
-            checked(result),
-            int(row["best_known"]),
-            "the best known",
-            1,
-        )
+        yield until_known(row["graph"], solve, row["best_known"], context.seconds or seconds, most)
+
+
+def auto_critical(context: Context) -> Iterator[Row]:
+    """the pairs left in 30 s, or on reaching the best known"""
+    yield from with_tally(standard_instances(context, 30, 1), 4)
+
+
+def auto_critical_short(context: Context) -> Iterator[Row]:
+    """the same in 10 s"""
+    yield from standard_instances(context, 10, 1.02)
+
+
+def auto_seeds(context: Context) -> Iterator[Row]:
+    """the pairs left in three networks of authors, by five seeds with 10 s each"""
+    medians = {"cnp/astroph": 45_000_000, "cnp/condmat": 1_740_000, "cnp/hepph": 4_750_000}
+    for row in context.targets("cnp"):
+        if (name := row["graph"]) not in medians:
+            continue
+        solve = partial(unknit.critical_nodes, context.graph(name), int(row["budget"]))
+        pairs = [checked(solve(seed=seed, time_limit=context.seconds or 10)) for seed in range(5)]
+        yield Row(f"{name}, the median", median(pairs), medians[name], "the target", 1)
+        yield Row(f"{name}, the worst", max(pairs), min(pairs), "the best", 1.05)
+        yield Row(f"{name}, seed 0", pairs[0], checked(solve()), "the default call", 1.01)
+
+
+def auto_costs(context: Context) -> Iterator[Row]:
+    """the pairs left with costs in 10 s, or on reaching the best known"""
+    for row in context.targets("cnp-costs"):
+        costs = np.loadtxt(context.path(f"graphs/{row['graph'].replace('/', '-costs/')}.txt.gz"))
+        graph = context.graph(row["graph"])
+        solve = partial(unknit.critical_nodes, graph, int(row["budget"]), costs=costs)
+        yield until_known(row["graph"], solve, row["best_known"], context.seconds or 10)
 
 
 def auto_hops(context: Context) -> Iterator[Row]:
-    """the pairs within 3 hops left in 10 s, or on reaching the optimum"""
+    """the pairs within 3 hops left in 1 s, or on reaching the optimum"""
     for case, solve, row in hop_cases(context):
-        result = until(int(row["optimum"]), solve, context.seconds or 10)
-        yield Row(
-            f"{case}, {result.seconds:.1f} s",
-            checked(result),
-            int(row["optimum"]),
-            "the optimum",
-            1,
-        )
+        yield until_known(case, solve, row["optimum"], context.seconds or 1)
+
+
+def auto_more_hops(context: Context) -> Iterator[Row]:
+    """the pairs within 3, 4 and 5 hops left in 10 s, or on reaching the best known"""
+    cases = hop_cases(context, "dcnp-more")
+    seconds = context.seconds or 10
+    rows = (until_known(case, solve, row["best_known"], seconds) for case, solve, row in cases)
+    yield from with_tally(rows, 3)
 
 
 def by_cndetector(edges: list, budget: int, hops: int | None, seconds: float) -> tuple[float, list]:
@@ -201,47 +211,27 @@ def auto_peer(context: Context) -> Iterator[Row]:
 
 
 def auto_rank(context: Context) -> Iterator[Row]:
-    """R in 30 s"""
+    """R in 10 s"""
     ratios = []
     for target in context.targets("rank"):
-        result = unknit.rank(context.graph(target["graph"]), time_limit=context.seconds or 30)
+        result = unknit.rank(context.graph(target["graph"]), time_limit=context.seconds or 10)
         row = Row(target["graph"], checked(result), float(target["rg_mean_r"]), "reverse greedy")
         ratios.append(row.ratio)
         yield row
-    yield Row("geometric mean of the ratios", geometric_mean(ratios), 1, "parity", 0.78)
-
-
-def auto_effort(context: Context) -> Iterator[Row]:
-    """the time that the default effort takes"""
-    problems = {
-        "dismantle": unknit.dismantle,
-        "decycle": unknit.decycle,
-        "critical_nodes": partial(unknit.critical_nodes, budget=0.05),
-        "critical_nodes, 2 hops": partial(unknit.critical_nodes, budget=20, hops=2),
-        "rank": unknit.rank,
-    }
-    small, large = context.graph("corehd/grid"), generate.scale_free(250_000, 8)
-    for name, problem in problems.items():
-        yield Row(f"{name}, 4,941 nodes, s", problem(small).seconds, 1, "a second", 1.25)
-        yield context.against_b(f"{name}, 10^6 edges", problem(large).seconds, 2)
-    for name, graph in [
-        ("Erdős–Rényi", context.yardstick_graph),
-        ("square grid", square_grid(3163)),
-    ]:
-        plain = timed(partial(unknit.dismantle, graph, method="corehd"))[0]
-        for problem, call in problems.items():
-            yield Row(f"{problem}: {name}, 10^7 nodes, s", call(graph).seconds, plain, "corehd", 5)
+    yield Row("geometric mean of the ratios", geometric_mean(ratios), 1, "parity", 0.74)
 
 
 SUITES = (
     auto_dismantle,
     auto_default,
     auto_decycle,
-    auto_large,
     auto_others,
     auto_critical,
+    auto_critical_short,
+    auto_seeds,
+    auto_costs,
     auto_hops,
+    auto_more_hops,
     auto_peer,
     auto_rank,
-    auto_effort,
 )

@@ -28,12 +28,12 @@ def as_igraph(graph: unknit.Graph) -> object:
     return igraph.Graph(graph.num_nodes, graph.edges().tolist())
 
 
-def hop_cases(context: Context) -> Iterator[tuple[str, partial, dict[str, str]]]:
-    for row in context.targets("dcnp"):
+def hop_cases(context: Context, table: str = "dcnp") -> Iterator[tuple[str, partial, dict[str, str]]]:
+    for row in context.targets(table):
         solve = partial(
             unknit.critical_nodes, context.graph(row["graph"]), int(row["budget"]), int(row["hops"])
         )
-        yield f"{row['graph']}, budget {row['budget']}", solve, row
+        yield f"{row['graph']}, budget {row['budget']}, {row['hops']} hops", solve, row
 
 
 def hop_pairs(context: Context) -> Iterator[Row]:

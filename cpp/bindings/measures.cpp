@@ -27,7 +27,7 @@ void bind_measures(py::module_& module) {
   module.def("what_is_left",
              [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
                return measured(graph, nodes, watch, [&](detail::Run& run) {
-                 const detail::Components left(graph, as_span(nodes), run, true);
+                 const detail::Components left(graph, as_span(nodes), run, {}, true);
                  return std::pair(left.largest(), left.connected_pairs());
                });
              });

@@ -1,7 +1,5 @@
-// The problems. Each returns the nodes, the objective, the seconds, why it stopped, whether it is
-// proven, and the exception that interrupted it, if one did.
-#include <cstdint>
-
+// The problems. Each returns the nodes, the objective (NaN if it was not measured), the seconds,
+// why it stopped, whether it is proven, and the exception that interrupted it, if one did.
 #include "common.hpp"
 #include "unknit/problems/critical_nodes.hpp"
 #include "unknit/problems/decycle.hpp"
@@ -16,6 +14,7 @@ py::tuple solve(Options options, const Watch& watch, Solve find) {
   Call call(watch);
   options.threads = call.execution().threads;
   options.hook = call.execution().hook;
+  options.objective_is_optional = true;
   Result result = call.run([&] { return find(options); });
   return py::make_tuple(to_array(std::move(result.nodes)), result.objective, result.seconds,
                         static_cast<int>(result.stopped_by), result.proven, call.interruption());
@@ -41,12 +40,17 @@ void bind_problems(py::module_& module) {
         self.protected_nodes = to_vector(nodes);
       });
   py::class_<Budget>(module, "Budget")
-      .def(py::init<std::uint64_t>())
       .def(py::init<double>())
+      .def_static("whole", &Budget::_whole)
       .def("of", [](const Budget& self, NodeId n, const Options& options) {
         return self._of(n, options.costs);
       });
 
+  module.def("is_within", [](const Array<double>& costs, double budget) {
+    detail::Spent spent;
+    for (const double cost : as_span(costs)) spent += cost;
+    return spent.is_within(budget);
+  });
   module.def("size_limit", &detail::size_limit);
   module.def("serves_any_core",
              [](const Method& method) { return !method._abilities().only_two_core; });

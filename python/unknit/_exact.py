@@ -125,7 +125,7 @@ class ExactSearch:
             self._add_paths(self._violated(values))
 
     def _affords(self, nodes: NDArray[Any]) -> bool:
-        return bool(self.prices[nodes].sum() <= self.budget * (1 + 1e-12))
+        return _core.is_within(self.prices[nodes], self.budget)
 
     def _add_nodes(self) -> None:
         for option, value in [
@@ -136,7 +136,7 @@ class ExactSearch:
         ]:
             self.solver.setOptionValue(option, value)
         n = self.graph.num_nodes
-        allowed = self.prices <= self.budget * (1 + 1e-12)
+        allowed = np.array([self._affords(np.array([v])) for v in range(n)], dtype=bool)
         allowed[list(self._needless())] = False
         self.solver.addVars(n, np.zeros(n), allowed.astype(float))
         nodes = np.flatnonzero(allowed).astype(np.int32)

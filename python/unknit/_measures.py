@@ -20,6 +20,10 @@ class Measures:
         self._curve: NDArray[np.uint32] | None = None
         self._cores: dict[int, int] = {}
 
+    def know_pairs(self, pairs: int) -> None:
+        """Takes the count within the hop limit from the call that has just made it."""
+        self._pairs = pairs
+
     def largest_component(self, progress: ProgressArgument = False) -> int:
         return self._what_is_left(progress)[0]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable
 
 import numpy as np
@@ -151,7 +152,7 @@ def evaluate(
     indices = checked_nodes("nodes", nodes, graph)
     limit = checked_hops(hops)
     prices = checked_costs(costs, graph)
-    cost = len(indices) if prices is None else whole_if_possible(float(prices[indices].sum()))
+    cost = len(indices) if prices is None else whole_if_possible(math.fsum(prices[indices]))
     parameters = () if limit is None else (("hops", limit),)
     result = Result(graph, indices, "evaluate", cost, parameters, _costs=prices, _threads=threads)
     result._measures.largest_component(progress)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
+import sys
 from collections.abc import Hashable, Iterable, Mapping
-from numbers import Integral
 from typing import Any, get_args
 
 import numpy as np
@@ -22,6 +23,7 @@ from unknit._read import as_graph
 from unknit._result import Result, StoppedBy
 
 LIMITS = {"dismantle": "max_size", "decycle": "k", "critical_nodes": "budget"}
+_LARGEST_FLOAT = int(sys.float_info.max)  # no sum of costs is larger
 
 # What a call may ask of a method beyond its problem, and how a refusal words it.
 _NEEDS = {
@@ -53,6 +55,8 @@ def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.fl
             )
         costs = graph.degrees() if costs == "degree" else attributes[costs]
     values = per_node("costs", costs, graph)
+    if (large := np.flatnonzero(values >= 2**53)).size:
+        _round_up(values, large, costs, graph)
     if (bad := (values < 0) | np.isinf(values)).any():
         at = bad.argmax()
         raise ValueError(
@@ -60,6 +64,25 @@ def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.fl
             f"{values[at]:g}; use 'protected' for a node that must stay"
         )
     return frozen(values)
+
+
+def _round_up(
+    values: NDArray[np.float64], large: NDArray[np.intp], costs: Any, graph: Graph
+) -> None:
+    """An integer that no float holds must not come out cheaper than it is."""
+    if hasattr(costs, "items"):
+        given = dict(
+            zip(
+                graph._labels.indices("costs", dict(costs.items())).tolist(),
+                (cost for _, cost in costs.items()),
+                strict=True,
+            )
+        )
+    else:
+        given = dict(enumerate(costs))
+    for at in large.tolist():
+        if _arguments.is_integer(given[at]) and float(values[at]) < int(given[at]):
+            values[at] = math.nextafter(values[at], math.inf)
 
 
 def checked_nodes(name: str, nodes: Iterable[Hashable] | Result, graph: Graph) -> Indices:
@@ -101,11 +124,17 @@ def check_call(problem: str, given: dict[str, Any]) -> tuple[Method, _core.Optio
         limit = _arguments.amount("max_size", limit, least=1)
     elif problem == "decycle":
         limit = min(_arguments.integer("k", limit, least=1), _core.MAX_NODES)
-    elif problem == "critical_nodes" and isinstance(limit, Integral):
-        limit = _core.Budget(_arguments.amount("budget", limit, least=0))
     elif problem == "critical_nodes":
-        limit = _core.Budget(_arguments.number("budget", limit))
+        limit = _checked_budget(limit)
     return method, options, limit
+
+
+def _checked_budget(budget: object) -> _core.Budget:
+    if not _arguments.is_integer(budget):
+        return _core.Budget(_arguments.number("budget", budget))
+    whole = _arguments.integer("budget", min(int(budget), _LARGEST_FLOAT), most=_LARGEST_FLOAT)
+    below = float(whole) if float(whole) <= whole else math.nextafter(whole, 0)
+    return _core.Budget.whole(below)
 
 
 class Request:
@@ -187,7 +216,7 @@ class Request:
             raise self._infeasible(error.args[0]) from None
         indices, objective, seconds, stopped_by, proven, interruption = answer
         if self.problem == "critical_nodes" and objective >= 2**53:  # beyond a double's integers
-            objective = _exact.count_pairs(self.graph, indices, self.hops)
+            objective = math.nan
         objective = objective if self.problem == "rank" else whole_if_possible(objective)
         result = Result(
             self.graph,
@@ -202,7 +231,10 @@ class Request:
             lower_bound=objective if proven else None,
             _costs=self.costs,
             _threads=self.threads,
+            _progress=self.progress,
         )
+        if self.hops is not None and not math.isnan(objective):
+            result._measures.know_pairs(int(objective))
         if isinstance(interruption, KeyboardInterrupt):
             raise Interrupted(result)
         if interruption is not None:

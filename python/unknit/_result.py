@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit import _arguments, _core, _save, _table
+from unknit._arguments import whole_if_possible
 from unknit._draw import Positions, draw
 from unknit._errors import printable
 from unknit._extras import require
@@ -25,8 +27,32 @@ from unknit._progress import ProgressArgument, watching
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
 
+_Value = TypeVar("_Value")
 _NODES_SHOWN = 8
 _COUNTED_POINTS = 41
+
+
+class _OnFirstUse(Generic[_Value]):
+    """A field in which NaN stands for the objective, which is measured when it is first read."""
+
+    def __init__(self, *default: _Value) -> None:
+        self._default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, result: Result, value: _Value) -> None:
+        vars(result)[self._name] = value
+
+    def __get__(self, result: Result | None, owner: object = None) -> _Value:
+        if result is None:  # the dataclass asks for the default
+            if not self._default:
+                raise AttributeError(self._name)
+            return self._default[0]
+        stored = vars(result)
+        if isinstance(stored[self._name], float) and math.isnan(stored[self._name]):
+            stored[self._name] = result._measured_objective()
+        return cast("_Value", stored[self._name])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,18 +66,22 @@ class Result:
     _indices: Indices
     problem: str
     """The call that made this result."""
-    objective: float
-    """What the problem minimises; for `evaluate`, the cost."""
+    objective: _OnFirstUse[float] = _OnFirstUse()
+    """What the problem minimises; for `evaluate`, the cost.
+
+    If the time limit or Ctrl-C left no time to measure it, that is done on first use.
+    """
     _parameters: tuple[tuple[str, float], ...] = ()
     method: str | None = None
     seed: int | None = None
     seconds: float = 0.0
     stopped_by: StoppedBy = "completion"
-    lower_bound: float | None = None
+    lower_bound: _OnFirstUse[float | None] = _OnFirstUse(None)
     """No answer has a lower objective. None if the method gives no bound."""
     _costs: NDArray[np.float64] | None = None
     _threads: int | None = None
     _saved_cost: float | None = None
+    _progress: ProgressArgument = False
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -68,9 +98,7 @@ class Result:
         """The total cost of the nodes; without costs, their number."""
         if self._saved_cost is not None:
             return self._saved_cost
-        return (
-            len(self._indices) if self._costs is None else float(self._costs[self._indices].sum())
-        )
+        return len(self._indices) if self._costs is None else math.fsum(self._costs[self._indices])
 
     @property
     def proven(self) -> bool:
@@ -92,7 +120,7 @@ class Result:
     @property
     def connected_pairs(self) -> int:
         """The unordered pairs of nodes still joined by a path, of at most `hops` if given."""
-        return self._measures.connected_pairs()
+        return self._measures.connected_pairs(self._progress)
 
     @cached_property
     def curve(self) -> NDArray[np.int64]:
@@ -109,10 +137,17 @@ class Result:
             return self.objective
         if len(self._indices) < self.graph.num_nodes:
             return None
-        if self._costs is None:
-            return self._measures.area(len(self._indices))
-        weights = self._costs[self._indices]
-        return float(weights @ self.curve[1:] / (weights.sum() * self.graph.num_nodes or 1))
+        return self._mean_share()
+
+    def _mean_share(self) -> float:
+        curve = self._measures.curve(self._progress)[1:]
+        area = curve.sum(dtype=np.uint64) if self._costs is None else self._costs[self._indices] @ curve
+        return float(area) / (self.cost * self.graph.num_nodes or 1)
+
+    def _measured_objective(self) -> float:
+        if self.problem == "critical_nodes":
+            return self.connected_pairs
+        return self._mean_share() if self.problem == "rank" else whole_if_possible(self.cost)
 
     @property
     def two_core_size(self) -> int:
@@ -277,4 +312,5 @@ class Result:
         return graph._labels.indices(name, self.nodes)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result, tuple(getattr(self, field.name) for field in dataclasses.fields(self))
+        fields = vars(self) | {"_progress": False}  # a function may not survive pickling
+        return Result, tuple(fields[field.name] for field in dataclasses.fields(self))

@@ -1,11 +1,13 @@
-// What it costs to remove each node. A protected node costs infinity.
+// What it costs to remove each node, and what a budget pays for. A protected node costs infinity.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "unknit/graph/graph.hpp"
@@ -14,10 +16,41 @@ namespace unknit::detail {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
+/// A sum of costs that keeps what rounding drops (Knuth's two-sum). It does not drift as nodes come
+/// and go, and is exact for whole numbers up to 2^106.
+class Spent {
+ public:
+  Spent& operator+=(double cost) {
+    const double sum = high_ + cost;
+    const double taken = sum - high_;
+    low_ += (high_ - (sum - taken)) + (cost - taken);
+    high_ = sum;
+    return *this;
+  }
+  Spent& operator-=(double cost) { return *this += -cost; }
+  friend Spent operator+(Spent spent, double cost) { return spent += cost; }
+
+  double value() const { return high_ == infinity ? infinity : high_ + low_; }
+
+  /// The margin is the error of writing decimals in binary, so 0.1 + 0.2 is within 0.3. It stays
+  /// short of the next whole number, so whole costs compare exactly.
+  bool is_within(double budget) const {
+    const double over = high_ - budget + low_;
+    return over <= 0 || (over <= budget * 0x1p-51 && over < 1 - (budget - std::floor(budget)));
+  }
+
+ private:
+  double high_ = 0;
+  double low_ = 0;
+};
+
 class Costs {
  public:
   /// Every node costs 1.
   Costs() = default;
+
+  /// Takes values that have been checked.
+  explicit Costs(std::vector<double> values) : values_(std::move(values)) {}
 
   /// Without `values`, every node that is not protected costs 1.
   Costs(const Graph& graph, std::span<const double> values, std::span<const NodeId> protected_nodes)
@@ -44,11 +77,32 @@ class Costs {
   double operator()(NodeId v) const { return values_.empty() ? 1 : values_[v]; }
   bool protects(NodeId v) const { return (*this)(v) == infinity; }
 
-  double total(std::span<const NodeId> nodes) const {
-    if (are_unit()) return static_cast<double>(nodes.size());
-    double sum = 0;
+  /// Whether all nodes that may be removed cost the same.
+  bool are_equal() const {
+    const auto open = std::ranges::find_if(values_, [](double cost) { return cost < infinity; });
+    return std::all_of(open, values_.end(),
+                       [&](double cost) { return cost == *open || cost == infinity; });
+  }
+
+  Spent spent(std::span<const NodeId> nodes) const {
+    Spent sum;
+    if (are_unit()) return sum + static_cast<double>(nodes.size());
     for (const NodeId v : nodes) sum += values_[v];
     return sum;
+  }
+  double total(std::span<const NodeId> nodes) const { return spent(nodes).value(); }
+
+  /// The mean cost of those of `nodes` that may be removed, or 1 if they are free. It is the unit
+  /// that makes a search the same at any scale of the costs.
+  double typical(std::span<const NodeId> nodes) const {
+    if (are_unit()) return 1;
+    double sum = 0;
+    double count = 0;
+    for (const NodeId v : nodes) {
+      sum += protects(v) ? 0 : values_[v];
+      count += protects(v) ? 0 : 1;
+    }
+    return sum > 0 ? sum / count : 1;
   }
 
   /// What removing v achieves for each unit of its cost. Free nodes rank above all others.
@@ -70,14 +124,11 @@ class Costs {
 
 inline const Costs unit_costs;
 
-/// Whether a sum of costs is within a budget, as 0.1 + 0.2 is within 0.3.
-constexpr bool affordable(double cost, double budget) { return cost <= budget * (1 + 1e-12); }
-
 /// The nodes, in order, that the budget can pay for once `spent` is gone.
-inline Nodes within_budget(const Costs& costs, Nodes nodes, double budget, double spent = 0) {
+inline Nodes within_budget(const Costs& costs, Nodes nodes, double budget, Spent spent = {}) {
   std::size_t kept = 0;
   for (const NodeId v : nodes) {
-    if (!affordable(spent + costs(v), budget)) continue;
+    if (!(spent + costs(v)).is_within(budget)) continue;
     spent += costs(v);
     nodes[kept++] = v;
   }

@@ -1,6 +1,7 @@
 // Sets of nodes, and the graph that they induce.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <numeric>
 #include <span>
@@ -14,6 +15,13 @@ namespace unknit::detail {
 inline Nodes all_nodes(const Graph& graph) {
   Nodes nodes(graph.num_nodes());
   std::iota(nodes.begin(), nodes.end(), NodeId{0});
+  return nodes;
+}
+
+/// Each of the nodes once, in rising order.
+inline Nodes distinct(Nodes nodes) {
+  std::ranges::sort(nodes);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
   return nodes;
 }
 

@@ -1,6 +1,7 @@
 // The connected components of a graph while removed nodes are put back: a union-find.
 //
-// A node's slot is its parent's index, or minus its component's size if it is a root, or `absent`.
+// A node's slot is its parent's index, or the complement of its component's size if it is a root,
+// or `absent`. A size is a sum of weights, and may be 0.
 #pragma once
 
 #include <algorithm>
@@ -25,9 +26,13 @@ class Components {
     NodeId size;
   };
 
+  static constexpr std::int32_t root_slot(Weight size) { return ~static_cast<std::int32_t>(size); }
+  static constexpr Weight size_in(std::int32_t slot) { return static_cast<Weight>(~slot); }
+
   /// The components of the graph without `removed`. It `reports` progress if it is a phase itself.
-  Components(const Graph& graph, std::span<const NodeId> removed, Run& run, bool reports = false)
-      : graph_(&graph), slots_(run.filled<std::int32_t>(graph.num_nodes(), -1)) {
+  Components(const Graph& graph, std::span<const NodeId> removed, Run& run, Weights weights = {},
+             bool reports = false)
+      : graph_(&graph), weights_(weights), slots_(run.filled(graph.num_nodes(), root_slot(1))) {
     for (std::size_t i = 0; i < removed.size(); ++i) {
       if (now_and_then(i)) run.check();
       slots_[removed[i]] = absent;
@@ -40,7 +45,7 @@ class Components {
       }
       prefetch_earlier(v);
       if (!contains(v)) continue;
-      NodeId root = v;
+      NodeId root = alone(v);
       for (const NodeId w : graph.neighbors(v)) {
         if (w > v) break;
         if (contains(w)) root = unite(root, find(w));
@@ -53,7 +58,7 @@ class Components {
   Components(const Graph& graph, Buffer<std::int32_t> slots)
       : graph_(&graph), slots_(std::move(slots)) {
     for (const std::int32_t slot : slots_) {
-      const auto members = static_cast<NodeId>(slot < 0 && slot != absent ? -slot : 0);
+      const Weight members = slot < 0 && slot != absent ? size_in(slot) : 0;
       largest_ = std::max(largest_, members);
       pairs_ += pairs_among(members);
     }
@@ -61,7 +66,8 @@ class Components {
 
   const Graph& graph() const { return *graph_; }
   bool contains(NodeId v) const { return slots_[v] != absent; }
-  NodeId size(NodeId root) const { return static_cast<NodeId>(-slots_[root]); }
+  Weight weight(NodeId v) const { return weights_(v); }
+  Weight size(NodeId root) const { return size_in(slots_[root]); }
   NodeId largest() const { return largest_; }
   std::uint64_t connected_pairs() const { return pairs_; }
 
@@ -84,13 +90,13 @@ class Components {
       pieces_.push_back({root, size(root)});
       slots_[root] = seen;
     }
-    for (const auto [root, members] : pieces_) slots_[root] = -static_cast<std::int32_t>(members);
+    for (const auto [root, members] : pieces_) slots_[root] = root_slot(members);
     return pieces_;
   }
 
   /// The size of the component that restoring v would form.
   NodeId size_with(NodeId v) {
-    NodeId total = 1;
+    Weight total = weight(v);
     for (const Piece& piece : adjacent(v)) total += piece.size;
     return total;
   }
@@ -119,10 +125,19 @@ class Components {
 
   /// Puts a removed node back, and returns the root of its component.
   NodeId restore(NodeId v) {
-    slots_[v] = -1;
-    NodeId root = v;
+    return restore(v, [](NodeId /*root*/) {});
+  }
+
+  /// The same, and calls `joining(root)` for each component just before it is joined.
+  template <class Joining>
+  NodeId restore(NodeId v, Joining joining) {
+    NodeId root = alone(v);
     for (const NodeId w : graph_->neighbors(v)) {
-      if (contains(w)) root = unite(root, find(w));
+      if (!contains(w)) continue;
+      const NodeId other = find(w);
+      if (other == root) continue;
+      joining(other);
+      root = unite(root, other);
     }
     largest_ = std::max(largest_, size(root));
     return root;
@@ -140,11 +155,17 @@ class Components {
  private:
   static constexpr std::int32_t seen = absent + 1;  // marks a root during `adjacent`
 
+  NodeId alone(NodeId v) {
+    slots_[v] = root_slot(weight(v));
+    pairs_ += pairs_among(weight(v));
+    return v;
+  }
+
   NodeId unite(NodeId a, NodeId b) {
     if (a == b) return a;
     if (size(a) < size(b)) std::swap(a, b);
     pairs_ += std::uint64_t{size(a)} * size(b);
-    slots_[a] += slots_[b];
+    slots_[a] = root_slot(size(a) + size(b));
     slots_[b] = static_cast<std::int32_t>(a);
     return a;
   }
@@ -156,7 +177,7 @@ class Components {
       roots[present] = w;
       present += contains(w) ? 1U : 0U;
     }
-    NodeId total = 1;
+    Weight total = weight(v);
     for (std::size_t i = 0; i < present && total <= max_size; ++i) {
       while (slots_[roots[i]] >= 0) roots[i] = static_cast<NodeId>(slots_[roots[i]]);
       if (std::count(roots.data(), &roots[i], roots[i]) == 0) total += size(roots[i]);
@@ -180,6 +201,7 @@ class Components {
   }
 
   const Graph* graph_;
+  Weights weights_;
   Buffer<std::int32_t> slots_;
   std::vector<Piece> pieces_;
   NodeId largest_ = 0;

@@ -23,7 +23,7 @@ class CutScanner {
   };
 
   /// With `weights`, a node counts as so many that are all parted when it is removed.
-  explicit CutScanner(const Graph& graph, std::span<const NodeId> weights = {})
+  explicit CutScanner(const Graph& graph, Weights weights = {})
       : graph_(&graph), weights_(weights), numbers_(graph.num_nodes(), 0) {}
 
   void remove(NodeId v) { numbers_[v] = removed; }
@@ -88,10 +88,10 @@ class CutScanner {
     return {row.data(), row.data() + row.size(), numbers_[v], {v, 0, 0, 0}};
   }
 
-  NodeId weight(NodeId v) const { return weights_.empty() ? 1 : weights_[v]; }
+  NodeId weight(NodeId v) const { return weights_(v); }
 
   const Graph* graph_;
-  std::span<const NodeId> weights_;
+  Weights weights_;
   Buffer<std::uint64_t> numbers_;
   std::uint64_t first_ = 1;
   std::uint64_t next_ = 1;

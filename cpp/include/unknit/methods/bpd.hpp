@@ -4,7 +4,8 @@
 // neighbours k, with P = prod(a + r) and Q = sum((1 - a) / (a + r)), they are in the ratio
 // a : r : 1 = e^-x : P : e^-x + P (1 + Q). P and Q are taken once over all neighbours, and j's own
 // term is divided or subtracted out, so an update is linear in the degree. Each round sweeps, then
-// removes the nodes that are likeliest to be removed.
+// removes the nodes that are likeliest to be removed. With costs, a node's x is in proportion to
+// its cost.
 #pragma once
 
 #include <algorithm>
@@ -32,12 +33,17 @@ namespace detail {
 class Beliefs {
  public:
   Beliefs(const Task& task, Core& core, const BPD& options)
-      : random_(task.seed),
+      : task_(task),
+        random_(task.seed),
         graph_(core, sizeof(Message), random_, task.run),
         messages_(graph_.num_arcs()),
-        // Rounded, as libraries disagree on the last digit.
-        removal_(static_cast<float>(std::exp(-options.x))),
+        removal_(removal_weight(options.x)),
         new_weight_(static_cast<float>(options.new_weight)) {
+    if (!task.costs.are_unit()) {
+      const double unit = message_unit(task, core);
+      for (NodeId v = 0; v < task.graph.num_nodes(); ++v)
+        removals_.push_back(removal_weight(options.x * (task.costs(v) / unit)));
+    }
     for (Message& message : messages_) {
       const auto a = static_cast<float>(0.1 + 0.4 * random_.uniform());
       message = {1 - a, a + static_cast<float>(0.1 + 0.4 * random_.uniform())};
@@ -54,7 +60,9 @@ class Beliefs {
     graph_.sweep([&](NodeId i) {
       const auto [product, sum] = gather(i);
       // Hubs that are all but certain to go are ranked by degree.
-      scores[i] = product > least_product ? -product * (1 + sum) : graph_.end(i) - graph_.begin(i);
+      scores[i] = product > least_product ? -product * (1 + sum) * (removal_ / removal(i))
+                                          : graph_.end(i) - graph_.begin(i);
+      if (task_.costs.protects(graph_.node(i))) scores[i] = -infinity;
     });
     Nodes nodes = highest_first(scores, count, random_.next(), run);
     for (NodeId& i : nodes) i = graph_.node(i);
@@ -73,6 +81,16 @@ class Beliefs {
   static constexpr double least_product = 1e-200;
   static constexpr double least_kept = 1e-30;
 
+  /// Rounded, as libraries disagree on the last digit.
+  static float removal_weight(double x) {
+    constexpr double dearest = 60;  // a float holds no less, and the node is as good as protected
+    return static_cast<float>(std::exp(-std::min(x, dearest)));
+  }
+
+  double removal(NodeId i) const {
+    return removals_.empty() ? removal_ : removals_[graph_.node(i)];
+  }
+
   std::pair<double, double> gather(NodeId i) const {
     double product = 1;
     double sum = 0;
@@ -86,11 +104,12 @@ class Beliefs {
 
   void update(NodeId i) {
     const auto [product, sum] = gather(i);
+    const double own_removal = removal(i);
     for (Arc arc = graph_.begin(i); arc < graph_.end(i); ++arc) {
       prefetch(&messages_[graph_.reply_ahead(arc, lookahead)]);
       // All three weights are multiplied by this arc's (a + r)^2, which saves two divisions.
       const double unlinked = messages_[arc].unlinked;
-      const double removed = removal_ * unlinked * unlinked;
+      const double removed = own_removal * unlinked * unlinked;
       const double root = product * unlinked;
       const double kept = root + product * std::max(sum * unlinked - messages_[arc].kept, 0.0);
       const double scale = new_weight_ / (removed + kept);
@@ -101,10 +120,12 @@ class Beliefs {
     }
   }
 
+  const Task& task_;
   Random random_;
   MessageGraph graph_;
   Buffer<Message> messages_;
   double removal_;
+  std::vector<float> removals_;  // for each node, if there are costs
   double new_weight_;
 };
 
@@ -116,8 +137,9 @@ inline void decimate(const Task& task, Core& core, const BPD& options) {
     const auto count = static_cast<std::size_t>(std::max(1.0, options.fraction * core.size()));
     const Nodes chosen = beliefs.likeliest(count, task.run);
     if (task.run.out_of_time()) break;
+    if (chosen.empty() || task.costs.protects(chosen[0])) break;
     for (const NodeId v : chosen) {
-      if (core.contains(v)) core.remove(v);
+      if (core.contains(v) && !task.costs.protects(v)) core.remove(v);
     }
     beliefs.shrink(core);
     task.run.advance(size - core.size(), size);
@@ -137,6 +159,7 @@ inline BPD::operator Method() const {
   return Method({.name = "bpd",
                  .reinserts = true,
                  .only_two_core = true,
+                 .takes_costs = true,
                  .empty_core = [*this](const detail::Task& task, detail::Core& core) {
                    detail::decimate(task, core, *this);
                  }});

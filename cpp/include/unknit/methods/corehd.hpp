@@ -8,10 +8,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "unknit/methods/method.hpp"
 #include "unknit/steps/order_by.hpp"
+#include "unknit/support/heap.hpp"
 
 namespace unknit {
 namespace detail {
@@ -128,9 +130,26 @@ inline void core_hd(const Task& task, Core& core) {
   if (!core.empty()) core.remove_rest();
 }
 
-/// Empties what a slower method has left of the core. It is quick, so it ignores the time limit.
+/// Empties what a slower method has left of the core, by the highest degree for its cost, or until
+/// only protected nodes are left. It is quick, so it ignores the time limit.
 inline void finish_core(const Task& task, Core& core) {
-  remove_highest_degrees(task, core, [] { return false; });
+  if (task.costs.are_unit()) return remove_highest_degrees(task, core, [] { return false; });
+  const TieBreak tie(task.seed);
+  NodeHeap<std::pair<double, std::uint64_t>> heap(task.graph.num_nodes());
+  const auto file = [&](NodeId v) {
+    task.run.check();
+    heap.set(v, {task.costs.per_cost(core.degree(v), v), tie(v)});
+  };
+  for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
+    if (core.contains(v) && !task.costs.protects(v)) file(v);
+  }
+  while (!heap.empty()) {
+    const NodeId v = heap.top();
+    if (core.contains(v)) file(v);
+    if (heap.top() != v) continue;
+    heap.erase(v);
+    if (core.contains(v)) core.remove(v);
+  }
 }
 
 inline Nodes highest_degree_order(const Task& task, const Goal& goal) {

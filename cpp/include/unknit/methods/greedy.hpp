@@ -32,9 +32,9 @@ class CutQueue {
   CutQueue(const Task& task, std::span<const NodeId> removed, double budget, bool ties_by_degree)
       : task_(task),
         budget_(budget),
-        spent_(task.costs.total(removed)),
+        spent_(task.costs.spent(removed)),
         ties_by_degree_(ties_by_degree),
-        scanner_(task.graph) {
+        scanner_(task.graph, task.weights) {
     for (const NodeId v : removed) scanner_.remove(v);
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
       if (scanner_.number(v) == 0) file(v);
@@ -43,7 +43,7 @@ class CutQueue {
 
   /// About how many edges the scans have looked at.
   double work() const {
-    return static_cast<double>(scanner_.next_number()) *
+    return scanned_ *
            (1 + 2.0 * static_cast<double>(task_.graph.num_edges()) / task_.graph.num_nodes());
   }
 
@@ -76,10 +76,11 @@ class CutQueue {
   }
 
  private:
-  bool can_afford(NodeId v) const { return affordable(spent_ + task_.costs(v), budget_); }
+  bool can_afford(NodeId v) const { return (spent_ + task_.costs(v)).is_within(budget_); }
 
   std::span<const CutScanner::Cut> file(NodeId root) {
     const auto cuts = scanner_.scan(root, task_.run);
+    scanned_ += static_cast<double>(cuts.size());
     Entry top{};
     for (const auto& cut : cuts) {
       const std::uint64_t gain = scanner_.gain(cut);
@@ -95,7 +96,8 @@ class CutQueue {
 
   const Task& task_;
   double budget_;
-  double spent_;
+  Spent spent_;
+  double scanned_ = 0;
   bool ties_by_degree_;
   CutScanner scanner_;
   std::priority_queue<Entry> queue_;
@@ -103,14 +105,16 @@ class CutQueue {
 
 /// Spends what is left of the budget on the highest degrees for their cost: for when time is up.
 inline void spend_on_hubs(const Task& task, Nodes& nodes, double budget) {
-  const double spent = task.costs.total(nodes);
+  const Spent spent = task.costs.spent(nodes);
   Nodes rest = other_nodes(task.graph, nodes);
   std::erase_if(rest, [&](NodeId v) {
-    return task.graph.degree(v) == 0 || !affordable(spent + task.costs(v), budget);
+    return (task.graph.degree(v) == 0 && task.weights(v) <= 1) ||
+           !(spent + task.costs(v)).is_within(budget);
   });
   std::vector<double> scores;
   for (const NodeId v : rest) scores.push_back(task.costs.per_cost(task.graph.degree(v), v));
-  const auto most = task.costs.are_unit() ? static_cast<std::size_t>(budget - spent) : rest.size();
+  const auto most =
+      task.costs.are_unit() ? static_cast<std::size_t>(budget - spent.value()) : rest.size();
   Nodes hubs = highest_first(scores, most, task.seed, task.run);
   for (NodeId& i : hubs) i = rest[i];
   hubs = within_budget(task.costs, std::move(hubs), budget, spent);
@@ -125,15 +129,15 @@ inline Nodes remove_greedily(
   double spent = task.costs.total(nodes);
   while (!(task.costs.are_unit() && spent >= budget)) {
     const auto best = queue.best();
-    if (!best) break;
-    if (task.run.stopping() ||
+    if (!best && !task.run.stopping()) break;
+    if (!best || task.run.stopping() ||
         (gives_up && gives_up(queue.work(), spent / std::max(budget, 1e-200)))) {
-      if (task.run.stopped_by() != StoppedBy::interrupt) spend_on_hubs(task, nodes, budget);
+      spend_on_hubs(task, nodes, budget);
       break;
     }
     nodes.push_back(best->node());
     spent += task.costs(best->node());
-    task.run.try_to_improve([&] { queue.remove(best->node()); });
+    task.run.try_in_time([&] { queue.remove(best->node()); });
     task.run.advance(static_cast<std::uint64_t>(1000 * spent / std::max(budget, 1e-200)), 1000);
   }
   return nodes;

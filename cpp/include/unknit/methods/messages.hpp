@@ -13,9 +13,17 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/methods/method.hpp"
+#include "unknit/methods/corehd.hpp"
 
 namespace unknit::detail {
+
+/// The cost that counts as 1 in the messages: the mean among the nodes that a greedy rule removes.
+inline double message_unit(const Task& task, const Core& core) {
+  if (task.costs.are_unit()) return 1;
+  Core greedy(task.graph, 2, task.run, core.removed());
+  finish_core(task, greedy);
+  return task.costs.typical(greedy.removed());
+}
 
 class MessageGraph {
  public:

@@ -25,10 +25,25 @@ struct Task {
   Run& run;
   std::uint64_t seed;
   const Costs& costs = unit_costs;
+  Weights weights = {};
   const Nodes* start = nullptr;  // the user's answer to improve
+  bool reports = true;           // whether its answers are the call's own, or only steps
 
   /// The same task with independent random numbers.
-  Task reseeded(std::uint64_t stream) const { return {graph, run, mix(mix(seed) + stream), costs}; }
+  Task reseeded(std::uint64_t stream) const {
+    return {graph, run, mix(mix(seed) + stream), costs, weights, nullptr, reports};
+  }
+
+  /// The same task as a step towards another problem.
+  Task as_step() const { return {graph, run, seed, costs, weights, nullptr, false}; }
+
+  void record_best(double objective) const {
+    if (reports) run.record_best(objective);
+  }
+
+  Components without(std::span<const NodeId> removed) const {
+    return {graph, removed, run, weights};
+  }
 };
 
 /// How much of an order is needed.

@@ -48,8 +48,12 @@ class PeelingTimes {
     for (float& noise : noise_) noise = static_cast<float>(options.noise * random_.uniform());
     for (std::size_t t = 1; t < width_; ++t)
       costs_[t] = static_cast<float>(options.time_cost * static_cast<double>(t));
-    costs_[0] = static_cast<float>(options.removal_cost);
     costs_[options.depth] = 1;
+    // A node is never left unpeeled to save its cost: the dearer it is, the more that costs too.
+    constexpr double dearest = 100;  // stands for protected, well below the fields' ceiling
+    const double unit = message_unit(task, core);
+    for (NodeId i = 0; i < graph_.size(); ++i)
+      shares_.push_back(static_cast<float>(std::min(task.costs(graph_.node(i)) / unit, dearest)));
   }
 
   /// Returns whether any node's time changed.
@@ -90,6 +94,9 @@ class PeelingTimes {
       total[t] = costs_[t] + noise_[i * width + t] + weight * field[t];
       least[t] = second[t] = 0;
     }
+    total[0] = static_cast<float>(options_.removal_cost) * shares_[i] + noise_[i * width] +
+               weight * field[0];
+    total[width - 1] += std::max(shares_[i] - 1, 0.0F);
     for (Arc arc = graph_.begin(i); arc < graph_.end(i); ++arc) {
       const float* in = message(arc);
       for (std::size_t t = 0; t < width; ++t) {
@@ -152,6 +159,7 @@ class PeelingTimes {
   Buffer<float> messages_;  // for each arc, E and then D
   Buffer<float> fields_;
   Buffer<float> noise_;
+  std::vector<float> shares_;  // each node's cost over a typical one
   std::vector<std::uint8_t> times_;
 };
 
@@ -167,7 +175,7 @@ inline void remove_by_min_sum(const Task& task, Core& core, const MinSum& option
   if (!task.run.out_of_time()) {
     Nodes chosen;
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
-      if (core.contains(v) && times.removes(v)) chosen.push_back(v);
+      if (core.contains(v) && times.removes(v) && !task.costs.protects(v)) chosen.push_back(v);
     }
     std::ranges::stable_sort(chosen, {}, [&](NodeId v) { return -core.degree(v); });
     for (const NodeId v : chosen) {
@@ -193,6 +201,7 @@ inline MinSum::operator Method() const {
   return Method({.name = "minsum",
                  .reinserts = true,
                  .only_two_core = true,
+                 .takes_costs = true,
                  .empty_core = [*this](const detail::Task& task, detail::Core& core) {
                    detail::remove_by_min_sum(task, core, *this);
                  }});

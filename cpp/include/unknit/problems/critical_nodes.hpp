@@ -23,10 +23,20 @@ class Budget {
   template <std::integral Integer>
   Budget(Integer units) : Budget(static_cast<double>(units)) {
     is_whole_ = true;
+    // Past 2^53 the nearest double may be above the integer.
+    if (value_ >= 0x1p64 || static_cast<std::uint64_t>(value_) > static_cast<std::uint64_t>(units))
+      value_ = std::nextafter(value_, 0.0);
   }
   Budget(double value) : value_(value) {
     detail::require_option(value >= 0 && std::isfinite(value),
                            "budget must be finite, and not negative");
+  }
+
+  /// Internal: a whole number that may be too large for any integer type.
+  static Budget _whole(double units) {
+    Budget budget(units);
+    budget.is_whole_ = true;
+    return budget;
   }
 
   /// Internal: in cost units, for a graph of this size with these costs, if any.
@@ -59,8 +69,10 @@ inline bool serves_pairs(const Method& method, bool with_hops) {
 inline Nodes find_critical(const Abilities& method, const Task& task, double budget,
                            std::optional<NodeId> hops) {
   if (task.costs.are_unit()) budget = std::min<double>(budget, task.graph.num_nodes());
-  if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit()))
-    return task.run.prove(), Nodes();
+  if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit())) {
+    task.run.prove();
+    return {};
+  }
   task.run.phase("searching");
   Nodes nodes;
   if (hops && method.critical_within) {
@@ -73,7 +85,8 @@ inline Nodes find_critical(const Abilities& method, const Task& task, double bud
     nodes.resize(std::min(nodes.size(), count));
   }
   // Stop as soon as no pair is left.
-  task.run.try_to_improve([&] {
+  if (task.run.settled().value_or(0) > 0) return nodes;
+  task.run.try_in_time([&] {
     Components components(task.graph, nodes, task.run);
     if (components.connected_pairs() == 0) take_prefix(components, nodes, 1, task.run);
   });

@@ -32,7 +32,10 @@ inline Result dismantle(const Graph& graph, Amount max_size = 0.01, const Option
   const detail::Abilities& method = options.method._abilities();
   const bool reinserting = options.reinsert.value_or(method.reinserts);
   return detail::solve(graph, options, [&](const detail::Task& task) {
-    if (limit >= graph.num_nodes()) return task.run.prove(), detail::Nodes();
+    if (limit >= graph.num_nodes()) {
+      task.run.prove();
+      return detail::Nodes();
+    }
     detail::require_feasible(task, options, 0, limit);
     if (method.dismantle) return method.dismantle(task, limit);
     if (!method.empty_core) {
@@ -42,7 +45,7 @@ inline Result dismantle(const Graph& graph, Amount max_size = 0.01, const Option
     task.run.phase("decycling");
     detail::Core core(graph, 2, task.run);
     method.empty_core(task, core);
-    return detail::dismantle_from_forest(core, limit, reinserting, task.run);
+    return detail::dismantle_from_forest(core, limit, reinserting, task.run, task.costs);
   });
 }
 

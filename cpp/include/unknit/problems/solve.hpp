@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -23,6 +24,9 @@ struct Options {
   std::vector<double> costs = {};                 ///< One a node. Without them, each costs 1.
   std::vector<NodeId> protected_nodes = {};       ///< Never removed.
   std::optional<std::vector<NodeId>> start = {};  ///< For `Auto`: an answer to improve.
+  /// Whether the time limit and the hook may stop the measuring of the answer too, which leaves
+  /// `objective` NaN. Counting pairs within hops can take far longer than finding the nodes.
+  bool objective_is_optional = false;
 };
 
 /// Thrown when the protected nodes alone break the goal.
@@ -65,8 +69,7 @@ inline void require_feasible(const Task& task, const Options& options, NodeId k,
   });
 }
 
-/// Runs `find_nodes(task)` under the options' limits, then `objective(nodes, task)` whatever they
-/// are.
+/// Runs `find_nodes(task)` under the options' limits, then `objective(nodes, task)`.
 template <class FindNodes, class Objective>
 Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
              Objective objective) {
@@ -85,18 +88,24 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
   require_memory(least_bytes_a_node * graph.num_nodes(), "solving on a graph of this size",
                  graph.offsets().size_bytes() + graph.targets().size_bytes());
   Run run({options.threads, options.hook}, options.time_limit);
+  run.wrap_up_if_interrupted();
   return run.supervise([&] {
     Result result{find_nodes(
-        Task{graph, run, options.seed, costs, options.start ? &*options.start : nullptr})};
+        Task{graph, run, options.seed, costs, {}, options.start ? &*options.start : nullptr})};
     result.proven = run.proven();
     const auto measure = [&](Run& under) {
       if (!run.settled()) run.settle(objective(result.nodes, {graph, under, options.seed, costs}));
     };
-    run.try_to_improve([&] { measure(run); });
-    Run after_interrupt({options.threads});
-    measure(after_interrupt);
-    result.objective = run.settled().value_or(0);
     result.stopped_by = run.stopped_by();
+    if (options.objective_is_optional) {
+      run.try_in_time([&] { measure(run); });
+    } else {
+      run.try_to_improve([&] { measure(run); });
+      Run after_interrupt({options.threads});
+      measure(after_interrupt);
+    }
+    if (run.stopped_by() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
+    result.objective = run.settled().value_or(std::numeric_limits<double>::quiet_NaN());
     result.seconds = run.seconds();
     return result;
   });

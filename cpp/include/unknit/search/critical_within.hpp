@@ -1,4 +1,7 @@
 // `auto` for critical nodes within a hop limit.
+//
+// Counting the pairs can take far longer than a time limit allows. The search needs only
+// differences, so it then goes on from a stand-in for the count, and reports no values.
 #pragma once
 
 #include <algorithm>
@@ -6,8 +9,8 @@
 #include <cstddef>
 #include <utility>
 
-#include "unknit/search/anneal_hops.hpp"
 #include "unknit/search/critical.hpp"
+#include "unknit/search/refining/anneal_hops.hpp"
 
 namespace unknit::detail {
 
@@ -16,76 +19,183 @@ inline double ball_work(const Task& task, NodeId hops) {
   constexpr int sample = 32;
   Random random(task.seed, 3);
   Ball ball(task.graph);
-  double work = sample;
-  for (int i = 0; i < sample; ++i) {
+  double work = 0;
+  int done = 0;
+  // Large balls vary little, so a few passes' worth of them is enough.
+  for (; done < sample && work < 2 * pass_work(task.graph); ++done) {
     task.run.check();
     for (const NodeId v : ball.search(random.below(task.graph.num_nodes()), hops - 1))
       work += task.graph.degree(v);
   }
-  return work / sample;
+  return 1 + work / done;
 }
 
 /// Spends the budget on the highest hop-limited betweenness for its cost, in several batches.
-inline Nodes spend_by_betweenness(const Task& task, double budget, NodeId hops, NodeId samples) {
-  constexpr int batches = 6;
+inline Nodes spend_by_betweenness(const Task& task, double budget, NodeId hops, NodeId samples,
+                                  int batches) {
   Nodes nodes;
   for (int batch = 1; batch <= batches; ++batch) {
     const auto [candidates, scores] = hop_scores(task, nodes, hops, samples);
-    Nodes order = highest_first(scores, max_nodes, task.seed, task.run);
+    const std::size_t most = task.costs.are_unit() ? static_cast<std::size_t>(budget) : max_nodes;
+    Nodes order = highest_first(scores, most, task.seed, task.run);
     for (NodeId& i : order) i = candidates[i];
-    double spent = task.costs.total(nodes);
+    Spent spent = task.costs.spent(nodes);
     for (const NodeId v : within_budget(task.costs, std::move(order), budget, spent)) {
-      if (batch < batches && spent > budget * batch / batches) break;
+      if (batch < batches && spent.value() > budget * batch / batches) break;
       spent += task.costs(nodes.emplace_back(v));
     }
   }
   return nodes;
 }
 
-inline Nodes search_critical_within(const Task& task, double budget, NodeId hops) {
-  const NodeId n = task.graph.num_nodes();
-  if (n <= TinyGraph::most_nodes) return fewest_pairs_of_all(task, budget, hops);
-  if (hops >= n) return search_critical(task, budget);
-  if (needs_quick_start(task)) {
-    return search_pairs(task, quick_hubs(task, budget), budget, hops,
-                        [](Effort /*effort*/, Population& /*members*/) {});
+class HopSearch {
+ public:
+  HopSearch(const Task& task, double budget, NodeId hops)
+      : task_(task), budget_(budget), hops_(hops), ball_(ball_work(task, hops)) {}
+
+  /// Improves `best` in place, so that it is valid whenever the work is abandoned. Its value is
+  /// infinite for as long as it is not known.
+  void search(Answer& best) const {
+    Run& run = task_.run;
+    const double work = default_work(task_.graph, false);
+    const double in_time = usual_rate * run.seconds_left().value_or(infinity);
+    const bool can_count = count_work() < std::max(in_time / 2, pass_work(task_.graph));
+    const bool is_given = task_.start != nullptr;
+    if (can_count && is_given) best = with_count(task_, best.nodes);
+    if (can_count || !is_given) {
+      Nodes first = by_betweenness(std::min(10 * work, in_time / 2));
+      if (!is_given) best.nodes = first;
+      if (can_count) {
+        run.phase("counting pairs");
+        Answer counted = with_count(task_, std::move(first));
+        if (counted.value <= best.value) best = std::move(counted);
+      }
+    }
+
+    const Task task = can_count ? task_ : task_.as_step();
+    const double stand_in =
+        std::min(0x1p52, static_cast<double>(pairs_among(task.graph.num_nodes())));
+    Population members(task, {can_count ? best.value : stand_in, best.nodes});
+    members.search(work, 0, [&](Effort effort, bool restarts) {
+      stage(members, effort, restarts, can_count);
+    });
+    best.nodes = members.best().nodes;
+    if (can_count) best.value = members.best().value;
   }
-  const double ball = ball_work(task, hops);
-  const auto samples_for = [&](double work) {
-    return static_cast<NodeId>(std::clamp<double>(work / ball, 16, n));
-  };
-  // CA-greedy as published, unless that alone would take many times the effort.
-  const double allowed = Effort::of(task, 0).work() * 10;
-  Nodes first =
-      task.costs.are_unit()
-          ? attack_greedily(task, budget, hops, samples_for(allowed / (std::sqrt(budget) + 2)))
-          : spend_by_betweenness(task, budget, hops, samples_for(allowed / 40));
-  return search_pairs(
-      task, std::move(first), budget, hops, [&](Effort effort, Population& members) {
-        if (members.best().nodes.empty()) return task.run.stopping() ? void() : task.run.prove();
-        const double attempt = std::max(
-            effort.work() / 200, 4000 * ball * static_cast<double>(members.best().nodes.size()));
-        const auto anneal = [&](const Task& lane, const Answer& from, double heat, Effort share) {
-          return HopAnnealer(lane, from, budget, hops, samples_for(share.work() / 30), share)
-              .anneal(heat);
-        };
-        Strategy strategy{.starts = 4, .race_share = 0.3, .attempt_work = attempt};
-        strategy.start = [&](const Task& lane, std::size_t i, const Answer& best, Effort share) {
-          if (i < 2) return anneal(lane, best, i == 0 ? 0.1 : 0.4, share);
-          return anneal(
-              lane,
-              counted(lane,
-                      spend_by_betweenness(lane, budget, hops, samples_for(share.work() / 30)),
-                      hops),
-              0.3, share);
-        };
-        strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
-                               double heat, Effort share) {
-          return anneal(lane, parent, lane.seed % 4 == 0 ? 1 : heat, share);
-        };
-        members.race(strategy);
-        members.evolve(strategy);
-      });
+
+ private:
+  /// Sources that are searched together share most of their work, but never more than a pass a hop.
+  double count_work() const {
+    constexpr double sharing = 4;
+    return task_.graph.num_nodes() *
+           std::min(ball_ / sharing, hops_ * pass_work(task_.graph) / WideSearch::width);
+  }
+
+  NodeId samples_for(double work) const {
+    constexpr double fewest = 16;  // with fewer, the sources themselves would score highest
+    return static_cast<NodeId>(std::clamp<double>(work / ball_, fewest, task_.graph.num_nodes()));
+  }
+
+  Answer with_count(const Task& lane, Nodes nodes) const {
+    const auto pairs = static_cast<double>(pairs_within(lane.graph, nodes, hops_, lane.run));
+    return {pairs, std::move(nodes)};
+  }
+
+  /// CA-greedy, sampled if it must be. With unequal costs, or if each of its rounds is too dear,
+  /// the same rule in a few batches.
+  Nodes by_betweenness(double work) const {
+    constexpr double round_passes = 10;  // to copy the graph and sort the scores
+    constexpr double most_batches = 6;
+    const double rounds = std::sqrt(budget_) + 2;
+    const double affordable = work / (round_passes * pass_work(task_.graph));
+    if (task_.costs.are_unit() && rounds < affordable)
+      return attack_greedily(task_, budget_, hops_, samples_for(work / rounds));
+    const double batches = std::clamp(affordable, 1.0, most_batches);
+    return spend_by_betweenness(task_, budget_, hops_, samples_for(work / batches),
+                                static_cast<int>(batches));
+  }
+
+  Answer anneal(const Task& lane, const Answer& from, double temperature, Effort share) const {
+    constexpr double listing_share = 1.0 / 30;  // for each list of candidates
+    return HopAnnealer(lane, from, budget_, hops_, samples_for(listing_share * share.work), share)
+        .anneal(temperature);
+  }
+
+  /// Where the limit is near the diameter, parting the graph beats lengthening its paths, and no
+  /// series of swaps leads from one to the other.
+  Answer from_separator(const Task& lane, Effort share) const {
+    Random random(lane.seed, 1);
+    constexpr double parting_share = 0.3;  // swaps are far dearer, and need the rest
+    constexpr double most_passes = 300;    // a rough separator will do
+    const Task step = lane.as_step();
+    const double slack = random.between(0, most_slack);
+    const Effort parting = (share * parting_share).at_most(most_passes * pass_work(lane.graph));
+    Answer apart = anneal_within(step, order_by_degree_for_cost(step), budget_,
+                                 draw_temperature(random), slack, parting);
+    return anneal(lane, with_count(lane, std::move(apart.nodes)), 0.1, share * (1 - parting_share));
+  }
+
+  void stage(Population& members, Effort effort, bool restarts, bool can_count) const {
+    constexpr double race_share = 0.3;
+    constexpr double swaps_a_node = 4000;  // in an attempt, counted in balls
+    const double end = task_.run.seconds() + effort.seconds;
+    const double attempt = std::max(
+        effort.work / 200, swaps_a_node * ball_ * static_cast<double>(members.best().nodes.size()));
+    const bool can_restart = can_count && 40 * count_work() < effort.work;
+    const Strategy strategy{.improve =
+                                [&](const Task& lane, const Breeding& breeding, Effort share) {
+                                  const auto draw = Random(lane.seed, 2).below(8);
+                                  if (can_restart && breeding.left > 0 && draw < 2)
+                                    return from_separator(lane, share);
+                                  return anneal(lane, breeding.parent,
+                                                draw < 4 ? 1 : breeding.temperature, share);
+                                },
+                            .attempt_work = attempt};
+    const auto from_best = [this](double temperature) -> Start {
+      return [this, temperature](const Task& lane, const Answer& best, Effort share) {
+        return anneal(lane, best, temperature, share);
+      };
+    };
+    const Start separator = [this](const Task& lane, const Answer& /*best*/, Effort share) {
+      return from_separator(lane, share);
+    };
+    const Start betweenness = [this](const Task& lane, const Answer& /*best*/, Effort share) {
+      const Nodes nodes =
+          spend_by_betweenness(lane, budget_, hops_, samples_for(share.work / 30), 6);
+      return anneal(lane, with_count(lane, nodes), 0.3, share);
+    };
+    const std::size_t attempts = can_restart ? 4 : 2;
+    if (restarts) {
+      members.race(strategy, {from_best(0.1), from_best(0.4), separator, betweenness}, attempts,
+                   (effort * race_share).at_most(attempt * static_cast<double>(attempts) / 2));
+    }
+    members.evolve(strategy, (restarts ? 1 - race_share : 1) * effort.work, end);
+  }
+
+  const Task& task_;
+  double budget_;
+  NodeId hops_;
+  double ball_;
+};
+
+inline Nodes search_critical_within(const Task& task, double budget, NodeId hops) {
+  if (task.graph.num_nodes() <= TinyGraph::most_nodes)
+    return fewest_pairs_of_all(task, budget, hops);
+  if (hops >= task.graph.num_nodes()) return search_critical(task, budget);
+  Answer best;
+  if (task.start != nullptr) {
+    best.nodes = within_budget(task.costs, *task.start, budget);
+    spend_on_hubs(task, best.nodes, budget);
+  } else {
+    best.nodes = quick_hubs(task, budget);
+  }
+  if (best.nodes.empty()) {  // no node with an edge is within the budget
+    task.run.prove();
+    return {};
+  }
+  task.run.try_in_time([&] { HopSearch(task, budget, hops).search(best); });
+  if (best.value < infinity) task.run.settle(best.value);
+  return most_central_first(task.graph, std::move(best.nodes), task.run);
 }
 
 }  // namespace unknit::detail

@@ -2,23 +2,20 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
+#include <optional>
 
-#include "unknit/search/anneal_cycles.hpp"
-#include "unknit/search/exhaustive.hpp"
-#include "unknit/search/population.hpp"
-#include "unknit/search/starts.hpp"
+#include "unknit/search/refining/anneal_cycles.hpp"
+#include "unknit/search/scheduling/population.hpp"
+#include "unknit/search/starting/exhaustive.hpp"
+#include "unknit/search/starting/greedy_starts.hpp"
 
 namespace unknit::detail {
 
-/// BPD's answers are nearly frozen, and more heat than this undoes them.
-inline constexpr double cool = 0.12;
-
 inline Answer decycled_from(const Task& task, NodeId k, const Nodes& removed) {
   Core core(task.graph, k, task.run, removed);
-  remove_by_degree_for_cost(task, core);
-  return priced(task, core.removed());
+  finish_core(task, core);
+  return with_cost(task, core.removed());
 }
 
 /// A kept node keeps all its neighbours but those removed, and some kept node has fewer than k.
@@ -29,58 +26,66 @@ inline double decycling_bound(const Kernel& kernel, NodeId k, const Costs& costs
   return costs.total(kernel.forced) + (costs.are_unit() && least >= k ? least + 1 - k : 0);
 }
 
-inline void plan_decycling(const Task& task, NodeId k, Effort effort, Population& members) {
-  if (task.costs.are_unit() && members.best().value == 1) return task.run.prove();
-  if (!task.costs.are_unit()) members.add(decycled_from(task, k, {}));
-  if (effort.work() < least_passes * pass_work(task.graph)) return;
-  const Kernel kernel = Reducer(task).reduce(k);
-  const auto anneal = [&](const Task& lane, const Nodes& from, double heat, Effort share) {
-    return CycleAnnealer(lane, kernel, k, from, share).anneal(heat);
+inline void decycling_stage(const Task& task, const Kernel& kernel, NodeId k, Population& members,
+                            Effort effort, bool restarts) {
+  constexpr double race_share = 0.08;     // enough to tell which temperature suits the graph
+  constexpr double attempt_passes = 2e4;  // slow cooling pays for long
+  constexpr double hottest = 0.45;        // above this the forest melts
+  constexpr double stalled = 0.98;        // of the first answer: annealing has gained little
+  const double end = task.run.seconds() + effort.seconds;
+  const auto at = [&](double temperature) -> Start {
+    return [&, temperature](const Task& lane, const Answer& from, Effort share) {
+      return CycleAnnealer(lane, kernel, k, from.nodes, share).anneal(temperature);
+    };
   };
-  members.add(priced(task, kernel.outward(distinct(kernel.inward(members.best().nodes)))));
-
-  // BPD wins where there are few short cycles, and that is where annealing gains little.
-  constexpr std::array heats{0.35, 0.2};
-  const double before = members.best().value;
-  Strategy strategy{.starts = heats.size(),
-                    .race_share = 0.08,
-                    .attempt_work = 2e4 * pass_work(task.graph),
-                    .lower_bound = decycling_bound(kernel, k, task.costs)};
-  strategy.start = [&](const Task& lane, std::size_t i, const Answer& best, Effort share) {
-    return anneal(lane, best.nodes, heats[i], share);
-  };
-  strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
-                         double heat, Effort share) {
-    return anneal(lane, parent.nodes, std::min(heat, 0.45), share);
-  };
-  members.race(strategy);
-  if (k == 2 && task.costs.are_unit() && !task.run.proven()) {
-    const bool annealing_stalls = members.best().value > 0.98 * before;
+  const Strategy strategy{.improve =
+                              [&](const Task& lane, const Breeding& breeding, Effort share) {
+                                return at(std::min(breeding.temperature, hottest))(
+                                    lane, breeding.parent, share);
+                              },
+                          .attempt_work = attempt_passes * pass_work(task.graph)};
+  if (restarts) {
+    const Start warm = at(0.35);
+    const Start mild = at(0.2);
+    const double before = members.best().value;
+    members.race(strategy, {warm, mild}, 2, (effort * race_share).at_most(strategy.attempt_work));
+    // BPD wins where there are few short cycles, and that is where annealing gains little.
+    const double share = members.best().value > stalled * before ? 1.5 : 0.2;
     Core core(task.graph, 2, task.run);
-    if (decimate_within(task, core, effort.work() * (annealing_stalls ? 1.5 : 0.2)))
-      members.add(priced(task, core.removed(), cool));
+    if (k == 2 && members.going() && decimate_within(task, core, share * effort.work))
+      members.add(with_cost(task, core.removed(), after_bpd));
   }
-  members.evolve(strategy);
+  members.evolve(strategy, (1 - race_share) * effort.work, end);
 }
 
 inline Nodes search_decycling(const Task& task, NodeId k) {
   if (task.graph.num_nodes() <= TinyGraph::most_nodes) {
     const TinyGraph tiny(task.graph);
-    return tiny.best(
-        task, [&](unsigned kept, double cost) { return tiny.has_core(kept, k) ? infinity : cost; });
+    return tiny.best(task, [&](unsigned kept, const Spent& spent) {
+      return tiny.has_core(kept, k) ? infinity : spent.value();
+    });
   }
   task.run.phase("decycling");
-  Population population(task, [&] {
+  Population members(task, [&] {
     Core core(task.graph, k, task.run);
     core_hd(task, core);
-    return priced(task, spare_protected(task, core.removed()));
+    return with_cost(task, spare_protected(task.graph, task.costs, core.removed()));
   }());
-  if (task.start != nullptr) population.add(decycled_from(task, k, *task.start));
+  if (task.start != nullptr) members.add(decycled_from(task, k, *task.start));
+  if (task.costs.are_unit()) members.know_bound(std::min(members.best().value, 1.0));
 
-  const auto plan = [&](Effort effort, Population& members) {
-    plan_decycling(task, k, effort, members);
-  };
-  return std::move(population).search(0, plan).nodes;
+  std::optional<Kernel> kernel;
+  if (!task.costs.are_unit())
+    task.run.try_in_time([&] { members.add(decycled_from(task, k, {})); });
+  members.search(default_work(task.graph, false), 0, [&](Effort effort, bool restarts) {
+    if (!kernel) {
+      kernel = Reducer(task).reduce(k);
+      members.know_bound(decycling_bound(*kernel, k, task.costs));
+      members.add(with_cost(task, kernel->outward(distinct(kernel->inward(members.best().nodes)))));
+    }
+    decycling_stage(task, *kernel, k, members, effort, restarts);
+  });
+  return members.best().nodes;
 }
 
 }  // namespace unknit::detail

@@ -1,166 +1,222 @@
-// `auto` for dismantling: annealing over labelled parts, from the best of several starts.
+// `auto` for dismantling: CoreHD first, then cuts of the hierarchy race against annealing from the
+// published methods, and the winners are refined.
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
+#include <optional>
 #include <span>
 
 #include "unknit/methods/reverse_greedy.hpp"
-#include "unknit/search/anneal_sizes.hpp"
-#include "unknit/search/decycling.hpp"
-#include "unknit/search/multilevel.hpp"
-#include "unknit/search/recombine.hpp"
+#include "unknit/search/reducing/locality.hpp"
+#include "unknit/search/refining/recombine.hpp"
+#include "unknit/search/scheduling/population.hpp"
+#include "unknit/search/starting/exhaustive.hpp"
+#include "unknit/search/starting/forests.hpp"
+#include "unknit/search/starting/front.hpp"
 
 namespace unknit::detail {
 
 /// With unit costs, each oversized component loses a node, and more if its least degree is high.
-inline double dismantling_bound(const Task& task, NodeId max_size) {
+inline double dismantling_bound(const Task& task, Weight max_size) {
   double bound = 0;
-  if (!task.costs.are_unit()) return bound;
-  Ball ball(task.graph);
-  for_each_component(task.graph, ball, task.run, [&](std::span<const NodeId> nodes) {
-    if (nodes.size() <= max_size) return;
-    NodeId least = max_nodes;
-    for (const NodeId v : nodes) least = std::min(least, task.graph.degree(v));
-    bound += std::max(least, max_size) + 1 - max_size;
-  });
+  if (!task.costs.are_unit() || !task.weights.values.empty()) return bound;
+  Components components = task.without({});
+  Nodes least(task.graph.num_nodes(), max_nodes);  // by root
+  for (NodeId v = 0; v < least.size(); ++v) {
+    if (now_and_then(v)) task.run.check();
+    NodeId& degree = least[components.find(v)];
+    degree = std::min(degree, task.graph.degree(v));
+  }
+  for (NodeId v = 0; v < least.size(); ++v) {
+    if (least[v] != max_nodes && components.size(v) > max_size)
+      bound += std::max(least[v], max_size) + 1 - max_size;
+  }
   return bound;
-}
-
-inline Answer separated(const Task& task, NodeId max_size, double unit, Effort effort) {
-  return tightened(task, multilevel_separator(task, max_size, unit, effort), max_size);
 }
 
 class Dismantler {
  public:
-  Dismantler(const Task& task, NodeId max_size) : task_(task), max_size_(max_size) {}
+  /// `first` is valid. `is_tree_like` says that it is nearly as large as a decycling set.
+  Dismantler(const Task& whole, Weight max_size, const Answer& first, bool is_tree_like)
+      : whole_(whole),
+        max_size_(max_size),
+        is_tree_like_(is_tree_like),
+        reduction_(fold_leaves(whole)),
+        task_(reduction_.task(whole.run, whole.seed, true)),
+        hierarchy_(task_, whole.costs.typical(first.nodes), max_size),
+        members_(task_, with_cost(task_, reduction_.inward(first.nodes))) {}
 
-  Nodes search() {
-    Population population(task_, by_core_hd());
-    if (task_.start != nullptr) {
-      const bool enough = Goal{.max_size = max_size_}.is_met(task_.graph, *task_.start, task_.run);
-      population.add(tightened(
-          task_, enough ? *task_.start : united(task_.graph, *task_.start, population.best().nodes),
-          max_size_));
-    }
-    const double first = population.best().value;
-    Answer best = std::move(population).search(0, [&](Effort effort, Population& members) {
-      plan(effort, members);
+  Nodes search(double work, double seconds_to_close) {
+    members_.know_bound(dismantling_bound(whole_, max_size_));
+    members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
+      const double end = task_.run.seconds() + effort.seconds;
+      if (restarts) race(effort);
+      members_.evolve(strategy(), (restarts ? 1 - race_share : 1) * effort.work, end);
     });
-    // On a huge graph that the search left alone, ordering the nodes would double the time.
-    if (!searched_ && best.value == first) return std::move(best.nodes);
-    task_.run.try_in_time([&] { best = tightened(task_, best.nodes, max_size_); });
-    return most_central_first(task_.graph, std::move(best.nodes), task_.run);
+    return reduction_.outward(members_.best().nodes);
   }
 
  private:
-  Answer by_core_hd() {
-    task_.run.phase("decycling");
-    Core core(task_.graph, 2, task_.run);
-    core_hd(task_, core);
-    const bool is_forest = core.removed().empty();
-    const Run::Detour detour(task_.run);
-    Nodes nodes = dismantle_from_forest(core, max_size_, true, task_.run);
-    if (is_forest && task_.costs.are_unit()) task_.run.prove();
-    kept_out_ = static_cast<double>(nodes.size()) / static_cast<double>(core.removed().size() + 1);
-    return priced(task_, spare_protected(task_, std::move(nodes)));
+  static constexpr double race_share = 0.2;  // enough to tell which start suits the graph
+
+  void race(Effort effort) {
+    constexpr double stalled = 0.96;  // of the first answer: annealing has gained little
+    const Answer first = members_.best();
+    const auto from_first = [&](double temperature) -> Start {
+      return [&, temperature](const Task& lane, const Answer& /*best*/, Effort share) {
+        return refined(lane, first.nodes, max_size_, temperature, share);
+      };
+    };
+    const auto from_hierarchy = [&](double temperature) -> Start {
+      return [&, temperature](const Task& lane, const Answer& /*best*/, Effort share) {
+        return cut(lane, max_size_, temperature, share);
+      };
+    };
+    const Start from_reverse_greedy = [&](const Task& lane, const Answer& /*best*/, Effort share) {
+      const Nodes order = reverse_greedy({whole_.graph, lane.run, lane.seed}, degrees);
+      const Nodes nodes =
+          spare_protected(whole_.graph, whole_.costs,
+                          dismantle_from_order(whole_.graph, order, max_size_, false, lane.run));
+      return refined(lane, tightened(lane, reduction_.inward(nodes), max_size_).nodes, max_size_,
+                     0.4, share);
+    };
+    // Sparse graphs like it cool and dense ones hot. With few passes, only the first starts run.
+    const std::vector<Start> starts{from_first(0.5),  from_hierarchy(0.3), from_first(1.0),
+                                    from_first(0.25), from_reverse_greedy, from_hierarchy(0.5)};
+    const double passes = effort.work / pass_work(task_.graph);
+    const std::size_t attempts = passes < 300 ? 2 : passes < 2000 ? 4 : 6;
+    members_.race(strategy(), starts, attempts, effort * race_share);
+    if (is_tree_like_ && members_.going() && members_.best().value > stalled * first.value)
+      members_.add(by_decycling(1.5 * effort.work));
   }
 
-  /// Where there are few short cycles, dismantling is decycling, which BPD does best.
-  Answer by_decycling(double work) const {
-    Core core(task_.graph, 2, task_.run);
-    if (!decimate_within(task_, core, work)) return {};
-    Answer plain = priced(task_, dismantle_from_forest(core, max_size_, true, task_.run), cool);
-    if (work < 2000 * pass_work(task_.graph)) return plain;
-    const Kernel kernel = Reducer(task_).reduce(2);
-    const Answer fewer =
-        CycleAnnealer(task_, kernel, 2, core.removed(), Effort::of_work(work / 6), false)
-            .anneal(cool);
-    Answer annealed = priced(task_,
-                             dismantle_from_forest(Core(task_.graph, 2, task_.run, fewer.nodes),
-                                                   max_size_, true, task_.run),
-                             cool);
-    return annealed.value < plain.value ? annealed : plain;
+  Strategy strategy() {
+    constexpr double attempt_passes = 3000;  // beyond this, recombining attempts gains more
+    Strategy result{
+        .improve = [this](const Task& lane, const Breeding& breeding,
+                          Effort share) { return improve(lane, breeding, share); },
+        .attempt_work = attempt_passes * pass_work(task_.graph),
+        .recombine = [this](const Answer& first,
+                            const Answer& other) { return cheaper_of_both(task_, first, other); },
+        .between_rounds = [this] { front_.publish(); }};
+    if (is_thin(task_.graph, members_.best().nodes, max_size_))
+      suit_walls(result, task_.graph, members_.best().nodes);
+    return result;
   }
 
-  void plan(Effort effort, Population& members) {
-    const double passes = effort.work() / pass_work(task_.graph);
-    const bool is_tree_like = kept_out_ > 0.9 && task_.costs.are_unit();
-    if (!task_.costs.are_unit())
-      members.add(tightened(task_, order_by_degree_for_cost(task_), max_size_));
-    const double unit = typical_cost(task_.costs, members.best().nodes);
-    if (passes < least_passes) {
-      // Small separators are worth finding at any size.
-      if (has_separators() && members.best().nodes.size() > 1000)
-        members.add(separated(task_, max_size_, unit, effort));
-      return;
+  Answer improve(const Task& lane, const Breeding& breeding, Effort share) {
+    Random random(lane.seed, 1);
+    const Answer& parent = breeding.parent;
+    const WallStep step = is_thin(lane.graph, parent.nodes, max_size_)
+                              ? front_.draw_step(breeding, random)
+                              : WallStep::refine;
+    if (step == WallStep::cut_afresh)
+      return cut(lane, drawn_size(random), breeding.temperature, share);
+    Answer from = parent;
+    if (step == WallStep::combine) {
+      share = share * 0.5;
+      Answer both = combine(lane, breeding.members, share);
+      if (both.value < infinity) from = std::move(both);
     }
-
-    searched_ = true;
-    const Trunk trunk(task_);
-    const auto anneal = [&](const Task& lane, const Nodes& from, double heat, Effort share) {
-      return anneal_sizes(lane, trunk, from, max_size_, heat, share);
-    };
-    Strategy strategy{.starts = passes < 100    ? 2U
-                                : passes < 2000 ? 4U
-                                                : 6U,
-                      .race_share = 0.15,
-                      .attempt_work = 3000 * pass_work(task_.graph),
-                      .lower_bound = dismantling_bound(task_, max_size_)};
-    const Answer first = members.best();
-    strategy.start = [&](const Task& lane, std::size_t i, const Answer& /*best*/, Effort share) {
-      constexpr std::array heats{0.5, 0.3, 1.0, 0.25, 0.4, 0.5};
-      if (i == 1 || i == 5)
-        return anneal(lane, separated(lane, max_size_, unit, share * 0.4).nodes, heats[i],
-                      share * 0.6);
-      if (i == 4)
-        return anneal(lane, tightened(lane, reverse_greedy_prefix(lane), max_size_).nodes, heats[i],
-                      share);
-      return anneal(lane, first.nodes, heats[i], share);
-    };
-    strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
-                           double heat, Effort share) {
-      // A good separator start cannot be mended into a better one, so fresh ones keep their turn.
-      if (parent.heat <= 0.5 && has_separators() && lane.seed % 2 == 0) {
-        return anneal(lane, separated(lane, max_size_, unit, share * 0.5).nodes, 0.3, share * 0.5);
-      }
-      return anneal(lane, parent.nodes, heat, share);
-    };
-    strategy.recombine = [&](const Answer& best, const Answer& other) {
-      return cheaper_of_both(task_, best, other);
-    };
-    members.race(strategy);
-    if (is_tree_like && !task_.run.proven() && members.best().value > 0.96 * first.value)
-      members.add(by_decycling(1.5 * effort.work()));
-    members.evolve(strategy);
+    Answer child = refined(lane, from.nodes, max_size_, breeding.temperature, share);
+    child.is_cut = from.is_cut;
+    return step == WallStep::combine && from.value < child.value ? from : child;
   }
 
-  Nodes reverse_greedy_prefix(const Task& lane) const {
-    return dismantle_from_order(lane.graph,
-                                reverse_greedy({lane.graph, lane.run, lane.seed}, degrees),
-                                max_size_, false, lane.run);
+  /// Where the parts are few, a cut into more of them brings the overlay walls that it lacks.
+  Weight drawn_size(Random& random) const {
+    constexpr double few_parts = 12;  // with more, cuts of one size differ enough
+    constexpr double finer = 0.4;     // the share of such cuts
+    if (whole_.graph.num_nodes() > few_parts * max_size_ || random.uniform() > finer)
+      return max_size_;
+    return std::max(least_size_, static_cast<Weight>(max_size_ * random.between(0.25, 0.8)));
   }
 
-  /// Where reinsertion gave back most nodes, there are small separators.
-  bool has_separators() const { return kept_out_ < 0.3; }
+  Answer cut(const Task& lane, Weight size, double temperature, Effort share) {
+    Answer answer = dismantled_by_cut(lane, hierarchy_, size, temperature, share);
+    if (is_thin(lane.graph, answer.nodes, size)) front_.note({answer.value, 0, answer.nodes});
+    return answer;
+  }
 
-  const Task& task_;
-  NodeId max_size_;
-  bool searched_ = false;
-  double kept_out_ = 1;  // CoreHD's dismantling set over its decycling set
+  Answer combine(const Task& lane, std::span<const Answer> members, Effort share) {
+    const auto attempt = [&](const Task& small, const Hierarchy& hierarchy, Effort each) {
+      Nodes nodes = cut_down_to(small, hierarchy.separator(small, {max_size_}, each), max_size_);
+      return tightened(small, std::move(nodes), max_size_);
+    };
+    return front_.combined(lane, members, max_size_, share, attempt);
+  }
+
+  Answer by_decycling(double work) const {
+    Answer best;
+    for (const Nodes& nodes : decycling_sets(whole_, work)) {
+      const Core forest(whole_.graph, 2, whole_.run, nodes);
+      const Nodes broken = dismantle_from_forest(forest, max_size_, true, whole_.run, whole_.costs);
+      if (whole_.costs.total(broken) < best.value)
+        best = with_cost(task_, reduction_.inward(broken), after_bpd);
+    }
+    return best;
+  }
+
+  const Task& whole_;
+  Weight max_size_;
+  bool is_tree_like_;
+  Reduction reduction_;
+  Task task_;
+  Hierarchy hierarchy_;
+  Population members_;
+  Front front_;
+  Weight least_size_ = least_max_size(task_);
 };
 
-inline Nodes search_dismantling(const Task& task, NodeId max_size) {
-  if (task.graph.num_nodes() > TinyGraph::most_nodes) return Dismantler(task, max_size).search();
+inline Nodes dismantle_tiny(const Task& task, NodeId max_size) {
   const TinyGraph tiny(task.graph);
-  const auto value = [&](unsigned kept, double cost) {
-    TinyGraph::for_each(kept, [&](NodeId v) {
-      if (cost < infinity && tiny.reach(v, kept, any_distance) > max_size) cost = infinity;
-    });
-    return cost;
+  const auto value = [&](unsigned kept, const Spent& spent) {
+    bool fits = true;
+    TinyGraph::for_each(
+        kept, [&](NodeId v) { fits = fits && tiny.reach(v, kept, any_distance) <= max_size; });
+    return fits ? spent.value() : infinity;
   };
   return most_central_first(task.graph, tiny.best(task, value), task.run);
+}
+
+inline Nodes search_dismantling(const Task& task, NodeId max_size) {
+  if (task.graph.num_nodes() <= TinyGraph::most_nodes) return dismantle_tiny(task, max_size);
+  Run& run = task.run;
+  run.phase("decycling");
+  std::size_t decycling_size = 0;
+  Answer best = [&] {
+    Core core(task.graph, 2, run);
+    core_hd(task, core);
+    decycling_size = core.removed().size();
+    const Run::OtherProblem unheard(run);
+    return with_cost(task, dismantle_from_forest(core, max_size, true, run, task.costs));
+  }();
+  const bool tree_like =
+      is_tree_like(static_cast<double>(best.nodes.size()), static_cast<double>(decycling_size));
+  if (best.value == 0 || (decycling_size == 0 && task.costs.are_unit())) run.prove();
+  const double seconds_to_close = run.seconds() / 2;
+  const auto offer = [&](Nodes nodes) {
+    Answer other = tightened(task, std::move(nodes), max_size);
+    if (other.value < best.value) best = std::move(other);
+    run.record_best(best.value);
+  };
+  run.record_best(best.value);
+  if (task.start != nullptr) offer(cut_down_to(task, *task.start, max_size));
+
+  bool searched = false;
+  run.try_in_time([&] {
+    if (run.proven()) return;
+    if (!task.costs.are_unit()) offer(order_by_degree_for_cost(task));
+    const double work = default_work(task.graph, has_structure(task));
+    if (!can_search(task, work)) return;
+    best =
+        with_cost(task, Dismantler(task, max_size, best, tree_like).search(work, seconds_to_close));
+    searched = true;
+    best = tightened(task, best.nodes, max_size);
+  });
+  return searched ? most_central_first(task.graph, std::move(best.nodes), run)
+                  : std::move(best.nodes);
 }
 
 }  // namespace unknit::detail

@@ -1,228 +1,151 @@
-// `auto` for ranking.
-//
-// Give each node the size of the component that it is removed from. Always removing from the
-// largest component is best, so those sizes fix the order, and their sum is the area under the
-// curve. The sum splits over components: the nodes below any node form a problem of their own.
-//
-// A step picks one such problem, and a size. It anneals the set that dismantles the component to
-// that size, orders the nodes inside and outside the set in a few ways each, and keeps the best if
-// it is an improvement. Steps within steps nest the sets.
+// `auto` for ranking: nested dissections race, and the winners are improved branch by branch.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
-#include <numeric>
-#include <span>
 #include <utility>
-#include <vector>
 
-#include "unknit/search/dismantling.hpp"
-#include "unknit/search/quick.hpp"
+#include "unknit/methods/reverse_greedy.hpp"
+#include "unknit/search/reducing/locality.hpp"
+#include "unknit/search/reordering.hpp"
+#include "unknit/search/starting/exhaustive.hpp"
+#include "unknit/search/starting/quick.hpp"
 
 namespace unknit::detail {
 
-/// Restores `order` from its end, notes the size that each node forms, and returns the weighted
-/// sum.
-inline double note_sizes(Components& components, std::span<const NodeId> order, const Costs& costs,
-                         Nodes& sizes, Run& run) {
-  double area = 0;
-  for (std::size_t i = order.size(); i-- > 0;) {
-    if (now_and_then(i)) run.check();
-    sizes[order[i]] = components.size(components.restore(order[i]));
-    area += costs(order[i]) * sizes[order[i]];
-  }
-  return area;
-}
-
-inline void sort_by_size(Nodes& nodes, const Nodes& sizes, Run& run) {
-  std::ranges::stable_sort(nodes, std::greater<>(), [&](NodeId v) {
-    run.check();
-    return sizes[v];
-  });
-}
-
-class OrderRefiner {
- public:
-  OrderRefiner(const Task& task, const Nodes& order, Effort effort)
-      : task_(task),
-        pace_(effort, task.run),
-        random_(task.seed),
-        order_(order),
-        sizes_(task.graph.num_nodes(), 0),
-        seen_(sizes_.size()) {
-    Components components(task.graph, order, task.run);
-    note_sizes(components, order, task.costs, sizes_, task.run);
-    constexpr double least_steps = 6;
-    passes_ = std::clamp(effort.work() / pass_work(task.graph) / least_steps, 10.0, 250.0);
-  }
-
-  /// The first step is at the top of the largest component, from a fresh separator if `afresh`.
-  Nodes refine(bool afresh) && {
-    for (bool first = true; pace_.going(); first = false) {
-      step(first ? top() : draw_root(), afresh && first);
-    }
-    sort_by_size(order_, sizes_, task_.run);
-    return std::move(order_);
-  }
-
- private:
-  /// In proportion to its size, which is its share of the area.
-  NodeId draw_by_size(std::span<const NodeId> nodes, const Nodes& sizes) {
-    pace_.spend(nodes.size());
-    std::uint64_t total = 0;
-    for (const NodeId v : nodes) total += sizes[v];
-    std::uint64_t at = random_.below(total);
-    return *std::ranges::find_if(
-        nodes, [&](NodeId v) { return std::exchange(at, at - sizes[v]) < sizes[v]; });
-  }
-
-  NodeId top() const {
-    return std::ranges::max(order_, {}, [&](NodeId v) { return sizes_[v]; });
-  }
-
-  NodeId draw_root() {
-    constexpr double from_the_top = 0.15;
-    return random_.uniform() < from_the_top ? top() : draw_by_size(order_, sizes_);
-  }
-
-  /// The component that `root` is removed from, in rising order. Protected nodes have size 0.
-  Nodes below(NodeId root) {
-    Nodes nodes{root};
-    seen_[root] = true;
-    for (std::size_t at = 0; at < nodes.size(); ++at) {
-      for (const NodeId w : task_.graph.neighbors(nodes[at])) {
-        if (seen_[w] || sizes_[w] >= sizes_[root]) continue;
-        seen_[w] = true;
-        nodes.push_back(w);
-      }
-    }
-    for (const NodeId v : nodes) seen_[v] = false;
-    std::ranges::sort(nodes);
-    return nodes;
-  }
-
-  void step(NodeId root, bool afresh) {
-    constexpr double fresh_share = 0.15;
-    const Nodes nodes = below(root);
-    pace_.spend(100 + sizes_.size() / 8);
-    if (nodes.size() < 4) return;
-    const Graph graph = induced_subgraph(task_.graph, nodes, task_.run);
-    const Costs costs = task_.costs.restricted(nodes);
-    const Task part{graph, task_.run, random_.next(), costs};
-    Nodes sizes(nodes.size());
-    Nodes order;
-    double area = 0;
-    for (NodeId v = 0; v < nodes.size(); ++v) {
-      sizes[v] = sizes_[nodes[v]];
-      if (sizes[v] == 0) continue;
-      order.push_back(v);
-      area += costs(v) * sizes[v];
-    }
-    sort_by_size(order, sizes, task_.run);
-
-    Nodes upper = pivot_set(part, order, sizes, afresh || random_.uniform() < fresh_share);
-    std::vector<bool> is_upper(nodes.size());
-    for (const NodeId v : upper) is_upper[v] = true;
-    Nodes lower = order;
-    upper = order;
-    std::erase_if(lower, [&](NodeId v) { return is_upper[v]; });
-    std::erase_if(upper, [&](NodeId v) { return !is_upper[v]; });
-    Components components(graph, order, task_.run);
-    const double below_pivot = restore_best(part, components, lower, sizes);
-    if (below_pivot + restore_best(part, components, upper, sizes) > area) return;
-    for (const NodeId v : order) sizes_[nodes[v]] = sizes[v];
-  }
-
-  /// A set that dismantles the part to some size.
-  Nodes pivot_set(const Task& part, const Nodes& order, const Nodes& sizes, bool afresh) {
-    // Late nodes of a separator have nearly the whole size; the sizes that matter lie below them.
-    const double drawn = sizes[draw_by_size(order, sizes)] * (0.1 + 0.9 * random_.uniform());
-    const NodeId least = std::max<NodeId>(
-        1, part.costs.are_unit() ? 1 : Components(part.graph, order, part.run).largest());
-    const NodeId size = std::max(least, static_cast<NodeId>(drawn));
-    const Effort effort =
-        Effort::of_work(passes_ * pass_work(part.graph) * (0.1 + random_.uniform()));
-    pace_.spend(static_cast<std::size_t>(effort.work()));
-    Nodes prefix = order;
-    std::erase_if(prefix, [&](NodeId v) { return sizes[v] <= size; });
-    if (afresh)
-      prefix = separated(part, size, typical_cost(part.costs, prefix), effort * 0.3).nodes;
-    return anneal_sizes(part, Trunk(part), prefix, size, 0.15 + 0.6 * random_.uniform(), effort,
-                        false)
-        .nodes;
-  }
-
-  /// Restores `nodes` in the best of several orders, notes their sizes and returns their area.
-  double restore_best(const Task& part, Components& components, const Nodes& nodes, Nodes& sizes) {
-    std::vector<Nodes> orders{nodes};
-    Components trial = components;
-    Nodes restored = reinsert(trial, nodes, max_nodes, part.run, part.costs);
-    part.run.check();
-    if (restored.size() == nodes.size()) orders.emplace_back(restored.rbegin(), restored.rend());
-    trial = components;
-    orders.push_back(regrow(trial, Nodes(nodes.rbegin(), nodes.rend()), part.run));
-    for (const NodeId v : nodes) pace_.spend(60 + 12 * std::size_t{part.graph.degree(v)});
-    pace_.spend(4 * static_cast<std::size_t>(pass_work(part.graph)));
-    std::pair<double, std::size_t> best(infinity, 0);
-    for (std::size_t i = 0; i < orders.size(); ++i) {
-      trial = components;
-      best = std::min(best, {note_sizes(trial, orders[i], part.costs, sizes, part.run), i});
-    }
-    return note_sizes(components, orders[best.second], part.costs, sizes, part.run);
-  }
-
-  const Task& task_;
-  Pace pace_;
-  Random random_;
-  Nodes order_;
-  Nodes sizes_;
-  std::vector<bool> seen_;
-  double passes_ = 0;  // of annealing in a step, at most
-};
-
-inline Answer ranked(const Task& task, Nodes order) {
-  std::erase_if(order, [&](NodeId v) { return task.costs.protects(v); });
+inline Answer with_robustness(const Task& task, Nodes order) {
   const double value = robustness(task.graph, order, task.costs, task.run);
   return {value, std::move(order)};
 }
 
-inline void plan_ranking(const Task& task, Effort effort, Population& members) {
-  if (task.graph.num_edges() == 0 && task.costs.are_unit()) return task.run.prove();
-  if (!task.costs.are_unit()) members.add(ranked(task, order_by_degree_for_cost(task)));
-  if (members.best().nodes.empty() || effort.work() < 5 * least_passes * pass_work(task.graph))
-    return;
-  const auto refine = [](const Task& lane, const Nodes& order, bool afresh, Effort share) {
-    return ranked(lane, OrderRefiner(lane, order, share).refine(afresh));
-  };
-  Strategy strategy{.starts = 4,
-                    .race_share = 0.25,
-                    .attempt_work = std::min(5000 * pass_work(task.graph), effort.work() / 6)};
-  strategy.start = [&](const Task& lane, std::size_t i, const Answer& best, Effort share) {
-    if (i < 2) return refine(lane, best.nodes, i == 1, share);
-    return refine(lane, order_by_degree_for_cost(lane), i == 3, share);
-  };
-  strategy.improve = [&](const Task& lane, const Answer& parent, const Answer& /*mate*/,
-                         double /*heat*/,
-                         Effort share) { return refine(lane, parent.nodes, false, share); };
-  members.race(strategy);
-  members.evolve(strategy);
+class Ranker {
+ public:
+  Ranker(const Task& whole, const Answer& first)
+      : whole_(whole),
+        reduction_(fold_leaves(whole)),
+        task_(reduction_.task(whole.run, whole.seed)),
+        hierarchy_(task_, task_.costs.typical(reduction_.inward(first.nodes))),
+        members_(whole, first) {}
+
+  Answer search(double work, double seconds_to_close) {
+    members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
+      const double end = task_.run.seconds() + effort.seconds;
+      const double pass = pass_work(task_.graph);
+      // Lanes meet a few times, so that the better order spreads, but setting one up costs passes.
+      const Strategy strategy{
+          .improve = [this](const Task& lane, const Breeding& breeding,
+                            Effort share) { return improved(lane, breeding.parent, share); },
+          .attempt_work = std::clamp(effort.work / 6, 100 * pass, 5000 * pass)};
+      const double spent = restarts ? race(strategy, effort) : 0;
+      if (spent < 1) members_.evolve(strategy, (1 - spent) * effort.work, end);
+    });
+    return members_.best();
+  }
+
+ private:
+  /// Returns the share of the effort that it took.
+  double race(const Strategy& strategy, Effort effort) {
+    constexpr double race_share = 0.5;  // the first cuts matter most, and are never changed later
+    constexpr double passes_a_dissection = 400;  // two tries at each of several levels
+    constexpr double most_rounds = 20;           // beyond this, longer dissections gain more
+    const double rounds = race_share * effort.work / (passes_a_dissection * pass_work(task_.graph));
+    const Start from_best = [this](const Task& lane, const Answer& best, Effort share) {
+      return dissected(lane, best.nodes, share);
+    };
+    const Start from_hubs = [this](const Task& lane, const Answer& /*best*/, Effort share) {
+      return dissected(lane, order_by_degree_for_cost(lane), share);
+    };
+    if (rounds < 0.25) {  // one dissection takes all, and its branches share the threads
+      const Effort all{2 * effort.work, effort.seconds};
+      members_.race(strategy, {from_best}, 1, all);
+      return 1;
+    }
+    const auto attempts = 2 * static_cast<std::size_t>(std::clamp(rounds, 1.0, most_rounds));
+    members_.race(strategy, {std::exchange(has_raced_, true) ? from_hubs : from_best, from_hubs},
+                  attempts, effort * race_share);
+    return race_share;
+  }
+
+  Answer dissected(const Task& lane, const Nodes& order, Effort effort) const {
+    const Task task = reduction_.task(lane.run, lane.seed);
+    Nesting nesting(task, reduction_.inward(order));
+    lane.run.try_in_time([&] { Dissector(task, nesting, &hierarchy_, effort).dissect(); });
+    return finished(nesting);
+  }
+
+  Answer improved(const Task& lane, const Answer& parent, Effort effort) const {
+    constexpr NodeId small = 300;  // a window can hold the whole order
+    if (!lane.costs.are_equal() && lane.graph.num_nodes() <= small && lane.seed % 2 == 0)
+      return with_costs_heeded(lane, parent, effort);
+    const Task task = reduction_.task(lane.run, lane.seed);
+    Nesting nesting(task, reduction_.inward(parent.nodes));
+    if (nesting.area() > 0)
+      lane.run.try_in_time([&] { Reorderer(task, nesting, effort).improve(); });
+    return finished(nesting);
+  }
+
+  /// R weighs a cost by the largest component after the removal, and a nesting by the node's own
+  /// before it. With unequal costs that differs by a step, which matters on a small graph.
+  static Answer with_costs_heeded(const Task& lane, const Answer& parent, Effort effort) {
+    const double temperature = parent.temperature * lane.costs.typical(parent.nodes);
+    return with_robustness(
+        lane, annealed_window(lane, parent.nodes, OrderAnnealer::Area::largest_after, temperature,
+                              effort));
+  }
+
+  /// Leaves and isolated nodes go last, the dearest at the very end.
+  Answer finished(const Nesting& nesting) const {
+    Nodes order = reduction_.outward(nesting.order());
+    Nodes rest = other_nodes(whole_.graph, order);
+    std::erase_if(rest, [&](NodeId v) { return whole_.costs.protects(v); });
+    if (!whole_.costs.are_equal())
+      std::ranges::stable_sort(rest, {}, [&](NodeId v) { return whole_.costs(v); });
+    order.insert(order.end(), rest.begin(), rest.end());
+    return with_robustness(whole_, std::move(order));
+  }
+
+  const Task& whole_;
+  Reduction reduction_;
+  Task task_;
+  Hierarchy hierarchy_;
+  Population members_;
+  bool has_raced_ = false;
+};
+
+/// The paper's reverse greedy method, unless that would take more than a small share of the effort.
+inline Nodes first_order(const Task& task) {
+  constexpr double regrowth_passes = 100;  // what it costs
+  const double allowed = std::min(default_work(task.graph, false), work_in_time(task) / 4);
+  Nodes order = regrowth_passes * pass_work(task.graph) < std::max(allowed, unnoticed_work)
+                    ? reverse_greedy({task.graph, task.run, task.seed}, degrees)
+                    : quick_order(task);
+  std::erase_if(order, [&](NodeId v) { return task.costs.protects(v); });
+  return order;
 }
 
 inline Nodes search_ranking(const Task& task) {
-  task.run.phase("ranking");
-  Nodes first = needs_quick_start(task)
-                    ? quick_order(task)
-                    : reverse_greedy({task.graph, task.run, task.seed}, degrees);
-  Population population(task, ranked(task, first));
-  if (task.start != nullptr) population.add(ranked(task, united(task.graph, *task.start, first)));
-  // The last attempt must still be sorted and measured when its time is spent.
-  constexpr double seconds_per_pass = 1e-7;
-  const auto plan = [&](Effort effort, Population& members) {
-    plan_ranking(task, effort, members);
-  };
-  Answer found = std::move(population).search(seconds_per_pass * pass_work(task.graph), plan);
-  task.run.settle(found.value);
-  return std::move(found.nodes);
+  if (task.graph.num_nodes() <= TinyGraph::most_nodes)
+    return TinyGraph(task.graph).best_order(task);
+  Run& run = task.run;
+  run.phase("ranking");
+  Incumbent best(task, first_order(task));
+  if (task.graph.num_edges() == 0 && task.costs.are_unit()) run.prove();
+  if (task.start != nullptr) {
+    best.offer(with_robustness(task, best.nodes()));
+    best.offer(with_robustness(task, united(task.graph, *task.start, best.nodes())));
+  }
+  run.try_in_time([&] {
+    const double began = run.seconds();
+    best.offer(with_robustness(task, best.nodes()));
+    const double seconds_to_close =
+        3 * (run.seconds() - began);  // to sort and measure the last order
+    if (run.proven()) return;
+    if (!task.costs.are_unit()) best.offer(with_robustness(task, order_by_degree_for_cost(task)));
+    const double work = default_work(task.graph, has_structure(task));
+    if (can_search(task, work))
+      best.offer(Ranker(task, best.answer()).search(work, seconds_to_close));
+  });
+  return std::move(best).settle();
 }
 
 }  // namespace unknit::detail

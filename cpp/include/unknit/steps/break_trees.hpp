@@ -21,8 +21,8 @@ struct BrokenForest {
 inline BrokenForest break_trees(const Core& core, NodeId max_size, Run& run) {
   run.phase("breaking trees");
   const auto forest = core.peeled();
-  // On the way up a slot is minus the size of the node's subtree, as it would be for a root.
-  auto slots = run.filled<std::int32_t>(core.graph().num_nodes(), -1);
+  // On the way up a slot holds the size of the node's subtree, as it would for a root.
+  auto slots = run.filled(core.graph().num_nodes(), Components::root_slot(1));
   const auto step = [&](std::size_t done, std::size_t upcoming) {
     if (now_and_then(done)) {
       run.check();
@@ -38,11 +38,12 @@ inline BrokenForest break_trees(const Core& core, NodeId max_size, Run& run) {
   for (std::size_t i = 0; i < forest.size(); ++i) {
     step(i, i + lookahead);
     const auto [v, parent] = forest[i];
-    if (static_cast<NodeId>(-slots[v]) > max_size) {
+    const Weight size = Components::size_in(slots[v]);
+    if (size > max_size) {
       cuts.push_back(v);
       slots[v] = Components::absent;
     } else if (parent != no_node) {
-      slots[parent] += slots[v];
+      slots[parent] = Components::root_slot(Components::size_in(slots[parent]) + size);
     }
   }
   for (std::size_t i = 0; i < core.removed().size(); ++i) {

@@ -6,6 +6,7 @@
 
 #include "unknit/steps/break_trees.hpp"
 #include "unknit/steps/reinsert.hpp"
+#include "unknit/steps/spare_protected.hpp"
 
 namespace unknit::detail {
 
@@ -72,6 +73,22 @@ inline Nodes dismantle_from_forest(const Core& core, NodeId max_size, bool reins
   const Nodes restored = reinsert(components, cuts, max_nodes, run);
   if (restored.size() == cuts.size()) std::ranges::copy(restored, best.nodes.rbegin());
   return std::move(best.nodes);
+}
+
+/// The same with costs. The trees are broken without regard to them; reinsertion heeds them.
+inline Nodes dismantle_from_forest(const Core& core, NodeId max_size, bool reinserting, Run& run,
+                                   const Costs& costs) {
+  if (costs.are_unit()) return dismantle_from_forest(core, max_size, reinserting, run);
+  const Run::OtherProblem unheard(run);
+  Nodes nodes =
+      spare_protected(core.graph(), costs,
+                      dismantle_from_forest(core, max_size, reinserting && costs.are_equal(), run));
+  if (!reinserting) return nodes;
+  run.try_in_time([&] {
+    Components components(core.graph(), nodes, run);
+    shrink(nodes, components, max_size, run, costs);
+  });
+  return nodes;
 }
 
 }  // namespace unknit::detail

@@ -85,7 +85,7 @@ class Regrowth {
 
  private:
   using Key = std::uint64_t;  // the anchor, then the extra; anchor N is none, and has size 0
-  static constexpr Key unfiled = 0;
+  static constexpr Key unfiled = ~Key{0};
 
   struct State {
     Key key = unfiled;
@@ -120,10 +120,10 @@ class Regrowth {
   Key true_key(NodeId v) {
     pieces_ = components_.adjacent(v);
     Components::Piece top{n_, 0};
-    NodeId total = 1;
+    Weight total = components_.weight(v);
     for (const auto& piece : pieces_) {
       total += piece.size;
-      if (piece.size > top.size) top = piece;
+      if (top.root == n_ || piece.size > top.size) top = piece;
     }
     anchor_ = states_[top.root].anchor_here;
     return key_of(anchor_, total - top.size);
@@ -157,15 +157,18 @@ class Regrowth {
   void refile_around(Components::Piece swallowed, NodeId anchor) {
     const NodeId name = states_[swallowed.root].anchor_here;
     NodeId member = swallowed.root;
-    for (NodeId i = 0; i < swallowed.size; ++i, member = states_[member].next_member) {
+    for (NodeId i = 0; i == 0 || member != swallowed.root;
+         ++i, member = states_[member].next_member) {
       if (now_and_then(i)) run_.check();
       for (const NodeId w : components_.graph().neighbors(member)) {
         if (components_.contains(w)) continue;
         State& state = states_[w];
         const NodeId extra = extra_of(state.key);
-        if (anchor_of(state.key) != anchor || extra <= 1 || state.last_swallowed == name) continue;
+        const Weight own = components_.weight(w);
+        if (anchor_of(state.key) != anchor || extra <= own || state.last_swallowed == name)
+          continue;
         state.last_swallowed = name;
-        file(w, key_of(anchor, extra - std::min(extra - 1, swallowed.size)));
+        file(w, key_of(anchor, extra - std::min(extra - own, swallowed.size)));
       }
     }
   }

@@ -47,9 +47,7 @@ inline Nodes worth_a_look(const Components& components, std::span<const NodeId> 
 inline Nodes reinsert(Components& components, std::span<const NodeId> removed, NodeId max_size,
                       Run& run, const Costs& costs = unit_costs) {
   // With costs the turn goes by size for cost, scaled so that a typical node has fine steps.
-  const double scale = costs.are_unit() || removed.empty()
-                           ? 1
-                           : 64 * costs.total(removed) / static_cast<double>(removed.size());
+  const double scale = 64 * costs.typical(removed);
   const auto turn_of = [&](NodeId v, NodeId size) {
     return size_class(costs.are_unit() ? size
                                        : static_cast<NodeId>(std::clamp<double>(

@@ -20,7 +20,7 @@ namespace unknit::detail {
 
 /// The pairs that restoring v would join.
 inline std::uint64_t pairs_joined(Components& components, NodeId v) {
-  std::uint64_t size = 1;
+  std::uint64_t size = components.weight(v);
   std::uint64_t pairs = 0;
   for (const auto& piece : components.adjacent(v)) {
     pairs += size * piece.size;
@@ -44,7 +44,7 @@ inline void restore_cheapest(Components& components, Nodes& removed, const Costs
     ball.block(v);
     rescore(v);
   }
-  for (double spent = costs.total(removed); !heap.empty() && !affordable(spent, budget);) {
+  for (Spent spent = costs.spent(removed); !heap.empty() && !spent.is_within(budget);) {
     const NodeId v = heap.top();
     if (!run.out_of_time()) {
       const double bound = heap.key(v).first;

@@ -91,6 +91,7 @@ class Run {
         call_hook();
       }
     } catch (...) {
+      wraps_up_ = false;
       signal_ = StoppedBy::interrupt;
       answer.wait();
       throw;
@@ -109,11 +110,15 @@ class Run {
     return true;
   }
 
+  /// Has an interrupt act as the time limit does, so that the work wraps up with a valid answer.
+  /// Only if that takes too long is it abandoned.
+  void wrap_up_if_interrupted() { wraps_up_ = true; }
+
   /// Abandons the work if the call was interrupted, or if it is late within `try_in_time`.
   void check() const {
     const StoppedBy signal = signal_.load(std::memory_order_relaxed);
-    if (signal != StoppedBy::completion && (signal == StoppedBy::interrupt || optional_work_ != 0))
-      throw Interrupted();
+    if (signal == StoppedBy::completion) return;
+    if (optional_work_ != 0 || (signal == StoppedBy::interrupt && !wraps_up_)) throw Interrupted();
   }
 
   /// For work that holds no valid answer yet, but can improvise one when the time is up.
@@ -128,7 +133,7 @@ class Run {
     try {
       work();
     } catch (const Interrupted&) {
-      obeyed_ = StoppedBy::interrupt;
+      stopping();
     }
   }
 
@@ -136,11 +141,7 @@ class Run {
   template <class Work>
   void try_in_time(Work work) {
     const Scope scope(optional_work_);
-    try {
-      work();
-    } catch (const Interrupted&) {
-      stopping();
-    }
+    try_to_improve(work);
   }
 
   /// Records that a search has filled its time.
@@ -171,7 +172,7 @@ class Run {
     fraction_.store(std::min(share, 1.0), std::memory_order_relaxed);
   }
   void report_best(double objective) {
-    if (subtasks_ == 0 && detours_ == 0) record_best(objective);
+    if (subtasks_ == 0 && other_problems_ == 0) record_best(objective);
   }
 
   /// While one of these lives, the steps that run are parts of something larger, and what they
@@ -181,8 +182,8 @@ class Run {
   };
 
   /// The same, but only their objectives are ignored, as they are not the problem's.
-  struct Detour : Scope {
-    explicit Detour(Run& run) : Scope(run.detours_) {}
+  struct OtherProblem : Scope {
+    explicit OtherProblem(Run& run) : Scope(run.other_problems_) {}
   };
 
   double fraction() const { return fraction_; }
@@ -229,6 +230,7 @@ class Run {
   static constexpr unsigned max_threads = 1024;
   static constexpr std::size_t default_block = 1U << 15;
   static constexpr double hook_interval = 0.05;
+  static constexpr double seconds_to_wrap_up = 2;  // about as long as a person waits after Ctrl-C
 
   Seconds until_next_look() const {
     const bool counting = time_limit_ && signal_ == StoppedBy::completion;
@@ -236,6 +238,7 @@ class Run {
   }
 
   void watch_clock() {
+    if (seconds() > interrupted_at_ + seconds_to_wrap_up) wraps_up_ = false;
     if (!time_limit_ || seconds() < *time_limit_) return;
     StoppedBy running = StoppedBy::completion;
     signal_.compare_exchange_strong(running, StoppedBy::time_limit);
@@ -247,7 +250,9 @@ class Run {
     if (time_limit_ && optional_work_ != 0)
       progress.fraction = std::min(1.0, progress.seconds / (*time_limit_ + 1e-9));
     if (const double best = best_; !std::isinf(best)) progress.best = best;
-    if (!hook_(progress)) signal_ = StoppedBy::interrupt;
+    if (hook_(progress)) return;
+    interrupted_at_ = seconds();
+    signal_ = StoppedBy::interrupt;
   }
 
   Hook hook_;
@@ -259,9 +264,11 @@ class Run {
   std::atomic<double> fraction_ = 0;
   std::atomic<double> best_ = std::numeric_limits<double>::infinity();
   std::atomic<int> subtasks_ = 0;
-  std::atomic<int> detours_ = 0;
+  std::atomic<int> other_problems_ = 0;
   std::atomic<bool> proven_ = false;
   std::atomic<int> optional_work_ = 0;
+  std::atomic<bool> wraps_up_ = false;
+  std::atomic<double> interrupted_at_ = std::numeric_limits<double>::infinity();
   std::optional<double> settled_;
   Pool pool_;
 };

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <vector>
 
 namespace unknit {
@@ -21,6 +22,15 @@ struct Edge {
 namespace detail {
 
 using Nodes = std::vector<NodeId>;
+
+/// What a node adds to the size of its component. All of a graph's sum to at most `max_nodes`.
+using Weight = std::uint32_t;
+
+/// A view of one weight for each node. Without values, each weighs 1.
+struct Weights {
+  std::span<const Weight> values;
+  Weight operator()(NodeId v) const { return values.empty() ? 1 : values[v]; }
+};
 
 inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();
 

@@ -8,7 +8,8 @@
 #include <utility>
 
 #include "unknit/methods/collective_attacker.hpp"
-#include "unknit/search/removed_set.hpp"
+#include "unknit/search/refining/removed_set.hpp"
+#include "unknit/search/refining/temperature.hpp"
 
 namespace unknit::detail {
 
@@ -24,12 +25,13 @@ class HopAnnealer {
         random_(task.seed),
         removed_(task, start.nodes),
         loss_(task.graph, hops),
-        pairs_(start.value) {
+        pairs_(start.value),
+        costs_differ_(!task.costs.are_equal()) {
     for (const NodeId v : start.nodes) loss_.remove(v);
   }
 
   /// The temperature is measured against the pairs that a removed node is worth.
-  Answer anneal(double heat) {
+  Answer anneal(double temperature) {
     constexpr int listings = 4;  // the betweenness drifts as nodes are swapped, and is dear
     removed_.offer(pairs_, pace_);
     task_.run.try_in_time([&] {
@@ -38,11 +40,11 @@ class HopAnnealer {
           list_candidates();
           next_listing += 1.0 / listings;
         }
-        task_.run.record_best(removed_.best().value);
-        while (pace_.in_stride()) try_swap(heat * pace_.between(0.3, 0.005) * worth_);
+        task_.record_best(removed_.best().value);
+        while (pace_.in_stride()) try_swap(temperature * pace_.between(0.3, 0.005) * worth_);
       }
     });
-    removed_.best().heat = heat;
+    removed_.best().temperature = temperature;
     return std::move(removed_.best());
   }
 
@@ -77,7 +79,7 @@ class HopAnnealer {
   }
 
   bool fits(NodeId v) const {
-    return !removed_.contains(v) && affordable(removed_.cost() + task_.costs(v), budget_);
+    return !removed_.contains(v) && (removed_.spent() + task_.costs(v)).is_within(budget_);
   }
 
   void flip(NodeId v) {
@@ -97,7 +99,7 @@ class HopAnnealer {
     double change = 0;
     // With unequal costs, one node may be worth several.
     for (bool more = true; more && !removed_.nodes().empty();
-         more = !task_.costs.are_unit() && random_.below(2) == 0) {
+         more = costs_differ_ && random_.below(2) == 0) {
       flipped_.push_back(removed_.nodes()[random_.below(removed_.nodes().size())]);
       change += through(flipped_.back());
       flip(flipped_.back());
@@ -134,6 +136,7 @@ class HopAnnealer {
   RemovedSet removed_;
   HopLoss loss_;
   double pairs_;
+  bool costs_differ_;
   double worth_ = 1;
   Nodes candidates_;
   Nodes flipped_;

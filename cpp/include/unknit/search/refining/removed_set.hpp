@@ -5,9 +5,16 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "unknit/search/effort.hpp"
+#include "unknit/search/answer.hpp"
+#include "unknit/search/scheduling/effort.hpp"
 
 namespace unknit::detail {
+
+/// Where a run of annealing ended, and the best that it passed through.
+struct Annealed {
+  Nodes last;
+  Answer best;
+};
 
 class RemovedSet {
  public:
@@ -20,13 +27,14 @@ class RemovedSet {
 
   const Nodes& nodes() const { return nodes_; }
   bool contains(NodeId v) const { return places_[v] != no_node; }
-  double cost() const { return cost_; }
+  const Spent& spent() const { return spent_; }
+  double cost() const { return spent_.value(); }
 
   void insert(NodeId v) {
     places_[v] = static_cast<NodeId>(nodes_.size());
     nodes_.push_back(v);
     rests_.push_back(0);
-    cost_ += task_.costs(v);
+    spent_ += task_.costs(v);
   }
 
   void erase(NodeId v) {
@@ -36,7 +44,7 @@ class RemovedSet {
     nodes_.pop_back();
     rests_.pop_back();
     places_[v] = no_node;
-    cost_ -= task_.costs(v);
+    spent_ -= task_.costs(v);
   }
 
   /// Takes the nodes in turn, which lets them be prefetched. no_node if this one is resting.
@@ -52,7 +60,10 @@ class RemovedSet {
   /// The node just drawn skips some turns, after a move that would have cost `change` nodes. Hubs
   /// and hopeless nodes would otherwise eat the time.
   void rest(NodeId v, double change) {
-    const double turns = std::max(task_.graph.degree(v) / 32.0, std::min(change, 30.0)) - 1;
+    constexpr double arcs_per_turn = 32;  // about what the look at an ordinary node costs
+    constexpr double longest = 30;        // its surroundings will have changed by then
+    const double turns =
+        std::max(task_.graph.degree(v) / arcs_per_turn, std::min(change, longest)) - 1;
     rests_[cursor_] = static_cast<std::uint8_t>(std::clamp(turns, 0.0, 255.0));
   }
 
@@ -66,7 +77,7 @@ class RemovedSet {
   }
 
   /// For searches in which every state is valid: the cheaper of the best set and the present one.
-  const Nodes& cheapest() const { return cost_ <= best_.value ? nodes_ : best_.nodes; }
+  const Nodes& cheapest() const { return cost() <= best_.value ? nodes_ : best_.nodes; }
 
   Answer& best() { return best_; }
 
@@ -75,7 +86,7 @@ class RemovedSet {
   Nodes nodes_;
   std::vector<std::uint8_t> rests_;
   Buffer<NodeId> places_;
-  double cost_ = 0;
+  Spent spent_;
   std::size_t cursor_ = 0;
   Answer best_;
   std::uint64_t next_copy_ = 0;

@@ -10,8 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/search/kernel.hpp"
-#include "unknit/search/removed_set.hpp"
+#include "unknit/search/reducing/kernel.hpp"
+#include "unknit/search/refining/removed_set.hpp"
+#include "unknit/search/refining/temperature.hpp"
 
 namespace unknit::detail {
 
@@ -19,11 +20,9 @@ class CycleAnnealer {
   using Rank = std::int64_t;
 
  public:
-  CycleAnnealer(const Task& task, const Kernel& kernel, NodeId k, const Nodes& start, Effort effort,
-                bool reports = true)
+  CycleAnnealer(const Task& task, const Kernel& kernel, NodeId k, const Nodes& start, Effort effort)
       : whole_(task),
         forced_(task.costs.total(kernel.forced)),
-        reports_(reports),
         task_{kernel.singles, task.run, task.seed, kernel.costs},
         kernel_(kernel),
         k_(k),
@@ -33,24 +32,26 @@ class CycleAnnealer {
         states_(kernel.nodes.size(), State{gone, 0}) {}
 
   /// Temperatures are in typical costs of a node.
-  Answer anneal(double heat) {
+  Answer anneal(double temperature) {
     removed_.offer(removed_.cost(), pace_);
-    task_.run.try_in_time([&] { walk(heat); });
-    return priced(whole_, kernel_.outward(removed_.cheapest()), heat);
+    task_.run.try_in_time([&] { walk(temperature); });
+    return with_cost(whole_, kernel_.outward(removed_.cheapest()), temperature);
   }
 
  private:
-  void walk(double heat) {
-    constexpr double passes_per_ranking = 20;
-    const double unit = typical_cost(task_.costs, removed_.nodes());
+  void walk(double temperature) {
+    constexpr double passes_per_ranking = 20;  // moves use up the gaps between ranks
+    constexpr double frozen = 0.08;            // below this no move that costs a node is taken
+    const double unit = task_.costs.typical(removed_.nodes());
     for (std::uint64_t next_ranking = 0; pace_.going() && !removed_.nodes().empty();) {
-      const double temperature = unit * pace_.between(heat, std::min(0.08, heat / 2));
+      const double temperature =
+          unit * pace_.between(temperature, std::min(frozen, temperature / 2));
       if (pace_.work() >= next_ranking) {
         rank_afresh();
         next_ranking =
             pace_.work() + static_cast<std::uint64_t>(passes_per_ranking * pass_work(task_.graph));
       }
-      if (reports_) task_.run.record_best(forced_ + removed_.best().value);
+      whole_.record_best(forced_ + removed_.best().value);
       while (pace_.in_stride()) {
         pace_.spend(1);
         const NodeId v = removed_.draw();
@@ -146,7 +147,6 @@ class CycleAnnealer {
 
   const Task& whole_;
   double forced_;
-  bool reports_;  // whether its answers are the problem's own
   Task task_;
   const Kernel& kernel_;
   NodeId k_;

@@ -11,16 +11,9 @@
 
 #include "unknit/methods/greedy.hpp"
 #include "unknit/methods/hd.hpp"
-#include "unknit/search/starts.hpp"
+#include "unknit/search/starting/greedy_starts.hpp"
 
 namespace unknit::detail {
-
-/// Whether the graph is that large, and the time limit, if any, too short to wait for them.
-inline bool needs_quick_start(const Task& task) {
-  constexpr double huge = 1e7;
-  const double pass = pass_work(task.graph);
-  return pass >= huge && Effort::of(task, 0).work() < least_passes * pass;
-}
 
 /// Orders a dismantling set much as reverse greedy would. Reinsertion goes on until a giant
 /// component has formed; then those that add least to it go back first, measured afresh for each
@@ -75,7 +68,7 @@ inline Nodes least_added_last(const Graph& graph, Nodes nodes, Run& run) {
 
 /// CoreHD's dismantling set, ordered for a steep curve if the time allows.
 inline Nodes quick_front(const Task& task) {
-  const Run::Detour detour(task.run);
+  const Run::OtherProblem unheard(task.run);
   task.run.phase("decycling");
   const Graph& graph = task.graph;
   Core core(graph, 2, task.run);

@@ -19,12 +19,6 @@
 
 namespace unknit::detail {
 
-inline Nodes distinct(Nodes nodes) {
-  std::ranges::sort(nodes);
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
-  return nodes;
-}
-
 /// What is left to decide. Any answer to it, with `forced`, is an answer to the whole.
 struct Kernel {
   Graph singles;
@@ -32,13 +26,13 @@ struct Kernel {
   Costs costs;
   Nodes nodes;  // their numbers in the whole graph
   Nodes forced;
-  Nodes heirs;  // for each node of the whole graph, the kernel's that stands in for it, if any
+  Nodes stand_ins;  // for each node of the whole graph, the kernel's that stands in for it, if any
 
   /// Turns a valid answer for the whole graph into one for the kernel. It may name a node twice.
   Nodes inward(const Nodes& answer) const {
     Nodes result;
     for (const NodeId v : answer) {
-      if (heirs[v] != no_node) result.push_back(heirs[v]);
+      if (stand_ins[v] != no_node) result.push_back(stand_ins[v]);
     }
     return result;
   }
@@ -56,13 +50,13 @@ class Reducer {
       : task_(task),
         rows_(task.graph.num_nodes()),
         degrees_(rows_.size()),
-        heirs_(all_nodes(task.graph)) {}
+        stand_ins_(all_nodes(task.graph)) {}
 
   Kernel reduce(NodeId k) && {
     const Core core(task_.graph, k, task_.run);
     for (NodeId v = 0; v < rows_.size(); ++v) {
       task_.run.check();
-      if (!core.contains(v)) heirs_[v] = no_node;
+      if (!core.contains(v)) stand_ins_[v] = no_node;
       for (const NodeId w : task_.graph.neighbors(v)) {
         if (core.contains(v) && core.contains(w)) rows_[v].push_back(w);
       }
@@ -79,7 +73,7 @@ class Reducer {
   }
 
  private:
-  bool is_open(NodeId v) const { return heirs_[v] == v; }
+  bool is_open(NodeId v) const { return stand_ins_[v] == v; }
   static std::uint64_t key(NodeId u, NodeId v) {
     return std::uint64_t{std::min(u, v)} << 32 | std::max(u, v);
   }
@@ -90,11 +84,11 @@ class Reducer {
     return rows_[v];
   }
 
-  void drop(NodeId v, NodeId heir) {
+  void drop(NodeId v, NodeId stand_in) {
     for (const NodeId w : row(v)) {
       if (--degrees_[w] <= 2) pending_.push_back(w);
     }
-    heirs_[v] = heir;
+    stand_ins_[v] = stand_in;
   }
 
   void reduce_node(NodeId v) {
@@ -117,7 +111,7 @@ class Reducer {
   }
 
   Kernel collect() {
-    Nodes& places = kernel_.heirs;
+    Nodes& places = kernel_.stand_ins;
     places.assign(rows_.size(), no_node);
     for (NodeId v = 0; v < rows_.size(); ++v) {
       if (!is_open(v)) continue;
@@ -139,8 +133,8 @@ class Reducer {
     }
     for (NodeId v = 0; v < rows_.size(); ++v) {
       NodeId last = v;
-      while (last != no_node && !is_open(last)) last = heirs_[last];
-      for (NodeId w = v; w != last;) w = std::exchange(heirs_[w], last);
+      while (last != no_node && !is_open(last)) last = stand_ins_[last];
+      for (NodeId w = v; w != last;) w = std::exchange(stand_ins_[w], last);
       if (last != no_node) places[v] = places[last];
     }
     Dropped none;
@@ -154,7 +148,7 @@ class Reducer {
   const Task& task_;
   std::vector<Nodes> rows_;
   Nodes degrees_;
-  Nodes heirs_;  // a node's own number while it is open
+  Nodes stand_ins_;  // a node's own number while it is open
   Nodes pending_;
   std::unordered_map<std::uint64_t, int> added_;
   Kernel kernel_;

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "unknit/measures/ball.hpp"
-#include "unknit/search/effort.hpp"
+#include "unknit/search/answer.hpp"
 
 namespace unknit::detail {
 
@@ -52,9 +52,10 @@ class Regions {
       for (const NodeId v : *answer) ball.block(v);
       for_each_component(
           task_.graph, ball, task_.run, [&, sign = sign](std::span<const NodeId> nodes) {
-            if (const NodeId region = regions_[nodes[0]]; region != no_node) {
-              changes_[region].pairs += sign * static_cast<double>(pairs_among(nodes.size()));
-            }
+            if (regions_[nodes[0]] == no_node) return;
+            Weight size = 0;
+            for (const NodeId v : nodes) size += task_.weights(v);
+            changes_[regions_[nodes[0]]].pairs += sign * static_cast<double>(pairs_among(size));
           });
     }
   }
@@ -81,7 +82,7 @@ inline Answer cheaper_of_both(const Task& task, const Answer& best, const Answer
   const Regions regions(task, best.nodes, other.nodes);
   std::vector<bool> taken;
   for (const auto& change : regions.changes()) taken.push_back(change.cost < 0);
-  return priced(task, regions.combine(taken));
+  return with_cost(task, regions.combine(taken));
 }
 
 /// A knapsack over the regions. Costs are rounded up to steps, which is exact for unit costs.
@@ -94,7 +95,7 @@ inline Answer fewer_pairs_of_both(const Task& task, const Answer& best, const An
   if (regions.changes().size() < 2) return {};
   regions.count_pairs();
   const auto changes = regions.changes();
-  const double step = task.costs.are_unit() ? 1 : typical_cost(task.costs, best.nodes) / 4;
+  const double step = task.costs.are_unit() ? 1 : task.costs.typical(best.nodes) / 4;
   const auto steps = [&](double cost) {
     return static_cast<int>(std::clamp<double>(std::ceil(cost / step), -reach, width));
   };
@@ -109,7 +110,7 @@ inline Answer fewer_pairs_of_both(const Task& task, const Answer& best, const An
     for (int to = std::max(0, shift); to < std::min(width, width + shift); ++to) {
       const auto at = static_cast<std::size_t>(to);
       const double pairs = before[static_cast<std::size_t>(to - shift)] + changes[i].pairs;
-      takes[i * width + at] = pairs < least[at];
+      takes[i * width + at] = pairs <= least[at];  // equals too, to drift across plateaus
       least[at] = std::min(least[at], pairs);
     }
   }
@@ -121,7 +122,8 @@ inline Answer fewer_pairs_of_both(const Task& task, const Answer& best, const An
     taken[i] = takes[i * width + static_cast<std::size_t>(at)];
     if (taken[i]) at -= steps(changes[i].cost);
   }
-  return {value, regions.combine(taken)};
+  Nodes nodes = regions.combine(taken);
+  return task.costs.spent(nodes).is_within(budget) ? Answer{value, std::move(nodes)} : Answer();
 }
 
 }  // namespace unknit::detail

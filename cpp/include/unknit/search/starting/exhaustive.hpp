@@ -6,9 +6,10 @@
 #include <cstdint>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "unknit/measures/distances.hpp"
-#include "unknit/search/effort.hpp"
+#include "unknit/methods/method.hpp"
 
 namespace unknit::detail {
 
@@ -46,21 +47,52 @@ class TinyGraph {
     for (; set != 0; set &= set - 1) visit(static_cast<NodeId>(std::countr_zero(set)));
   }
 
-  /// The set of least `value(kept, cost)`, ties to the cheaper and then the smaller.
+  /// The set of least `value(kept, spent)`, ties to the cheaper and then the smaller.
   template <class Value>
   Nodes best(const Task& task, Value value) const {
     const unsigned all = (1U << n_) - 1;
     std::tuple best(infinity, infinity, 0U, 0U);
     for (unsigned removed = 0; removed <= all; ++removed) {
-      double cost = 0;
-      for_each(removed, [&](NodeId v) { cost += task.costs(v); });
-      if (cost < infinity)
-        best = std::min(best, {value(all & ~removed, cost), cost, count_bits(removed), removed});
+      Spent spent;
+      for_each(removed, [&](NodeId v) { spent += task.costs(v); });
+      if (spent.value() == infinity) continue;
+      best = std::min(best,
+                      {value(all & ~removed, spent), spent.value(), count_bits(removed), removed});
     }
     Nodes nodes;
     for_each(std::get<3>(best), [&](NodeId v) { nodes.push_back(v); });
     task.run.prove();
     return nodes;
+  }
+
+  /// The order of least area. That of a set of kept nodes does not depend on how it was reached.
+  Nodes best_order(const Task& task) const {
+    const unsigned all = (1U << n_) - 1;
+    unsigned fixed = 0;
+    for_each(all, [&](NodeId v) { fixed |= task.costs.protects(v) ? 1U << v : 0; });
+    struct State {
+      unsigned largest = 0;
+      double area = 0;
+      NodeId next = no_node;
+    };
+    std::vector<State> states(all + 1);
+    for (unsigned kept = 1; kept <= all; ++kept) {
+      State& state = states[kept];
+      // The lowest node's component is the largest, or else one of those without that node is.
+      const auto lowest = static_cast<NodeId>(std::countr_zero(kept));
+      state.largest =
+          std::max(reach(lowest, kept, any_distance), states[kept & (kept - 1)].largest);
+      for_each(kept & ~fixed, [&](NodeId v) {
+        const State& after = states[kept ^ 1U << v];
+        const double area = after.area + task.costs(v) * after.largest;
+        if (state.next == no_node || area < state.area) state = {state.largest, area, v};
+      });
+    }
+    Nodes order;
+    for (unsigned kept = all; kept != fixed; kept ^= 1U << order.back())
+      order.push_back(states[kept].next);
+    task.run.prove();
+    return order;
   }
 
  private:

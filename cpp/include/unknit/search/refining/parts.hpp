@@ -9,25 +9,21 @@
 #include <span>
 #include <vector>
 
-#include "unknit/search/removed_set.hpp"
-#include "unknit/search/trunk.hpp"
+#include "unknit/search/refining/removed_set.hpp"
 
 namespace unknit::detail {
 
 class Parts {
  public:
-  /// A part next to the node that is about to be restored.
-  struct Side {
-    NodeId label;
-    NodeId size;
-    bool joins;     // or else the node's neighbours in it are evicted
-    NodeId weight;  // of those neighbours
+  /// What a move adds.
+  struct Effect {
     double cost;
+    double pairs;
   };
 
-  Parts(const Task& task, const Nodes& weights, const Nodes& removed, Pace& pace)
+  Parts(const Task& task, const Nodes& removed, Pace& pace)
       : task_(task),
-        weights_(weights),
+        weights_(task.weights),
         pace_(pace),
         removed_(task, removed),
         labels_(task.graph.num_nodes()),
@@ -42,6 +38,101 @@ class Parts {
 
   /// At least the connected pairs.
   std::uint64_t pairs() const { return pairs_; }
+
+  /// The pairs that are parted when a part of this size loses this weight.
+  static double pairs_freed(double size, double evicted) {
+    return evicted * (size - (evicted + 1) / 2);
+  }
+
+  /// Decides which parts v would join: the first that has room, and each further one that has room
+  /// and is not worth keeping apart.
+  Effect plan(NodeId v, Restraint restraint, Random& random) {
+    double size = weights_(v);
+    Effect effect{size <= restraint.max_size ? -task_.costs(v) : infinity, size * (size - 1) / 2};
+    for (Side& side : sides(v, random)) {
+      const double freed = pairs_freed(side.size, side.weight);
+      const double joined = size * side.size;
+      side.joins = size + side.size <= restraint.max_size &&
+                   (&side == sides_.data() || !(joined + freed > restraint.price * side.cost));
+      effect.pairs += side.joins ? joined : -freed;
+      effect.cost += side.joins ? 0 : side.cost;
+      size += side.joins ? side.size : 0;
+    }
+    return effect;
+  }
+
+  /// Follows `plan(v)`.
+  void restore(NodeId v) {
+    removed_.erase(v);
+    NodeId label = none;
+    for (NodeId i = 0; i < sides_.size(); ++i) parts_[sides_[i].label].side = i;
+    for (const NodeId w : sides_.empty() ? std::span<NodeId>() : around_) {
+      if (!sides_[parts_[labels_[w]].side].joins) evict(w);
+    }
+    for (const Side& side : sides_) {
+      if (side.joins) label = label == none ? side.label : merge(label, side.label);
+    }
+    if (label == none) label = new_part(0);
+    labels_[v] = label;
+    resize(parts_[label], parts_[label].size + weights_(v));
+    pace_.spend(8);
+  }
+
+  void evict(NodeId v) {
+    Part& part = parts_[find(labels_[v])];
+    resize(part, part.size - weights_(v));
+    labels_[v] = none;
+    removed_.insert(v);
+  }
+
+  bool is_stale() const { return pace_.work() >= next_relabel_; }
+
+  void relabel() {
+    const Graph& graph = task_.graph;
+    for (NodeId& label : labels_) label = label == none ? none : unset;
+    parts_.clear();
+    pairs_ = 0;
+    std::size_t work = labels_.size();
+    for (NodeId root = 0; root < labels_.size(); ++root) {
+      if (labels_[root] != unset) continue;
+      const NodeId label = labels_[root] = new_part(0);
+      NodeId size = 1;
+      NodeId weight = 0;
+      queue_[0] = root;
+      for (NodeId at = 0; at < size; ++at) {
+        if (now_and_then(at)) task_.run.check();
+        prefetch_rows(graph, {queue_.data(), size}, at, 2);
+        weight += weights_(queue_[at]);
+        work += graph.degree(queue_[at]);
+        for (const NodeId w : graph.neighbors(queue_[at])) {
+          const bool fresh = labels_[w] == unset;
+          queue_[size] = w;
+          size += fresh ? 1U : 0U;
+          labels_[w] ^= (unset ^ label) & (0U - fresh);
+        }
+      }
+      resize(parts_[label], weight);
+    }
+    pace_.spend(work / 2);
+    next_relabel_ = pace_.work() + work;
+  }
+
+ private:
+  /// A part next to the node that is about to be restored.
+  struct Side {
+    NodeId label;
+    Weight size;
+    bool joins;     // or else the node's neighbours in it are evicted
+    Weight weight;  // of those neighbours
+    double cost;
+  };
+  struct Part {
+    NodeId parent;
+    NodeId size;
+    NodeId side;  // its place in `sides_`, if that entry points back at it
+  };
+  static constexpr NodeId none = no_node;
+  static constexpr NodeId unset = no_node - 1;
 
   /// The parts next to v: first one drawn in proportion to v's edges into it, then the rest by
   /// rising size for the cost of staying apart.
@@ -64,7 +155,7 @@ class Parts {
         part.side = static_cast<NodeId>(sides_.size());
         sides_.push_back({label, part.size, false, 0, 0});
       }
-      sides_[part.side].weight += weights_[w];
+      sides_[part.side].weight += weights_(w);
       sides_[part.side].cost += task_.costs(w);
     }
     const auto before = [](const Side& a, const Side& b) {
@@ -72,74 +163,12 @@ class Parts {
       const double right = b.size * a.cost;
       return left != right ? left < right : a.label < b.label;
     };
-    if (sides_.size() > 2) std::sort(sides_.begin() + 1, sides_.end(), before);
+    if (sides_.size() > 2) {
+      std::sort(sides_.begin() + 1, sides_.end(), before);
+      pace_.spend(3 * sides_.size());
+    }
     return sides_;
   }
-
-  /// Follows `sides(v)`, once their `joins` are set.
-  void restore(NodeId v) {
-    removed_.erase(v);
-    NodeId label = none;
-    for (NodeId i = 0; i < sides_.size(); ++i) parts_[sides_[i].label].side = i;
-    for (const NodeId w : sides_.empty() ? std::span<NodeId>() : around_) {
-      if (!sides_[parts_[labels_[w]].side].joins) evict(w);
-    }
-    for (const Side& side : sides_) {
-      if (side.joins) label = label == none ? side.label : merge(label, side.label);
-    }
-    if (label == none) label = new_part(0);
-    labels_[v] = label;
-    resize(parts_[label], parts_[label].size + weights_[v]);
-    pace_.spend(8);
-  }
-
-  void evict(NodeId v) {
-    Part& part = parts_[find(labels_[v])];
-    resize(part, part.size - weights_[v]);
-    labels_[v] = none;
-    removed_.insert(v);
-  }
-
-  bool is_stale() const { return pace_.work() >= next_relabel_; }
-
-  void relabel() {
-    const Graph& graph = task_.graph;
-    for (NodeId& label : labels_) label = label == none ? none : unset;
-    parts_.clear();
-    pairs_ = 0;
-    std::size_t work = labels_.size();
-    for (NodeId root = 0; root < labels_.size(); ++root) {
-      if (labels_[root] != unset) continue;
-      const NodeId label = labels_[root] = new_part(0);
-      NodeId size = 1;
-      NodeId weight = 0;
-      queue_[0] = root;
-      for (NodeId at = 0; at < size; ++at) {
-        if (now_and_then(at)) task_.run.check();
-        prefetch_rows(graph, {queue_.data(), size}, at, 2);
-        weight += weights_[queue_[at]];
-        work += graph.degree(queue_[at]);
-        for (const NodeId w : graph.neighbors(queue_[at])) {
-          const bool fresh = labels_[w] == unset;
-          queue_[size] = w;
-          size += fresh ? 1U : 0U;
-          labels_[w] ^= (unset ^ label) & (0U - fresh);
-        }
-      }
-      resize(parts_[label], weight);
-    }
-    pace_.spend(work / 2);
-    next_relabel_ = pace_.work() + work;
-  }
-
- private:
-  struct Part {
-    NodeId parent;
-    NodeId size;
-    NodeId side;  // its place in `sides_`, if that entry points back at it
-  };
-  static constexpr NodeId none = no_node;
-  static constexpr NodeId unset = no_node - 1;
 
   NodeId new_part(NodeId size) {
     parts_.push_back({static_cast<NodeId>(parts_.size()), size, 0});
@@ -165,7 +194,7 @@ class Parts {
   }
 
   const Task& task_;
-  const Nodes& weights_;
+  Weights weights_;
   Pace& pace_;
   RemovedSet removed_;
   Buffer<NodeId> labels_;

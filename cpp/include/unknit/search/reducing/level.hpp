@@ -1,0 +1,137 @@
+// One level of a hierarchy: a graph whose nodes stand for clusters, and whose arcs have weights.
+//
+// An edge of the instance weighs its share of the cheaper end: that end's cost over its degree. The
+// weight of a cut then stands for the nodes that will cover it, and the edges of a hub are light.
+// The finest level is the instance's own graph, and works these weights out as they are read.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "unknit/methods/method.hpp"
+
+namespace unknit::detail {
+
+/// A node's cluster or part. Its share lies beside it, so that one trip to memory fetches both.
+struct Slot {
+  NodeId label;
+  float share;
+};
+
+struct Level {
+  Graph graph;                // above the finest level, rows are in no order
+  Buffer<float> arc_weights;  // but for the finest level
+  Buffer<float> shares;       // of the finest level
+  Buffer<Weight> sizes;
+  Buffer<NodeId> clusters;  // for each node of the level below, its number on this one
+  double cap = 1;           // the size that clusters were allowed
+  double cut = 0;           // the weight of all edges
+  double pairs = 0;         // within the clusters
+
+  NodeId num_nodes() const { return graph.num_nodes(); }
+  std::size_t num_arcs() const { return graph.targets().size(); }
+
+  template <class Label>
+  Buffer<Slot> labelled(Label label, Run& run) const {
+    Buffer<Slot> slots(num_nodes());
+    run.for_blocks(num_nodes(), [&](NodeId begin, NodeId end) {
+      for (NodeId v = begin; v < end; ++v) slots[v] = {label(v), shares.empty() ? 0 : shares[v]};
+    });
+    return slots;
+  }
+
+  /// Calls `visit(label, weight)` for each arc of v.
+  template <class Visit>
+  void for_each_arc(NodeId v, const Buffer<Slot>& slots, Visit visit) const {
+    if (shares.empty()) {
+      const float* weight = arc_weights.data() + graph.offsets()[v];
+      for (const NodeId w : graph.neighbors(v)) visit(slots[w].label, *weight++);
+    } else {
+      const float share = slots[v].share;
+      for (const NodeId w : graph.neighbors(v))
+        visit(slots[w].label, std::min(share, slots[w].share));
+    }
+  }
+
+  /// For a loop at `nodes[i]` that will visit the arcs of each of them.
+  void prefetch_arcs(std::span<const NodeId> nodes, std::size_t i,
+                     const Buffer<Slot>& slots) const {
+    constexpr std::size_t stage = 4;
+    constexpr std::size_t cached = 1U << 16;  // so many slots stay in the second-level cache
+    prefetch_rows(graph, nodes, i, stage);
+    if (i + stage >= nodes.size() || slots.size() <= cached) return;
+    for (const NodeId w : first_neighbors(graph, nodes[i + stage])) prefetch(&slots[w]);
+  }
+};
+
+/// Weights are in multiples of `unit`, a typical cost.
+inline Level finest_level(const Task& task, double unit) {
+  constexpr double dearest = 1000;  // stands for protected, and keeps sums within a float's digits
+  Level level;
+  level.graph = task.graph;
+  level.shares.resize(level.num_nodes());
+  level.sizes.resize(level.num_nodes());
+  for (NodeId v = 0; v < level.num_nodes(); ++v) {
+    if (now_and_then(v)) task.run.check();
+    const double cost = std::clamp(task.costs(v) / unit, 1 / dearest, dearest);
+    level.shares[v] = static_cast<float>(cost / std::max(task.graph.degree(v), 1U));
+    level.sizes[v] = task.weights(v);
+  }
+  level.cut = level.num_nodes() / 2.0;
+  return level;
+}
+
+/// Sums weights by label, in a hash table that is as small as the labels are few.
+class ArcSums {
+ public:
+  struct Sum {
+    NodeId label;
+    float weight;
+    NodeId place;  // in the table
+  };
+
+  void clear() {
+    for (const Sum& sum : sums_) table_[sum.place] = no_node;
+    sums_.clear();
+  }
+
+  void add(NodeId label, float weight) {
+    const NodeId place = find(label);
+    if (table_[place] != no_node) {
+      sums_[table_[place]].weight += weight;
+      return;
+    }
+    table_[place] = static_cast<NodeId>(sums_.size());
+    Sum& sum = sums_.emplace_back();
+    sum.label = label;
+    sum.weight = weight;
+    sum.place = place;
+    if (4 * sums_.size() > table_.size()) grow();
+  }
+
+  std::span<const Sum> sums() const { return sums_; }
+
+ private:
+  NodeId find(NodeId label) const {
+    constexpr NodeId golden_ratio = 0x9e3779b1;
+    NodeId place = label * golden_ratio >> shift_;
+    while (table_[place] != no_node && sums_[table_[place]].label != label)
+      place = (place + 1) & (no_node >> shift_);
+    return place;
+  }
+
+  void grow() {
+    --shift_;
+    table_.assign(2 * table_.size(), no_node);
+    for (NodeId i = 0; i < sums_.size(); ++i) table_[sums_[i].place = find(sums_[i].label)] = i;
+  }
+
+  unsigned shift_ = 22;
+  Nodes table_ = Nodes(std::size_t{1} << (32 - shift_), no_node);
+  std::vector<Sum> sums_;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,201 @@
+// Annealing for critical nodes where one giant component survives. The state is the fringe: the
+// nodes that are cut off from the giant. Their neighbours are the removed nodes, so a count at each
+// node says at once what it costs to move another into the fringe or out of it. No move looks at
+// the giant. The fringe's own components are labelled, and as in `Parts` the labels are reset now
+// and then.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "unknit/search/refining/budget_spring.hpp"
+#include "unknit/search/refining/removed_set.hpp"
+
+namespace unknit::detail {
+
+class FringeAnnealer {
+ public:
+  FringeAnnealer(const Task& task, const Nodes& start, double budget, Effort effort)
+      : task_(task),
+        graph_(task.graph),
+        pace_(effort, task.run),
+        random_(task.seed),
+        removed_(task, {}),
+        states_(graph_.num_nodes()),
+        spring_(budget, task.costs.typical(start)) {
+    Components components = task.without(start);
+    NodeId giant = no_node;
+    for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
+      giant_ += task.weights(v);
+      if (components.contains(v) && components.size(components.find(v)) == components.largest())
+        giant = components.find(v);
+    }
+    sizes_.push_back(0);
+    parents_.push_back(0);
+    for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
+      if (now_and_then(v)) task.run.check();
+      if (components.contains(v) && components.find(v) != giant) enter(v, 0);
+    }
+    relabel();
+    constexpr double cut_off = 2.5;  // the nodes that a removed one typically takes from the giant
+    spring_.set_price(cut_off * components.largest());
+  }
+
+  /// The best set within the budget that it has seen, which may be none, and the last.
+  Annealed anneal(Cooling cooling) {
+    constexpr double price_rate = 0.03;  // a sweep is one look at each node, so the fringe is slow
+    task_.run.try_in_time([&] {
+      for (NodeId v = 0; pace_.going();) {
+        const double temperature = pace_.between(cooling.first, cooling.last);
+        task_.record_best(removed_.best().value);
+        while (pace_.in_stride()) {
+          if (++v == graph_.num_nodes()) {
+            v = 0;
+            relabel();
+            spring_.nudge_price(removed_.cost(), price_rate);
+          }
+          const double allowed = temperature * exponential(random_);
+          if (!(in_fringe(v) ? try_leaving(v, allowed) : try_entering(v, allowed))) continue;
+          if (removed_.spent().is_within(spring_.budget())) removed_.offer(pairs(), pace_);
+        }
+      }
+    });
+    return {removed_.nodes(), removed_.best()};
+  }
+
+ private:
+  struct State {
+    NodeId label = no_node;  // in the fringe
+    NodeId around = 0;       // its neighbours in the fringe
+  };
+
+  bool in_fringe(NodeId v) const { return states_[v].label != no_node; }
+  bool in_giant(NodeId v) const { return !in_fringe(v) && states_[v].around == 0; }
+  static double pairs_in(double size) { return size * (size - 1) / 2; }
+  double pairs() const { return pairs_in(giant_) + fringe_pairs_; }
+
+  NodeId find(NodeId label) {
+    while (parents_[label] != label) label = parents_[label] = parents_[parents_[label]];
+    return label;
+  }
+
+  bool try_entering(NodeId v, double allowed) {
+    const double weight = task_.weights(v);
+    double cost = in_giant(v) ? 0 : -task_.costs(v);
+    double lost = in_giant(v) ? weight : 0;
+    pace_.spend(3 + graph_.degree(v));
+    for (const NodeId w : graph_.neighbors(v)) {
+      const double evicted = in_giant(w) ? 1 : 0;
+      cost += in_giant(w) ? task_.costs(w) : 0;
+      lost += evicted * task_.weights(w);
+    }
+    double pairs = pairs_in(giant_ - lost) - pairs_in(giant_) + pairs_in(weight);
+    if (!(spring_.energy(removed_.cost(), cost, pairs) <= allowed)) return false;
+    labels_.clear();
+    double size = weight;
+    double joined = pairs_in(weight);
+    for (const NodeId w : graph_.neighbors(v)) {
+      if (!in_fringe(w)) continue;
+      const NodeId label = find(states_[w].label);
+      if (std::ranges::find(labels_, label) != labels_.end()) continue;
+      labels_.push_back(label);
+      joined += size * sizes_[label];
+      size += sizes_[label];
+    }
+    pace_.spend(graph_.degree(v));
+    if (spring_.energy(removed_.cost(), cost, pairs + joined - pairs_in(weight)) > allowed)
+      return false;
+    const auto label = static_cast<NodeId>(parents_.size());
+    parents_.push_back(label);
+    sizes_.push_back(size);
+    for (const NodeId other : labels_) parents_[other] = label;
+    fringe_pairs_ += joined;
+    enter(v, label);
+    return true;
+  }
+
+  void enter(NodeId v, NodeId label) {
+    if (in_giant(v)) {
+      giant_ -= task_.weights(v);
+    } else {
+      removed_.erase(v);
+    }
+    states_[v].label = label;
+    for (const NodeId w : graph_.neighbors(v)) {
+      if (in_giant(w)) {
+        giant_ -= task_.weights(w);
+        removed_.insert(w);
+      }
+      ++states_[w].around;
+    }
+    pace_.spend(10 + graph_.degree(v));
+  }
+
+  bool try_leaving(NodeId v, double allowed) {
+    const double weight = task_.weights(v);
+    const bool stays_out = states_[v].around > 0;
+    double cost = stays_out ? task_.costs(v) : 0;
+    double gained = stays_out ? 0 : weight;
+    pace_.spend(3 + graph_.degree(v));
+    for (const NodeId w : graph_.neighbors(v)) {
+      const bool returns = !in_fringe(w) && states_[w].around == 1;
+      cost -= returns ? task_.costs(w) : 0;
+      gained += returns ? task_.weights(w) : 0;
+    }
+    double& size = sizes_[find(states_[v].label)];
+    const double freed = pairs_in(size) - pairs_in(size - weight);
+    const double pairs = pairs_in(giant_ + gained) - pairs_in(giant_) - freed;
+    if (!(spring_.energy(removed_.cost(), cost, pairs) <= allowed)) return false;
+    size -= weight;
+    fringe_pairs_ -= freed;
+    giant_ += gained;
+    states_[v].label = no_node;
+    if (stays_out) removed_.insert(v);
+    for (const NodeId w : graph_.neighbors(v)) {
+      if (--states_[w].around == 0 && !in_fringe(w)) removed_.erase(w);
+    }
+    pace_.spend(10 + graph_.degree(v));
+    return true;
+  }
+
+  void relabel() {
+    constexpr NodeId unset = no_node - 1;
+    for (State& state : states_) state.label = state.label == no_node ? no_node : unset;
+    sizes_.clear();
+    parents_.clear();
+    fringe_pairs_ = 0;
+    Nodes& queue = labels_;
+    for (NodeId root = 0; root < states_.size(); ++root) {
+      if (states_[root].label != unset) continue;
+      const NodeId label = states_[root].label = parents_.emplace_back(parents_.size());
+      double size = 0;
+      queue.assign(1, root);
+      for (std::size_t at = 0; at < queue.size(); ++at) {
+        task_.run.check();
+        size += task_.weights(queue[at]);
+        pace_.spend(1 + graph_.degree(queue[at]));
+        for (const NodeId w : graph_.neighbors(queue[at])) {
+          if (states_[w].label == unset) states_[queue.emplace_back(w)].label = label;
+        }
+      }
+      fringe_pairs_ += pairs_in(sizes_.emplace_back(size));
+    }
+  }
+
+  const Task& task_;
+  const Graph& graph_;
+  Pace pace_;
+  Random random_;
+  RemovedSet removed_;
+  std::vector<State> states_;
+  BudgetSpring spring_;
+  std::vector<double> sizes_;  // by label
+  Nodes parents_;
+  Nodes labels_;
+  double giant_ = 0;
+  double fringe_pairs_ = 0;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,234 @@
+// Refines a separator by rounds of flows and of annealing, each on bands around it, so that a round
+// costs the separator and not the graph. Where the bands would be most of the graph, it is annealed
+// as a whole.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <iterator>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "unknit/search/refining/anneal_parts.hpp"
+#include "unknit/search/refining/walls.hpp"
+#include "unknit/steps/order_by.hpp"
+
+namespace unknit::detail {
+
+/// The band that is annealed, in multiples of its separator: room to wander for one round.
+inline constexpr double band_width = 10;
+
+/// Below a tenth, no move that costs a node is taken.
+inline Cooling cooling_from(double temperature) {
+  return {temperature, std::min(0.1, 0.7 * temperature)};
+}
+
+/// One pass over the separator's own rows.
+inline double separator_work(const Graph& graph, const Nodes& separator) {
+  double work = 0;
+  for (const NodeId v : separator) work += 1 + graph.degree(v);
+  return work;
+}
+
+/// Whether a separator is a set of walls between parts of about this size, with most of the graph
+/// far from it, as on roads and meshes.
+inline bool is_thin(const Graph& graph, const Nodes& separator, Weight size) {
+  constexpr double most_share = 1.0 / 6;  // of a pass: beyond it the bands are the whole graph
+  constexpr Weight least_size = 100;      // annealing settles smaller parts by itself
+  return !separator.empty() && size >= least_size &&
+         separator_work(graph, separator) < most_share * pass_work(graph);
+}
+
+/// Splits the separator into about `count` independent groups, less the nodes between them. Parts
+/// are united across random nodes of the separator, so long walls tend to stay inside a group.
+inline std::vector<Nodes> independent_groups(Separation& separation, std::size_t count,
+                                             Random& random) {
+  Nodes separator = separation.separator();
+  if (count == 1) return {separator};
+  const Task& task = separation.task();
+  shuffle(separator, random, task.run);
+  Nodes leaders(separation.num_parts());
+  std::iota(leaders.begin(), leaders.end(), NodeId{0});
+  Nodes around;
+  const auto leaders_around = [&](NodeId v) -> const Nodes& {
+    task.run.check();
+    around.clear();
+    for (const NodeId w : task.graph.neighbors(v)) {
+      NodeId part = separation.part(w);
+      if (part == Separation::removed) continue;
+      while (leaders[part] != part) part = leaders[part] = leaders[leaders[part]];
+      around.push_back(part);
+    }
+    return around = distinct(std::move(around));
+  };
+  std::vector<double> sizes(leaders.size());
+  const double most = static_cast<double>(separator.size()) / static_cast<double>(count);
+  for (const NodeId v : separator) {
+    for (const NodeId part : leaders_around(v))
+      sizes[part] += 1 / static_cast<double>(around.size());
+  }
+  for (const NodeId v : separator) {
+    double size = 0;
+    for (const NodeId part : leaders_around(v)) size += sizes[part];
+    if (size > most) continue;
+    for (const NodeId part : around) sizes[leaders[part] = around[0]] = size;
+  }
+
+  std::vector<Nodes> groups(count);
+  std::vector<double> loads(count);
+  Nodes group_of(leaders.size(), no_node);
+  for (const NodeId v : separator) {
+    if (leaders_around(v).size() > 1) continue;
+    if (around.empty()) {
+      groups[0].push_back(v);
+      continue;
+    }
+    NodeId& group = group_of[around[0]];
+    if (group == no_node) {
+      group = static_cast<NodeId>(std::ranges::min_element(loads) - loads.begin());
+      loads[group] += sizes[around[0]];
+    }
+    groups[group].push_back(v);
+  }
+  separation.make_independent(groups);
+  return groups;
+}
+
+class CutRefiner {
+ public:
+  CutRefiner(Separation& separation, Restraint restraint, Random& random, Pace& pace)
+      : separation_(separation),
+        task_(separation.task()),
+        restraint_(restraint),
+        random_(random),
+        pace_(pace) {}
+
+  /// Flows first move the walls to where they belong. Annealing then moves the corners between
+  /// them, and passes room from part to part; and flows straighten what it leaves.
+  void refine(double temperature) {
+    // As shares of the effort. Flows gain the most, on roads and on meshes alike.
+    constexpr double flows_end = 0.55;
+    constexpr double annealing_ends = 0.72;
+    constexpr double sweeps = 2.5;        // a wall's neighbours move, so it should be seen again
+    constexpr std::size_t few_walls = 3;  // they have no corners to speak of
+    quench();
+    const std::size_t walls = find_walls(separation_).size();
+    if (walls > 0 && walls <= few_walls) {
+      move_walls(separation_, {restraint_}, 3 * narrowest_band, random_, pace_);
+      return flow_until(1, 1 + (sweeps - 1) * static_cast<double>(walls - 1) / few_walls);
+    }
+    flow_until(flows_end, sweeps);
+    anneal_until(annealing_ends, cooling_from(temperature));
+    quench();
+    flow_until(1, sweeps);
+  }
+
+ private:
+  /// Puts back what is plainly needless.
+  void quench() {
+    constexpr double frozen = 0.01;
+    constexpr double passes = 6;  // a few looks at each node
+    anneal_round({separation_.separator()}, {frozen, frozen}, narrowest_band, passes,
+                 pace_.left().seconds);
+  }
+
+  double energy() const { return restraint_.energy(separation_.cost(), separation_.pairs()); }
+
+  /// The bands are as wide as the work allows.
+  void flow_until(double share, double sweeps) {
+    constexpr double idle_gain = 1e-4;  // of the cost; two such sweeps end the flows
+    const double work =
+        pace_.left().work * (share - pace_.fraction()) / (1 - pace_.fraction() + 1e-9);
+    for (int idle = 0; idle < 2 && pace_.going_until(share);) {
+      const double size = separator_work(task_.graph, separation_.separator());
+      const double width = affordable_width(work / sweeps * random_.between(0.6, 1.4), size);
+      const double before = energy();
+      move_walls(separation_, {restraint_}, width, random_, pace_);
+      idle += energy() < before - idle_gain * separation_.cost() ? 0 : 1;
+      if (sweeps <= 1) return;
+    }
+  }
+
+  void anneal_until(double share, Cooling cooling) {
+    constexpr double group_size = 1500;  // nodes of the separator whose band stays in the cache
+    constexpr double passes = 150;       // a round: long beside making the band
+    constexpr std::size_t most_groups = 64;
+    const double first = pace_.fraction();
+    auto count = std::clamp<std::size_t>(
+        static_cast<std::size_t>(static_cast<double>(separation_.separator().size()) / group_size),
+        1, most_groups);
+    while (pace_.going_until(share)) {
+      const std::vector<Nodes> groups = independent_groups(separation_, count, random_);
+      double size = 0;
+      for (const Nodes& group : groups) size += separator_work(task_.graph, group);
+      const double whole = separator_work(task_.graph, separation_.separator());
+      pace_.spend(count == 1 ? 0 : 8 * whole);
+      if (2 * size < whole) {  // too many nodes lie between the groups
+        count /= 2;
+        continue;
+      }
+      if (size == 0) return;
+      const Effort left = pace_.left() * ((share - pace_.fraction()) / (1 - pace_.fraction()));
+      const Effort round = left.at_most(passes * band_width * size);
+      const double done = (pace_.fraction() - first) / (share - first);
+      const auto at = [&](double x) { return cooling.first + (cooling.last - cooling.first) * x; };
+      const Nodes before = separation_.separator();
+      anneal_round(groups, {at(done), at(done + (1 - done) * round.work / left.work)}, band_width,
+                   round.work / (band_width * size), left.seconds);
+      if (is_frozen(before, separation_.separator())) return;
+    }
+  }
+
+  /// Whether a round has moved next to nothing, as at the gates between communities. Colder ones
+  /// would move even less.
+  static bool is_frozen(const Nodes& before, const Nodes& after) {
+    constexpr std::size_t few = 200;  // one node in so many
+    Nodes left;
+    std::ranges::set_difference(before, after, std::back_inserter(left));
+    return left.size() * few < before.size();
+  }
+
+  void anneal_round(const std::vector<Nodes>& groups, Cooling cooling, double width, double passes,
+                    double seconds) {
+    std::vector<Change> changes(groups.size());
+    const std::uint64_t seed = random_.next();
+    task_.run.parallel(groups.size(), [&](std::size_t i, unsigned /*worker*/) {
+      if (groups[i].empty()) return;
+      const double size = width * separator_work(task_.graph, groups[i]);
+      Band band = separation_.band(groups[i], size);
+      const Nodes removed = anneal_parts(band.task(task_.run, seed + i), band.removed, restraint_,
+                                         cooling, {passes * size, seconds})
+                                .last;
+      changes[i] = Change(std::move(band), removed, task_.run);
+    });
+    for (std::size_t i = 0; i < groups.size(); ++i) {
+      pace_.spend(1 + (passes + band_passes) * width * separator_work(task_.graph, groups[i]));
+      separation_.apply(changes[i]);
+    }
+  }
+
+  Separation& separation_;
+  const Task& task_;
+  Restraint restraint_;
+  Random& random_;
+  Pace& pace_;
+};
+
+/// A dismantling set for the same size, which is likely to be cheaper.
+inline Answer refined(const Task& task, const Nodes& start, Weight max_size, double temperature,
+                      Effort effort) {
+  if (!is_thin(task.graph, start, max_size))
+    return with_cost(
+        task, anneal_parts(task, start, {max_size}, cooling_from(temperature), effort).best.nodes,
+        temperature);
+  Pace pace(effort, task.run);
+  Random random(task.seed);
+  Separation separation(task, start);
+  pace.spend(pass_work(task.graph));
+  task.run.try_in_time(
+      [&] { CutRefiner(separation, {max_size}, random, pace).refine(temperature); });
+  return with_cost(task, separation.separator(), temperature);
+}
+
+}  // namespace unknit::detail

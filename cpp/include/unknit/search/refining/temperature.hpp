@@ -1,0 +1,29 @@
+// The rule of acceptance that all annealers share.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+
+#include "unknit/support/random.hpp"
+
+namespace unknit::detail {
+
+/// The temperatures at the start and at the end of a run, in typical costs of a node.
+struct Cooling {
+  double first;
+  double last;
+};
+
+/// An exponential variate: a move that costs at most temperature times this is accepted. The
+/// logarithm is a parabola between powers of two, which is quick and the same on every platform.
+inline double exponential(Random& random) {
+  const auto bits = std::bit_cast<std::uint64_t>(
+      static_cast<double>(static_cast<std::int64_t>(random.next() >> 11 | 1)));
+  const auto exponent = static_cast<double>(static_cast<std::int64_t>(bits >> 52) - 1023 - 53);
+  const double above =
+      std::bit_cast<double>((bits & ((std::uint64_t{1} << 52) - 1)) | std::uint64_t{1023} << 52) -
+      1;
+  return -0.6931471805599453 * (exponent + above * (1.3466 - 0.3466 * above));
+}
+
+}  // namespace unknit::detail

@@ -1,0 +1,119 @@
+// Improves an order by steps on branches, each drawn in proportion to its share of the area.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <utility>
+
+#include "unknit/search/refining/anneal_order.hpp"
+#include "unknit/search/starting/dissect.hpp"
+
+namespace unknit::detail {
+
+/// `first`, the start of an order, annealed. All the other nodes are contracted.
+inline Nodes annealed_window(const Task& task, Nodes first, OrderAnnealer::Area area,
+                             double temperature, Effort effort) {
+  constexpr double cooling = 20;  // by this factor, after which no place but the best is drawn
+  const Band band = Separation(task, first).band(first, 0);
+  for (NodeId& v : first) v = band.place_of(v);
+  const Task small = band.task(task.run, task.seed);
+  return band.outward(
+      OrderAnnealer(small, first, area).anneal({temperature, temperature / cooling}, effort));
+}
+
+class Reorderer {
+ public:
+  Reorderer(const Task& task, Nesting& nesting, Effort effort)
+      : task_(task), nesting_(nesting), random_(task.seed), pace_(effort, task.run) {}
+
+  void improve() {
+    // Dissecting finds other walls, a pivot better ones of the same kind, a window their best
+    // order.
+    constexpr double dissecting = 0.4;
+    constexpr double pivoting = 0.3;
+    constexpr double from_the_top = 0.1;  // a draw by size seldom hits the first node
+    constexpr double overhead = 2000;     // of a step, however small its branch
+    const Nodes& sizes = nesting_.sizes();
+    while (pace_.going()) {
+      const auto top = static_cast<NodeId>(std::ranges::max_element(sizes) - sizes.begin());
+      const NodeId root = random_.uniform() < from_the_top ? top : draw_by_size(sizes);
+      const Branch branch(task_, nesting_.below(root), sizes);
+      pace_.spend(overhead + task_.graph.num_nodes() + 2 * pass_work(branch.graph));
+      if (branch.order.size() < 3) continue;
+      const Task task = branch.task(task_.run, random_.next());
+      const double draw = random_.uniform();
+      const Reordering other = draw < dissecting              ? dissected(task, branch)
+                               : draw < dissecting + pivoting ? with_pivot_refined(task, branch)
+                                                              : with_window_annealed(task, branch);
+      nesting_.offer(branch, other);
+    }
+  }
+
+ private:
+  NodeId draw_by_size(const Nodes& sizes) {
+    std::uint64_t at = random_.below(std::accumulate(sizes.begin(), sizes.end(), std::uint64_t{0}));
+    const auto found = std::ranges::find_if(
+        sizes, [&](Weight size) { return std::exchange(at, at - size) < size; });
+    return static_cast<NodeId>(found - sizes.begin());
+  }
+
+  /// No step takes more than half of what is left.
+  Effort take(double work) {
+    const Effort left = pace_.left();
+    const Effort effort = left.at_most(std::min(work, std::max(left.work / 2, work / 4)));
+    pace_.spend(effort.work);
+    return effort;
+  }
+
+  Reordering dissected(const Task& task, const Branch& branch) {
+    const double passes = 300 * random_.between(0.5, 1.5);  // five or six levels
+    // From an order that has been worked on, no first cut would seem a gain.
+    Nodes order = order_by_degree_for_cost(task);
+    Nesting nesting(task, order);
+    Dissector(task, nesting, nullptr, take(passes * pass_work(task.graph))).dissect();
+    return {nesting.area(), nesting.sizes()};
+  }
+
+  Reordering with_pivot_refined(const Task& task, const Branch& branch) {
+    const double passes = 200 * random_.between(0.1, 1.1);
+    // Late nodes of a separator have nearly the whole size; the sizes that matter lie below them.
+    const double drawn = branch.sizes[draw_by_size(branch.sizes)];
+    const Weight size = feasible_size(task, drawn * random_.between(0.1, 1));
+    const Effort effort = take(passes * pass_work(task.graph));
+    const double temperature = random_.between(0.15, 0.75);
+    const Nodes pivot = refined(task, branch.prefix(size), size, temperature, effort).nodes;
+    return around_pivot(task, branch, pivot, effort.work, pace_);
+  }
+
+  Reordering with_window_annealed(const Task& task, const Branch& branch) {
+    constexpr double narrowest = 40;  // a move costs the whole window, so the work is quadratic
+    constexpr double widest = 500;
+    constexpr double sweeps = 25;  // shorter runs seldom beat an order that has been worked on
+    const double drawn = narrowest * rough_power(widest / narrowest, random_.uniform());
+    const auto count = std::min(std::ssize(branch.order), static_cast<std::ptrdiff_t>(drawn));
+    const Nodes first(branch.order.begin(), branch.order.begin() + count);
+    // About the area that a node loses when it is moved by the square root of the window.
+    const double scale = task.costs.typical(first) *
+                         (branch.size() - branch.sizes[first.back()] + 1) / std::sqrt(count);
+    const double temperature = scale * 0.03 * rough_power(15, random_.uniform());
+    const Effort effort =
+        take(sweeps * static_cast<double>(count) * separator_work(task.graph, first));
+    const Nodes order =
+        annealed_window(task, first, OrderAnnealer::Area::own_component, temperature, effort);
+    Components components = task.without(first);
+    Reordering result{branch.area, branch.sizes};
+    for (const NodeId v : first) result.area -= task.costs(v) * branch.sizes[v];
+    result.area += note_sizes(task, components, order, result.sizes);
+    pace_.spend(3 * pass_work(task.graph));
+    return result;
+  }
+
+  const Task& task_;
+  Nesting& nesting_;
+  Random random_;
+  Pace pace_;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,130 @@
+// Cuts of the hierarchy for a budget. A price, not a size, holds their parts down, since that is
+// what critical nodes trade: a part may then be as large as its community is.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <span>
+#include <utility>
+
+#include "unknit/search/refining/fit_budget.hpp"
+#include "unknit/search/starting/front.hpp"
+#include "unknit/search/starting/scale_finder.hpp"
+
+namespace unknit::detail {
+
+/// What a cover costs over the same cut refined: from 1.15 on meshes to 2 on roads.
+inline constexpr double cover_excess = 1.4;
+
+/// The price at which a cut will cost about the budget once it is refined, and the largest
+/// component that it leaves. They are found from a few hasty cuts.
+inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, double budget) {
+  const double aim = cover_excess * budget;
+  constexpr double close = 1.15;  // as near as that can be known
+  constexpr int rounds = 5;       // enough to bracket a guess that is a thousand times off
+  constexpr double passes = 3;    // no more than projecting and covering a cut take
+  ScaleFinder prices(2 * hierarchy.price_for(budget), 3);
+  Random random(task.seed, 6);
+  std::pair<double, Restraint> best(infinity, {});
+  for (int round = 0; round < rounds && best.first > close; ++round) {
+    std::array<std::pair<double, Restraint>, 2> cuts;
+    for (auto& cut : cuts) cut.second.price = prices.scale_for(aim, random);
+    task.run.parallel(cuts.size(), [&, seed = random.next()](std::size_t i, unsigned /*worker*/) {
+      auto& [error, restraint] = cuts[i];
+      const Nodes nodes =
+          hierarchy.separator(task.reseeded(seed + i), restraint, {passes * pass_work(task.graph)});
+      const double cost = task.costs.total(nodes);
+      prices.note(restraint.price, cost);
+      restraint.max_size = task.without(nodes).largest();
+      error = std::min(cost > aim ? cost / aim : aim / cost, 1e9);
+    });
+    prices.publish();
+    for (const auto& cut : cuts) best = cut.first < best.first ? cut : best;
+  }
+  return {best.second.max_size, prices.scale_for(aim, random)};
+}
+
+/// Thin separators for a budget. The front keeps them as they were before they were fitted to it.
+class BudgetWalls {
+ public:
+  explicit BudgetWalls(double budget) : budget_(budget) {}
+
+  Front& front() { return front_; }
+
+  /// Refines a separator, at a size if it has one or else at a price, and fits it to the budget.
+  /// `on_refined` hears its cost in between.
+  template <class OnRefined>
+  Answer refine(const Task& task, const Nodes& from, Weight max_size, Effort effort,
+                OnRefined on_refined) {
+    constexpr double refining_share = 0.7;  // the rest is for fitting
+    Random random(task.seed, 8);
+    Separation separation(task, from);
+    Pace refining(effort * refining_share, task.run);
+    refining.spend(2 * pass_work(task.graph));
+    const double price = max_size < max_nodes ? infinity : fair_price(separation, budget_);
+    CutRefiner(separation, {max_size, price}, random, refining).refine(Answer().temperature);
+    on_refined(separation.cost());
+    const auto now = [&] {
+      return Front::Cut{separation.cost(), separation.pairs(), separation.separator()};
+    };
+    Front::Cut noted = now();
+    front_.note(noted);
+    const double first_cost = noted.cost;
+    Pace fitting(effort * (1 - refining_share), task.run);
+    Answer answer = fitted(separation, budget_, random, fitting, [&] {
+      if (Front::Cut cut = now(); promise(cut) < promise(noted)) noted = std::move(cut);
+    });
+    if (noted.cost != first_cost) front_.note(std::move(noted));
+    answer.is_cut = true;
+    return answer;
+  }
+
+  Answer refine(const Task& task, const Nodes& from, Effort effort) {
+    return refine(task, from, max_nodes, effort, [](double /*cost*/) {});
+  }
+
+  /// The cut over the budget that is likeliest to leave fewer than `pairs` once it is within it.
+  const Front::Cut* most_promising(double pairs) const {
+    const Front::Cut* best = nullptr;
+    for (const Front::Cut& cut : front_.cuts()) {
+      if (promise(cut) >= pairs) continue;
+      pairs = promise(cut);
+      best = &cut;
+    }
+    return best;
+  }
+
+  Answer combine(const Task& task, std::span<const Answer> members, Effort effort) {
+    ScaleFinder prices(4 * members[0].value / budget_, 2);
+    const auto attempt = [&](const Task& small, const Hierarchy& hierarchy, Effort each) {
+      Random random(small.seed);
+      const double price = prices.scale_for(budget_, random);
+      Separation separation(small, hierarchy.separator(small, {.price = price}, each * 0.5));
+      Pace pace(each * 0.5, small.run);
+      move_walls(separation, {{.price = fair_price(separation, budget_)}}, max_nodes, random, pace);
+      prices.note(price, separation.cost());
+      prices.publish();
+      return fitted(separation, budget_, random, pace, [] {});
+    };
+    Answer plain = front_.combined(task, members, max_nodes, effort * 0.5, attempt);
+    plain.value = static_cast<double>(task.without(plain.nodes).connected_pairs());
+    Answer polished = refine(task, plain.nodes, effort * 0.5);
+    return polished.value < plain.value ? polished : plain;
+  }
+
+ private:
+  /// On a mesh the pairs go with the inverse square of the cost, and fitting loses half as much.
+  double promise(const Front::Cut& cut) const {
+    constexpr double saving = 0.03;  // what a long refinement takes off a short one
+    constexpr double reach = 1.2;    // further over the budget, it is another layout
+    const double over = cut.cost * (1 - saving) / budget_;
+    if (cut.cost <= budget_ || over > reach) return infinity;
+    return cut.pairs * over * over * std::max(over, 1 / over);
+  }
+
+  double budget_;
+  Front front_;
+};
+
+}  // namespace unknit::detail

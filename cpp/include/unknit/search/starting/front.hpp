@@ -1,0 +1,129 @@
+// The front: refined cuts at a range of scales, which all problems draw on. Dismantling asks for a
+// size, critical nodes search the scales for their budget, and ranking nests the cuts.
+//
+// Several cuts together give an overlay: a reduction in which only their nodes may be removed, and
+// each fragment between them is one protected node. It holds every way of combining their walls,
+// and unlike a level of the hierarchy it knows what each will cost once refined. It is so small
+// that it can be cut dozens of times for the work of one cut of the graph.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <ranges>
+#include <span>
+#include <utility>
+
+#include "unknit/search/refining/near_the_cut.hpp"
+#include "unknit/search/scheduling/notes.hpp"
+#include "unknit/search/scheduling/population.hpp"
+#include "unknit/search/starting/greedy_starts.hpp"
+#include "unknit/search/starting/multilevel.hpp"
+
+namespace unknit::detail {
+
+/// Of the effort for a fresh cut, the share of the hierarchy. The rest is for refining.
+inline constexpr double cutting_share = 0.35;
+
+/// A cut of the hierarchy, refined.
+inline Answer dismantled_by_cut(const Task& task, const Hierarchy& hierarchy, Weight max_size,
+                                double temperature, Effort effort) {
+  Nodes nodes = hierarchy.separator(task, {max_size}, effort * cutting_share);
+  nodes = cut_down_to(task, std::move(nodes), max_size);
+  if (!is_thin(task.graph, nodes, max_size))
+    nodes = tightened(task, std::move(nodes), max_size).nodes;
+  Answer answer = refined(task, nodes, max_size, temperature, effort * (1 - cutting_share));
+  answer.is_cut = true;
+  return answer;
+}
+
+/// Sets the length of attempts on a thin separator: a cut, and rounds on its bands.
+inline void suit_walls(Strategy& strategy, const Graph& graph, const Nodes& separator,
+                       double thoroughness = 1) {
+  constexpr double passes_for_a_cut = 35;    // with one flow through the whole graph
+  constexpr double passes_for_walls = 5000;  // over the separator itself: a dozen sweeps of flows
+  constexpr std::size_t long_separator = 5000;  // it has enough walls to keep the threads busy
+  strategy.attempt_work = passes_for_a_cut * pass_work(graph) +
+                          thoroughness * passes_for_walls * separator_work(graph, separator);
+  // Walls repay more work than a social graph does. They get up to twice as much, but not where a
+  // call should be over in a second, nor where it takes long enough already.
+  constexpr double small = 3e5;
+  constexpr double large = 2e6;
+  strategy.work_factor = 1 + std::min({pass_work(graph) / small, 1.0, large / pass_work(graph)});
+  strategy.is_parallel = separator.size() > long_separator;
+}
+
+enum class WallStep { cut_afresh, combine, refine };
+
+class Front {
+ public:
+  struct Cut {
+    double cost;
+    double pairs;
+    Nodes nodes;
+    auto operator<=>(const Cut&) const = default;
+  };
+
+  void note(Cut cut) { cuts_.write(std::move(cut)); }
+  void publish() {
+    cuts_.publish();
+    overlay_ratios_.publish();
+  }
+  std::span<const Cut> cuts() const { return cuts_.read(); }
+
+  /// Refinement never turns one layout of walls into another, so early turns go to fresh cuts. On a
+  /// mesh, walls of unlike layouts cross and do not combine, which shows after a try or two.
+  WallStep draw_step(const Breeding& breeding, Random& random) const {
+    constexpr double afresh = 0.5;
+    constexpr double combining = 0.25;
+    constexpr double as_good = 1.01;  // as the best member, which the overlay holds
+    const auto ratios = overlay_ratios_.read();
+    const bool combines = ratios.size() < 2 || std::ranges::min(ratios) <= as_good;
+    const double draw = random.uniform();
+    if (breeding.left > 0 && draw < afresh) return WallStep::cut_afresh;
+    const bool is_its_turn = breeding.left > 0 ? draw < afresh + combining : breeding.lane == 1;
+    return combines && is_its_turn ? WallStep::combine : WallStep::refine;
+  }
+
+  /// The best of `attempt(task, hierarchy, effort)` on the overlay of the latest cuts and the best
+  /// members, in the task's own numbers.
+  template <class Attempt>
+  Answer combined(const Task& task, std::span<const Answer> members, Weight max_size, Effort effort,
+                  Attempt attempt) {
+    constexpr double passes = 400;  // over the overlay, for each attempt
+    const Reduction small = overlay(task, members, max_size);
+    Random random(task.seed, 7);
+    const Hierarchy hierarchy(small.task(task.run, task.seed), task.costs.typical(members[0].nodes),
+                              max_size);
+    Pace pace(effort, task.run);
+    pace.spend(2 * pass_work(task.graph));
+    const Effort each = effort.at_most(passes * pass_work(small.graph));
+    Answer best;
+    do {
+      Answer answer = attempt(small.task(task.run, random.next()), hierarchy, each);
+      if (answer.value < best.value) best = std::move(answer);
+      pace.spend(each.work + 1000);
+    } while (pace.going());
+    overlay_ratios_.write(best.value / members[0].value);
+    return {best.value, small.outward(std::move(best.nodes)), members[0].temperature, true};
+  }
+
+ private:
+  Reduction overlay(const Task& task, std::span<const Answer> members, Weight max_size) const {
+    constexpr std::size_t best_members = 4;
+    Nodes nodes = members[0].nodes;
+    const auto take = [&](const Nodes& more) {
+      if (is_thin(task.graph, more, max_size)) nodes.insert(nodes.end(), more.begin(), more.end());
+    };
+    for (const Answer& member : members | std::views::take(best_members)) {
+      if (member.is_cut) take(member.nodes);
+    }
+    for (const Cut& cut : cuts()) take(cut.nodes);
+    nodes = distinct(std::move(nodes));
+    return Separation(task, nodes).band(nodes, 0);
+  }
+
+  Notes<double> overlay_ratios_{2};
+  Notes<Cut> cuts_{12};  // more would make the overlay as hard as the graph
+};
+
+}  // namespace unknit::detail

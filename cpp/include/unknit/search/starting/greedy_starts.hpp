@@ -1,0 +1,92 @@
+// Valid answers by greedy rules and by message passing, which respect costs and protected nodes.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "unknit/graph/subgraph.hpp"
+#include "unknit/methods/bpd.hpp"
+#include "unknit/search/answer.hpp"
+#include "unknit/search/scheduling/effort.hpp"
+#include "unknit/steps/dismantle_from.hpp"
+
+namespace unknit::detail {
+
+/// Every node that may be removed, highest remaining degree for its cost first.
+inline Nodes order_by_degree_for_cost(const Task& task) {
+  Core everything(task.graph, 0, task.run);
+  finish_core(task, everything);
+  return everything.removed();
+}
+
+/// The least size that can be dismantled to: that of the protected nodes' largest component.
+inline Weight least_max_size(const Task& task) {
+  if (task.costs.are_unit()) return 1;
+  Nodes nodes = all_nodes(task.graph);
+  std::erase_if(nodes, [&](NodeId v) { return task.costs.protects(v); });
+  return std::max<Weight>(task.without(nodes).largest(), 1);
+}
+
+/// Removes more nodes from each component that is too large, nearest to the removed ones first.
+inline Nodes cut_down_to(const Task& task, Nodes nodes, Weight max_size) {
+  Components components = task.without(nodes);
+  if (components.largest() <= max_size) return nodes;
+  Nodes shed(task.graph.num_nodes(), 0);  // by root
+  std::vector<bool> seen(task.graph.num_nodes());
+  Nodes queue = nodes;
+  const auto visit = [&](NodeId v) {
+    if (seen[v] || !components.contains(v)) return;
+    const NodeId root = components.find(v);
+    if (components.size(root) - shed[root] <= max_size) return;
+    seen[queue.emplace_back(v)] = true;
+    if (task.costs.protects(v)) return;
+    shed[root] += task.weights(nodes.emplace_back(v));
+  };
+  for (NodeId root = 0, at = 0; root < task.graph.num_nodes(); visit(root++)) {
+    for (; at < queue.size(); ++at) {
+      task.run.check();
+      for (const NodeId w : task.graph.neighbors(queue[at])) visit(w);
+    }
+  }
+  return nodes;
+}
+
+/// A dismantling set after reinsertion, dear nodes first.
+inline Answer tightened(const Task& task, Nodes nodes, Weight max_size) {
+  Components components = task.without(nodes);
+  shrink(nodes, components, max_size, task.run, task.costs);
+  return with_cost(task, std::move(nodes));
+}
+
+/// The temperature for an answer of BPD's. It is nearly frozen, and more than this undoes it.
+inline constexpr double after_bpd = 0.12;
+
+/// BPD with as many sweeps as the work allows, up to twice the published number, or no answer if
+/// that is too few. Returns whether it emptied the 2-core.
+inline bool decimate_within(const Task& task, Core& core, double work) {
+  constexpr double passes_per_sweep = 35;  // over all rounds, as the core shrinks
+  constexpr double other_sweeps = 3;       // what choosing and shrinking cost, in those units
+  constexpr NodeId published_sweeps = BPD().sweeps;
+  constexpr double colder = 16;  // an x that is better, but needs more sweeps to settle
+  const double sweeps = std::min(2.0 * published_sweeps,
+                                 work / (passes_per_sweep * pass_work(task.graph)) - other_sweeps);
+  if (sweeps < 1) return false;
+  const auto count = static_cast<NodeId>(sweeps);
+  decimate(task, core,
+           {.x = count > published_sweeps ? colder : BPD().x,
+            .first_sweeps = BPD().first_sweeps / published_sweeps * count,
+            .sweeps = count});
+  return true;
+}
+
+/// `nodes`, then those of `more` that are new.
+inline Nodes united(const Graph& graph, Nodes nodes, const Nodes& more) {
+  std::vector<bool> listed(graph.num_nodes());
+  for (const NodeId v : nodes) listed[v] = true;
+  std::ranges::copy_if(more, std::back_inserter(nodes), [&](NodeId v) { return !listed[v]; });
+  return nodes;
+}
+
+}  // namespace unknit::detail

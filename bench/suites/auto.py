@@ -112,7 +112,9 @@ def until_known(
     case: str, solve: Callable[..., unknit.Result], known: str, seconds: float, most: float = 1
 ) -> Row:
     result = until(int(known), solve, seconds)
-    return Row(f"{case}, {result.seconds:.1f} s", checked(result), int(known), "the best known", most)
+    return Row(
+        f"{case}, {result.seconds:.1f} s", checked(result), int(known), "the best known", most
+    )
 
 
 def with_tally(rows: Iterable[Row], needed: int) -> Iterator[Row]:

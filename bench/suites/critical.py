@@ -28,7 +28,9 @@ def as_igraph(graph: unknit.Graph) -> object:
     return igraph.Graph(graph.num_nodes, graph.edges().tolist())
 
 
-def hop_cases(context: Context, table: str = "dcnp") -> Iterator[tuple[str, partial, dict[str, str]]]:
+def hop_cases(
+    context: Context, table: str = "dcnp"
+) -> Iterator[tuple[str, partial, dict[str, str]]]:
     for row in context.targets(table):
         solve = partial(
             unknit.critical_nodes, context.graph(row["graph"]), int(row["budget"]), int(row["hops"])

@@ -10,6 +10,7 @@ from scipy.sparse import csgraph
 
 import unknit
 from bench.check import checked, matrix
+from bench.graphs import square_grid
 from bench.harness import Context, Row, peak_bytes, timed
 
 N = 10**7
@@ -52,12 +53,6 @@ def reading(context: Context) -> Iterator[Row]:
             yield Row("read, s", ours, seconds, name, 1 / 8)
         peak = peak_bytes(f"unknit.dismantle(unknit.read({path!r}), method='corehd').curve")
         yield Row("file to answer, MB", peak / 1e6, 1000, "the target", 1)
-
-
-def square_grid(side: int) -> unknit.Graph:
-    ids = np.arange(side * side).reshape(side, side)
-    pairs = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
-    return unknit.Graph(np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs]))
 
 
 def shapes(context: Context) -> Iterator[Row]:

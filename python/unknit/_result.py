@@ -141,7 +141,11 @@ class Result:
 
     def _mean_share(self) -> float:
         curve = self._measures.curve(self._progress)[1:]
-        area = curve.sum(dtype=np.uint64) if self._costs is None else self._costs[self._indices] @ curve
+        area = (
+            curve.sum(dtype=np.uint64)
+            if self._costs is None
+            else self._costs[self._indices] @ curve
+        )
         return float(area) / (self.cost * self.graph.num_nodes or 1)
 
     def _measured_objective(self) -> float:

@@ -143,6 +143,23 @@ inline Nodes remove_greedily(
   return nodes;
 }
 
+/// Swaps each node for the best one to take its place, until no swap helps or the work is done.
+inline void swap_until_stable(const Task& task, Nodes& nodes, double budget,
+                              double most_work = infinity) {
+  if (task.run.out_of_time()) return;
+  CutQueue queue(task, nodes, budget, true);
+  for (std::size_t i = 0, calm = 0; calm < nodes.size() && !task.run.out_of_time(); ++calm, ++i) {
+    if (queue.work() > most_work) return;
+    NodeId& v = nodes[i % nodes.size()];
+    const std::uint64_t joined = queue.restore(v);
+    if (const auto best = queue.best(); best && best->gain > joined) {
+      v = best->node();
+      calm = 0;
+    }
+    queue.remove(v);
+  }
+}
+
 }  // namespace detail
 
 struct Greedy {

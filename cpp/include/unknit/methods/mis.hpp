@@ -31,21 +31,6 @@ inline Nodes random_cover(const Task& task) {
   return nodes;
 }
 
-/// Swaps each node for the best one to take its place, until no swap helps.
-inline void swap_until_stable(const Task& task, Nodes& nodes, double budget) {
-  if (task.run.out_of_time()) return;
-  CutQueue queue(task, nodes, budget, true);
-  for (std::size_t i = 0, calm = 0; calm < nodes.size() && !task.run.out_of_time(); ++calm, ++i) {
-    NodeId& v = nodes[i % nodes.size()];
-    const std::uint64_t joined = queue.restore(v);
-    if (const auto best = queue.best(); best && best->gain > joined) {
-      v = best->node();
-      calm = 0;
-    }
-    queue.remove(v);
-  }
-}
-
 inline Nodes from_independent_sets(const Task& task, double budget, NodeId restarts) {
   std::tuple<std::uint64_t, std::size_t, Nodes> best{pairs_among(max_nodes), 0, {}};
   std::mutex mutex;

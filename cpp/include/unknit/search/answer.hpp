@@ -31,6 +31,11 @@ inline Answer with_cost(const Task& task, Nodes nodes, double temperature = Answ
   return {cost, std::move(nodes), temperature};
 }
 
+inline Answer with_pairs(const Task& task, Nodes nodes) {
+  const auto pairs = static_cast<double>(task.without(nodes).connected_pairs());
+  return {pairs, std::move(nodes)};
+}
+
 /// The best answer of a call. It is valid at every moment, so that the work around it may be
 /// abandoned, and its value is infinite for as long as that is not known.
 class Incumbent {

@@ -18,11 +18,6 @@
 
 namespace unknit::detail {
 
-inline Answer with_pairs(const Task& task, Nodes nodes) {
-  const auto pairs = static_cast<double>(task.without(nodes).connected_pairs());
-  return {pairs, std::move(nodes)};
-}
-
 class PairSearch {
  public:
   /// `first` is valid. `is_tree_like` says that the budget is about that of a decycling set.
@@ -44,6 +39,7 @@ class PairSearch {
     members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
       const double end = task_.run.seconds() + effort.seconds;
       passes_ = effort.work / pass_work(task_.graph);
+      diversify(effort);
       if (restarts) race(effort);
       members_.evolve(strategy(effort), (restarts ? 1 - race_share : 1) * effort.work, end);
     });
@@ -61,6 +57,14 @@ class PairSearch {
       Random random(lane.seed, 1);
       return (this->*function)(lane, best, random, share);
     };
+  }
+
+  void diversify(Effort effort) {
+    constexpr double niche = 0.15;       // one run of annealing changes about this share of a set
+    constexpr double turns = 4;          // that each member should get
+    constexpr double most_members = 30;  // more would not have converged by the end
+    const double members = effort.work / attempt_work(effort) / turns;
+    members_.diversify(static_cast<std::size_t>(std::min(members, most_members)), niche);
   }
 
   bool has_walls(const Answer& answer) const {
@@ -117,8 +121,8 @@ class PairSearch {
   }
 
   double attempt_work(Effort effort) const {
-    constexpr double attempts = 5;         // a few long ones gain more than many short ones,
-    constexpr double most_passes = 3000;   // until they are this long
+    constexpr double attempts = 10;        // a few long ones gain more than many short ones,
+    constexpr double most_passes = 600;    // until they are this long
     constexpr double fewest_passes = 150;  // with fewer, heat only does harm
     const double pass = pass_work(task_.graph);
     return std::clamp(effort.work / attempts, fewest_passes * pass, most_passes * pass);
@@ -167,8 +171,9 @@ class PairSearch {
   Answer annealed(const Task& lane, const Breeding& breeding, Random& random, Effort share) const {
     // The shares of the ways to anneal. Each wins on some graphs, and they mend each other's
     // faults.
-    constexpr double fringe = 0.6;
-    constexpr double regions = 0.5;
+    constexpr double fringe = 0.45;
+    constexpr double regions = 0.3;
+    constexpr double differences = 0.5;
     constexpr double crossing = 0.4;
     const Answer& parent = breeding.parent;
     if (parent.temperature == after_bpd) return forest_annealed(lane, parent, share);
@@ -183,7 +188,9 @@ class PairSearch {
     const Nodes from = random.uniform() < crossing
                            ? united(lane.graph, parent.nodes, breeding.mate.nodes)
                            : parent.nodes;
-    Answer child = anneal_within(lane, from, budget_, temperature, slack, share);
+    Answer child = random.uniform() < differences
+                       ? anneal_differences(lane, parent, breeding.mate, budget_, share)
+                       : anneal_within(lane, from, budget_, temperature, slack, share);
     lane.run.try_in_time([&] {
       Answer both = fewer_pairs_of_both(lane, parent, child, budget_);
       if (both.value < std::min(child.value, parent.value)) child = std::move(both);

@@ -10,11 +10,16 @@
 #include "unknit/search/refining/anneal_pairs.hpp"
 #include "unknit/search/refining/fit_budget.hpp"
 #include "unknit/search/refining/recombine.hpp"
+#include "unknit/search/starting/greedy_starts.hpp"
 
 namespace unknit::detail {
 
 /// From too cold for walls to move, to so hot that small components melt into a giant one.
-inline double draw_temperature(Random& random) { return random.between(0.15, 0.45); }
+inline double draw_temperature(Random& random) {
+  constexpr double coldest = 0.17;
+  constexpr double hottest = 0.4;
+  return random.between(coldest, hottest);
+}
 
 /// The spare nodes that heat takes up, as a share of the budget, on average.
 inline double thermal_slack(double temperature) { return temperature / 4; }
@@ -22,14 +27,19 @@ inline double thermal_slack(double temperature) { return temperature / 4; }
 /// Further over the budget than this share, greedy trimming does as well as annealing.
 inline constexpr double most_slack = 0.3;
 
-inline Answer better_fit(const Task& task, const Annealed& annealed, double budget) {
+/// The better of a run's two sets once it is fitted to the budget, after exact swaps. Labels miss
+/// what a removal splits off, so those still gain a per cent or two. `effort` is the run's.
+inline Answer better_fit(const Task& task, const Annealed& annealed, double budget, Effort effort) {
+  constexpr double swapping_share = 0.2;  // around a giant each swap costs a pass, and gains little
   Answer best = annealed.best;
-  for (const Nodes* nodes : {&annealed.best.nodes, &annealed.last}) {
-    task.run.try_in_time([&] {
-      Answer fitting = topped_up(task, trimmed(task, *nodes, budget), budget);
-      if (fitting.value <= best.value) best = std::move(fitting);
-    });
-  }
+  task.run.try_in_time([&] {
+    if (best.value < infinity) best = trimmed(task, best.nodes, budget);
+    if (Answer last = trimmed(task, annealed.last, budget); last.value <= best.value)
+      best = std::move(last);
+    Nodes nodes = topped_up(task, best, budget).nodes;
+    swap_until_stable(task, nodes, budget, swapping_share * effort.work);
+    best = topped_up(task, with_pairs(task, std::move(nodes)), budget);
+  });
   return best;
 }
 
@@ -38,7 +48,7 @@ inline Answer anneal_within(const Task& task, Nodes from, double budget, double 
                             double slack, Effort effort) {
   from = trimmed(task, std::move(from), budget * (1 + slack)).nodes;
   return better_fit(task, PairAnnealer(task, from, budget, effort).anneal(temperature, slack),
-                    budget);
+                    budget, effort);
 }
 
 /// Whether one component holds nearly all the pairs.
@@ -51,7 +61,59 @@ inline bool has_giant(const Task& task, const Answer& answer) {
 inline Answer anneal_fringe(const Task& task, const Nodes& from, double budget, Effort effort) {
   // A node of the fringe is worth less than half a removed one, so all is cooler here.
   const Cooling cooling{Random(task.seed, 9).between(0.1, 0.35), 0.04};
-  return better_fit(task, FringeAnnealer(task, from, budget, effort).anneal(cooling), budget);
+  return better_fit(task, FringeAnnealer(task, from, budget, effort).anneal(cooling), budget,
+                    effort);
+}
+
+/// Anneals `free`, while the other nodes of `from` stay removed.
+inline Nodes anneal_some(const Task& task, const Nodes& from, Nodes free, double budget,
+                         Effort effort) {
+  Nodes fixed;
+  std::ranges::set_difference(distinct(from), distinct(free), std::back_inserter(fixed));
+  const Reduction rest = induced(task, other_nodes(task.graph, fixed));
+  for (NodeId& v : free) v = rest.place_of(v);
+  const Task inner = rest.task(task.run, task.seed);
+  Random random(task.seed, 9);
+  const double temperature = draw_temperature(random);
+  const double slack = thermal_slack(temperature);
+  budget = std::max(budget - task.costs.total(fixed), 0.0);
+  Nodes nodes = rest.outward(anneal_within(inner, free, budget, temperature, slack, effort).nodes);
+  nodes.insert(nodes.end(), fixed.begin(), fixed.end());
+  return nodes;
+}
+
+/// Holds most of the nodes that two answers share, and anneals the others.
+inline Answer anneal_differences(const Task& task, const Answer& first, const Answer& second,
+                                 double budget, Effort effort) {
+  constexpr double passes = 300;      // what is left is small, and settles quickly
+  constexpr double most_freed = 0.4;  // of the shared nodes, which may all be wrong
+  Random random(task.seed, 9);
+  Pace pace(effort, task.run);
+  const Nodes all = united(task.graph, first.nodes, second.nodes);
+  Nodes shared;
+  std::ranges::set_intersection(distinct(first.nodes), distinct(second.nodes),
+                                std::back_inserter(shared));
+  Answer best;
+  task.run.try_in_time([&] {
+    while (pace.going()) {
+      const double freed = random.between(0, most_freed);
+      Nodes free = all;
+      std::erase_if(free, [&](NodeId v) {
+        return std::ranges::binary_search(shared, v) && random.uniform() > freed;
+      });
+      if (free.empty()) return;
+      const Effort each = pace.left().at_most(passes * pass_work(task.graph));
+      Answer child =
+          with_pairs(task, anneal_some(task.reseeded(random.next()), all, free, budget, each));
+      if (best.value < infinity) {
+        Answer both = fewer_pairs_of_both(task, best, child, budget);
+        if (both.value < child.value) child = std::move(both);
+      }
+      if (child.value <= best.value) best = std::move(child);
+      pace.spend(each.work + 12 * pass_work(task.graph));
+    }
+  });
+  return best;
 }
 
 /// Holds enough nodes fixed to split the graph into regions, anneals the others, and takes each
@@ -64,26 +126,20 @@ inline Answer anneal_regions(const Task& task, Answer best, double budget, Effor
   Random random(task.seed, 9);
   Pace pace(effort, task.run);
   task.run.try_in_time([&] {
-    while (pace.going()) {
+    for (std::size_t fewer = 1; pace.going();) {
       Separation separation(task, best.nodes);
       const auto count = static_cast<double>(best.nodes.size());
       const double region = random.between(15, 80);  // removed nodes: as many as can be solved well
       const auto regions = static_cast<std::size_t>(std::max(count / region, 2.0));
       Nodes free;
-      for (const Nodes& group : independent_groups(separation, regions, random))
+      for (const Nodes& group : independent_groups(separation, regions / fewer + 1, random))
         free.insert(free.end(), group.begin(), group.end());
-      if (static_cast<double>(free.size()) <= least_free * count) return;
-      Nodes fixed;
-      std::ranges::set_difference(separation.separator(), distinct(free),
-                                  std::back_inserter(fixed));
-      const Reduction rest = induced(task, other_nodes(task.graph, fixed));
-      for (NodeId& v : free) v = rest.place_of(v);
-      const Effort each = pace.left().at_most(passes * pass_work(rest.graph));
-      const Task inner = rest.task(task.run, random.next());
-      const double temperature = draw_temperature(random);
-      PairAnnealer annealer(inner, free, budget - task.costs.total(fixed), each);
-      Nodes other = rest.outward(annealer.anneal(temperature, thermal_slack(temperature)).last);
-      other.insert(other.end(), fixed.begin(), fixed.end());
+      if (static_cast<double>(free.size()) <= least_free * count) {
+        if ((fewer *= 2) > regions / 2) return;
+        continue;
+      }
+      const Effort each = pace.left().at_most(passes * pass_work(task.graph));
+      const Nodes other = anneal_some(task.reseeded(random.next()), best.nodes, free, budget, each);
       Answer both = fewer_pairs_of_both(task, best, {0, other}, budget);
       if (both.value <= best.value) best = std::move(both);
       task.record_best(best.value);

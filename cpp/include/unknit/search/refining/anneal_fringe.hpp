@@ -48,7 +48,8 @@ class FringeAnnealer {
     constexpr double price_rate = 0.03;  // a sweep is one look at each node, so the fringe is slow
     task_.run.try_in_time([&] {
       for (NodeId v = 0; pace_.going();) {
-        const double temperature = pace_.between(cooling.first, cooling.last);
+        const double temperature =
+            quenched(pace_.between(cooling.first, cooling.last), pace_.fraction());
         task_.record_best(removed_.best().value);
         while (pace_.in_stride()) {
           if (++v == graph_.num_nodes()) {

@@ -39,10 +39,10 @@ class PairAnnealer {
   void walk(double first_temperature, double slack) {
     constexpr double landing = 0.75;    // the share of the run after which the aim is the budget
     constexpr double price_rate = 0.2;  // how far the price follows the spring at each relabelling
-    constexpr double frozen = 0.04;     // a temperature at which no node is given up for nothing
+    constexpr double frozen = 0.05;     // a temperature at which no node is given up for nothing
     constexpr double much_unspent = -0.2;  // as the pull of the spring
     for (unsigned rounds = 0; pace_.going() && removed_.best().value > 0;) {
-      temperature_ = pace_.between(first_temperature, frozen);
+      temperature_ = quenched(pace_.between(first_temperature, frozen), pace_.fraction());
       spring_.slacken(slack * std::max(0.0, 1 - pace_.fraction() / landing));
       task_.record_best(removed_.best().value);
       while (pace_.in_stride()) {

@@ -1,6 +1,7 @@
 // The rule of acceptance that all annealers share.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 
@@ -13,6 +14,13 @@ struct Cooling {
   double first;
   double last;
 };
+
+/// The temperature at this fraction of a run that ends in a quench. Under a budget, the last gains
+/// are a few pairs each, which is far less than any temperature at which nodes move.
+inline double quenched(double temperature, double fraction) {
+  constexpr double steepness = 0.4;  // about the last tenth of a run
+  return std::min(temperature, steepness * (1 - fraction));
+}
 
 /// An exponential variate: a move that costs at most temperature times this is accepted. The
 /// logarithm is a parabola between powers of two, which is quick and the same on every platform.

@@ -67,16 +67,24 @@ class Population {
   /// No answer is below `bound`, so one that reaches it ends the search.
   void know_bound(double bound) { lower_bound_ = std::max(lower_bound_, bound); }
 
+  /// Keeps up to `capacity` sets, of which no two differ in less than `niche` of their nodes. Near
+  /// copies of the best would otherwise crowd out all that it could be crossed with.
+  void diversify(std::size_t capacity, double niche) {
+    capacity_ = std::max(capacity_, capacity);
+    niche_ = niche;
+  }
+
   void add(Answer answer) {
     const auto same = [&](const Answer& other) {
       return other.value == answer.value && set_hash(other.nodes) == set_hash(answer.nodes);
     };
     if (answer.value == infinity || std::ranges::any_of(members_, same)) return;
     task_.record_best(answer.value);
+    if (!make_room_for(answer)) return;
     // Ahead of its equals, so that the search drifts across plateaus.
     members_.insert(std::ranges::lower_bound(members_, answer.value, {}, &Answer::value),
                     std::move(answer));
-    members_.resize(std::min(members_.size(), capacity));
+    members_.resize(std::min(members_.size(), capacity_));
   }
 
   /// Calls `stage(effort, restarts)` with `work`, and then for as long as there is time, but for
@@ -146,7 +154,20 @@ class Population {
   }
 
  private:
-  static constexpr std::size_t capacity = 8;  // few enough that each has several turns
+  /// Drops the members in the answer's niche, unless one of them is better.
+  bool make_room_for(const Answer& answer) {
+    if (niche_ == 0) return true;
+    std::vector<bool> has(task_.graph.num_nodes());
+    for (const NodeId v : answer.nodes) has[v] = true;
+    const auto is_near = [&](const Answer& other) {
+      const auto own = std::ranges::count_if(other.nodes, [&](NodeId v) { return !has[v]; });
+      return static_cast<double>(own) <= niche_ * static_cast<double>(other.nodes.size());
+    };
+    const auto nearest = std::ranges::find_if(members_, is_near);
+    if (nearest != members_.end() && nearest->value < answer.value) return false;
+    std::erase_if(members_, is_near);
+    return true;
+  }
 
   /// Runs `attempt(task, lane)` in each lane, with fresh random numbers.
   template <class Attempt>
@@ -167,7 +188,8 @@ class Population {
     constexpr double coldest = 0.1;       // below this nothing moves
     constexpr double hottest = 2;         // above this nothing of the parent is left
     constexpr double hopeless = 1.12;     // times the best value: no attempt makes that up
-    auto choice = std::min(members_.size(), 1 + static_cast<std::size_t>(left * capacity));
+    auto choice = std::min(members_.size(),
+                           1 + static_cast<std::size_t>(left * static_cast<double>(capacity_)));
     while (members_[choice - 1].value > hopeless * best().value) --choice;
     std::vector<std::size_t> parents;
     std::vector<Breeding> breedings;
@@ -214,6 +236,8 @@ class Population {
   Random random_;
   double lower_bound_ = 0;
   std::size_t lanes_ = 2;
+  std::size_t capacity_ = 8;  // few enough that each has several turns
+  double niche_ = 0;
   std::vector<Answer> members_;  // best first
   std::size_t attempts_ = 0;
 };

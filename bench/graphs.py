@@ -1,0 +1,53 @@
+"""Graphs with a known structure, at any size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+import unknit
+
+
+def square_grid(side: int) -> unknit.Graph:
+    ids = np.arange(side * side).reshape(side, side)
+    pairs = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
+    return unknit.Graph(np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs]))
+
+
+def mesh(points: int, dimensions: int = 2) -> unknit.Graph:
+    """The Delaunay triangulation of random points."""
+    cells = Delaunay(np.random.default_rng(1).random((points, dimensions))).simplices
+    corners = range(dimensions + 1)
+    return unknit.Graph(np.vstack([cells[:, [a, b]] for a in corners for b in corners if a < b]))
+
+
+@dataclass(frozen=True)
+class Gated:
+    """Random blocks that are joined only through gates, which are nodes of ordinary degree."""
+
+    graph: unknit.Graph
+    gates: np.ndarray
+    largest: int
+
+
+def gated(
+    nodes: int,
+    gates: int,
+    blocks: int = 100,
+    degree: int = 8,
+    *,
+    spread: float = 0,
+    hubs: bool = False,
+) -> Gated:
+    """The blocks' sizes are log-normal with this `spread`. With `hubs`, degrees are skewed."""
+    random = np.random.default_rng(1)
+    shares = np.exp(spread * np.random.default_rng(2).standard_normal(blocks))
+    sizes = np.maximum(np.round(shares / shares.sum() * nodes).astype(int), 20)
+    n, starts = sizes.sum(), np.cumsum(sizes) - sizes
+    block = random.choice(blocks, n * degree // 2, p=sizes / n)[:, None]
+    places = random.random((len(block), 2)) ** (2.5 if hubs else 1)
+    inside = starts[block] + (places * sizes[block]).astype(int)
+    gate = np.repeat(np.arange(n, n + gates), degree)
+    names = random.permutation(n + gates)
+    edges = names[np.vstack([inside, np.column_stack([gate, random.integers(0, n, len(gate))])])]
+    return Gated(unknit.Graph(edges, nodes=int(n + gates)), names[n:], int(sizes.max()))

@@ -1,5 +1,6 @@
 """Threads, time limits, progress, Ctrl-C and memory."""
 
+import pickle
 import signal
 import subprocess
 import sys
@@ -48,12 +49,56 @@ def test_an_error_in_the_progress_function_comes_through(large):
         unknit.dismantle(large, progress=lambda _: 1 / 0)
 
 
-def test_ctrl_c_before_any_answer(large):
+@pytest.fixture(scope="module")
+def social():
+    return unknit.generate.scale_free(100_000, 8, 2.2)
+
+
+EVERY_CALL = [
+    (problem, method, {"budget": 20} | ({} if method in serving("no_hops") else {"hops": 3}))
+    if problem == "critical_nodes"
+    else (problem, method, {})
+    for problem in ("dismantle", "decycle", "critical_nodes", "rank")
+    for method in serving(problem)
+    if method != "exact"
+]
+
+
+@pytest.mark.parametrize(("problem", "method", "arguments"), EVERY_CALL)
+def test_ctrl_c_at_once_still_gives_a_valid_answer(social, problem, method, arguments):
     with pytest.raises(unknit.Interrupted) as caught:
-        unknit.decycle(
-            large, method="corehd", progress=lambda _: signal.raise_signal(signal.SIGINT)
+        getattr(unknit, problem)(
+            social,
+            method=method,
+            progress=lambda _: signal.raise_signal(signal.SIGINT),
+            **arguments,
         )
-    assert caught.value.result is None
+    result = caught.value.result
+    assert {
+        "dismantle": lambda: result.largest_component <= 1000,
+        "decycle": lambda: result.two_core_size == 0,
+        "critical_nodes": lambda: len(result.nodes) == 20,
+        "rank": lambda: len(set(result.nodes)) == social.num_nodes,
+    }[problem]()
+
+
+@pytest.mark.parametrize(
+    ("problem", "arguments"),
+    [
+        ("critical_nodes", {"budget": 20, "hops": 3}),
+        ("critical_nodes", {"budget": 20}),
+        ("rank", {}),
+    ],
+)
+def test_an_objective_that_there_was_no_time_for_is_measured_on_first_use(problem, arguments):
+    graph, reports = unknit.generate.scale_free(5000, 6), []
+    result = getattr(unknit, problem)(graph, **arguments, time_limit=0, progress=reports.append)
+    assert reports[-1].best is None
+    copy, count = pickle.loads(pickle.dumps(result)), len(reports)
+    again = unknit.evaluate(graph, result, arguments.get("hops"))
+    expected = again.robustness if problem == "rank" else again.connected_pairs
+    assert result.objective == copy.objective == expected
+    assert len(reports) > count
 
 
 def test_ctrl_c_carries_the_best_answer(large):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import sys
 from collections.abc import Hashable, Iterable, Mapping
+from fractions import Fraction
+from itertools import accumulate
 from typing import Any, get_args
 
 import numpy as np
@@ -55,8 +58,6 @@ def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.fl
             )
         costs = graph.degrees() if costs == "degree" else attributes[costs]
     values = per_node("costs", costs, graph)
-    if (large := np.flatnonzero(values >= 2**53)).size:
-        _round_up(values, large, costs, graph)
     if (bad := (values < 0) | np.isinf(values)).any():
         at = bad.argmax()
         raise ValueError(
@@ -64,25 +65,6 @@ def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.fl
             f"{values[at]:g}; use 'protected' for a node that must stay"
         )
     return frozen(values)
-
-
-def _round_up(
-    values: NDArray[np.float64], large: NDArray[np.intp], costs: Any, graph: Graph
-) -> None:
-    """An integer that no float holds must not come out cheaper than it is."""
-    if hasattr(costs, "items"):
-        given = dict(
-            zip(
-                graph._labels.indices("costs", dict(costs.items())).tolist(),
-                (cost for _, cost in costs.items()),
-                strict=True,
-            )
-        )
-    else:
-        given = dict(enumerate(costs))
-    for at in large.tolist():
-        if _arguments.is_integer(given[at]) and float(values[at]) < int(given[at]):
-            values[at] = math.nextafter(values[at], math.inf)
 
 
 def checked_nodes(name: str, nodes: Iterable[Hashable] | Result, graph: Graph) -> Indices:
@@ -133,8 +115,7 @@ def _checked_budget(budget: object) -> _core.Budget:
     if not _arguments.is_integer(budget):
         return _core.Budget(_arguments.number("budget", budget))
     whole = _arguments.integer("budget", min(int(budget), _LARGEST_FLOAT), most=_LARGEST_FLOAT)
-    below = float(whole) if float(whole) <= whole else math.nextafter(whole, 0)
-    return _core.Budget.whole(below)
+    return _core.Budget.whole(float(whole))
 
 
 class Request:
@@ -158,6 +139,8 @@ class Request:
             self._set_start(checked_nodes("start", start, graph))
         _check_service(self.method, problem, given | {"protected": len(self.protected) or None})
 
+        self.given_budget: Any = given.get("budget")
+        self.given_costs: Any = given.get("costs")
         self.hops = checked_hops(given.get("hops"))
         self.parameters: dict[str, float] = {}
         self.core_arguments = self._own_arguments(limit)
@@ -186,13 +169,35 @@ class Request:
             self.parameters["k"] = limit
         elif self.problem == "critical_nodes":
             spendable = limit.of(self.graph.num_nodes, self.options)
+            is_whole = _arguments.is_integer(self.given_budget) and spendable < _LARGEST_FLOAT
             self.parameters["budget"] = whole_if_possible(spendable)
+            if is_whole:
+                self.parameters["budget"] = int(self.given_budget)
             if (hops := self.hops) is not None:
                 self.parameters["hops"] = hops
             if isinstance(self.method, Exact):
                 _exact.check_size(self.graph, hops)
             return limit, hops
         return tuple(self.parameters.values())
+
+    def _held_to_budget(self, result: Result) -> Result:
+        """Past 2^53 the search has only the nearest floats, so its answer is checked and unproven."""
+        budget, given = self.given_budget, self.given_costs
+        if self.costs is None or not _arguments.is_integer(budget) or int(budget) < 2**53:
+            return result
+        if hasattr(given, "items"):
+            by_label = dict(given.items())
+            costs = [by_label[label] for label in result.nodes.tolist()]
+        else:
+            values = np.asarray(self.costs if isinstance(given, str) else given, object)
+            costs = values[result._indices].tolist()
+        exact = (int(c) if _arguments.is_integer(c) else Fraction(float(c)) for c in costs)
+        count = sum(spent <= int(budget) for spent in accumulate(exact))
+        if count == len(costs) and result.proven and result.objective == 0:
+            return result
+        return dataclasses.replace(
+            result, _indices=result._indices[:count], objective=math.nan, lower_bound=None
+        )
 
     def solve(self) -> Result:
         if not isinstance(self.method, Exact):
@@ -203,7 +208,9 @@ class Request:
         prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
         prices[self.protected] = np.inf
         with reporter(self.progress) as report:
-            return _exact.ExactSearch(start, prices, time_limit, report).solve()
+            return self._held_to_budget(
+                _exact.ExactSearch(start, prices, time_limit, report).solve()
+            )
 
     def _solve_in_core(self) -> Result:
         call = getattr(_core, self.problem)
@@ -235,6 +242,7 @@ class Request:
         )
         if self.hops is not None and not math.isnan(objective):
             result._measures.know_pairs(int(objective))
+        result = self._held_to_budget(result)
         if isinstance(interruption, KeyboardInterrupt):
             raise Interrupted(result)
         if interruption is not None:

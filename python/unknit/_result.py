@@ -120,7 +120,7 @@ class Result:
     @property
     def connected_pairs(self) -> int:
         """The unordered pairs of nodes still joined by a path, of at most `hops` if given."""
-        return self._measures.connected_pairs(self._progress)
+        return self._measures.connected_pairs()
 
     @cached_property
     def curve(self) -> NDArray[np.int64]:
@@ -140,7 +140,7 @@ class Result:
         return self._mean_share()
 
     def _mean_share(self) -> float:
-        curve = self._measures.curve(self._progress)[1:]
+        curve = self._measures.curve()[1:]
         area = (
             curve.sum(dtype=np.uint64)
             if self._costs is None
@@ -150,8 +150,11 @@ class Result:
 
     def _measured_objective(self) -> float:
         if self.problem == "critical_nodes":
-            return self.connected_pairs
-        return self._mean_share() if self.problem == "rank" else whole_if_possible(self.cost)
+            return self._measures.connected_pairs(self._progress)
+        if self.problem == "rank":
+            self._measures.curve(self._progress)
+            return self._mean_share()
+        return whole_if_possible(self.cost)
 
     @property
     def two_core_size(self) -> int:

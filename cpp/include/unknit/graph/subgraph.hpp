@@ -36,19 +36,25 @@ inline Nodes other_nodes(const Graph& graph, std::span<const NodeId> removed) {
 
 /// The graph on `nodes`, which are in rising order. Its node i is `nodes[i]`.
 inline Graph induced_subgraph(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
-  auto index = run.filled(graph.num_nodes(), no_node);
   EdgeId most = 0;
-  for (NodeId i = 0; i < nodes.size(); ++i) {
-    index[nodes[i]] = i;
-    most += graph.degree(nodes[i]);
-  }
+  for (const NodeId v : nodes) most += graph.degree(v);
+  // A small subgraph is searched, so that its cost does not depend on the size of the graph.
+  constexpr EdgeId fills_a_search = 64;
+  const bool is_small = fills_a_search * (most + 1) < graph.num_nodes();
+  auto index = run.filled(is_small ? 0 : graph.num_nodes(), no_node);
+  for (NodeId i = 0; i < nodes.size() && !is_small; ++i) index[nodes[i]] = i;
+  const auto search = [&](NodeId v) {
+    const auto found = std::ranges::lower_bound(nodes, v);
+    return found != nodes.end() && *found == v ? static_cast<NodeId>(found - nodes.begin())
+                                               : no_node;
+  };
   Rows rows{Buffer<EdgeId>(nodes.size() + 1), Buffer<NodeId>(most + 1)};
   EdgeId count = rows.offsets[0] = 0;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     if (now_and_then(i)) run.check();
     for (const NodeId w : graph.neighbors(nodes[i])) {
-      rows.targets[count] = index[w];
-      count += index[w] != no_node ? 1U : 0U;
+      const NodeId place = rows.targets[count] = is_small ? search(w) : index[w];
+      count += place != no_node ? 1U : 0U;
     }
     rows.offsets[i + 1] = count;
   }

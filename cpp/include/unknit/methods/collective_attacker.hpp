@@ -137,8 +137,10 @@ class AttackerEvolution {
 
   Nodes run() {
     const Run::Subtask quiet(task_.run);
-    admit({});  // CA-greedy's answer
-    task_.run.try_to_improve([&] {
+    Nodes greedy;
+    std::vector<Nodes> first = attackers_.repair(greedy);
+    task_.run.try_in_time([&] {
+      admit(greedy, std::move(first));
       collect_elite();
       for (NodeId i = 0; i < options_.population && !task_.run.stopping(); ++i) breed(elite_);
       select();
@@ -157,7 +159,7 @@ class AttackerEvolution {
       }
     });
     select();
-    return people_[0].nodes;
+    return people_.empty() ? greedy : people_[0].nodes;
   }
 
  private:
@@ -181,10 +183,6 @@ class AttackerEvolution {
     std::vector<Nodes> genes;
     for (std::size_t i = 0; i < length_ && !pool.empty(); ++i)
       genes.push_back(pool[random_.below(pool.size())]);
-    admit(std::move(genes));
-  }
-
-  void admit(std::vector<Nodes> genes) {
     Nodes nodes;
     std::vector<bool> chosen(task_.graph.num_nodes());
     for (const Nodes& gene : genes) {
@@ -194,6 +192,10 @@ class AttackerEvolution {
       }
     }
     for (Nodes& gene : attackers_.repair(nodes)) genes.push_back(std::move(gene));
+    admit(std::move(nodes), std::move(genes));
+  }
+
+  void admit(Nodes nodes, std::vector<Nodes> genes) {
     const std::uint64_t hash = set_hash(nodes);
     if (std::ranges::count(people_, hash, &Individual::hash) != 0) return;
     if (!pairs_.contains(hash))

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <numeric>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -39,6 +40,11 @@ struct Task {
 
   void record_best(double objective) const {
     if (reports) run.record_best(objective);
+  }
+
+  Weight total_weight() const {
+    return weights.values.empty() ? graph.num_nodes()
+                                  : std::reduce(weights.values.begin(), weights.values.end());
   }
 
   Components without(std::span<const NodeId> removed) const {

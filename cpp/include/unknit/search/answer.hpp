@@ -1,6 +1,7 @@
 // What the phases of a search hand to each other.
 #pragma once
 
+#include <cstdint>
 #include <utility>
 
 #include "unknit/methods/method.hpp"
@@ -17,13 +18,16 @@ struct Restraint {
   double energy(double cost, double pairs) const { return cost + pairs / price; }
 };
 
+/// What an answer descends from, where that decides how it is best improved.
+enum class Origin : std::uint8_t { other, cut, forest };
+
 /// A valid answer, or none if its value is infinite. Its settings are those of the attempt that
 /// made it, from which the next attempt goes on.
 struct Answer {
   double value = infinity;
   Nodes nodes = {};
   double temperature = 0.3;
-  bool is_cut = false;  // whether it descends from a cut of the hierarchy
+  Origin origin = Origin::other;
 };
 
 inline Answer with_cost(const Task& task, Nodes nodes, double temperature = Answer().temperature) {

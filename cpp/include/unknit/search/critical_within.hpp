@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 #include "unknit/search/critical.hpp"
 #include "unknit/search/refining/anneal_hops.hpp"
@@ -84,6 +85,13 @@ class HopSearch {
   }
 
  private:
+  // A start is kept when cool, changed when warm, and forgotten when hot.
+  static constexpr double cool = 0.1;
+  static constexpr double warm = 0.35;
+  static constexpr double hot = 1;
+  static constexpr double listing_share = 1.0 / 30;  // of an attempt, for each betweenness
+  static constexpr int most_batches = 6;             // more change the set but little
+
   /// Sources that are searched together share most of their work, but never more than a pass a hop.
   double count_work() const {
     constexpr double sharing = 4;
@@ -105,18 +113,16 @@ class HopSearch {
   /// the same rule in a few batches.
   Nodes by_betweenness(double work) const {
     constexpr double round_passes = 10;  // to copy the graph and sort the scores
-    constexpr double most_batches = 6;
     const double rounds = std::sqrt(budget_) + 2;
     const double affordable = work / (round_passes * pass_work(task_.graph));
     if (task_.costs.are_unit() && rounds < affordable)
       return attack_greedily(task_, budget_, hops_, samples_for(work / rounds));
-    const double batches = std::clamp(affordable, 1.0, most_batches);
+    const double batches = std::clamp<double>(affordable, 1, most_batches);
     return spend_by_betweenness(task_, budget_, hops_, samples_for(work / batches),
                                 static_cast<int>(batches));
   }
 
   Answer anneal(const Task& lane, const Answer& from, double temperature, Effort share) const {
-    constexpr double listing_share = 1.0 / 30;  // for each list of candidates
     return HopAnnealer(lane, from, budget_, hops_, samples_for(listing_share * share.work), share)
         .anneal(temperature);
   }
@@ -131,26 +137,32 @@ class HopSearch {
     const double slack = random.between(0, most_slack);
     const Effort parting = (share * parting_share).at_most(most_passes * pass_work(lane.graph));
     Answer apart = anneal_within(step, order_by_degree_for_cost(step), budget_,
-                                 draw_temperature(random), slack, parting);
-    return anneal(lane, with_count(lane, std::move(apart.nodes)), 0.1, share * (1 - parting_share));
+                                 {draw_temperature(random), slack}, parting);
+    return anneal(lane, with_count(lane, std::move(apart.nodes)), cool,
+                  share * (1 - parting_share));
+  }
+
+  Answer improve(const Task& lane, const Breeding& breeding, bool can_restart, Effort share) const {
+    constexpr double afresh = 0.25;   // swaps soon settle, so half the turns go to getting out of
+    constexpr double melting = 0.25;  // where they have settled
+    const double draw = Random(lane.seed, 2).uniform();
+    if (can_restart && breeding.left > 0 && draw < afresh) return from_separator(lane, share);
+    return anneal(lane, breeding.parent, draw < afresh + melting ? hot : breeding.temperature,
+                  share);
   }
 
   void stage(Population& members, Effort effort, bool restarts, bool can_count) const {
-    constexpr double race_share = 0.3;
-    constexpr double swaps_a_node = 4000;  // in an attempt, counted in balls
+    constexpr double race_share = 0.3;     // as for critical nodes without a limit
+    constexpr double balls_a_node = 4000;  // in an attempt: some hundred swaps for each
+    constexpr double most_attempts = 200;  // more would repeat each other
+    constexpr double counts = 40;          // a restart needs one, which must be a small part
     const double end = task_.run.seconds() + effort.seconds;
-    const double attempt = std::max(
-        effort.work / 200, swaps_a_node * ball_ * static_cast<double>(members.best().nodes.size()));
-    const bool can_restart = can_count && 40 * count_work() < effort.work;
-    const Strategy strategy{.improve =
-                                [&](const Task& lane, const Breeding& breeding, Effort share) {
-                                  const auto draw = Random(lane.seed, 2).below(8);
-                                  if (can_restart && breeding.left > 0 && draw < 2)
-                                    return from_separator(lane, share);
-                                  return anneal(lane, breeding.parent,
-                                                draw < 4 ? 1 : breeding.temperature, share);
-                                },
-                            .attempt_work = attempt};
+    const auto size = static_cast<double>(members.best().nodes.size());
+    const bool can_restart = can_count && counts * count_work() < effort.work;
+    const Strategy strategy{
+        .improve = [&](const Task& lane, const Breeding& breeding,
+                       Effort share) { return improve(lane, breeding, can_restart, share); },
+        .attempt_work = std::max(effort.work / most_attempts, balls_a_node * ball_ * size)};
     const auto from_best = [this](double temperature) -> Start {
       return [this, temperature](const Task& lane, const Answer& best, Effort share) {
         return anneal(lane, best, temperature, share);
@@ -160,15 +172,15 @@ class HopSearch {
       return from_separator(lane, share);
     };
     const Start betweenness = [this](const Task& lane, const Answer& /*best*/, Effort share) {
-      const Nodes nodes =
-          spend_by_betweenness(lane, budget_, hops_, samples_for(share.work / 30), 6);
-      return anneal(lane, with_count(lane, nodes), 0.3, share);
+      const NodeId samples = samples_for(listing_share * share.work);
+      const Nodes nodes = spend_by_betweenness(lane, budget_, hops_, samples, most_batches);
+      return anneal(lane, with_count(lane, nodes), warm, share);
     };
-    const std::size_t attempts = can_restart ? 4 : 2;
-    if (restarts) {
-      members.race(strategy, {from_best(0.1), from_best(0.4), separator, betweenness}, attempts,
-                   (effort * race_share).at_most(attempt * static_cast<double>(attempts) / 2));
-    }
+    std::vector<Start> starts{from_best(cool), from_best(warm)};
+    if (can_restart) starts.insert(starts.end(), {separator, betweenness});
+    const double racing = strategy.attempt_work * static_cast<double>(starts.size()) / 2;
+    if (restarts)
+      members.race(strategy, starts, starts.size(), (effort * race_share).at_most(racing));
     members.evolve(strategy, (restarts ? 1 - race_share : 1) * effort.work, end);
   }
 
@@ -182,6 +194,7 @@ inline Nodes search_critical_within(const Task& task, double budget, NodeId hops
   if (task.graph.num_nodes() <= TinyGraph::most_nodes)
     return fewest_pairs_of_all(task, budget, hops);
   if (hops >= task.graph.num_nodes()) return search_critical(task, budget);
+  if (budget == 0) return free_nodes(task);
   Answer best;
   if (task.start != nullptr) {
     best.nodes = within_budget(task.costs, *task.start, budget);

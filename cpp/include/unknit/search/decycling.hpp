@@ -32,6 +32,7 @@ inline void decycling_stage(const Task& task, const Kernel& kernel, NodeId k, Po
   constexpr double attempt_passes = 2e4;  // slow cooling pays for long
   constexpr double hottest = 0.45;        // above this the forest melts
   constexpr double stalled = 0.98;        // of the first answer: annealing has gained little
+  constexpr double in_case = 0.2;         // of the work, for BPD where annealing does gain
   const double end = task.run.seconds() + effort.seconds;
   const auto at = [&](double temperature) -> Start {
     return [&, temperature](const Task& lane, const Answer& from, Effort share) {
@@ -50,7 +51,7 @@ inline void decycling_stage(const Task& task, const Kernel& kernel, NodeId k, Po
     const double before = members.best().value;
     members.race(strategy, {warm, mild}, 2, (effort * race_share).at_most(strategy.attempt_work));
     // BPD wins where there are few short cycles, and that is where annealing gains little.
-    const double share = members.best().value > stalled * before ? 1.5 : 0.2;
+    const double share = members.best().value > stalled * before ? bpd_overtime : in_case;
     Core core(task.graph, 2, task.run);
     if (k == 2 && members.going() && decimate_within(task, core, share * effort.work))
       members.add(with_cost(task, core.removed(), after_bpd));

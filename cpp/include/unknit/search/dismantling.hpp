@@ -85,10 +85,12 @@ class Dismantler {
     const std::vector<Start> starts{from_first(0.5),  from_hierarchy(0.3), from_first(1.0),
                                     from_first(0.25), from_reverse_greedy, from_hierarchy(0.5)};
     const double passes = effort.work / pass_work(task_.graph);
-    const std::size_t attempts = passes < 300 ? 2 : passes < 2000 ? 4 : 6;
+    constexpr double passes_for_four = 300;  // each attempt then has thirty
+    constexpr double passes_for_all = 2000;  // reverse greedy alone takes a hundred
+    const std::size_t attempts = passes < passes_for_four ? 2 : passes < passes_for_all ? 4 : 6;
     members_.race(strategy(), starts, attempts, effort * race_share);
     if (is_tree_like_ && members_.going() && members_.best().value > stalled * first.value)
-      members_.add(by_decycling(1.5 * effort.work));
+      members_.add(by_decycling(effort.work));
   }
 
   Strategy strategy() {
@@ -120,7 +122,7 @@ class Dismantler {
       if (both.value < infinity) from = std::move(both);
     }
     Answer child = refined(lane, from.nodes, max_size_, breeding.temperature, share);
-    child.is_cut = from.is_cut;
+    child.origin = from.origin;
     return step == WallStep::combine && from.value < child.value ? from : child;
   }
 

@@ -30,7 +30,7 @@ class Ranker {
   Answer search(double work, double seconds_to_close) {
     members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
       const double end = task_.run.seconds() + effort.seconds;
-      const double pass = pass_work(task_.graph);
+      const double pass = pass_work(whole_.graph);
       // Lanes meet a few times, so that the better order spreads, but setting one up costs passes.
       const Strategy strategy{
           .improve = [this](const Task& lane, const Breeding& breeding,
@@ -48,7 +48,8 @@ class Ranker {
     constexpr double race_share = 0.5;  // the first cuts matter most, and are never changed later
     constexpr double passes_a_dissection = 400;  // two tries at each of several levels
     constexpr double most_rounds = 20;           // beyond this, longer dissections gain more
-    const double rounds = race_share * effort.work / (passes_a_dissection * pass_work(task_.graph));
+    const double rounds =
+        race_share * effort.work / (passes_a_dissection * pass_work(whole_.graph));
     const Start from_best = [this](const Task& lane, const Answer& best, Effort share) {
       return dissected(lane, best.nodes, share);
     };
@@ -93,15 +94,27 @@ class Ranker {
                               effort));
   }
 
-  /// Leaves and isolated nodes go last, the dearest at the very end.
+  /// Leaves and isolated nodes go last, the dearest at the very end. The largest component after a
+  /// removal is that of the next node, so this reads no edge, and is done even if the time is up.
   Answer finished(const Nesting& nesting) const {
-    Nodes order = reduction_.outward(nesting.order());
+    Run unwatched({.threads = 1});
+    const Nodes trunk = order_of_sizes(nesting.sizes(), unwatched);
+    Nodes order = reduction_.outward(trunk);
     Nodes rest = other_nodes(whole_.graph, order);
     std::erase_if(rest, [&](NodeId v) { return whole_.costs.protects(v); });
     if (!whole_.costs.are_equal())
       std::ranges::stable_sort(rest, {}, [&](NodeId v) { return whole_.costs(v); });
     order.insert(order.end(), rest.begin(), rest.end());
-    return with_robustness(whole_, std::move(order));
+    const Weight at_last = order.size() < whole_.graph.num_nodes() ? least_size_ : 0;
+    double area = 0;
+    for (std::size_t next = 1; next <= order.size(); ++next) {
+      const Weight size = next < trunk.size()   ? nesting.sizes()[trunk[next]]
+                          : next < order.size() ? whole_.weights(order[next])
+                                                : 0;
+      area += whole_.costs(order[next - 1]) * std::max(size, at_last);
+    }
+    const double total = whole_.costs.total(order);
+    return {total > 0 ? area / (total * whole_.total_weight()) : 0, std::move(order)};
   }
 
   const Task& whole_;
@@ -109,6 +122,7 @@ class Ranker {
   Task task_;
   Hierarchy hierarchy_;
   Population members_;
+  Weight least_size_ = least_max_size(whole_);
   bool has_raced_ = false;
 };
 

@@ -44,7 +44,7 @@ class Reorderer {
       if (branch.order.size() < 3) continue;
       const Task task = branch.task(task_.run, random_.next());
       const double draw = random_.uniform();
-      const Reordering other = draw < dissecting              ? dissected(task, branch)
+      const Reordering other = draw < dissecting              ? dissected(task)
                                : draw < dissecting + pivoting ? with_pivot_refined(task, branch)
                                                               : with_window_annealed(task, branch);
       nesting_.offer(branch, other);
@@ -67,7 +67,7 @@ class Reorderer {
     return effort;
   }
 
-  Reordering dissected(const Task& task, const Branch& branch) {
+  Reordering dissected(const Task& task) {
     const double passes = 300 * random_.between(0.5, 1.5);  // five or six levels
     // From an order that has been worked on, no first cut would seem a gain.
     Nodes order = order_by_degree_for_cost(task);
@@ -90,14 +90,16 @@ class Reorderer {
   Reordering with_window_annealed(const Task& task, const Branch& branch) {
     constexpr double narrowest = 40;  // a move costs the whole window, so the work is quadratic
     constexpr double widest = 500;
-    constexpr double sweeps = 25;  // shorter runs seldom beat an order that has been worked on
+    constexpr double sweeps = 25;     // shorter runs seldom beat an order that has been worked on
+    constexpr double coldest = 0.03;  // of the scale below; gains were seen over all this range
+    constexpr double hottest = 0.45;
     const double drawn = narrowest * rough_power(widest / narrowest, random_.uniform());
     const auto count = std::min(std::ssize(branch.order), static_cast<std::ptrdiff_t>(drawn));
     const Nodes first(branch.order.begin(), branch.order.begin() + count);
     // About the area that a node loses when it is moved by the square root of the window.
     const double scale = task.costs.typical(first) *
                          (branch.size() - branch.sizes[first.back()] + 1) / std::sqrt(count);
-    const double temperature = scale * 0.03 * rough_power(15, random_.uniform());
+    const double temperature = scale * coldest * rough_power(hottest / coldest, random_.uniform());
     const Effort effort =
         take(sweeps * static_cast<double>(count) * separator_work(task.graph, first));
     const Nodes order =

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "unknit/steps/break_trees.hpp"
@@ -79,10 +80,13 @@ inline Nodes dismantle_from_forest(const Core& core, NodeId max_size, bool reins
 inline Nodes dismantle_from_forest(const Core& core, NodeId max_size, bool reinserting, Run& run,
                                    const Costs& costs) {
   if (costs.are_unit()) return dismantle_from_forest(core, max_size, reinserting, run);
+  // Cycles of protected nodes may be left. They count as removed, and are then spared.
+  std::optional<Core> emptied;
+  if (!core.empty()) emptied.emplace(core).remove_rest();
   const Run::OtherProblem unheard(run);
-  Nodes nodes =
-      spare_protected(core.graph(), costs,
-                      dismantle_from_forest(core, max_size, reinserting && costs.are_equal(), run));
+  Nodes nodes = spare_protected(core.graph(), costs,
+                                dismantle_from_forest(emptied ? *emptied : core, max_size,
+                                                      reinserting && costs.are_equal(), run));
   if (!reinserting) return nodes;
   run.try_in_time([&] {
     Components components(core.graph(), nodes, run);

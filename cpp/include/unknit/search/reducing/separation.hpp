@@ -270,7 +270,10 @@ class Separation {
     band.graph = std::move(rows).freeze();
     band.costs = Costs(std::move(costs));
     for (const NodeId v : nodes) places_[v] = no_node;
-    for (const NodeId p : band.parts) parts_[p] = {parts_[p].load};
+    for (const NodeId p : band.parts) {  // but for the load, which other threads may be reading
+      parts_[p].taken = 0;
+      parts_[p].is_touched = parts_[p].has_inside = false;
+    }
   }
 
   const Task& task_;

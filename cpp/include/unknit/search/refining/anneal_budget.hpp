@@ -43,12 +43,33 @@ inline Answer better_fit(const Task& task, const Annealed& annealed, double budg
   return best;
 }
 
-/// The run begins `slack` over the budget, and comes down to it.
-inline Answer anneal_within(const Task& task, Nodes from, double budget, double temperature,
-                            double slack, Effort effort) {
-  from = trimmed(task, std::move(from), budget * (1 + slack)).nodes;
-  return better_fit(task, PairAnnealer(task, from, budget, effort).anneal(temperature, slack),
-                    budget, effort);
+struct Heating {
+  double temperature;
+  double slack;              // the run begins this share over the budget, and comes down to it
+  double growth = infinity;  // the factor by which the largest component may grow
+};
+
+inline Answer anneal_within(const Task& task, Nodes from, double budget, Heating heating,
+                            Effort effort) {
+  from = trimmed(task, std::move(from), budget * (1 + heating.slack)).nodes;
+  const double max_size = heating.growth * std::max<Weight>(task.without(from).largest(), 1);
+  PairAnnealer annealer(task, from, budget, max_size, effort);
+  return better_fit(task, annealer.anneal(heating.temperature, heating.slack), budget, effort);
+}
+
+/// Anneals a set that may be over the budget, and keeps the sizes of its parts if it can.
+inline Answer brought_down(const Task& task, Nodes from, double budget, Effort effort) {
+  Random random(task.seed, 10);
+  const double temperature = draw_temperature(random);
+  const double over = task.costs.total(from) / budget - 1;
+  const double slack = std::clamp(over + thermal_slack(temperature), 0.0, most_slack);
+  return anneal_within(task, std::move(from), budget, {temperature, slack, 1}, effort);
+}
+
+/// At a price, the pieces of a broken forest would melt into a giant. Their size holds them.
+inline Answer anneal_forest(const Task& task, const Nodes& from, double budget, Effort effort) {
+  Answer fewer = refined(task.as_step(), from, task.without(from).largest(), after_bpd, effort);
+  return topped_up(task, trimmed(task, std::move(fewer.nodes), budget), budget);
 }
 
 /// Whether one component holds nearly all the pairs.
@@ -77,7 +98,8 @@ inline Nodes anneal_some(const Task& task, const Nodes& from, Nodes free, double
   const double temperature = draw_temperature(random);
   const double slack = thermal_slack(temperature);
   budget = std::max(budget - task.costs.total(fixed), 0.0);
-  Nodes nodes = rest.outward(anneal_within(inner, free, budget, temperature, slack, effort).nodes);
+  Nodes nodes =
+      rest.outward(anneal_within(inner, free, budget, {temperature, slack}, effort).nodes);
   nodes.insert(nodes.end(), fixed.begin(), fixed.end());
   return nodes;
 }
@@ -109,7 +131,8 @@ inline Answer anneal_differences(const Task& task, const Answer& first, const An
         Answer both = fewer_pairs_of_both(task, best, child, budget);
         if (both.value < child.value) child = std::move(both);
       }
-      if (child.value <= best.value) best = std::move(child);
+      if (child.value <= best.value && task.costs.spent(child.nodes).is_within(budget))
+        best = std::move(child);
       pace.spend(each.work + 12 * pass_work(task.graph));
     }
   });
@@ -147,6 +170,37 @@ inline Answer anneal_regions(const Task& task, Answer best, double budget, Effor
     }
   });
   return pace.work() == 0 ? Answer() : best;
+}
+
+/// One of the ways to anneal, drawn at random. Each wins on some graphs, and they mend each other's
+/// faults. Their shares were tuned together on the standard instances.
+inline Answer annealed_child(const Task& task, const Answer& parent, const Answer& mate,
+                             double budget, Effort effort) {
+  constexpr double fringe = 0.45;
+  constexpr double regions = 0.3;
+  constexpr double differences = 0.4;
+  constexpr double with_the_mate = 0.3;
+  constexpr double keeping_sizes = 0.6;
+  constexpr double most_growth = 1.25;  // room for parts to trade nodes
+  Random random(task.seed, 13);
+  if (random.uniform() < fringe && has_giant(task, parent))
+    return anneal_fringe(task, parent.nodes, budget, effort);
+  Answer child;
+  if (random.uniform() < regions) child = anneal_regions(task, parent, budget, effort);
+  if (child.value == infinity && random.uniform() < differences)
+    child = anneal_differences(task, parent, mate, budget, effort);
+  if (child.value == infinity) {
+    Heating heating{draw_temperature(random), 0};
+    heating.slack = random.between(0, 2) * thermal_slack(heating.temperature);
+    if (random.uniform() < keeping_sizes) heating.growth = random.between(1, most_growth);
+    const Nodes& more = random.uniform() < with_the_mate ? mate.nodes : parent.nodes;
+    child = anneal_within(task, united(task.graph, parent.nodes, more), budget, heating, effort);
+  }
+  task.run.try_in_time([&] {
+    Answer both = fewer_pairs_of_both(task, parent, child, budget);
+    if (both.value < std::min(child.value, parent.value)) child = std::move(both);
+  });
+  return child;
 }
 
 }  // namespace unknit::detail

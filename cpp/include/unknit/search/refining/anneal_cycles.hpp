@@ -39,13 +39,12 @@ class CycleAnnealer {
   }
 
  private:
-  void walk(double temperature) {
+  void walk(double first) {
     constexpr double passes_per_ranking = 20;  // moves use up the gaps between ranks
     constexpr double frozen = 0.08;            // below this no move that costs a node is taken
     const double unit = task_.costs.typical(removed_.nodes());
     for (std::uint64_t next_ranking = 0; pace_.going() && !removed_.nodes().empty();) {
-      const double temperature =
-          unit * pace_.between(temperature, std::min(frozen, temperature / 2));
+      const double temperature = unit * pace_.between(first, std::min(frozen, first / 2));
       if (pace_.work() >= next_ranking) {
         rank_afresh();
         next_ranking =

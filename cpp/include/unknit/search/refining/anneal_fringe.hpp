@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "unknit/graph/subgraph.hpp"
 #include "unknit/search/refining/budget_spring.hpp"
 #include "unknit/search/refining/removed_set.hpp"
 
@@ -28,15 +29,19 @@ class FringeAnnealer {
     Components components = task.without(start);
     NodeId giant = no_node;
     for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
-      giant_ += task.weights(v);
+      if (now_and_then(v)) task.run.check();
       if (components.contains(v) && components.size(components.find(v)) == components.largest())
         giant = components.find(v);
     }
-    sizes_.push_back(0);
-    parents_.push_back(0);
     for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
       if (now_and_then(v)) task.run.check();
-      if (components.contains(v) && components.find(v) != giant) enter(v, 0);
+      if (!components.contains(v) || components.find(v) == giant) continue;
+      states_[v].label = 0;
+      for (const NodeId w : graph_.neighbors(v)) ++states_[w].around;
+    }
+    for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
+      if (in_giant(v)) giant_ += task.weights(v);
+      if (!in_giant(v) && !in_fringe(v)) removed_.insert(v);
     }
     relabel();
     constexpr double cut_off = 2.5;  // the nodes that a removed one typically takes from the giant
@@ -98,10 +103,10 @@ class FringeAnnealer {
     double size = weight;
     double joined = pairs_in(weight);
     for (const NodeId w : graph_.neighbors(v)) {
-      if (!in_fringe(w)) continue;
-      const NodeId label = find(states_[w].label);
-      if (std::ranges::find(labels_, label) != labels_.end()) continue;
-      labels_.push_back(label);
+      if (in_fringe(w)) labels_.push_back(find(states_[w].label));
+    }
+    labels_ = distinct(std::move(labels_));
+    for (const NodeId label : labels_) {
       joined += size * sizes_[label];
       size += sizes_[label];
     }

@@ -14,8 +14,11 @@ namespace unknit::detail {
 
 class PairAnnealer {
  public:
-  PairAnnealer(const Task& task, const Nodes& start, double budget, Effort effort)
+  /// No part grows past `max_size`, unless the budget cannot be met otherwise. Without such a
+  /// limit, heat melts a few large parts into a giant one, for good.
+  PairAnnealer(const Task& task, const Nodes& start, double budget, double max_size, Effort effort)
       : task_(task),
+        max_size_(max_size),
         unit_(task.costs.typical(start)),
         spring_(budget, unit_),
         pace_(effort, task.run),
@@ -41,6 +44,9 @@ class PairAnnealer {
     constexpr double price_rate = 0.2;  // how far the price follows the spring at each relabelling
     constexpr double frozen = 0.05;     // a temperature at which no node is given up for nothing
     constexpr double much_unspent = -0.2;  // as the pull of the spring
+    constexpr double size_rate = 0.3;      // the same for the size, once the run should have landed
+    constexpr double price_range = 5;      // against a size, a price would rise for ever
+    const double highest_price = max_size_ < infinity ? price_range * spring_.price() : infinity;
     for (unsigned rounds = 0; pace_.going() && removed_.best().value > 0;) {
       temperature_ = quenched(pace_.between(first_temperature, frozen), pace_.fraction());
       spring_.slacken(slack * std::max(0.0, 1 - pace_.fraction() / landing));
@@ -50,6 +56,9 @@ class PairAnnealer {
           if (++rounds % 2 == 0) evict_cut_nodes();
           parts_.relabel();
           spring_.nudge_price(removed_.cost(), price_rate);
+          spring_.set_price(std::min(spring_.price(), highest_price));
+          if (pace_.fraction() > landing)
+            max_size_ *= 1 + size_rate * std::clamp(spring_.pull(removed_.cost()), 0.0, 0.5);
           offer();
         }
         pace_.spend(1);
@@ -103,7 +112,9 @@ class PairAnnealer {
   }
 
   void try_restoring(NodeId v) {
-    const auto [cost, pairs] = parts_.plan(v, {.price = spring_.price() / unit_}, random_);
+    const auto [cost, pairs] = parts_.plan(
+        v, {static_cast<Weight>(std::min<double>(max_size_, max_nodes)), spring_.price() / unit_},
+        random_);
     const double change = energy(cost, pairs);
     if (!accepts(change)) return removed_.rest(v, change);
     parts_.restore(v);
@@ -111,6 +122,7 @@ class PairAnnealer {
   }
 
   const Task& task_;
+  double max_size_;
   double unit_;
   BudgetSpring spring_;
   Pace pace_;

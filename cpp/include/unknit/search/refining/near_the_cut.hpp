@@ -138,8 +138,7 @@ class CutRefiner {
   /// The bands are as wide as the work allows.
   void flow_until(double share, double sweeps) {
     constexpr double idle_gain = 1e-4;  // of the cost; two such sweeps end the flows
-    const double work =
-        pace_.left().work * (share - pace_.fraction()) / (1 - pace_.fraction() + 1e-9);
+    const double work = pace_.left_until(share).work;
     for (int idle = 0; idle < 2 && pace_.going_until(share);) {
       const double size = separator_work(task_.graph, separation_.separator());
       const double width = affordable_width(work / sweeps * random_.between(0.6, 1.4), size);
@@ -168,10 +167,10 @@ class CutRefiner {
         count /= 2;
         continue;
       }
-      if (size == 0) return;
-      const Effort left = pace_.left() * ((share - pace_.fraction()) / (1 - pace_.fraction()));
+      if (size == 0 || !pace_.going_until(share)) return;
+      const Effort left = pace_.left_until(share);
       const Effort round = left.at_most(passes * band_width * size);
-      const double done = (pace_.fraction() - first) / (share - first);
+      const double done = std::min((pace_.fraction() - first) / (share - first), 1.0);
       const auto at = [&](double x) { return cooling.first + (cooling.last - cooling.first) * x; };
       const Nodes before = separation_.separator();
       anneal_round(groups, {at(done), at(done + (1 - done) * round.work / left.work)}, band_width,
@@ -215,7 +214,7 @@ class CutRefiner {
   Pace& pace_;
 };
 
-/// A dismantling set for the same size, which is likely to be cheaper.
+/// A dismantling set for the same size, which is no dearer.
 inline Answer refined(const Task& task, const Nodes& start, Weight max_size, double temperature,
                       Effort effort) {
   if (!is_thin(task.graph, start, max_size))
@@ -228,7 +227,9 @@ inline Answer refined(const Task& task, const Nodes& start, Weight max_size, dou
   pace.spend(pass_work(task.graph));
   task.run.try_in_time(
       [&] { CutRefiner(separation, {max_size}, random, pace).refine(temperature); });
-  return with_cost(task, separation.separator(), temperature);
+  return with_cost(task,
+                   separation.cost() <= task.costs.total(start) ? separation.separator() : start,
+                   temperature);
 }
 
 }  // namespace unknit::detail

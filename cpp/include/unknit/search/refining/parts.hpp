@@ -125,6 +125,7 @@ class Parts {
     bool joins;     // or else the node's neighbours in it are evicted
     Weight weight;  // of those neighbours
     double cost;
+    double turn = 0;
   };
   struct Part {
     NodeId parent;
@@ -158,13 +159,10 @@ class Parts {
       sides_[part.side].weight += weights_(w);
       sides_[part.side].cost += task_.costs(w);
     }
-    const auto before = [](const Side& a, const Side& b) {
-      const double left = a.size * b.cost;
-      const double right = b.size * a.cost;
-      return left != right ? left < right : a.label < b.label;
-    };
     if (sides_.size() > 2) {
-      std::sort(sides_.begin() + 1, sides_.end(), before);
+      for (Side& side : sides_) side.turn = side.size / (side.cost + 1e-200);
+      std::ranges::sort(sides_.begin() + 1, sides_.end(), {},
+                        [](const Side& side) { return std::pair(side.turn, side.label); });
       pace_.spend(3 * sides_.size());
     }
     return sides_;

@@ -91,7 +91,12 @@ class Pace {
 
   double fraction() const { return fraction_; }
   double between(double first, double last) const { return first + (last - first) * fraction_; }
-  Effort left() { return effort_ * std::max(going() ? 1 - fraction_ : 0, 1e-9); }
+
+  /// Never quite nothing, so that shares of it can be taken.
+  Effort left_until(double share) {
+    return effort_ * std::max(going() ? share - fraction_ : 0, 1e-9);
+  }
+  Effort left() { return left_until(1); }
 
  private:
   Effort effort_;

@@ -67,8 +67,8 @@ class Population {
   /// No answer is below `bound`, so one that reaches it ends the search.
   void know_bound(double bound) { lower_bound_ = std::max(lower_bound_, bound); }
 
-  /// Keeps up to `capacity` sets, of which no two differ in less than `niche` of their nodes. Near
-  /// copies of the best would otherwise crowd out all that it could be crossed with.
+  /// Keeps up to `capacity` sets, none of which has all but `niche` of its nodes in a better one.
+  /// Near copies of the best would otherwise crowd out all that it could be crossed with.
   void diversify(std::size_t capacity, double niche) {
     capacity_ = std::max(capacity_, capacity);
     niche_ = niche;
@@ -133,9 +133,11 @@ class Population {
 
   /// Spends `work` on improving the members, or else the time until the run's clock reads `end`.
   void evolve(const Strategy& strategy, double work, double end) {
+    constexpr double least_attempt = 1e4;  // a round costs this much, however small the instance
     work *= strategy.work_factor;
     const std::size_t lanes = strategy.is_parallel ? 1 : lanes_;
-    const double rounds = std::max(1.0, std::round(work / strategy.attempt_work));
+    const double rounds =
+        std::max(1.0, std::round(work / std::max(strategy.attempt_work, least_attempt)));
     Pace pace({work, end - task_.run.seconds()}, task_.run);
     for (double done = 0; done < rounds && going() && pace.going(); ++done) {
       // Attempts that are late become fewer, not shorter.

@@ -19,12 +19,14 @@ inline constexpr double cover_excess = 1.4;
 
 /// The price at which a cut will cost about the budget once it is refined, and the largest
 /// component that it leaves. They are found from a few hasty cuts.
-inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, double budget) {
-  const double aim = cover_excess * budget;
+inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, double budget,
+                                 double share) {
+  // A thick cover has less to spare, as most of its nodes are needed whatever the cut.
+  const double aim = (1 + (cover_excess - 1) * std::max(1 - share, 0.0)) * budget;
   constexpr double close = 1.15;  // as near as that can be known
   constexpr int rounds = 5;       // enough to bracket a guess that is a thousand times off
   constexpr double passes = 3;    // no more than projecting and covering a cut take
-  ScaleFinder prices(2 * hierarchy.price_for(budget), 3);
+  ScaleFinder prices(2 * hierarchy.price_for(budget), 3, share / 2);
   Random random(task.seed, 6);
   std::pair<double, Restraint> best(infinity, {});
   for (int round = 0; round < rounds && best.first > close; ++round) {
@@ -76,7 +78,7 @@ class BudgetWalls {
       if (Front::Cut cut = now(); promise(cut) < promise(noted)) noted = std::move(cut);
     });
     if (noted.cost != first_cost) front_.note(std::move(noted));
-    answer.is_cut = true;
+    answer.origin = Origin::cut;
     return answer;
   }
 
@@ -85,18 +87,18 @@ class BudgetWalls {
   }
 
   /// The cut over the budget that is likeliest to leave fewer than `pairs` once it is within it.
-  const Front::Cut* most_promising(double pairs) const {
-    const Front::Cut* best = nullptr;
+  const Nodes* most_promising(double pairs) const {
+    const Nodes* best = nullptr;
     for (const Front::Cut& cut : front_.cuts()) {
       if (promise(cut) >= pairs) continue;
       pairs = promise(cut);
-      best = &cut;
+      best = &cut.nodes;
     }
     return best;
   }
 
   Answer combine(const Task& task, std::span<const Answer> members, Effort effort) {
-    ScaleFinder prices(4 * members[0].value / budget_, 2);
+    ScaleFinder prices(4 * members[0].value / budget_, 2, 0);
     const auto attempt = [&](const Task& small, const Hierarchy& hierarchy, Effort each) {
       Random random(small.seed);
       const double price = prices.scale_for(budget_, random);

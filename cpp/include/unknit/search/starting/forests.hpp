@@ -19,10 +19,11 @@ inline bool is_tree_like(double cost, double decycling_cost) {
   return cost > nearly * decycling_cost;
 }
 
-/// BPD's set, and that set annealed if the work allows. None if the work is too little for BPD.
+/// BPD's set, and that set annealed if the work allows. None if a stage's `work` is too little.
 inline std::vector<Nodes> decycling_sets(const Task& task, double work) {
   constexpr double passes_to_anneal = 2000;  // with fewer, BPD needs them all
   constexpr double annealing_share = 1.0 / 6;
+  work *= bpd_overtime;
   Core core(task.graph, 2, task.run);
   if (!decimate_within(task, core, work)) return {};
   if (work < passes_to_anneal * pass_work(task.graph)) return {core.removed()};
@@ -46,9 +47,7 @@ inline Answer forest_within_budget(const Task& task, const Core& core, double bu
     (fits ? cheap : dear) = size;
     if (fits) fitting = nodes;
   }
-  Answer answer = topped_up(task, trimmed(task, fitting.empty() ? nodes : fitting, budget), budget);
-  answer.temperature = after_bpd;
-  return answer;
+  return topped_up(task, trimmed(task, fitting.empty() ? nodes : fitting, budget), budget);
 }
 
 }  // namespace unknit::detail

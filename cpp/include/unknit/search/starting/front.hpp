@@ -32,7 +32,7 @@ inline Answer dismantled_by_cut(const Task& task, const Hierarchy& hierarchy, We
   if (!is_thin(task.graph, nodes, max_size))
     nodes = tightened(task, std::move(nodes), max_size).nodes;
   Answer answer = refined(task, nodes, max_size, temperature, effort * (1 - cutting_share));
-  answer.is_cut = true;
+  answer.origin = Origin::cut;
   return answer;
 }
 
@@ -104,7 +104,7 @@ class Front {
       pace.spend(each.work + 1000);
     } while (pace.going());
     overlay_ratios_.write(best.value / members[0].value);
-    return {best.value, small.outward(std::move(best.nodes)), members[0].temperature, true};
+    return {best.value, small.outward(std::move(best.nodes)), members[0].temperature, Origin::cut};
   }
 
  private:
@@ -115,7 +115,7 @@ class Front {
       if (is_thin(task.graph, more, max_size)) nodes.insert(nodes.end(), more.begin(), more.end());
     };
     for (const Answer& member : members | std::views::take(best_members)) {
-      if (member.is_cut) take(member.nodes);
+      if (member.origin == Origin::cut) take(member.nodes);
     }
     for (const Cut& cut : cuts()) take(cut.nodes);
     nodes = distinct(std::move(nodes));

@@ -63,6 +63,9 @@ inline Answer tightened(const Task& task, Nodes nodes, Weight max_size) {
 /// The temperature for an answer of BPD's. It is nearly frozen, and more than this undoes it.
 inline constexpr double after_bpd = 0.12;
 
+/// Where annealing stalls, BPD gets this much of a lane's work on top. It runs on all threads.
+inline constexpr double bpd_overtime = 1.5;
+
 /// BPD with as many sweeps as the work allows, up to twice the published number, or no answer if
 /// that is too few. Returns whether it emptied the 2-core.
 inline bool decimate_within(const Task& task, Core& core, double work) {

@@ -28,13 +28,11 @@ inline double rough_power(double base, double exponent) {
 
 class ScaleFinder {
  public:
-  /// On a mesh, the price goes with the inverse cube of the cost.
-  static constexpr double price_exponent = 3;
-
-  /// `guess` may be off by a factor of `doubt`. The scale is expected to go with the cost to the
-  /// power of -`exponent`.
-  ScaleFinder(double guess, double doubt, double exponent = price_exponent)
-      : guess_(guess), doubt_(doubt), exponent_(exponent) {}
+  /// `guess` may be off by a factor of `doubt`. `share` is that of the graph that the budget
+  /// removes. The scale goes with a power of the cost: -3 for thin walls, and -15 once they are
+  /// most of it.
+  ScaleFinder(double guess, double doubt, double share)
+      : guess_(guess), doubt_(doubt), exponent_(std::min(3 + 35 * share, 15.0)) {}
 
   void note(double scale, double cost) { points_.write({scale, cost}); }
   void publish() { points_.publish(); }
@@ -63,8 +61,10 @@ class ScaleFinder {
     const auto limited = [&](double step) {
       return std::clamp(step, 1 / longest_step, longest_step);
     };
+    const double step = rough_power(limited(last.cost / budget), exponent_ * boldness);
+    const double least = rough_power(2, static_cast<double>(points.size() - 1) / 2);
     return noise * last.scale *
-           limited(rough_power(limited(last.cost / budget), exponent_ * boldness));
+           limited(dear.scale > 0 ? std::max(step, least) : std::min(step, 1 / least));
   }
 
  private:

@@ -1,0 +1,134 @@
+// Starts for critical nodes. Each takes a separator from about the point of the front where it
+// costs the budget, and brings it within that. What it learns of the front guides the next ones.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "unknit/search/refining/anneal_budget.hpp"
+#include "unknit/search/starting/budget_cuts.hpp"
+
+namespace unknit::detail {
+
+class BudgetStarts {
+ public:
+  /// `unit` is the typical cost of a removed node.
+  BudgetStarts(const Task& task, double budget, double unit)
+      : task_(task),
+        budget_(budget),
+        removed_share_(budget / unit / (task.graph.num_nodes() + 1)),
+        hierarchy_(task, unit),
+        rough_(rough_restraint(task, hierarchy_, budget, removed_share_)),
+        prices_(rough_.price, rough_doubt, removed_share_),
+        sizes_(rough_.max_size, rough_doubt, removed_share_),
+        walls_(budget),
+        least_size_(least_max_size(task)),
+        total_size_(task.total_weight()) {}
+
+  /// Between rounds.
+  void publish() {
+    prices_.publish();
+    sizes_.publish();
+    dismantled_.publish();
+    walls_.front().publish();
+  }
+
+  BudgetWalls& walls() { return walls_; }
+
+  bool has_walls(const Answer& answer) const {
+    return answer.origin == Origin::cut && is_thin(task_.graph, answer.nodes, rough_.max_size);
+  }
+
+  Answer from_priced_cut(const Task& lane, Effort effort) {
+    constexpr double most_over = 1.1;  // taking walls down chooses among them, which adding cannot
+    Random random(lane.seed, 11);
+    const double price = prices_.scale_for(budget_ * random.between(1, most_over), random);
+    Nodes nodes = hierarchy_.separator(lane, {.price = price}, effort * cutting_share);
+    effort = effort * (1 - cutting_share);
+    if (nodes.empty() || is_thin(lane.graph, nodes, rough_.max_size)) {
+      return walls_.refine(lane, nodes, max_nodes, effort,
+                           [&](double cost) { prices_.note(price, cost); });
+    }
+    prices_.note(price, lane.costs.total(nodes) / (cover_excess * random.between(0.8, 1.2)));
+    Answer answer = brought_down(lane, std::move(nodes), budget_, effort);
+    answer.origin = Origin::cut;
+    return answer;
+  }
+
+  /// A size reaches the points of the front that no price does, such as one uneven cut.
+  Answer from_sized_cut(const Task& lane, Effort effort) {
+    const Weight size = drawn_size(lane);
+    Nodes nodes =
+        cut_down_to(lane, hierarchy_.separator(lane, {size}, effort * cutting_share), size);
+    effort = effort * (1 - cutting_share);
+    if (!is_thin(lane.graph, nodes, size))
+      return from_dismantling(lane, std::move(nodes), size, effort);
+    return walls_.refine(lane, nodes, size, effort, [&](double cost) { sizes_.note(size, cost); });
+  }
+
+  Answer from_reinsertion(const Task& lane, Effort effort) {
+    return from_dismantling(lane, order_by_degree_for_cost(lane), drawn_size(lane), effort);
+  }
+
+  /// Hubs leave a giant component, if one can survive.
+  Answer from_hubs(const Task& lane, Effort effort) const {
+    Random random(lane.seed, 11);
+    const double temperature = draw_temperature(random);
+    return anneal_within(lane, order_by_degree_for_cost(lane), budget_,
+                         {temperature, random.between(0, most_slack)}, effort);
+  }
+
+  /// The dismantling set that would beat `pairs` by most, if a longer run brought it within the
+  /// budget. Fitting it any sooner would merge its parts.
+  const Nodes* promising_set(double pairs) const {
+    constexpr double saving = 0.04;  // what a long run takes off a short one
+    const Nodes* best = nullptr;
+    for (const Front::Cut& cut : dismantled_.cuts()) {
+      if (cut.cost * (1 - saving) > budget_ || cut.pairs >= pairs) continue;
+      pairs = cut.pairs;
+      best = &cut.nodes;
+    }
+    return best;
+  }
+
+  /// Anneals a set that dismantles to this size, first at that size and then within the budget.
+  Answer from_dismantling(const Task& lane, Nodes nodes, Weight size, Effort effort) {
+    Random random(lane.seed, 12);
+    const double temperature = 2 * draw_temperature(random);  // a size holds what a price would not
+    nodes = tightened(lane, std::move(nodes), size).nodes;
+    const Answer apart = refined(lane.as_step(), nodes, size, temperature, effort * 0.5);
+    Answer plain = with_pairs(lane, apart.nodes);
+    sizes_.note(size, apart.value);
+    dismantled_.note({apart.value, plain.value, apart.nodes});
+    Answer annealed = brought_down(lane, apart.nodes, budget_, effort * 0.5);
+    const bool is_better =
+        lane.costs.spent(plain.nodes).is_within(budget_) && plain.value < annealed.value;
+    return is_better ? topped_up(lane, std::move(plain), budget_) : annealed;
+  }
+
+ private:
+  static constexpr double rough_doubt = 1.35;  // the factor by which the hasty cuts may mislead
+
+  /// A size at which dismantling costs about the budget, and that leaves something to cut off.
+  Weight drawn_size(const Task& lane) const {
+    constexpr double most_over = 1.05;  // what follows saves some more
+    Random random(lane.seed, 11);
+    const double size = sizes_.scale_for(budget_ * random.between(1, most_over), random);
+    const double most = total_size_ * random.between(0.9, 1);
+    return std::max({static_cast<Weight>(std::min(size, most)), Weight{2}, least_size_});
+  }
+
+  const Task& task_;
+  double budget_;
+  double removed_share_;
+  Hierarchy hierarchy_;
+  Restraint rough_;
+  ScaleFinder prices_;
+  ScaleFinder sizes_;
+  BudgetWalls walls_;
+  Front dismantled_;
+  Weight least_size_;
+  Weight total_size_;
+};
+
+}  // namespace unknit::detail

@@ -1,0 +1,177 @@
+#include <cmath>
+#include <numeric>
+
+#include "check.hpp"
+
+namespace unknit::detail {
+namespace {
+
+std::vector<Weight> random_weights(const Graph& graph, Random& random, Weight least) {
+  std::vector<Weight> weights(graph.num_nodes());
+  for (Weight& weight : weights) weight = least + random.below(4U);
+  return weights;
+}
+
+/// The weight of the heaviest component, by plain searches.
+Weight naive_heaviest(const Task& task, const Nodes& removed) {
+  Ball ball(task.graph);
+  for (const NodeId v : removed) ball.block(v);
+  Weight heaviest = 0;
+  for_each_component(task.graph, ball, task.run, [&](std::span<const NodeId> nodes) {
+    Weight weight = 0;
+    for (const NodeId v : nodes) weight += task.weights(v);
+    heaviest = std::max(heaviest, weight);
+  });
+  return heaviest;
+}
+
+TEST(the_first_flow_cut_is_the_cheapest_and_later_ones_separate_too) {
+  constexpr NodeId n = 11;
+  Run run;
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    Random random(seed);
+    const Graph graph = generate::erdos_renyi(n, 3.5, seed);
+    std::vector<double> values(n);
+    for (double& value : values) value = random.below(4);
+    const Costs costs(graph, values, {});
+    const Task task{graph, run, seed, costs};
+    const auto parts = [&](const Nodes& nodes) {
+      Components components = task.without(nodes);
+      return components.find(0) != components.find(1);
+    };
+    double least = infinity;
+    for (unsigned set = 0; set < 1U << n; set += 4) {
+      Nodes nodes;
+      TinyGraph::for_each(set, [&](NodeId v) { nodes.push_back(v); });
+      if (costs.total(nodes) < least && parts(nodes)) least = costs.total(nodes);
+    }
+    const std::vector<std::int32_t> positions(n);
+    FlowCutter cutter(task, positions, 0, 1, 1);
+    auto cut = cutter.next(100);
+    CHECK(cut ? cut->cost == least : least == infinity);
+    for (; cut; cut = cutter.next(100)) {
+      const Nodes nodes = cutter.nodes(*cut);
+      CHECK(parts(nodes) && costs.total(nodes) == cut->cost);
+      CHECK(cut->inside + cut->outside + nodes.size() == n);
+    }
+  }
+}
+
+TEST(every_level_keeps_the_weight_and_sums_the_edges) {
+  Run run;
+  Random random(1);
+  for (const Graph& graph : sample_graphs(400)) {
+    const Level base = finest_level({graph, run, 0}, 1);
+    const Coarsening coarsening = coarsen(base, {40}, 2, random, run);
+    const Level* fine = &base;
+    for (const Level& level : coarsening.levels) {
+      const auto slots = fine->labelled([&](NodeId v) { return level.clusters[v]; }, run);
+      std::vector<Weight> sizes(level.num_nodes());
+      double cut = 0;
+      for (NodeId v = 0; v < fine->num_nodes(); ++v) {
+        sizes[slots[v].label] += fine->sizes[v];
+        fine->for_each_arc(v, slots, [&](NodeId label, float weight) {
+          cut += label != slots[v].label ? weight / 2 : 0;
+        });
+      }
+      CHECK(std::ranges::equal(sizes, level.sizes) && std::ranges::max(sizes) <= 40);
+      CHECK(std::abs(cut - level.cut) < 1e-2);
+      fine = &level;
+    }
+    CHECK(graph.num_nodes() < 400 || !coarsening.levels.empty());
+  }
+}
+
+TEST(changes_to_bands_keep_the_parts_true) {
+  const Graph graph = generate::geometric(600, 7);
+  Run run;
+  Random random(1);
+  const std::vector<Weight> weights = random_weights(graph, random, 0);
+  const Task task{graph, run, 0, unit_costs, {weights}};
+  Separation separation(task, dismantle(graph, 100, {.method = CoreHD{}}).nodes);
+  for (std::uint64_t round = 0; round < 30; ++round) {
+    for (const Nodes& seeds : independent_groups(separation, 3, random)) {
+      Band band = separation.band(seeds, 200);
+      Nodes removed;
+      for (NodeId v = 0; v < band.origins.size(); ++v) {
+        if (random.below(3) == 0) removed.push_back(v);
+      }
+      separation.apply(Change(std::move(band), removed, run));
+    }
+    std::vector<Weight> loads(separation.num_parts());
+    for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+      if (separation.part(v) == Separation::removed) continue;
+      loads[separation.part(v)] += weights[v];
+      for (const NodeId w : graph.neighbors(v))
+        CHECK(separation.part(w) == Separation::removed ||
+              separation.part(w) == separation.part(v));
+    }
+    for (NodeId part = 0; part < loads.size(); ++part) CHECK(loads[part] == separation.load(part));
+    CHECK(separation.cost() == static_cast<double>(separation.separator().size()));
+    CHECK(separation.pairs() >= with_pairs(task, separation.separator()).value);
+  }
+}
+
+TEST(the_engine_takes_weights) {
+  const Graph graph = generate::geometric(1200, 7);
+  Run run({.threads = 2});
+  Random random(1);
+  const std::vector<Weight> weights = random_weights(graph, random, 0);
+  const Task whole{graph, run, 0, unit_costs, {weights}};
+  const Reduction reduction = fold_leaves(whole);
+  const Task task = reduction.task(run, 0);
+  const Answer answer = dismantled_by_cut(task, Hierarchy(task, 1), 200, 0.3, {1e6});
+  CHECK(naive_heaviest(whole, reduction.outward(answer.nodes)) <= 200);
+  CHECK(answer.value < tightened(whole, all_nodes(graph), 200).value);
+}
+
+TEST(the_engine_cuts_edges_as_nodes_of_no_weight) {
+  // A ring of 8 cliques of 6 protected nodes. Its edges are the nodes from 48 on.
+  std::vector<Edge> edges;
+  std::vector<double> costs(48, infinity);
+  const auto link = [&](NodeId u, NodeId v) {
+    const auto middle = static_cast<NodeId>(costs.size());
+    costs.push_back(1);
+    edges.insert(edges.end(), {{u, middle}, {middle, v}});
+  };
+  for (NodeId v = 0; v < 48; ++v) {
+    for (NodeId w = v + 1; w % 6 != 0; ++w) link(v, w);
+    if (v % 6 == 5) link(v, (v + 1) % 48);
+  }
+  Instance instance{make_graph(static_cast<NodeId>(costs.size()), edges), Costs(costs), {}};
+  for (const double cost : costs) instance.weights.push_back(cost == infinity ? 1 : 0);
+  Run run;
+  const Task task = instance.task(run, 0);
+  const Answer answer = dismantled_by_cut(task, Hierarchy(task, 1), 12, 0.3, {1e6});
+  CHECK(answer.value == 4 && naive_heaviest(task, answer.nodes) == 12);
+}
+
+TEST(locality_tells_communities_from_chance) {
+  Run run;
+  const Graph random = generate::erdos_renyi(20'000, 6);
+  std::vector<Edge> edges;
+  for (NodeId v = 0; v < random.num_nodes(); ++v) {
+    for (const NodeId w : random.neighbors(v)) {
+      if (v < w) edges.push_back({v, w % 100 == 0 ? w : w / 4 * 4 + v % 4});
+    }
+  }
+  const Graph blocks = make_graph(random.num_nodes(), edges);
+  const Graph hubs = generate::scale_free(20'000, 6, 2.5);
+  CHECK(!has_structure({random, run, 0}) && !has_structure({hubs, run, 0}));
+  CHECK(has_structure({blocks, run, 0}));
+}
+
+TEST(annealing_an_order_reaches_the_best_of_a_tiny_graph) {
+  const Graph graph = generate::erdos_renyi(10, 3);
+  const Costs costs(graph, std::vector<double>{1, 5, 2, 2, 9, 1, 3, 7, 1, 4}, {});
+  Run run;
+  Run proving;
+  const Nodes best = TinyGraph(graph).best_order({graph, proving, 0, costs});
+  const Task task{graph, run, 0, costs};
+  const Nodes found = OrderAnnealer(task, all_nodes(graph), OrderAnnealer::Area::largest_after)
+                          .anneal({5, 0.1}, {3e5});
+  CHECK(robustness(graph, found, costs, run) == robustness(graph, best, costs, run));
+}
+
+}  // namespace
+}  // namespace unknit::detail

@@ -181,7 +181,7 @@ class Request:
         return tuple(self.parameters.values())
 
     def _held_to_budget(self, result: Result) -> Result:
-        """Past 2^53 the search has only the nearest floats, so its answer is checked and unproven."""
+        """Past 2^53 the search has only the nearest floats: its answer is checked, and unproven."""
         budget, given = self.given_budget, self.given_costs
         if self.costs is None or not _arguments.is_integer(budget) or int(budget) < 2**53:
             return result

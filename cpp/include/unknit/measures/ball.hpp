@@ -25,7 +25,9 @@ class Ball {
   bool is_blocked(NodeId v) const { return closed_[v] == blocked; }
 
   /// The nodes within `radius` of the distinct `sources`, nearest first. A source may be blocked.
-  std::span<const NodeId> search(std::span<const NodeId> sources, NodeId radius) {
+  /// If `run` abandons the search, the ball is of no further use.
+  std::span<const NodeId> search(std::span<const NodeId> sources, NodeId radius,
+                                 const Run* run = nullptr) {
     std::size_t size = 0;
     std::uint8_t* const closed = closed_.data();
     NodeId* const nodes = nodes_.data();
@@ -36,6 +38,7 @@ class Ball {
     ends_.assign(1, size);
     for (std::size_t at = 0; at < size && ends_.size() <= radius; ends_.push_back(size)) {
       for (const std::size_t end = size; at < end; ++at) {
+        if (run != nullptr) run->check();
         for (const NodeId w : graph_->neighbors(nodes[at])) {
           const std::uint8_t state = closed[w];
           nodes[size] = w;
@@ -48,8 +51,8 @@ class Ball {
     return {nodes, size};
   }
 
-  std::span<const NodeId> search(NodeId source, NodeId radius) {
-    return search({&source, 1}, radius);
+  std::span<const NodeId> search(NodeId source, NodeId radius, const Run* run = nullptr) {
+    return search({&source, 1}, radius, run);
   }
 
   /// The last search's nodes at exactly this distance.
@@ -74,8 +77,7 @@ template <class Visit>
 void for_each_component(const Graph& graph, Ball& ball, Run& run, Visit visit) {
   for (NodeId v = 0; v < graph.num_nodes(); ++v) {
     if (ball.is_blocked(v)) continue;
-    run.check();
-    const auto nodes = ball.search(v, any_distance);
+    const auto nodes = ball.search(v, any_distance, &run);
     for (const NodeId w : nodes) ball.block(w);
     visit(nodes);
   }

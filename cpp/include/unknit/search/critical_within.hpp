@@ -24,8 +24,7 @@ inline double ball_work(const Task& task, NodeId hops) {
   int done = 0;
   // Large balls vary little, so a few passes' worth of them is enough.
   for (; done < sample && work < 2 * pass_work(task.graph); ++done) {
-    task.run.check();
-    for (const NodeId v : ball.search(random.below(task.graph.num_nodes()), hops - 1))
+    for (const NodeId v : ball.search(random.below(task.graph.num_nodes()), hops - 1, &task.run))
       work += task.graph.degree(v);
   }
   return 1 + work / done;

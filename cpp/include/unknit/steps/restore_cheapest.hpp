@@ -55,7 +55,7 @@ inline void restore_cheapest(Components& components, Nodes& removed, const Costs
       const auto largest = std::ranges::max_element(pieces, {}, &Components::Piece::size);
       for (const auto& [root, size] : pieces) {
         if (root == largest->root) continue;
-        for (const NodeId member : ball.search(root, any_distance)) {
+        for (const NodeId member : ball.search(root, any_distance, &run)) {
           for (const NodeId w : graph.neighbors(member)) {
             if (w == v || !heap.contains(w)) continue;
             heap.set(w,

@@ -34,8 +34,7 @@ class Regions {
       for (const NodeId v : *answer) {
         if (ball.is_blocked(v)) continue;
         if (regions_[v] == no_node) {
-          task.run.check();
-          for (const NodeId w : ball.search(v, any_distance))
+          for (const NodeId w : ball.search(v, any_distance, &task.run))
             regions_[w] = static_cast<NodeId>(changes_.size());
           changes_.emplace_back();
         }

@@ -43,9 +43,15 @@ inline double default_work(const Graph& graph, bool has_structure) {
   constexpr double passes_for_structure = 10;  // a few cuts of the hierarchy, at any size
   const double pass = pass_work(graph);
   // A graph like a random one gains a per cent or two, so there the work grows more slowly.
-  const double size = has_structure || pass <= cached ? pass : std::sqrt(cached * pass);
-  return std::min(most_passes * pass,
-                  scale * std::sqrt(size) + (has_structure ? passes_for_structure * pass : 0));
+  if (!has_structure)
+    return std::min(most_passes * pass,
+                    scale * std::sqrt(std::min(pass, std::sqrt(cached * pass))));
+  // Structure repays up to twice as much: not where a call should be over in a second, and less
+  // where it takes long already.
+  constexpr double small = 3e5;
+  constexpr double large = 2e6;
+  const double more = 1 + std::min({pass / small, 1.0, large / (pass + 1)});
+  return std::min(most_passes * pass, more * scale * std::sqrt(pass) + passes_for_structure * pass);
 }
 
 /// The most that could be done in the time that is left.

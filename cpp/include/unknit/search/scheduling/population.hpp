@@ -47,9 +47,6 @@ struct Strategy {
   /// Takes in what the lanes have learnt.
   std::function<void()> between_rounds = {};
 
-  /// How much of the work planned it is to do.
-  double work_factor = 1;
-
   /// Whether one attempt keeps the threads busy, and is to have the work of all lanes.
   bool is_parallel = false;
 };
@@ -134,7 +131,6 @@ class Population {
   /// Spends `work` on improving the members, or else the time until the run's clock reads `end`.
   void evolve(const Strategy& strategy, double work, double end) {
     constexpr double least_attempt = 1e4;  // a round costs this much, however small the instance
-    work *= strategy.work_factor;
     const std::size_t lanes = strategy.is_parallel ? 1 : lanes_;
     const double rounds =
         std::max(1.0, std::round(work / std::max(strategy.attempt_work, least_attempt)));

@@ -44,11 +44,6 @@ inline void suit_walls(Strategy& strategy, const Graph& graph, const Nodes& sepa
   constexpr std::size_t long_separator = 5000;  // it has enough walls to keep the threads busy
   strategy.attempt_work = passes_for_a_cut * pass_work(graph) +
                           thoroughness * passes_for_walls * separator_work(graph, separator);
-  // Walls repay more work than a social graph does. They get up to twice as much, but not where a
-  // call should be over in a second, nor where it takes long enough already.
-  constexpr double small = 3e5;
-  constexpr double large = 2e6;
-  strategy.work_factor = 1 + std::min({pass_work(graph) / small, 1.0, large / pass_work(graph)});
   strategy.is_parallel = separator.size() > long_separator;
 }
 

@@ -158,7 +158,8 @@ inline Answer anneal_regions(const Task& task, Answer best, double budget, Effor
       for (const Nodes& group : independent_groups(separation, regions / fewer + 1, random))
         free.insert(free.end(), group.begin(), group.end());
       if (static_cast<double>(free.size()) <= least_free * count) {
-        if ((fewer *= 2) > regions / 2) return;
+        fewer *= 2;
+        if (fewer > regions / 2) return;
         continue;
       }
       const Effort each = pace.left().at_most(passes * pass_work(task.graph));

@@ -135,7 +135,8 @@ class Population {
     const double rounds =
         std::max(1.0, std::round(work / std::max(strategy.attempt_work, least_attempt)));
     Pace pace({work, end - task_.run.seconds()}, task_.run);
-    for (double done = 0; done < rounds && going() && pace.going(); ++done) {
+    for (auto left = static_cast<std::size_t>(rounds); left > 0 && going() && pace.going();
+         --left) {
       // Attempts that are late become fewer, not shorter.
       const double still = std::max(1.0, std::round(rounds * (1 - pace.fraction())));
       Effort each{work / rounds, (end - task_.run.seconds()) / still};

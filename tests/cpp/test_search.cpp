@@ -159,6 +159,9 @@ TEST(locality_tells_communities_from_chance) {
   const Graph hubs = generate::scale_free(20'000, 6, 2.5);
   CHECK(!has_structure({random, run, 0}) && !has_structure({hubs, run, 0}));
   CHECK(has_structure({blocks, run, 0}));
+  for (NodeId v = 10; v < random.num_nodes(); ++v) edges.push_back({v, v / 4 % 10});
+  const Graph hidden = make_graph(random.num_nodes(), edges);
+  CHECK(locality({hidden, run, 0}, infinity) < 1.1 && has_structure({hidden, run, 0}));
 }
 
 TEST(annealing_an_order_reaches_the_best_of_a_tiny_graph) {

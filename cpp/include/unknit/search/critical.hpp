@@ -105,13 +105,23 @@ class PairSearch {
     run({best, sized_cut, hubs, sized_cut, reinsertion, priced_cut}, effort,
         attempt_work() / shorter);
     if (!is_tree_like_ || !members_.going()) return;
-    for (const Nodes& nodes : decycling_sets(whole_, stage_.work)) {
-      const Core forest(whole_.graph, 2, whole_.run, nodes);
-      Answer answer =
-          with_pairs(task_, reduction_.inward(forest_within_budget(whole_, forest, budget_).nodes));
-      answer.origin = Origin::forest;
-      members_.add(std::move(answer));
-    }
+    for (const Nodes& nodes : decycling_sets(whole_, stage_.work)) race_forest(nodes, effort);
+  }
+
+  /// Near a decycling set a few nodes halve the pairs, so it pays to break the trees a little finer
+  /// than the budget allows, and have annealing save the difference.
+  void race_forest(const Nodes& decycling, Effort effort) {
+    constexpr double saving = 0.002;  // about what annealing takes off BPD's answer
+    const Core forest(whole_.graph, 2, whole_.run, decycling);
+    const auto over_by = [&](double share) -> Start {
+      return [&, share](const Task& lane, const Answer& /*best*/, Effort part) {
+        const Nodes nodes = forest_within_budget(whole_, forest, budget_ * (1 + share)).nodes;
+        Answer answer = anneal_forest(lane, reduction_.inward(nodes), budget_, part);
+        answer.origin = Origin::forest;
+        return answer;
+      };
+    };
+    members_.race(strategy(), {over_by(0), over_by(saving)}, 2, effort);
   }
 
   Strategy strategy() {

@@ -108,7 +108,7 @@ class PairAnnealer {
     for (const auto& [v, gain] : found) {
       if (accepts(2 * energy(task_.costs(v), -gain))) parts_.evict(v);
     }
-    pace_.spend(pass_work(task_.graph));
+    pace_.spend(2 * pass_work(task_.graph));  // a depth-first search cannot prefetch
   }
 
   void try_restoring(NodeId v) {

@@ -49,7 +49,7 @@ inline double default_work(const Graph& graph, bool has_structure) {
   // Structure repays up to twice as much: not where a call should be over in a second, and less
   // where it takes long already.
   constexpr double small = 3e5;
-  constexpr double large = 2e6;
+  constexpr double large = 6e5;
   const double more = 1 + std::min({pass / small, 1.0, large / (pass + 1)});
   return std::min(most_passes * pass, more * scale * std::sqrt(pass) + passes_for_structure * pass);
 }

@@ -17,6 +17,12 @@
 
 namespace unknit::detail {
 
+/// The root of a label in a forest of labels, where a root is its own parent. It halves the path.
+inline NodeId root_of(Nodes& parents, NodeId label) {
+  while (parents[label] != label) label = parents[label] = parents[parents[label]];
+  return label;
+}
+
 class Components {
  public:
   static constexpr std::int32_t absent = std::numeric_limits<std::int32_t>::min();

@@ -9,6 +9,9 @@
 
 namespace unknit::detail {
 
+/// The pairs within a component, where its size may be an estimate or a difference.
+constexpr double pairs_in(double size) { return size * (size - 1) / 2; }
+
 /// What holds components down: a size that none may pass, or a price, which is the number of pairs
 /// that one unit of cost is worth. Dismantling has the first, and critical nodes the second.
 struct Restraint {
@@ -45,6 +48,7 @@ inline Answer with_pairs(const Task& task, Nodes nodes) {
 class Incumbent {
  public:
   Incumbent(const Task& task, Nodes first) : task_(task), best_{infinity, std::move(first)} {}
+  Incumbent(const Task& task, Answer first) : task_(task) { offer(std::move(first)); }
 
   const Answer& answer() const { return best_; }
   const Nodes& nodes() const { return best_.nodes; }

@@ -32,11 +32,10 @@ class PairSearch {
 
   Nodes search(double work, double seconds_to_close) {
     members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
-      const double end = task_.run.seconds() + effort.seconds;
       stage_ = effort;
       diversify();
       if (restarts) race(effort * race_share);
-      members_.evolve(strategy(), (restarts ? 1 - race_share : 1) * effort.work, end);
+      members_.evolve(strategy(), (restarts ? 1 - race_share : 1) * effort.work);
     });
     return reduction_.outward(members_.best().nodes);
   }
@@ -198,9 +197,8 @@ inline Nodes fewest_pairs_of_all(const Task& task, double budget, NodeId hops) {
 /// The paper's greedy method, for as long as a share of the effort lasts. Each of its steps may
 /// cost a pass, so on a large graph hubs take its place from the start.
 inline Nodes greedy_or_hubs(const Task& task, double budget, double work) {
-  constexpr double share = 0.1;  // its answer is seldom more than a fallback
-  constexpr double shrinking =
-      20;  // later steps search smaller components, at best so much smaller
+  constexpr double share = 0.1;     // its answer is seldom more than a fallback
+  constexpr double shrinking = 20;  // later steps search components up to so much smaller
   Nodes hubs = quick_hubs(task, budget);
   const double allowed = std::max(unnoticed_work, share * std::min(work, work_in_time(task)));
   const double steps = budget / task.costs.typical(hubs);
@@ -214,8 +212,7 @@ inline Nodes greedy_or_hubs(const Task& task, double budget, double work) {
 /// Offers CoreHD's broken forest, if the budget is enough for that. Returns whether the budget is
 /// so near a decycling set that a better one would matter.
 inline bool offer_forest(const Task& task, double budget, Incumbent& best) {
-  constexpr double far_more =
-      1.4;  // so much of the budget goes to trees that the set matters little
+  constexpr double far_more = 1.4;  // most then goes to trees, and the set matters little
   const Run::Subtask quiet(task.run);
   Core core(task.graph, 2, task.run);
   finish_core(task, core);

@@ -53,34 +53,31 @@ class HopSearch {
   HopSearch(const Task& task, double budget, NodeId hops)
       : task_(task), budget_(budget), hops_(hops), ball_(ball_work(task, hops)) {}
 
-  /// Improves `best` in place, so that it is valid whenever the work is abandoned. Its value is
-  /// infinite for as long as it is not known.
-  void search(Answer& best) const {
+  void search(Incumbent& best) const {
     Run& run = task_.run;
     const double work = default_work(task_.graph, false);
     const double in_time = usual_rate * run.seconds_left().value_or(infinity);
     const bool can_count = count_work() < std::max(in_time / 2, pass_work(task_.graph));
     const bool is_given = task_.start != nullptr;
-    if (can_count && is_given) best = with_count(task_, best.nodes);
+    if (can_count && is_given) best.offer(with_count(task_, best.nodes()));
     if (can_count || !is_given) {
       Nodes first = by_betweenness(std::min(10 * work, in_time / 2));
-      if (!is_given) best.nodes = first;
+      if (!is_given) best.replace(first);
       if (can_count) {
         run.phase("counting pairs");
-        Answer counted = with_count(task_, std::move(first));
-        if (counted.value <= best.value) best = std::move(counted);
+        best.offer(with_count(task_, std::move(first)));
       }
     }
 
     const Task task = can_count ? task_ : task_.as_step();
     const double stand_in =
         std::min(0x1p52, static_cast<double>(pairs_among(task.graph.num_nodes())));
-    Population members(task, {can_count ? best.value : stand_in, best.nodes});
+    Population members(task, {can_count ? best.answer().value : stand_in, best.nodes()});
     members.search(work, 0, [&](Effort effort, bool restarts) {
       stage(members, effort, restarts, can_count);
     });
-    best.nodes = members.best().nodes;
-    if (can_count) best.value = members.best().value;
+    best.replace(members.best().nodes);
+    if (can_count) best.offer(members.best());
   }
 
  private:
@@ -155,7 +152,6 @@ class HopSearch {
     constexpr double balls_a_node = 4000;  // in an attempt: some hundred swaps for each
     constexpr double most_attempts = 200;  // more would repeat each other
     constexpr double counts = 40;          // a restart needs one, which must be a small part
-    const double end = task_.run.seconds() + effort.seconds;
     const auto size = static_cast<double>(members.best().nodes.size());
     const bool can_restart = can_count && counts * count_work() < effort.work;
     const Strategy strategy{
@@ -180,7 +176,7 @@ class HopSearch {
     const double racing = strategy.attempt_work * static_cast<double>(starts.size()) / 2;
     if (restarts)
       members.race(strategy, starts, starts.size(), (effort * race_share).at_most(racing));
-    members.evolve(strategy, (restarts ? 1 - race_share : 1) * effort.work, end);
+    members.evolve(strategy, (restarts ? 1 - race_share : 1) * effort.work);
   }
 
   const Task& task_;
@@ -194,20 +190,21 @@ inline Nodes search_critical_within(const Task& task, double budget, NodeId hops
     return fewest_pairs_of_all(task, budget, hops);
   if (hops >= task.graph.num_nodes()) return search_critical(task, budget);
   if (budget == 0) return free_nodes(task);
-  Answer best;
+  Nodes first;
   if (task.start != nullptr) {
-    best.nodes = within_budget(task.costs, *task.start, budget);
-    spend_on_hubs(task, best.nodes, budget);
+    first = within_budget(task.costs, *task.start, budget);
+    spend_on_hubs(task, first, budget);
   } else {
-    best.nodes = quick_hubs(task, budget);
+    first = quick_hubs(task, budget);
   }
-  if (best.nodes.empty()) {  // no node with an edge is within the budget
+  if (first.empty()) {  // no node with an edge is within the budget
     task.run.prove();
     return {};
   }
+  Incumbent best(task, std::move(first));
   task.run.try_in_time([&] { HopSearch(task, budget, hops).search(best); });
-  if (best.value < infinity) task.run.settle(best.value);
-  return most_central_first(task.graph, std::move(best.nodes), task.run);
+  best.order_by_centrality();
+  return std::move(best).settle();
 }
 
 }  // namespace unknit::detail

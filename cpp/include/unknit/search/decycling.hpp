@@ -33,7 +33,6 @@ inline void decycling_stage(const Task& task, const Kernel& kernel, NodeId k, Po
   constexpr double hottest = 0.45;        // above this the forest melts
   constexpr double stalled = 0.98;        // of the first answer: annealing has gained little
   constexpr double in_case = 0.2;         // of the work, for BPD where annealing does gain
-  const double end = task.run.seconds() + effort.seconds;
   const auto at = [&](double temperature) -> Start {
     return [&, temperature](const Task& lane, const Answer& from, Effort share) {
       return CycleAnnealer(lane, kernel, k, from.nodes, share).anneal(temperature);
@@ -56,7 +55,7 @@ inline void decycling_stage(const Task& task, const Kernel& kernel, NodeId k, Po
     if (k == 2 && members.going() && decimate_within(task, core, share * effort.work))
       members.add(with_cost(task, core.removed(), after_bpd));
   }
-  members.evolve(strategy, (1 - race_share) * effort.work, end);
+  members.evolve(strategy, (1 - race_share) * effort.work);
 }
 
 inline Nodes search_decycling(const Task& task, NodeId k) {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <optional>
 #include <span>
 
 #include "unknit/methods/reverse_greedy.hpp"
@@ -50,9 +49,8 @@ class Dismantler {
   Nodes search(double work, double seconds_to_close) {
     members_.know_bound(dismantling_bound(whole_, max_size_));
     members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
-      const double end = task_.run.seconds() + effort.seconds;
       if (restarts) race(effort);
-      members_.evolve(strategy(), (restarts ? 1 - race_share : 1) * effort.work, end);
+      members_.evolve(strategy(), (restarts ? 1 - race_share : 1) * effort.work);
     });
     return reduction_.outward(members_.best().nodes);
   }
@@ -187,38 +185,35 @@ inline Nodes search_dismantling(const Task& task, NodeId max_size) {
   Run& run = task.run;
   run.phase("decycling");
   std::size_t decycling_size = 0;
-  Answer best = [&] {
+  Nodes first = [&] {
     Core core(task.graph, 2, run);
     core_hd(task, core);
     decycling_size = core.removed().size();
     const Run::OtherProblem unheard(run);
-    return with_cost(task, dismantle_from_forest(core, max_size, true, run, task.costs));
+    return dismantle_from_forest(core, max_size, true, run, task.costs);
   }();
   const bool tree_like =
-      is_tree_like(static_cast<double>(best.nodes.size()), static_cast<double>(decycling_size));
-  if (best.value == 0 || (decycling_size == 0 && task.costs.are_unit())) run.prove();
+      is_tree_like(static_cast<double>(first.size()), static_cast<double>(decycling_size));
+  Incumbent best(task, with_cost(task, std::move(first)));
+  if (decycling_size == 0 && task.costs.are_unit()) run.prove();
   const double seconds_to_close = run.seconds() / 2;
-  const auto offer = [&](Nodes nodes) {
-    Answer other = tightened(task, std::move(nodes), max_size);
-    if (other.value < best.value) best = std::move(other);
-    run.record_best(best.value);
-  };
-  run.record_best(best.value);
-  if (task.start != nullptr) offer(cut_down_to(task, *task.start, max_size));
+  if (task.start != nullptr)
+    best.offer(tightened(task, cut_down_to(task, *task.start, max_size), max_size));
 
   bool searched = false;
   run.try_in_time([&] {
     if (run.proven()) return;
-    if (!task.costs.are_unit()) offer(order_by_degree_for_cost(task));
+    if (!task.costs.are_unit())
+      best.offer(tightened(task, order_by_degree_for_cost(task), max_size));
     const double work = default_work(task.graph, has_structure(task));
     if (!can_search(task, work)) return;
-    best =
-        with_cost(task, Dismantler(task, max_size, best, tree_like).search(work, seconds_to_close));
+    best.replace(
+        Dismantler(task, max_size, best.answer(), tree_like).search(work, seconds_to_close));
     searched = true;
-    best = tightened(task, best.nodes, max_size);
+    best.offer(tightened(task, best.nodes(), max_size));
   });
-  return searched ? most_central_first(task.graph, std::move(best.nodes), run)
-                  : std::move(best.nodes);
+  if (searched) best.order_by_centrality();
+  return std::move(best).settle();
 }
 
 }  // namespace unknit::detail

@@ -7,7 +7,7 @@
 
 #include "unknit/methods/reverse_greedy.hpp"
 #include "unknit/search/reducing/locality.hpp"
-#include "unknit/search/reordering.hpp"
+#include "unknit/search/refining/reorder.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
 #include "unknit/search/starting/quick.hpp"
 
@@ -29,7 +29,6 @@ class Ranker {
 
   Answer search(double work, double seconds_to_close) {
     members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
-      const double end = task_.run.seconds() + effort.seconds;
       const double pass = pass_work(whole_.graph);
       // Lanes meet a few times, so that the better order spreads, but setting one up costs passes.
       const Strategy strategy{
@@ -37,7 +36,7 @@ class Ranker {
                             Effort share) { return improved(lane, breeding.parent, share); },
           .attempt_work = std::clamp(effort.work / 6, 100 * pass, 5000 * pass)};
       const double spent = restarts ? race(strategy, effort) : 0;
-      if (spent < 1) members_.evolve(strategy, (1 - spent) * effort.work, end);
+      if (spent < 1) members_.evolve(strategy, (1 - spent) * effort.work);
     });
     return members_.best();
   }
@@ -151,8 +150,7 @@ inline Nodes search_ranking(const Task& task) {
   run.try_in_time([&] {
     const double began = run.seconds();
     best.offer(with_robustness(task, best.nodes()));
-    const double seconds_to_close =
-        3 * (run.seconds() - began);  // to sort and measure the last order
+    const double seconds_to_close = 3 * (run.seconds() - began);  // to sort and measure an order
     if (run.proven()) return;
     if (!task.costs.are_unit()) best.offer(with_robustness(task, order_by_degree_for_cost(task)));
     const double work = default_work(task.graph, has_structure(task));

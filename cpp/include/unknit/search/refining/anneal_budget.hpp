@@ -30,8 +30,7 @@ inline constexpr double most_slack = 0.3;
 /// The better of a run's two sets once it is fitted to the budget, after exact swaps. Labels miss
 /// what a removal splits off, so those still gain a per cent or two. `effort` is the run's.
 inline Answer better_fit(const Task& task, const Annealed& annealed, double budget, Effort effort) {
-  constexpr double swapping_share =
-      0.15;  // around a giant each swap costs a pass, and gains little
+  constexpr double swapping_share = 0.15;  // around a giant, each swap costs a pass
   Answer best = annealed.best;
   task.run.try_in_time([&] {
     if (best.value < infinity) best = trimmed(task, best.nodes, budget);

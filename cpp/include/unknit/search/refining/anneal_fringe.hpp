@@ -79,13 +79,7 @@ class FringeAnnealer {
 
   bool in_fringe(NodeId v) const { return states_[v].label != no_node; }
   bool in_giant(NodeId v) const { return !in_fringe(v) && states_[v].around == 0; }
-  static double pairs_in(double size) { return size * (size - 1) / 2; }
   double pairs() const { return pairs_in(giant_) + fringe_pairs_; }
-
-  NodeId find(NodeId label) {
-    while (parents_[label] != label) label = parents_[label] = parents_[parents_[label]];
-    return label;
-  }
 
   bool try_entering(NodeId v, double allowed) {
     const double weight = task_.weights(v);
@@ -103,7 +97,7 @@ class FringeAnnealer {
     double size = weight;
     double joined = pairs_in(weight);
     for (const NodeId w : graph_.neighbors(v)) {
-      if (in_fringe(w)) labels_.push_back(find(states_[w].label));
+      if (in_fringe(w)) labels_.push_back(root_of(parents_, states_[w].label));
     }
     labels_ = distinct(std::move(labels_));
     for (const NodeId label : labels_) {
@@ -150,7 +144,7 @@ class FringeAnnealer {
       cost -= returns ? task_.costs(w) : 0;
       gained += returns ? task_.weights(w) : 0;
     }
-    double& size = sizes_[find(states_[v].label)];
+    double& size = sizes_[root_of(parents_, states_[v].label)];
     const double freed = pairs_in(size) - pairs_in(size - weight);
     const double pairs = pairs_in(giant_ + gained) - pairs_in(giant_) - freed;
     if (!(spring_.energy(removed_.cost(), cost, pairs) <= allowed)) return false;

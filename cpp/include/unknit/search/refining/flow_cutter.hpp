@@ -188,8 +188,7 @@ class FlowCutter {
   }
 
   bool pierce(unsigned t) {
-    constexpr double bulk =
-        0.25;  // of the flow still allowed: each search is as dear as many paths
+    constexpr double bulk = 0.25;  // of the flow still allowed: a search costs many paths
     Side& side = sides_[t];
     while (!side.cut.empty()) {
       const NodeId v = side.cut.top().second;

@@ -24,13 +24,6 @@ inline Cooling cooling_from(double temperature) {
   return {temperature, std::min(0.1, 0.7 * temperature)};
 }
 
-/// One pass over the separator's own rows.
-inline double separator_work(const Graph& graph, const Nodes& separator) {
-  double work = 0;
-  for (const NodeId v : separator) work += 1 + graph.degree(v);
-  return work;
-}
-
 /// Whether a separator is a set of walls between parts of about this size, with most of the graph
 /// far from it, as on roads and meshes.
 inline bool is_thin(const Graph& graph, const Nodes& separator, Weight size) {
@@ -55,10 +48,8 @@ inline std::vector<Nodes> independent_groups(Separation& separation, std::size_t
     task.run.check();
     around.clear();
     for (const NodeId w : task.graph.neighbors(v)) {
-      NodeId part = separation.part(w);
-      if (part == Separation::removed) continue;
-      while (leaders[part] != part) part = leaders[part] = leaders[leaders[part]];
-      around.push_back(part);
+      const NodeId part = separation.part(w);
+      if (part != Separation::removed) around.push_back(root_of(leaders, part));
     }
     return around = distinct(std::move(around));
   };

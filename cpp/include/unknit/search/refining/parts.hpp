@@ -48,7 +48,7 @@ class Parts {
   /// and is not worth keeping apart.
   Effect plan(NodeId v, Restraint restraint, Random& random) {
     double size = weights_(v);
-    Effect effect{size <= restraint.max_size ? -task_.costs(v) : infinity, size * (size - 1) / 2};
+    Effect effect{size <= restraint.max_size ? -task_.costs(v) : infinity, pairs_in(size)};
     for (Side& side : sides(v, random)) {
       const double freed = pairs_freed(side.size, side.weight);
       const double joined = size * side.size;

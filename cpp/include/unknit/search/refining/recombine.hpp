@@ -87,8 +87,7 @@ inline Answer cheaper_of_both(const Task& task, const Answer& best, const Answer
 /// A knapsack over the regions. Costs are rounded up to steps, which is exact for unit costs.
 inline Answer fewer_pairs_of_both(const Task& task, const Answer& best, const Answer& other,
                                   double budget) {
-  constexpr int reach =
-      64;  // how far, in steps, the running cost may stray from the first answer's
+  constexpr int reach = 64;  // the steps by which the running cost may stray from the first's
   constexpr int width = 2 * reach + 1;
   Regions regions(task, best.nodes, other.nodes);
   if (regions.changes().size() < 2) return {};

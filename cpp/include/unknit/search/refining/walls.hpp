@@ -69,7 +69,6 @@ inline std::optional<Nodes> best_cut(const Task& task, const Band& band,
                                      std::span<const std::int32_t> positions, const Terms& terms,
                                      double pairs, double to_beat, double unit, std::size_t& work) {
   const double cost = band.costs.total(band.removed);
-  const auto pairs_in = [](double weight) { return weight * (weight - 1) / 2; };
   const double total = std::accumulate(band.weights.begin(), band.weights.end(), 0.0);
   const double balanced = (2 * pairs_in((total - cost / unit) / 2) - pairs) / terms.price;
   FlowCutter cutter(task, positions, terminals[0], terminals[1], unit);
@@ -92,10 +91,11 @@ inline constexpr double narrowest_band = 4;
 /// The work of making a band and of judging a change to it, in passes over it.
 inline constexpr double band_passes = 8;
 
-/// The width of the bands for which a sweep takes about this work. Longer paths need more rounds of
-/// augmenting, and as measured the passes grow with the square root of the width.
-inline double affordable_width(double work, double separator_work) {
-  const double sweeps = work / (separator_work + 1);  // at a width of 1, in one pass
+/// The width of the bands for which a sweep over a separator of this `size` takes about this work.
+/// Longer paths need more rounds of augmenting, and as measured the passes grow with the square
+/// root of the width.
+inline double affordable_width(double work, double size) {
+  const double sweeps = work / (size + 1);  // at a width of 1, in one pass
   double width = narrowest_band;
   for (int i = 0; i < 8; ++i)
     width = std::max(narrowest_band, sweeps / (band_passes + 2 * std::sqrt(width)));
@@ -107,8 +107,7 @@ inline Change moved_wall(Separation& separation, const Wall& wall, const Terms& 
                          std::size_t& work) {
   constexpr double most_of_a_part = 0.55;  // what is left must anchor the part
   const Task& whole = separation.task();
-  double size = 0;
-  for (const NodeId v : wall.nodes) size += 1 + whole.graph.degree(v);
+  const double size = separator_work(whole.graph, wall.nodes);
   const std::array loads{separation.load(wall.parts[0]), separation.load(wall.parts[1])};
   Band band = separation.band(wall.nodes, width * size, most_of_a_part, std::ranges::min(loads));
   work += static_cast<std::size_t>(band_passes * pass_work(band.graph));

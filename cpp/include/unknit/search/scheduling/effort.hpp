@@ -16,6 +16,13 @@ inline double pass_work(const Graph& graph) {
   return graph.num_nodes() + 2.0 * static_cast<double>(graph.num_edges());
 }
 
+/// One pass over the separator's own rows.
+inline double separator_work(const Graph& graph, const Nodes& separator) {
+  double work = 0;
+  for (const NodeId v : separator) work += 1 + graph.degree(v);
+  return work;
+}
+
 /// Fewer passes than this cannot repay setting a search up.
 inline constexpr double least_passes = 10;
 

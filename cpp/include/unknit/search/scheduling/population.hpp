@@ -101,6 +101,7 @@ class Population {
       if (work < least && run.seconds_left()) effort.work = usual_rate * effort.seconds;
       for (double most = 0; going() && effort.seconds > shortest && effort.work >= least;) {
         const double began = run.seconds();
+        stage_ends_ = began + effort.seconds;
         stage(effort, effort.work > most);
         if (!run.seconds_left()) break;
         most = std::max(most, effort.work);
@@ -128,18 +129,18 @@ class Population {
     }
   }
 
-  /// Spends `work` on improving the members, or else the time until the run's clock reads `end`.
-  void evolve(const Strategy& strategy, double work, double end) {
+  /// Spends `work` on improving the members, or else the rest of the stage's time.
+  void evolve(const Strategy& strategy, double work) {
     constexpr double least_attempt = 1e4;  // a round costs this much, however small the instance
     const std::size_t lanes = strategy.is_parallel ? 1 : lanes_;
     const double rounds =
         std::max(1.0, std::round(work / std::max(strategy.attempt_work, least_attempt)));
-    Pace pace({work, end - task_.run.seconds()}, task_.run);
+    Pace pace({work, stage_ends_ - task_.run.seconds()}, task_.run);
     for (auto left = static_cast<std::size_t>(rounds); left > 0 && going() && pace.going();
          --left) {
       // Attempts that are late become fewer, not shorter.
       const double still = std::max(1.0, std::round(rounds * (1 - pace.fraction())));
-      Effort each{work / rounds, (end - task_.run.seconds()) / still};
+      Effort each{work / rounds, (stage_ends_ - task_.run.seconds()) / still};
       if (strategy.is_parallel) each.work *= static_cast<double>(lanes_);
       task_.run.record_fraction(pace.fraction());
       breed(strategy, lanes, each, still == 1 ? 0 : 1 - pace.fraction());
@@ -234,6 +235,7 @@ class Population {
   const Task& task_;
   Random random_;
   double lower_bound_ = 0;
+  double stage_ends_ = infinity;  // on the run's clock
   std::size_t lanes_ = 2;
   std::size_t capacity_ = 8;  // few enough that each has several turns
   double niche_ = 0;

@@ -83,7 +83,7 @@ class BudgetStarts {
   const Nodes* promising_set(double pairs) const {
     constexpr double saving = 0.04;  // what a long run takes off a short one
     const Nodes* best = nullptr;
-    for (const Front::Cut& cut : dismantled_.cuts()) {
+    for (const Front::Cut& cut : dismantled_.read()) {
       if (cut.cost * (1 - saving) > budget_ || cut.pairs >= pairs) continue;
       pairs = cut.pairs;
       best = &cut.nodes;
@@ -99,7 +99,7 @@ class BudgetStarts {
     const Answer apart = refined(lane.as_step(), nodes, size, temperature, effort * 0.5);
     Answer plain = with_pairs(lane, apart.nodes);
     sizes_.note(size, apart.value);
-    dismantled_.note({apart.value, plain.value, apart.nodes});
+    dismantled_.write({apart.value, plain.value, apart.nodes});
     Answer annealed = brought_down(lane, apart.nodes, budget_, effort * 0.5);
     const bool is_better =
         lane.costs.spent(plain.nodes).is_within(budget_) && plain.value < annealed.value;
@@ -126,7 +126,7 @@ class BudgetStarts {
   ScaleFinder prices_;
   ScaleFinder sizes_;
   BudgetWalls walls_;
-  Front dismantled_;
+  Notes<Front::Cut> dismantled_{Front::remembered};
   Weight least_size_;
   Weight total_size_;
 };

@@ -51,6 +51,8 @@ enum class WallStep { cut_afresh, combine, refine };
 
 class Front {
  public:
+  static constexpr std::size_t remembered = 12;  // more make the overlay as hard as the graph
+
   struct Cut {
     double cost;
     double pairs;
@@ -118,7 +120,7 @@ class Front {
   }
 
   Notes<double> overlay_ratios_{2};
-  Notes<Cut> cuts_{12};  // more would make the overlay as hard as the graph
+  Notes<Cut> cuts_{remembered};
 };
 
 }  // namespace unknit::detail

@@ -146,6 +146,29 @@ TEST(the_engine_cuts_edges_as_nodes_of_no_weight) {
   CHECK(answer.value == 4 && naive_heaviest(task, answer.nodes) == 12);
 }
 
+TEST(regrowth_forms_the_smallest_component_at_every_step) {
+  Run run;
+  Random random(1);
+  for (const Graph& graph : sample_graphs(400)) {
+    const std::vector<Weight> weights = random_weights(graph, random, 0);
+    const Task task{graph, run, 0, unit_costs, {weights}};
+    Nodes waiting = all_nodes(graph);
+    random.shuffle(waiting);
+    waiting.resize(waiting.size() * 4 / 5);
+    const Nodes preferred = waiting;
+    Components components = task.without(preferred);
+    Components naive = components;
+    Regrowth regrowth(components, preferred, run);
+    while (!waiting.empty()) {
+      const auto next =
+          std::ranges::min_element(waiting, {}, [&](NodeId v) { return naive.size_with(v); });
+      CHECK(regrowth.restore_next() == *next);
+      naive.restore(*next);
+      waiting.erase(next);
+    }
+  }
+}
+
 TEST(locality_tells_communities_from_chance) {
   Run run;
   const Graph random = generate::erdos_renyi(20'000, 6);

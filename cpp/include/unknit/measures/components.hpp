@@ -118,9 +118,7 @@ class Components {
         if (!contains(v)) removed.push_back(v);
       }
       for (std::size_t i = 0; i < removed.size(); ++i) {
-        if (i + stage < removed.size()) {
-          for (const NodeId w : first_neighbors(*graph_, removed[i + stage])) prefetch(&slots_[w]);
-        }
+        if (i + stage < removed.size()) prefetch_neighbors(removed[i + stage]);
         const NodeId v = removed[i];
         bits[v / 64] |= std::uint64_t{first_pieces_exceed(v, max_size)} << v % 64;
       }
@@ -154,8 +152,16 @@ class Components {
     constexpr std::size_t stage = 4;
     prefetch_rows(*graph_, nodes, i, 2 * stage);
     if (i + 2 * stage >= nodes.size()) return;
-    for (const NodeId w : first_neighbors(*graph_, nodes[i + 2 * stage])) prefetch(&slots_[w]);
-    for (const NodeId w : first_neighbors(*graph_, nodes[i + stage])) prefetch_parent(w);
+    prefetch_neighbors(nodes[i + 2 * stage]);
+    prefetch_their_parents(nodes[i + stage]);
+  }
+
+  void prefetch_neighbors(NodeId v) const {
+    for (const NodeId w : first_neighbors(*graph_, v)) prefetch(&slots_[w]);
+  }
+
+  void prefetch_their_parents(NodeId v) const {
+    for (const NodeId w : first_neighbors(*graph_, v)) prefetch_parent(w);
   }
 
  private:

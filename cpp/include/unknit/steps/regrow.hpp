@@ -1,23 +1,23 @@
-// Restores nodes one by one, always the one that keeps the largest component smallest, and among
-// those the first in a given preference. This is the engine of reverse greedy.
+// Restores nodes one by one, always the one that forms the smallest component, and among those the
+// first in a given preference. From an empty graph that keeps the largest component smallest, so
+// this is the engine of reverse greedy.
 //
-// A node's anchor is the largest component next to it, and the size that it would form is the
-// anchor's size plus an extra. Nodes with one anchor and one extra wait as a group, so a growing
-// component makes a few groups stale, not each node around it. A filed size is never above the true
-// one: an extra falls only when the anchor swallows a smaller component, and the nodes around that
-// one are filed again. As a node's component at least doubles each time, this costs M log N in all.
+// The size that a node would form never falls, so nodes wait under the size last seen and are
+// measured again when their turn comes. Beside a giant component that would be at nearly every
+// step. There a node waits with its anchor, the largest component next to it, under the extra that
+// it would add. An extra falls only when the anchor swallows a smaller component, and the nodes
+// around that one are filed again. As a node's component at least doubles each time, this costs M
+// log N.
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
+#include <cstddef>
 #include <span>
-#include <tuple>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
 #include "unknit/measures/components.hpp"
-#include "unknit/support/heap.hpp"
+#include "unknit/support/rising_queue.hpp"
 
 namespace unknit::detail {
 
@@ -26,22 +26,21 @@ class Regrowth {
   /// `preferred` lists the removed nodes that are to be restored.
   Regrowth(Components& components, std::span<const NodeId> preferred, Run& run)
       : components_(components),
+        graph_(components.graph()),
         preferred_(preferred),
         run_(run),
-        n_(components.graph().num_nodes()),
-        states_(std::size_t{n_} + 1) {
-    for (NodeId v = 0; v <= n_; ++v) states_[v].anchor_here = states_[v].next_member = v;
-    for (NodeId v = 0; v < n_; ++v) {
+        states_(graph_.num_nodes()),
+        by_size_(max_nodes),
+        by_anchor_(graph_.num_nodes()) {
+    for (NodeId v = 0; v < states_.size(); ++v) states_[v] = {.next_member = v};
+    for (NodeId v = 0; v < states_.size(); ++v) {
       if (now_and_then(v)) run.check();
-      if (!components.contains(v)) continue;
-      const NodeId root = components.find(v);
-      states_[root].anchor_size = components.size(root);
-      std::swap(states_[v].next_member, states_[root].next_member);
+      if (components.contains(v))
+        std::swap(states_[v].next_member, states_[components.find(v)].next_member);
     }
     for (NodeId rank = 0; rank < preferred.size(); ++rank) {
-      run.check();
       states_[preferred[rank]].rank = rank;
-      file(preferred[rank], true_key(preferred[rank]));
+      by_size_.push(ranked(0, rank));
     }
   }
 
@@ -49,141 +48,169 @@ class Regrowth {
   NodeId restore_next() {
     while (true) {
       run_.check();
-      const NodeId largest = components_.largest();
-      for (; !waiting_.empty() && waiting_.top().size <= largest; waiting_.pop()) {
-        Entry entry = waiting_.top();
-        entry.size = 0;
-        harmless_.push(entry);
+      const Ranked entry = take_least();
+      if (entry == unranked) continue;
+      const NodeId v = preferred_[rank_of(entry)];
+      const Prospect prospect = measure(v);
+      if (prospect.size == size_of(entry)) {
+        restore(v, prospect);
+        return v;
       }
-      auto& queue = harmless_.empty() ? waiting_ : harmless_;
-      const Entry entry = queue.top();
-      queue.pop();
-      const auto group = groups_.find(entry.key);
-      if (group == groups_.end() || group->second.version != entry.version) continue;
-
-      auto& ranks = group->second.ranks;
-      while (!ranks.empty() && states_[preferred_[ranks.top()]].key != entry.key) ranks.pop();
-      const bool current =
-          !ranks.empty() && ranks.top() == entry.rank && cost(entry.key) == entry.size;
-      if (current) ranks.pop();
-      if (ranks.empty()) {
-        groups_.erase(group);
-      } else {
-        announce(entry.key, group->second);
-      }
-      if (!current) continue;
-
-      const NodeId v = preferred_[entry.rank];
-      if (const Key key = true_key(v); cost(key) != entry.size) {
-        file(v, key);
-        continue;
-      }
-      restore(v);
-      return v;
+      file(v, rank_of(entry), prospect);
     }
   }
+
+  /// About how many edges it has looked at, with the queues' work counted as such.
+  std::size_t work() const { return work_; }
 
  private:
-  using Key = std::uint64_t;  // the anchor, then the extra; anchor N is none, and has size 0
-  static constexpr Key unfiled = ~Key{0};
-
   struct State {
-    Key key = unfiled;
+    NodeId next_member;       // each component is a ring
+    NodeId anchor = no_node;  // that a removed node waits with, or that a root's component is
     NodeId rank = 0;
-    NodeId next_member = 0;  // each component is a ring
-    NodeId anchor_here = 0;  // of a root: its component's anchor, which outlives changes of root
-    NodeId anchor_size = 0;  // of an anchor: frozen once it is swallowed
+    Weight extra = 0;
     NodeId last_swallowed = no_node;
   };
-  struct Group {
-    MinQueue<NodeId> ranks;
-    std::uint64_t version = 0;
+  struct Anchor {
+    Weight size;
+    MinQueue<Ranked> waiting = {};  // by extra; some have been filed again since
   };
-  struct Entry {
-    NodeId size;  // 0 if it leaves the largest component as it is
-    NodeId rank;
-    std::uint64_t version;
-    Key key;
-    auto operator<=>(const Entry&) const = default;
+  struct Prospect {
+    Weight size;
+    Components::Piece largest;
+    std::span<const Components::Piece> pieces;
   };
 
-  static Key key_of(NodeId anchor, NodeId extra) { return Key{anchor} << 32 | extra; }
-  static NodeId anchor_of(Key key) { return static_cast<NodeId>(key >> 32); }
-  static NodeId extra_of(Key key) { return static_cast<NodeId>(key); }
-
-  NodeId cost(Key key) const {
-    const NodeId size = states_[anchor_of(key)].anchor_size + extra_of(key);
-    return size <= components_.largest() ? 0 : size;
-  }
-
-  /// Leaves the components next to v in `pieces_`.
-  Key true_key(NodeId v) {
-    pieces_ = components_.adjacent(v);
-    Components::Piece top{n_, 0};
-    Weight total = components_.weight(v);
-    for (const auto& piece : pieces_) {
-      total += piece.size;
-      if (top.root == n_ || piece.size > top.size) top = piece;
+  /// Takes the least entry of all, or gives `unranked` if that was out of date.
+  Ranked take_least() {
+    const Ranked anchored = by_anchor_.empty() ? unranked : ~by_anchor_.key(by_anchor_.top());
+    if (const Ranked plain = by_size_.top(anchored); plain < anchored) {
+      by_size_.pop();
+      prefetch_ahead();
+      return plain;
     }
-    anchor_ = states_[top.root].anchor_here;
-    return key_of(anchor_, total - top.size);
+    const NodeId id = by_anchor_.top();
+    const Ranked entry = anchors_[id].waiting.top();
+    anchors_[id].waiting.pop();
+    announce(id);
+    work_ += 10;
+    return claim(id, entry) ? anchored : unranked;
   }
 
-  void file(NodeId v, Key key) {
-    states_[v].key = key;
-    Group& group = groups_[key];
-    group.ranks.push(states_[v].rank);
-    if (group.ranks.top() == states_[v].rank) announce(key, group);
+  void prefetch_ahead() const {
+    constexpr std::size_t stage = 4;
+    if (by_size_.ahead(5 * stage) == unranked) return;
+    const auto node = [&](std::size_t i) { return preferred_[rank_of(by_size_.ahead(i * stage))]; };
+    prefetch(&preferred_[rank_of(by_size_.ahead(5 * stage))]);
+    prefetch(&graph_.offsets()[node(4)]);
+    prefetch(graph_.neighbors(node(3)).data());
+    components_.prefetch_neighbors(node(2));
+    components_.prefetch_their_parents(node(1));
   }
 
-  void announce(Key key, Group& group) {
-    const Entry entry{cost(key), group.ranks.top(), group.version = ++versions_, key};
-    (entry.size == 0 ? harmless_ : waiting_).push(entry);
+  /// Whether the entry is its node's present one. The node then waits no longer.
+  bool claim(NodeId id, Ranked entry) {
+    const NodeId v = preferred_[rank_of(entry)];
+    State& state = states_[v];
+    if (components_.contains(v) || state.anchor != id || state.extra != size_of(entry))
+      return false;
+    state.anchor = no_node;
+    return true;
   }
 
-  /// Follows `true_key(v)`.
-  void restore(NodeId v) {
-    const NodeId anchor = anchor_ == n_ ? v : anchor_;
-    states_[v].key = unfiled;
+  Prospect measure(NodeId v) {
+    work_ += 4 + graph_.degree(v);
+    Prospect prospect{components_.weight(v), {no_node, 0}, components_.adjacent(v)};
+    for (const auto& piece : prospect.pieces) {
+      prospect.size += piece.size;
+      if (piece.size > prospect.largest.size) prospect.largest = piece;
+    }
+    return prospect;
+  }
+
+  void file(NodeId v, NodeId rank, const Prospect& prospect) {
+    constexpr Weight dwarfs = 4;         // times the extra: with less, a few measurings are cheaper
+    constexpr Weight least_anchor = 32;  // smaller ones are many, and have few nodes waiting
+    const auto [root, size] = prospect.largest;
+    const Weight extra = prospect.size - size;
+    if (size < least_anchor || size / dwarfs < extra)
+      return by_size_.push(ranked(prospect.size, rank));
+    NodeId& id = states_[root].anchor;
+    if (id == no_node) {
+      id = static_cast<NodeId>(anchors_.size());
+      anchors_.push_back({size});
+    }
+    states_[v].last_swallowed = no_node;
+    wait_with(id, states_[v], extra);
+    announce(id);
+  }
+
+  void wait_with(NodeId id, State& state, Weight extra) {
+    state.anchor = id;
+    state.extra = extra;
+    anchors_[id].waiting.push(ranked(extra, state.rank));
+    work_ += 4;
+  }
+
+  void announce(NodeId id) {
+    const Anchor& anchor = anchors_[id];
+    if (anchor.waiting.empty()) return by_anchor_.erase(id);
+    by_anchor_.set(id, ~(anchor.waiting.top() + ranked(anchor.size, 0)));
+  }
+
+  void restore(NodeId v, const Prospect& prospect) {
+    const NodeId kept = prospect.largest.root;
+    const NodeId id = kept == no_node ? no_node : states_[kept].anchor;
     const NodeId root = components_.restore(v);
-    states_[anchor].anchor_size = components_.size(root);
-    for (const auto& piece : pieces_) {
-      if (states_[piece.root].anchor_here != anchor) refile_around(piece, anchor);
+    for (const auto& piece : prospect.pieces) {
+      if (piece.root != kept && id != no_node) refile_around(piece, id);
+      if (piece.root != kept) dissolve(states_[piece.root].anchor, prospect.size);
       std::swap(states_[v].next_member, states_[piece.root].next_member);
     }
-    states_[root].anchor_here = anchor;
+    work_ += 4 + graph_.degree(v);
+    states_[root].anchor = id;
+    if (id == no_node) return;
+    anchors_[id].size = prospect.size;
+    announce(id);
   }
 
-  void refile_around(Components::Piece swallowed, NodeId anchor) {
-    const NodeId name = states_[swallowed.root].anchor_here;
+  /// Those that waited with a swallowed anchor will form at least this size.
+  void dissolve(NodeId id, Weight size) {
+    if (id == no_node) return;
+    for (auto waiting = std::exchange(anchors_[id].waiting, {}); !waiting.empty(); waiting.pop()) {
+      run_.check();
+      if (claim(id, waiting.top())) by_size_.push(ranked(size, rank_of(waiting.top())));
+    }
+    announce(id);
+  }
+
+  void refile_around(Components::Piece swallowed, NodeId id) {
     NodeId member = swallowed.root;
-    for (NodeId i = 0; i == 0 || member != swallowed.root;
-         ++i, member = states_[member].next_member) {
-      if (now_and_then(i)) run_.check();
-      for (const NodeId w : components_.graph().neighbors(member)) {
+    do {
+      run_.check();
+      work_ += 2 + graph_.degree(member);
+      for (const NodeId w : graph_.neighbors(member)) {
         if (components_.contains(w)) continue;
         State& state = states_[w];
-        const NodeId extra = extra_of(state.key);
         const Weight own = components_.weight(w);
-        if (anchor_of(state.key) != anchor || extra <= own || state.last_swallowed == name)
+        if (state.anchor != id || state.extra <= own || state.last_swallowed == swallowed.root)
           continue;
-        state.last_swallowed = name;
-        file(w, key_of(anchor, extra - std::min(extra - own, swallowed.size)));
+        state.last_swallowed = swallowed.root;
+        wait_with(id, state, state.extra - std::min(state.extra - own, swallowed.size));
       }
-    }
+      member = states_[member].next_member;
+    } while (member != swallowed.root);
   }
 
   Components& components_;
+  const Graph& graph_;
   std::span<const NodeId> preferred_;
   Run& run_;
-  NodeId n_;
   Buffer<State> states_;
-  std::unordered_map<Key, Group> groups_;
-  MinQueue<Entry> harmless_;
-  MinQueue<Entry> waiting_;
-  std::uint64_t versions_ = 0;
-  std::span<const Components::Piece> pieces_;
-  NodeId anchor_ = 0;
+  RisingQueue by_size_;
+  std::vector<Anchor> anchors_;
+  NodeHeap<Ranked> by_anchor_;  // the complement of each anchor's least entry, with its size added
+  std::size_t work_ = 0;
 };
 
 /// Restores `preferred`, and returns the reverse of the order taken: an order of removal. Out of

@@ -7,22 +7,15 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <span>
 #include <vector>
 
 #include "unknit/graph/costs.hpp"
 #include "unknit/measures/components.hpp"
+#include "unknit/support/rising_queue.hpp"
 
 namespace unknit::detail {
-
-/// A rising function of the size, made of its exponent and its six leading bits.
-constexpr std::size_t size_class(NodeId size) {
-  constexpr unsigned exact_bits = 6;
-  const auto dropped = static_cast<unsigned>(std::bit_width(size >> exact_bits));
-  return (std::size_t{dropped} << (exact_bits - 1)) + (size >> dropped);
-}
 
 /// `removed` backwards, less, on a graph beyond the caches, the many that plainly cannot return.
 inline Nodes worth_a_look(const Components& components, std::span<const NodeId> removed,

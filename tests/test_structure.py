@@ -48,6 +48,12 @@ def test_every_problem_finds_the_gates(kind):
     assert unknit.rank(graph).objective <= planted.robustness
 
 
+@pytest.mark.parametrize("blocks", [1.4, 1.9, 2.85, 4.7])
+def test_room_to_spare_does_not_hide_the_gates(blocks):
+    graph, _ = gated([2000] * 10, 400, degree=4)
+    assert unknit.dismantle(graph, int(2000 * blocks)).objective <= 400
+
+
 def test_two_grids_are_parted_at_their_bridges():
     g = nx.disjoint_union(nx.grid_2d_graph(50, 50), nx.grid_2d_graph(50, 50))
     g.add_edges_from((49 + 50 * row, 2500 + 50 * row) for row in (3, 20, 44))

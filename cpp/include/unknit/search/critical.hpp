@@ -148,7 +148,7 @@ class PairSearch {
       if (const Nodes* walls = starts_.walls().most_promising(to_beat))
         return starts_.walls().refine(lane, *walls, share);
       if (const Nodes* set = starts_.promising_set(to_beat))
-        return starts_.from_dismantling(lane, *set, lane.without(*set).largest(), share);
+        return starts_.from_promising_set(lane, *set, share);
     }
     if (starts_.has_walls(parent) && (is_hurried() || random.below(2) == 0))
       return with_walls_improved(lane, breeding, random, share);
@@ -246,7 +246,10 @@ inline Nodes search_critical(const Task& task, double budget) {
   run.try_in_time([&] {
     const double began = run.seconds();
     best.offer(with_pairs(task, best.nodes()));
-    const double seconds_to_close = 4 * (run.seconds() - began);  // to order and count the answer
+    // To fit the last attempt to the budget, and then to order and count the answer.
+    const double count = run.seconds() - began;
+    const double seconds_to_close =
+        std::clamp(run.seconds_left().value_or(0) / 50, 4 * count, 20 * count);
     if (run.proven()) return;
     const bool tree_like = offer_forest(task, budget, best);
     const double work = default_work(task.graph, has_structure(task));

@@ -50,15 +50,16 @@ class Ranker {
     const double rounds =
         race_share * effort.work / (passes_a_dissection * pass_work(whole_.graph));
     const Start from_best = [this](const Task& lane, const Answer& best, Effort share) {
-      return dissected(lane, best.nodes, share);
+      return dissected(lane, best.nodes, true, share);
     };
     const Start from_hubs = [this](const Task& lane, const Answer& /*best*/, Effort share) {
-      return dissected(lane, order_by_degree_for_cost(lane), share);
+      return dissected(lane, order_by_degree_for_cost(lane), false, share);
     };
-    if (rounds < 0.25) {  // one dissection takes all, and its branches share the threads
+    if (rounds < 1) {  // one dissection has the work of both lanes, and its tries share the threads
+      const double share = std::min(race_share / rounds, 1.0);
       const Effort all{2 * effort.work, effort.seconds};
-      members_.race(strategy, {from_best}, 1, all);
-      return 1;
+      members_.race(strategy, {from_best}, 1, all * share);
+      return share;
     }
     const auto attempts = 2 * static_cast<std::size_t>(std::clamp(rounds, 1.0, most_rounds));
     members_.race(strategy, {std::exchange(has_raced_, true) ? from_hubs : from_best, from_hubs},
@@ -66,10 +67,11 @@ class Ranker {
     return race_share;
   }
 
-  Answer dissected(const Task& lane, const Nodes& order, Effort effort) const {
+  Answer dissected(const Task& lane, const Nodes& order, bool seeks_walls, Effort effort) const {
     const Task task = reduction_.task(lane.run, lane.seed);
     Nesting nesting(task, reduction_.inward(order));
-    lane.run.try_in_time([&] { Dissector(task, nesting, &hierarchy_, effort).dissect(); });
+    lane.run.try_in_time(
+        [&] { Dissector(task, nesting, &hierarchy_, effort).dissect(seeks_walls); });
     return finished(nesting);
   }
 

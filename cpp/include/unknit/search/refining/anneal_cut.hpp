@@ -51,7 +51,8 @@ class CutAnnealer {
     grain_ = std::max(std::min(total / count, lesser / least_grains), 1.0);
     // The nodes that cover the cut will not count towards any part. They are some two for each unit
     // of its weight, but a coarse cut is no guide beyond a tenth.
-    room_ = restraint.max_size * (1 + std::min(2 * cut_ / (total + 1), 0.1));
+    room_ =
+        restraint.max_size * (1 + (restraint.gives ? std::min(2 * cut_ / (total + 1), 0.1) : 0));
   }
 
   /// The work of looking at the whole boundary once.
@@ -88,8 +89,8 @@ class CutAnnealer {
     constexpr double stiffness = 0.35;  // one node too many costs about what heat can pay
     const double over = std::max(load - room_, 0.0);
     // At worst, each unit too many is removed at the cost of a node.
-    const double spring = over * std::min(stiffness * scale_ * over / (grain_ * grain_), 1.0);
-    return restraint_.energy(spring, load * load / 2);
+    const double slope = restraint_.gives ? stiffness * scale_ * over / (grain_ * grain_) : 1;
+    return restraint_.energy(over * std::min(slope, 1.0), load * load / 2);
   }
 
   void list(NodeId v) {

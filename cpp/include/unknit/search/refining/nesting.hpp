@@ -9,6 +9,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <span>
@@ -91,45 +92,82 @@ struct Reordering {
   Nodes sizes = {};
 };
 
-/// Restores `nodes` in the best of several orders, notes their sizes and returns their area.
-/// Regrowth is the best of them on random graphs, but far the dearest.
+/// Restores `nodes` in their own order or by regrowth, or with unequal costs by reinsertion if that
+/// is better still. Notes their sizes and returns their area.
 inline double restore_best(const Task& task, Components& components, const Nodes& nodes,
-                           Nodes& sizes, bool regrows, Pace& pace) {
-  std::vector<Nodes> orders{nodes};
+                           Nodes& sizes, Pace& pace) {
+  const Nodes preferred(nodes.rbegin(), nodes.rend());
+  const double pass = separator_work(task.graph, nodes);
   Components trial = components;
-  const Nodes restored = reinsert(trial, nodes, max_nodes, task.run, task.costs);
-  task.run.check();
-  if (restored.size() == nodes.size()) orders.emplace_back(restored.rbegin(), restored.rend());
-  if (regrows) {
+  Nodes trial_sizes = sizes;
+  double least = note_sizes(task, trial, nodes, sizes);
+  const auto consider = [&](double area) {
+    if (area >= least) return;
+    least = area;
+    for (const NodeId v : nodes) sizes[v] = trial_sizes[v];
+  };
+  if (!task.costs.are_equal()) {
     trial = components;
-    orders.push_back(regrow(trial, Nodes(nodes.rbegin(), nodes.rend()), task.run));
-  }
-  for (const NodeId v : nodes) pace.spend((regrows ? 12U : 4U) * (5 + task.graph.degree(v)));
-  pace.spend(task.graph.num_nodes());
-  std::pair<double, std::size_t> best(infinity, 0);
-  for (std::size_t i = 0; i < orders.size(); ++i) {
+    const Nodes restored = reinsert(trial, nodes, max_nodes, task.run, task.costs);
+    task.run.check();
     trial = components;
-    best = std::min(best, {note_sizes(task, trial, orders[i], sizes), i});
+    if (restored.size() == nodes.size())
+      consider(note_sizes(task, trial, Nodes(restored.rbegin(), restored.rend()), trial_sizes));
+    pace.spend(6 * pass);
   }
-  return note_sizes(task, components, orders[best.second], sizes);
+  Regrowth regrowth(components, preferred, task.run);
+  double area = 0;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const NodeId v = regrowth.restore_next();
+    area += task.costs(v) * (trial_sizes[v] = components.size(components.find(v)));
+  }
+  consider(area);
+  pace.spend(pass + task.graph.num_nodes() + static_cast<double>(regrowth.work()));
+  return least;
 }
 
-/// The branch with the pivot first. `work` is what the pivot cost, and sets the care taken here.
-inline Reordering around_pivot(const Task& task, const Branch& branch, const Nodes& pivot,
-                               double work, Pace& pace) {
-  constexpr double regrowth_passes = 30;  // about what regrowing every node costs
-  const bool regrows = work > regrowth_passes * pass_work(task.graph);
-  std::vector<bool> in_pivot(task.graph.num_nodes());
-  for (const NodeId v : pivot) in_pivot[v] = true;
-  Nodes upper;
-  Nodes lower;
-  for (const NodeId v : branch.order) (in_pivot[v] ? upper : lower).push_back(v);
-  Components components = task.without(branch.order);
-  Reordering result{0, branch.sizes};
-  result.area = restore_best(task, components, lower, result.sizes, regrows, pace);
-  result.area += restore_best(task, components, upper, result.sizes, true, pace);
-  return result;
-}
+/// A set that is to come first in a branch, in its own best order.
+class Pivot {
+ public:
+  Pivot(const Task& task, const Branch& branch, const Nodes& nodes, Pace& pace)
+      : result_{0, branch.sizes} {
+    std::vector<bool> in_pivot(task.graph.num_nodes());
+    for (const NodeId v : nodes) in_pivot[v] = true;
+    Nodes upper;
+    for (const NodeId v : branch.order) (in_pivot[v] ? upper : lower_).push_back(v);
+    Components components = task.without(nodes);
+    largest_ = components.largest();
+    const auto difficulty = [](double size) { return size * std::sqrt(size); };
+    double progress = difficulty(branch.size());
+    for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
+      if (now_and_then(v)) task.run.check();
+      if (components.contains(v) && components.find(v) == v)
+        progress -= difficulty(components.size(v));
+    }
+    result_.area = restore_best(task, components, upper, result_.sizes, pace);
+    sparsity_ = progress > 0 ? result_.area / progress : infinity;
+    pace.spend(pass_work(task.graph));
+  }
+
+  /// The largest component that it leaves.
+  Weight largest() const { return largest_; }
+
+  /// Its area for the progress that it makes, where walls go with the square root of the size.
+  /// Among thin pivots the least is best; a greedy order of the rest would say far less.
+  double sparsity() const { return sparsity_; }
+
+  Reordering with_the_rest(const Task& task, const Branch& branch, Pace& pace) && {
+    Components components = task.without(branch.order);
+    result_.area += restore_best(task, components, lower_, result_.sizes, pace);
+    return std::move(result_);
+  }
+
+ private:
+  Reordering result_;
+  Nodes lower_;
+  Weight largest_;
+  double sparsity_;
+};
 
 class Nesting {
  public:

@@ -44,7 +44,7 @@ class Reorderer {
       if (branch.order.size() < 3) continue;
       const Task task = branch.task(task_.run, random_.next());
       const double draw = random_.uniform();
-      const Reordering other = draw < dissecting              ? dissected(task)
+      const Reordering other = draw < dissecting              ? dissected(task, branch)
                                : draw < dissecting + pivoting ? with_pivot_refined(task, branch)
                                                               : with_window_annealed(task, branch);
       nesting_.offer(branch, other);
@@ -67,12 +67,13 @@ class Reorderer {
     return effort;
   }
 
-  Reordering dissected(const Task& task) {
+  Reordering dissected(const Task& task, const Branch& branch) {
     const double passes = 300 * random_.between(0.5, 1.5);  // five or six levels
     // From an order that has been worked on, no first cut would seem a gain.
     Nodes order = order_by_degree_for_cost(task);
     Nesting nesting(task, order);
-    Dissector(task, nesting, nullptr, take(passes * pass_work(task.graph))).dissect();
+    Dissector(task, nesting, nullptr, take(passes * pass_work(task.graph)))
+        .dissect(is_few_walls(task.graph, branch.prefix(branch.size() / 2), branch.size() / 2));
     return {nesting.area(), nesting.sizes()};
   }
 
@@ -84,7 +85,7 @@ class Reorderer {
     const Effort effort = take(passes * pass_work(task.graph));
     const double temperature = random_.between(0.15, 0.75);
     const Nodes pivot = refined(task, branch.prefix(size), size, temperature, effort).nodes;
-    return around_pivot(task, branch, pivot, effort.work, pace_);
+    return Pivot(task, branch, pivot, pace_).with_the_rest(task, branch, pace_);
   }
 
   Reordering with_window_annealed(const Task& task, const Branch& branch) {

@@ -47,6 +47,27 @@ inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, d
   return {best.second.max_size, prices.scale_for(aim, random)};
 }
 
+/// What cuts that are over the budget would leave once a long refinement had brought them within
+/// it.
+struct Prospects {
+  double budget;
+  double reach;  // times the budget: the most that is still hoped for, after the saving
+
+  /// On a mesh the pairs go with the inverse square of the cost, and fitting loses half as much.
+  double operator()(const Front::Cut& cut) const {
+    constexpr double saving = 0.03;  // what a long refinement takes off a short one
+    const double over = cut.cost * (1 - saving) / budget;
+    if (cut.cost <= budget || over > reach) return infinity;
+    return cut.pairs * over * over * std::max(over, 1 / over);
+  }
+
+  /// The cut that is likeliest to leave fewer than `pairs`, if any.
+  const Nodes* best(std::span<const Front::Cut> cuts, double pairs) const {
+    const auto found = std::ranges::min_element(cuts, {}, *this);
+    return found != cuts.end() && (*this)(*found) < pairs ? &found->nodes : nullptr;
+  }
+};
+
 /// Thin separators for a budget. The front keeps them as they were before they were fitted to it.
 class BudgetWalls {
  public:
@@ -75,7 +96,7 @@ class BudgetWalls {
     const double first_cost = noted.cost;
     Pace fitting(effort * (1 - refining_share), task.run);
     Answer answer = fitted(separation, budget_, random, fitting, [&] {
-      if (Front::Cut cut = now(); promise(cut) < promise(noted)) noted = std::move(cut);
+      if (Front::Cut cut = now(); prospects_(cut) < prospects_(noted)) noted = std::move(cut);
     });
     if (noted.cost != first_cost) front_.note(std::move(noted));
     answer.origin = Origin::cut;
@@ -86,16 +107,7 @@ class BudgetWalls {
     return refine(task, from, max_nodes, effort, [](double /*cost*/) {});
   }
 
-  /// The cut over the budget that is likeliest to leave fewer than `pairs` once it is within it.
-  const Nodes* most_promising(double pairs) const {
-    const Nodes* best = nullptr;
-    for (const Front::Cut& cut : front_.cuts()) {
-      if (promise(cut) >= pairs) continue;
-      pairs = promise(cut);
-      best = &cut.nodes;
-    }
-    return best;
-  }
+  const Nodes* most_promising(double pairs) const { return prospects_.best(front_.cuts(), pairs); }
 
   Answer combine(const Task& task, std::span<const Answer> members, Effort effort) {
     ScaleFinder prices(4 * members[0].value / budget_, 2, 0);
@@ -116,16 +128,10 @@ class BudgetWalls {
   }
 
  private:
-  /// On a mesh the pairs go with the inverse square of the cost, and fitting loses half as much.
-  double promise(const Front::Cut& cut) const {
-    constexpr double saving = 0.03;  // what a long refinement takes off a short one
-    constexpr double reach = 1.2;    // further over the budget, it is another layout
-    const double over = cut.cost * (1 - saving) / budget_;
-    if (cut.cost <= budget_ || over > reach) return infinity;
-    return cut.pairs * over * over * std::max(over, 1 / over);
-  }
+  static constexpr double reach = 1.2;  // further over the budget, it is another layout
 
   double budget_;
+  Prospects prospects_{budget_, reach};
   Front front_;
 };
 

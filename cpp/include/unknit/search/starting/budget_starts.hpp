@@ -81,16 +81,21 @@ class BudgetStarts {
   /// The dismantling set that would beat `pairs` by most, if a longer run brought it within the
   /// budget. Fitting it any sooner would merge its parts.
   const Nodes* promising_set(double pairs) const {
-    constexpr double saving = 0.04;  // what a long run takes off a short one
-    const Nodes* best = nullptr;
-    for (const Front::Cut& cut : dismantled_.read()) {
-      if (cut.cost * (1 - saving) > budget_ || cut.pairs >= pairs) continue;
-      pairs = cut.pairs;
-      best = &cut.nodes;
-    }
-    return best;
+    constexpr double reach = 1.01;  // a thick separator cannot be shortened as walls can
+    return Prospects{budget_, reach}.best(dismantled_.read(), pairs);
   }
 
+  /// Its parts get room to grow, the more the further it is over the budget.
+  Answer from_promising_set(const Task& lane, const Nodes& nodes, Effort effort) {
+    constexpr double least_room = 1.05;  // so that a wall can wander
+    constexpr double elasticity = 4;     // the share of size that a share less of cost takes
+    const double over = std::max(lane.costs.total(nodes) / budget_ - 1, 0.0);
+    const double size = lane.without(nodes).largest() * (least_room + elasticity * over);
+    return from_dismantling(lane, nodes, static_cast<Weight>(std::min<double>(size, total_size_)),
+                            effort);
+  }
+
+ private:
   /// Anneals a set that dismantles to this size, first at that size and then within the budget.
   Answer from_dismantling(const Task& lane, Nodes nodes, Weight size, Effort effort) {
     Random random(lane.seed, 12);
@@ -106,7 +111,6 @@ class BudgetStarts {
     return is_better ? topped_up(lane, std::move(plain), budget_) : annealed;
   }
 
- private:
   static constexpr double rough_doubt = 1.35;  // the factor by which the hasty cuts may mislead
 
   /// A size at which dismantling costs about the budget, and that leaves something to cut off.

@@ -3,8 +3,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <cstddef>
 #include <functional>
+#include <numeric>
+#include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "unknit/search/refining/nesting.hpp"
@@ -16,6 +22,14 @@ namespace unknit::detail {
 /// A size that the branch can be dismantled to.
 inline Weight feasible_size(const Task& branch, double size) {
   return std::max(least_max_size(branch), static_cast<Weight>(size));
+}
+
+/// Whether a separator is so thin that it owes nothing to hubs, as on roads and between
+/// communities.
+inline bool is_few_walls(const Graph& graph, const Nodes& separator, Weight size) {
+  constexpr double most_share = 0.06;  // of a pass: halving a social graph takes twice that
+  return is_thin(graph, separator, size) &&
+         separator_work(graph, separator) < most_share * pass_work(graph);
 }
 
 class Dissector {
@@ -32,24 +46,26 @@ class Dissector {
         pace_(effort, task.run),
         ceilings_(task.graph.num_nodes(), max_nodes) {
     // Halving is best on most graphs, but takes many levels. With less effort each cut goes deeper.
-    constexpr double least_ratio = 1.4;
-    constexpr double most_ratio = 3.5;
+    constexpr double least_ratio = 1.2;
+    constexpr double most_ratio = 3;
     constexpr double levels_to_halve = 3;
     const double levels = effort.work / (passes_a_cut * pass_work(task.graph));
     ratio_ = least_ratio * rough_power(most_ratio / least_ratio, random_.uniform()) *
              std::max(1.0, levels_to_halve / levels);
   }
 
-  void dissect() {
-    constexpr double level_share = 0.33;  // about its share of the area, from this level down
-    constexpr double deeper = 1.15;       // lower levels matter less, and can be taken faster
-    constexpr double overhead = 4;        // passes, to list the branches
+  /// `seeks_walls` says that the first cut may be thin.
+  void dissect(bool seeks_walls) {
+    constexpr double level_share = 0.4;  // about its share of the area, from this level down
+    constexpr double deeper = 1.15;      // lower levels matter less, and can be taken faster
+    constexpr double overhead = 4;       // passes, to list the branches
     const double pass = pass_work(task_.graph);
     for (; pace_.going(); ratio_ *= deeper) {
       const Effort left = pace_.left();
       const std::vector<Branch> branches = largest_branches();
       if (branches.empty()) return;
-      cut(branches, left.at_most(std::max(level_share * left.work, passes_a_cut * pass)));
+      const Effort level = left.at_most(std::max(level_share * left.work, passes_a_cut * pass));
+      seeks_walls = cut(branches, level, seeks_walls);
       pace_.spend(overhead * pass);
     }
   }
@@ -73,61 +89,108 @@ class Dissector {
     return branches;
   }
 
+  /// One try at cutting a branch.
   struct Job {
     const Branch* branch;
     Weight size;
     double work;
+    bool is_plain;
+    std::optional<Pivot> pivot = {};
+    bool is_thin = false;
     Reordering result = {};
   };
 
-  void cut(const std::vector<Branch>& branches, Effort effort) {
+  std::vector<Job> plan(const std::vector<Branch>& branches, double work, bool seeks_walls) {
     constexpr double passes_a_try = 60;  // beyond this, another try gains more than a longer one
-    constexpr double most_tries = 4;
+    // A network's narrow places are at its own sizes, so tries at walls raise the ratio to a power.
+    constexpr std::array powers{1.0, 2.5, 0.7, 1.3};
     double area = 0;
     for (const Branch& branch : branches) area += branch.area;
     std::vector<Job> jobs;
     for (const Branch& branch : branches) {
-      const double work = area > 0 ? effort.work * branch.area / area : 0;
-      const double passes = work / pass_work(branch.graph);
-      const Weight size = feasible_size(branch.task(task_.run, 0), branch.size() / ratio_);
-      for (const NodeId v : branch.origins) ceilings_[v] = std::min(size, branch.size() - 1);
-      if (passes < passes_a_cut / 4) continue;
+      const double share = area > 0 ? work * branch.area / area : 0;
+      const double passes = share / pass_work(branch.graph);
+      const auto size = [&](double power) {
+        return feasible_size(branch.task(task_.run, 0), branch.size() / rough_power(ratio_, power));
+      };
+      if (passes < passes_a_cut / 4) {
+        lower_ceiling(branch, size(1));
+        continue;
+      }
       // A lone branch gets a try for each of two threads.
       const double least_tries = branches.size() == 1 ? 2 : 1;
-      const auto tries =
-          static_cast<int>(std::clamp(passes / passes_a_try, least_tries, most_tries));
-      for (int i = 0; i < tries; ++i) jobs.push_back({&branch, size, work / tries});
+      const double tries =
+          std::floor(std::clamp<double>(passes / passes_a_try, least_tries, powers.size()));
+      for (const double power : std::span(powers).first(static_cast<std::size_t>(tries)))
+        jobs.push_back(
+            {&branch, size(seeks_walls ? power : 1), share / tries, !seeks_walls || power < 2});
     }
-    task_.run.try_in_time([&, seed = random_.next()] {
+    return jobs;
+  }
+
+  void lower_ceiling(const Branch& branch, Weight size) {
+    for (const NodeId v : branch.origins) ceilings_[v] = std::min(size, branch.size() - 1);
+  }
+
+  /// Returns whether the largest branch had walls.
+  bool cut(const std::vector<Branch>& branches, Effort effort, bool seeks_walls) {
+    std::vector<Job> jobs = plan(branches, effort.work, seeks_walls);
+    const auto for_each_job = [&, seed = random_.next()](auto step) {
       task_.run.parallel(jobs.size(), [&](std::size_t i, unsigned /*worker*/) {
-        run(jobs[i], seed + i, effort.seconds * std::min(1.0, 2 * jobs[i].work / effort.work));
+        Pace ordering({infinity}, task_.run);
+        step(jobs[i], jobs[i].branch->task(task_.run, seed + i), ordering);
+        jobs[i].work += static_cast<double>(ordering.work());
+      });
+    };
+    for_each_job([&](Job& job, const Task& task, Pace& ordering) {
+      const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
+      const Nodes nodes = separator(task, *job.branch, job.size, {job.work, seconds});
+      job.pivot.emplace(task, *job.branch, nodes, ordering);
+      job.is_thin = is_few_walls(task.graph, nodes, job.size);
+    });
+    // Of a branch's tries, the best thin one goes on, or else all that are not far deeper than
+    // planned.
+    std::ranges::stable_sort(
+        jobs, {}, [](const Job& job) { return std::pair(job.branch, job.pivot->sparsity()); });
+    for (std::size_t i = 0, first = 0; i < jobs.size(); ++i) {
+      if (jobs[i].branch != jobs[first].branch) first = i;
+      if (jobs[first].is_thin ? i != first : !jobs[i].is_plain) jobs[i].pivot.reset();
+    }
+    const bool has_walls = !jobs.empty() && jobs[0].is_thin;
+    task_.run.try_in_time([&] {
+      for_each_job([](Job& job, const Task& task, Pace& ordering) {
+        if (job.pivot)
+          job.result = std::move(*job.pivot).with_the_rest(task, *job.branch, ordering);
       });
     });
     std::ranges::stable_sort(jobs, std::greater<>(),
                              [](const Job& job) { return job.result.area; });
     for (const Job& job : jobs) {
       nesting_.offer(*job.branch, job.result);
+      if (job.pivot) lower_ceiling(*job.branch, job.pivot->largest());
       pace_.spend(job.work);
     }
+    return has_walls;
   }
 
-  /// Adds the work of reordering to the job's.
-  void run(Job& job, std::uint64_t seed, double seconds) const {
+  Nodes separator(const Task& task, const Branch& branch, Weight size, Effort effort) const {
     constexpr double temperature = 0.4;  // between what sparse and dense graphs like
     constexpr double cutting = 0.7;      // the rest is for the hierarchy
-    const Branch& branch = *job.branch;
-    const Task task = branch.task(task_.run, seed);
-    const Effort effort = Effort{job.work, seconds} * cutting;
     const auto cut_from = [&](const Hierarchy& hierarchy) {
-      return dismantled_by_cut(task, hierarchy, job.size, temperature, effort).nodes;
+      Nodes cover = hierarchy.separator(task, {size}, effort * (cutting * cutting_share));
+      // No size need be met here, and forcing one would cut into communities.
+      if (is_thin(task.graph, cover, size) && Hierarchy::most_give * size < branch.size())
+        cover = loosened(task, std::move(cover), size).nodes;
+      const Weight largest = task.without(cover).largest();
+      const Weight allowed =
+          largest < std::midpoint(size, branch.size()) ? std::max(size, largest) : size;
+      return refined_cover(task, std::move(cover), allowed, temperature,
+                           effort * (cutting * (1 - cutting_share)))
+          .nodes;
     };
-    const Nodes pivot =
-        shared_ != nullptr && branch.origins.size() == task_.graph.num_nodes()
-            ? cut_from(*shared_)
-            : cut_from(Hierarchy(task, task.costs.typical(branch.prefix(job.size)), job.size));
-    Pace reordering({infinity}, task.run);
-    job.result = around_pivot(task, branch, pivot, job.work, reordering);
-    job.work += static_cast<double>(reordering.work());
+    return shared_ != nullptr && branch.origins.size() == task_.graph.num_nodes()
+               ? cut_from(*shared_)
+               : cut_from(Hierarchy(task, task.costs.typical(branch.prefix(size)), size));
   }
 
   const Task& task_;

@@ -24,15 +24,41 @@ namespace unknit::detail {
 /// Of the effort for a fresh cut, the share of the hierarchy. The rest is for refining.
 inline constexpr double cutting_share = 0.35;
 
-/// A cut of the hierarchy, refined.
-inline Answer dismantled_by_cut(const Task& task, const Hierarchy& hierarchy, Weight max_size,
-                                double temperature, Effort effort) {
-  Nodes nodes = hierarchy.separator(task, {max_size}, effort * cutting_share);
+/// A cover of a cut, held to a size and refined.
+inline Answer refined_cover(const Task& task, Nodes nodes, Weight max_size, double temperature,
+                            Effort effort) {
   nodes = cut_down_to(task, std::move(nodes), max_size);
   if (!is_thin(task.graph, nodes, max_size))
     nodes = tightened(task, std::move(nodes), max_size).nodes;
-  Answer answer = refined(task, nodes, max_size, temperature, effort * (1 - cutting_share));
+  Answer answer = refined(task, nodes, max_size, temperature, effort);
   answer.origin = Origin::cut;
+  return answer;
+}
+
+/// A separator after reinsertion at all that a cut for this size may reach.
+inline Answer loosened(const Task& task, Nodes nodes, Weight size) {
+  return tightened(task, std::move(nodes),
+                   static_cast<Weight>(std::min<double>(Hierarchy::most_give * size, max_nodes)));
+}
+
+/// A cut of the hierarchy, refined. Its parts may pass the size a little, in the hope that the
+/// walls can be moved. Around communities they cannot, and it is cut again without that hope.
+inline Answer dismantled_by_cut(const Task& task, const Hierarchy& hierarchy, Weight max_size,
+                                double temperature, Effort effort) {
+  constexpr double walls_alone = 0.95;  // of the cost: the rest only whittles parts down
+  constexpr double safely = 0.92;       // of the size: coarse levels misjudge a part by so much
+  const auto cut_at = [&](Restraint restraint) {
+    return refined_cover(task, hierarchy.separator(task, restraint, effort * cutting_share),
+                         restraint.max_size, temperature, effort * (1 - cutting_share));
+  };
+  Answer answer = cut_at({max_size});
+  task.run.try_in_time([&] {
+    const Answer loose = loosened(task, answer.nodes, max_size);
+    if (loose.value >= walls_alone * answer.value || !is_thin(task.graph, loose.nodes, max_size))
+      return;
+    Answer other = cut_at({.max_size = static_cast<Weight>(safely * max_size), .gives = false});
+    if (other.value < answer.value) answer = std::move(other);
+  });
   return answer;
 }
 

@@ -19,6 +19,9 @@ namespace unknit::detail {
 
 class Hierarchy {
  public:
+  /// About the most by which a part of a cut passes its size.
+  static constexpr double most_give = 1.17;
+
   /// `unit` is the typical cost of a removed node. No cut will allow more than `max_size`.
   Hierarchy(const Task& task, double unit, Weight max_size = max_nodes) : unit_(unit) {
     constexpr double growth = 3;  // as fast as one round's mergers can follow
@@ -101,9 +104,17 @@ class Hierarchy {
     const double temperature = std::clamp(degree / 14, 0.4, 1.3);
     const double first =
         std::max(frozen, temperature * std::min(1.0, work / (sweeps_to_cool * sweep + 1)));
+    const double before = annealer.energy();
+    Buffer<Slot> start = first > frozen ? parts : Buffer<Slot>();
     annealer.anneal({first, frozen}, random, {work, effort.seconds});
     pace.spend(work + pass_work(level.graph) / 2);
-    return annealer.energy();
+    if (start.empty() || annealer.energy() <= before) return annealer.energy();
+    // The heat has melted parts that were right, such as whole communities with room to spare.
+    parts = std::move(start);
+    CutAnnealer quencher(level, parts, restraint, run);
+    quencher.anneal({frozen, frozen}, random, {least_sweeps * sweep, effort.seconds});
+    pace.spend(least_sweeps * sweep + pass_work(level.graph) / 2);
+    return quencher.energy();
   }
 
   /// A partition of `base` by levels of its own, and its energy.

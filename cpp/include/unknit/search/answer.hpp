@@ -17,7 +17,7 @@ constexpr double pairs_in(double size) { return size * (size - 1) / 2; }
 struct Restraint {
   Weight max_size = max_nodes;
   double price = infinity;
-  bool gives = true;  // whether a cut of the hierarchy may pass the size, for refining to mend
+  bool is_firm = false;  // or else a cut of the hierarchy may pass the size, for refining to mend
 
   double energy(double cost, double pairs) const { return cost + pairs / price; }
 };

@@ -79,9 +79,20 @@ class Dismantler {
       return refined(lane, tightened(lane, reduction_.inward(nodes), max_size_).nodes, max_size_,
                      0.4, share);
     };
+    const auto unless_walls_lead = [&](const Start& start) -> Start {
+      return [&, start](const Task& lane, const Answer& best, Effort share) {
+        const bool lead =
+            best.origin == Origin::cut && is_few_walls(lane.graph, best.nodes, max_size_);
+        return (lead ? from_hierarchy(0.3) : start)(lane, best, share);
+      };
+    };
     // Sparse graphs like it cool and dense ones hot. With few passes, only the first starts run.
-    const std::vector<Start> starts{from_first(0.5),  from_hierarchy(0.3), from_first(1.0),
-                                    from_first(0.25), from_reverse_greedy, from_hierarchy(0.5)};
+    const std::vector<Start> starts{from_first(0.5),
+                                    from_hierarchy(0.3),
+                                    unless_walls_lead(from_first(1.0)),
+                                    unless_walls_lead(from_first(0.25)),
+                                    unless_walls_lead(from_reverse_greedy),
+                                    from_hierarchy(0.5)};
     const double passes = effort.work / pass_work(task_.graph);
     constexpr double passes_for_four = 300;  // each attempt then has thirty
     constexpr double passes_for_all = 2000;  // reverse greedy alone takes a hundred

@@ -39,6 +39,7 @@ class Regrowth {
         std::swap(states_[v].next_member, states_[components.find(v)].next_member);
     }
     for (NodeId rank = 0; rank < preferred.size(); ++rank) {
+      if (now_and_then(rank)) run.check();
       states_[preferred[rank]].rank = rank;
       by_size_.push(ranked(0, rank));
     }
@@ -51,12 +52,12 @@ class Regrowth {
       const Ranked entry = take_least();
       if (entry == unranked) continue;
       const NodeId v = preferred_[rank_of(entry)];
-      const Prospect prospect = measure(v);
-      if (prospect.size == size_of(entry)) {
-        restore(v, prospect);
+      const Joining joining = measure(v);
+      if (joining.size == size_of(entry)) {
+        restore(v, joining);
         return v;
       }
-      file(v, rank_of(entry), prospect);
+      file(v, rank_of(entry), joining);
     }
   }
 
@@ -75,7 +76,7 @@ class Regrowth {
     Weight size;
     MinQueue<Ranked> waiting = {};  // by extra; some have been filed again since
   };
-  struct Prospect {
+  struct Joining {
     Weight size;
     Components::Piece largest;
     std::span<const Components::Piece> pieces;
@@ -118,23 +119,23 @@ class Regrowth {
     return true;
   }
 
-  Prospect measure(NodeId v) {
+  Joining measure(NodeId v) {
     work_ += 4 + graph_.degree(v);
-    Prospect prospect{components_.weight(v), {no_node, 0}, components_.adjacent(v)};
-    for (const auto& piece : prospect.pieces) {
-      prospect.size += piece.size;
-      if (piece.size > prospect.largest.size) prospect.largest = piece;
+    Joining joining{components_.weight(v), {no_node, 0}, components_.adjacent(v)};
+    for (const auto& piece : joining.pieces) {
+      joining.size += piece.size;
+      if (piece.size > joining.largest.size) joining.largest = piece;
     }
-    return prospect;
+    return joining;
   }
 
-  void file(NodeId v, NodeId rank, const Prospect& prospect) {
-    constexpr Weight dwarfs = 4;         // times the extra: with less, a few measurings are cheaper
+  void file(NodeId v, NodeId rank, const Joining& joining) {
+    constexpr Weight least_ratio = 4;    // to the extra: with less, a few measurings are cheaper
     constexpr Weight least_anchor = 32;  // smaller ones are many, and have few nodes waiting
-    const auto [root, size] = prospect.largest;
-    const Weight extra = prospect.size - size;
-    if (size < least_anchor || size / dwarfs < extra)
-      return by_size_.push(ranked(prospect.size, rank));
+    const auto [root, size] = joining.largest;
+    const Weight extra = joining.size - size;
+    if (size < least_anchor || size / least_ratio < extra)
+      return by_size_.push(ranked(joining.size, rank));
     NodeId& id = states_[root].anchor;
     if (id == no_node) {
       id = static_cast<NodeId>(anchors_.size());
@@ -158,19 +159,19 @@ class Regrowth {
     by_anchor_.set(id, ~(anchor.waiting.top() + ranked(anchor.size, 0)));
   }
 
-  void restore(NodeId v, const Prospect& prospect) {
-    const NodeId kept = prospect.largest.root;
+  void restore(NodeId v, const Joining& joining) {
+    const NodeId kept = joining.largest.root;
     const NodeId id = kept == no_node ? no_node : states_[kept].anchor;
     const NodeId root = components_.restore(v);
-    for (const auto& piece : prospect.pieces) {
+    for (const auto& piece : joining.pieces) {
       if (piece.root != kept && id != no_node) refile_around(piece, id);
-      if (piece.root != kept) dissolve(states_[piece.root].anchor, prospect.size);
+      if (piece.root != kept) dissolve(states_[piece.root].anchor, joining.size);
       std::swap(states_[v].next_member, states_[piece.root].next_member);
     }
     work_ += 4 + graph_.degree(v);
     states_[root].anchor = id;
     if (id == no_node) return;
-    anchors_[id].size = prospect.size;
+    anchors_[id].size = joining.size;
     announce(id);
   }
 

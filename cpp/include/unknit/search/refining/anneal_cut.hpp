@@ -52,7 +52,7 @@ class CutAnnealer {
     // The nodes that cover the cut will not count towards any part. They are some two for each unit
     // of its weight, but a coarse cut is no guide beyond a tenth.
     room_ =
-        restraint.max_size * (1 + (restraint.gives ? std::min(2 * cut_ / (total + 1), 0.1) : 0));
+        restraint.max_size * (1 + (restraint.is_firm ? 0 : std::min(2 * cut_ / (total + 1), 0.1)));
   }
 
   /// The work of looking at the whole boundary once.
@@ -89,7 +89,7 @@ class CutAnnealer {
     constexpr double stiffness = 0.35;  // one node too many costs about what heat can pay
     const double over = std::max(load - room_, 0.0);
     // At worst, each unit too many is removed at the cost of a node.
-    const double slope = restraint_.gives ? stiffness * scale_ * over / (grain_ * grain_) : 1;
+    const double slope = restraint_.is_firm ? 1 : stiffness * scale_ * over / (grain_ * grain_);
     return restraint_.energy(over * std::min(slope, 1.0), load * load / 2);
   }
 

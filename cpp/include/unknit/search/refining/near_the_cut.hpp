@@ -33,6 +33,14 @@ inline bool is_thin(const Graph& graph, const Nodes& separator, Weight size) {
          separator_work(graph, separator) < most_share * pass_work(graph);
 }
 
+/// Whether a separator is so thin that it owes nothing to hubs, as on roads and between
+/// communities.
+inline bool is_few_walls(const Graph& graph, const Nodes& separator, Weight size) {
+  constexpr double most_share = 0.06;  // of a pass: halving a social graph takes twice that
+  return is_thin(graph, separator, size) &&
+         separator_work(graph, separator) < most_share * pass_work(graph);
+}
+
 /// Splits the separator into about `count` independent groups, less the nodes between them. Parts
 /// are united across random nodes of the separator, so long walls tend to stay inside a group.
 inline std::vector<Nodes> independent_groups(Separation& separation, std::size_t count,

@@ -211,10 +211,11 @@ class Nesting {
     return nodes;
   }
 
-  /// Takes the reordering if it is no worse.
-  void offer(const Branch& branch, const Reordering& other) {
-    if (other.area > branch.area) return;
+  /// Takes the reordering if it is no worse, and says so.
+  bool offer(const Branch& branch, const Reordering& other) {
+    if (other.area > branch.area) return false;
     for (const NodeId v : branch.order) sizes_[branch.origins[v]] = other.sizes[v];
+    return true;
   }
 
  private:

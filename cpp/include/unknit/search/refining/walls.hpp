@@ -91,11 +91,11 @@ inline constexpr double narrowest_band = 4;
 /// The work of making a band and of judging a change to it, in passes over it.
 inline constexpr double band_passes = 8;
 
-/// The width of the bands for which a sweep over a separator of this `size` takes about this work.
+/// The width of the bands for which a sweep over walls of `walls_work` a pass takes about `work`.
 /// Longer paths need more rounds of augmenting, and as measured the passes grow with the square
 /// root of the width.
-inline double affordable_width(double work, double size) {
-  const double sweeps = work / (size + 1);  // at a width of 1, in one pass
+inline double affordable_width(double work, double walls_work) {
+  const double sweeps = work / (walls_work + 1);  // at a width of 1, in one pass
   double width = narrowest_band;
   for (int i = 0; i < 8; ++i)
     width = std::max(narrowest_band, sweeps / (band_passes + 2 * std::sqrt(width)));

@@ -88,8 +88,7 @@ class Population {
   /// `seconds_to_close`. `restarts` is true if the effort allows better starts than any so far.
   template <class Stage>
   void search(double work, double seconds_to_close, Stage stage) {
-    constexpr double shortest = 1e-3;       // seconds: less is not worth a stage
-    constexpr double passes_to_go_on = 40;  // a further stage with fewer would only be late
+    constexpr double shortest = 1e-3;  // seconds: less is not worth a stage
     Run& run = task_.run;
     const auto time_left = [&] {
       return std::max(run.seconds_left().value_or(infinity) - seconds_to_close, 0.0);
@@ -98,7 +97,7 @@ class Population {
     run.try_in_time([&] {
       const Run::Subtask quiet(run);
       Effort effort{std::min(work, fastest_rate * time_left()), time_left()};
-      double least = least_passes * pass_work(task_.graph);
+      const double least = least_passes * pass_work(task_.graph);
       if (work < least && run.seconds_left()) effort.work = usual_rate * effort.seconds;
       for (double most = 0; going() && effort.seconds > shortest && effort.work >= least;) {
         const double began = run.seconds();
@@ -109,7 +108,6 @@ class Population {
         const double rate =
             std::min(effort.work / (run.seconds() - began + shortest), fastest_rate);
         effort = {rate * time_left(), time_left()};
-        least = passes_to_go_on * pass_work(task_.graph);
         lanes_ = run.threads();
       }
     });
@@ -144,12 +142,13 @@ class Population {
          --left) {
       // Attempts that are late become fewer, not shorter.
       const double still = std::max(1.0, std::round(rounds * (1 - pace.fraction())));
-      Effort each{work / rounds, (stage_ends_ - task_.run.seconds()) / still};
+      const double began = task_.run.seconds();
+      if (began >= stage_ends_) return;
+      Effort each{work / rounds, (stage_ends_ - began) / still};
       if (still == 1) each.seconds *= in_time;
       if (still == 1 && took > each.seconds) each.work *= each.seconds / took;
       if (strategy.is_parallel) each.work *= static_cast<double>(lanes_);
       task_.run.record_fraction(pace.fraction());
-      const double began = task_.run.seconds();
       breed(strategy, lanes, each, still == 1 ? 0 : 1 - pace.fraction());
       took = task_.run.seconds() - began;
       pace.spend(work / rounds);

@@ -54,6 +54,7 @@ struct Prospects {
   double reach;  // times the budget: the most that is still hoped for, after the saving
 
   /// On a mesh the pairs go with the inverse square of the cost, and fitting loses half as much.
+  /// Of a saving that leaves it under the budget, half is turned into pairs.
   double operator()(const Front::Cut& cut) const {
     constexpr double saving = 0.03;  // what a long refinement takes off a short one
     const double over = cut.cost * (1 - saving) / budget;

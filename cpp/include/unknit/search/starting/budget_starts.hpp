@@ -90,9 +90,10 @@ class BudgetStarts {
     constexpr double least_room = 1.05;  // so that a wall can wander
     constexpr double elasticity = 4;     // the share of size that a share less of cost takes
     const double over = std::max(lane.costs.total(nodes) / budget_ - 1, 0.0);
-    const double size = lane.without(nodes).largest() * (least_room + elasticity * over);
-    return from_dismantling(lane, nodes, static_cast<Weight>(std::min<double>(size, total_size_)),
-                            effort);
+    const double largest = lane.without(nodes).largest();
+    const double size =
+        std::min(largest * (least_room + elasticity * over), (largest + total_size_) / 2);
+    return from_dismantling(lane, nodes, static_cast<Weight>(size), effort);
   }
 
  private:

@@ -19,19 +19,6 @@
 
 namespace unknit::detail {
 
-/// A size that the branch can be dismantled to.
-inline Weight feasible_size(const Task& branch, double size) {
-  return std::max(least_max_size(branch), static_cast<Weight>(size));
-}
-
-/// Whether a separator is so thin that it owes nothing to hubs, as on roads and between
-/// communities.
-inline bool is_few_walls(const Graph& graph, const Nodes& separator, Weight size) {
-  constexpr double most_share = 0.06;  // of a pass: halving a social graph takes twice that
-  return is_thin(graph, separator, size) &&
-         separator_work(graph, separator) < most_share * pass_work(graph);
-}
-
 class Dissector {
  public:
   /// Fewer passes over a branch than this do not pay for its hierarchy and its reordering.
@@ -89,50 +76,63 @@ class Dissector {
     return branches;
   }
 
+  /// A network's narrow places are at its own sizes, so tries at walls raise the ratio to a power.
+  struct Try {
+    double power;
+    bool needs_walls;  // so deep that a thick cut would skip the sizes that matter most
+  };
+  static constexpr std::array<Try, 4> tries_at_walls{
+      {{1, false}, {2.5, true}, {0.7, false}, {1.3, false}}};
+
   /// One try at cutting a branch.
   struct Job {
     const Branch* branch;
-    Weight size;
+    Try kind;
     double work;
-    bool is_plain;
     std::optional<Pivot> pivot = {};
-    bool is_thin = false;
+    bool found_walls = false;
     Reordering result = {};
   };
 
-  std::vector<Job> plan(const std::vector<Branch>& branches, double work, bool seeks_walls) {
+  Weight planned_size(const Branch& branch, double power = 1) const {
+    return feasible_size(branch.task(task_.run, 0), branch.size() / rough_power(ratio_, power));
+  }
+
+  std::vector<Job> plan(const std::vector<Branch>& branches, double work, bool seeks_walls) const {
     constexpr double passes_a_try = 60;  // beyond this, another try gains more than a longer one
-    // A network's narrow places are at its own sizes, so tries at walls raise the ratio to a power.
-    constexpr std::array powers{1.0, 2.5, 0.7, 1.3};
     double area = 0;
     for (const Branch& branch : branches) area += branch.area;
     std::vector<Job> jobs;
     for (const Branch& branch : branches) {
       const double share = area > 0 ? work * branch.area / area : 0;
       const double passes = share / pass_work(branch.graph);
-      const auto size = [&](double power) {
-        return feasible_size(branch.task(task_.run, 0), branch.size() / rough_power(ratio_, power));
-      };
-      if (passes < passes_a_cut / 4) {
-        lower_ceiling(branch, size(1));
-        continue;
-      }
+      if (passes < passes_a_cut / 4) continue;
       // A lone branch gets a try for each of two threads.
       const double least_tries = branches.size() == 1 ? 2 : 1;
       const double tries =
-          std::floor(std::clamp<double>(passes / passes_a_try, least_tries, powers.size()));
-      for (const double power : std::span(powers).first(static_cast<std::size_t>(tries)))
-        jobs.push_back(
-            {&branch, size(seeks_walls ? power : 1), share / tries, !seeks_walls || power < 2});
+          std::floor(std::clamp<double>(passes / passes_a_try, least_tries, tries_at_walls.size()));
+      for (const Try kind : std::span(tries_at_walls).first(static_cast<std::size_t>(tries)))
+        jobs.push_back({&branch, seeks_walls ? kind : tries_at_walls[0], share / tries});
     }
     return jobs;
   }
 
-  void lower_ceiling(const Branch& branch, Weight size) {
+  /// If a branch's sparsest try found walls, it alone goes on. Returns whether the first one's did.
+  static bool choose(std::vector<Job>& jobs) {
+    std::ranges::stable_sort(
+        jobs, {}, [](const Job& job) { return std::pair(job.branch, job.pivot->sparsity()); });
+    for (std::size_t i = 0, first = 0; i < jobs.size(); ++i) {
+      if (jobs[i].branch != jobs[first].branch) first = i;
+      if (jobs[first].found_walls ? i != first : jobs[i].kind.needs_walls) jobs[i].pivot.reset();
+    }
+    return !jobs.empty() && jobs[0].found_walls;
+  }
+
+  void set_ceiling(const Branch& branch, Weight size) {
     for (const NodeId v : branch.origins) ceilings_[v] = std::min(size, branch.size() - 1);
   }
 
-  /// Returns whether the largest branch had walls.
+  /// Returns whether it found walls.
   bool cut(const std::vector<Branch>& branches, Effort effort, bool seeks_walls) {
     std::vector<Job> jobs = plan(branches, effort.work, seeks_walls);
     const auto for_each_job = [&, seed = random_.next()](auto step) {
@@ -142,35 +142,29 @@ class Dissector {
         jobs[i].work += static_cast<double>(ordering.work());
       });
     };
-    for_each_job([&](Job& job, const Task& task, Pace& ordering) {
-      const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
-      const Nodes nodes = separator(task, *job.branch, job.size, {job.work, seconds});
-      job.pivot.emplace(task, *job.branch, nodes, ordering);
-      job.is_thin = is_few_walls(task.graph, nodes, job.size);
-    });
-    // Of a branch's tries, the best thin one goes on, or else all that are not far deeper than
-    // planned.
-    std::ranges::stable_sort(
-        jobs, {}, [](const Job& job) { return std::pair(job.branch, job.pivot->sparsity()); });
-    for (std::size_t i = 0, first = 0; i < jobs.size(); ++i) {
-      if (jobs[i].branch != jobs[first].branch) first = i;
-      if (jobs[first].is_thin ? i != first : !jobs[i].is_plain) jobs[i].pivot.reset();
-    }
-    const bool has_walls = !jobs.empty() && jobs[0].is_thin;
+    bool found_walls = false;
     task_.run.try_in_time([&] {
+      for_each_job([&](Job& job, const Task& task, Pace& ordering) {
+        const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
+        const Weight size = planned_size(*job.branch, job.kind.power);
+        const Nodes nodes = separator(task, *job.branch, size, {job.work, seconds});
+        job.pivot.emplace(task, *job.branch, nodes, ordering);
+        job.found_walls = is_few_walls(task.graph, nodes, size);
+      });
+      found_walls = choose(jobs);
       for_each_job([](Job& job, const Task& task, Pace& ordering) {
         if (job.pivot)
           job.result = std::move(*job.pivot).with_the_rest(task, *job.branch, ordering);
       });
     });
+    for (const Branch& branch : branches) set_ceiling(branch, planned_size(branch));
     std::ranges::stable_sort(jobs, std::greater<>(),
                              [](const Job& job) { return job.result.area; });
     for (const Job& job : jobs) {
-      nesting_.offer(*job.branch, job.result);
-      if (job.pivot) lower_ceiling(*job.branch, job.pivot->largest());
+      if (nesting_.offer(*job.branch, job.result)) set_ceiling(*job.branch, job.pivot->largest());
       pace_.spend(job.work);
     }
-    return has_walls;
+    return found_walls;
   }
 
   Nodes separator(const Task& task, const Branch& branch, Weight size, Effort effort) const {
@@ -179,7 +173,7 @@ class Dissector {
     const auto cut_from = [&](const Hierarchy& hierarchy) {
       Nodes cover = hierarchy.separator(task, {size}, effort * (cutting * cutting_share));
       // No size need be met here, and forcing one would cut into communities.
-      if (is_thin(task.graph, cover, size) && Hierarchy::most_give * size < branch.size())
+      if (is_thin(task.graph, cover, size) && Hierarchy::most_overshoot * size < branch.size())
         cover = loosened(task, std::move(cover), size).nodes;
       const Weight largest = task.without(cover).largest();
       const Weight allowed =

@@ -37,27 +37,33 @@ inline Answer refined_cover(const Task& task, Nodes nodes, Weight max_size, doub
 
 /// A separator after reinsertion at all that a cut for this size may reach.
 inline Answer loosened(const Task& task, Nodes nodes, Weight size) {
-  return tightened(task, std::move(nodes),
-                   static_cast<Weight>(std::min<double>(Hierarchy::most_give * size, max_nodes)));
+  return tightened(
+      task, std::move(nodes),
+      static_cast<Weight>(std::min<double>(Hierarchy::most_overshoot * size, max_nodes)));
 }
 
 /// A cut of the hierarchy, refined. Its parts may pass the size a little, in the hope that the
 /// walls can be moved. Around communities they cannot, and it is cut again without that hope.
 inline Answer dismantled_by_cut(const Task& task, const Hierarchy& hierarchy, Weight max_size,
                                 double temperature, Effort effort) {
-  constexpr double walls_alone = 0.95;  // of the cost: the rest only whittles parts down
-  constexpr double safely = 0.92;       // of the size: coarse levels misjudge a part by so much
-  const auto cut_at = [&](Restraint restraint) {
-    return refined_cover(task, hierarchy.separator(task, restraint, effort * cutting_share),
-                         restraint.max_size, temperature, effort * (1 - cutting_share));
+  constexpr double whittling = 0.05;    // more of the cost than this only holds parts to the size
+  constexpr double misjudged = 0.08;    // the share by which coarse levels mistake a part's size
+  constexpr double second_share = 0.5;  // on top: such walls need little refining
+  const auto cut_at = [&](Restraint restraint, Effort share) {
+    return refined_cover(task, hierarchy.separator(task, restraint, share * cutting_share),
+                         restraint.max_size, temperature, share * (1 - cutting_share));
   };
-  Answer answer = cut_at({max_size});
+  Answer answer = cut_at({max_size}, effort);
   task.run.try_in_time([&] {
     const Answer loose = loosened(task, answer.nodes, max_size);
-    if (loose.value >= walls_alone * answer.value || !is_thin(task.graph, loose.nodes, max_size))
+    if (loose.value >= (1 - whittling) * answer.value ||
+        !is_thin(task.graph, loose.nodes, max_size))
       return;
-    Answer other = cut_at({.max_size = static_cast<Weight>(safely * max_size), .gives = false});
-    if (other.value < answer.value) answer = std::move(other);
+    const Weight size = feasible_size(task, (1 - misjudged) * max_size);
+    const Answer firm = cut_at({.max_size = size, .is_firm = true}, effort * second_share);
+    Answer other = tightened(task, firm.nodes, max_size);
+    if (other.value < answer.value)
+      answer = {other.value, std::move(other.nodes), temperature, Origin::cut};
   });
   return answer;
 }

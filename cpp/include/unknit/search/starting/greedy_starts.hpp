@@ -29,6 +29,11 @@ inline Weight least_max_size(const Task& task) {
   return std::max<Weight>(task.without(nodes).largest(), 1);
 }
 
+/// This size, or the least above it that can be dismantled to.
+inline Weight feasible_size(const Task& task, double size) {
+  return std::max(least_max_size(task), static_cast<Weight>(size));
+}
+
 /// Removes more nodes from each component that is too large, nearest to the removed ones first.
 inline Nodes cut_down_to(const Task& task, Nodes nodes, Weight max_size) {
   Components components = task.without(nodes);

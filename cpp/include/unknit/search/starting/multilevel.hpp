@@ -20,7 +20,7 @@ namespace unknit::detail {
 class Hierarchy {
  public:
   /// About the most by which a part of a cut passes its size.
-  static constexpr double most_give = 1.17;
+  static constexpr double most_overshoot = 1.17;
 
   /// `unit` is the typical cost of a removed node. No cut will allow more than `max_size`.
   Hierarchy(const Task& task, double unit, Weight max_size = max_nodes) : unit_(unit) {

@@ -61,6 +61,24 @@ def test_two_grids_are_parted_at_their_bridges():
     assert pairs(g, unknit.critical_nodes(to_unknit(g), 3).nodes) < 2500**2
 
 
+@pytest.mark.parametrize("protecting", [True, False])
+def test_dear_nodes_do_not_hide_the_bridges(protecting):
+    random = np.random.default_rng(1)
+    ids = np.arange(60 * 60).reshape(60, 60)
+    edges = np.r_[
+        np.c_[ids[:-1].ravel(), ids[1:].ravel()], np.c_[ids.T[:-1].ravel(), ids.T[1:].ravel()]
+    ]
+    districts = edges // 60 // 20 * 3 + edges % 60 // 20
+    crossing = districts[:, 0] != districts[:, 1]
+    kept = random.random(len(edges)) < np.where(crossing, 0.1, 0.85)
+    graph, bridges = unknit.Graph(edges[kept], nodes=3600), np.unique(edges[kept & crossing, 0])
+    dear = random.permutation(np.setdiff1d(ids, bridges))[:1800]
+    costs = np.where(np.isin(ids.ravel(), dear), 1000, 1)
+    given = {"protected": dear} if protecting else {"costs": costs}
+    g = to_networkx(graph)
+    assert unknit.critical_nodes(graph, len(bridges), **given).objective <= 1.02 * pairs(g, bridges)
+
+
 SHAPES = {
     "mesh": lambda: mesh(4000),
     "geometric": lambda: unknit.generate.geometric(4000, 7, seed=1),

@@ -69,15 +69,19 @@ struct Level {
 
 /// Weights are in multiples of `unit`, a typical cost.
 inline Level finest_level(const Task& task, double unit) {
-  constexpr double dearest = 1000;  // stands for protected, and keeps sums within a float's digits
+  constexpr double cheapest = 1e-3;  // a free node's edges must still hold clusters together
+  // A cut goes round dear nodes, at a few typical costs. Heavier edges would set the annealer's
+  // heat.
+  constexpr double heaviest = 5;
   Level level;
   level.graph = task.graph;
   level.shares.resize(level.num_nodes());
   level.sizes.resize(level.num_nodes());
   for (NodeId v = 0; v < level.num_nodes(); ++v) {
     if (now_and_then(v)) task.run.check();
-    const double cost = std::clamp(task.costs(v) / unit, 1 / dearest, dearest);
-    level.shares[v] = static_cast<float>(cost / std::max(task.graph.degree(v), 1U));
+    const double cost = std::max(task.costs(v) / unit, cheapest);
+    level.shares[v] =
+        static_cast<float>(std::min(cost / std::max(task.graph.degree(v), 1U), heaviest));
     level.sizes[v] = task.weights(v);
   }
   level.cut = level.num_nodes() / 2.0;

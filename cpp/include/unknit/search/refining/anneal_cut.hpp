@@ -51,8 +51,10 @@ class CutAnnealer {
     grain_ = std::max(std::min(total / count, lesser / least_grains), 1.0);
     // The nodes that cover the cut will not count towards any part. They are some two for each unit
     // of its weight, but a coarse cut is no guide beyond a tenth.
-    room_ =
-        restraint.max_size * (1 + (restraint.is_firm ? 0 : std::min(2 * cut_ / (total + 1), 0.1)));
+    // Nor may most of the rest fit in too, since parts that have all merged are never split again.
+    const double covered = restraint.max_size * std::min(2 * cut_ / (total + 1), 0.1);
+    const double rest = std::max(total - restraint.max_size, 0.0);
+    room_ = restraint.max_size + (restraint.is_firm ? 0 : std::min(covered, rest / 4));
   }
 
   /// The work of looking at the whole boundary once.

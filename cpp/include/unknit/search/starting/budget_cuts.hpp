@@ -56,8 +56,7 @@ struct Prospects {
   /// On a mesh the pairs go with the inverse square of the cost, and fitting loses half as much.
   /// Of a saving that leaves it under the budget, half is turned into pairs.
   double operator()(const Front::Cut& cut) const {
-    constexpr double saving = 0.03;  // what a long refinement takes off a short one
-    const double over = cut.cost * (1 - saving) / budget;
+    const double over = cut.cost * (1 - cut.saving) / budget;
     if (cut.cost <= budget || over > reach) return infinity;
     return cut.pairs * over * over * std::max(over, 1 / over);
   }
@@ -68,6 +67,16 @@ struct Prospects {
     return found != cuts.end() && (*this)(*found) < pairs ? &found->nodes : nullptr;
   }
 };
+
+/// Room for a separator's parts to grow into: the more, the further it is over the budget.
+inline Weight size_to_save(const Task& task, const Nodes& nodes, double budget) {
+  constexpr double least_room = 1.05;  // so that a wall can wander
+  constexpr double elasticity = 3;     // the share of size that a share less of cost takes
+  const double over = std::max(task.costs.total(nodes) / budget - 1, 0.0);
+  const double largest = task.without(nodes).largest();
+  return static_cast<Weight>(
+      std::min(largest * (least_room + elasticity * over), (largest + task.total_weight()) / 2));
+}
 
 /// Thin separators for a budget. The front keeps them as they were before they were fitted to it.
 class BudgetWalls {
@@ -89,8 +98,13 @@ class BudgetWalls {
     const double price = max_size < max_nodes ? infinity : fair_price(separation, budget_);
     CutRefiner(separation, {max_size, price}, random, refining).refine(Answer().temperature);
     on_refined(separation.cost());
+    // The more a short refinement has taken off, the more it has left, as among hubs.
+    constexpr double left_over = 0.5;
+    const double taken =
+        std::max(1 - separation.cost() / std::max(task.costs.total(from), budget_), 0.0);
+    const double saving = std::max(Front::least_saving, left_over * taken * taken);
     const auto now = [&] {
-      return Front::Cut{separation.cost(), separation.pairs(), separation.separator()};
+      return Front::Cut{separation.cost(), separation.pairs(), separation.separator(), saving};
     };
     Front::Cut noted = now();
     front_.note(noted);
@@ -104,8 +118,11 @@ class BudgetWalls {
     return answer;
   }
 
+  /// At a price, walls keep their balance. One that is over the budget may have to give that up.
   Answer refine(const Task& task, const Nodes& from, Effort effort) {
-    return refine(task, from, max_nodes, effort, [](double /*cost*/) {});
+    const Weight size =
+        task.costs.spent(from).is_within(budget_) ? max_nodes : size_to_save(task, from, budget_);
+    return refine(task, from, size, effort, [](double /*cost*/) {});
   }
 
   const Nodes* most_promising(double pairs) const { return prospects_.best(front_.cuts(), pairs); }

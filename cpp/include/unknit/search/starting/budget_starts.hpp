@@ -57,9 +57,9 @@ class BudgetStarts {
 
   /// A size reaches the points of the front that no price does, such as one uneven cut.
   Answer from_sized_cut(const Task& lane, Effort effort) {
-    const Weight size = drawn_size(lane);
-    Nodes nodes =
-        cut_down_to(lane, hierarchy_.separator(lane, {size}, effort * cutting_share), size);
+    auto cover = cover_near(lane, hierarchy_, drawn_size(lane), effort * cutting_share);
+    const Weight size = cover.second;
+    Nodes nodes = cut_down_to(lane, std::move(cover.first), size);
     effort = effort * (1 - cutting_share);
     if (!is_thin(lane.graph, nodes, size))
       return from_dismantling(lane, std::move(nodes), size, effort);
@@ -85,15 +85,8 @@ class BudgetStarts {
     return Prospects{budget_, reach}.best(dismantled_.read(), pairs);
   }
 
-  /// Its parts get room to grow, the more the further it is over the budget.
   Answer from_promising_set(const Task& lane, const Nodes& nodes, Effort effort) {
-    constexpr double least_room = 1.05;  // so that a wall can wander
-    constexpr double elasticity = 4;     // the share of size that a share less of cost takes
-    const double over = std::max(lane.costs.total(nodes) / budget_ - 1, 0.0);
-    const double largest = lane.without(nodes).largest();
-    const double size =
-        std::min(largest * (least_room + elasticity * over), (largest + total_size_) / 2);
-    return from_dismantling(lane, nodes, static_cast<Weight>(size), effort);
+    return from_dismantling(lane, nodes, size_to_save(lane, nodes, budget_), effort);
   }
 
  private:

@@ -7,7 +7,6 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
-#include <numeric>
 #include <optional>
 #include <span>
 #include <utility>
@@ -171,16 +170,10 @@ class Dissector {
     constexpr double temperature = 0.4;  // between what sparse and dense graphs like
     constexpr double cutting = 0.7;      // the rest is for the hierarchy
     const auto cut_from = [&](const Hierarchy& hierarchy) {
-      Nodes cover = hierarchy.separator(task, {size}, effort * (cutting * cutting_share));
-      // No size need be met here, and forcing one would cut into communities.
-      if (is_thin(task.graph, cover, size) && Hierarchy::most_overshoot * size < branch.size())
-        cover = loosened(task, std::move(cover), size).nodes;
-      const Weight largest = task.without(cover).largest();
-      const Weight allowed =
-          largest < std::midpoint(size, branch.size()) ? std::max(size, largest) : size;
-      return refined_cover(task, std::move(cover), allowed, temperature,
-                           effort * (cutting * (1 - cutting_share)))
-          .nodes;
+      const auto [cover, allowed] =
+          cover_near(task, hierarchy, size, effort * (cutting * cutting_share));
+      const Effort refining = effort * (cutting * (1 - cutting_share));
+      return refined_cover(task, cover, allowed, temperature, refining).nodes;
     };
     return shared_ != nullptr && branch.origins.size() == task_.graph.num_nodes()
                ? cut_from(*shared_)

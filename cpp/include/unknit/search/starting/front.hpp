@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <numeric>
 #include <ranges>
 #include <span>
 #include <utility>
@@ -40,6 +41,20 @@ inline Answer loosened(const Task& task, Nodes nodes, Weight size) {
   return tightened(
       task, std::move(nodes),
       static_cast<Weight>(std::min<double>(Hierarchy::most_overshoot * size, max_nodes)));
+}
+
+/// A cover of a cut, and the size to hold it to, where no size need be met exactly. Forcing one
+/// would whittle communities down.
+inline std::pair<Nodes, Weight> cover_near(const Task& task, const Hierarchy& hierarchy,
+                                           Weight size, Effort effort) {
+  const Weight total = task.total_weight();
+  Nodes cover = hierarchy.separator(task, {size}, effort);
+  if (Hierarchy::most_overshoot * size < total) {
+    Nodes loose = loosened(task, cover, size).nodes;
+    if (is_few_walls(task.graph, loose, size)) cover = std::move(loose);
+  }
+  const Weight largest = task.without(cover).largest();
+  return {std::move(cover), largest < std::midpoint(size, total) ? std::max(size, largest) : size};
 }
 
 /// A cut of the hierarchy, refined. Its parts may pass the size a little, in the hope that the
@@ -85,10 +100,14 @@ class Front {
  public:
   static constexpr std::size_t remembered = 12;  // more make the overlay as hard as the graph
 
+  /// What a long refinement takes off a short one, on a mesh.
+  static constexpr double least_saving = 0.03;
+
   struct Cut {
     double cost;
     double pairs;
     Nodes nodes;
+    double saving = least_saving;  // the share of the cost that further refining may take off
     auto operator<=>(const Cut&) const = default;
   };
 

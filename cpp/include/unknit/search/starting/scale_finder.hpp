@@ -50,6 +50,12 @@ class ScaleFinder {
     }
     const double noise = random.between(1 - spread, 1 + spread);
     if (dear.scale > 0 && cheap.scale < infinity) {
+      // A narrow bracket around a jump may rest on a cut that went through a community.
+      constexpr double narrow = 1.25;
+      constexpr double much_unspent = 0.75;
+      if (cheap.scale < narrow * dear.scale && cheap.cost < much_unspent * budget &&
+          random.below(2) == 0)
+        return cheap.scale * random.between(0.4, 0.8);
       // Away from the ends, so that the bracket narrows even around a jump.
       const double share = (dear.cost - budget) / (dear.cost - cheap.cost);
       const double drawn = std::clamp(share + random.between(-0.25, 0.25), 0.1, 0.9);

@@ -151,7 +151,10 @@ class CutRefiner {
   void anneal_until(double share, Cooling cooling) {
     constexpr double group_size = 1500;  // nodes of the separator whose band stays in the cache
     constexpr double passes = 150;       // a round: long beside making the band
+    constexpr double probing = 20;       // passes of the first, which shows whether anything moves
+    constexpr double dear = 3e7;         // less work than this is not worth probing
     constexpr std::size_t most_groups = 64;
+    bool has_probed = false;
     const double first = pace_.fraction();
     auto count = std::clamp<std::size_t>(
         static_cast<std::size_t>(static_cast<double>(separation_.separator().size()) / group_size),
@@ -168,7 +171,8 @@ class CutRefiner {
       }
       if (size == 0 || !pace_.going_until(share)) return;
       const Effort left = pace_.left_until(share);
-      const Effort round = left.at_most(passes * band_width * size);
+      const bool probes = !std::exchange(has_probed, true) && left.work > dear;
+      const Effort round = left.at_most((probes ? probing : passes) * band_width * size);
       const double done = std::min((pace_.fraction() - first) / (share - first), 1.0);
       const auto at = [&](double x) { return cooling.first + (cooling.last - cooling.first) * x; };
       const Nodes before = separation_.separator();

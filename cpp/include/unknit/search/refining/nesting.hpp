@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <numeric>
 #include <span>
 #include <utility>
@@ -42,24 +43,31 @@ inline double note_sizes(const Task& task, Components& components, std::span<con
 inline Nodes order_of_sizes(const Nodes& sizes, Run& run) {
   constexpr unsigned digit_bits = 11;  // the counts stay in the first-level cache
   constexpr NodeId digits = 1U << digit_bits;
-  Nodes order;
+  struct Entry {
+    NodeId node;
+    Weight size;
+  };
+  Buffer<Entry> order;
+  order.reserve(sizes.size());
   for (NodeId v = 0; v < sizes.size(); ++v) {
-    if (sizes[v] != 0) order.push_back(v);
+    if (sizes[v] != 0) order.emplace_back() = {v, sizes[v]};
   }
-  Nodes sorted(order.size());
+  Buffer<Entry> sorted(order.size());
   const NodeId largest = sizes.empty() ? 0 : std::ranges::max(sizes);
   for (unsigned shift = 0; shift < 32 && largest >> shift != 0; shift += digit_bits) {
-    const auto digit = [&](NodeId v) { return ~(sizes[v] >> shift) % digits; };
+    const auto digit = [&](Entry entry) { return ~(entry.size >> shift) % digits; };
     Nodes cursors(digits, 0);
-    for (const NodeId v : order) ++cursors[digit(v)];
+    for (const Entry entry : order) ++cursors[digit(entry)];
     std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), NodeId{0});
-    for (const NodeId v : order) {
+    for (const Entry entry : order) {
       run.check();
-      sorted[cursors[digit(v)]++] = v;
+      sorted[cursors[digit(entry)]++] = entry;
     }
     order.swap(sorted);
   }
-  return order;
+  Nodes nodes(order.size());
+  std::ranges::transform(order, nodes.begin(), &Entry::node);
+  return nodes;
 }
 
 /// A component as a problem of its own, with its present order.
@@ -126,6 +134,32 @@ inline double restore_best(const Task& task, Components& components, const Nodes
   return least;
 }
 
+/// The components that are left, packed into a few groups of nodes in rising order.
+inline std::vector<Nodes> packed(Components& components, Run& run) {
+  constexpr NodeId cached = 1U << 15;  // so many nodes regrow within the cache
+  constexpr NodeId most_groups = 32;   // making each costs a look at every node
+  const NodeId n = components.graph().num_nodes();
+  const Weight capacity = std::max(cached, n / most_groups);
+  std::vector<Nodes> groups;
+  auto group_of = run.filled(n, no_node);  // by root
+  Weight load = capacity;
+  for (NodeId v = 0; v < n; ++v) {
+    if (now_and_then(v)) run.check();
+    if (!components.contains(v)) continue;
+    const NodeId root = components.find(v);
+    if (group_of[root] == no_node) {
+      if (load >= capacity) {
+        groups.emplace_back();
+        load = 0;
+      }
+      load += components.size(root);
+      group_of[root] = static_cast<NodeId>(groups.size() - 1);
+    }
+    groups[group_of[root]].push_back(v);
+  }
+  return groups;
+}
+
 /// A set that is to come first in a branch, in its own best order.
 class Pivot {
  public:
@@ -136,6 +170,7 @@ class Pivot {
     Nodes upper;
     for (const NodeId v : branch.order) (in_pivot[v] ? upper : lower_).push_back(v);
     Components components = task.without(nodes);
+    groups_ = packed(components, task.run);
     largest_ = components.largest();
     const auto difficulty = [](double size) { return size * std::sqrt(size); };
     double progress = difficulty(branch.size());
@@ -156,15 +191,34 @@ class Pivot {
   /// Among thin pivots the least is best; a greedy order of the rest would say far less.
   double sparsity() const { return sparsity_; }
 
+  /// Groups of the components that it leaves are ordered apart, each on a thread and in its cache.
   Reordering with_the_rest(const Task& task, const Branch& branch, Pace& pace) && {
-    Components components = task.without(branch.order);
-    result_.area += restore_best(task, components, lower_, result_.sizes, pace);
+    if (groups_.size() <= 1) {
+      Components components = task.without(branch.order);
+      result_.area += restore_best(task, components, lower_, result_.sizes, pace);
+      return std::move(result_);
+    }
+    std::vector<std::pair<double, std::uint64_t>> areas_and_work(groups_.size());
+    task.run.parallel(groups_.size(), [&](std::size_t i, unsigned /*worker*/) {
+      Branch group(task, std::move(groups_[i]), branch.sizes);
+      const Task part = group.task(task.run, task.seed);
+      Components components = part.without(group.order);
+      Pace own({infinity}, task.run);
+      const double area = restore_best(part, components, group.order, group.sizes, own);
+      for (const NodeId v : group.order) result_.sizes[group.origins[v]] = group.sizes[v];
+      areas_and_work[i] = {area, own.work()};
+    });
+    for (const auto& [area, work] : areas_and_work) {
+      result_.area += area;
+      pace.spend(work);
+    }
     return std::move(result_);
   }
 
  private:
   Reordering result_;
   Nodes lower_;
+  std::vector<Nodes> groups_;
   Weight largest_;
   double sparsity_;
 };

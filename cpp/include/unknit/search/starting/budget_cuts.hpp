@@ -23,13 +23,17 @@ inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, d
                                  double share) {
   // A thick cover has less to spare, as most of its nodes are needed whatever the cut.
   const double aim = (1 + (cover_excess - 1) * std::max(1 - share, 0.0)) * budget;
-  constexpr double close = 1.15;  // as near as that can be known
-  constexpr int rounds = 5;       // enough to bracket a guess that is a thousand times off
-  constexpr double passes = 3;    // no more than projecting and covering a cut take
+  constexpr double close = 1.15;         // as near as that can be known
+  constexpr int rounds = 5;              // enough to bracket a guess that is a thousand times off
+  constexpr double passes = 3;           // no more than projecting and covering a cut take
+  constexpr double passes_a_round = 10;  // with the sweeps that each level needs at the least
+  // Where a round takes much of the effort, less will do.
+  const double easing =
+      passes_a_round * pass_work(task.graph) / (default_work(task.graph, true) + 1);
   ScaleFinder prices(2 * hierarchy.price_for(budget), 3, share / 2);
   Random random(task.seed, 6);
   std::pair<double, Restraint> best(infinity, {});
-  for (int round = 0; round < rounds && best.first > close; ++round) {
+  for (int round = 0; round < rounds && best.first > close + round * easing; ++round) {
     std::array<std::pair<double, Restraint>, 2> cuts;
     for (auto& cut : cuts) cut.second.price = prices.scale_for(aim, random);
     task.run.parallel(cuts.size(), [&, seed = random.next()](std::size_t i, unsigned /*worker*/) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <span>
@@ -151,9 +152,11 @@ class Dissector {
         job.found_walls = is_few_walls(task.graph, nodes, size);
       });
       found_walls = choose(jobs);
+      // A job that is left alone then has all the threads.
+      for (const Job& job : jobs) pace_.spend(job.pivot ? 0 : job.work);
+      std::erase_if(jobs, [](const Job& job) { return !job.pivot; });
       for_each_job([](Job& job, const Task& task, Pace& ordering) {
-        if (job.pivot)
-          job.result = std::move(*job.pivot).with_the_rest(task, *job.branch, ordering);
+        job.result = std::move(*job.pivot).with_the_rest(task, *job.branch, ordering);
       });
     });
     for (const Branch& branch : branches) set_ceiling(branch, planned_size(branch));
@@ -169,15 +172,29 @@ class Dissector {
   Nodes separator(const Task& task, const Branch& branch, Weight size, Effort effort) const {
     constexpr double temperature = 0.4;  // between what sparse and dense graphs like
     constexpr double cutting = 0.7;      // the rest is for the hierarchy
-    const auto cut_from = [&](const Hierarchy& hierarchy) {
-      const auto [cover, allowed] =
-          cover_near(task, hierarchy, size, effort * (cutting * cutting_share));
-      const Effort refining = effort * (cutting * (1 - cutting_share));
-      return refined_cover(task, cover, allowed, temperature, refining).nodes;
-    };
-    return shared_ != nullptr && branch.origins.size() == task_.graph.num_nodes()
-               ? cut_from(*shared_)
-               : cut_from(Hierarchy(task, task.costs.typical(branch.prefix(size)), size));
+    const Effort covering = effort * (cutting * cutting_share);
+    const auto [cover, allowed] =
+        is_nearly_all(branch)
+            ? shared_cover(branch, task.seed, size, covering)
+            : cover_near(task, Hierarchy(task, task.costs.typical(branch.prefix(size)), size), size,
+                         covering);
+    const Effort refining = effort * (cutting * (1 - cutting_share));
+    return refined_cover(task, cover, allowed, temperature, refining).nodes;
+  }
+
+  /// Whether the shared hierarchy can cut the branch: it is uncut, with only crumbs beside it.
+  bool is_nearly_all(const Branch& branch) const {
+    constexpr double most = 0.97;  // the crumbs must not pass for a part that has been cut off
+    return shared_ != nullptr && ceilings_[branch.origins[0]] == max_nodes &&
+           branch.size() >= most * task_.total_weight();
+  }
+
+  std::pair<Nodes, Weight> shared_cover(const Branch& branch, std::uint64_t seed, Weight size,
+                                        Effort effort) const {
+    auto [cover, allowed] = cover_near(task_.reseeded(seed), *shared_, size, effort);
+    std::erase_if(cover, [&](NodeId v) { return !std::ranges::binary_search(branch.origins, v); });
+    for (NodeId& v : cover) v = branch.place_of(v);
+    return {std::move(cover), std::min(allowed, std::max(size, branch.size() - 1))};
   }
 
   const Task& task_;

@@ -47,13 +47,14 @@ class Ranker {
     constexpr double race_share = 0.5;  // the first cuts matter most, and are never changed later
     constexpr double passes_a_dissection = 400;  // two tries at each of several levels
     constexpr double most_rounds = 20;           // beyond this, longer dissections gain more
+    constexpr double many_rounds = 3;            // one of so many drawn ratios suits the graph
     const double rounds =
         race_share * effort.work / (passes_a_dissection * pass_work(whole_.graph));
-    const Start from_best = [this](const Task& lane, const Answer& best, Effort share) {
-      return dissected(lane, best.nodes, true, share);
+    const Start from_best = [&](const Task& lane, const Answer& best, Effort share) {
+      return dissected(lane, best.nodes, true, rounds >= many_rounds, share);
     };
     const Start from_hubs = [this](const Task& lane, const Answer& /*best*/, Effort share) {
-      return dissected(lane, order_by_degree_for_cost(lane), false, share);
+      return dissected(lane, order_by_degree_for_cost(lane), false, true, share);
     };
     if (rounds < 1) {  // one dissection has the work of both lanes, and its tries share the threads
       const double share = std::min(race_share / rounds, 1.0);
@@ -67,11 +68,13 @@ class Ranker {
     return race_share;
   }
 
-  Answer dissected(const Task& lane, const Nodes& order, bool seeks_walls, Effort effort) const {
+  Answer dissected(const Task& lane, const Nodes& order, bool seeks_walls, bool is_one_of_many,
+                   Effort effort) const {
     const Task task = reduction_.task(lane.run, lane.seed);
     Nesting nesting(task, reduction_.inward(order));
-    lane.run.try_in_time(
-        [&] { Dissector(task, nesting, &hierarchy_, effort).dissect(seeks_walls); });
+    lane.run.try_in_time([&] {
+      Dissector(task, nesting, &hierarchy_, effort, is_one_of_many).dissect(seeks_walls);
+    });
     return finished(nesting);
   }
 

@@ -24,8 +24,9 @@ class Dissector {
   /// Fewer passes over a branch than this do not pay for its hierarchy and its reordering.
   static constexpr double passes_a_cut = 25;
 
-  /// `shared` is the task's own hierarchy, if it has one.
-  Dissector(const Task& task, Nesting& nesting, const Hierarchy* shared, Effort effort)
+  /// `shared` is the task's own hierarchy, if it has one. One of many dissections draws its ratio.
+  Dissector(const Task& task, Nesting& nesting, const Hierarchy* shared, Effort effort,
+            bool is_one_of_many = true)
       : task_(task),
         nesting_(nesting),
         shared_(shared),
@@ -35,10 +36,12 @@ class Dissector {
     // Halving is best on most graphs, but takes many levels. With less effort each cut goes deeper.
     constexpr double least_ratio = 1.2;
     constexpr double most_ratio = 3;
+    constexpr double safe_ratio =
+        2.3;  // a few per cent off at worst; low ones lose a third on grids
     constexpr double levels_to_halve = 3;
     const double levels = effort.work / (passes_a_cut * pass_work(task.graph));
-    ratio_ = least_ratio * rough_power(most_ratio / least_ratio, random_.uniform()) *
-             std::max(1.0, levels_to_halve / levels);
+    const double drawn = least_ratio * rough_power(most_ratio / least_ratio, random_.uniform());
+    ratio_ = (is_one_of_many ? drawn : safe_ratio) * std::max(1.0, levels_to_halve / levels);
   }
 
   /// `seeks_walls` says that the first cut may be thin.
@@ -47,10 +50,12 @@ class Dissector {
     constexpr double deeper = 1.15;      // lower levels matter less, and can be taken faster
     constexpr double overhead = 4;       // passes, to list the branches
     const double pass = pass_work(task_.graph);
-    for (; pace_.going(); ratio_ *= deeper) {
+    for (bool is_first = true; pace_.going(); ratio_ *= deeper, is_first = false) {
       const Effort left = pace_.left();
       const std::vector<Branch> branches = largest_branches();
       if (branches.empty()) return;
+      if (seeks_walls && !is_first)
+        ratio_ = std::max(ratio_, ratio_to_finish(branches[0].size(), left.work / pass));
       const Effort level = left.at_most(std::max(level_share * left.work, passes_a_cut * pass));
       seeks_walls = cut(branches, level, seeks_walls);
       pace_.spend(overhead * pass);
@@ -58,6 +63,13 @@ class Dissector {
   }
 
  private:
+  /// The ratio at which the levels that these passes pay for bring walls down to small parts.
+  static double ratio_to_finish(double size, double passes) {
+    constexpr double small = 5000;         // on a mesh, greedy orders of larger parts lose much
+    constexpr double passes_a_level = 60;  // with the ordering of its parts
+    return rough_power(size / small, std::min(passes_a_level / passes, 1.0));
+  }
+
   /// Those just below the last cuts.
   std::vector<Branch> largest_branches() {
     constexpr Weight least_size = 20;  // greedy orders are as good below this

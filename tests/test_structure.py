@@ -27,6 +27,10 @@ def mesh(points):
     return unknit.Graph(np.vstack([corners[:, [0, 1]], corners[:, [1, 2]], corners[:, [0, 2]]]))
 
 
+def grid_edges(ids):
+    return np.vstack([np.c_[rows[:-1].ravel(), rows[1:].ravel()] for rows in (ids, ids.T)])
+
+
 BLOCKS = {
     "even": ([400] * 10, False),
     "uneven": ([1200, 800, 500, 400, 300, 300, 200, 100, 100, 100], False),
@@ -65,9 +69,7 @@ def test_two_grids_are_parted_at_their_bridges():
 def test_dear_nodes_do_not_hide_the_bridges(protecting):
     random = np.random.default_rng(1)
     ids = np.arange(60 * 60).reshape(60, 60)
-    edges = np.r_[
-        np.c_[ids[:-1].ravel(), ids[1:].ravel()], np.c_[ids.T[:-1].ravel(), ids.T[1:].ravel()]
-    ]
+    edges = grid_edges(ids)
     districts = edges // 60 // 20 * 3 + edges % 60 // 20
     crossing = districts[:, 0] != districts[:, 1]
     kept = random.random(len(edges)) < np.where(crossing, 0.1, 0.85)
@@ -102,6 +104,22 @@ def test_no_call_is_clearly_beaten_by_another(seed, shape):
         assert count <= 1.03 * np.argmax(order.curve <= size)
         rest = order.nodes[~np.isin(order.nodes, plan.nodes)]
         assert order.objective <= 1.03 * unknit.evaluate(graph, [*plan.nodes, *rest]).robustness
+
+
+def test_a_large_grid_is_ranked_about_as_well_as_by_halving():
+    def halved(ids):
+        ids = ids if len(ids) >= len(ids.T) else ids.T
+        if ids.size == 0:
+            return []
+        middle = len(ids) // 2
+        return [(ids.size, ids[middle]), *halved(ids[:middle]), *halved(ids[middle + 1 :])]
+
+    ids = np.arange(280 * 280).reshape(280, 280)  # its parts are ordered in several groups
+    graph = unknit.Graph(grid_edges(ids))
+    walls = [wall for _, wall in sorted(halved(ids), key=lambda pair: -pair[0])]
+    order = unknit.rank(graph)
+    assert order.objective == pytest.approx(unknit.evaluate(graph, order.nodes).robustness)
+    assert order.objective <= 1.1 * unknit.evaluate(graph, np.concatenate(walls)).robustness
 
 
 def test_seeds_agree():

@@ -70,8 +70,7 @@ struct Level {
 /// Weights are in multiples of `unit`, a typical cost.
 inline Level finest_level(const Task& task, double unit) {
   constexpr double cheapest = 1e-3;  // a free node's edges must still hold clusters together
-  // A cut goes round dear nodes, at a few typical costs. Heavier edges would set the annealer's
-  // heat.
+  // A cut goes round dear nodes, at a few typical costs. Heavier edges would set the heat.
   constexpr double heaviest = 5;
   Level level;
   level.graph = task.graph;

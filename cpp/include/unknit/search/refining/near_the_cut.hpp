@@ -33,8 +33,7 @@ inline bool is_thin(const Graph& graph, const Nodes& separator, Weight size) {
          separator_work(graph, separator) < most_share * pass_work(graph);
 }
 
-/// Whether a separator is so thin that it owes nothing to hubs, as on roads and between
-/// communities.
+/// Whether a separator is so thin that it owes nothing to hubs, as on roads and at gates.
 inline bool is_few_walls(const Graph& graph, const Nodes& separator, Weight size) {
   constexpr double most_share = 0.06;  // of a pass: halving a social graph takes twice that
   return is_thin(graph, separator, size) &&

@@ -135,11 +135,11 @@ inline double restore_best(const Task& task, Components& components, const Nodes
 }
 
 /// The components that are left, packed into a few groups of nodes in rising order.
-inline std::vector<Nodes> packed(Components& components, Run& run) {
+inline std::vector<Nodes> packed(Components& components, Weight total, Run& run) {
   constexpr NodeId cached = 1U << 15;  // so many nodes regrow within the cache
   constexpr NodeId most_groups = 32;   // making each costs a look at every node
   const NodeId n = components.graph().num_nodes();
-  const Weight capacity = std::max(cached, n / most_groups);
+  const Weight capacity = std::max(cached, total / most_groups);
   std::vector<Nodes> groups;
   auto group_of = run.filled(n, no_node);  // by root
   Weight load = capacity;
@@ -170,7 +170,7 @@ class Pivot {
     Nodes upper;
     for (const NodeId v : branch.order) (in_pivot[v] ? upper : lower_).push_back(v);
     Components components = task.without(nodes);
-    groups_ = packed(components, task.run);
+    groups_ = packed(components, branch.size(), task.run);
     largest_ = components.largest();
     const auto difficulty = [](double size) { return size * std::sqrt(size); };
     double progress = difficulty(branch.size());

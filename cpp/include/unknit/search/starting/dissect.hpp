@@ -36,8 +36,7 @@ class Dissector {
     // Halving is best on most graphs, but takes many levels. With less effort each cut goes deeper.
     constexpr double least_ratio = 1.2;
     constexpr double most_ratio = 3;
-    constexpr double safe_ratio =
-        2.3;  // a few per cent off at worst; low ones lose a third on grids
+    constexpr double safe_ratio = 2.3;  // seldom far off; low ones lose a third on grids
     constexpr double levels_to_halve = 3;
     const double levels = effort.work / (passes_a_cut * pass_work(task.graph));
     const double drawn = least_ratio * rough_power(most_ratio / least_ratio, random_.uniform());
@@ -116,7 +115,7 @@ class Dissector {
     for (const Branch& branch : branches) area += branch.area;
     std::vector<Job> jobs;
     for (const Branch& branch : branches) {
-      const double share = area > 0 ? work * branch.area / area : 0;
+      const double share = area > 0 && area < infinity ? work * (branch.area / area) : 0;
       const double passes = share / pass_work(branch.graph);
       if (passes < passes_a_cut / 4) continue;
       // A lone branch gets a try for each of two threads.
@@ -144,7 +143,7 @@ class Dissector {
     for (const NodeId v : branch.origins) ceilings_[v] = std::min(size, branch.size() - 1);
   }
 
-  /// Returns whether it found walls.
+  /// Returns whether it found walls in the largest branch.
   bool cut(const std::vector<Branch>& branches, Effort effort, bool seeks_walls) {
     std::vector<Job> jobs = plan(branches, effort.work, seeks_walls);
     const auto for_each_job = [&, seed = random_.next()](auto step) {
@@ -154,6 +153,8 @@ class Dissector {
         jobs[i].work += static_cast<double>(ordering.work());
       });
     };
+    std::vector<Weight> planned;  // now, since what follows the jobs must not be abandoned
+    for (const Branch& branch : branches) planned.push_back(planned_size(branch));
     bool found_walls = false;
     task_.run.try_in_time([&] {
       for_each_job([&](Job& job, const Task& task, Pace& ordering) {
@@ -171,7 +172,7 @@ class Dissector {
         job.result = std::move(*job.pivot).with_the_rest(task, *job.branch, ordering);
       });
     });
-    for (const Branch& branch : branches) set_ceiling(branch, planned_size(branch));
+    for (std::size_t i = 0; i < branches.size(); ++i) set_ceiling(branches[i], planned[i]);
     std::ranges::stable_sort(jobs, std::greater<>(),
                              [](const Job& job) { return job.result.area; });
     for (const Job& job : jobs) {
@@ -198,7 +199,7 @@ class Dissector {
   bool is_nearly_all(const Branch& branch) const {
     constexpr double most = 0.97;  // the crumbs must not pass for a part that has been cut off
     return shared_ != nullptr && ceilings_[branch.origins[0]] == max_nodes &&
-           branch.size() >= most * task_.total_weight();
+           branch.size() >= most * total_size_;
   }
 
   std::pair<Nodes, Weight> shared_cover(const Branch& branch, std::uint64_t seed, Weight size,
@@ -215,7 +216,8 @@ class Dissector {
   Random random_;
   Pace pace_;
   Nodes ceilings_;  // for each node, the size that its branch has been cut to
-  double ratio_;    // of a branch's size to that of its parts
+  Weight total_size_ = task_.total_weight();
+  double ratio_;  // of a branch's size to that of its parts
 };
 
 }  // namespace unknit::detail

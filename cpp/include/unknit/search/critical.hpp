@@ -135,8 +135,12 @@ class PairSearch {
                     .between_rounds = [this] { starts_.publish(); }};
     // What fitting adds or takes down must be refined in turn, so attempts are shorter.
     const Answer& best = members_.best();
-    if (starts_.has_walls(best) || (is_hurried() && starts_.walls().most_promising(best.value)))
+    if (starts_.has_walls(best) || (is_hurried() && starts_.walls().most_promising(best.value))) {
       suit_walls(result, task_.graph, best.nodes, 0.5);
+    } else if (is_hurried() && starts_.promising_set(best.value) != nullptr) {
+      // Only a long run brings such a set within the budget. A second one then polishes it.
+      result.attempt_work = std::max(result.attempt_work, (1 - race_share) * stage_.work / 2);
+    }
     return result;
   }
 

@@ -77,6 +77,9 @@ class Separation {
   NodeId part(NodeId v) const { return labels_[v]; }
   NodeId num_parts() const { return static_cast<NodeId>(parts_.size()); }
   Weight load(NodeId part) const { return parts_[part].load; }
+  Weight heaviest_load() const {
+    return parts_.empty() ? 0 : std::ranges::max(parts_, {}, &Part::load).load;
+  }
   const Spent& spent() const { return spent_; }
   double cost() const { return spent_.value(); }
 

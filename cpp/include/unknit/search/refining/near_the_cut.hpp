@@ -105,19 +105,27 @@ class CutRefiner {
   /// Flows first move the walls to where they belong. Annealing then moves the corners between
   /// them, and passes room from part to part; and flows straighten what it leaves.
   void refine(double temperature) {
-    // As shares of the effort. Flows gain the most, on roads and on meshes alike.
-    constexpr double flows_end = 0.55;
-    constexpr double annealing_ends = 0.72;
+    constexpr double most_flows = 0.83;   // of the effort: they gain the most on roads and meshes
+    constexpr double first_flows = 0.66;  // of those
     constexpr double sweeps = 2.5;        // a wall's neighbours move, so it should be seen again
     constexpr std::size_t few_walls = 3;  // they have no corners to speak of
     quench();
-    const std::size_t walls = find_walls(separation_).size();
+    std::size_t walls = 0;
+    double in_walls = 0;
+    for (const Wall& wall : find_walls(separation_)) {
+      ++walls;
+      in_walls += static_cast<double>(wall.nodes.size());
+    }
+    // Gates lie between many parts, and so in no wall. Only annealing moves those.
+    const double flows =
+        most_flows *
+        std::min(2 * in_walls / static_cast<double>(separation_.separator().size() + 1), 1.0);
     if (walls > 0 && walls <= few_walls) {
       move_walls(separation_, {restraint_}, 3 * narrowest_band, random_, pace_);
       return flow_until(1, 1 + (sweeps - 1) * static_cast<double>(walls - 1) / few_walls);
     }
-    flow_until(flows_end, sweeps);
-    anneal_until(annealing_ends, cooling_from(temperature));
+    flow_until(first_flows * flows, sweeps);
+    anneal_until(1 - (1 - first_flows) * flows, cooling_from(temperature));
     quench();
     flow_until(1, sweeps);
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <utility>
 
@@ -53,23 +54,39 @@ inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, d
 
 /// What cuts that are over the budget would leave once a long refinement had brought them within
 /// it.
-struct Prospects {
-  double budget;
-  double reach;  // times the budget: the most that is still hoped for, after the saving
+class Prospects {
+ public:
+  /// `reach`, times the budget, is the most that is still hoped for after the saving.
+  Prospects(double budget, double reach) : budget_(budget), reach_(reach) {}
 
   /// On a mesh the pairs go with the inverse square of the cost, and fitting loses half as much.
   /// Of a saving that leaves it under the budget, half is turned into pairs.
   double operator()(const Front::Cut& cut) const {
-    const double over = cut.cost * (1 - cut.saving) / budget;
-    if (cut.cost <= budget || over > reach) return infinity;
+    const double over = cut.cost * (1 - cut.saving) / budget_;
+    if (cut.cost <= budget_ || over > reach_) return infinity;
     return cut.pairs * over * over * std::max(over, 1 / over);
   }
 
-  /// The cut that is likeliest to leave fewer than `pairs`, if any.
+  /// The untried cut that is likeliest to leave fewer than `pairs`, if any.
   const Nodes* best(std::span<const Front::Cut> cuts, double pairs) const {
-    const auto found = std::ranges::min_element(cuts, {}, *this);
-    return found != cuts.end() && (*this)(*found) < pairs ? &found->nodes : nullptr;
+    const Nodes* found = nullptr;
+    for (const Front::Cut& cut : cuts) {
+      if ((*this)(cut) >= pairs || std::ranges::count(tried_.read(), set_hash(cut.nodes)) > 0)
+        continue;
+      pairs = (*this)(cut);
+      found = &cut.nodes;
+    }
+    return found;
   }
+
+  /// What becomes of a cut takes its place, so one hope cannot take every turn.
+  void note_try(const Nodes& nodes) { tried_.write(set_hash(nodes)); }
+  void publish() { tried_.publish(); }
+
+ private:
+  double budget_;
+  double reach_;
+  Notes<std::uint64_t> tried_{Front::remembered};
 };
 
 /// Room for a separator's parts to grow into: the more, the further it is over the budget.
@@ -89,8 +106,14 @@ class BudgetWalls {
 
   Front& front() { return front_; }
 
+  /// Between rounds.
+  void publish() {
+    front_.publish();
+    prospects_.publish();
+  }
+
   /// Refines a separator, at a size if it has one or else at a price, and fits it to the budget.
-  /// `on_refined` hears its cost in between.
+  /// `on_refined` sees it in between.
   template <class OnRefined>
   Answer refine(const Task& task, const Nodes& from, Weight max_size, Effort effort,
                 OnRefined on_refined) {
@@ -101,7 +124,7 @@ class BudgetWalls {
     refining.spend(2 * pass_work(task.graph));
     const double price = max_size < max_nodes ? infinity : fair_price(separation, budget_);
     CutRefiner(separation, {max_size, price}, random, refining).refine(Answer().temperature);
-    on_refined(separation.cost());
+    on_refined(std::as_const(separation));
     // The more a short refinement has taken off, the more it has left, as among hubs.
     constexpr double left_over = 0.5;
     const double taken =
@@ -124,9 +147,10 @@ class BudgetWalls {
 
   /// At a price, walls keep their balance. One that is over the budget may have to give that up.
   Answer refine(const Task& task, const Nodes& from, Effort effort) {
+    prospects_.note_try(from);
     const Weight size =
         task.costs.spent(from).is_within(budget_) ? max_nodes : size_to_save(task, from, budget_);
-    return refine(task, from, size, effort, [](double /*cost*/) {});
+    return refine(task, from, size, effort, [](const Separation& /*refined*/) {});
   }
 
   const Nodes* most_promising(double pairs) const { return prospects_.best(front_.cuts(), pairs); }

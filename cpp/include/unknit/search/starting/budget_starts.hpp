@@ -30,7 +30,8 @@ class BudgetStarts {
     prices_.publish();
     sizes_.publish();
     dismantled_.publish();
-    walls_.front().publish();
+    prospects_.publish();
+    walls_.publish();
   }
 
   BudgetWalls& walls() { return walls_; }
@@ -46,8 +47,10 @@ class BudgetStarts {
     Nodes nodes = hierarchy_.separator(lane, {.price = price}, effort * cutting_share);
     effort = effort * (1 - cutting_share);
     if (nodes.empty() || is_thin(lane.graph, nodes, rough_.max_size)) {
-      return walls_.refine(lane, nodes, max_nodes, effort,
-                           [&](double cost) { prices_.note(price, cost); });
+      return walls_.refine(lane, nodes, max_nodes, effort, [&](const Separation& walls) {
+        prices_.note(price, walls.cost());
+        if (walls.cost() > 0) sizes_.note(walls.heaviest_load(), walls.cost());
+      });
     }
     prices_.note(price, lane.costs.total(nodes) / (cover_excess * random.between(0.8, 1.2)));
     Answer answer = brought_down(lane, std::move(nodes), budget_, effort);
@@ -63,7 +66,8 @@ class BudgetStarts {
     effort = effort * (1 - cutting_share);
     if (!is_thin(lane.graph, nodes, size))
       return from_dismantling(lane, std::move(nodes), size, effort);
-    return walls_.refine(lane, nodes, size, effort, [&](double cost) { sizes_.note(size, cost); });
+    return walls_.refine(lane, nodes, size, effort,
+                         [&](const Separation& walls) { sizes_.note(size, walls.cost()); });
   }
 
   Answer from_reinsertion(const Task& lane, Effort effort) {
@@ -81,30 +85,37 @@ class BudgetStarts {
   /// The dismantling set that would beat `pairs` by most, if a longer run brought it within the
   /// budget. Fitting it any sooner would merge its parts.
   const Nodes* promising_set(double pairs) const {
-    constexpr double reach = 1.01;  // a thick separator cannot be shortened as walls can
-    return Prospects{budget_, reach}.best(dismantled_.read(), pairs);
+    return prospects_.best(dismantled_.read(), pairs);
   }
 
   Answer from_promising_set(const Task& lane, const Nodes& nodes, Effort effort) {
-    return from_dismantling(lane, nodes, size_to_save(lane, nodes, budget_), effort);
+    constexpr double at_the_size = 0.7;  // of the effort: this is the longer run
+    constexpr double saving = 1.025;     // what that takes off need not be bought with room
+    prospects_.note_try(nodes);
+    const Weight size = size_to_save(lane, nodes, saving * budget_);
+    return from_dismantling(lane, nodes, size, effort, at_the_size);
   }
 
  private:
   /// Anneals a set that dismantles to this size, first at that size and then within the budget.
-  Answer from_dismantling(const Task& lane, Nodes nodes, Weight size, Effort effort) {
+  Answer from_dismantling(const Task& lane, Nodes nodes, Weight size, Effort effort,
+                          double at_the_size = 0.5) {
+    constexpr double just_over = 1.02;  // times the budget: a merger or two brings it within
     Random random(lane.seed, 12);
     const double temperature = 2 * draw_temperature(random);  // a size holds what a price would not
     nodes = tightened(lane, std::move(nodes), size).nodes;
-    const Answer apart = refined(lane.as_step(), nodes, size, temperature, effort * 0.5);
+    const Answer apart = refined(lane.as_step(), nodes, size, temperature, effort * at_the_size);
     Answer plain = with_pairs(lane, apart.nodes);
     sizes_.note(size, apart.value);
     dismantled_.write({apart.value, plain.value, apart.nodes});
-    Answer annealed = brought_down(lane, apart.nodes, budget_, effort * 0.5);
-    const bool is_better =
-        lane.costs.spent(plain.nodes).is_within(budget_) && plain.value < annealed.value;
+    Answer annealed = brought_down(lane, apart.nodes, budget_, effort * (1 - at_the_size));
+    if (apart.value > just_over * budget_) return annealed;
+    plain = trimmed(lane, apart.nodes, budget_);
+    const bool is_better = plain.value < annealed.value;
     return is_better ? topped_up(lane, std::move(plain), budget_) : annealed;
   }
 
+  static constexpr double reach = 1.01;        // a thick separator cannot be shortened as walls can
   static constexpr double rough_doubt = 1.35;  // the factor by which the hasty cuts may mislead
 
   /// A size at which dismantling costs about the budget, and that leaves something to cut off.
@@ -125,6 +136,7 @@ class BudgetStarts {
   ScaleFinder sizes_;
   BudgetWalls walls_;
   Notes<Front::Cut> dismantled_{Front::remembered};
+  Prospects prospects_{budget_, reach};
   Weight least_size_;
   Weight total_size_;
 };

@@ -102,6 +102,7 @@ class Dissector {
     double work;
     std::optional<Pivot> pivot = {};
     bool found_walls = false;
+    bool is_thin = false;
     Reordering result = {};
   };
 
@@ -130,8 +131,15 @@ class Dissector {
 
   /// If a branch's sparsest try found walls, it alone goes on. Returns whether the first one's did.
   static bool choose(std::vector<Job>& jobs) {
+    constexpr double far_sparser =
+        0.7;  // than the next try: a narrow place, however many its nodes
     std::ranges::stable_sort(
         jobs, {}, [](const Job& job) { return std::pair(job.branch, job.pivot->sparsity()); });
+    for (std::size_t i = 1; i < jobs.size(); ++i) {
+      Job& job = jobs[i - 1];
+      job.found_walls |= job.is_thin && job.branch == jobs[i].branch &&
+                         job.pivot->sparsity() < far_sparser * jobs[i].pivot->sparsity();
+    }
     for (std::size_t i = 0, first = 0; i < jobs.size(); ++i) {
       if (jobs[i].branch != jobs[first].branch) first = i;
       if (jobs[first].found_walls ? i != first : jobs[i].kind.needs_walls) jobs[i].pivot.reset();
@@ -163,6 +171,7 @@ class Dissector {
         const Nodes nodes = separator(task, *job.branch, size, {job.work, seconds});
         job.pivot.emplace(task, *job.branch, nodes, ordering);
         job.found_walls = is_few_walls(task.graph, nodes, size);
+        job.is_thin = is_thin(task.graph, nodes, size);
       });
       found_walls = choose(jobs);
       // A job that is left alone then has all the threads.

@@ -110,9 +110,11 @@ class BudgetStarts {
     dismantled_.write({apart.value, plain.value, apart.nodes});
     Answer annealed = brought_down(lane, apart.nodes, budget_, effort * (1 - at_the_size));
     if (apart.value > just_over * budget_) return annealed;
-    plain = trimmed(lane, apart.nodes, budget_);
-    const bool is_better = plain.value < annealed.value;
-    return is_better ? topped_up(lane, std::move(plain), budget_) : annealed;
+    lane.run.try_in_time([&] {  // a stop here must not lose what annealing has reported
+      plain = trimmed(lane, apart.nodes, budget_);
+      if (plain.value < annealed.value) annealed = topped_up(lane, std::move(plain), budget_);
+    });
+    return annealed;
   }
 
   static constexpr double reach = 1.01;        // a thick separator cannot be shortened as walls can

@@ -103,6 +103,7 @@ class Dissector {
     std::optional<Pivot> pivot = {};
     bool found_walls = false;
     bool is_thin = false;
+    double sparsity = infinity;
     Reordering result = {};
   };
 
@@ -131,14 +132,13 @@ class Dissector {
 
   /// If a branch's sparsest try found walls, it alone goes on. Returns whether the first one's did.
   static bool choose(std::vector<Job>& jobs) {
-    constexpr double far_sparser =
-        0.7;  // than the next try: a narrow place, however many its nodes
-    std::ranges::stable_sort(
-        jobs, {}, [](const Job& job) { return std::pair(job.branch, job.pivot->sparsity()); });
+    constexpr double far_sparser = 0.7;  // than the next try: a narrow place, however wide
+    std::ranges::stable_sort(jobs, {},
+                             [](const Job& job) { return std::pair(job.branch, job.sparsity); });
     for (std::size_t i = 1; i < jobs.size(); ++i) {
       Job& job = jobs[i - 1];
       job.found_walls |= job.is_thin && job.branch == jobs[i].branch &&
-                         job.pivot->sparsity() < far_sparser * jobs[i].pivot->sparsity();
+                         job.sparsity < far_sparser * jobs[i].sparsity;
     }
     for (std::size_t i = 0, first = 0; i < jobs.size(); ++i) {
       if (jobs[i].branch != jobs[first].branch) first = i;
@@ -162,6 +162,7 @@ class Dissector {
       });
     };
     std::vector<Weight> planned;  // now, since what follows the jobs must not be abandoned
+    planned.reserve(branches.size());
     for (const Branch& branch : branches) planned.push_back(planned_size(branch));
     bool found_walls = false;
     task_.run.try_in_time([&] {
@@ -169,7 +170,7 @@ class Dissector {
         const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
         const Weight size = planned_size(*job.branch, job.kind.power);
         const Nodes nodes = separator(task, *job.branch, size, {job.work, seconds});
-        job.pivot.emplace(task, *job.branch, nodes, ordering);
+        job.sparsity = job.pivot.emplace(task, *job.branch, nodes, ordering).sparsity();
         job.found_walls = is_few_walls(task.graph, nodes, size);
         job.is_thin = is_thin(task.graph, nodes, size);
       });
@@ -185,7 +186,8 @@ class Dissector {
     std::ranges::stable_sort(jobs, std::greater<>(),
                              [](const Job& job) { return job.result.area; });
     for (const Job& job : jobs) {
-      if (nesting_.offer(*job.branch, job.result)) set_ceiling(*job.branch, job.pivot->largest());
+      if (job.pivot && nesting_.offer(*job.branch, job.result))
+        set_ceiling(*job.branch, job.pivot->largest());
       pace_.spend(job.work);
     }
     return found_walls;

@@ -111,6 +111,20 @@ def test_ctrl_c_carries_the_best_answer(large):
     assert 0 < caught.value.result.largest_component <= 20_000
 
 
+@pytest.mark.parametrize("seconds", [0.1, 0.2, 0.4])
+def test_ctrl_c_keeps_the_fewest_pairs_that_were_reported(seconds):
+    graph, reported = unknit.generate.scale_free(5000, 6, 2.5, seed=1), []
+
+    def interrupt(progress):
+        if progress.best is not None and progress.seconds > seconds:
+            reported.append(progress.best)
+            raise KeyboardInterrupt
+
+    with pytest.raises(unknit.Interrupted) as caught:
+        unknit.critical_nodes(graph, 900, time_limit=30, progress=interrupt)
+    assert caught.value.result.objective <= reported[0]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
 def test_running_out_of_memory_is_an_exception():
     script = """

@@ -94,6 +94,7 @@ class PairSearch {
       const Effort probing = (effort * 0.5).at_most(passes_to_probe * pass);
       run({priced_cut, sized_cut, sized_cut, sized_cut}, probing,
           std::max(least_passes_a_probe * pass, probing.work / 5));
+      // With no room for even one more cut, walls gain more from being refined.
       if (effort.work < least_passes_a_probe * pass && starts_.has_walls(members_.best())) return;
       effort = effort * (1 - probing.work / effort.work);
     }

@@ -42,6 +42,8 @@ class Ranker {
   }
 
  private:
+  using Ratio = Dissector::Ratio;
+
   /// Returns the share of the effort that it took.
   double race(const Strategy& strategy, Effort effort) {
     constexpr double race_share = 0.5;  // the first cuts matter most, and are never changed later
@@ -51,10 +53,11 @@ class Ranker {
     const double rounds =
         race_share * effort.work / (passes_a_dissection * pass_work(whole_.graph));
     const Start from_best = [&](const Task& lane, const Answer& best, Effort share) {
-      return dissected(lane, best.nodes, true, rounds >= many_rounds, share);
+      const Ratio ratio = rounds >= many_rounds ? Ratio::drawn : Ratio::safe;
+      return dissected(lane, best.nodes, ratio, true, share);
     };
     const Start from_hubs = [this](const Task& lane, const Answer& /*best*/, Effort share) {
-      return dissected(lane, order_by_degree_for_cost(lane), false, true, share);
+      return dissected(lane, order_by_degree_for_cost(lane), Ratio::drawn, false, share);
     };
     if (rounds < 1) {  // one dissection has the work of both lanes, and its tries share the threads
       const double share = std::min(race_share / rounds, 1.0);
@@ -68,13 +71,12 @@ class Ranker {
     return race_share;
   }
 
-  Answer dissected(const Task& lane, const Nodes& order, bool seeks_walls, bool is_one_of_many,
+  Answer dissected(const Task& lane, const Nodes& order, Ratio ratio, bool seeks_walls,
                    Effort effort) const {
     const Task task = reduction_.task(lane.run, lane.seed);
     Nesting nesting(task, reduction_.inward(order));
-    lane.run.try_in_time([&] {
-      Dissector(task, nesting, &hierarchy_, effort, is_one_of_many).dissect(seeks_walls);
-    });
+    lane.run.try_in_time(
+        [&] { Dissector(task, nesting, &hierarchy_, effort, ratio).dissect(seeks_walls); });
     return finished(nesting);
   }
 

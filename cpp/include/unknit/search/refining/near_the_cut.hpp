@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <iterator>
 #include <numeric>
 #include <utility>
@@ -24,20 +25,29 @@ inline Cooling cooling_from(double temperature) {
   return {temperature, std::min(0.1, 0.7 * temperature)};
 }
 
-/// Whether a separator is a set of walls between parts of about this size, with most of the graph
-/// far from it, as on roads and meshes.
-inline bool is_thin(const Graph& graph, const Nodes& separator, Weight size) {
-  constexpr double most_share = 1.0 / 6;  // of a pass: beyond it the bands are the whole graph
+enum class Thickness : std::uint8_t {
+  few_walls,  // so thin that it owes nothing to hubs, as on roads and at gates
+  thin,       // walls, with most of the graph far from them, as on meshes
+  thick
+};
+
+/// Of a separator between parts of about this size.
+inline Thickness thickness(const Graph& graph, const Nodes& separator, Weight size) {
+  constexpr double few_share = 0.06;      // of a pass: halving a social graph takes twice that
+  constexpr double thin_share = 1.0 / 6;  // beyond it the bands are the whole graph
   constexpr Weight least_size = 100;      // annealing settles smaller parts by itself
-  return !separator.empty() && size >= least_size &&
-         separator_work(graph, separator) < most_share * pass_work(graph);
+  if (separator.empty() || size < least_size) return Thickness::thick;
+  const double work = separator_work(graph, separator);
+  if (work < few_share * pass_work(graph)) return Thickness::few_walls;
+  return work < thin_share * pass_work(graph) ? Thickness::thin : Thickness::thick;
 }
 
-/// Whether a separator is so thin that it owes nothing to hubs, as on roads and at gates.
+inline bool is_thin(const Graph& graph, const Nodes& separator, Weight size) {
+  return thickness(graph, separator, size) != Thickness::thick;
+}
+
 inline bool is_few_walls(const Graph& graph, const Nodes& separator, Weight size) {
-  constexpr double most_share = 0.06;  // of a pass: halving a social graph takes twice that
-  return is_thin(graph, separator, size) &&
-         separator_work(graph, separator) < most_share * pass_work(graph);
+  return thickness(graph, separator, size) == Thickness::few_walls;
 }
 
 /// Splits the separator into about `count` independent groups, less the nodes between them. Parts
@@ -116,14 +126,14 @@ class CutRefiner {
       ++walls;
       in_walls += static_cast<double>(wall.nodes.size());
     }
-    // Gates lie between many parts, and so in no wall. Only annealing moves those.
-    const double flows =
-        most_flows *
-        std::min(2 * in_walls / static_cast<double>(separation_.separator().size() + 1), 1.0);
     if (walls > 0 && walls <= few_walls) {
       move_walls(separation_, {restraint_}, 3 * narrowest_band, random_, pace_);
       return flow_until(1, 1 + (sweeps - 1) * static_cast<double>(walls - 1) / few_walls);
     }
+    // Gates lie between many parts, and so in no wall. Only annealing moves those.
+    const double flows =
+        most_flows *
+        std::min(2 * in_walls / static_cast<double>(separation_.separator().size() + 1), 1.0);
     flow_until(first_flows * flows, sweeps);
     anneal_until(1 - (1 - first_flows) * flows, cooling_from(temperature));
     quench();

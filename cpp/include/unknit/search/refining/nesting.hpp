@@ -12,6 +12,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <numeric>
 #include <span>
 #include <utility>
@@ -134,10 +135,12 @@ inline double restore_best(const Task& task, Components& components, const Nodes
   return least;
 }
 
-/// The components that are left, packed into a few groups of nodes in rising order.
+/// The components that are left, packed into a few groups of nodes in rising order. There are none
+/// if all would fit into one.
 inline std::vector<Nodes> packed(Components& components, Weight total, Run& run) {
   constexpr NodeId cached = 1U << 15;  // so many nodes regrow within the cache
   constexpr NodeId most_groups = 32;   // making each costs a look at every node
+  if (total <= cached) return {};
   const NodeId n = components.graph().num_nodes();
   const Weight capacity = std::max(cached, total / most_groups);
   std::vector<Nodes> groups;
@@ -164,28 +167,21 @@ inline std::vector<Nodes> packed(Components& components, Weight total, Run& run)
 class Pivot {
  public:
   Pivot(const Task& task, const Branch& branch, const Nodes& nodes, Pace& pace)
-      : result_{0, branch.sizes} {
-    std::vector<bool> in_pivot(task.graph.num_nodes());
-    for (const NodeId v : nodes) in_pivot[v] = true;
-    Nodes upper;
-    for (const NodeId v : branch.order) (in_pivot[v] ? upper : lower_).push_back(v);
-    Components components = task.without(nodes);
-    groups_ = packed(components, branch.size(), task.run);
-    largest_ = components.largest();
+      : result_{0, branch.sizes}, rest_(task.without(nodes)) {
     const auto difficulty = [](double size) { return size * std::sqrt(size); };
     double progress = difficulty(branch.size());
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
       if (now_and_then(v)) task.run.check();
-      if (components.contains(v) && components.find(v) == v)
-        progress -= difficulty(components.size(v));
+      if (rest_.contains(v) && rest_.find(v) == v) progress -= difficulty(rest_.size(v));
     }
-    result_.area = restore_best(task, components, upper, result_.sizes, pace);
+    Components components = rest_;
+    result_.area = restore_best(task, components, ordered(branch, false), result_.sizes, pace);
     sparsity_ = progress > 0 ? result_.area / progress : infinity;
     pace.spend(pass_work(task.graph));
   }
 
   /// The largest component that it leaves.
-  Weight largest() const { return largest_; }
+  Weight largest() const { return rest_.largest(); }
 
   /// Its area for the progress that it makes, where walls go with the square root of the size.
   /// Among thin pivots the least is best; a greedy order of the rest would say far less.
@@ -193,14 +189,15 @@ class Pivot {
 
   /// Groups of the components that it leaves are ordered apart, each on a thread and in its cache.
   Reordering with_the_rest(const Task& task, const Branch& branch, Pace& pace) && {
-    if (groups_.size() <= 1) {
+    std::vector<Nodes> groups = packed(rest_, branch.size(), task.run);
+    if (groups.size() <= 1) {
       Components components = task.without(branch.order);
-      result_.area += restore_best(task, components, lower_, result_.sizes, pace);
+      result_.area += restore_best(task, components, ordered(branch, true), result_.sizes, pace);
       return std::move(result_);
     }
-    std::vector<std::pair<double, std::uint64_t>> areas_and_work(groups_.size());
-    task.run.parallel(groups_.size(), [&](std::size_t i, unsigned /*worker*/) {
-      Branch group(task, std::move(groups_[i]), branch.sizes);
+    std::vector<std::pair<double, std::uint64_t>> areas_and_work(groups.size());
+    task.run.parallel(groups.size(), [&](std::size_t i, unsigned /*worker*/) {
+      Branch group(task, std::move(groups[i]), branch.sizes);
       const Task part = group.task(task.run, task.seed);
       Components components = part.without(group.order);
       Pace own({infinity}, task.run);
@@ -216,10 +213,16 @@ class Pivot {
   }
 
  private:
+  /// The nodes of the rest, or else of the pivot, in the branch's order.
+  Nodes ordered(const Branch& branch, bool of_the_rest) const {
+    Nodes nodes;
+    std::ranges::copy_if(branch.order, std::back_inserter(nodes),
+                         [&](NodeId v) { return rest_.contains(v) == of_the_rest; });
+    return nodes;
+  }
+
   Reordering result_;
-  Nodes lower_;
-  std::vector<Nodes> groups_;
-  Weight largest_;
+  Components rest_;
   double sparsity_;
 };
 

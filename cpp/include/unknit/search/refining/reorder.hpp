@@ -72,7 +72,7 @@ class Reorderer {
     // From an order that has been worked on, no first cut would seem a gain.
     Nodes order = order_by_degree_for_cost(task);
     Nesting nesting(task, order);
-    Dissector(task, nesting, nullptr, take(passes * pass_work(task.graph)))
+    Dissector(task, nesting, nullptr, take(passes * pass_work(task.graph)), Dissector::Ratio::drawn)
         .dissect(is_few_walls(task.graph, branch.prefix(branch.size() / 2), branch.size() / 2));
     return {nesting.area(), nesting.sizes()};
   }

@@ -111,7 +111,8 @@ class BudgetStarts {
     Answer annealed = brought_down(lane, apart.nodes, budget_, effort * (1 - at_the_size));
     if (apart.value > just_over * budget_) return annealed;
     lane.run.try_in_time([&] {  // a stop here must not lose what annealing has reported
-      plain = trimmed(lane, apart.nodes, budget_);
+      if (!lane.costs.spent(apart.nodes).is_within(budget_))
+        plain = trimmed(lane, apart.nodes, budget_);
       if (plain.value < annealed.value) annealed = topped_up(lane, std::move(plain), budget_);
     });
     return annealed;

@@ -9,7 +9,6 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -24,9 +23,11 @@ class Dissector {
   /// Fewer passes over a branch than this do not pay for its hierarchy and its reordering.
   static constexpr double passes_a_cut = 25;
 
-  /// `shared` is the task's own hierarchy, if it has one. One of many dissections draws its ratio.
-  Dissector(const Task& task, Nesting& nesting, const Hierarchy* shared, Effort effort,
-            bool is_one_of_many = true)
+  /// Of a branch's size to that of its parts. One of many dissections can afford to draw it.
+  enum class Ratio : std::uint8_t { drawn, safe };
+
+  /// `shared` is the task's own hierarchy, if it has one.
+  Dissector(const Task& task, Nesting& nesting, const Hierarchy* shared, Effort effort, Ratio ratio)
       : task_(task),
         nesting_(nesting),
         shared_(shared),
@@ -40,7 +41,7 @@ class Dissector {
     constexpr double levels_to_halve = 3;
     const double levels = effort.work / (passes_a_cut * pass_work(task.graph));
     const double drawn = least_ratio * rough_power(most_ratio / least_ratio, random_.uniform());
-    ratio_ = (is_one_of_many ? drawn : safe_ratio) * std::max(1.0, levels_to_halve / levels);
+    ratio_ = (ratio == Ratio::drawn ? drawn : safe_ratio) * std::max(1.0, levels_to_halve / levels);
   }
 
   /// `seeks_walls` says that the first cut may be thin.
@@ -98,25 +99,30 @@ class Dissector {
   /// One try at cutting a branch.
   struct Job {
     const Branch* branch;
-    Try kind;
+    Weight size;
+    bool needs_walls;
     double work;
     std::optional<Pivot> pivot = {};
     bool found_walls = false;
     bool is_thin = false;
-    double sparsity = infinity;
     Reordering result = {};
+
+    double sparsity() const { return pivot ? pivot->sparsity() : infinity; }
   };
 
-  Weight planned_size(const Branch& branch, double power = 1) const {
-    return feasible_size(branch.task(task_.run, 0), branch.size() / rough_power(ratio_, power));
+  /// What a branch is to be cut to, where `least` is the least that it can be.
+  Weight planned_size(const Branch& branch, Weight least, double power = 1) const {
+    return std::max(least, static_cast<Weight>(branch.size() / rough_power(ratio_, power)));
   }
 
-  std::vector<Job> plan(const std::vector<Branch>& branches, double work, bool seeks_walls) const {
+  std::vector<Job> plan(const std::vector<Branch>& branches, const Nodes& least_sizes, double work,
+                        bool seeks_walls) const {
     constexpr double passes_a_try = 60;  // beyond this, another try gains more than a longer one
     double area = 0;
     for (const Branch& branch : branches) area += branch.area;
     std::vector<Job> jobs;
-    for (const Branch& branch : branches) {
+    for (std::size_t i = 0; i < branches.size(); ++i) {
+      const Branch& branch = branches[i];
       const double share = area > 0 && area < infinity ? work * (branch.area / area) : 0;
       const double passes = share / pass_work(branch.graph);
       if (passes < passes_a_cut / 4) continue;
@@ -124,8 +130,11 @@ class Dissector {
       const double least_tries = branches.size() == 1 ? 2 : 1;
       const double tries =
           std::floor(std::clamp<double>(passes / passes_a_try, least_tries, tries_at_walls.size()));
-      for (const Try kind : std::span(tries_at_walls).first(static_cast<std::size_t>(tries)))
-        jobs.push_back({&branch, seeks_walls ? kind : tries_at_walls[0], share / tries});
+      for (std::size_t turn = 0; turn < static_cast<std::size_t>(tries); ++turn) {
+        const auto [power, needs_walls] = tries_at_walls[seeks_walls ? turn : 0];
+        jobs.push_back(
+            {&branch, planned_size(branch, least_sizes[i], power), needs_walls, share / tries});
+      }
     }
     return jobs;
   }
@@ -134,15 +143,15 @@ class Dissector {
   static bool choose(std::vector<Job>& jobs) {
     constexpr double far_sparser = 0.7;  // than the next try: a narrow place, however wide
     std::ranges::stable_sort(jobs, {},
-                             [](const Job& job) { return std::pair(job.branch, job.sparsity); });
+                             [](const Job& job) { return std::pair(job.branch, job.sparsity()); });
     for (std::size_t i = 1; i < jobs.size(); ++i) {
       Job& job = jobs[i - 1];
       job.found_walls |= job.is_thin && job.branch == jobs[i].branch &&
-                         job.sparsity < far_sparser * jobs[i].sparsity;
+                         job.sparsity() < far_sparser * jobs[i].sparsity();
     }
     for (std::size_t i = 0, first = 0; i < jobs.size(); ++i) {
       if (jobs[i].branch != jobs[first].branch) first = i;
-      if (jobs[first].found_walls ? i != first : jobs[i].kind.needs_walls) jobs[i].pivot.reset();
+      if (jobs[first].found_walls ? i != first : jobs[i].needs_walls) jobs[i].pivot.reset();
     }
     return !jobs.empty() && jobs[0].found_walls;
   }
@@ -153,7 +162,10 @@ class Dissector {
 
   /// Returns whether it found walls in the largest branch.
   bool cut(const std::vector<Branch>& branches, Effort effort, bool seeks_walls) {
-    std::vector<Job> jobs = plan(branches, effort.work, seeks_walls);
+    Nodes least_sizes;
+    for (const Branch& branch : branches)
+      least_sizes.push_back(least_max_size(branch.task(task_.run, 0)));
+    std::vector<Job> jobs = plan(branches, least_sizes, effort.work, seeks_walls);
     const auto for_each_job = [&, seed = random_.next()](auto step) {
       task_.run.parallel(jobs.size(), [&](std::size_t i, unsigned /*worker*/) {
         Pace ordering({infinity}, task_.run);
@@ -161,18 +173,15 @@ class Dissector {
         jobs[i].work += static_cast<double>(ordering.work());
       });
     };
-    std::vector<Weight> planned;  // now, since what follows the jobs must not be abandoned
-    planned.reserve(branches.size());
-    for (const Branch& branch : branches) planned.push_back(planned_size(branch));
     bool found_walls = false;
     task_.run.try_in_time([&] {
       for_each_job([&](Job& job, const Task& task, Pace& ordering) {
         const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
-        const Weight size = planned_size(*job.branch, job.kind.power);
-        const Nodes nodes = separator(task, *job.branch, size, {job.work, seconds});
-        job.sparsity = job.pivot.emplace(task, *job.branch, nodes, ordering).sparsity();
-        job.found_walls = is_few_walls(task.graph, nodes, size);
-        job.is_thin = is_thin(task.graph, nodes, size);
+        const Nodes nodes = separator(task, *job.branch, job.size, {job.work, seconds});
+        job.pivot.emplace(task, *job.branch, nodes, ordering);
+        const Thickness kind = thickness(task.graph, nodes, job.size);
+        job.found_walls = kind == Thickness::few_walls;
+        job.is_thin = kind != Thickness::thick;
       });
       found_walls = choose(jobs);
       // A job that is left alone then has all the threads.
@@ -182,7 +191,8 @@ class Dissector {
         job.result = std::move(*job.pivot).with_the_rest(task, *job.branch, ordering);
       });
     });
-    for (std::size_t i = 0; i < branches.size(); ++i) set_ceiling(branches[i], planned[i]);
+    for (std::size_t i = 0; i < branches.size(); ++i)
+      set_ceiling(branches[i], planned_size(branches[i], least_sizes[i]));
     std::ranges::stable_sort(jobs, std::greater<>(),
                              [](const Job& job) { return job.result.area; });
     for (const Job& job : jobs) {

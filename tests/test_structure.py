@@ -119,7 +119,7 @@ def test_a_large_grid_is_ranked_about_as_well_as_by_halving():
     walls = [wall for _, wall in sorted(halved(ids), key=lambda pair: -pair[0])]
     order = unknit.rank(graph)
     assert order.objective == pytest.approx(unknit.evaluate(graph, order.nodes).robustness)
-    assert order.objective <= 1.1 * unknit.evaluate(graph, np.concatenate(walls)).robustness
+    assert order.objective <= 1.03 * unknit.evaluate(graph, np.concatenate(walls)).robustness
 
 
 def test_seeds_agree():

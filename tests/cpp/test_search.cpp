@@ -169,6 +169,27 @@ TEST(regrowth_forms_the_smallest_component_at_every_step) {
   }
 }
 
+TEST(a_stop_keeps_the_set_that_annealing_has_just_brought_within_the_budget) {
+  const Graph graph = generate::scale_free(1500, 6, 2.5);
+  const Nodes over = dismantle(graph, 15).nodes;
+  const auto budget = static_cast<double>(over.size() - 3);
+  double reported = infinity;
+  const auto until_reported = [&](const Progress& progress) {
+    reported = progress.best.value_or(infinity);
+    return !progress.best;
+  };
+  const Answer kept = execute({.hook = until_reported}, [&](Run& run) {
+    run.wrap_up_if_interrupted();
+    const Task task{graph, run, 0};
+    BudgetStarts starts(task, budget, 1);
+    Answer answer;
+    run.try_in_time([&] { answer = starts.from_promising_set(task, over, {infinity, 1.5}); });
+    return answer;
+  });
+  CHECK(kept.value <= reported && kept.value < infinity);
+  CHECK(static_cast<double>(kept.nodes.size()) <= budget);
+}
+
 TEST(locality_tells_communities_from_chance) {
   Run run;
   const Graph random = generate::erdos_renyi(20'000, 6);

@@ -23,7 +23,7 @@ class Dissector {
   /// Fewer passes over a branch than this do not pay for its hierarchy and its reordering.
   static constexpr double passes_a_cut = 25;
 
-  /// Of a branch's size to that of its parts. One of many dissections can afford to draw it.
+  /// How the ratio of a branch's size to its parts' is chosen. One of many dissections can draw it.
   enum class Ratio : std::uint8_t { drawn, safe };
 
   /// `shared` is the task's own hierarchy, if it has one.
@@ -160,7 +160,7 @@ class Dissector {
     for (const NodeId v : branch.origins) ceilings_[v] = std::min(size, branch.size() - 1);
   }
 
-  /// Returns whether it found walls in the largest branch.
+  /// Returns whether it found walls in the largest branch that was worth a try.
   bool cut(const std::vector<Branch>& branches, Effort effort, bool seeks_walls) {
     Nodes least_sizes;
     for (const Branch& branch : branches)

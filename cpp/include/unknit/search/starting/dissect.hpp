@@ -166,28 +166,36 @@ class Dissector {
     for (const Branch& branch : branches)
       least_sizes.push_back(least_max_size(branch.task(task_.run, 0)));
     std::vector<Job> jobs = plan(branches, least_sizes, effort.work, seeks_walls);
-    const auto for_each_job = [&, seed = random_.next()](auto step) {
-      task_.run.parallel(jobs.size(), [&](std::size_t i, unsigned /*worker*/) {
+    const auto for_jobs = [&, seed = random_.next()](std::size_t begin, std::size_t end,
+                                                     auto step) {
+      task_.run.parallel(end - begin, [&](std::size_t turn, unsigned /*worker*/) {
+        const std::size_t i = begin + turn;
         Pace ordering({infinity}, task_.run);
         step(jobs[i], jobs[i].branch->task(task_.run, seed + i), ordering);
         jobs[i].work += static_cast<double>(ordering.work());
       });
     };
+    const auto find_pivot = [&](Job& job, const Task& task, Pace& ordering) {
+      const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
+      const Nodes nodes = separator(task, *job.branch, job.size, {job.work, seconds});
+      job.pivot.emplace(task, *job.branch, nodes, ordering);
+      const Thickness kind = thickness(task.graph, nodes, job.size);
+      job.found_walls = kind == Thickness::few_walls;
+      job.is_thin = kind != Thickness::thick;
+    };
+    // A level is this deep only in the hope of walls. Two cuts show whether there are any.
+    constexpr double deep = 8;
+    const std::size_t pilots =
+        seeks_walls && ratio_ > deep ? std::min<std::size_t>(jobs.size(), 2) : jobs.size();
     bool found_walls = false;
     task_.run.try_in_time([&] {
-      for_each_job([&](Job& job, const Task& task, Pace& ordering) {
-        const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
-        const Nodes nodes = separator(task, *job.branch, job.size, {job.work, seconds});
-        job.pivot.emplace(task, *job.branch, nodes, ordering);
-        const Thickness kind = thickness(task.graph, nodes, job.size);
-        job.found_walls = kind == Thickness::few_walls;
-        job.is_thin = kind != Thickness::thick;
-      });
+      for_jobs(0, pilots, find_pivot);
+      if (std::ranges::any_of(jobs, &Job::is_thin)) for_jobs(pilots, jobs.size(), find_pivot);
       found_walls = choose(jobs);
       // A job that is left alone then has all the threads.
       for (const Job& job : jobs) pace_.spend(job.pivot ? 0 : job.work);
       std::erase_if(jobs, [](const Job& job) { return !job.pivot; });
-      for_each_job([](Job& job, const Task& task, Pace& ordering) {
+      for_jobs(0, jobs.size(), [](Job& job, const Task& task, Pace& ordering) {
         job.result = std::move(*job.pivot).with_the_rest(task, *job.branch, ordering);
       });
     });

@@ -73,7 +73,8 @@ inline Nodes quick_front(const Task& task) {
   const Graph& graph = task.graph;
   Core core(graph, 2, task.run);
   core_hd(task, core);
-  Nodes nodes = dismantle_from_forest(core, std::max(1U, graph.num_nodes() / 100), true, task.run);
+  const NodeId size = std::max(1U, graph.num_nodes() / 100);
+  Nodes nodes = cut_and_shrink(core, size, size, true, task.run).nodes;
   task.run.try_in_time([&] {
     // Where reinsertion gave most nodes back, the graph falls apart at every scale, not at one
     // point.

@@ -157,6 +157,7 @@ class Components {
   }
 
   void prefetch_neighbors(NodeId v) const {
+    if (!weights_.values.empty()) prefetch(&weights_.values[v]);
     for (const NodeId w : first_neighbors(*graph_, v)) prefetch(&slots_[w]);
   }
 

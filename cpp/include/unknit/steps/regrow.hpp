@@ -107,6 +107,8 @@ class Regrowth {
     prefetch(graph_.neighbors(node(3)).data());
     components_.prefetch_neighbors(node(2));
     components_.prefetch_their_parents(node(1));
+    prefetch(&states_[node(1)]);
+    for (const NodeId w : first_neighbors(graph_, node(1))) prefetch(&states_[w]);
   }
 
   /// Whether the entry is its node's present one. The node then waits no longer.

@@ -183,7 +183,8 @@ class Dissector {
       job.found_walls = kind == Thickness::few_walls;
       job.is_thin = kind != Thickness::thick;
     };
-    // A level is this deep only in the hope of walls. Two cuts show whether there are any.
+    // A level is this deep only in the hope of walls. If the largest branches have none, their area
+    // dwarfs what walls could save in the rest. Those are skipped, but charged, to end sooner.
     constexpr double deep = 8;
     const std::size_t pilots =
         seeks_walls && ratio_ > deep ? std::min<std::size_t>(jobs.size(), 2) : jobs.size();

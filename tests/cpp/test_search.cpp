@@ -112,6 +112,28 @@ TEST(changes_to_bands_keep_the_parts_true) {
   }
 }
 
+TEST(spare_cost_goes_to_walls_through_whole_parts) {
+  constexpr NodeId side = 40;
+  std::vector<Edge> edges;
+  for (NodeId v = 0; v < side * side; ++v) {
+    if (v % side > 0) edges.push_back({v - 1, v});
+    if (v >= side) edges.push_back({v - side, v});
+  }
+  const Graph graph = make_graph(side * side, edges);
+  Run run;
+  for (const Nodes& kept : {Nodes{}, Nodes{39, 819, 820, 1560}}) {
+    const Costs costs(graph, {}, kept);
+    const Task task{graph, run, 0, costs};
+    Separation separation(task, {});
+    Random random(1);
+    Pace pace({infinity}, run);
+    split_parts(separation, 3 * side, random, pace);
+    CHECK(costs.total(separation.separator()) <= 3 * side);
+    CHECK(separation.pairs() == with_pairs(task, separation.separator()).value);
+    CHECK(separation.pairs() < pairs_in(side * side) / 3);
+  }
+}
+
 TEST(the_engine_takes_weights) {
   const Graph graph = generate::geometric(1200, 7);
   Run run({.threads = 2});

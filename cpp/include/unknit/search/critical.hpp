@@ -33,6 +33,7 @@ class PairSearch {
   Nodes search(double work, double seconds_to_close) {
     members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
       stage_ = effort;
+      starts_.walls().plan_for(effort.work / pass_work(task_.graph));
       diversify();
       if (restarts) race(effort * race_share);
       members_.evolve(strategy(), (restarts ? 1 - race_share : 1) * effort.work);

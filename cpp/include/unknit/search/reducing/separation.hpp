@@ -221,10 +221,19 @@ class Separation {
     }
   }
 
+  void sort_nodes(Nodes& nodes) const {
+    constexpr std::size_t quickly_sorted = 1U << 18;  // in a hundredth of a second or two
+    if (nodes.size() < quickly_sorted) return std::sort(nodes.begin(), nodes.end());
+    std::ranges::sort(nodes, {}, [&](NodeId v) {
+      task_.run.check();
+      return v;
+    });
+  }
+
   /// Fills in the band's instance, and clears the marks that making it left.
   void contract(Band& band) {
     Nodes& nodes = band.origins;
-    std::ranges::sort(nodes);  // which keeps the rows in order, and neighbours near
+    sort_nodes(nodes);  // which keeps the rows in order, and neighbours near
     const auto count = static_cast<NodeId>(nodes.size());
     std::vector<double> costs;
     for (NodeId i = 0; i < count; ++i) {

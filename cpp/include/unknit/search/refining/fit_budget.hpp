@@ -10,6 +10,7 @@
 
 #include "unknit/methods/greedy.hpp"
 #include "unknit/search/refining/near_the_cut.hpp"
+#include "unknit/search/refining/new_walls.hpp"
 #include "unknit/steps/restore_cheapest.hpp"
 
 namespace unknit::detail {
@@ -41,48 +42,24 @@ inline double fair_price(const Separation& separation, double budget) {
   return 2 * std::max(separation.pairs(), 1.0) / std::max(separation.cost(), budget / 2);
 }
 
-/// The best new wall around a random node of a large part, in a band of about `size`.
-inline Change new_wall(Separation& separation, const Terms& terms, double unit, double size,
-                       Random& random, Pace& pace) {
-  constexpr int draws = 6;            // the largest of so many parts, each drawn by its size
-  constexpr double most_of_it = 0.7;  // past a half, so that the band holds even cuts
+/// Of a node in a wall, or of any node while there is no wall.
+inline double typical_cost(Separation& separation) {
   const Task& task = separation.task();
-  std::pair<Weight, NodeId> largest(0, 0);
-  for (int i = 0; i < draws; ++i) {
-    const NodeId v = random.below(task.graph.num_nodes());
-    if (separation.part(v) != Separation::removed &&
-        separation.load(separation.part(v)) > largest.first)
-      largest = {separation.load(separation.part(v)), v};
-  }
-  const auto [load, seed] = largest;
-  pace.spend(100);
-  if (load == 0) return {};
-  Band band = separation.band({seed}, size, most_of_it, 0);
-  const NodeId source = band.place_of(seed);
-  const NodeId sink = band.inside(separation.part(seed));
-  if (sink == no_node) return {};
-  band.depths.resize(band.graph.num_nodes());
-  auto work = static_cast<std::size_t>(band_passes * pass_work(band.graph));
-  const auto cut = best_cut(band.task(task.run, 0), band, {source, sink}, band.depths, terms,
-                            static_cast<double>(pairs_among(load)), 0, unit, work);
-  pace.spend(work);
-  return cut ? Change(std::move(band), *cut, task.run) : Change();
+  const bool has_none = separation.separator().empty() && !task.costs.are_unit();
+  return task.costs.typical(has_none ? all_nodes(task.graph) : separation.separator());
 }
 
-/// Builds the best of a few new walls, if any is worth its cost.
-inline bool build_wall(Separation& separation, const Terms& terms, double unit, Random& random,
-                       Pace& pace) {
-  constexpr int tries = 4;        // most seeds are far from any narrow place
-  constexpr double passes = 400;  // over its band, that the work left must pay for
-  Change best;
-  for (int i = 0; i < tries && pace.going(); ++i) {
-    const double size = pace.left().work / passes * random.between(0.2, 1.8);
-    Change change = new_wall(separation, terms, unit, size, random, pace);
-    if (terms.worth(change.cost, change.pairs) < terms.worth(best.cost, best.pairs))
-      best = std::move(change);
+/// Splits large parts until the cost is about `aim`.
+inline void split_parts(Separation& separation, double aim, Random& random, Pace& pace) {
+  constexpr double least_share = 0.3;  // of one part's walls: less only cuts a corner off
+  const Task& task = separation.task();
+  const double unit = typical_cost(separation);
+  const double parts = pairs_in(task.total_weight()) / (separation.pairs() + 1);
+  const double least = std::max(unit, least_share * separation.cost() / parts);
+  while (aim - separation.cost() >= least && pace.going()) {
+    const Terms terms{{.price = fair_price(separation, aim)}, aim - separation.cost()};
+    if (!split_part(separation, terms, unit, random, pace)) return;
   }
-  separation.apply(best);
-  return !best.roots.empty();
 }
 
 /// Calls `on_step()` after each step that leaves the separator over the budget.
@@ -91,7 +68,7 @@ Answer fitted(Separation& separation, double budget, Random& random, Pace& pace,
   constexpr int steps = 8;              // each doubles or halves the price
   constexpr double sweep_share = 0.25;  // of the work left: most steps end after a few sweeps
   const Task& task = separation.task();
-  const double unit = task.costs.typical(separation.separator());
+  const double unit = typical_cost(separation);
   const double fair = fair_price(separation, budget);
   const auto width = [&] {
     return affordable_width(sweep_share * pace.left().work,

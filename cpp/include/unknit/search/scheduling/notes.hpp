@@ -23,13 +23,15 @@ class Notes {
     fresh_.push_back(std::move(note));
   }
 
-  /// Between rounds.
-  void publish() {
+  /// Between rounds. Returns whether there was anything new.
+  bool publish() {
+    if (fresh_.empty()) return false;
     std::ranges::sort(fresh_);
     std::ranges::move(fresh_, std::back_inserter(notes_));
     fresh_.clear();
     if (notes_.size() > capacity_)
       notes_.erase(notes_.begin(), notes_.end() - static_cast<std::ptrdiff_t>(capacity_));
+    return true;
   }
 
   /// Oldest first.

@@ -31,7 +31,7 @@ inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, d
   // Where a round takes much of the effort, less will do.
   const double easing =
       passes_a_round * pass_work(task.graph) / (default_work(task.graph, true) + 1);
-  ScaleFinder prices(2 * hierarchy.price_for(budget), 3, share / 2);
+  ScaleFinder prices(Scale::price, 2 * hierarchy.price_for(budget), 3, share / 2);
   Random random(task.seed, 6);
   std::pair<double, Restraint> best(infinity, {});
   for (int round = 0; round < rounds && best.first > close + round * easing; ++round) {
@@ -106,6 +106,13 @@ class BudgetWalls {
 
   Front& front() { return front_; }
 
+  /// Where a stage has time for only a few cuts, all of them can miss the budget, and walls are
+  /// added to them. With more, a cut at the right scale is the better way.
+  void plan_for(double passes) {
+    constexpr double few_cuts = 160;  // passes; on meshes the two ways draw level at about 200
+    has_few_cuts_ = passes < few_cuts;
+  }
+
   /// Between rounds.
   void publish() {
     front_.publish();
@@ -113,18 +120,23 @@ class BudgetWalls {
   }
 
   /// Refines a separator, at a size if it has one or else at a price, and fits it to the budget.
-  /// `on_refined` sees it in between.
+  /// `on_refined` sees it in between, before any wall is added.
   template <class OnRefined>
   Answer refine(const Task& task, const Nodes& from, Weight max_size, Effort effort,
                 OnRefined on_refined) {
-    constexpr double refining_share = 0.7;  // the rest is for fitting
+    constexpr double refining_share = 0.7;   // the rest is for fitting
+    constexpr double passes_to_refill = 20;  // fewer pay for only one refinement
     Random random(task.seed, 8);
     Separation separation(task, from);
     Pace refining(effort * refining_share, task.run);
     refining.spend(2 * pass_work(task.graph));
+    const bool refills = has_few_cuts_ && max_size == max_nodes &&
+                         effort.work > passes_to_refill * pass_work(task.graph);
+    if (refills) refill(separation, random, refining, on_refined);
     const double price = max_size < max_nodes ? infinity : fair_price(separation, budget_);
-    CutRefiner(separation, {max_size, price}, random, refining).refine(Answer().temperature);
-    on_refined(std::as_const(separation));
+    Pace rest(refining.left(), task.run);
+    CutRefiner(separation, {max_size, price}, random, rest).refine(Answer().temperature);
+    if (!refills) on_refined(std::as_const(separation));
     // The more a short refinement has taken off, the more it has left, as among hubs.
     constexpr double left_over = 0.5;
     const double taken =
@@ -137,6 +149,7 @@ class BudgetWalls {
     front_.note(noted);
     const double first_cost = noted.cost;
     Pace fitting(effort * (1 - refining_share), task.run);
+    if (has_few_cuts_) split_parts(separation, budget_, random, fitting);
     Answer answer = fitted(separation, budget_, random, fitting, [&] {
       if (Front::Cut cut = now(); prospects_(cut) < prospects_(noted)) noted = std::move(cut);
     });
@@ -146,17 +159,21 @@ class BudgetWalls {
   }
 
   /// At a price, walls keep their balance. One that is over the budget may have to give that up.
+  /// But many parts then all grow to the size of the largest, which can waste the attempt.
   Answer refine(const Task& task, const Nodes& from, Effort effort) {
+    constexpr double few_parts = 5;  // with more, a wall can be taken down instead
     prospects_.note_try(from);
-    const Weight size =
-        task.costs.spent(from).is_within(budget_) ? max_nodes : size_to_save(task, from, budget_);
+    const bool keeps_price =
+        task.costs.spent(from).is_within(budget_) ||
+        (has_few_cuts_ && few_parts * with_pairs(task, from).value < pairs_in(task.total_weight()));
+    const Weight size = keeps_price ? max_nodes : size_to_save(task, from, budget_);
     return refine(task, from, size, effort, [](const Separation& /*refined*/) {});
   }
 
   const Nodes* most_promising(double pairs) const { return prospects_.best(front_.cuts(), pairs); }
 
   Answer combine(const Task& task, std::span<const Answer> members, Effort effort) {
-    ScaleFinder prices(4 * members[0].value / budget_, 2, 0);
+    ScaleFinder prices(Scale::price, 4 * members[0].value / budget_, 2, 0);
     const auto attempt = [&](const Task& small, const Hierarchy& hierarchy, Effort each) {
       Random random(small.seed);
       const double price = prices.scale_for(budget_, random);
@@ -174,11 +191,29 @@ class BudgetWalls {
   }
 
  private:
+  /// Refines for a while, and spends what that saves on new walls, early enough for them to settle.
+  template <class OnRefined>
+  void refill(Separation& separation, Random& random, Pace& pace, OnRefined on_refined) const {
+    constexpr double share = 0.4;    // of the effort, for each of the two steps at most
+    constexpr double settled = 0.7;  // the share of a new wall's cost that further refining leaves
+    Run& run = separation.task().run;
+    const Effort each = pace.left() * share;
+    Pace refining(each, run);
+    CutRefiner(separation, {.price = fair_price(separation, budget_)}, random, refining)
+        .refine(Answer().temperature);
+    on_refined(std::as_const(separation));
+    Pace splitting(each, run);
+    const double aim = separation.cost() + (budget_ - separation.cost()) / settled;
+    split_parts(separation, aim, random, splitting);
+    pace.spend(refining.work() + splitting.work());
+  }
+
   static constexpr double reach = 1.2;  // further over the budget, it is another layout
 
   double budget_;
   Prospects prospects_{budget_, reach};
   Front front_;
+  bool has_few_cuts_ = false;
 };
 
 }  // namespace unknit::detail

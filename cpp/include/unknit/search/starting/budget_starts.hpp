@@ -19,8 +19,8 @@ class BudgetStarts {
         removed_share_(budget / unit / (task.graph.num_nodes() + 1)),
         hierarchy_(task, unit),
         rough_(rough_restraint(task, hierarchy_, budget, removed_share_)),
-        prices_(rough_.price, rough_doubt, removed_share_),
-        sizes_(rough_.max_size, rough_doubt, removed_share_),
+        prices_(Scale::price, rough_.price, rough_doubt, removed_share_),
+        sizes_(Scale::size, rough_.max_size, rough_doubt, removed_share_),
         walls_(budget),
         least_size_(least_max_size(task)),
         total_size_(task.total_weight()) {}

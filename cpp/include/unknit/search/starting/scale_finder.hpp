@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 
 #include "unknit/graph/costs.hpp"
 #include "unknit/search/scheduling/notes.hpp"
@@ -26,16 +27,23 @@ inline double rough_power(double base, double exponent) {
   return result;
 }
 
+enum class Scale : std::uint8_t { size, price };
+
 class ScaleFinder {
  public:
   /// `guess` may be off by a factor of `doubt`. `share` is that of the graph that the budget
-  /// removes. The scale goes with a power of the cost: -3 for thin walls, and -15 once they are
-  /// most of it.
-  ScaleFinder(double guess, double doubt, double share)
-      : guess_(guess), doubt_(doubt), exponent_(std::min(3 + 35 * share, 15.0)) {}
+  /// removes. The scale goes with a power of the cost: for thin walls -2 if it is a size and -3
+  /// if it is a price, and -15 once they are most of the graph.
+  ScaleFinder(Scale scale, double guess, double doubt, double share)
+      : guess_(guess),
+        doubt_(doubt),
+        exponent_(std::min((scale == Scale::size ? 2 : 3) + 35 * share, 15.0)) {}
 
   void note(double scale, double cost) { points_.write({scale, cost}); }
-  void publish() { points_.publish(); }
+  void publish() {
+    constexpr double most_rounds = 4.5;  // as many as the remembered points stand for
+    if (points_.publish()) rounds_ = std::min(rounds_ + 1, most_rounds);
+  }
 
   double scale_for(double budget, Random& random) const {
     constexpr double longest_step = 30;  // beyond all points, where a slope says little
@@ -61,14 +69,14 @@ class ScaleFinder {
       const double drawn = std::clamp(share + random.between(-0.25, 0.25), 0.1, 0.9);
       return noise * dear.scale * rough_power(cheap.scale / dear.scale, drawn);
     }
-    // The more points have fallen short, the flatter the front must be.
+    // The more rounds have fallen short, the flatter the front must be.
     const Point& last = dear.scale > 0 ? dear : cheap;
-    const double boldness = random.between(0.7, 1.3) * static_cast<double>(points.size() + 1) / 2;
+    const double boldness = rounds_ > 1 ? random.between(0.7, 1.3) * rounds_ : 1;
     const auto limited = [&](double step) {
       return std::clamp(step, 1 / longest_step, longest_step);
     };
     const double step = rough_power(limited(last.cost / budget), exponent_ * boldness);
-    const double least = rough_power(2, static_cast<double>(points.size() - 1) / 2);
+    const double least = rough_power(2, rounds_ - 1);
     return noise * last.scale *
            limited(dear.scale > 0 ? std::max(step, least) : std::min(step, 1 / least));
   }
@@ -84,6 +92,7 @@ class ScaleFinder {
   double guess_;
   double doubt_;
   double exponent_;
+  double rounds_ = 0;
   Notes<Point> points_{remembered};
 };
 

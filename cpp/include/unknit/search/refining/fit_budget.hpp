@@ -52,13 +52,13 @@ inline double typical_cost(Separation& separation) {
 /// Splits large parts until the cost is about `aim`.
 inline void split_parts(Separation& separation, double aim, Random& random, Pace& pace) {
   constexpr double least_share = 0.3;  // of one part's walls: less only cuts a corner off
-  const Task& task = separation.task();
+  const Weight total = separation.task().total_weight();
   const double unit = typical_cost(separation);
-  const double parts = pairs_in(task.total_weight()) / (separation.pairs() + 1);
+  const double parts = pairs_in(total) / (separation.pairs() + 1);
   const double least = std::max(unit, least_share * separation.cost() / parts);
   while (aim - separation.cost() >= least && pace.going()) {
     const Terms terms{{.price = fair_price(separation, aim)}, aim - separation.cost()};
-    if (!split_part(separation, terms, unit, random, pace)) return;
+    if (!split_part(separation, terms, unit, total, random, pace)) return;
   }
 }
 

@@ -72,9 +72,9 @@ inline Nodes furthest_layer(const Task& task, const Ball& ball, double most, Wei
 }
 
 /// Halves a large part, or cuts off as large a corner as the spare cost pays for. Returns whether
-/// that was worth it.
-inline bool split_part(Separation& separation, const Terms& terms, double unit, Random& random,
-                       Pace& pace) {
+/// that was worth it. `total` is the task's weight, which takes a pass to add up.
+inline bool split_part(Separation& separation, const Terms& terms, double unit, Weight total,
+                       Random& random, Pace& pace) {
   constexpr double shortening = 3;    // what flows may make of a layer, until a try has shown it
   constexpr int tries = 3;            // the second is seldom still too dear
   constexpr double to_be_sure = 0.9;  // of the spare cost, that a further try aims at
@@ -83,7 +83,7 @@ inline bool split_part(Separation& separation, const Terms& terms, double unit, 
   constexpr double discount = 5;      // halving one of many like parts gains under half the price
   const Task& whole = separation.task();
   const auto [load, seed] = node_of_large_part(separation, random);
-  const double size = pass_work(whole.graph) * load / whole.total_weight();
+  const double size = pass_work(whole.graph) * load / total;
   if (load == 0 || pace.left().work < band_passes * size) return false;
   Band band = separation.band({seed}, infinity);
   const Task part = band.task(whole.run, 0);

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import unknit
-from unknit import _problems
+from unknit._solve import calls
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_ctrl_c_writes_the_best_answer_or_nothing(cli, graph, write, monkeypatch
     def dismantle(graph, **_):
         raise unknit.Interrupted(unknit.evaluate(graph, [7]) if has_answer else None)
 
-    monkeypatch.setattr(_problems, "dismantle", dismantle)
+    monkeypatch.setattr(calls, "dismantle", dismantle)
     plan = write("old\n", "plan.txt")
     assert cli("dismantle", graph, "-o", plan)[0] == 130
     assert plan.read_text() == ("7\n" if has_answer else "old\n")

@@ -11,7 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import unknit
-from unknit._plot import thinned
+from unknit._view.plot import thinned
 
 GRAPH = unknit.generate.scale_free(400, 3)
 

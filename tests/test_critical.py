@@ -21,12 +21,12 @@ from reference import (
     to_unknit,
     without,
 )
-from unknit import _exact
-from unknit._request import able
+from unknit._solve import exact
+from unknit._solve.problems import PROBLEMS
 
 KARATE = unknit.Graph(nx.karate_club_graph().edges)
-CASES = [(m, None) for m in able("critical_nodes", ["no_hops"])] + [
-    (m, 2) for m in able("critical_nodes", ["hops"])
+CASES = [(m, None) for m in PROBLEMS["critical_nodes"].able(["no_hops"])] + [
+    (m, 2) for m in PROBLEMS["critical_nodes"].able(["hops"])
 ]
 
 
@@ -116,13 +116,13 @@ def test_ca_evo_finds_the_published_optima_of_the_karate_club():
         assert min(result.objective for result in found) == optimum
 
 
-@pytest.mark.parametrize("listed", [0, _exact._MOST_LISTED])
+@pytest.mark.parametrize("listed", [0, exact._MOST_LISTED])
 @settings(max_examples=40)
 @given(case=priced(9), budget=st.integers(0, 4), hops=st.none() | st.integers(1, 3))
 def test_exact_equals_brute_force(listed, case, budget, hops):
     g, costs, protected = case
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_exact, "_MOST_LISTED", listed)
+        patch.setattr(exact, "_MOST_LISTED", listed)
         # A poor start, so that HiGHS has to find the answer as well as prove it.
         patch.setattr(
             unknit._core,

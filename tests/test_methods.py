@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import unknit
 from reference import graphs, largest, seeds, to_networkx, to_unknit, without
-from unknit._method import serving
+from unknit._solve.method import serving
 
 
 def influence(g, v, radius):

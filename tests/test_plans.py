@@ -6,15 +6,15 @@ import json
 import pytest
 
 import unknit
-from unknit._files import writing
-from unknit._node_files import read_nodes, read_values
+from unknit._base.files import writing
+from unknit._io.node_files import read_plan, read_values
 
 AWKWARD = ["=1+1", "-x", "'q", "a,b", 'say "hi"', "two\nlines", " pad ", "#tag", "node", "007", "7"]
 AWKWARD += ["[red]", "\x1b[31m", "é", "", ("t", 1), 2**70, 2.5]
 
 
 def plan(path, graph):
-    return graph._labels.take(read_nodes(path, graph._labels)).tolist()
+    return graph._labels.take(read_plan(path, graph._labels)[0]).tolist()
 
 
 @pytest.mark.parametrize("name", ["p.csv", "p.json", "p.txt", "p.CSV.gz"])

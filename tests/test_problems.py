@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import unknit
 from reference import graphs, largest, pairs, to_unknit, without
-from unknit._method import serving
+from unknit._solve.method import serving
 
 PATH = to_unknit(nx.path_graph(100))
 

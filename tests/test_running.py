@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import unknit
-from unknit._method import serving
+from unknit._solve.method import serving
 
 
 @pytest.fixture(scope="module")

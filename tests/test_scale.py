@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 import unknit
-from unknit import _node_files
-from unknit._text import integer_rows
+from unknit._base.text import integer_rows
+from unknit._io import node_files
 
 N = 400_000
 
@@ -31,7 +31,7 @@ def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch)
     low, high = np.sort(ends[ends[:, 0] != ends[:, 1]]).T
     expected = sparse.coo_array((np.ones(len(low)), (low, high)), (N, N)).tocsr()
     labels = np.array([0 if label == "x" else int(label) // step for label in graph.labels])
-    found = np.sort(labels[graph._index_edges()]).T
+    found = np.sort(labels[graph._network.index_edges()]).T
     actual = sparse.coo_array((np.ones(graph.num_edges), tuple(found)), (N, N)).tocsr()
     assert (actual != expected.sign()).nnz == 0
     assert any("'x' is not" in note for note in graph.notes) == (case == "text at the end")
@@ -50,7 +50,7 @@ def test_a_long_plan_is_read_as_an_array(tmp_path, monkeypatch, ending, prefix):
     result.save(path)
     with monkeypatch.context() as patch:
         if not (prefix and ending == "json"):
-            patch.delattr(_node_files, "_NodeFile")
+            patch.delattr(node_files, "_NodeFile")
         loaded = unknit.load(path, graph)
     assert "array" not in vars(graph._labels) or not prefix or ending == "json"
     assert np.array_equal(loaded.nodes, result.nodes)

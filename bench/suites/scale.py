@@ -12,7 +12,7 @@ import numpy as np
 import unknit
 from bench.check import require
 from bench.harness import Context, Row, in_new_process, timed
-from unknit._text import integer_rows
+from unknit._base.text import integer_rows
 
 
 def generate(n: int, degree: float, path: Path) -> tuple[float, float]:

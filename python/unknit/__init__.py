@@ -3,12 +3,15 @@
 from pathlib import Path as _Path
 
 from unknit import _core, generate
-from unknit._errors import Interrupted, ReadError
-from unknit._given import Order, Scores
-from unknit._graph import Graph
-from unknit._load import load
-from unknit._method import Method
-from unknit._methods import (
+from unknit._base.errors import Interrupted, ReadError
+from unknit._base.progress import Progress
+from unknit._model.graph import Graph
+from unknit._model.load import load
+from unknit._model.read import read
+from unknit._model.result import Result
+from unknit._solve.calls import centrality, critical_nodes, decycle, dismantle, evaluate, rank
+from unknit._solve.method import Method, Order, Scores
+from unknit._solve.methods import (
     BPD,
     CI,
     EI,
@@ -35,10 +38,6 @@ from unknit._methods import (
     ReverseGreedy,
     WeakNeighbor,
 )
-from unknit._problems import centrality, critical_nodes, decycle, dismantle, evaluate, rank
-from unknit._progress import Progress
-from unknit._read import read
-from unknit._result import Result
 from unknit._sweep.compare import compare
 from unknit._sweep.comparison import Comparison, Trial
 from unknit._sweep.recipe import Recipe

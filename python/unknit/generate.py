@@ -7,7 +7,12 @@ from __future__ import annotations
 
 import typing as _typing
 
-from unknit import _arguments, _core, _graph, _progress
+from unknit._base import check as _check
+from unknit._base import core as _core
+from unknit._base import progress as _progress
+from unknit._base.labels import Labels as _Labels
+from unknit._io.network import Network as _Network
+from unknit._model import graph as _graph
 
 __all__ = ["erdos_renyi", "geometric", "random_regular", "scale_free"]
 
@@ -21,7 +26,7 @@ def erdos_renyi(
     progress: _progress.ProgressArgument = False,
 ) -> _graph.Graph:
     """Uniform among the graphs with exactly round(num_nodes * mean_degree / 2) edges."""
-    shape = [_arguments.number("mean_degree", mean_degree)]
+    shape = [_check.number("mean_degree", mean_degree)]
     return _generate(_core.erdos_renyi, num_nodes, shape, seed, threads, progress)
 
 
@@ -34,7 +39,7 @@ def random_regular(
     progress: _progress.ProgressArgument = False,
 ) -> _graph.Graph:
     """Every node has exactly `degree` neighbours."""
-    shape = [_arguments.integer("degree", degree)]
+    shape = [_check.integer("degree", degree)]
     return _generate(_core.random_regular, num_nodes, shape, seed, threads, progress)
 
 
@@ -48,7 +53,7 @@ def scale_free(
     progress: _progress.ProgressArgument = False,
 ) -> _graph.Graph:
     """The static model of Goh, Kahng and Kim (2001): degrees fall off as degree^-exponent."""
-    shape = [_arguments.number("mean_degree", mean_degree), _arguments.number("exponent", exponent)]
+    shape = [_check.number("mean_degree", mean_degree), _check.number("exponent", exponent)]
     return _generate(_core.scale_free, num_nodes, shape, seed, threads, progress)
 
 
@@ -61,7 +66,7 @@ def geometric(
     progress: _progress.ProgressArgument = False,
 ) -> _graph.Graph:
     """Random points of the unit square, joined within the distance that gives `mean_degree`."""
-    shape = [_arguments.number("mean_degree", mean_degree)]
+    shape = [_check.number("mean_degree", mean_degree)]
     return _generate(_core.geometric, num_nodes, shape, seed, threads, progress)
 
 
@@ -73,6 +78,7 @@ def _generate(
     threads: int | None,
     progress: _progress.ProgressArgument,
 ) -> _graph.Graph:
-    count = _arguments.integer("num_nodes", num_nodes, most=_core.MAX_NODES)
-    with _progress.watching(threads, progress) as watch:
-        return _graph.Graph._of(model(count, *shape, _arguments.integer("seed", seed), watch))
+    count = _check.integer("num_nodes", num_nodes, most=_core.MAX_NODES)
+    given = count, *shape, _check.integer("seed", seed)
+    csr = _progress.watched(model, *given, threads=threads, progress=progress)
+    return _graph.Graph._of(_Network(csr, _Labels(count)))

@@ -9,7 +9,7 @@ import atheris
 with atheris.instrument_imports(include=["unknit"]):
     import unknit
     from unknit import _core
-    from unknit._node_files import read_nodes, read_values
+    from unknit._io.node_files import read_plan, read_values
 
 GRAPHS = [unknit.Graph([(1, 2)]), unknit.Graph([("a", "b c")])]
 _core.available_memory = lambda: 1 << 22  # a header may rightly ask for gigabytes
@@ -24,7 +24,7 @@ def attempt(read, data, *arguments):
 def test_one(data):
     attempt(unknit.read, data)
     labels = GRAPHS[len(data) % 2]._labels
-    attempt(read_nodes, data, labels)
+    attempt(read_plan, data, labels)
     attempt(read_values, data, labels, "cost")
 
 

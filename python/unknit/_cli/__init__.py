@@ -9,9 +9,9 @@ from typing import NoReturn
 
 import click
 
-from unknit import __version__
+from unknit._base import core
+from unknit._base.errors import printable
 from unknit._cli import compare, demo, graphs, solve
-from unknit._errors import printable
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -19,7 +19,7 @@ BROKEN_PIPE = 141
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, prog_name="unknit")
+@click.version_option(core.VERSION, prog_name="unknit")
 def cli() -> None:
     """Find the nodes that hold a network together."""
 

@@ -11,12 +11,13 @@ from typing import Any
 
 import click
 
+from unknit._base.errors import Interrupted, printable
+from unknit._base.extras import require
 from unknit._cli import options
 from unknit._cli.output import Output, check_destination, output_flags
-from unknit._errors import Interrupted, printable
-from unknit._extras import require
-from unknit._method import METHODS
-from unknit._save import writer_for
+from unknit._io.save import result_format
+from unknit._solve.method import METHODS
+from unknit._solve.problems import PROBLEMS
 from unknit._sweep import compare as sweep
 from unknit._sweep.comparison import Comparison, wants_json
 from unknit._sweep.subject import Subject
@@ -65,7 +66,7 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     default="dismantle",
     show_default=True,
     metavar="NAME",
-    help=f"One of {', '.join(sweep.PROBLEMS)}.".replace("_", "-"),
+    help=f"One of {', '.join(PROBLEMS)}.".replace("_", "-"),
 )
 @click.option(
     "--methods",
@@ -165,7 +166,7 @@ def _check_files(
     graphs: tuple[str, ...], table: str | None, best: str | None, checkpoint: str | None
 ) -> None:
     if best is not None:
-        writer_for(best)
+        result_format(best)
         check_destination(best, *graphs)
     paths = [Path(path).resolve() for path in (table, best, checkpoint) if path is not None]
     if len(set(paths)) < len(paths):

@@ -6,12 +6,13 @@ from typing import Any
 
 import click
 
-from unknit import _table, generate
+from unknit import generate
 from unknit._cli import options
 from unknit._cli.output import check_destination
-from unknit._plot import check_picture_path, on_axes
 from unknit._sweep.compare import compare
 from unknit._sweep.comparison import Comparison
+from unknit._view import table
+from unknit._view.plot import check_picture_path, on_axes
 
 _NODES = 500
 _MEAN_DEGREE = 8
@@ -43,7 +44,7 @@ def demo(seed: int, plot: str | None) -> None:
         }
         for trial in comparison.trials
     ]
-    click.echo(_table.as_text(rows))
+    click.echo(table.as_text(rows))
     if plot is not None:
         on_axes(lambda ax: _draw_both(ax, comparison), plot, None, (11, 4.6))
     click.echo("\nNow try your own edge list:  unknit dismantle edges.csv -o plan.csv")

@@ -8,14 +8,14 @@ from typing import Any
 
 import click
 
-from unknit import _problems
 from unknit import generate as generators
+from unknit._base.files import require_writable
 from unknit._cli import options
 from unknit._cli.output import check_destination
-from unknit._files import require_writable
-from unknit._save import FORMAT_VERSION
+from unknit._io.save import FORMAT_VERSION
+from unknit._io.write import FORMATS, format_for
+from unknit._solve import calls
 from unknit._sweep.recipe import model_name
-from unknit._write import FORMATS, format_for
 
 
 @click.command()
@@ -25,7 +25,7 @@ from unknit._write import FORMATS, format_for
 def info(as_json: bool, **arguments: Any) -> None:
     """Say what a graph file holds."""
     graph = options.GraphFile.take(arguments).read(quiet=as_json)
-    whole = _problems.evaluate(graph, **arguments)
+    whole = calls.evaluate(graph, **arguments)
     whole._measure_summary(arguments["progress"])
     degrees = graph.degrees()
     facts = {

@@ -10,15 +10,14 @@ from typing import Any, TypeVar
 
 import click
 
-from unknit._errors import printable
-from unknit._files import file_name
-from unknit._formats import READERS
-from unknit._given import Order, Scores
-from unknit._graph import Graph
-from unknit._method import MethodLike
-from unknit._node_files import read_nodes, read_values
-from unknit._read import read
-from unknit._result import Result
+from unknit._base.errors import printable
+from unknit._base.files import file_name
+from unknit._io.formats import READERS
+from unknit._io.node_files import read_plan, read_values
+from unknit._model.graph import Graph
+from unknit._model.read import read
+from unknit._model.result import Result
+from unknit._solve.method import MethodLike, Order, Scores
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -83,7 +82,7 @@ def read_node_files(arguments: dict[str, Any], graph: Graph) -> None:
 
 
 def node_file(path: str, graph: Graph, progress: bool = False) -> Result:
-    indices = read_nodes(path, graph._labels, progress)
+    indices = read_plan(path, graph._labels, progress)[0]
     return Result(graph, indices, "evaluate", len(indices))
 
 

@@ -9,14 +9,13 @@ from typing import Any, get_args
 
 import click
 
+from unknit._base.files import require_writable
+from unknit._base.progress import reporter
 from unknit._cli import options
-from unknit._files import require_writable
-from unknit._plot import Measure, check_picture_path
-from unknit._progress import reporter
-from unknit._result import Result
-from unknit._save import json_pieces
+from unknit._io.write import format_for
+from unknit._model.result import Result
 from unknit._sweep.comparison import Comparison
-from unknit._write import format_for
+from unknit._view.plot import Measure, check_picture_path
 
 
 def output_flags(what: str) -> Callable[[options.Command], options.Command]:
@@ -87,10 +86,7 @@ class Output:
                 result.save(self.path)
         if self.as_json:
             with reporter(self.progress) as report:
-                pieces = (
-                    json_pieces(result, report) if isinstance(result, Result) else [result._json()]
-                )
-                for piece in pieces:
+                for piece in result._written("json", report):
                     click.echo(piece, nl=False)
         elif self.path != "-":
             if isinstance(result, Result):

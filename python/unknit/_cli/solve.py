@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from unknit import _problems
+from unknit._base.errors import Interrupted
 from unknit._cli import options
 from unknit._cli.output import Output, network_flags, output_flags
-from unknit._errors import Interrupted
-from unknit._method import METHODS, resolve, serving
-from unknit._result import Result
-from unknit._save import writer_for
+from unknit._io.save import result_format
+from unknit._model.result import Result
+from unknit._solve import calls
+from unknit._solve.method import METHODS, resolve, serving
 
 _output_flags = options.combined(
     output_flags("the nodes to a .csv, .json, .txt or .graphml file"), network_flags
@@ -53,7 +53,7 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
 
 def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, [file.path], writer_for)
+    output = Output.take(arguments, [file.path], result_format)
     if not arguments["method"].startswith(("order:", "scores:")):
         resolve(arguments["method"], problem.__name__)  # before a long read
     graph = file.read(quiet=output.is_for_programs)
@@ -82,7 +82,7 @@ def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
 )
 def dismantle(**arguments: Any) -> None:
     """Remove few nodes so that no large component is left."""
-    _solve(_problems.dismantle, arguments)
+    _solve(calls.dismantle, arguments)
 
 
 @_problem(
@@ -98,7 +98,7 @@ def dismantle(**arguments: Any) -> None:
 )
 def decycle(**arguments: Any) -> None:
     """Remove few nodes so that no cycle, or no k-core, is left."""
-    _solve(_problems.decycle, arguments)
+    _solve(calls.decycle, arguments)
 
 
 @_problem(
@@ -114,13 +114,13 @@ def decycle(**arguments: Any) -> None:
 )
 def critical_nodes(**arguments: Any) -> None:
     """Spend a budget so that the fewest pairs stay connected."""
-    _solve(_problems.critical_nodes, arguments)
+    _solve(calls.critical_nodes, arguments)
 
 
 @_problem("rank", options.reinsert)
 def rank(**arguments: Any) -> None:
     """Order all nodes so that the network falls apart fastest."""
-    _solve(_problems.rank, arguments)
+    _solve(calls.rank, arguments)
 
 
 @click.command()
@@ -136,13 +136,13 @@ def evaluate(plan: str, **arguments: Any) -> None:
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
     """
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, [file.path], writer_for)
+    output = Output.take(arguments, [file.path], result_format)
     if plan == file.path == "-":
         raise ValueError("the graph and the plan cannot both be standard input")
     graph = file.read(quiet=output.is_for_programs)
     nodes = options.node_file(plan, graph, arguments["progress"])
     options.read_node_files(arguments, graph)
-    output.emit(_problems.evaluate(graph, nodes, **arguments))
+    output.emit(calls.evaluate(graph, nodes, **arguments))
 
 
 COMMANDS = (dismantle, decycle, critical_nodes, rank, evaluate)

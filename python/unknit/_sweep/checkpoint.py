@@ -15,8 +15,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from unknit._errors import ReadError
-from unknit._files import FilePath, file_name, require_writable
+from unknit._base.errors import ReadError
+from unknit._base.files import FilePath, file_name, require_writable
 from unknit._sweep.jobs import Job, Outcome
 
 FORMAT_VERSION = 1

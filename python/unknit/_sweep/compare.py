@@ -18,15 +18,17 @@ from contextlib import ExitStack, closing
 from numbers import Number
 from typing import Any, TypeVar
 
-from unknit import _arguments, _problems
-from unknit._errors import Interrupted
-from unknit._files import FilePath
-from unknit._graph import Graph
-from unknit._labels import plain
-from unknit._method import Method, MethodLike, resolve, wants_reinsertion
-from unknit._progress import ProgressArgument, Report, reporter
-from unknit._read import GraphLike
-from unknit._request import LIMITS, Request, able, check_call, needs
+from unknit._base import check
+from unknit._base.errors import Interrupted
+from unknit._base.files import FilePath
+from unknit._base.labels import plain
+from unknit._base.progress import ProgressArgument, Report, reporter
+from unknit._model.graph import Graph
+from unknit._model.read import GraphLike
+from unknit._solve import calls
+from unknit._solve.method import Method, MethodLike, resolve, wants_reinsertion
+from unknit._solve.problems import PROBLEMS, Problem
+from unknit._solve.request import Request, check_call
 from unknit._sweep import checkpoint as checkpoints
 from unknit._sweep.comparison import Comparison
 from unknit._sweep.fingerprint import described
@@ -34,8 +36,6 @@ from unknit._sweep.jobs import Job, as_executor, in_turn, on_executor
 from unknit._sweep.ledger import Ledger
 from unknit._sweep.recipe import Recipe
 from unknit._sweep.subject import Subject, forget_graphs
-
-PROBLEMS = ("dismantle", "decycle", "critical_nodes", "rank")
 
 T = TypeVar("T")
 
@@ -128,19 +128,19 @@ class _Grid:
     ) -> None:
         if clash := {"method", "seed"} & arguments.keys():
             raise TypeError(f"compare takes {min(clash)}s, not {min(clash)}")
-        self.problem, self.arguments, self.area_size = problem, arguments, area_size
-        self.signature = inspect.signature(getattr(_problems, problem))
-        self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, problem, arguments)
+        self.problem, self.arguments, self.area_size = PROBLEMS[problem], arguments, area_size
+        self.signature = inspect.signature(getattr(calls, problem))
+        self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, self.problem, arguments)
         if methods is None:  # exact can take hours, so it runs only when named
-            needed = [n for b in self.budgets for n in needs(problem, self._limited(b))]
-            methods = [name for name in able(problem, needed) if name != "exact"]
+            needed = [n for b in self.budgets for n in self.problem.needs(self._limited(b))]
+            methods = [name for name in self.problem.able(needed) if name != "exact"]
         self.methods = _named(
             "methods",
             [methods] if isinstance(methods, str | Method) else methods,
             lambda method: method if isinstance(method, str) else resolve(method, problem)._label(),
         )
         for call in self._calls(None):
-            check_call(problem, call)
+            check_call(self.problem, call)
         self.subjects = _subjects(graphs)
         first, *others = self.subjects.values()
         self.sole = None if others or first.varies else first
@@ -148,14 +148,14 @@ class _Grid:
         self.jobs = [self._job(*run) for run in runs]
 
     def _limited(self, budget: float | None) -> dict[str, Any]:
-        return self.arguments if budget is None else self.arguments | {LIMITS[self.problem]: budget}
+        return self.arguments | ({} if budget is None else {str(self.problem.limit): budget})
 
     def _calls(self, graph: Any) -> Iterator[dict[str, Any]]:
         for budget, method in itertools.product(self.budgets, self.methods.values()):
             try:
                 call = self.signature.bind(graph, method=method, **self._limited(budget))
             except TypeError as error:
-                raise TypeError(f"{self.problem}: {error}") from None
+                raise TypeError(f"{self.problem.name}: {error}") from None
             call.apply_defaults()
             yield call.arguments
 
@@ -163,8 +163,8 @@ class _Grid:
         key = {"graph": graph, "budget": budget, "method": method, "seed": seed}
         call = self._limited(budget) | {"method": self.methods[method], "seed": seed}
         size = call.get("max_size", 0.01) if self.area_size is None else self.area_size
-        size = _arguments.amount("area_size", size, 1)
-        return Job(key, self.subjects[graph], self.problem, call, size, self.sole is not None)
+        size = check.amount("area_size", size, 1)
+        return Job(key, self.subjects[graph], self.problem.name, call, size, self.sole is not None)
 
     @property
     def is_in_memory(self) -> bool:
@@ -189,17 +189,17 @@ class _Grid:
         if isinstance(costs := self.arguments.get("costs"), str):  # may name a node attribute
             graphs = [s.source for s in self.subjects.values() if isinstance(s.source, Graph)]
             if values := [
-                described(g._origin.attributes[costs])
+                described(g._network.attributes[costs])
                 for g in graphs
-                if costs in g._origin.attributes
+                if costs in g._network.attributes
             ]:
                 given["costs"] = [costs, *values]
         defaults = {name: self.signature.parameters[name].default for name in given}
         return {
-            "problem": self.problem,
+            "problem": self.problem.name,
             "graphs": [[name, described(s.source, show)] for name, s in self.subjects.items()],
             "methods": [
-                [name, described(resolve(method, self.problem)), wants_reinsertion(method)]
+                [name, described(resolve(method, self.problem.name)), wants_reinsertion(method)]
                 for name, method in self.methods.items()
             ],
             "seeds": self.seeds,
@@ -241,22 +241,22 @@ def _subjects(graphs: Any) -> dict[str | None, Subject]:
 
 def _seeds(seeds: int | Iterable[int]) -> list[int]:
     if isinstance(seeds, Number) or not isinstance(seeds, Iterable):
-        return list(range(_arguments.integer("seeds", seeds, 1, 10**7)))
-    return _distinct("seeds", [_arguments.integer("seeds", seed) for seed in seeds])
+        return list(range(check.integer("seeds", seeds, 1, 10**7)))
+    return _distinct("seeds", [check.integer("seeds", seed) for seed in seeds])
 
 
-def _budgets(budgets: Any, problem: str, arguments: Mapping[str, Any]) -> list[Any]:
+def _budgets(budgets: Any, problem: Problem, arguments: Mapping[str, Any]) -> list[Any]:
     if budgets is None:
         return [None]
-    if problem not in LIMITS:
-        raise TypeError(f"{problem} has no limit for budgets to vary")
-    if LIMITS[problem] in arguments:
-        raise TypeError(f"give budgets or {LIMITS[problem]}, not both")
+    if problem.limit is None:
+        raise TypeError(f"{problem.name} has no limit for budgets to vary")
+    if problem.limit in arguments:
+        raise TypeError(f"give budgets or {problem.limit}, not both")
     if isinstance(budgets, str) or not isinstance(budgets, Iterable):
         raise TypeError(f"budgets must be a list of numbers, not {budgets!r}")
     return _distinct(
         "budgets",
-        [int(b) if _arguments.is_integer(b) else _arguments.number("budgets", b) for b in budgets],
+        [int(b) if check.is_integer(b) else check.number("budgets", b) for b in budgets],
     )
 
 

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from unknit import _table
-from unknit._extras import require
-from unknit._files import FilePath, ending, writing
-from unknit._plot import Measure, plot_curves
-from unknit._result import Result
+from unknit._base.extras import require
+from unknit._base.files import FilePath, ending, write_pieces
+from unknit._model.measures import GOALS, Goal
+from unknit._model.result import Result, plot_results
+from unknit._view import table
+from unknit._view.plot import Measure
 
 FORMAT_VERSION = 1
 
@@ -83,10 +84,7 @@ class Comparison:
 
     def save(self, path: FilePath) -> None:
         """Writes the table as `.csv`, or the table and every trial as `.json`, atomically."""
-        rows = [row | {"format_version": FORMAT_VERSION} for row in self.rows]
-        text = self._json() if wants_json(path) else _table.as_csv(rows)
-        with writing(path) as stream:
-            stream.write(text.encode())
+        write_pieces(path, self._written("json" if wants_json(path) else "csv"))
 
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
@@ -100,7 +98,7 @@ class Comparison:
         ]
         if not curves and any(trial.error is None for trial in self.trials):
             raise ValueError("curves are kept only for one graph")
-        return plot_curves(curves, path, measure, ax)
+        return plot_results(curves, path, measure, ax)
 
     def _groups(self) -> list[list[Trial]]:
         groups: dict[object, list[Trial]] = {}
@@ -108,11 +106,12 @@ class Comparison:
             groups.setdefault((trial.graph, trial.budget, trial.method), []).append(trial)
         return list(groups.values())
 
-    def _json(self) -> str:
-        head = {"format_version": FORMAT_VERSION, "problem": self.problem, **self.settings}
-        return (
-            json.dumps(head | {"rows": self.rows, "trials": [t._row() for t in self.trials]}) + "\n"
-        )
+    def _written(self, format: str, _: object = None) -> list[str]:
+        version = {"format_version": FORMAT_VERSION}
+        if format == "csv":
+            return [table.as_csv([row | version for row in self.rows])]
+        head = {**version, "problem": self.problem, **self.settings, "rows": self.rows}
+        return [json.dumps(head | {"trials": [trial._row() for trial in self.trials]}), "\n"]
 
     def _title(self) -> str:
         settings = (f"{name} {value}" for name, value in self.settings.items() if value is not None)
@@ -121,15 +120,15 @@ class Comparison:
     def _shown_rows(self) -> list[dict[str, Any]]:
         rows = self.rows
         dull = {"runs", "best"} if all(row["runs"] <= 1 for row in rows) else set()
-        dull |= {"robustness"} if self.problem == "rank" else set()
+        dull |= {"robustness"} if GOALS.get(self.problem, Goal()).is_an_order else set()
         dull |= self.settings.keys() & {"num_nodes"}
         return [{name: value for name, value in row.items() if name not in dull} for row in rows]
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n{_table.as_text(self._shown_rows())}"
+        return f"{self._title()}\n{table.as_text(self._shown_rows())}"
 
     def _repr_html_(self) -> str:
-        return _table.as_html(self._shown_rows(), self._title())
+        return table.as_html(self._shown_rows(), self._title())
 
 
 def wants_json(path: FilePath) -> bool:

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit._files import reading
-from unknit._graph import Graph
-from unknit._labels import plain
-from unknit._method import Method
-from unknit._packed import TextLabels
-from unknit._progress import Meter, Report
-from unknit._result import Result
+from unknit._base.files import reading
+from unknit._base.labels import plain
+from unknit._base.packed import TextLabels
+from unknit._base.progress import Meter, Report
+from unknit._model.graph import Graph
+from unknit._model.result import Result
+from unknit._solve.method import Method
 from unknit._sweep.recipe import Recipe
 from unknit._sweep.subject import File
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
 
-from unknit import _problems
-from unknit._labels import Indices
-from unknit._progress import REPORT_SECONDS, Progress, Report
-from unknit._request import size_limit
-from unknit._result import Result
+from unknit._base.labels import Indices
+from unknit._base.progress import REPORT_SECONDS, Progress, Report
+from unknit._model.result import Result
+from unknit._solve import calls
+from unknit._solve.values import size_limit
 from unknit._sweep.subject import Subject
 
 
@@ -48,7 +48,7 @@ class Job:
     def run(self, report: Callable[[Progress], object]) -> Outcome:
         try:
             graph = self.subject.open(self.call["seed"], self.call.get("threads"), report)
-            result = getattr(_problems, self.problem)(graph, **self.call, progress=report)
+            result = getattr(calls, self.problem)(graph, **self.call, progress=report)
             result._measures.curve(report)
             figures = {
                 "objective": result.objective,

@@ -6,8 +6,8 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from unknit._request import checked_costs
-from unknit._result import Result
+from unknit._model.result import Result
+from unknit._solve.values import checked_costs
 from unknit._sweep.comparison import Comparison, Trial
 from unknit._sweep.jobs import Job, Outcome
 

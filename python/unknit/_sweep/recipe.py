@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from unknit import _arguments, generate
-from unknit._graph import Graph
-from unknit._progress import ProgressArgument
+from unknit import generate
+from unknit._base import check
+from unknit._base.progress import ProgressArgument
+from unknit._model.graph import Graph
 
 _COUNTS = ("num_nodes", "degree", "seed")
 _EACH = "each"
@@ -81,12 +82,12 @@ def _checked(name: str, value: object) -> object:
     if name == "seed" and value == _EACH:
         return value
     if name in _COUNTS:
-        return _arguments.integer(name, value)
-    return _arguments.whole_if_possible(_arguments.number(name, value))
+        return check.integer(name, value)
+    return check.whole_if_possible(check.number(name, value))
 
 
 def _number(text: str) -> object:
     try:
-        return int(text) if text.isdecimal() else _arguments.whole_if_possible(float(text))
+        return int(text) if text.isdecimal() else check.whole_if_possible(float(text))
     except ValueError:
         return text

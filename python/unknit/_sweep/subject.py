@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from unknit._errors import ReadError
-from unknit._files import file_name
-from unknit._graph import Graph
-from unknit._progress import ProgressArgument
-from unknit._read import as_graph, read
+from unknit._base.errors import ReadError
+from unknit._base.files import file_name
+from unknit._base.progress import ProgressArgument
+from unknit._model.graph import Graph
+from unknit._model.read import as_graph, read
 from unknit._sweep.recipe import Recipe
 
 

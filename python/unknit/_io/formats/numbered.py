@@ -1,0 +1,272 @@
+"""Formats that number their nodes: Matrix Market, METIS, DIMACS and PACE, and KONECT."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core
+from unknit._base.labels import Labels, label_array
+from unknit._base.text import label_from_json
+from unknit._io.formats import edge_list
+from unknit._io.network import Network
+from unknit._io.source import Source
+from unknit._io.write import FROM_ZERO_COMMENT, LABEL_COMMENT
+
+Integers: TypeAlias = NDArray[np.int64]
+
+
+class Rows:
+    """Every line of a file as integers. Row i is line i + 1."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.values, offsets, self.kinds = core.read_numbers(
+            source.rewound(), source.size, source.watch
+        )
+        self.starts, self.lengths = offsets[:-1], np.diff(offsets)
+
+    def of_kind(self, kinds: str, *, blank: bool = False) -> NDArray[np.intp]:
+        chosen = np.isin(self.kinds, list(kinds.encode()))
+        return np.flatnonzero(chosen if blank else chosen & ((self.lengths > 0) | (self.kinds > 0)))
+
+    def allow(self, kinds: str) -> None:
+        self.refuse(
+            ~np.isin(self.kinds, list(kinds.encode())),
+            np.arange(len(self.kinds)),
+            "this line is of no known kind",
+        )
+
+    def refuse(self, faults: NDArray[np.bool_], rows: NDArray[Any], cause: str) -> None:
+        if faults.any():
+            raise self.source.error(int(rows[faults.argmax()]) + 1, cause)
+
+    def row(self, index: int) -> list[int]:
+        return self.values[self.starts[index] :][: self.lengths[index]].tolist()  # type: ignore[no-any-return]
+
+    def header(self, rows: NDArray[Any], least: int, what: str) -> list[int]:
+        fields = self.row(rows[0]) if len(rows) else []
+        if len(fields) < least or min(fields[:least]) < 0:
+            raise self.source.error(int(rows[0]) + 1 if len(rows) else None, f"expected {what}")
+        return fields
+
+    def column(self, rows: NDArray[Any], index: int) -> Integers:
+        self.refuse(self.lengths[rows] <= index, rows, f"this line needs {index + 1} numbers")
+        values: Integers = self.values[self.starts[rows] + index]
+        self.refuse(values == core.WORD, rows, f"field {index + 1} is not a number")
+        return values
+
+    def indices(self, ids: Integers, rows: NDArray[Any], count: int, first: int = 1) -> Integers:
+        outside = (ids < first) | (ids >= first + count)
+        self.refuse(
+            outside, rows, f"a node must be a whole number from {first} to {first + count - 1}"
+        )
+        return ids - first
+
+    def spread(self, rows: NDArray[Any]) -> tuple[Integers, Integers, Integers]:
+        """For every field of the rows: which of them it is in, its place there, and its value."""
+        lengths = self.lengths[rows]
+        which = np.repeat(np.arange(len(rows)), lengths)
+        place = np.arange(len(which)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        return which, place, self.values[self.starts[rows][which] + place]
+
+
+def counted_from(first: int, count: int) -> Labels:
+    return Labels(count, np.arange(first, first + count) if first else None)
+
+
+def _stored_labels(source: Source, count: int) -> Labels:
+    """The labels that `convert` keeps in comments, or else 1..N."""
+    if f"\n{FROM_ZERO_COMMENT}\n" in f"\n{source.head}":
+        return Labels(count)
+    if f"\n{LABEL_COMMENT}" not in f"\n{source.head}":
+        return counted_from(1, count)
+    try:
+        stored = [
+            label_from_json(text[len(LABEL_COMMENT) :])
+            for _, text in source.lines()
+            if text.startswith(LABEL_COMMENT)
+        ]
+        labels = Labels.of(label_array(stored))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise source.error(None, f"the labels in the comments are damaged: {error}") from None
+    if labels.count != count:
+        raise source.error(None, f"the comments hold {labels.count:,} labels for {count:,} nodes")
+    return labels
+
+
+def _two_sides(
+    source: Source, names: tuple[str, str], counts: tuple[int, int], line: int | None
+) -> Labels:
+    source.declare(4 * sum(counts), line)  # text labels take four times the room
+    texts = [f"{name} {i}" for name, n in zip(names, counts, strict=True) for i in range(1, n + 1)]
+    source.notes.append(
+        f"the graph is bipartite: its nodes are named '{names[0]} 1', '{names[1]} 1' and so on"
+    )
+    return Labels(len(texts), label_array(texts))
+
+
+def matrix_market(source: Source) -> Network:
+    banner = source.head.lstrip().partition("\n")[0].lower().split()
+    rows = Rows(source)
+    rows.allow("\0%#")
+    data = rows.of_kind("\0")
+    is_dense = "array" in banner
+    size = rows.header(data, 2 if is_dense else 3, "the numbers of rows, columns and entries")
+    line, body = int(data[0]) + 1, data[1:]
+    height, width = (source.declare(count, line) for count in size[:2])
+    is_general = "general" in banner or not {"symmetric", "skew-symmetric", "hermitian"} & set(
+        banner
+    )
+    if is_dense:
+        skew = int("skew-symmetric" in banner)
+        if len(body) != (
+            height * width if is_general else (height - skew) * (height - skew + 1) // 2
+        ):
+            raise source.error(
+                line, f"the array does not have {len(body):,} entries, as the file does"
+            )
+        v, u = (
+            np.divmod(np.arange(len(body)), max(height, 1))
+            if is_general
+            else np.triu_indices(height, skew)
+        )
+    else:
+        u, v = (rows.indices(rows.column(body, i), body, n) for i, n in enumerate((height, width)))
+        source.compare(size[2], len(body), "entries")
+    first_value = 0 if is_dense else 2
+    has_values = is_dense or ("pattern" not in banner and bool((rows.lengths[body] > 2).any()))
+    if has_values:
+        parts = range(first_value, first_value + 1 + ("complex" in banner))
+        kept = np.any([rows.column(body, i) != 0 for i in parts], axis=0)
+        if not is_dense and not kept.all():
+            source.notes.append(f"{(~kept).sum():,} entries of zero are not edges")
+        u, v = u[kept], v[kept]
+    dropped = ("direction",) * (is_general and height == width) + ("weights",) * has_values
+    if height != width:
+        return source.build(
+            u,
+            v + height,
+            _two_sides(source, ("row", "column"), (height, width), line),
+            dropped,
+        )
+    return source.build(u, v, _stored_labels(source, height), dropped)
+
+
+def looks_like_metis(source: Source) -> bool:
+    """Its first line could be an edge, so the whole file must bear the format out."""
+    if not source.top or not re.fullmatch(
+        r"\d{1,12}\s+\d{1,15}(\s+0*[01]{1,3}(\s+\d{1,4})?)?", source.top[0][1], re.ASCII
+    ):
+        return False
+    if len({len(text.split()) for _, text in source.top[1:]}) <= 1 and source.ending not in (
+        ".graph",
+        ".metis",
+    ):
+        return False
+    if source.ending == ".metis":
+        return True
+    trial = Source(source.name, source.stream, source.watch)
+    try:
+        metis(trial)
+    except ValueError:
+        if source.ending == ".graph" and len({len(text.split()) for _, text in source.top[1:]}) > 2:
+            raise
+        return False
+    return not trial.notes or (
+        source.ending == ".graph" and any(len(t.split()) != 2 for _, t in source.top)
+    )
+
+
+def metis(source: Source) -> Network:
+    rows = Rows(source)
+    rows.allow("\0%#")
+    filled = rows.of_kind("\0")
+    header = rows.header(filled, 2, "the numbers of nodes and edges")
+    line = int(filled[0]) + 1
+    n = source.declare(header[0], line)
+    code, weights = [*header[2:], 0, 0][:2]
+    if code not in (0, 1, 10, 11, 100, 101, 110, 111) or not 0 <= weights < 2**31:
+        raise source.error(line, "the third number must be up to three digits of 0 or 1")
+    body = rows.of_kind("\0", blank=True)
+    body = body[body >= line]
+    rows.refuse(rows.lengths[body[n:]] > 0, body[n:], f"there are more lines than the {n:,} nodes")
+    body = body[:n]
+    if n > 2 * len(body) + 100:  # editors trim trailing blank lines, but not so many
+        raise source.error(None, f"the file ends after {len(body):,} of its {n:,} nodes")
+    leading = code // 100 + code // 10 % 10 * max(weights, 1)
+    step = 1 + code % 10
+    lengths = rows.lengths[body]
+    rows.refuse(
+        (lengths < leading) | ((lengths - leading) % step != 0), body, "a weight is missing"
+    )
+    which, place, values = rows.spread(body)
+    is_neighbour = (place >= leading) & ((place - leading) % step == 0)
+    u = which[is_neighbour]
+    v = rows.indices(values[is_neighbour], body[u], n)
+    graph = source.build(u, v, _stored_labels(source, n), ("weights",) * (code > 0), mirrored=True)
+    if len(u) - graph.self_loops < 2 * graph.csr.num_edges:
+        if len(body) < n:
+            raise source.error(None, f"the file ends after {len(body):,} of its {n:,} nodes")
+        source.notes.append("some edges are listed under only one of their ends")
+    source.compare(header[1], graph.csr.num_edges, "edges", len(u) // 2)
+    return graph
+
+
+def dimacs(source: Source) -> Network:
+    """`e u v` or `a u v weight` after `p word N M`; PACE leaves out the letter."""
+    rows = Rows(source)
+    rows.allow("\0%#cpeanvdx")
+    problem = rows.of_kind("p")
+    fields = rows.row(problem[0])[1:] if len(problem) == 1 else []
+    if len(fields) < 2 or min(fields[:2]) < 0:
+        raise source.error(None, "expected one line such as 'p edge NODES EDGES'")
+    n = source.declare(fields[0], int(problem[0]) + 1)
+    if re.search(r"^\s*p\s+w?cnf\b", source.head, re.MULTILINE):
+        raise source.error(int(problem[0]) + 1, "this is a DIMACS formula, not a graph")
+    body = rows.of_kind("\0ea")
+    ends = [rows.column(body, i) for i in (0, 1)]
+    first = 0 if any((ids == 0).any() for ids in ends) else 1
+    u, v = (rows.indices(ids, body, n, first) for ids in ends)
+    dropped = ("direction",) * bool(len(rows.of_kind("a"))) + ("weights",) * bool(
+        (rows.lengths[body] > 2).any()
+    )
+    graph = source.build(u, v, counted_from(first, n), dropped)
+    source.compare(fields[1], len(body), "edges", graph.csr.num_edges)
+    return graph
+
+
+def konect(source: Source) -> Network:
+    """In a bipartite file the two columns count separate sets of nodes."""
+    sizes = re.match(
+        r"%[^\n]*\n%\s*(\d{1,20})\s+(\d{1,20})\s+(\d{1,20})[ \t]*\n", source.head, re.ASCII
+    )
+    if not re.match(r"%\s*bip\b", source.head, re.IGNORECASE):
+        graph = edge_list.read(source, source.declare(int(sizes[2]), 2) if sizes else None)
+    else:
+        rows = Rows(source)
+        rows.allow("\0%#")
+        body = rows.of_kind("\0")
+        if (
+            len(body) > 1
+            and rows.lengths[body[0]] == 3
+            and rows.row(body[0])[0] == len(body) - 1
+            and rows.lengths[body[1]] == 2
+        ):
+            body = body[1:]  # the size line, without its comment mark
+        u, v = (rows.indices(rows.column(body, i), body, core.MAX_NODES) for i in (0, 1))
+        left, right = (int(ids.max(initial=-1)) + 1 for ids in (u, v))
+        if sizes:
+            left, right = max(left, int(sizes[2])), max(right, int(sizes[3]))
+        labels = _two_sides(source, ("left", "right"), (left, right), None)
+        graph = source.build(
+            u, v + left, labels, ("weights",) * bool((rows.lengths[body] > 2).any())
+        )
+    if sizes:
+        source.compare(
+            int(sizes[1]), graph.csr.num_edges + graph.self_loops + graph.repeated_edges, "edges"
+        )
+    return graph

@@ -1,0 +1,108 @@
+"""A graph as plain parts, and building one from the ends of its edges."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Number
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import check, core
+from unknit._base.labels import Labels, as_label_array, label_array, number_labels
+from unknit._base.packed import unpack
+
+
+@dataclass
+class Network:
+    """The edges, the labels, and what happened to them on their way in."""
+
+    csr: core.Graph
+    labels: Labels
+    self_loops: int = 0
+    repeated_edges: int = 0
+    dropped: tuple[str, ...] = ()
+    attributes: Mapping[str, list[Any]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    format: str | None = None
+
+    def index_edges(self, nodes: slice = slice(None)) -> NDArray[np.uint32]:
+        """The edges whose lower end is among the nodes."""
+        start, stop, _ = nodes.indices(self.labels.count)
+        offsets = self.csr.offsets[start : stop + 1]
+        degrees = np.diff(offsets).view(np.int64)
+        sources = np.repeat(np.arange(start, stop, dtype=np.uint32), degrees)
+        targets = self.csr.targets[offsets[0] : offsets[-1]]
+        forward = sources < targets
+        return np.column_stack([sources[forward], targets[forward]])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self.csr.offsets, self.csr.targets, *list(vars(self).values())[1:])
+
+
+def _unpickle(offsets: NDArray[np.uint64], targets: NDArray[np.uint32], *rest: Any) -> Network:
+    return Network(core.Graph(offsets, targets, (0, None)), *rest)
+
+
+def from_ends(
+    u: NDArray[Any],
+    v: NDArray[Any],
+    labels: Labels | None,
+    dropped: tuple[str, ...] = (),
+    watch: core.Watch = (0, None),
+    *,
+    mirrored: bool = False,
+) -> Network:
+    """The ends are indices into `labels`, or without those, integer labels.
+
+    `mirrored` says that each edge is listed both ways, which is then no repeat.
+    """
+    csr, found, loops, repeats = core.from_ends(u, v, labels.count if labels else None, watch)
+    repeats = max(0, repeats - csr.num_edges) // 2 if mirrored else repeats
+    return Network(csr, labels or unpack(csr.num_nodes, found), loops, repeats, dropped)
+
+
+def given_labels(nodes: int | Iterable[Hashable] | None) -> Labels | None:
+    if isinstance(nodes, Number):
+        return Labels(check.integer("nodes", nodes, most=core.MAX_NODES))
+    return None if nodes is None else Labels.of(as_label_array("nodes", nodes))  # type: ignore[arg-type]
+
+
+def from_pairs(edges: Iterable[Any], labels: Labels | None) -> Network:
+    ends = _ends(edges)
+    if labels is None and ends.dtype.kind == "O":
+        distinct = list(number_labels(ends.ravel()))
+        labels = Labels(len(distinct), label_array(distinct))
+    if labels is not None and not _are_indices(ends, labels):
+        ends = labels.indices("edges", ends.ravel(), distinct=False).view(np.int32).reshape(-1, 2)
+    return from_ends(ends[:, 0], ends[:, 1], labels)
+
+
+def _ends(edges: Iterable[Any]) -> NDArray[Any]:
+    """The edges as two columns of int32, int64 or objects."""
+    if isinstance(edges, np.ndarray) and (edges.ndim != 1 or edges.dtype.kind not in "OV"):
+        if np.ma.is_masked(edges):
+            raise ValueError("edges has masked values")
+        if len(edges.shape) == 0 or (len(edges) > 0 and edges.shape[1:] != (2,)):
+            raise ValueError(f"edges must have two columns, but its shape is {edges.shape}")
+        if edges.dtype in (np.int32, np.int64) and edges.flags.aligned:
+            return np.asarray(edges).reshape(-1, 2)
+        return label_array(np.array(edges).ravel()).reshape(-1, 2)
+    if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
+        raise TypeError(f"edges must be pairs of nodes, not {edges!r}; unknit.read opens a file")
+    flat: list[Hashable] = []
+    for edge in edges:
+        try:
+            u, v = [edge] if isinstance(edge, str | bytes) else edge
+        except (TypeError, ValueError):
+            raise ValueError(f"edge {len(flat) // 2} is {edge!r}, not a pair of nodes") from None
+        flat += (u, v)
+    return label_array(flat).reshape(-1, 2)
+
+
+def _are_indices(ends: NDArray[Any], labels: Labels) -> bool:
+    if not labels.are_indices or ends.dtype.kind != "i":
+        return False
+    return ends.size == 0 or bool(ends.min() >= 0 and ends.max() < labels.count)

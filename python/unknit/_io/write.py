@@ -1,0 +1,171 @@
+"""Writing a graph: in the binary format, or as an edge list, Matrix Market, METIS or GraphML."""
+
+from __future__ import annotations
+
+import functools
+import gzip
+import itertools
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeAlias
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core
+from unknit._base.files import FilePath, ending, require_space, write_pieces, writing
+from unknit._base.packed import TextLabels, pack
+from unknit._base.progress import Meter, ProgressArgument, reporter, watching
+from unknit._base.text import csv_cell, integer_rows, json_label
+from unknit._io.network import Network
+
+EDGE_HEADER = "source,target,format_version"
+LABEL_COMMENT = "%unknit-label-1 "
+FROM_ZERO_COMMENT = "%unknit-labels-1 from 0"
+
+BINARY_ENDING = ".unknit"
+
+Pieces: TypeAlias = Iterator[str | bytes]
+
+_ENDINGS = {
+    BINARY_ENDING: "binary",
+    ".bin": "binary",
+    ".mtx": "mtx",
+    ".graph": "metis",
+    ".metis": "metis",
+    ".graphml": "graphml",
+    ".csv": "csv",
+}
+_EDGE_LISTS = ("", ".txt", ".tsv", ".edges", ".edgelist", ".el")
+_EDGES = 1 << 16  # in a piece
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _texts(graph: Network) -> list[str]:
+    texts = list(map(str, graph.labels.array.tolist()))
+    if len(set(texts)) < len(texts):
+        raise ValueError("two labels have the same text, so this format would merge their nodes")
+    return texts
+
+
+def _node_ranges(graph: Network, meter: Meter) -> Iterator[slice]:
+    n, m = graph.csr.num_nodes, graph.csr.num_edges
+    return meter.slices(n, 1 + _EDGES * n // (n + m + 1))
+
+
+def _edge_pieces(graph: Network, meter: Meter) -> Iterator[NDArray[np.uint32]]:
+    return map(graph.index_edges, _node_ranges(graph, meter))
+
+
+def _csv(graph: Network, meter: Meter) -> Pieces:
+    """An isolated node is written as a self-loop, which readers keep as a node."""
+    labels = graph.labels
+    if not labels.are_integers and not isinstance(labels, TextLabels):
+        _texts(graph)
+    cell = functools.lru_cache(_EDGES, typed=True)(csv_cell)
+
+    def rows(edges: NDArray[Any]) -> str | bytes:
+        ends = labels.take(edges)
+        if labels.are_integers:
+            return integer_rows([*ends.T, 1], b",")
+        return "".join(f"{cell(u)},{cell(v)},1\n" for u, v in ends.tolist())
+
+    yield EDGE_HEADER + "\n"
+    yield from map(rows, _edge_pieces(graph, meter))
+    for nodes in _node_ranges(graph, Meter()):
+        offsets = graph.csr.offsets[nodes.start : nodes.stop + 1]
+        alone = nodes.start + np.flatnonzero(offsets[1:] == offsets[:-1])
+        yield rows(np.column_stack([alone, alone]))
+
+
+def _label_comments(graph: Network) -> Pieces:
+    """These formats count from 1, so other labels ride along where other programs ignore them."""
+    labels = graph.labels
+    if labels.are_indices:
+        yield FROM_ZERO_COMMENT + "\n"
+    elif not (labels.are_integers and np.array_equal(labels.array, np.arange(1, labels.count + 1))):
+        for nodes in Meter().slices(labels.count):
+            part = labels.take(np.arange(nodes.start, nodes.stop)).tolist()
+            yield "".join(f"{LABEL_COMMENT}{json.dumps(json_label(label))}\n" for label in part)
+
+
+def _matrix_market(graph: Network, meter: Meter) -> Pieces:
+    yield "%%MatrixMarket matrix coordinate pattern symmetric\n"
+    yield from _label_comments(graph)
+    yield f"{graph.csr.num_nodes} {graph.csr.num_nodes} {graph.csr.num_edges}\n"
+    for edges in _edge_pieces(graph, meter):
+        yield integer_rows([edges[:, 1] + 1, edges[:, 0] + 1], b" ")
+
+
+def _metis(graph: Network, meter: Meter) -> Pieces:
+    yield from _label_comments(graph)
+    yield f"{graph.csr.num_nodes} {graph.csr.num_edges}\n"
+    for nodes in _node_ranges(graph, meter):
+        offsets = graph.csr.offsets[nodes.start : nodes.stop + 1]
+        words = integer_rows([graph.csr.targets[offsets[0] : offsets[-1]] + 1], b"").split()
+        bounds = itertools.pairwise((offsets - offsets[0]).tolist())
+        yield b"".join(b" ".join(words[start:end]) + b"\n" for start, end in bounds)
+
+
+def graphml(
+    graph: Network, meter: Meter, attributes: Mapping[str, NDArray[Any]] | None = None
+) -> Pieces:
+    """`attributes` are integers, one a node."""
+    texts = _texts(graph)
+    if bad := next(filter(_NOT_XML.search, texts), None):
+        raise ValueError(f"XML cannot hold the label {bad!r}")
+    ids = list(map(quoteattr, texts))
+    columns = {name: values.tolist() for name, values in (attributes or {}).items()}
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    for name in columns:
+        yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="int"/>\n'
+    yield '<graph edgedefault="undirected">\n'
+    for v, node in enumerate(ids):
+        data = "".join(f'<data key="{name}">{values[v]}</data>' for name, values in columns.items())
+        yield f"<node id={node}>{data}</node>\n"
+    for edges in _edge_pieces(graph, meter):
+        yield "".join(f"<edge source={ids[u]} target={ids[v]}/>\n" for u, v in edges.tolist())
+    yield "</graph>\n</graphml>\n"
+
+
+_TEXT_WRITERS: dict[str, Callable[[Network, Meter], Pieces]] = {
+    "edgelist": _csv,
+    "csv": _csv,
+    "mtx": _matrix_market,
+    "metis": _metis,
+    "graphml": graphml,
+}
+FORMATS = ("binary", *_TEXT_WRITERS)
+
+
+def format_for(path: FilePath, name: str | None = None) -> str:
+    chosen = name or ("edgelist" if ending(path) in _EDGE_LISTS else _ENDINGS.get(ending(path)))
+    if chosen not in FORMATS:
+        endings = ", ".join([".txt", *_ENDINGS])
+        raise ValueError(
+            f"cannot write {name or path}: the formats are {', '.join(FORMATS)} ({endings})"
+        )
+    return chosen
+
+
+def write(graph: Network, path: FilePath, name: str | None, progress: ProgressArgument) -> None:
+    chosen = format_for(path, name)
+    if chosen == "binary":
+        _write_binary(graph, path, progress)
+    elif chosen == "edgelist" and graph.labels.are_indices:
+        with writing(path) as stream, watching(progress=progress) as watch:
+            core.write_edges(graph.csr, stream, watch)
+    else:
+        with reporter(progress) as report:
+            write_pieces(path, _TEXT_WRITERS[chosen](graph, Meter(report, "writing")))
+
+
+def _write_binary(graph: Network, path: FilePath, progress: ProgressArgument) -> None:
+    labels = pack(graph.labels)
+    with writing(path) as stream, watching(progress=progress) as watch:
+        if not isinstance(stream, gzip.GzipFile):
+            arrays = (graph.csr.offsets, graph.csr.targets, *labels[1:])
+            require_space(path, sum(array.nbytes for array in arrays))
+        core.write_binary(graph.csr, labels, stream, watch)

@@ -1,0 +1,1 @@
+"""`Graph` and `Result`, as fronts for the core, the files and the pictures."""

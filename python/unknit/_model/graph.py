@@ -1,0 +1,163 @@
+"""The graph, as users build and see it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core
+from unknit._base.extras import require
+from unknit._base.files import FilePath
+from unknit._base.labels import Labels, as_label_array
+from unknit._base.progress import ProgressArgument
+from unknit._io import libraries, write
+from unknit._io.network import Network, from_pairs, given_labels
+
+
+class Graph:
+    """An immutable, simple, undirected graph.
+
+    Args:
+        edges: An array with two columns, or any iterable of pairs. Labels may be any hashable
+            values. Self-loops and repeated edges are dropped, and counted. Or a graph of networkx,
+            igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a pandas or polars frame.
+        nodes: A count N, if the nodes are 0..N-1, or all the labels. Without it the nodes are
+            those that the edges name: integers in rising order, others in order of appearance.
+        columns: For a frame: the two columns that hold the nodes, by name or position.
+    """
+
+    __slots__ = ("_network",)
+
+    def __init__(
+        self,
+        edges: Any = (),
+        nodes: int | Iterable[Hashable] | None = None,
+        *,
+        columns: Sequence[int | str] | None = None,
+    ) -> None:
+        reader = libraries.reader_of(edges)
+        if reader is libraries.from_frame:
+            self._network = libraries.from_frame(edges, columns, given_labels(nodes))
+        elif columns is not None or (reader is not None and nodes is not None):
+            raise TypeError("columns is only for a frame, and nodes only for a frame or pairs")
+        else:
+            self._network = reader(edges) if reader else from_pairs(edges, given_labels(nodes))
+
+    @classmethod
+    def from_adjacency(cls, matrix: Any, labels: Iterable[Hashable] | None = None) -> Graph:
+        """From a square matrix, dense or sparse, or a frame. Every entry but zero is an edge."""
+        names = None if labels is None else as_label_array("labels", labels)
+        return cls._of(libraries.from_adjacency(matrix, names))
+
+    @classmethod
+    def _of(cls, network: Network) -> Graph:
+        graph = cls.__new__(cls)
+        graph._network = network
+        return graph
+
+    @property
+    def _csr(self) -> core.Graph:
+        return self._network.csr
+
+    @property
+    def _labels(self) -> Labels:
+        return self._network.labels
+
+    @property
+    def num_nodes(self) -> int:
+        """N, isolated nodes included."""
+        return self._csr.num_nodes
+
+    @property
+    def num_edges(self) -> int:
+        return self._csr.num_edges
+
+    @property
+    def labels(self) -> NDArray[Any]:
+        """Each node's label, read-only: int64 if all are integers, and otherwise objects."""
+        return self._labels.array
+
+    @property
+    def self_loops(self) -> int:
+        """How many self-loops were dropped."""
+        return self._network.self_loops
+
+    @property
+    def repeated_edges(self) -> int:
+        """How many edges were dropped as repeats, in either direction."""
+        return self._network.repeated_edges
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Choices made in reading the graph that a person should know of."""
+        return self._network.notes
+
+    @property
+    def format(self) -> str | None:
+        """The format of the file that the graph was read from."""
+        return self._network.format
+
+    @property
+    def dropped(self) -> tuple[str, ...]:
+        """What else the input had that a simple graph has not, such as direction and weights."""
+        return self._network.dropped
+
+    def degrees(self) -> NDArray[np.int64]:
+        """Each node's degree, in the order of `labels`."""
+        return np.diff(self._csr.offsets).view(np.int64)
+
+    def edges(self) -> NDArray[Any]:
+        """Each edge once, as a row of two labels."""
+        return self._labels.take(self._network.index_edges())
+
+    def save(
+        self, path: FilePath, format: str | None = None, *, progress: ProgressArgument = False
+    ) -> None:
+        """Writes `.unknit` (binary), `.txt`, `.csv`, `.mtx`, `.graph` or `.graphml`, atomically."""
+        write.write(self._network, path, format, progress)
+
+    def to_networkx(self) -> Any:
+        g = require("networkx", "to_networkx").Graph()
+        g.add_nodes_from(self.labels.tolist())
+        g.add_edges_from(self.edges().tolist())
+        return g
+
+    def to_igraph(self) -> Any:
+        """Labels other than 0..N-1 become the attribute `name`."""
+        names = {} if self._labels.are_indices else {"name": self.labels.tolist()}
+        edges = self._network.index_edges().tolist()
+        return require("igraph", "to_igraph").Graph(self.num_nodes, edges, vertex_attrs=names)
+
+    def to_networkit(self) -> Any:
+        """Node i is `labels[i]`."""
+        g = require("networkit", "to_networkit").Graph(self.num_nodes)
+        for u, v in self._network.index_edges().tolist():
+            g.addEdge(u, v)
+        return g
+
+    def to_rustworkx(self) -> Any:
+        """The labels are the payloads."""
+        g = require("rustworkx", "to_rustworkx").PyGraph()
+        g.add_nodes_from(self.labels.tolist())
+        g.add_edges_from_no_data(list(map(tuple, self._network.index_edges().tolist())))
+        return g
+
+    def to_scipy(self) -> Any:
+        """The symmetric adjacency matrix, in the order of `labels`."""
+        kind = np.int32 if 2 * self.num_edges < 2**31 else np.int64
+        targets, offsets = self._csr.targets.astype(kind), self._csr.offsets.astype(kind)
+        matrix = require("scipy.sparse", "to_scipy").csr_array
+        return matrix((np.ones(len(targets)), targets, offsets), shape=(self.num_nodes,) * 2)
+
+    def to_pandas(self) -> Any:
+        """The edges, in the columns `source` and `target`."""
+        return require("pandas", "to_pandas").DataFrame(self.edges(), columns=["source", "target"])
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self.num_nodes:,} nodes, {self.num_edges:,} edges>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph._of, (self._network,)

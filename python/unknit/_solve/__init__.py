@@ -1,0 +1,1 @@
+"""The methods, the problems, and the calls that put one to the other."""

@@ -1,0 +1,159 @@
+"""The calls that users make."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import check, core
+from unknit._base.check import whole_if_possible
+from unknit._base.progress import ProgressArgument, watched
+from unknit._model.read import GraphLike, as_graph
+from unknit._model.result import Result
+from unknit._solve.method import MethodLike, resolve
+from unknit._solve.problems import PROBLEMS
+from unknit._solve.request import Request
+from unknit._solve.values import NodeValues, checked_costs, checked_hops, checked_nodes
+
+
+def dismantle(
+    graph: GraphLike,
+    max_size: float = 0.01,
+    *,
+    method: MethodLike = "auto",
+    reinsert: bool | None = None,
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Result:
+    """Finds few nodes whose removal leaves no component larger than `max_size`.
+
+    Args:
+        max_size: A count (int), or a share of the nodes (float), rounded down to at least 1.
+        method: A name, or a method with its options.
+        reinsert: Whether to put back the nodes that prove needless. By default, as published.
+        costs: A number for each node, by label or in the order of `graph.labels`; or "degree".
+        protected: Nodes that must not be removed.
+        start: For `auto`: an answer to improve. The result is never worse.
+        seed: Without `time_limit`, the same seed gives the same answer at any thread count.
+        time_limit: Seconds. `auto` uses them all; a method cut short still gives a valid answer.
+        threads: By default, the cores that the process may use.
+        progress: True for a bar, or a function that takes a `Progress`.
+
+    Raises:
+        Interrupted: On Ctrl-C. It carries the best valid answer so far, if there is one.
+    """
+    return Request(PROBLEMS["dismantle"], locals()).solve()
+
+
+def decycle(
+    graph: GraphLike,
+    k: int = 2,
+    *,
+    method: MethodLike = "auto",
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Result:
+    """Finds few nodes whose removal empties the k-core. For k = 2 a forest remains.
+
+    The other arguments are those of `dismantle`.
+    """
+    return Request(PROBLEMS["decycle"], locals()).solve()
+
+
+def critical_nodes(
+    graph: GraphLike,
+    budget: float,
+    hops: int | None = None,
+    *,
+    method: MethodLike = "auto",
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Result:
+    """Finds the nodes, within a budget, whose removal leaves the fewest pairs connected.
+
+    Args:
+        budget: A number of nodes, or of cost units; or, below 1, a share of the total.
+        hops: Count only the pairs joined by a path of at most this many edges.
+
+    The other arguments are those of `dismantle`.
+    """
+    return Request(PROBLEMS["critical_nodes"], locals()).solve()
+
+
+def rank(
+    graph: GraphLike,
+    *,
+    method: MethodLike = "auto",
+    reinsert: bool | None = None,
+    costs: NodeValues | str | None = None,
+    protected: Iterable[Hashable] | None = None,
+    start: Iterable[Hashable] | Result | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Result:
+    """Orders all nodes so that the largest component shrinks fastest. The objective is R.
+
+    The arguments are those of `dismantle`. Reinsertion applies to the order's prefix down to 1%.
+    Protected nodes are left out of the order, and with costs each step of R weighs its cost.
+    """
+    return Request(PROBLEMS["rank"], locals()).solve()
+
+
+def centrality(
+    graph: GraphLike,
+    method: MethodLike,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> NDArray[np.float64]:
+    """Each node's score under a centrality, in the order of `graph.labels`."""
+    chosen = resolve(method, "centrality")
+    graph = as_graph(graph)
+    given = graph._csr, chosen._compiled(graph), check.integer("seed", seed)
+    return watched(core.centrality, *given, threads=threads, progress=progress)
+
+
+def evaluate(
+    graph: GraphLike,
+    nodes: Iterable[Hashable] | Result = (),
+    hops: int | None = None,
+    *,
+    costs: NodeValues | str | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Result:
+    """Measures what removing `nodes`, in that order, does to the graph.
+
+    With `hops`, `connected_pairs` counts only pairs within that many edges.
+    """
+    graph = as_graph(graph)
+    indices = checked_nodes("nodes", nodes, graph)
+    limit = checked_hops(hops)
+    prices = checked_costs(costs, graph)
+    cost = len(indices) if prices is None else whole_if_possible(math.fsum(prices[indices]))
+    parameters = () if limit is None else (("hops", limit),)
+    result = Result(graph, indices, "evaluate", cost, parameters, _costs=prices, _threads=threads)
+    result._measures.largest_component(progress)
+    result._measures.connected_pairs(progress)
+    return result

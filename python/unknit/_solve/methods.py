@@ -1,0 +1,224 @@
+"""The methods and their options, with the papers' values as defaults.
+
+Defining one here enters it in the table of methods, from which the command line and the help text
+follow. Its fields are those of its C++ struct, in the same order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from unknit._base import core
+from unknit._model.graph import Graph
+from unknit._solve.method import Amount, Method, Scores
+
+
+@dataclass(frozen=True)
+class Auto(Method, name="auto"):
+    """Searches on from the papers' fast method; better with more time."""
+
+
+@dataclass(frozen=True)
+class CoreHD(Method, name="corehd"):
+    """Highest degree in the k-core, recomputed after each removal."""
+
+
+@dataclass(frozen=True)
+class CoreCI(Method, name="coreci"):
+    """Highest collective influence in the k-core."""
+
+    radius: int = 4
+
+
+@dataclass(frozen=True)
+class WeakNeighbor(Method, name="weak_neighbor"):
+    """Highest degree less the neighbours' mean degree, in the k-core."""
+
+
+@dataclass(frozen=True)
+class BPD(Method, name="bpd"):
+    """Belief-propagation-guided decimation."""
+
+    x: float = 12.0
+    """How much a removal costs, as an inverse temperature."""
+    new_weight: float = 0.9
+    """The weight of a new message against the old."""
+    first_sweeps: int = 100
+    sweeps: int = 10
+    """In each later round."""
+    fraction: float = 0.01
+    """The share of the current core that a round removes."""
+
+
+@dataclass(frozen=True)
+class MinSum(Method, name="minsum"):
+    """Reinforced Min-Sum message passing."""
+
+    depth: int = 20
+    """T, the number of rounds of peeling allowed."""
+    removal_cost: float = 0.1
+    time_cost: float = 1e-5
+    reinforcement: float = 1e-3
+    noise: float = 1e-7
+    patience: int = 30
+    """Stop after so many sweeps with one feasible assignment."""
+
+
+@dataclass(frozen=True)
+class HD(Method, name="hd"):
+    """Highest degree, recomputed after each removal."""
+
+
+@dataclass(frozen=True)
+class CI(Method, name="ci"):
+    """Highest collective influence; ci+ adds reinsertion."""
+
+    radius: int = 3
+
+
+@dataclass(frozen=True)
+class EI(Method, name="ei"):
+    """Explosive immunization."""
+
+    candidates: int = 2000
+    """The sample's size; all that are left, if they are fewer."""
+    hub_degree: int = 6
+    """Neighbours of a higher effective degree do not count."""
+
+
+@dataclass(frozen=True)
+class ReverseGreedy(Method, name="reverse_greedy"):
+    """Rebuilds the graph, keeping its largest component small, and reverses that."""
+
+    feature: str | Method | Mapping[Any, float] | ArrayLike = "degree"
+    """Breaks ties, lowest first: a centrality, or one number a node."""
+    beam: int = 1
+    """Partial orders kept at each step. Above 1, the time is quadratic."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.feature, str | Method):
+            object.__setattr__(self, "feature", Scores(self.feature))
+        super().__post_init__()
+
+
+@dataclass(frozen=True)
+class _Centrality(Method):
+    adaptive: bool = False
+    """Whether to compute the scores again on what is left, after each batch."""
+    batch: Amount = 1
+    """Removals between two computations: a count, or a share of the nodes."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.batch != 1 and not self.adaptive:
+            raise ValueError("batch needs adaptive=True")
+
+
+@dataclass(frozen=True)
+class Degree(_Centrality, name="degree"):
+    """Degree."""
+
+
+@dataclass(frozen=True)
+class HIndex(_Centrality, name="h_index"):
+    """The largest h such that h neighbours have a degree of at least h."""
+
+
+@dataclass(frozen=True)
+class KShell(_Centrality, name="kshell"):
+    """The largest k such that the node is in the k-core."""
+
+
+@dataclass(frozen=True)
+class PageRank(_Centrality, name="pagerank"):
+    """PageRank."""
+
+    damping: float = 0.85
+
+
+@dataclass(frozen=True)
+class LeaderRank(_Centrality, name="leaderrank"):
+    """LeaderRank, which without directions orders as degree does."""
+
+
+@dataclass(frozen=True)
+class Authority(_Centrality, name="authority"):
+    """Kleinberg's authority, which without directions is eigenvector centrality."""
+
+
+@dataclass(frozen=True)
+class Closeness(_Centrality, name="closeness"):
+    """Closeness, scaled by the share of the graph that a node reaches."""
+
+
+@dataclass(frozen=True)
+class Betweenness(_Centrality, name="betweenness"):
+    """Shortest-path betweenness, exact or sampled."""
+
+    samples: int | None = None
+    """Estimate from this many random sources."""
+    hops: int | None = None
+    """Count only paths of at most this many edges."""
+
+
+@dataclass(frozen=True)
+class RandomOrder(_Centrality, name="random"):
+    """A uniformly random order."""
+
+
+@dataclass(frozen=True)
+class Greedy(Method, name="greedy"):
+    """The node that parts the most pairs for its cost, each time; no hop limit."""
+
+    tie_break: bool = True
+    """Ties go to the higher degree. The paper's plain rule takes the first."""
+
+
+@dataclass(frozen=True)
+class MIS(Method, name="mis"):
+    """Grows a random independent set, then swaps; no hop limit."""
+
+    restarts: int = 4
+
+
+@dataclass(frozen=True)
+class CAGreedy(Method, name="ca_greedy"):
+    """Groups of the highest hop-limited betweenness; needs a hop limit."""
+
+    samples: int | None = None
+    """Estimate the betweenness from this many sources."""
+
+
+@dataclass(frozen=True)
+class CAEvo(Method, name="ca_evo"):
+    """Breeds sets of such groups; needs a hop limit."""
+
+    population: int = 3
+    idle: int = 100
+    """Stop after so many generations with no improvement."""
+    chromosome: float = 2.0
+    """Its length is this times sqrt(budget) log10(N), and at least 5."""
+    gene: float = 1.0
+    """Its size is this times sqrt(budget)."""
+    samples: int | None = None
+    """Sources for the betweenness; by default half the nodes."""
+
+
+@dataclass(frozen=True)
+class GR3(Method, name="gr3"):
+    """Removes twice the budget by betweenness, then restores; needs a hop limit."""
+
+
+@dataclass(frozen=True)
+class Exact(Method, name="exact"):
+    """A proven optimum by integer programming, on small graphs."""
+
+    def _compiled(self, graph: Graph | None = None) -> core.Method:
+        return Auto()._compiled(graph)  # gives the answer to start from
+
+    def _serves(self, problem: str) -> bool:
+        return problem in ("critical_nodes", "hops", "no_hops", "costs", "start")

@@ -1,0 +1,161 @@
+"""One call of a problem: checking its arguments, running it, and wrapping the answer."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from fractions import Fraction
+from itertools import accumulate
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import check, core
+from unknit._base.errors import Interrupted
+from unknit._base.progress import reporter, thread_count, watched
+from unknit._model.measures import GOALS
+from unknit._model.read import as_graph
+from unknit._model.result import Result, StoppedBy
+from unknit._solve import exact
+from unknit._solve.method import Method, resolve, wants_reinsertion
+from unknit._solve.methods import Exact
+from unknit._solve.problems import NEEDS, Given, Problem
+from unknit._solve.values import checked_costs, checked_nodes
+
+
+def check_call(problem: Problem, given: Given) -> tuple[Method, core.Options]:
+    """Checks all that needs no graph."""
+    thread_count(given["threads"])
+    method, options = resolve(given["method"], problem.name), core.Options()
+    options.seed = check.integer("seed", given["seed"])
+    if given["time_limit"] is not None:
+        options.time_limit = check.number("time_limit", given["time_limit"])
+    options.reinsert = _reinsertion(given)
+    problem.checked_limit(given)
+    _check_service(method, problem, {**given, "protected": None})
+    return method, options
+
+
+class Request:
+    """Making one checks every argument; `solve` does the work."""
+
+    def __init__(self, problem: Problem, given: Given) -> None:
+        self.problem, self.given = problem, given
+        self.threads, self.progress = given["threads"], given["progress"]
+        self.method, self.options = check_call(problem, given)
+        self.graph = graph = as_graph(given["graph"])
+        self.options.method = self.method._compiled(graph)
+        self.costs = checked_costs(given["costs"], graph)
+        if self.costs is not None:
+            self.options.set_costs(self.costs)
+        protected = () if given["protected"] is None else given["protected"]
+        self.protected = graph._labels.indices("protected", protected, distinct=False)
+        self.options.set_protected(self.protected)
+        if given["start"] is not None:
+            start = checked_nodes("start", given["start"], graph)
+            if len(self.protected) and len(clash := np.intersect1d(start, self.protected)):
+                raise ValueError(f"start has {graph._labels.at(clash[0])!r}, which is protected")
+            self.options.set_start(start)
+        _check_service(self.method, problem, {**given, "protected": len(self.protected) or None})
+        self.parameters, self.core_arguments = problem.own_arguments(given, graph, self.options)
+        if isinstance(self.method, Exact):
+            exact.check_size(graph, given["hops"] and int(self.parameters["hops"]))
+
+    def _infeasible(self, culprits: NDArray[np.uint32]) -> ValueError:
+        names = ", ".join(map(repr, self.graph._labels.take(np.sort(culprits)[:8]).tolist()))
+        return ValueError(
+            f"the goal is impossible: {len(culprits):,} protected nodes form "
+            f"{self.problem.obstacle(self.parameters)}: {names}{', ...' * (len(culprits) > 8)}"
+        )
+
+    def _held_to_budget(self, result: Result) -> Result:
+        """Past 2^53 the search has only the nearest floats: its answer is checked, and unproven."""
+        budget, given = self.given.get("budget"), self.given["costs"]
+        if self.costs is None or not check.is_integer(budget) or int(budget) < 2**53:
+            return result
+        if hasattr(given, "items"):
+            by_label = dict(given.items())
+            costs = [by_label[label] for label in result.nodes.tolist()]
+        else:
+            values = np.asarray(self.costs if isinstance(given, str) else given, object)
+            costs = values[result._indices].tolist()
+        true = (int(c) if check.is_integer(c) else Fraction(float(c)) for c in costs)
+        count = sum(spent <= int(budget) for spent in accumulate(true))
+        if count == len(costs) and result.proven and result.objective == 0:
+            return result
+        return dataclasses.replace(
+            result, _indices=result._indices[:count], objective=math.nan, lower_bound=None
+        )
+
+    def solve(self) -> Result:
+        if not isinstance(self.method, Exact):
+            return self._solve_in_core()
+        if (time_limit := self.options.time_limit) is not None:
+            self.options.time_limit = min(time_limit / 10, 1)  # for the answer to start from
+        start = self._solve_in_core()
+        prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
+        prices[self.protected] = np.inf
+        with reporter(self.progress) as report:
+            return self._held_to_budget(
+                exact.ExactSearch(start, prices, time_limit, report).solve()
+            )
+
+    def _solve_in_core(self) -> Result:
+        name, goal = self.problem.name, GOALS[self.problem.name]
+        given = self.graph._csr, *self.core_arguments, self.options
+        try:
+            answer = watched(
+                getattr(core, name), *given, threads=self.threads, progress=self.progress
+            )
+        except KeyboardInterrupt:
+            raise Interrupted from None
+        except core.Infeasible as error:
+            raise self._infeasible(error.args[0]) from None
+        indices, objective, seconds, stopped_by, proven, interruption = answer
+        if goal.objective == "connected_pairs" and objective >= 2**53:  # past a double's integers
+            objective = math.nan
+        objective = objective if goal.is_an_order else check.whole_if_possible(objective)
+        result = Result(
+            self.graph,
+            indices,
+            name,
+            objective,
+            tuple(self.parameters.items()),
+            self.method.name,
+            self.options.seed,
+            seconds,
+            get_args(StoppedBy)[stopped_by],
+            lower_bound=objective if proven else None,
+            _costs=self.costs,
+            _threads=self.threads,
+            _progress=self.progress,
+        )
+        if "hops" in self.parameters and not math.isnan(objective):
+            result._measures.pairs_within_hops = int(objective)
+        result = self._held_to_budget(result)
+        if isinstance(interruption, KeyboardInterrupt):
+            raise Interrupted(result)
+        if interruption is not None:
+            raise interruption
+        return result
+
+
+def _reinsertion(given: Given) -> bool | None:
+    asked = given.get("reinsert")
+    asked = None if asked is None else check.flag("reinsert", asked)
+    if not wants_reinsertion(given["method"]):
+        return asked
+    if asked is False or "reinsert" not in given:
+        raise ValueError(f"{given['method']!r} asks for reinsertion, which is off here")
+    return True
+
+
+def _check_service(method: Method, problem: Problem, given: Given) -> None:
+    needed = problem.needs(given)
+    for need in needed:
+        if not method._serves(need):
+            others = ", ".join(problem.able(needed))
+            raise ValueError(
+                f"method {method.name!r} does not serve {NEEDS[need]}; choose from {others}"
+            )

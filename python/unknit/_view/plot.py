@@ -1,0 +1,115 @@
+"""Curves of damage against the share of nodes removed."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base.errors import printable
+from unknit._base.extras import require
+from unknit._base.files import FilePath, writing
+
+Measure = Literal["largest_component", "two_core", "connected_pairs"]
+Curve: TypeAlias = tuple[str, NDArray[Any], NDArray[Any], int]
+"""A name; numbers of removals; the measure after each; and the number of nodes."""
+
+_POINTS = 1500  # along each axis: finer than print resolves
+# Okabe and Ito's palette for colour-blind readers. Dashes and markers tell lines apart in grey.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
+_MARKERS = "os^vDx+P*<>h1234"
+
+
+def check_picture_path(path: FilePath) -> str:
+    """The picture format that the path asks for."""
+    canvas = require("matplotlib.backend_bases", "plotting", "plot").FigureCanvasBase
+    ending = Path(path).suffix.lower().lstrip(".")
+    if ending not in canvas.get_supported_filetypes():
+        raise ValueError(f"cannot tell the format of {path}: end it in .png, .pdf or .svg")
+    return ending
+
+
+def on_axes(
+    draw: Callable[[Any], None], path: FilePath | None, ax: Any, size: tuple[float, float]
+) -> Any:
+    """Draws on `ax` or on a new figure, and saves that if there is a path."""
+    ending = None if path is None else check_picture_path(path)
+    if ax is None:
+        # pyplot shows a figure but also keeps it alive, so one that is only saved does without.
+        module, maker = ("pyplot", "figure") if path is None else ("figure", "Figure")
+        new_figure = getattr(require(f"matplotlib.{module}", "plotting", "plot"), maker)
+        ax = new_figure(figsize=size, layout="constrained").add_subplot()
+    figure = ax.figure
+    draw(ax)
+    if path is not None:
+        picture = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            figure.savefig(picture, format=ending, dpi=200)
+        with writing(path) as stream:
+            stream.write(picture.getbuffer())
+    return ax
+
+
+def thinned(curve: NDArray[Any]) -> NDArray[np.intp]:
+    """Steps that trace a falling curve: evenly spaced along both axes, and both sides of a drop."""
+    last = len(curve) - 1
+    if last <= 3 * _POINTS:
+        return np.arange(last + 1)
+    along = np.linspace(0, last, _POINTS).astype(np.intp)
+    levels = np.linspace(curve[-1], curve[0], _POINTS).astype(curve.dtype)
+    drops = len(curve) - np.searchsorted(curve[::-1], levels, side="right")
+    return np.unique(np.clip(np.concatenate([along, drops, drops - 1]), 0, last))
+
+
+def plot_curves(curves: Iterable[Curve], path: FilePath | None, measure: Measure, ax: Any) -> Any:
+    if measure not in get_args(Measure):
+        raise ValueError(f"measure must be one of {', '.join(get_args(Measure))}, not {measure!r}")
+    return on_axes(lambda axes: _draw_curves(axes, list(curves), measure), path, ax, (6.4, 3.8))
+
+
+def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
+    of_pairs = measure == "connected_pairs"
+    lines = []
+    for i, (_, steps, values, num_nodes) in enumerate(curves):
+        n = 1 if of_pairs else max(num_nodes, 1)
+        lines += ax.plot(
+            steps / n,
+            values / n,
+            color=_COLOURS[i % len(_COLOURS)],
+            linestyle=_DASHES[i % len(_DASHES)],
+            linewidth=1.2,
+            marker=_MARKERS[i % len(_MARKERS)],
+            markersize=4.5,
+            markerfacecolor="white",
+            markevery=(0.15 * i / len(curves), 0.15) if len(steps) > 30 else 1,
+        )
+    ax.set_xlabel("nodes removed" if of_pairs else "share of nodes removed")
+    ax.set_ylabel(
+        {
+            "largest_component": "share in the largest component",
+            "two_core": "share in the 2-core",
+            "connected_pairs": "connected pairs",
+        }[measure]
+    )
+    ax.set_xlim(left=0)
+    ax.set_ylim(bottom=0)
+    ax.spines[["top", "right"]].set_visible(False)
+    names = [printable(name) for name, *_ in curves]
+    legend = ax.legend(
+        lines,
+        ["x"] * len(names),
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        handlelength=3.5,
+        fontsize="small",
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, parse_math=False, usetex=False)

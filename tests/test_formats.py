@@ -2,20 +2,18 @@
 
 import bz2
 import gzip
-import io
 import lzma
-import zipfile
 
 import igraph
 import networkx as nx
 import numpy as np
-import openpyxl
 import pytest
 import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
 
 import unknit
+from packing import workbook, zipped
 from reference import edge_set, graphs, to_unknit
 
 # A triangle on the first three nodes, a fourth hanging from the third, and an isolated fifth.
@@ -57,24 +55,6 @@ SAMPLES = [
         NAMES,
     ),
 ]
-
-
-def zipped(**files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        page = book.create_sheet(title)
-        for row in rows:
-            page.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(("name", "text", "labels"), SAMPLES)

@@ -3,6 +3,7 @@
 import csv
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -57,4 +58,32 @@ def objects(context: Context) -> Iterator[Row]:
     yield Row("a CSV file of names, s", ours, theirs, "read_csv and factorize", 1)
 
 
-SUITES = (formats, objects)
+def tables(context: Context) -> Iterator[Row]:
+    """10^7 scored edges on 2×10^6 nodes from Parquet, and from CSV with and without a filter"""
+    import pandas as pd
+
+    rng = np.random.default_rng(1)
+    u, v = rng.integers(0, 2 * 10**6, (2, 10**7))
+    frame = pd.DataFrame({"source": u, "target": v, "score": rng.integers(150, 1000, len(u))})
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "edges"
+        frame.to_parquet(path)
+        seconds, graph = timed(lambda: unknit.read(path), 3)
+        assert graph.num_edges == unknit.Graph(frame).num_edges
+        yield context.against_b("Parquet", seconds, 0.15)
+        for kind, prefix in (("integers", ""), ("names", "P")):
+            with path.open("w") as file:
+                file.write("source,target,score\n")
+                for part in np.array_split(frame.to_numpy(), 100):
+                    row = f"{prefix}%d,{prefix}%d,%d\n"
+                    file.write((row * len(part)) % tuple(part.ravel().tolist()))
+            plain = timed(lambda: unknit.read(path), 3)[0]
+            for least in (700, 150):
+                seconds, graph = timed(partial(unknit.read, path, where=f"score >= {least}"), 3)
+                kept = frame[frame["score"] >= least]
+                assert graph.num_edges == unknit.Graph(kept).num_edges
+                case = f"CSV of {kind}, where {len(kept) / len(frame):.0%} pass, s"
+                yield Row(case, seconds, plain, "the plain read", 1.3)
+
+
+SUITES = (formats, objects, tables)

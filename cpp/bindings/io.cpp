@@ -2,12 +2,14 @@
 #include <array>
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "common.hpp"
 #include "unknit/io/binary.hpp"
 #include "unknit/io/edge_list.hpp"
 #include "unknit/io/node_list.hpp"
 #include "unknit/io/numbers.hpp"
+#include "unknit/io/table.hpp"
 #include "unknit/io/write.hpp"
 
 namespace unknit::bindings {
@@ -28,25 +30,67 @@ detail::Sink sink_of(const py::object& stream) {
   };
 }
 
+py::list as_bytes(const std::vector<std::string>& texts) {
+  py::list list;
+  for (const auto& text : texts) list.append(py::bytes(text));
+  return list;
+}
+
+using Columns = std::optional<std::array<Column, 2>>;
+
 py::tuple read_edges(const py::object& stream, std::uint64_t size, std::optional<char> delimiter,
-                     std::optional<bool> header,
-                     const std::optional<std::array<Column, 2>>& columns,
-                     std::uint64_t skipped_lines, std::optional<NodeId> declared_nodes,
+                     std::optional<bool> header, const Columns& columns,
+                     const std::vector<std::string>& where, std::optional<bool> bipartite,
+                     std::optional<NodeId> declared_nodes, bool is_edge_list, bool has_ends_first,
                      const Watch& watch) {
   const detail::Source source = source_of(stream);
   std::size_t num_fields = 0;
   LabeledGraph read = supervised(watch, [&](detail::Run& run) {
     detail::EdgeListReader reader(detail::open_text(detail::watched(source, size, run)),
-                                  {delimiter, header, columns}, {skipped_lines, declared_nodes},
-                                  run);
+                                  {delimiter, header, columns, where, bipartite},
+                                  {declared_nodes, is_edge_list, has_ends_first}, run);
     LabeledGraph result = reader.read();
     num_fields = reader.num_fields();
     return result;
   });
-  py::list notes;
-  for (const auto& note : read.notes) notes.append(py::bytes(note));
   return py::make_tuple(read.graph, packed(read.labels._data()), read.self_loops,
-                        read.repeated_edges, notes, num_fields);
+                        read.repeated_edges, as_bytes(read.notes), num_fields);
+}
+
+/// For a frame, from its first rows: the two columns, and the notes.
+py::tuple choose_ends(const std::vector<std::string>& names,
+                      std::vector<std::vector<std::string>> cells, bool is_whole_table,
+                      std::optional<detail::ColumnPair> given, std::optional<bool> bipartite) {
+  std::vector<detail::Row> rows;
+  rows.reserve(cells.size());
+  for (auto& fields : cells) rows.push_back({std::move(fields)});
+  const detail::Sample sample{names, rows, is_whole_table, false, true};
+  std::vector<std::string> notes;
+  const detail::EndFinder finder(sample);
+  const auto [ends, is_evident] = detail::settle_ends(sample, finder, given);
+  if (!is_evident) notes.push_back(detail::choice_note(ends, names));
+  if (!bipartite) detail::check_for_two_kinds(sample, finder, ends, !given, notes);
+  return py::make_tuple(ends, as_bytes(notes));
+}
+
+/// The header's names, and each column's text.
+py::tuple read_table(const py::object& stream, std::uint64_t size, const Watch& watch) {
+  const detail::Source source = source_of(stream);
+  auto table = supervised(watch, [&](detail::Run& run) {
+    return detail::read_table(detail::open_text(detail::watched(source, size, run)), run);
+  });
+  py::list columns;
+  for (auto& column : table.columns)
+    columns.append(packed(detail::LabelData::of(std::move(column))));
+  return py::make_tuple(as_bytes(table.names), columns, table.delimiter == ';');
+}
+
+/// For each cell, its `Verdict`.
+Array<std::uint8_t> judge(const detail::Condition& condition, const py::iterable& cells) {
+  detail::Buffer<std::uint8_t> verdicts;
+  for (const py::handle cell : cells)
+    verdicts.push_back(static_cast<std::uint8_t>(condition.judge(cell.cast<std::string>(), '\t')));
+  return to_array(std::move(verdicts));
 }
 
 py::tuple read_numbers(const py::object& stream, std::uint64_t size, const Watch& watch) {
@@ -133,6 +177,22 @@ void bind_io(py::module_& module) {
   module.attr("BINARY_MAGIC") = py::bytes(detail::binary_magic);
   module.attr("WORD") = detail::NumberRows::word;
   module.def("available_memory", [] { return detail::memory().available; });
+  module.attr("SAMPLE") = py::make_tuple(detail::most_sampled_rows, detail::most_sampled_cells);
+  module.attr("SWELLING") =
+      py::make_tuple(detail::harmless_size, detail::most_swelling, detail::swelling_fault);
+  py::class_<detail::Condition>(module, "Condition")
+      .def(py::init<std::string_view>())
+      .def("column", &detail::Condition::column)
+      .def_property_readonly("sign", &detail::Condition::sign)
+      .def_property_readonly("number", &detail::Condition::number)
+      .def("judge", &judge)
+      .def("fault", [](const detail::Condition& condition, std::string_view cell) {
+        return py::bytes(condition.fault(cell));
+      });
+  module.def("choose_ends", &choose_ends);
+  module.def("names_two_nodes",
+             [](const std::vector<std::string>& names) { return detail::names_two_nodes(names); });
+  module.def("read_table", &read_table);
   module.def("join_integers", &join_integers);
   module.def("read_edges", &read_edges);
   module.def("read_node_list", &read_node_list);

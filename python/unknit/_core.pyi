@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import ModuleType
 from typing import IO, Any, TypeAlias
 
@@ -16,6 +16,8 @@ VERSION: str
 MAX_NODES: int
 WORD: int
 BINARY_MAGIC: bytes
+SAMPLE: tuple[int, int]  # the most rows and cells that are judged
+SWELLING: tuple[int, int, str]  # the harmless size, the largest ratio, and the refusal
 methods: ModuleType
 
 class Fault(ValueError): ...
@@ -35,6 +37,16 @@ class Graph:
 class TextIndex:
     def __init__(self, labels: Packed, watch: Watch, /) -> None: ...
     def find(self, text: bytes, /) -> int: ...
+
+class Condition:
+    def __init__(self, text: str, /) -> None: ...
+    @property
+    def sign(self) -> str: ...
+    @property
+    def number(self) -> float | None: ...
+    def column(self, names: Sequence[bytes], /) -> int: ...
+    def judge(self, cells: Iterable[bytes], /) -> NDArray[np.uint8]: ...
+    def fault(self, cell: bytes, /) -> bytes: ...
 
 class Amount:
     def __init__(self, count_or_share: float, /) -> None: ...
@@ -73,11 +85,26 @@ def read_edges(
     delimiter: str | None,
     header: bool | None,
     columns: Sequence[int | str] | None,
-    skipped_lines: int,
+    where: Sequence[str],
+    bipartite: bool | None,
     declared_nodes: int | None,
+    is_edge_list: bool,
+    has_ends_first: bool,
     watch: Watch,
     /,
 ) -> tuple[Graph, Packed, int, int, list[bytes], int]: ...
+def choose_ends(
+    names: Sequence[bytes],
+    rows: Sequence[Sequence[bytes]],
+    is_whole_table: bool,
+    given: Sequence[int] | None,
+    bipartite: bool | None,
+    /,
+) -> tuple[list[int], list[bytes]]: ...
+def names_two_nodes(names: list[str], /) -> bool: ...
+def read_table(
+    stream: IO[bytes], size: int, watch: Watch, /
+) -> tuple[list[bytes], list[Packed], bool]: ...
 def read_text(stream: IO[bytes], most: int | None, /) -> bytes: ...
 def read_node_list(
     stream: IO[bytes], size: int, is_table: bool, index: TextIndex | None, watch: Watch, /

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -35,6 +36,16 @@ bool throws(Call call) {
     return true;
   }
   return false;
+}
+
+inline LabeledGraph read_string(std::string_view text, const ReadOptions& options = {}) {
+  Run run({.threads = 3});
+  const auto source = [&](char* out, std::size_t size) {
+    const std::size_t count = text.copy(out, size);
+    text.remove_prefix(count);
+    return count;
+  };
+  return read_edge_list(source, 0, options, run);
 }
 
 /// The size of v's component once `removed` are gone, by a plain search. v itself is kept.

@@ -2,11 +2,23 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <stdexcept>
 #include <string_view>
 
 #include "unknit/io/binary.hpp"
 #include "unknit/io/edge_list.hpp"
 #include "unknit/io/numbers.hpp"
+#include "unknit/io/table.hpp"
+
+/// The input's size picks the options, and what follows its last # may serve as a `where`.
+static unknit::ReadOptions options_for(std::string_view bytes) {
+  unknit::ReadOptions options;
+  const std::size_t choice = bytes.size() % 8;
+  if (choice == 2 || choice == 3) options.where.emplace_back(bytes.substr(bytes.rfind('#') + 1));
+  if (choice == 3 || choice == 4) options.bipartite = true;
+  if (choice == 5) options.header = true;
+  return options;
+}
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -25,13 +37,16 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       const detail::Buffer<char> aligned(bytes.begin(), bytes.end());
       detail::view_binary({{aligned.data(), size}, {}}, run);
     }
-    detail::read_numbers(source(), size, run);
+    if (size % 8 == 0) detail::read_numbers(source(), size, run);
+    if (size % 8 == 1) detail::read_table(detail::open_text(source()), run);
     // A header may rightly ask for gigabytes, which would only slow the fuzzer down.
     const std::string_view after = bytes.substr(std::min(bytes.find(':'), size));
     if (std::ranges::count_if(after.substr(0, 40), detail::is_digit) > 6) return 0;
-    const Graph graph = detail::read_edge_list(source(), size, {}, run).graph;
+    const Graph graph = detail::read_edge_list(source(), size, options_for(bytes), run).graph;
     Graph::view(graph.offsets(), graph.targets(), {}, {.threads = 1});
   } catch (const ReadError&) {
+    return 0;
+  } catch (const std::invalid_argument&) {  // a `where` that is no comparison
     return 0;
   }
   return 0;

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import sys
 
 import atheris
@@ -11,17 +12,26 @@ with atheris.instrument_imports(include=["unknit"]):
     from unknit import _core
     from unknit._io.node_files import read_plan, read_values
 
+FORMAT = os.environ.get("FORMAT")  # keeps to one reader
 GRAPHS = [unknit.Graph([(1, 2)]), unknit.Graph([("a", "b c")])]
 _core.available_memory = lambda: 1 << 22  # a header may rightly ask for gigabytes
 
 
-def attempt(read, data, *arguments):
+def attempt(read, data, *arguments, **options):
     sys.stdin = io.TextIOWrapper(io.BytesIO(data))
     with contextlib.suppress(unknit.ReadError):
-        read("-", *arguments)
+        read("-", *arguments, **options)
+
+
+def add_nodes(path):
+    unknit.Graph([("a", "b"), ("b", "1")], nodes=path)
 
 
 def test_one(data):
+    if FORMAT:
+        attempt(unknit.read, data, format=FORMAT)
+        return
+    attempt(add_nodes, data)
     attempt(unknit.read, data)
     labels = GRAPHS[len(data) % 2]._labels
     attempt(read_plan, data, labels)

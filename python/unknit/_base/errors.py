@@ -16,7 +16,7 @@ class ReadError(ValueError):
 
     def __str__(self) -> str:
         place = f"{self.file}, line {self.line}" if self.line else self.file
-        return printable(f"{place}: {self.cause}")
+        return f"{printable(place)}: " + "\n  ".join(map(printable, self.cause.split("\n  ")))
 
 
 class Interrupted(KeyboardInterrupt):

@@ -45,8 +45,9 @@ def json_label(label: object) -> object:
     return label if label is None or isinstance(label, str | int | float) else str(label)
 
 
-def label_from_json(text: str | bytes) -> Any:
-    def with_tuples(value: Any) -> Any:
-        return tuple(map(with_tuples, value)) if isinstance(value, list) else value
+def with_tuples(value: Any) -> Any:
+    return tuple(map(with_tuples, value)) if isinstance(value, list) else value
 
+
+def label_from_json(text: str | bytes) -> Any:
     return with_tuples(json.loads(text))

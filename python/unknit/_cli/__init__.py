@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from unknit._base import core
-from unknit._base.errors import printable
+from unknit._base.errors import ReadError, printable
 from unknit._cli import compare, demo, graphs, solve
 
 BAD_INPUT = 2
@@ -49,11 +49,13 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _fail(f"cannot write {error.filename or 'the output'}: {error.strerror}")
     except MemoryError as error:
         _fail(f"out of memory: {error}" if "needs" in str(error) else "out of memory")
+    except ReadError as error:
+        _fail(*str(error).split("\n"))
     except (ValueError, ImportError) as error:
         _fail(str(error))
     sys.exit(0)
 
 
-def _fail(message: str) -> NoReturn:
-    click.echo(f"unknit: error: {printable(message)}", err=True)
+def _fail(*lines: str) -> NoReturn:
+    click.echo("unknit: error: " + "\n".join(map(printable, lines)), err=True)
     sys.exit(BAD_INPUT)

@@ -124,15 +124,14 @@ def compare(
     if workers is not None and scheduler is not None:
         raise click.UsageError("give --workers or --scheduler, not both")
     layout = options.take_layout(arguments)
-    output = Output.take(arguments, graphs, wants_json)
+    output = Output.take(arguments, [*graphs, layout["nodes"]], wants_json)
     _check_files(graphs, output.path, best, arguments["checkpoint"])
     subjects = [Subject(graph, layout) for graph in graphs]
     sole = subjects[0] if len(subjects) == 1 and not subjects[0].varies else None
     texts = _split_methods(",".join(methods))
-    names_nodes = (
-        any(text.startswith(("order:", "scores:")) for text in texts)
-        or arguments["costs"] not in (None, "degree")
-        or arguments["protected"] is not None
+    names = [arguments["costs"] != "degree" and arguments["costs"], arguments["protected"]]
+    names_nodes = any(text.startswith(("order:", "scores:")) for text in texts) or any(
+        name and (sole is not None or Path(name).exists()) for name in names
     )
     if sole is None and (names_nodes or best or output.plot):
         raise ValueError("--best, --plot and files of nodes need one graph, the same in every run")

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from unknit import generate as generators
+from unknit._base.errors import printable
 from unknit._base.files import require_writable
 from unknit._cli import options
 from unknit._cli.output import check_destination
@@ -36,6 +37,7 @@ def info(as_json: bool, **arguments: Any) -> None:
         "connected_pairs": whole.connected_pairs,
         "two_core_size": whole.two_core_size,
     }
+    columns = list(map(str, graph._network.attributes))
     if as_json:
         names = (
             "num_nodes",
@@ -47,10 +49,13 @@ def info(as_json: bool, **arguments: Any) -> None:
             "dropped",
         )
         read = {name: getattr(graph, name) for name in names}
+        read["node_columns"] = columns
         click.echo(json.dumps({"format_version": FORMAT_VERSION} | read | facts))
         return
     for name, value in facts.items():
         click.echo(f"  {name.replace('two_', '2-').replace('_', ' '):<19}{round(value, 3):,}")
+    if columns:
+        click.echo(printable(f"  {'node columns':<19}{', '.join(columns)}"))
 
 
 @click.command()
@@ -107,8 +112,11 @@ def convert(destination: str | None, output: str | None, to: str | None, **argum
     file = options.GraphFile.take(arguments)
     format_for(path, to)
     if path != "-":
-        check_destination(path, file.path)
-    file.read(quiet=path == "-").save(path, to, progress=arguments["progress"])
+        check_destination(path, file.path, file.flags["nodes"])
+    graph = file.read(quiet=path == "-")
+    graph.save(path, to, progress=arguments["progress"])
+    if graph._network.attributes:
+        click.echo("note: node columns are not written; keep them in a table for --nodes", err=True)
     if path != "-":
         click.echo(f"{click.format_filename(path)}: written as {format_for(path, to)}")
 

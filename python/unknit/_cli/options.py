@@ -6,11 +6,12 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from unknit._base.errors import printable
+from unknit._base.errors import ReadError, printable
 from unknit._base.files import file_name
 from unknit._io.formats import READERS
 from unknit._io.node_files import read_plan, read_values
@@ -71,11 +72,22 @@ def budget(text: str) -> int | float:
     return float(value) if value is not None and value >= 1 and "." in text else size(text)
 
 
+def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
+    """Or else a node column. A file of the same name comes first."""
+    if text is None or text in words:
+        return False
+    columns = graph._network.attributes
+    if columns and text not in (*columns, "-") and not Path(text).exists():
+        known = ", ".join(map(repr, columns))
+        raise ReadError(text, None, f"there is no such file, and the node columns are {known}")
+    return text not in columns or Path(text).is_file()
+
+
 def read_node_files(arguments: dict[str, Any], graph: Graph) -> None:
     """Replaces the names of files among a command's arguments by what they hold."""
-    if arguments.get("costs") not in (None, "degree"):
+    if names_a_file(arguments.get("costs"), graph, "degree"):
         arguments["costs"] = read_values(arguments["costs"], graph._labels, "cost")
-    if arguments.get("protected") is not None:
+    if names_a_file(arguments.get("protected"), graph):
         arguments["protected"] = node_file(arguments["protected"], graph).nodes
     if arguments.get("start") is not None:
         arguments["start"] = node_file(arguments["start"], graph, arguments["progress"])
@@ -124,9 +136,11 @@ hops = click.option(
     "--hops", type=click.IntRange(1), metavar="H", help="Count only pairs within H edges."
 )
 costs = click.option(
-    "--costs", metavar="FILE", help="A node and its cost on each line; or 'degree'."
+    "--costs", metavar="FILE", help="A node and its cost on each line; a node column; or 'degree'."
 )
-protected = click.option("--protected", metavar="FILE", help="Nodes that must stay, one a line.")
+protected = click.option(
+    "--protected", metavar="FILE", help="Nodes that must stay, one a line; or a node column."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 execution = combined(
     click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: all cores]"),
@@ -147,14 +161,22 @@ _layout = combined(
     click.option(
         "--columns", type=_columns, metavar="A,B", help="The node columns, by name or from 0."
     ),
+    click.option(
+        "--where", multiple=True, metavar="TEST", help="Keep rows such as 'score >= 700'."
+    ),
+    click.option(
+        "--bipartite/--no-bipartite", default=None, help="Whether the columns name different nodes."
+    ),
+    click.option("--nodes", metavar="FILE", help="A table of the nodes, and their columns."),
 )
 graph_argument = click.argument("graph")
 graph_flags = combined(_layout, execution)
 
 
 def take_layout(arguments: dict[str, Any]) -> dict[str, Any]:
-    names = ("format", "encoding", "sheet", "delimiter", "header", "columns")
-    return {name: arguments.pop(name) for name in names}
+    names = ("format", "encoding", "sheet", "delimiter", "header", "columns", "bipartite", "nodes")
+    where = list(arguments.pop("where")) or None
+    return {name: arguments.pop(name) for name in names} | {"where": where}
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,9 @@ network_flags = options.combined(
 )
 
 
-def check_destination(path: str, *sources: str) -> None:
+def check_destination(path: str, *sources: str | None) -> None:
     require_writable(path)
-    for source in sources:
+    for source in filter(None, sources):
         if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
             raise ValueError(f"the output would overwrite the graph, {source}")
 
@@ -53,7 +53,10 @@ class Output:
 
     @classmethod
     def take(
-        cls, arguments: dict[str, Any], graphs: Sequence[str], check_format: Callable[[str], object]
+        cls,
+        arguments: dict[str, Any],
+        graphs: Sequence[str | None],
+        check_format: Callable[[str], object],
     ) -> Output:
         """Takes its own out of a command's arguments, and fails now if writing would fail later."""
         path, as_json, plot, measure = map(arguments.pop, ("output", "as_json", "plot", "measure"))

@@ -53,7 +53,7 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
 
 def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, [file.path], result_format)
+    output = Output.take(arguments, [file.path, file.flags["nodes"]], result_format)
     if not arguments["method"].startswith(("order:", "scores:")):
         resolve(arguments["method"], problem.__name__)  # before a long read
     graph = file.read(quiet=output.is_for_programs)
@@ -136,7 +136,7 @@ def evaluate(plan: str, **arguments: Any) -> None:
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
     """
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, [file.path], result_format)
+    output = Output.take(arguments, [file.path, file.flags["nodes"]], result_format)
     if plan == file.path == "-":
         raise ValueError("the graph and the plan cannot both be standard input")
     graph = file.read(quiet=output.is_for_programs)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Real
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,8 @@ from numpy.typing import NDArray
 
 from unknit._base import check, core
 from unknit._base.labels import Labels, label_array
-from unknit._io.network import Network, from_ends, from_pairs
+from unknit._io.attributes import by_name
+from unknit._io.network import Network, from_ends, sided_labels
 
 
 def _indexed(
@@ -27,17 +26,8 @@ def _indexed(
     ends = np.fromiter((place[end] for edge in pairs for end in edge), np.int64)
     named = Labels.of(label_array(list(labels)))
     network = from_ends(ends[::2], ends[1::2], named, ("direction",) * directed)
-    network.attributes = _numeric(records)
+    network.attributes = by_name(records)
     return network
-
-
-def _numeric(records: Iterable[Any]) -> dict[str, list[Any]]:
-    """The attributes that could serve as costs."""
-    records = [record if isinstance(record, Mapping) else {} for record in records]
-    names = {
-        name for record in records for name, value in record.items() if isinstance(value, Real)
-    }
-    return {name: [record.get(name) for record in records] for name in names}
 
 
 def _are_names(values: list[Any]) -> bool:
@@ -59,9 +49,7 @@ def _from_igraph(g: Any) -> Network:
     ends = np.array(g.get_edgelist(), dtype=np.int64).reshape(-1, 2)
     labels = Labels(g.vcount()) if names is None else Labels.of(label_array(names))
     network = from_ends(ends[:, 0], ends[:, 1], labels, ("direction",) * g.is_directed())
-    network.attributes = {
-        name: values for name, values in columns.items() if any(isinstance(x, Real) for x in values)
-    }
+    network.attributes = columns
     return network
 
 
@@ -77,18 +65,16 @@ def _from_rustworkx(g: Any) -> Network:
     return _indexed(g.edge_list(), labels, ids, directed, payloads)
 
 
-def from_matrix(matrix: Any, names: NDArray[Any] | None = None) -> Network:
-    """Every entry that is not zero is an edge."""
+def _entries(matrix: Any, is_square: bool) -> tuple[NDArray[Any], NDArray[Any], tuple[int, int]]:
+    """The rows and columns of those that are not zero, and the shape."""
     is_sparse = hasattr(matrix, "tocsr")
     matrix = matrix if is_sparse else np.asarray(matrix)
-    if (
-        len(matrix.shape) != 2
-        or matrix.shape[0] != matrix.shape[1]
-        or matrix.dtype.kind not in "biufc"
-    ):
+    shape = matrix.shape
+    if len(shape) != 2 or (is_square and shape[0] != shape[1]) or matrix.dtype.kind not in "biufc":
         raise ValueError(
-            f"an adjacency matrix must be square and numeric, not {matrix.shape} of {matrix.dtype}"
+            f"an adjacency matrix must be square and numeric, not {shape} of {matrix.dtype}"
         )
+    check.integer("nodes", shape[0] if is_square else sum(shape), most=core.MAX_NODES)
     if is_sparse:
         rows = matrix.tocsr()
         if not rows.has_canonical_format:  # repeated entries add up, perhaps to zero
@@ -102,65 +88,36 @@ def from_matrix(matrix: Any, names: NDArray[Any] | None = None) -> Network:
         values, (u, v) = matrix, np.nonzero(matrix)
     if values.dtype.kind in "fc" and np.isnan(values).any():
         raise ValueError("the adjacency matrix has NaN, which is neither an edge nor its absence")
-    count = check.integer("nodes", matrix.shape[0], most=core.MAX_NODES)
+    return u, v, shape
+
+
+def from_two_mode(matrix: Any, first: int = 0) -> Network:
+    """The rows and the columns are different nodes, numbered from `first`."""
+    u, v, shape = _entries(matrix, is_square=False)
+    labels, note = sided_labels(("row", "column"), *(range(first, first + n) for n in shape))
+    network = from_ends(u.astype(np.int64), v.astype(np.int64) + shape[0], labels, ("any weights",))
+    network.notes = (note,)
+    return network
+
+
+def from_matrix(matrix: Any, names: NDArray[Any] | None = None) -> Network:
+    """Every entry that is not zero is an edge."""
+    u, v, (count, _) = _entries(matrix, is_square=True)
     if names is not None and len(names) != count:
         raise ValueError(f"there are {len(names):,} labels for {count:,} nodes")
     labels = Labels(count) if names is None else Labels.of(names)
     return from_ends(u, v, labels, ("any direction and weights",), mirrored=True)
 
 
-def _node_columns(names: list[Any], columns: Sequence[int | str] | None) -> list[Any]:
-    if columns is not None:
-        chosen = [
-            c if c in names or isinstance(c, str) or c >= len(names) else names[c]
-            for c in check.columns(columns)
-        ]
-        if missing := [column for column in chosen if column not in names]:
-            raise ValueError(f"the frame has no column {missing[0]!r}; it has {names}")
-        return chosen
-    simple = {re.sub(r"[\W_]", "", str(name)).lower(): name for name in names}
-    for pair in (
-        ("source", "target"),
-        ("from", "to"),
-        ("src", "dst"),
-        ("u", "v"),
-        ("node1", "node2"),
-    ):
-        if set(pair) <= simple.keys():
-            return [simple[name] for name in pair]
-    if len(names) != 2:
-        raise ValueError(
-            f"cannot tell which of the frame's columns {names[:8]} hold the nodes; use "
-            "Graph(frame, columns=[a, b]), or Graph.from_adjacency for a matrix"
-        )
-    return names
+def is_frame(value: object) -> bool:
+    kinds = (("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame"))
+    return any(isinstance(value, getattr(sys.modules.get(m), name, ())) for m, name in kinds)
 
 
-def from_frame(
-    frame: Any, columns: Sequence[int | str] | None = None, labels: Labels | None = None
-) -> Network:
-    frame = frame.collect() if type(frame).__name__ == "LazyFrame" else frame
-    names = list(frame.columns)
-    if (
-        columns is None
-        and len(names) == len(frame) > 0
-        and names == list(getattr(frame, "index", ())) != [0, 1]
-    ):
-        raise ValueError("the frame looks like a matrix; use Graph.from_adjacency, or give columns")
-    ends = []
-    for name in _node_columns(names, columns):
-        series = frame[name]
-        missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
-        if missing.any():
-            raise ValueError(f"column {name!r} has no value in row {int(missing.argmax())}")
-        ends.append(series.to_numpy())
-    u, v = ends
-    if labels is None and u.dtype == v.dtype and u.dtype in (np.int32, np.int64):
-        network = from_ends(u, v, None)
-    else:
-        network = from_pairs(np.column_stack([label_array(u), label_array(v)]), labels)
-    network.dropped = ("other columns",) * (len(names) > 2)
-    return network
+def looks_like_matrix(frame: Any) -> bool:
+    if not hasattr(frame, "iloc") or not 0 < len(frame) == len(frame.columns):
+        return False
+    return list(frame.columns) == list(frame.index) != [0, 1]
 
 
 _READERS: dict[tuple[str, str], Callable[[Any], Network]] = {
@@ -171,9 +128,6 @@ _READERS: dict[tuple[str, str], Callable[[Any], Network]] = {
     ("rustworkx", "PyDiGraph"): _from_rustworkx,
     ("scipy.sparse", "spmatrix"): from_matrix,
     ("scipy.sparse", "sparray"): from_matrix,
-    ("pandas", "DataFrame"): from_frame,
-    ("polars", "DataFrame"): from_frame,
-    ("polars", "LazyFrame"): from_frame,
 }
 
 

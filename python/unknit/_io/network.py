@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Number
 from typing import Any
@@ -24,7 +24,7 @@ class Network:
     self_loops: int = 0
     repeated_edges: int = 0
     dropped: tuple[str, ...] = ()
-    attributes: Mapping[str, list[Any]] = field(default_factory=dict)
+    attributes: Mapping[str, Iterable[Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     format: str | None = None
 
@@ -71,7 +71,7 @@ def given_labels(nodes: int | Iterable[Hashable] | None) -> Labels | None:
 
 
 def from_pairs(edges: Iterable[Any], labels: Labels | None) -> Network:
-    ends = _ends(edges)
+    ends = ends_of(edges)
     if labels is None and ends.dtype.kind == "O":
         distinct = list(number_labels(ends.ravel()))
         labels = Labels(len(distinct), label_array(distinct))
@@ -80,7 +80,36 @@ def from_pairs(edges: Iterable[Any], labels: Labels | None) -> Network:
     return from_ends(ends[:, 0], ends[:, 1], labels)
 
 
-def _ends(edges: Iterable[Any]) -> NDArray[Any]:
+def sided_labels(sides: Sequence[Any], *members: Iterable[Any]) -> tuple[Labels, str]:
+    """Labels with the name of their side in front, and a note that says so."""
+    texts = [f"{side} {label}" for side, part in zip(sides, members, strict=True) for label in part]
+    shown = f"{texts[0]!r}, {texts[-1]!r} and so on" if texts else "by their sides"
+    return Labels.of(label_array(texts)), f"the graph is bipartite: its nodes are named {shown}"
+
+
+def from_sides(
+    u: NDArray[Any], v: NDArray[Any], names: Sequence[Any], labels: Labels | None
+) -> Network:
+    """The two ends are different nodes. If a label is on both sides, each gets its side's name."""
+    left, right = (
+        Labels.of(np.unique(x) if x.dtype.kind == "i" else label_array(list(number_labels(x))))
+        for x in (u, v)
+    )
+    if not (left.find(right.array) >= 0).any():
+        return from_pairs(np.column_stack([u, v]), labels)
+    are_words = all(isinstance(name, str) and name.isidentifier() for name in names)
+    sides = names if are_words and names[0] != names[1] else ("left", "right")
+    named, note = sided_labels(sides, left.array.tolist(), right.array.tolist())
+    first, second = left.find(u), right.find(v) + np.int32(left.count)
+    if labels is None:
+        network = from_ends(first, second, named)
+    else:
+        network = from_pairs(named.take(np.column_stack([first, second])), labels)
+    network.notes = (note,)
+    return network
+
+
+def ends_of(edges: Iterable[Any]) -> NDArray[Any]:
     """The edges as two columns of int32, int64 or objects."""
     if isinstance(edges, np.ndarray) and (edges.ndim != 1 or edges.dtype.kind not in "OV"):
         if np.ma.is_masked(edges):

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import bz2
-import csv
-import gzip
+import dataclasses
 import io
 import itertools
-import lzma
 import os
 import re
-import warnings
+import tarfile
+import tempfile
 import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
@@ -22,22 +19,17 @@ from typing import IO, Any, cast
 
 from unknit._base import core
 from unknit._base.errors import ReadError
-from unknit._base.extras import require
 from unknit._base.files import FilePath, decode, file_name, reading
 from unknit._base.labels import Labels
+from unknit._io import archives
 from unknit._io.network import Network, from_ends
+from unknit._io.sheets import read_sheets
 
 _HEAD_BYTES = 1 << 18
-_PACKED = re.compile(r"\.(gz|bz2|xz|zip)$")
-_NO_GRAPH = re.compile(r"(^|/)(__macosx/|\.|readme|licen[cs]e|meta\.|ent\.)|\.(html?|pdf|md)$|/$")
-_DAMAGE = (
-    EOFError,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-    zlib.error,
-    NotImplementedError,
-    UnicodeError,
-)
+_START_BYTES = 512
+_MOST_LAYERS = 4
+_PACKED = re.compile(r"\.(gz|bz2|xz|zst|zip)$")
+_SHEETS = {"edges": ("edges", "links"), "nodes": ("nodes", "vertices")}
 
 
 @dataclass
@@ -49,10 +41,16 @@ class Source:
     delimiter: str | None = None
     header: bool | None = None
     columns: list[int | str] | None = None
+    where: list[str] = field(default_factory=list)
+    bipartite: bool | None = None
+    format: str | None = None  # if the user has named it
     inner_name: str = ""
     size: int = 0  # of the stream, if that is known without unpacking it
     is_sheet: bool = False
     notes: list[str] = field(default_factory=list)
+    start: bytes = b""  # once unpacked
+    node_table: Callable[[], Source] | None = None  # that came in the same archive or workbook
+    stack: ExitStack = field(default_factory=ExitStack)
 
     def error(self, line: int | None, cause: str) -> ReadError:
         return ReadError(self.name, line, cause)
@@ -60,6 +58,21 @@ class Source:
     def rewound(self) -> IO[bytes]:
         self.stream.seek(0)
         return self.stream
+
+    def whole(self) -> IO[bytes]:
+        """A real file, in which a reader may jump about."""
+        if not isinstance(self.stream, io.BufferedReader | io.BufferedRandom):
+            copy = self.stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            stream = self.rewound()
+            while piece := stream.read(1 << 20):
+                try:
+                    copy.write(piece)
+                    copy.flush()
+                except OSError as error:
+                    cause = f"{error.strerror}, in unpacking it to the temporary folder; see TMPDIR"
+                    raise OSError(error.errno, cause) from None
+            self.stream = getattr(copy, "file", copy)
+        return self.rewound()
 
     @property
     def ending(self) -> str:
@@ -120,53 +133,104 @@ class Source:
 
 
 @contextmanager
-def opened(path: FilePath, sheet: str | None = None, **options: Any) -> Iterator[Source]:
+def opened(
+    path: FilePath, sheet: str | None = None, wanted: str = "edges", **options: Any
+) -> Iterator[Source]:
+    """`wanted` chooses between the edges and the nodes of an archive or workbook that has both."""
     name = file_name(path)
     with reading(path) as stream, ExitStack() as stack:
-        source = Source(name, stream, size=stream.seek(0, os.SEEK_END), **options)
+        source = Source(name, stream, size=stream.seek(0, os.SEEK_END), stack=stack, **options)
         try:
-            _unpack(source, sheet, stack)
-            if sheet is not None and not source.is_sheet:
-                raise source.error(None, "'sheet' was given, but this is no .xlsx workbook")
-            if source.encoding is not None and not source.is_sheet:
-                _transcode(source, source.encoding)
+            _unpack(source, sheet, wanted, archives.swelling_limit(source.size))
             yield source
-        except _DAMAGE as error:
+        except archives.DAMAGE as error:
             raise source.error(
                 None, f"the compressed data is damaged or truncated: {error}"
             ) from None
 
 
-def _unpack(source: Source, sheet: str | None, stack: ExitStack) -> None:
-    magic = source.rewound().read(10)
-    if re.match(rb"BZh\d(1AY&SY|\x17rE8P\x90)", magic):
-        unpacked: Any = bz2.BZ2File(source.rewound())
-    elif magic.startswith(b"\xfd7zXZ\0"):
-        unpacked = lzma.LZMAFile(source.rewound())  # noqa: SIM115
-    elif magic.startswith((b"PK\3\4", b"PK\5\6")):
-        archive = stack.enter_context(zipfile.ZipFile(source.rewound()))
-        if "xl/workbook.xml" in archive.namelist():
-            return _from_workbook(source, archive, sheet)
-        member = _only_member(source, archive)
-        if member.header_offset < 0:
-            raise zipfile.BadZipFile("a member lies before the start")
-        unpacked, source.inner_name = archive.open(member), member.filename
-    elif magic.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error(None, "this is an old or encrypted Office file; save it as .xlsx or CSV")
+def _unpack(source: Source, sheet: str | None, wanted: str, limit: int) -> None:
+    for layer in range(_MOST_LAYERS):
+        source.start = source.rewound().read(_START_BYTES)
+        opener = archives.decompressor(source.start, source.stream)
+        if (
+            opener
+            and layer == 0
+            and source.start.startswith(archives.GZIP)
+            and _is_text(source, opener)
+        ):
+            break  # the core unpacks that while it parses
+        if (opener := opener or _open_archive(source, sheet, wanted, limit)) is None:
+            break
+        source.stream, source.size = cast(IO[bytes], archives.Unpacked(opener, limit)), 0
+    else:
+        raise source.error(None, "the file is packed over and over; unpack it first")
+    if sheet is not None and not source.is_sheet:
+        raise source.error(None, "'sheet' was given, but this is no .xlsx workbook")
+    if source.encoding is not None and not source.is_sheet:
+        _transcode(source, source.encoding)
+
+
+def _is_text(source: Source, gunzip: archives.Opener) -> bool:
+    """Damage counts as text, as the core says best what is wrong."""
+    if source.encoding is not None or source.ending == ".unknit" or not source.size:
+        return False
+    with suppress(*archives.DAMAGE):
+        start = next(gunzip(), b"")[:_START_BYTES]
+        return b"\0" not in start and not archives.decompressor(start, source.stream)
+    return True
+
+
+def _open_archive(
+    source: Source, sheet: str | None, wanted: str, limit: int
+) -> archives.Opener | None:
+    archive: zipfile.ZipFile | tarfile.TarFile
+    if source.start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in source.start[:257]:
+        archive = source.stack.enter_context(tarfile.TarFile(fileobj=source.whole()))
+    elif source.start.startswith((b"PK\3\4", b"PK\5\6")) and b"vnd.oasis" not in source.start:
+        archive = source.stack.enter_context(zipfile.ZipFile(source.whole()))
+        names = archive.namelist()
+        is_workbook = "xl/workbook.xml" in names
+        if is_workbook or (names and all(name.endswith(".npy") for name in names)):
+            if sum(member.file_size for member in archive.infolist()) > limit:
+                raise source.error(None, core.SWELLING[2])
+            if is_workbook:
+                _choose_sheet(source, *read_sheets(source.stream, archive, sheet, limit), wanted)
+            return None
     else:
         return None
-    source.stream, source.size = cast(IO[bytes], stack.enter_context(unpacked)), 0
-    return None
+    members = archives.members(archive)
+    edges, nodes = archives.edges_and_nodes(list(members))
+    source.inner_name = nodes if nodes and wanted == "nodes" else edges
+    if len(members) > 2:
+        source.notes.append(f"of the archive's files, only {edges} and {nodes} were read")
+
+    def node_table() -> Source:
+        assert nodes is not None
+        stream = cast(IO[bytes], archives.Unpacked(members[nodes], limit))
+        table = Source(f"{source.name}, {nodes}", stream, source.watch, source.encoding)
+        table.stack = source.stack
+        _unpack(table, None, "nodes", limit)
+        return table
+
+    source.node_table = node_table if nodes else None
+    return members[source.inner_name]
 
 
-def _only_member(source: Source, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    files = [m for m in archive.infolist() if not _NO_GRAPH.search(m.filename.lower())]
-    if len(files) != 1:
-        names = ", ".join(member.filename for member in files[:6]) or "none"
-        raise source.error(None, f"a zip must hold one graph, but its files are: {names}")
-    if files[0].flag_bits & 1:
-        raise source.error(None, "the zip is encrypted")
-    return files[0]
+def _choose_sheet(source: Source, tables: dict[str, str], titles: list[str], wanted: str) -> None:
+    named = {
+        kind: [t for t in tables if t.strip().lower() in words] for kind, words in _SHEETS.items()
+    }
+    chosen = list(tables) if len(tables) < 2 else named[wanted]
+    if len(chosen) != 1:
+        raise source.error(None, f"no one sheet holds the table; set 'sheet' to one of {titles}")
+    source.is_sheet, source.inner_name, source.delimiter = True, "sheet.csv", ","
+    source.start = b""
+    _replace(source, tables[chosen[0]])
+    if len(named["nodes"]) == 1 and named["nodes"] != chosen:
+        table = dataclasses.replace(source, name=f"{source.name}, sheet {named['nodes'][0]}")
+        _replace(table, tables[named["nodes"][0]])
+        source.node_table = lambda: table
 
 
 def _replace(source: Source, text: str) -> None:
@@ -176,7 +240,6 @@ def _replace(source: Source, text: str) -> None:
 
 def _transcode(source: Source, encoding: str) -> None:
     data = source.rewound().read()
-    data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
     try:
         _replace(source, data.decode(encoding))
     except LookupError:
@@ -185,46 +248,3 @@ def _transcode(source: Source, encoding: str) -> None:
         raise source.error(
             data.count(b"\n", 0, error.start) + 1, f"the text is not {encoding}"
         ) from None
-
-
-def _from_workbook(source: Source, archive: zipfile.ZipFile, sheet: str | None) -> None:
-    """A sheet becomes CSV, so that one set of rules reads both."""
-    openpyxl = require("openpyxl", "reading .xlsx", "formats")
-    for name in archive.namelist():
-        if name.endswith((".xml", ".rels")) and b"<!DOCTYPE" in archive.read(name).replace(
-            b"\0", b""
-        ):
-            raise source.error(None, "the workbook declares XML entities, which are not expanded")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions
-            book = openpyxl.load_workbook(source.rewound(), read_only=True, data_only=True)
-            tables = {
-                page.title: _csv(page) for page in book.worksheets if sheet in (None, page.title)
-            }
-    except MemoryError:
-        raise
-    except Exception as error:  # openpyxl lets its parsers' own errors through
-        raise source.error(None, f"the workbook is damaged: {error}") from None
-    filled = [title for title, text in tables.items() if text.strip(",\r\n")]
-    chosen = (
-        filled
-        if len(filled) < 2
-        else [t for t in filled if t.strip().lower() in ("edges", "links")]
-    )
-    if len(chosen) != 1:
-        raise source.error(
-            None, f"no one sheet holds the table; set 'sheet' to one of {book.sheetnames}"
-        )
-    source.is_sheet, source.inner_name, source.delimiter = True, "sheet.csv", ","
-    _replace(source, tables[chosen[0]])
-
-
-def _csv(page: Any) -> str:
-    page.reset_dimensions()  # some programs state them wrongly
-    text = io.StringIO()
-    writer = csv.writer(text)
-    for row in page.iter_rows(values_only=True):
-        cells = (int(c) if isinstance(c, float) and c.is_integer() else c for c in row)
-        writer.writerow(cell.strip() if isinstance(cell, str) else cell for cell in cells)
-    return text.getvalue()

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit._base import core
+from unknit._base import check, core
 from unknit._base.extras import require
 from unknit._base.files import FilePath
-from unknit._base.labels import Labels, as_label_array
+from unknit._base.labels import Labels, as_label_array, label_array
 from unknit._base.progress import ProgressArgument
-from unknit._io import libraries, write
-from unknit._io.network import Network, from_pairs, given_labels
+from unknit._io import libraries, node_tables, tables, write
+from unknit._io.network import Network, ends_of, from_pairs, from_sides, given_labels
 
 
 class Graph:
@@ -26,7 +26,10 @@ class Graph:
             igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a pandas or polars frame.
         nodes: A count N, if the nodes are 0..N-1, or all the labels. Without it the nodes are
             those that the edges name: integers in rising order, others in order of appearance.
+            Or a node table, as a frame or a path, whose columns `costs` and `protected` can name.
         columns: For a frame: the two columns that hold the nodes, by name or position.
+        where: For a frame: a comparison that a row must pass, such as "score >= 700", or a list.
+        bipartite: Whether the two ends, or a matrix's rows and columns, are different nodes.
     """
 
     __slots__ = ("_network",)
@@ -34,17 +37,36 @@ class Graph:
     def __init__(
         self,
         edges: Any = (),
-        nodes: int | Iterable[Hashable] | None = None,
+        nodes: int | Iterable[Hashable] | FilePath | None = None,
         *,
         columns: Sequence[int | str] | None = None,
+        where: str | Iterable[str] | None = None,
+        bipartite: bool | None = None,
     ) -> None:
-        reader = libraries.reader_of(edges)
-        if reader is libraries.from_frame:
-            self._network = libraries.from_frame(edges, columns, given_labels(nodes))
-        elif columns is not None or (reader is not None and nodes is not None):
-            raise TypeError("columns is only for a frame, and nodes only for a frame or pairs")
+        reader, has_table = libraries.reader_of(edges), node_tables.is_table(nodes)
+        bipartite = check.flag_or_none("bipartite", bipartite)
+        labels = None if has_table else given_labels(nodes)  # type: ignore[arg-type]
+        if libraries.is_frame(edges):
+            if columns is None and libraries.looks_like_matrix(edges):
+                raise ValueError(
+                    "the frame looks like a matrix; use Graph.from_adjacency, or give columns"
+                )
+            table = tables.of_frame(edges)
+            network = tables.network_of(table, columns, check.where(where), bipartite, labels)
+        elif columns is not None or where is not None or (reader and labels is not None):
+            raise TypeError(
+                "columns and where are only for a frame, and nodes only for a frame or pairs"
+            )
+        elif not bipartite:
+            network = reader(edges) if reader else from_pairs(edges, labels)
+        elif reader is libraries.from_matrix:
+            network = libraries.from_two_mode(edges)
+        elif reader is None:
+            u, v = map(label_array, ends_of(edges).T)
+            network = from_sides(u, v, ("left", "right"), labels)
         else:
-            self._network = reader(edges) if reader else from_pairs(edges, given_labels(nodes))
+            raise TypeError("bipartite is only for a frame, pairs or a matrix")
+        self._network = node_tables.with_nodes(network, nodes) if has_table else network
 
     @classmethod
     def from_adjacency(cls, matrix: Any, labels: Iterable[Hashable] | None = None) -> Graph:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from unknit._base import check
+from unknit._base.errors import printable
 from unknit._base.files import FilePath
 from unknit._base.progress import ProgressArgument, watching
-from unknit._io import formats, libraries
+from unknit._io import formats, libraries, node_tables
 from unknit._io.source import opened
 from unknit._model.graph import Graph
 
@@ -27,6 +29,9 @@ def read(
     columns: Sequence[int | str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    nodes: FilePath | Any = None,
+    where: str | Iterable[str] | None = None,
+    bipartite: bool | None = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Graph:
@@ -37,41 +42,49 @@ def read(
 
     Args:
         format: binary, edgelist, konect, mtx, metis, dimacs, adjlist, matrix, pajek, sif,
-            graphml, gexf or gml.
+            graphml, gexf, gml, json, gt, parquet, feather, npz or mat.
         delimiter: The character between fields. A space stands for any run of spaces and tabs.
         header: Whether the first row names the columns, or gives the graph's size.
         columns: The two columns that hold the nodes, by name or by position from 0.
         encoding: For text that is not UTF-8, UTF-16 or Windows-1252.
         sheet: Which sheet of a workbook to read.
+        nodes: A node table, as a path or a frame: for isolated nodes, and for columns that `costs`
+            and `protected` can name.
+        where: A comparison that a row must pass, such as "score >= 700", or a list of them.
+        bipartite: Whether the two columns, or a matrix's rows and columns, are different nodes.
 
     Raises:
-        ReadError: The file is missing, damaged, or of no known format.
+        ReadError: The file is missing, damaged, of no known format, or open to two readings.
     """
     chosen = None if format is None else formats.named_format(format)
-    layout = {
+    layout: dict[str, Any] = {
         "delimiter": _checked_delimiter(delimiter),
-        "header": None if header is None else check.flag("header", header),
+        "header": check.flag_or_none("header", header),
         "columns": None if columns is None else check.columns(columns),
+        "where": check.where(where),
+        "bipartite": check.flag_or_none("bipartite", bipartite),
     }
     with (
         watching(threads, progress) as watch,
         opened(path, sheet, watch=watch, encoding=encoding, **layout) as source,
     ):
-        chosen = chosen or (
-            "edgelist" if columns is not None or header is not None else formats.guess(source)
-        )
-        network = formats.READERS[chosen](source)
-    network.format, network.notes = chosen, tuple(dict.fromkeys(source.notes))
+        network = formats.read(source, chosen)
+        if nodes is not None:
+            network = node_tables.with_nodes(network, nodes, watch)
+        elif source.node_table is not None:
+            network = node_tables.with_node_file(network, source.node_table())
     return Graph._of(network)
 
 
 def as_graph(graph: GraphLike) -> Graph:
     if isinstance(graph, Graph):
         return graph
-    if isinstance(graph, str | os.PathLike):
-        return read(graph)
-    if libraries.reader_of(graph) is not None:
-        return Graph(graph)
+    is_path = isinstance(graph, str | os.PathLike)
+    if is_path or libraries.is_frame(graph) or libraries.reader_of(graph) is not None:
+        made = read(graph) if is_path else Graph(graph)
+        for note in made.notes:  # the caller never sees this graph's notes otherwise
+            print(printable(f"unknit: note: {note}"), file=sys.stderr)
+        return made
     raise TypeError(
         f"graph must be a graph, sparse matrix, data frame or path, not {type(graph).__name__}; "
         "use unknit.Graph(edges) for pairs, or Graph.from_adjacency for a dense matrix"

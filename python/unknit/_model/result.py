@@ -20,7 +20,7 @@ from unknit._base.extras import require
 from unknit._base.files import FilePath, write_pieces
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, Report, reporter
-from unknit._io import save
+from unknit._io import attributes, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
 from unknit._model.graph import Graph
@@ -218,9 +218,11 @@ class Result:
     ) -> Any:
         """Draws the network with the removed nodes marked and the pieces coloured.
 
-        `positions` gives x and y by label, or in the order of `graph.labels`.
+        `positions` gives x and y by label, or in the order of `graph.labels`. By default they come
+        from node columns such as x and y, or lon and lat, or else are computed.
         """
         network = self.graph._network
+        positions = attributes.positions(network) if positions is None else positions
         check_size(self.graph.num_nodes, positions)
         return draw(network.labels, network.index_edges(), self.components, positions, path, ax)
 

@@ -26,7 +26,7 @@ def dismantle(
     method: MethodLike = "auto",
     reinsert: bool | None = None,
     costs: NodeValues | str | None = None,
-    protected: Iterable[Hashable] | None = None,
+    protected: Iterable[Hashable] | str | None = None,
     start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -39,8 +39,9 @@ def dismantle(
         max_size: A count (int), or a share of the nodes (float), rounded down to at least 1.
         method: A name, or a method with its options.
         reinsert: Whether to put back the nodes that prove needless. By default, as published.
-        costs: A number for each node, by label or in the order of `graph.labels`; or "degree".
-        protected: Nodes that must not be removed.
+        costs: A number for each node, by label or in the order of `graph.labels`; the name of a
+            node column; or "degree".
+        protected: Nodes that must not be removed, or the name of a node column that marks them.
         start: For `auto`: an answer to improve. The result is never worse.
         seed: Without `time_limit`, the same seed gives the same answer at any thread count.
         time_limit: Seconds. `auto` uses them all; a method cut short still gives a valid answer.
@@ -59,7 +60,7 @@ def decycle(
     *,
     method: MethodLike = "auto",
     costs: NodeValues | str | None = None,
-    protected: Iterable[Hashable] | None = None,
+    protected: Iterable[Hashable] | str | None = None,
     start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -80,7 +81,7 @@ def critical_nodes(
     *,
     method: MethodLike = "auto",
     costs: NodeValues | str | None = None,
-    protected: Iterable[Hashable] | None = None,
+    protected: Iterable[Hashable] | str | None = None,
     start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -104,7 +105,7 @@ def rank(
     method: MethodLike = "auto",
     reinsert: bool | None = None,
     costs: NodeValues | str | None = None,
-    protected: Iterable[Hashable] | None = None,
+    protected: Iterable[Hashable] | str | None = None,
     start: Iterable[Hashable] | Result | None = None,
     seed: int = 0,
     time_limit: float | None = None,

@@ -21,7 +21,7 @@ from unknit._solve import exact
 from unknit._solve.method import Method, resolve, wants_reinsertion
 from unknit._solve.methods import Exact
 from unknit._solve.problems import NEEDS, Given, Problem
-from unknit._solve.values import checked_costs, checked_nodes
+from unknit._solve.values import checked_costs, checked_nodes, checked_protected
 
 
 def check_call(problem: Problem, given: Given) -> tuple[Method, core.Options]:
@@ -49,8 +49,7 @@ class Request:
         self.costs = checked_costs(given["costs"], graph)
         if self.costs is not None:
             self.options.set_costs(self.costs)
-        protected = () if given["protected"] is None else given["protected"]
-        self.protected = graph._labels.indices("protected", protected, distinct=False)
+        self.protected = checked_protected(given["protected"], graph)
         self.options.set_protected(self.protected)
         if given["start"] is not None:
             start = checked_nodes("start", given["start"], graph)
@@ -142,8 +141,7 @@ class Request:
 
 
 def _reinsertion(given: Given) -> bool | None:
-    asked = given.get("reinsert")
-    asked = None if asked is None else check.flag("reinsert", asked)
+    asked = check.flag_or_none("reinsert", given.get("reinsert"))
     if not wants_reinsertion(given["method"]):
         return asked
     if asked is False or "reinsert" not in given:

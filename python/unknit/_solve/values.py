@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from unknit._base import check, core
 from unknit._base.labels import Indices, frozen
+from unknit._io import attributes
 from unknit._model.graph import Graph
 from unknit._model.result import Result
 
@@ -50,17 +51,29 @@ def checked_hops(hops: int | None) -> int | None:
     return None if hops is None else min(check.integer("hops", hops, 1), core.MAX_NODES)
 
 
+def _check_column(name: str, graph: Graph, rule: str, *others: str) -> None:
+    known = [*others, *sorted(map(str, graph._network.attributes))]
+    if name not in others and name not in graph._network.attributes:
+        error = ValueError if known else TypeError
+        choice = f"one of {', '.join(map(repr, known))}" if known else "a column of its node table"
+        raise error(f"{rule}, or {choice}, not {name!r}")
+
+
+def checked_protected(protected: Iterable[Hashable] | str | None, graph: Graph) -> Indices:
+    if isinstance(protected, str):
+        _check_column(protected, graph, "protected must be a collection of node labels")
+        return attributes.marked(graph._network, protected)
+    return graph._labels.indices(
+        "protected", () if protected is None else protected, distinct=False
+    )
+
+
 def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.float64] | None:
     if costs is None:
         return None
     if isinstance(costs, str):
-        attributes = graph._network.attributes
-        if costs != "degree" and costs not in attributes:
-            names = ", ".join(map(repr, ["degree", *sorted(map(str, attributes))]))
-            raise ValueError(
-                f"costs must be numbers for the nodes, or one of {names}, not {costs!r}"
-            )
-        costs = graph.degrees() if costs == "degree" else attributes[costs]
+        _check_column(costs, graph, "costs must be numbers for the nodes", "degree")
+        costs = graph.degrees() if costs == "degree" else attributes.numbers(graph._network, costs)
     values = per_node("costs", costs, graph)
     if (bad := (values < 0) | np.isinf(values)).any():
         at = bad.argmax()

@@ -186,14 +186,11 @@ class _Grid:
     def settings(self, show: Report) -> dict[str, Any]:
         """All that decides the rows."""
         given = {name: described(value) for name, value in self.arguments.items()}
-        if isinstance(costs := self.arguments.get("costs"), str):  # may name a node attribute
-            graphs = [s.source for s in self.subjects.values() if isinstance(s.source, Graph)]
-            if values := [
-                described(g._network.attributes[costs])
-                for g in graphs
-                if costs in g._network.attributes
-            ]:
-                given["costs"] = [costs, *values]
+        graphs = [s.source._network for s in self.subjects.values() if isinstance(s.source, Graph)]
+        for name in ("costs", "protected"):
+            if isinstance(column := self.arguments.get(name), str):
+                values = [described(g.attributes[column]) for g in graphs if column in g.attributes]
+                given[name] = [column, *values] if values else column
         defaults = {name: self.signature.parameters[name].default for name in given}
         return {
             "problem": self.problem.name,

@@ -32,7 +32,9 @@ def described(value: Any, report: Report = None) -> Any:
     if isinstance(value, Recipe):
         return str(value)
     if isinstance(value, File):
-        return {"content": _checksum(_file_pieces(value.path, report)), **value.options}
+        files = {"content": value.path, "nodes": value.options.get("nodes")}
+        sums = {name: _checksum(_file_pieces(path, report)) for name, path in files.items() if path}
+        return {**value.options, **sums}
     if isinstance(value, Graph):
         labels = value._labels
         arrays = [labels.ends, labels.text] if isinstance(labels, TextLabels) else [labels._values]

@@ -106,6 +106,10 @@ def _file(path: str | os.PathLike[str], options: Mapping[str, Any]) -> File | Gr
     if not os.access(path, os.R_OK):
         raise ReadError(os.fsdecode(path), None, "Permission denied")
     given = {name: value for name, value in options.items() if value is not None}
+    if "nodes" in given:
+        if not Path(given["nodes"]).is_file():
+            return read(path, **options)
+        given["nodes"] = str(Path(given["nodes"]).absolute())
     return File(str(Path(path).absolute()), given, _stamp(path))
 
 

@@ -47,6 +47,10 @@ class EdgeParser {
   /// Lines skipped as comments, although they could be edges of a label like `#tag`.
   std::uint64_t doubtful_comments = 0;
 
+  /// Rows that `where` left out, and those of them that had no value to compare.
+  std::uint64_t failed_rows = 0;
+  std::uint64_t blank_rows = 0;
+
   std::uint64_t lines() const { return records_.lines(); }
 
   /// A record whose quote is still open.
@@ -57,11 +61,12 @@ class EdgeParser {
     tokens.clear();
     needs_text = false;
     error.reset();
-    doubtful_comments = 0;
+    doubtful_comments = failed_rows = blank_rows = 0;
     Records& records = records_ = Records(text, layout.delimiter);
-    const bool simple = !as_text && layout.columns == ColumnPair{0, 1};
+    const bool simple = layout.columns == ColumnPair{0, 1} && layout.where.empty();
     while (!records.done() && !needs_text && !error) {
-      if (simple) parse_simple_lines(records, layout.delimiter);
+      if (!as_text && simple) parse_simple_lines(records, layout.delimiter);
+      if (!as_text && !simple) parse_bare_lines(records, layout);
       if (records.done()) break;
       const auto kind = records.next();
       if (kind == Records::Kind::unfinished) break;
@@ -100,14 +105,62 @@ class EdgeParser {
     records.jump(line, edges.size() - before);
   }
 
+  /// Integer ends in any columns, and fields that one delimiter parts, with no quotes or padding.
+  void parse_bare_lines(Records& records, const Layout& layout) {
+    constexpr std::ptrdiff_t margin = 16;
+    const char mark = layout.delimiter;
+    const auto [left, right] = layout.columns;
+    const char* line = records.rest().data();
+    const char* const end = line + records.rest().size();
+    std::uint64_t lines = 0;
+    // Returns where the line's last field ends, or null for a line of another kind.
+    const auto parse_line = [&](const char* at, Edge& edge, bool& passes) -> const char* {
+      for (std::size_t column = 0;; ++column, ++at) {
+        const char* const field = at;
+        if (column == layout.columns[0] || column == layout.columns[1]) {
+          if (end - at < margin) return nullptr;
+          at = read_short_integer(at, column == layout.columns[0] ? edge.u : edge.v);
+          if (at == nullptr) return nullptr;
+        } else {
+          while (*at != mark && static_cast<unsigned char>(*at) > '%') ++at;
+          if (at == field && mark == blanks) return nullptr;
+        }
+        for (const Filter& filter : layout.where) {
+          if (filter.column != column) continue;
+          const Verdict verdict = filter.condition.judge({field, at}, mark);
+          if (verdict > Verdict::fails) return nullptr;
+          passes = passes && verdict == Verdict::passes;
+        }
+        if (is_line_end(*at)) return column + 1 == layout.width ? at : nullptr;
+        if (*at != mark) return nullptr;
+      }
+    };
+    const auto is_within = [&](const Filter& filter) { return filter.column < layout.width; };
+    if (mark == blanks_or_comma || std::max(left, right) >= layout.width ||
+        !std::ranges::all_of(layout.where, is_within)) {
+      return;
+    }
+    for (; line != end; ++lines) {
+      Edge edge{};
+      bool passes = true;
+      const char* at = parse_line(line, edge, passes);
+      if (at == nullptr) break;
+      if (passes) edges.push_back(edge);
+      failed_rows += passes ? 0U : 1U;
+      line = at + (at[0] == '\r' && at + 1 != end && at[1] == '\n' ? 2 : 1);
+    }
+    records.jump(line, lines);
+  }
+
   /// A table with a header has no comments that fill its columns: `#tag,other` is an edge there.
   bool is_edge(const Layout& layout) {
     const auto& fields = records_.fields();
     const std::string_view first = fields[0];
+    if (is_error_cell(first) && fields.size() > 1) return true;  // and is refused as one
     const bool word = first.size() > 1 && !is_blank(first[1]) && !is_numeric(first.substr(1));
-    if (layout.header && layout.delimiter != blanks) {
+    if (!layout.header.empty() && layout.delimiter != blanks) {
       const bool labels_first = layout.columns[0] == 0 || layout.columns[1] == 0;
-      return (word || !labels_first) && fields.size() == layout.header->fields.size();
+      return (word || !labels_first) && fields.size() == layout.header.size();
     }
     doubtful_comments += word && fields.size() == 2 ? 1U : 0U;
     return false;
@@ -116,23 +169,72 @@ class EdgeParser {
   void add_record(const Layout& layout, bool as_text) {
     const auto& fields = records_.fields();
     const auto [left, right] = layout.columns;
+    // Files that were joined end to end repeat their header.
+    if (std::ranges::equal(fields, layout.header)) return;
     if (std::max(left, right) >= fields.size() ||
         (right == 1 && layout.delimiter == blanks && fields[1] == "#")) {
       const bool lone = fields.size() == 1 || right == 1;
-      return fail(lone ? "an edge needs two nodes, but there is only one field, " + quote(fields[0])
+      const std::string hint =
+          layout.num_fields == 2 ? "" : "; for an adjacency list, set 'format' to 'adjlist'";
+      return fail(lone ? "an edge needs two nodes, but there is only one field, " +
+                             quote(fields[0]) + hint
                        : "there is no column " + std::to_string(std::max(left, right)) +
                              ", counting from 0");
     }
     const std::string_view u = fields[left];
     const std::string_view v = fields[right];
-    if (u.empty() || v.empty()) return fail("an edge needs two nodes, but a field is empty");
-    // Files that were joined end to end repeat their header.
-    if (layout.header && std::ranges::equal(fields, layout.header->fields)) return;
+    if (layout.needs_even_rows && fields.size() != layout.width && may_have_shifted(layout)) {
+      return fail("this row has " + std::to_string(fields.size()) + " fields and others have " +
+                  std::to_string(layout.width) +
+                  ", so a label may be split or missing; put such labels in double quotes, or set "
+                  "'delimiter', 'columns' or 'format'");
+    }
+    if (!passes(layout)) return;
+    if (u.empty() || v.empty()) {
+      const bool may_be_elsewhere = layout.needs_even_rows && fields.size() > 2;
+      return fail(std::string("an edge needs two nodes, but a field is empty") +
+                  (may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'" : ""));
+    }
     if (!as_text) return add_integers(plain_integer(u), plain_integer(v));
     for (const std::string_view label : {u, v}) {
       if (label.find('\0') != std::string_view::npos) return fail("this is binary data, not text");
+      if (is_error_cell(label) && !layout.is_our_own) {
+        return fail(label == "#UNSAVED!"
+                        ? "a node's cell has a formula with no saved value; open the workbook in "
+                          "a spreadsheet and save it"
+                        : "a node's cell holds the error " + quote(label));
+      }
       tokens.push_back(Interner::token(label));
     }
+  }
+
+  /// Ends that come first are safe if they are numbers, or if only numbers and remarks follow.
+  bool may_have_shifted(const Layout& layout) const {
+    const auto fields = without_remark(std::span(records_.fields()), layout.delimiter);
+    const bool come_first = std::max(layout.columns[0], layout.columns[1]) == 1;
+    if (fields.size() <= layout.width)
+      return fields.size() < layout.width && !come_first && layout.delimiter == blanks;
+    if (std::ranges::all_of(fields.subspan(layout.width), &std::string_view::empty)) return false;
+    const auto is_value = [](std::string_view field) {
+      return is_numeric(field) || is_missing(field);
+    };
+    return !come_first || !(std::ranges::all_of(fields.first(2), is_numeric) ||
+                            std::ranges::all_of(fields.subspan(2), is_value) ||
+                            (layout.width > 2 && is_numeric(fields[2])));
+  }
+
+  bool passes(const Layout& layout) {
+    const auto& fields = records_.fields();
+    for (const auto& [condition, column] : layout.where) {
+      const std::string_view cell = column < fields.size() ? fields[column] : "";
+      const Verdict verdict = condition.judge(cell, layout.delimiter);
+      if (verdict == Verdict::passes) continue;
+      if (verdict == Verdict::unfit) fail(condition.fault(cell));
+      blank_rows += verdict == Verdict::blank ? 1U : 0U;
+      ++failed_rows;
+      return false;
+    }
+    return true;
   }
 
   void add_integers(std::optional<std::int64_t> u, std::optional<std::int64_t> v) {

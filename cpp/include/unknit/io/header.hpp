@@ -1,161 +1,213 @@
-// Tells a table's header and titles from its edges, and finds the columns that name the nodes.
+// Tells a table's titles and header from its rows.
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
-#include <cstdint>
-#include <initializer_list>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
-#include <variant>
 #include <vector>
 
-#include "unknit/io/read_options.hpp"
-#include "unknit/io/records.hpp"
+#include "unknit/io/top.hpp"
 
 namespace unknit::detail {
 
-using ColumnPair = std::array<std::size_t, 2>;
-
-struct Row {
-  std::vector<std::string> fields;
-  std::size_t end = 0;     // where the next record starts
-  std::uint64_t line = 0;  // on which this one ends
-};
-
-/// Lower-case letters and digits only, so that `Node_1` and `node 1` are one name.
-inline std::string simplified(std::string_view name) {
-  std::string result;
-  for (const char c : name) {
-    const char lower = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    if (is_digit(lower) || (lower >= 'a' && lower <= 'z') || (lower & 0x80) != 0) result += lower;
-  }
-  return result;
+/// Whether one of the row's first cells is a value below too, as a node's label would be.
+inline bool recurs(const Row& row, RowSpan body) {
+  constexpr std::size_t compared = 16;
+  const auto cells = std::span(row.fields).first(std::min(row.fields.size(), compared));
+  return std::ranges::any_of(body, [&](const Row& other) {
+    return other.fields != row.fields && std::ranges::any_of(cells, [&](const std::string& cell) {
+             return !cell.empty() && std::ranges::find(other.fields, cell) != other.fields.end();
+           });
+  });
 }
 
-inline bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::find(words, word) != words.end();
+template <class Test>
+bool holds_below(RowSpan body, std::size_t column, Test test) {
+  const auto is_given = [&](const Row& row) { return !is_missing(row[column]); };
+  return std::ranges::any_of(body, is_given) &&
+         std::ranges::all_of(body, [&](auto& row) { return !is_given(row) || test(row[column]); });
 }
 
-/// Columns named like `source` and `target`, or `FromNodeId` and `ToNodeId`.
-inline std::optional<ColumnPair> named_ends(const Row& row) {
-  const auto column = [&](std::initializer_list<std::string_view> names) {
-    for (const std::string_view name : names) {
-      const auto found = std::ranges::find_if(row.fields, [&](const std::string& field) {
-        const std::string word = simplified(field);
-        return word.starts_with(name) &&
-               is_one_of(word.substr(name.size()),
-                         {"", "id", "node", "nodeid", "name", "label", "bus"});
-      });
-      if (found != row.fields.end()) return static_cast<std::size_t>(found - row.fields.begin());
-    }
-    return row.fields.size();
-  };
-  // Matched pairs first: beside `from` and `to`, a `source` column cites where the edge came from.
-  for (const ColumnPair pair :
-       {ColumnPair{column({"source"}), column({"target"})},
-        ColumnPair{column({"from"}), column({"to"})},
-        ColumnPair{column({"src", "origin", "sender", "source"}),
-                   column({"dst", "dest", "destination", "tgt", "receiver", "recipient"})}}) {
-    if (std::max(pair[0], pair[1]) < row.fields.size()) return pair;
-  }
-  return {};
-}
-
-/// Columns named like `node1` and `node2`, or `gene_a` and `gene_b`, unless the labels below are
-/// named in the same way.
-inline std::optional<ColumnPair> numbered_ends(const Row& row, std::span<const Row> body) {
-  for (std::size_t i = 0; i + 1 < row.fields.size(); ++i) {
-    const std::string first = simplified(row.fields[i]);
-    if (first.size() < 3 || (first.back() != '1' && first.back() != 'a')) continue;
-    const std::string stem = first.substr(0, first.size() - 1);
-    if (simplified(row.fields[i + 1]) != stem + static_cast<char>(first.back() + 1) ||
-        !is_one_of(stem, {"node", "nodeid", "id", "vertex", "user", "person", "name", "gene",
-                          "protein"})) {
-      continue;
-    }
-    const auto shares_stem = [&](const Row& other) {
-      return std::ranges::any_of(other.fields,
-                                 [&](auto& f) { return simplified(f).starts_with(stem); });
-    };
-    if (!body.empty() && std::ranges::none_of(body, shares_stem)) return ColumnPair{i, i + 1};
-  }
-  return {};
-}
-
-inline bool numeric_at(const Row& row, std::size_t column) {
-  return column < row.fields.size() && is_numeric(row.fields[column]);
-}
+inline bool is_value(std::string_view cell) { return is_numeric(cell) || is_date_or_time(cell); }
 
 /// Whether the row has words where the rows below have only numbers: in a further column, or in
 /// both of the first two.
-inline bool heads_numbers(const Row& row, std::span<const Row> body) {
+inline bool heads_numbers(const Row& row, RowSpan body) {
   const auto heads = [&](std::size_t column) {
-    return column < row.fields.size() && !numeric_at(row, column) &&
-           std::ranges::all_of(body, [&](const Row& other) { return numeric_at(other, column); });
+    return !is_missing(row[column]) && !is_value(row[column]) &&
+           holds_below(body, column, is_value);
   };
-  if (body.empty() || numeric_at(row, 0) || numeric_at(row, 1)) return false;
-  for (std::size_t column = 2; column < row.fields.size(); ++column) {
-    if (heads(column) && !row.fields[column].empty()) return true;
+  if (is_numeric(row[0]) || is_numeric(row[1])) return false;
+  for (std::size_t column = 2; column < std::min(row.fields.size(), most_judged_columns);
+       ++column) {
+    if (heads(column)) return true;
   }
-  return heads(0) && heads(1);
+  const bool has_more = row.fields.size() > 2 && std::ranges::none_of(row.fields, is_value);
+  return has_more ? (heads(0) || heads(1)) && ((heads(0) && heads(1)) || !recurs(row, body))
+                  : heads(0) && heads(1);
 }
 
-inline std::size_t filled_fields(const Row& row) {
-  return row.fields.size() - static_cast<std::size_t>(std::ranges::count(row.fields, ""));
+/// Whether the cell is spelled unlike all below it: `name` above `Ann`, or `0` above `b`.
+inline bool stands_out(const Row& row, RowSpan body, std::size_t column) {
+  return !row[column].empty() &&
+         holds_below(body, column, [&](auto cell) { return shape(cell) != shape(row[column]); });
 }
 
-inline std::size_t column_position(const Column& column, const std::optional<Row>& header) {
-  const auto* name = std::get_if<std::string>(&column);
-  if (name == nullptr) return std::get<std::size_t>(column);
-  if (!header) refuse("there is no header with a column " + quote(*name));
-  const auto& fields = header->fields;
-  auto found = std::ranges::find(fields, *name);
-  if (found == fields.end()) found = std::ranges::find(fields, simplified(*name), simplified);
-  if (found == fields.end()) {
-    std::string names;
-    for (const auto& field : fields) names += (names.empty() ? "" : ", ") + quote(field);
-    refuse("there is no column " + quote(*name) + "; the header has " + names, header->line);
+/// Names such as `node1` and `node2`, unless the labels below are named in the same way. BRCA1 and
+/// BRCA2 may be an edge, so a pair that need not be of nodes must stand out too.
+inline bool heads_as_pair(const Row& row, RowSpan body, bool only_of_nodes) {
+  return std::ranges::any_of(name_pairs(row.fields), [&](const NamePair& pair) {
+    const auto [a, b] = pair.columns;
+    const bool is_short = row[a].size() == 1 || pair.may_be_labels;
+    const auto shares_stem = [&](const Row& other) {
+      return pair.stem.size() > 1 && other.fields != row.fields &&
+             (simplified(other[pair.columns[0]]).starts_with(pair.stem) ||
+              simplified(other[pair.columns[1]]).starts_with(pair.stem));
+    };
+    const auto apart = [&](std::size_t column) { return stands_out(row, body, column); };
+    return (pair.is_of_nodes || !only_of_nodes) && !body.empty() && !is_numeric(row[a]) &&
+           !recurs({{row.fields[a], row.fields[b]}}, body) &&
+           (is_short ? apart(a) && apart(b)
+                     : std::ranges::none_of(body, shares_stem) ||
+                           (pair.is_of_nodes && apart(a) && apart(b)));
+  });
+}
+
+/// pandas names columns 0, 1 and so on, which among whole numbers may as well be an edge.
+inline bool counts_columns(const Row& row) {
+  for (std::size_t column = 0; column < row.fields.size(); ++column) {
+    if (row[column] != std::to_string(column)) return false;
   }
-  return static_cast<std::size_t>(found - fields.begin());
+  return true;
 }
 
-/// The header's place among the rows, which is 0 unless a title stands above it.
-inline std::optional<std::size_t> find_header(std::span<const Row> rows,
-                                              const ReadOptions& options) {
+inline bool heads_by_counting(const Row& row, RowSpan body, char delimiter, bool is_whole_table) {
+  if (!counts_columns(row) || body.empty()) return false;
+  const auto is_text = [](std::string_view cell) { return !is_numeric(cell); };
+  if (holds_below(body, 0, is_text) && holds_below(body, 1, is_text)) return true;
+  const auto is_even = [&](const Row& other) { return other.filled() == row.fields.size(); };
+  if (delimiter == blanks || body.size() < 3 || !std::ranges::all_of(body, is_even)) return false;
+  const auto is_far = [](std::string_view cell) { return !is_one_of(cell, "0 1 2"); };
+  const auto is_no_integer = [](std::string_view cell) { return !plain_integer(cell); };
+  for (std::size_t column = 0; column < row.fields.size(); ++column) {
+    if (column == 3 || holds_below(body, column, is_no_integer)) return true;
+  }
+  return is_whole_table && holds_below(body, 0, is_far) && holds_below(body, 1, is_far);
+}
+
+/// R leaves out the name of the rows' own names, so its header is one field short.
+inline bool is_one_short(const Row& row, RowSpan body) {
+  return !body.empty() && std::ranges::all_of(body, [&](const Row& other) {
+    return other.fields.size() == row.fields.size() + 1;
+  }) && std::ranges::any_of(body, [](const Row& other) { return !other.fields.back().empty(); });
+}
+
+inline bool is_header(const Row& row, RowSpan body, const Top& top) {
+  constexpr std::size_t enough_rows = 3;
+  if (named_ends(row.fields) || heads_numbers(row, body) || heads_as_pair(row, body, false) ||
+      heads_by_counting(row, body, top.delimiter, top.is_whole_table)) {
+    return true;
+  }
+  if (body.empty()) return false;
+  const auto has_first = [](const Row& other) { return !other[0].empty(); };
+  if (row[0].empty() && row.filled() > 1 && std::ranges::all_of(body, has_first)) return true;
+  if (std::ranges::any_of(row.fields, is_value) || recurs(row, body)) return false;
+  if (is_one_short(row, body) && holds_below(body, 0, is_numeric)) return true;
+  std::size_t known = 0;
+  std::size_t odd = 0;
+  for (std::size_t column = 0; column < std::min(row.fields.size(), most_judged_columns);
+       ++column) {
+    const bool is_odd = stands_out(row, body, column);
+    odd += is_odd ? 1U : 0U;
+    known += is_one_of(simplified(row[column]), node_words) || names_a_measure(row[column]) ||
+                     (is_odd && has_word(row[column], node_words))
+                 ? 1U
+                 : 0U;
+  }
+  return known >= (row.filled() == 2 ? 2 : 1) || (odd > 1 && body.size() >= enough_rows);
+}
+
+struct Heading {
+  std::size_t titles = 0;  // rows above the header, or above the body
+  bool has_header = false;
+};
+
+/// Whether the row cannot be one of the table's: it is set apart by its length or by an empty
+/// line, and has none of their values.
+inline bool may_be_title(const Row& row, RowSpan below) {
+  if (below.empty() || is_numeric(row[0])) return false;
+  if (row.filled() < 2) return !recurs(row, below);
+  const auto has_its_length = [&](const Row& other) { return other.filled() == row.filled(); };
+  const bool is_above_blank =
+      below.size() > 2 && below[0].line > row.line + 1 && below[1].line == below[0].line + 1;
+  const bool has_weights =
+      row.fields.size() > 2 && std::all_of(row.fields.begin() + 2, row.fields.end(), is_numeric);
+  const bool is_even = std::ranges::all_of(
+      below.last(std::min<std::size_t>(below.size(), 3)),
+      [&](auto& other) { return other.fields.size() == below.back().fields.size(); });
+  return !recurs(row, below) && (is_above_blank || (below.size() > 2 && is_even && !has_weights &&
+                                                    row.filled() > below.back().filled() &&
+                                                    std::ranges::none_of(below, has_its_length)));
+}
+
+inline Heading find_heading(const Top& top, std::optional<bool> header, std::size_t least_fields) {
   constexpr std::size_t most_titles = 10;
-  if (rows.empty() || options.header == false) return {};
-  const bool by_name =
-      options.columns && std::ranges::any_of(*options.columns, [](const Column& c) {
-        return std::holds_alternative<std::string>(c);
-      });
-  for (std::size_t i = 0; i < std::min(rows.size(), most_titles); ++i) {
-    const Row& row = rows[i];
-    const auto body = rows.subspan(i + 1);
-    if (filled_fields(row) < 2) continue;
-    if (named_ends(row) || numbered_ends(row, body) || heads_numbers(row, body)) return i;
-    // A title split at its spaces is no edge if the very next row is a plain header.
-    if (i == 0 && !body.empty() && !numeric_at(row, 0) &&
-        row.fields.size() != body[0].fields.size() &&
-        (named_ends(body[0]) || filled_fields(body[0]) < 2)) {
-      continue;
-    }
-    return options.header == true || by_name ? std::optional(i) : std::nullopt;
+  constexpr std::size_t judged_rows = 2000;
+  const RowSpan rows = RowSpan(top.rows).first(std::min(top.rows.size(), judged_rows));
+  const std::size_t last = std::min(rows.size(), most_titles);
+  if (rows.empty()) return {};
+  // A plain header makes titles of whatever stands above it.
+  for (std::size_t i = 0; header != false && i < last; ++i) {
+    const RowSpan below = rows.subspan(i + 1);
+    const bool fits =
+        i == 0 || below.empty() || rows[i].fields.size() + 1 >= below[0].fields.size();
+    const bool is_prose = i + 1 < last && rows[i].fields.size() != below[0].fields.size() &&
+                          !is_numeric(below[0][0]) && is_header(below[0], below.subspan(1), top);
+    if (fits && !is_prose && (named_ends(rows[i].fields) || heads_as_pair(rows[i], below, true)))
+      return {i, true};
+    if (is_numeric(rows[i][0]) || (rows[i].filled() > 1 && recurs(rows[i], below))) break;
   }
-  return {};
+  std::size_t i = 0;
+  for (; i < last; ++i) {
+    const RowSpan below = rows.subspan(i + 1);
+    if (header != false && rows[i].filled() >= least_fields && is_header(rows[i], below, top))
+      return {i, true};
+    const bool is_above_header = header != false && !is_numeric(rows[i][0]) && below.size() > 1 &&
+                                 rows[i].filled() != below[0].filled() &&
+                                 is_header(below[0], below.subspan(1), top);
+    if (header == true && rows[i].filled() >= least_fields && !is_above_header) return {i, true};
+    if (rows[i].filled() >= rows.back().filled() && least_fields == 1 && !is_above_header) break;
+    if (!is_above_header && !may_be_title(rows[i], below)) break;
+  }
+  const bool has_body = i < last && rows[i].filled() >= least_fields;
+  return {has_body ? i : 0, false};
 }
 
-/// How many rows of one field of text stand above rows of numbers, with no header between.
-inline std::size_t count_titles(std::span<const Row> rows) {
-  const auto body = std::ranges::find_if(
-      rows, [](const Row& row) { return filled_fields(row) > 1 || numeric_at(row, 0); });
-  const bool numbers = body != rows.end() && std::all_of(body, rows.end(), [](const Row& row) {
-                         return numeric_at(row, 0) && numeric_at(row, 1);
-                       });
-  return numbers ? static_cast<std::size_t>(body - rows.begin()) : 0;
-}
+/// The names in a comment above the table, if one has a name for each column.
+struct CommentedNames {
+  std::vector<std::string> names;
+  bool may_be_prose = false;
+
+  CommentedNames(const Top& top, RowSpan body) {
+    if (body.empty()) return;
+    for (auto comment = top.last_comments.rbegin(); comment != top.last_comments.rend();
+         ++comment) {
+      for (const char delimiter : {top.delimiter, blanks}) {
+        const auto rows = sample_rows(*comment + "\n", delimiter, 1);
+        if (rows.empty() || rows[0].fields.size() != body[0].fields.size() ||
+            std::ranges::any_of(rows[0].fields, is_numeric)) {
+          continue;
+        }
+        names = rows[0].fields;
+        may_be_prose =
+            delimiter == blanks || delimiter == blanks_or_comma ||
+            (delimiter != '\t' && names.size() == 2 && names[0].find(' ') != std::string::npos);
+        return;
+      }
+    }
+  }
+};
 
 }  // namespace unknit::detail

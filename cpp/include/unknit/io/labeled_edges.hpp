@@ -7,6 +7,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -29,6 +30,8 @@ struct DeclaredNodes {
   bool likely_from_one;  // which settles labels that fit both ranges
 };
 
+using Sides = std::array<std::string, 2>;
+
 class LabeledEdges {
  public:
   explicit LabeledEdges(Run& run) : run_(run) {}
@@ -46,6 +49,15 @@ class LabeledEdges {
     }
     lowest_ = lowest;
     highest_ = highest;
+  }
+
+  NodeId highest() const { return highest_; }
+
+  /// Keeps the first row aside while it may be no edge. Among text labels it is one.
+  void hold(Edge first) { held_ = first; }
+  void settle_held(bool is_edge) {
+    if (held_ && is_edge) add(std::span<const Edge>(&*held_, 1));
+    held_.reset();
   }
 
   /// Two tokens an edge.
@@ -71,19 +83,23 @@ class LabeledEdges {
     const auto convert = [&](std::span<Edge> batch) {
       for (Edge& edge : batch) edge = {id(edge.u), id(edge.v)};
     };
+    if (held_) convert({&*held_, 1});
     edges_.for_each(convert, true);
+    if (const auto first = std::exchange(held_, {})) edges_.add(*first);
     return interner;
   }
 
-  LabeledGraph build(std::optional<DeclaredNodes> declared) && {
+  /// With `sides`, the first and the second ends are different nodes.
+  LabeledGraph build(std::optional<DeclaredNodes> declared, const std::optional<Sides>& sides) && {
     LabeledGraph result;
-    const NodeId n = interner_ ? number_strings(std::move(*interner_).release(), declared, result)
-                               : number_integers(declared);
+    NodeId n = interner_ ? number_strings(std::move(*interner_).release(), declared, result)
+                         : number_integers(declared);
     const auto take_labels = [&] {
       if (index_) result.labels = Labels(std::move(*index_).labels(run_));
       index_.reset();
     };
-    if (index_ && !index_->is_compact()) take_labels();
+    if (sides || (index_ && !index_->is_compact())) take_labels();
+    if (sides) n = part_sides(n, *sides, result);
     Dropped dropped;
     const auto source = [&](const EdgeSink& sink) { edges_.for_each(sink); };
     result.graph = build_rows(n, size(), source, run_, dropped).freeze();
@@ -125,6 +141,34 @@ class LabeledEdges {
   void rename_to(std::span<const std::int64_t> values) {
     rename([&](NodeId id) { return static_cast<NodeId>(values[id]); },
            [&](NodeId id) { prefetch(&values[id]); });
+  }
+
+  /// If a label occurs on both sides, each gets its side's name in front.
+  NodeId part_sides(NodeId n, const Sides& sides, LabeledGraph& result) {
+    std::array ids{run_.filled(n, no_node), run_.filled(n, no_node)};
+    pass("finding the two sides", false, [&](std::span<const Edge> batch) {
+      for (const auto [u, v] : batch) ids[0][u] = ids[1][v] = 0;
+    });
+    NodeId v = 0;
+    while (v < n && (ids[0][v] == no_node || ids[1][v] == no_node)) ++v;
+    if (v == n) return n;
+    Strings labels;
+    for (std::size_t side = 0; side < 2; ++side) {
+      for (v = 0; v < n; ++v) {
+        if (now_and_then(v)) run_.check();
+        if (ids[side][v] == no_node) continue;
+        ids[side][v] = checked_node_count(labels.size() + 1) - 1;
+        labels.push_back(sides[side] + " " + result.labels[v]);
+      }
+    }
+    pass("numbering nodes", true, [&](std::span<Edge> batch) {
+      for (Edge& edge : batch) edge = {ids[0][edge.u], ids[1][edge.v]};
+    });
+    result.notes.push_back("the graph is bipartite: its nodes are named " + quote(labels[0]) +
+                           ", " + quote(labels[labels.size() - 1]) + " and so on");
+    const auto count = static_cast<NodeId>(labels.size());
+    result.labels = Labels(LabelData::of(std::move(labels)));
+    return count;
   }
 
   NodeId number_integers(std::optional<DeclaredNodes> declared) {
@@ -200,6 +244,7 @@ class LabeledEdges {
 
   Run& run_;
   EdgeStore edges_;
+  std::optional<Edge> held_;
   NodeId lowest_ = no_node;
   NodeId highest_ = 0;
   std::optional<Interner> interner_;

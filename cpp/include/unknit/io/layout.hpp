@@ -1,111 +1,220 @@
-// Works out from its first rows how an edge list is laid out: the delimiter, any title and header,
-// and the two columns that hold the nodes.
+// Works out from its first rows how an edge list is laid out, and which two columns hold the nodes.
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
-#include <string_view>
+#include <utility>
+#include <variant>
 #include <vector>
 
+#include "unknit/io/condition.hpp"
 #include "unknit/io/header.hpp"
+#include "unknit/io/lookalikes.hpp"
 
 namespace unknit::detail {
+
+struct Filter {
+  Condition condition;
+  std::size_t column;
+};
 
 struct Layout {
   char delimiter = blanks;
   ColumnPair columns{0, 1};
+  std::vector<Filter> where;
+  std::optional<Sides> sides;
+  std::vector<std::string> header;
+  std::size_t width = 2;  // the fields that every row has
+  bool needs_even_rows = false;
+  bool is_our_own = false;  // written by unknit, so that every label is meant
+
+  std::size_t body_start = 0;  // in the top's block
+  std::uint64_t lines_above = 0;
+  std::optional<SizeLine> size_line;
+  std::uint64_t doubtful_edge = 0;  // the line of a first row that may be a header after all
   std::size_t num_fields = 0;
-  std::optional<Row> header;         // the body starts after it
-  std::optional<Row> title;          // or after this, if there is no header
-  std::optional<Row> doubtful_edge;  // a first row that may be a header after all
+  std::vector<std::string> notes;
 };
 
-inline std::vector<Row> sample_rows(std::string_view text, char delimiter) {
-  constexpr std::size_t sample_size = 200;
-  constexpr std::size_t most_fields = 4096;
-  std::vector<Row> rows;
-  for (Records records(text, delimiter); !records.done() && rows.size() < sample_size;) {
-    const auto kind = records.next();
-    if (kind == Records::Kind::unfinished) break;
-    if (kind != Records::Kind::data) continue;
-    const auto fields =
-        std::span(records.fields()).first(std::min(records.fields().size(), most_fields));
-    rows.push_back(
-        {{fields.begin(), fields.end()}, text.size() - records.rest().size(), records.lines()});
-  }
-  return rows;
+/// A header that is one name short lacks the first, as R's does, or the last.
+inline std::vector<std::string> aligned_names(const Row& header, RowSpan body, bool is_whole_table,
+                                              bool may_refuse) {
+  constexpr double clear_lead = 0.25;
+  if (!is_one_short(header, body)) return header.fields;
+  auto shifted = header.fields;
+  shifted.insert(shifted.begin(), "");
+  const EndFinder as_written({header.fields, body, is_whole_table});
+  const Profile& first = as_written.columns()[0];
+  if (!first.never_repeats()) return header.fields;
+  if (body[0].is_quoted && !first.values.empty()) return shifted;
+  const Sample sample{shifted, body, is_whole_table};
+  const EndFinder as_shifted(sample);
+  const double lead = as_shifted.best_score() - as_written.best_score();
+  if (std::abs(lead) < clear_lead && may_refuse)
+    refuse_to_choose({{}, body}, {as_shifted.usual(), as_written.usual()}, {});
+  return lead > 0 ? shifted : header.fields;
 }
 
-/// The delimiter that splits the most rows. Rows that start with two integers, once split at
-/// blanks, settle it, whatever commas their further columns hold.
-inline char guess_delimiter(std::string_view text) {
-  const auto integer_rows = [&](char delimiter) {
-    const auto rows = sample_rows(text, delimiter);
-    const bool headed = rows.size() > 1 && !is_numeric(rows[0].fields[0]);
-    return !rows.empty() &&
-           std::all_of(rows.begin() + (headed ? 1 : 0), rows.end(), [](const Row& row) {
-             return row.fields.size() > 1 && plain_integer(row.fields[0]) &&
-                    plain_integer(row.fields[1]);
+inline Sides side_names(ColumnPair columns, const Sample& sample) {
+  if (sample.names_may_be_prose || !are_nameable(columns, sample.names)) return {"left", "right"};
+  Sides sides{sample.names[columns[0]], sample.names[columns[1]]};
+  const bool may_clash =
+      sides[0].starts_with(sides[1] + " ") || sides[1].starts_with(sides[0] + " ");
+  return may_clash ? Sides{"left", "right"} : sides;
+}
+
+/// What the caller knows of the file from its format.
+struct Known {
+  std::optional<NodeId> declared_nodes = {};
+  bool is_edge_list = false;  // and no other format that looks like one
+  bool has_ends_first = false;
+};
+
+class LayoutFinder {
+ public:
+  LayoutFinder(const Top& top, const ReadOptions& options, const Known& known)
+      : top_(top), options_(options), known_(known), body_(top.rows) {}
+
+  Layout find() && {
+    layout_.delimiter = top_.delimiter;
+    layout_.lines_above = top_.lines;
+    layout_.needs_even_rows = is_doubted();
+    if (is_doubted() && !options_.header) refuse_lookalikes(body_);
+    read_heading();
+    choose_columns();
+    measure_rows();
+    for (const std::string& text : options_.where) add_filter(text);
+    if (layout_.size_line && layout_.size_line->as_edge() && layout_.columns != ColumnPair{0, 1})
+      layout_.size_line.reset();
+    if (!has_header() && !options_.header && body_.size() > 2) doubt_first_row();
+    if (layout_.size_line) skip(1);
+    return std::move(layout_);
+  }
+
+ private:
+  bool is_doubted() const { return !known_.is_edge_list && !options_.columns; }
+  bool has_header() const { return !layout_.header.empty(); }
+  std::string line() const { return "line " + std::to_string(layout_.lines_above); }
+
+  void skip(std::size_t rows) {
+    if (rows == 0) return;
+    layout_.body_start = body_[rows - 1].end;
+    layout_.lines_above = body_[rows - 1].line;
+    body_ = body_.subspan(rows);
+  }
+
+  /// Whether 'columns' has a name that is not among these.
+  bool needs_other_names(Names names) const {
+    return options_.columns && std::ranges::any_of(*options_.columns, [&](const Column& column) {
+             const auto* name = std::get_if<std::string>(&column);
+             return name != nullptr &&
+                    std::ranges::count(names, simplified(*name), simplified) == 0;
            });
-  };
-  char best = blanks;
-  std::size_t most = 0;
-  std::size_t total = 0;
-  for (const char delimiter : {'\t', ';', ',', '|'}) {
-    const auto rows = sample_rows(text, delimiter);
-    // networkx writes an edge's attributes as a dictionary, commas and all.
-    const auto split = static_cast<std::size_t>(std::ranges::count_if(rows, [](const Row& row) {
-      return row.fields.size() > 1 && row.fields[0].find(" {") == std::string::npos;
-    }));
-    if (split > most) {
-      best = delimiter;
-      most = split;
-      total = rows.size();
-    }
   }
-  if (most > 0 && most == total && (integer_rows(best) || named_ends(sample_rows(text, best)[0]))) {
-    return best;
-  }
-  if (integer_rows(blanks)) return blanks;
-  if (most < total && integer_rows(blanks_or_comma)) return blanks_or_comma;
-  return 2 * most >= total ? best : blanks;
-}
 
-inline Layout guess_layout(std::string_view text, const ReadOptions& options) {
-  Layout layout;
-  layout.delimiter = options.delimiter ? *options.delimiter : guess_delimiter(text);
-  const auto rows = sample_rows(text, layout.delimiter);
-  if (const auto at = find_header(rows, options)) {
-    const Row& header = layout.header.emplace(rows[*at]);
-    auto ends = named_ends(header);
-    if (!ends) ends = numbered_ends(header, std::span(rows).subspan(*at + 1));
-    const bool indexed =
-        header.fields.size() > 2 &&
-        is_one_of(simplified(header.fields[0]), {"", "id", "index", "edge", "edgeid"});
-    layout.columns = ends.value_or(indexed ? ColumnPair{1, 2} : ColumnPair{0, 1});
-  } else if (const std::size_t titles = count_titles(rows); titles > 0) {
-    layout.title = rows[titles - 1];
-  } else if (!options.header && rows.size() > 2) {
-    layout.doubtful_edge = rows[0];
+  void read_heading() {
+    Heading heading = find_heading(top_, options_.header, 2);
+    const CommentedNames commented(top_, body_.subspan(heading.titles));
+    if (!heading.has_header && !options_.header && needs_other_names(commented.names))
+      heading = find_heading(top_, true, 2);
+    const bool is_no_edge = options_.header == true;
+    if (!top_.size && !options_.columns && options_.header != false && options_.where.empty() &&
+        heading.titles == 0 &&
+        (is_no_edge || (!heading.has_header && !names_two_nodes(commented.names)))) {
+      layout_.size_line = SizeLine::of(body_, is_no_edge);
+    }
+    if (layout_.size_line && is_no_edge) heading = {};
+
+    const bool has_long_title = std::ranges::any_of(body_.first(heading.titles),
+                                                    [](auto& row) { return row.filled() > 1; });
+    skip(heading.titles);
+    if (heading.titles > 0 && (has_long_title || !heading.has_header))
+      layout_.notes.push_back("the text down to " + line() + " was skipped as a title");
+    names_ = commented.names;
+    names_may_be_prose_ = commented.may_be_prose && !heading.has_header;
+    if (!heading.has_header) return;
+    layout_.header = body_[0].fields;
+    layout_.is_our_own = body_[0][2] == "format_version";
+    names_ = aligned_names(body_[0], body_.subspan(1), top_.is_whole_table,
+                           !options_.columns || needs_other_names({}));
+    skip(1);
   }
-  if (!rows.empty()) layout.num_fields = filled_fields(rows.back());
-  // A spreadsheet's table need not start in column A.
-  const auto is_unused = [&](std::size_t column) {
-    return std::ranges::all_of(rows, [&](const Row& row) {
-      return column + 2 < row.fields.size() && row.fields[column].empty();
-    });
-  };
-  while (!rows.empty() && is_unused(layout.columns[0]))
-    layout.columns = {layout.columns[0] + 1, layout.columns[1] + 1};
-  if (options.columns) {
-    layout.columns = {column_position((*options.columns)[0], layout.header),
-                      column_position((*options.columns)[1], layout.header)};
-    if (layout.columns[0] == layout.columns[1]) refuse("the two columns must differ");
+
+  /// Without a first row that may give the size, and is unlike the others.
+  RowSpan sampled_rows() const {
+    const auto& size = layout_.size_line;
+    return body_.subspan(
+        size && (!size->as_edge() || body_[0].fields.size() != body_[1].fields.size()) ? 1 : 0);
   }
-  return layout;
-}
+
+  void choose_columns() {
+    const Sample sample{names_, sampled_rows(), top_.is_whole_table, names_may_be_prose_};
+    const EndFinder finder(sample);
+    std::optional<ColumnPair> given;
+    if (known_.has_ends_first) given = {0, 1};
+    if (options_.columns) {
+      given = {column_position((*options_.columns)[0], names_, layout_.lines_above),
+               column_position((*options_.columns)[1], names_, layout_.lines_above)};
+    }
+    if (is_doubted() && !has_header() && !named_ends(names_)) refuse_adjacency_list(sample, finder);
+    if (is_doubted() && !named_ends(names_)) refuse_matrix(sample, finder);
+    const Ends ends = settle_ends(sample, finder, given);
+    layout_.columns = ends.columns;
+    if (has_header() && !options_.columns && !options_.header && !named_ends(names_)) {
+      layout_.notes.push_back(line() + " was read as a header, and the nodes from columns " +
+                              described(ends.columns, names_) +
+                              "; the options 'header' and 'columns' change that");
+    } else if (!ends.is_evident) {
+      layout_.notes.push_back(choice_note(ends.columns, names_));
+    }
+    if (!options_.bipartite)
+      check_for_two_kinds(sample, finder, ends.columns, !given, layout_.notes);
+    if (options_.bipartite == true) layout_.sides = side_names(ends.columns, sample);
+  }
+
+  /// Among blanks, rows may leave out their last fields if the ends come first.
+  void measure_rows() {
+    const RowSpan rows = sampled_rows();
+    std::size_t width = has_header() ? names_.size() : most_judged_columns;
+    if (has_header() && is_one_short({names_}, rows)) {
+      ++width;
+    } else if (layout_.columns != ColumnPair{0, 1}) {
+      if (!has_header() && !rows.empty()) width = rows[rows.size() / 2].fields.size();
+    } else if (!has_header() || top_.delimiter == blanks) {
+      for (const Row& row : rows) width = std::min(width, row.fields.size());
+    }
+    layout_.width = std::max<std::size_t>(width, 2);
+    if (!body_.empty()) layout_.num_fields = body_.back().filled();
+  }
+
+  void add_filter(const std::string& text) {
+    const Condition condition(text);
+    const std::size_t column = condition.column(names_);
+    const auto has_it = [&](const Row& row) { return column < row.fields.size(); };
+    if (column >= names_.size() && std::ranges::none_of(body_, has_it))
+      refuse("where has " + quote(text) + ", but there is no such column, counting from 0");
+    layout_.where.push_back({condition, column});
+  }
+
+  void doubt_first_row() {
+    layout_.doubtful_edge = body_[0].line;
+    if (top_.delimiter == ',' && top_.lines == 0 && counts_columns(body_[0]) &&
+        !recurs({{"0"}}, body_.subspan(1)))
+      layout_.notes.emplace_back(
+          "line 1 was read as an edge; if pandas wrote it as a header, set the option 'header'");
+  }
+
+  const Top& top_;
+  const ReadOptions& options_;
+  const Known& known_;
+  RowSpan body_;
+  std::vector<std::string> names_;
+  bool names_may_be_prose_ = false;
+  Layout layout_;
+};
 
 }  // namespace unknit::detail

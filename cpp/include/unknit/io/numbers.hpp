@@ -2,13 +2,14 @@
 // DIMACS and the like. What the rows mean is for the caller to say.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "unknit/io/records.hpp"
+#include "unknit/io/cells.hpp"
 #include "unknit/io/text.hpp"
 
 namespace unknit::detail {
@@ -28,8 +29,10 @@ inline std::int64_t number_in(std::string_view field) {
   while (field.size() > 1 && (field[0] == '0' || field[0] == '+') && is_digit(field[1]))
     field.remove_prefix(1);
   if (const auto value = whole_number(field)) return *value;
-  if (!is_numeric(field)) return NumberRows::word;
-  const std::string_view mantissa = field.substr(0, field.find_first_of("eE"));
+  const std::string_view mantissa = field.substr(0, field.find_first_of("eEdD"));  // D is Fortran's
+  const std::string_view power = field.substr(std::min(mantissa.size() + 1, field.size()));
+  if (!is_numeric(mantissa) || !(mantissa == field || is_numeric(power)))
+    return decimal(field) ? NumberRows::fraction : NumberRows::word;  // infinity is not zero
   return mantissa.find_first_of("123456789") == std::string_view::npos ? 0 : NumberRows::fraction;
 }
 
@@ -43,8 +46,8 @@ inline void add_row(std::string_view line, NumberRows& rows) {
     while (at < line.size() && !parts(line[at])) ++at;
     if (at == begin) break;
     const char first = line[begin];
-    if (fields == 0 &&
-        (is_comment_mark(first) || (first >= 'a' && first <= 'z' && at == begin + 1))) {
+    if (fields == 0 && (is_comment_mark(first) || first == 'c' ||
+                        (first >= 'a' && first <= 'z' && at == begin + 1))) {
       kind = first;
     } else {
       rows.values.push_back(number_in(line.substr(begin, at - begin)));

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <variant>
+#include <vector>
 
 namespace unknit {
 
@@ -17,6 +18,9 @@ struct ReadOptions {
   std::optional<char> delimiter = {};  ///< A space stands for any run of spaces and tabs.
   std::optional<bool> header = {};     ///< Whether the first row names the columns.
   std::optional<std::array<Column, 2>> columns = {};
+  std::vector<std::string> where =
+      {};  ///< Comparisons that a row must pass, such as `score >= 700`.
+  std::optional<bool> bipartite = {};  ///< Whether the two columns name different nodes.
 };
 
 }  // namespace unknit

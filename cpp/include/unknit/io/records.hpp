@@ -61,10 +61,12 @@ inline bool is_numeric(std::string_view text) {
          std::ranges::any_of(text, is_digit) && text[0] != 'e' && text[0] != 'E';
 }
 
-/// A value for a message: quoted, and shortened.
+/// A value for a message: quoted, shortened, and on one line.
 inline std::string quote(std::string_view text) {
   constexpr std::size_t most = 40;
-  return "'" + std::string(text.substr(0, most)) + (text.size() > most ? "...'" : "'");
+  std::string shown = "'";
+  for (const char c : text.substr(0, most)) shown += c == '\n' ? "\\n" : std::string(1, c);
+  return shown + (text.size() > most ? "...'" : "'");
 }
 
 class Records {

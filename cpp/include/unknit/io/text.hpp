@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -86,13 +87,37 @@ inline void refuse_binary(std::string_view head) {
   }
 }
 
-inline Input open_text(Source source) {
-  constexpr std::size_t head_size = 4096;
-  Input input(std::move(source));
+/// Compressed data may unpack to this many bytes, or else to this many times its size. Edge lists
+/// shrink about 3 to 10 times.
+inline constexpr std::uint64_t harmless_size = 1U << 27;
+inline constexpr std::uint64_t most_swelling = 200;
+inline constexpr std::string_view swelling_fault =
+    "the compressed data swells to more than 200 times its size; unpack it first if that is right";
+
+inline Input unzipped(Source source) {
+  const auto packed = std::make_shared<std::uint64_t>(0);
+  Input input([source = std::move(source), packed](char* out, std::size_t size) {
+    const std::size_t got = source(out, size);
+    *packed += got;
+    return got;
+  });
   // Twice, as some web servers compress a download that is compressed already.
   for (int layer = 0; layer < 2 && input.peek(2) == "\x1f\x8b"; ++layer) {
-    input = decoded<Gunzip>(std::move(input));
+    input = Input([text = decoded<Gunzip>(std::move(input)), packed, done = std::uint64_t{0}](
+                      char* out, std::size_t size) mutable {
+      const std::size_t got = text.read(out, size);
+      done += got;
+      if (done > std::max(harmless_size, most_swelling * *packed))
+        refuse(std::string(swelling_fault));
+      return got;
+    });
   }
+  return input;
+}
+
+inline Input open_text(Source source) {
+  constexpr std::size_t head_size = 4096;
+  Input input = unzipped(std::move(source));
   const std::string_view head = input.peek(head_size);
   if (head.starts_with("\xff\xfe") || zero_bytes_at(head, 1)) {
     input = decoded<Utf16<false>>(std::move(input));
@@ -147,6 +172,7 @@ class LineBlocks {
       const std::size_t got = input_.read(&block_[held], block_size_);
       block_.resize(held + got);
       if (got < block_size_) {
+        has_ended_ = true;
         if (!block_.empty() && block_.back() != '\n') block_.push_back('\n');
         return {block_.data(), block_.size()};
       }
@@ -161,6 +187,9 @@ class LineBlocks {
     }
   }
 
+  /// Whether the block last given was the last.
+  bool has_ended() const { return has_ended_; }
+
   /// Frees the blocks, after the end.
   void release() {
     block_ = Buffer<char>();
@@ -174,6 +203,7 @@ class LineBlocks {
   Buffer<char> previous_;
   std::string_view rest_;
   std::size_t block_size_ = 1U << 20;
+  bool has_ended_ = false;
 };
 
 }  // namespace unknit::detail

@@ -15,6 +15,7 @@
 #ifdef __linux__
 #include <sched.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #endif
 
 namespace unknit::detail {
@@ -69,6 +70,13 @@ inline Memory memory() {
     }
     if (group.empty()) break;
     group.resize(group.rfind('/'));
+  }
+  if (rlimit cap{};
+      getrlimit(RLIMIT_AS, &cap) == 0 && cap.rlim_cur != RLIM_INFINITY) {  // ulimit -v
+    const std::uint64_t limit = cap.rlim_cur;
+    const auto used = 1024 * status_number("/proc/self/status", "VmSize:").value_or(0);
+    bytes = {std::min(bytes.total, limit),
+             std::min(bytes.available, limit - std::min(limit, used))};
   }
 #endif
   return bytes;

@@ -1,100 +1,35 @@
-"""Edge lists. The core parses them; this settles what needs the whole file, and checks labels."""
+"""Edge lists. The core parses them, and this checks their labels."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.files import decode
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, unpack
+from unknit._io.formats.collector import INTEGER, typed
 from unknit._io.network import Network
 from unknit._io.source import Source
 from unknit._io.write import EDGE_HEADER
 
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
-_NO_COINCIDENCE = 20  # with so many edges, a first row that counts them is not one of them
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,39}")
 _NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
-_COUNT = r"(\d{1,30})"
-_SIZE_IN_WORDS = re.compile(
-    rf"{_COUNT}\s*(?:nodes|vertices)\W+{_COUNT}\s*(?:edges|links|arcs)\W*", re.I | re.A
-)
+_NO_LABELS = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N", "-"}
 _DIRECTED = re.compile(r"^(#\s*directed|%\s*asym)", re.IGNORECASE | re.MULTILINE)
 
 
-def read(source: Source, declared_nodes: int | None = None) -> Network:
-    has_count = re.search(r"^#\s*nodes:", source.head, re.IGNORECASE | re.MULTILINE)
-    if has_count or not source.top or source.header is False or source.columns is not None:
-        return _parse(source, 0, declared_nodes)
-    line, first = source.top[0]
-    if words := _SIZE_IN_WORDS.fullmatch(first):
-        return _parse(source, line, source.declare(int(words[1]), line), int(words[2]))
-    rows = [text.split() for _, text in source.top]
-    if (
-        len(rows) < 2
-        or len(rows[0]) > 3
-        or not all(re.fullmatch(_COUNT, field, re.ASCII) for field in rows[0])
-    ):
-        return _parse(source, 0, declared_nodes)
-    return _settle_size_line(source, line, rows, declared_nodes)
-
-
-def _settle_size_line(
-    source: Source, line: int, rows: list[list[str]], declared: int | None
+def read(
+    source: Source, declared_nodes: int | None = None, has_ends_first: bool = False
 ) -> Network:
-    """A first row of numbers may be `N M`, `M N N`, `N N M` or `N`, rather than an edge."""
-    first = list(map(int, rows[0]))
-    if len(first) == 1:
-        if len(rows) > 2 and len(rows[1]) > 1:
-            labels = _parse(Source(source.name, source.stream, source.watch), line, None).labels
-            if (
-                labels.are_integers
-                and labels.at(0) >= 0
-                and labels.at(labels.count - 1) in (first[0] - 1, first[0])
-            ):
-                return _parse(source, line, source.declare(first[0], line))
-        return _parse(source, 0, declared)
-    a, b, c = first[0], first[1], first[-1]
-    readings = [(a, b), (b, a)] if len(first) == 2 else [(b, c)] * (a == b) + [(b, a)] * (b == c)
-    odd_width = all(len(row) < len(first) for row in rows[1:])
-    numbers = [number for number, _ in source.top[:3]]
-    blank_below = len(numbers) == 3 and numbers[1] - numbers[0] > 1 == numbers[2] - numbers[1]
-    set_apart = odd_width or blank_below
-    notes = len(source.notes)
-    whole = _parse(source, 0, declared)
-    listed = whole.csr.num_edges + whole.self_loops + whole.repeated_edges - 1
-    highest = max(
-        (int(f) for row in rows[1:] for f in row[:2] if re.fullmatch(_COUNT, f, re.ASCII)),
-        default=0,
-    )
-    for nodes, edges in readings:
-        if nodes < max(highest, whole.csr.num_nodes - 2) or not whole.labels.are_integers:
-            continue
-        if listed in (edges, 2 * edges) or (odd_width and listed >= _NO_COINCIDENCE):
-            if set_apart or source.header or listed >= _NO_COINCIDENCE:
-                del source.notes[notes:], whole
-                source.notes.append(
-                    f"line {line} was read as the graph's size; set 'header' false for an edge"
-                )
-                return _parse(source, line, source.declare(nodes, line), edges)
-            source.notes.append(
-                f"line {line} was read as an edge; set 'header' if it gives the graph's size"
-            )
-            break
-    return whole
-
-
-def _parse(source: Source, skip: int, nodes: int | None, edges: int | None = None) -> Network:
-    layout = (source.delimiter, None if skip else source.header, source.columns, skip, nodes)
+    options = (source.delimiter, source.header, source.columns, source.where, source.bipartite)
+    known = (declared_nodes, source.format is not None or has_ends_first, has_ends_first)
     csr, packed, loops, repeats, notes, fields = core.read_edges(
-        source.rewound(), source.size, *layout, source.watch
+        source.rewound(), source.size, *options, *known, source.watch
     )
     source.notes.extend(decode(note)[0] for note in notes)
     is_ours = source.head.startswith(EDGE_HEADER + "\n")
@@ -107,8 +42,6 @@ def _parse(source: Source, skip: int, nodes: int | None, edges: int | None = Non
     labels = unpack(csr.num_nodes, packed)
     if isinstance(labels, TextLabels):
         labels = _text_labels(source, labels, is_ours)
-    if edges is not None:
-        source.compare(edges, csr.num_edges, "edges", csr.num_edges + loops + repeats)
     dropped = ("direction",) * bool(_DIRECTED.search(source.head))
     dropped += ("weights or other columns",) * (fields > 2 and not is_ours)
     return Network(csr, labels, loops, repeats, dropped)
@@ -123,7 +56,7 @@ def _text_labels(source: Source, packed: TextLabels, is_ours: bool) -> Labels:
         return Labels(labels.count, label_array([text.removeprefix("'") for text in labels.array]))
     first = labels.take(np.arange(min(labels.count, _LABELS_COMPARED))).tolist()
     source.notes.extend(_doubts(first))
-    if not all(map(_INTEGER.fullmatch, first)):
+    if not all(map(INTEGER.fullmatch, first)):
         return labels
     if stray := re.search(rb"[^0-9-]", packed.text.data):
         label = labels.at(np.searchsorted(packed.ends, stray.start(), side="right"))
@@ -144,16 +77,13 @@ def _from_code_page(source: Source, packed: TextLabels) -> Labels:
     return Labels(len(labels), label_array(labels))
 
 
-def typed(labels: list[str]) -> NDArray[Any]:
-    """Integers if all are spelled as such, and otherwise the text."""
-    return label_array(list(map(int, labels)) if all(map(_INTEGER.fullmatch, labels)) else labels)
-
-
 def _doubts(labels: list[str]) -> Iterator[str]:
     """Labels are never merged, but a slip of the keyboard should not make a node unnoticed."""
     others = [label for label in labels if not (label.isascii() and label.lstrip("-").isdecimal())]
     if 0 < 2 * len(others) <= len(labels):
         yield _NOT_ALL_NUMBERS.format(others[0])
+    elif gaps := _NO_LABELS.intersection(others):
+        yield f"{min(gaps)!r} was read as a node; if it marks a gap, drop its rows with 'where'"
     seen: dict[str, str] = {}
     for label in labels:
         likeness = unicodedata.normalize("NFKC", label).casefold().strip(" .")

@@ -1,4 +1,4 @@
-"""Formats that number their nodes: Matrix Market, METIS, DIMACS and PACE, and KONECT."""
+"""Formats that number their nodes: Matrix Market, METIS, DIMACS and PACE."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._base.text import label_from_json
-from unknit._io.formats import edge_list
-from unknit._io.network import Network
+from unknit._io.network import Network, sided_labels
 from unknit._io.source import Source
 from unknit._io.write import FROM_ZERO_COMMENT, LABEL_COMMENT
 
 Integers: TypeAlias = NDArray[np.int64]
+
+_ONE_END = "some edges are listed under only one of their ends"
+_NO_GRAPHS = {"cnf": "a DIMACS formula", "wcnf": "a DIMACS formula", "hs": "a PACE hypergraph"}
 
 
 class Rows:
@@ -98,15 +100,13 @@ def _stored_labels(source: Source, count: int) -> Labels:
     return labels
 
 
-def _two_sides(
+def two_sides(
     source: Source, names: tuple[str, str], counts: tuple[int, int], line: int | None
 ) -> Labels:
     source.declare(4 * sum(counts), line)  # text labels take four times the room
-    texts = [f"{name} {i}" for name, n in zip(names, counts, strict=True) for i in range(1, n + 1)]
-    source.notes.append(
-        f"the graph is bipartite: its nodes are named '{names[0]} 1', '{names[1]} 1' and so on"
-    )
-    return Labels(len(texts), label_array(texts))
+    labels, note = sided_labels(names, *(range(1, count + 1) for count in counts))
+    source.notes.append(note)
+    return labels
 
 
 def matrix_market(source: Source) -> Network:
@@ -146,13 +146,15 @@ def matrix_market(source: Source) -> Network:
             source.notes.append(f"{(~kept).sum():,} entries of zero are not edges")
         u, v = u[kept], v[kept]
     dropped = ("direction",) * (is_general and height == width) + ("weights",) * has_values
-    if height != width:
+    if height != width or (source.bipartite and is_general):
         return source.build(
             u,
             v + height,
-            _two_sides(source, ("row", "column"), (height, width), line),
+            two_sides(source, ("row", "column"), (height, width), line),
             dropped,
         )
+    if source.bipartite:
+        raise source.error(line, "'bipartite' was given, but the matrix is symmetric")
     return source.build(u, v, _stored_labels(source, height), dropped)
 
 
@@ -162,23 +164,29 @@ def looks_like_metis(source: Source) -> bool:
         r"\d{1,12}\s+\d{1,15}(\s+0*[01]{1,3}(\s+\d{1,4})?)?", source.top[0][1], re.ASCII
     ):
         return False
-    if len({len(text.split()) for _, text in source.top[1:]}) <= 1 and source.ending not in (
-        ".graph",
-        ".metis",
-    ):
-        return False
     if source.ending == ".metis":
         return True
+    first, *rows = (text.split() for _, text in source.top)
+    widths, (n, m) = set(map(len, rows)), map(int, first[:2])
+    is_named = source.ending == ".graph"
+    # Lines of one length are those of a regular graph, with as many edges as its degree gives.
+    degrees = {k // step for w in widths for k in (w, w - 1) for step in (1, 2)}
+    if len(widths) < 2 and not is_named and all(n * degree != 2 * m for degree in degrees):
+        return False
     trial = Source(source.name, source.stream, source.watch)
     try:
-        metis(trial)
+        graph = metis(trial)
     except ValueError:
-        if source.ending == ".graph" and len({len(text.split()) for _, text in source.top[1:]}) > 2:
+        if is_named and len(widths) > 2:
             raise
         return False
-    return not trial.notes or (
-        source.ending == ".graph" and any(len(t.split()) != 2 for _, t in source.top)
+    if is_named:
+        return not trial.notes or widths != {2} or len(first) != 2
+    # PACE 2022 lists each arc once. A line of one field shows that it is no edge list.
+    is_directed = (
+        first[2:] == ["0"] and 1 in widths and len(trial.notes) == 1 and _ONE_END in trial.notes
     )
+    return (not trial.notes and (len(widths) > 1 or graph.csr.num_edges > 3)) or is_directed
 
 
 def metis(source: Source) -> Network:
@@ -211,8 +219,8 @@ def metis(source: Source) -> Network:
     if len(u) - graph.self_loops < 2 * graph.csr.num_edges:
         if len(body) < n:
             raise source.error(None, f"the file ends after {len(body):,} of its {n:,} nodes")
-        source.notes.append("some edges are listed under only one of their ends")
-    source.compare(header[1], graph.csr.num_edges, "edges", len(u) // 2)
+        source.notes.append(_ONE_END)
+    source.compare(header[1], graph.csr.num_edges, "edges", len(u) // 2, len(u))
     return graph
 
 
@@ -224,10 +232,22 @@ def dimacs(source: Source) -> Network:
     fields = rows.row(problem[0])[1:] if len(problem) == 1 else []
     if len(fields) < 2 or min(fields[:2]) < 0:
         raise source.error(None, "expected one line such as 'p edge NODES EDGES'")
-    n = source.declare(fields[0], int(problem[0]) + 1)
-    if re.search(r"^\s*p\s+w?cnf\b", source.head, re.MULTILINE):
-        raise source.error(int(problem[0]) + 1, "this is a DIMACS formula, not a graph")
+    line = int(problem[0]) + 1
+    word = re.search(r"^\s*p\s+(\w*)", source.head, re.MULTILINE)
+    if (kind := word[1] if word else "") in _NO_GRAPHS:
+        raise source.error(
+            line, f"this is {_NO_GRAPHS[kind]}, not a graph; write its edges one a line"
+        )
     body = rows.of_kind("\0ea")
+    if kind == "ocr" and len(fields) > 2:  # the two sides' sizes, and perhaps an order of the nodes
+        fields, body = [fields[0] + fields[1], fields[2]], body[rows.lengths[body] != 1]
+    n = source.declare(fields[0], line)
+    bare = body[rows.kinds[body] == 0]
+    rows.refuse(
+        rows.lengths[bare] != rows.lengths[bare[:1]],
+        bare,
+        "the lines differ in length, as a hypergraph's do",
+    )
     ends = [rows.column(body, i) for i in (0, 1)]
     first = 0 if any((ids == 0).any() for ids in ends) else 1
     u, v = (rows.indices(ids, body, n, first) for ids in ends)
@@ -236,37 +256,4 @@ def dimacs(source: Source) -> Network:
     )
     graph = source.build(u, v, counted_from(first, n), dropped)
     source.compare(fields[1], len(body), "edges", graph.csr.num_edges)
-    return graph
-
-
-def konect(source: Source) -> Network:
-    """In a bipartite file the two columns count separate sets of nodes."""
-    sizes = re.match(
-        r"%[^\n]*\n%\s*(\d{1,20})\s+(\d{1,20})\s+(\d{1,20})[ \t]*\n", source.head, re.ASCII
-    )
-    if not re.match(r"%\s*bip\b", source.head, re.IGNORECASE):
-        graph = edge_list.read(source, source.declare(int(sizes[2]), 2) if sizes else None)
-    else:
-        rows = Rows(source)
-        rows.allow("\0%#")
-        body = rows.of_kind("\0")
-        if (
-            len(body) > 1
-            and rows.lengths[body[0]] == 3
-            and rows.row(body[0])[0] == len(body) - 1
-            and rows.lengths[body[1]] == 2
-        ):
-            body = body[1:]  # the size line, without its comment mark
-        u, v = (rows.indices(rows.column(body, i), body, core.MAX_NODES) for i in (0, 1))
-        left, right = (int(ids.max(initial=-1)) + 1 for ids in (u, v))
-        if sizes:
-            left, right = max(left, int(sizes[2])), max(right, int(sizes[3]))
-        labels = _two_sides(source, ("left", "right"), (left, right), None)
-        graph = source.build(
-            u, v + left, labels, ("weights",) * bool((rows.lengths[body] > 2).any())
-        )
-    if sizes:
-        source.compare(
-            int(sizes[1]), graph.csr.num_edges + graph.self_loops + graph.repeated_edges, "edges"
-        )
     return graph

@@ -1,0 +1,239 @@
+// What a sample of a table shows of each column, and of two columns side by side.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "unknit/io/cells.hpp"
+
+namespace unknit::detail {
+
+struct Row {
+  std::vector<std::string> fields;
+  std::size_t end = 0;     // where the next record starts
+  std::uint64_t line = 0;  // on which this one ends
+  bool is_quoted = false;  // in its first field
+
+  std::string_view operator[](std::size_t column) const {
+    return column < fields.size() ? std::string_view(fields[column]) : "";
+  }
+  std::size_t filled() const {
+    return fields.size() - static_cast<std::size_t>(std::ranges::count(fields, ""));
+  }
+};
+
+using RowSpan = std::span<const Row>;
+
+/// A sample is bounded, so that judging it costs a few milliseconds whatever the table's size.
+inline constexpr std::size_t most_sampled_rows = 16'000;
+inline constexpr std::size_t most_sampled_cells = 100'000;
+inline constexpr std::size_t most_judged_columns = 256;
+
+struct Profile {
+  enum class Kind { text, whole, fraction, date, yes_or_no };
+  static constexpr std::size_t absent = -std::size_t{1};
+
+  std::vector<std::size_t> cells;                           // equal text has equal numbers
+  std::vector<std::pair<std::size_t, std::size_t>> counts;  // of each value, in their order
+  std::vector<std::int64_t> wholes;                         // the cells, if all are whole numbers
+  std::vector<std::int64_t> values;                         // those, each once and rising
+  std::size_t filled = 0;
+  unsigned shapes = 0;  // a bit for each `shape`
+  Kind kind = Kind::text;
+  bool counts_up = false;
+  bool is_grouped = false;  // equal values follow each other, as in a sorted file
+
+  bool is_usable() const { return 2 * filled > cells.size(); }
+  bool never_repeats() const { return counts.size() == filled; }
+  bool is_constant() const { return counts.size() == 1 && filled > 1; }
+
+  bool only_rises() const {
+    return values.size() > 1 && !wholes.empty() && std::ranges::is_sorted(wholes);
+  }
+
+  /// As ratings are.
+  bool is_small() const { return !values.empty() && values.front() >= -10 && values.back() <= 10; }
+
+  /// As counts with a long tail are.
+  bool is_often_small() const {
+    return 5 * std::ranges::count_if(wholes, [](auto n) { return n <= 10; }) >
+           2 * std::ssize(wholes);
+  }
+
+  /// 0, 1, 2 and so on, or from 1.
+  bool numbers_the_rows() const {
+    return counts_up && (values.front() == 0 || values.front() == 1) &&
+           values.back() - values.front() + 1 == std::ssize(cells);
+  }
+
+  /// Seconds, or their thousandths and so on, from 1989 to 2039, over at most some 20 years.
+  bool may_be_clock() const {
+    if (values.empty()) return false;
+    const auto low = static_cast<double>(values.front());
+    const auto high = static_cast<double>(values.back());
+    return high < 1.5 * low &&
+           std::ranges::any_of(
+               std::array{1.0, 1e3, 1e6, 1e9},
+               [&](double unit) { return low > 6e8 * unit && high < 2.2e9 * unit; });
+  }
+};
+
+inline Profile profile(RowSpan rows, std::size_t column,
+                       std::unordered_map<std::string_view, std::size_t>& numbers) {
+  Profile result;
+  bool numeric = true;
+  bool dates = true;
+  bool marks = true;
+  std::size_t runs = 0;
+  for (const Row& row : rows) {
+    const std::string_view cell = row[column];
+    const bool missing = is_missing(cell);
+    const auto number =
+        missing ? Profile::absent : numbers.try_emplace(cell, numbers.size()).first->second;
+    runs += result.cells.empty() || result.cells.back() != number ? 1U : 0U;
+    result.cells.push_back(number);
+    if (missing) continue;
+    ++result.filled;
+    result.shapes |= 1U << shape(cell);
+    if (const auto value = whole_number(cell)) result.values.push_back(*value);
+    numeric = numeric && (decimal(cell) || decimal(cell, ','));
+    dates = dates && is_date_or_time(cell);
+    marks = marks && is_yes_or_no(cell);
+  }
+  auto sorted = result.cells;
+  std::ranges::sort(sorted);
+  for (const std::size_t number : std::span(sorted).first(result.filled)) {
+    if (result.counts.empty() || result.counts.back().first != number)
+      result.counts.emplace_back(number, 0);
+    ++result.counts.back().second;
+  }
+  result.is_grouped = runs == result.counts.size();
+  auto& values = result.values;
+  if (values.size() < result.filled) values.clear();
+  if (values.size() == rows.size()) result.wholes = values;
+  result.counts_up =
+      values.size() > 2 && std::ranges::adjacent_find(values, std::greater_equal()) == values.end();
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+
+  // Codes such as 007 are text: they have no decimal mark.
+  const bool has_fraction = numeric && std::ranges::any_of(rows, [&](const Row& row) {
+                              return row[column].find_first_of(".,") != std::string_view::npos;
+                            });
+  using enum Profile::Kind;
+  result.kind = marks && result.filled > 4 ? yes_or_no
+                : !values.empty()          ? whole
+                : has_fraction             ? fraction
+                : dates                    ? date
+                                           : text;
+  return result;
+}
+
+inline std::vector<Profile> profiles(RowSpan rows) {
+  std::size_t width = 0;
+  for (const Row& row : rows) width = std::max(width, row.fields.size());
+  std::unordered_map<std::string_view, std::size_t> numbers;
+  std::vector<Profile> result(std::min(width, most_judged_columns));
+  for (std::size_t column = 0; column < result.size(); ++column)
+    result[column] = profile(rows, column, numbers);
+  return result;
+}
+
+/// How two columns would do as the ends of edges.
+struct Overlap {
+  double shared = 0;        // of their distinct values, from 0 to 1 (Dice's coefficient)
+  double contained = 0;     // the same, of the column that has fewer
+  bool is_ordered = false;  // they share values, yet the same column is the lower in every row
+  double loops = 0;         // rows that have one value in both
+  double chance_loops = 0;  // how many would, if the columns had nothing to do with each other
+
+  Overlap(const Profile& a, const Profile& b) {
+    auto other = b.counts.begin();
+    for (const auto& [number, count] : a.counts) {
+      while (other != b.counts.end() && other->first < number) ++other;
+      if (other == b.counts.end() || other->first != number) continue;
+      shared += 2 / static_cast<double>(a.counts.size() + b.counts.size());
+      contained += 1 / static_cast<double>(std::min(a.counts.size(), b.counts.size()));
+      chance_loops +=
+          static_cast<double>(count * other->second) / static_cast<double>(a.cells.size());
+    }
+    for (std::size_t i = 0; shared > 0 && i < a.cells.size(); ++i)
+      loops += a.cells[i] == b.cells[i] && a.cells[i] != Profile::absent ? 1 : 0;
+    is_ordered = shared > 0 && !a.wholes.empty() &&
+                 (std::ranges::equal(a.wholes, b.wholes, std::less()) ||
+                  std::ranges::equal(a.wholes, b.wholes, std::greater()));
+  }
+
+  /// Networks avoid loops, and unrelated columns do not.
+  bool loops_by_chance() const { return loops > 0 && 2 * loops >= chance_loops; }
+};
+
+/// The largest gap between the distributions of two rising lists (Kolmogorov's distance).
+inline double distribution_gap(std::span<const std::int64_t> a, std::span<const std::int64_t> b) {
+  double gap = 0;
+  for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
+    ++(a[i] < b[j] ? i : j);
+    gap = std::max(gap, std::abs(static_cast<double>(i) / static_cast<double>(a.size()) -
+                                 static_cast<double>(j) / static_cast<double>(b.size())));
+  }
+  return gap;
+}
+
+/// How far two columns draw on one set of values, from 0 to 1.
+///
+/// Text is not shared by chance, so any that is counts for much. The top of a long table may share
+/// few numbers: there it counts that they span one range or are spread alike, or that a sorted
+/// column, of which only the start is seen, lies within the other's range.
+inline double likeness(const Profile& a, const Profile& b, double shared, bool is_whole_table) {
+  constexpr double shared_text = 0.6;
+  constexpr double sorted_within = 0.7;
+  constexpr double same_range = 0.8;
+  constexpr std::size_t enough_values = 50;
+  constexpr std::size_t enough_groups = 10;  // fewer may be a multiplex network's layers
+  if (shared > 0 && a.kind == Profile::Kind::text && b.kind == Profile::Kind::text)
+    return shared_text + (1 - shared_text) * shared;
+  if (is_whole_table || a.values.empty() || b.values.empty()) return shared;
+  const auto lies_within = [](const Profile& sorted, const Profile& other) {
+    const auto low = static_cast<double>(other.values.front());
+    const auto high = static_cast<double>(other.values.back());
+    return sorted.is_grouped && !sorted.never_repeats() && sorted.values.size() >= enough_groups &&
+           other.values.size() >= enough_values &&
+           static_cast<double>(sorted.values.front()) >= low - (high - low) / 10 &&
+           static_cast<double>(sorted.values.back()) <= high;
+  };
+  if (lies_within(a, b) || lies_within(b, a)) shared = std::max(shared, sorted_within);
+  if (std::min(a.values.size(), b.values.size()) < enough_values) return shared;
+  const auto [low, higher_low] = std::minmax(a.values.front(), b.values.front());
+  const auto [lower_high, high] = std::minmax(a.values.back(), b.values.back());
+  const double common = (static_cast<double>(lower_high) - static_cast<double>(higher_low)) /
+                        std::max(1.0, static_cast<double>(high) - static_cast<double>(low));
+  return std::max({shared, same_range * common, 1 - 2 * distribution_gap(a.values, b.values)});
+}
+
+/// Whether two pairs of columns give one graph, but for the labels.
+inline bool is_relabelling(std::span<const Profile> columns, std::array<std::size_t, 2> one,
+                           std::array<std::size_t, 2> other) {
+  std::unordered_map<std::size_t, std::size_t> there;
+  std::unordered_map<std::size_t, std::size_t> back;
+  for (std::size_t end = 0; end < 2; ++end) {
+    for (std::size_t i = 0; i < columns[0].cells.size(); ++i) {
+      const std::size_t x = columns[one[end]].cells[i];
+      const std::size_t y = columns[other[end]].cells[i];
+      if (there.try_emplace(x, y).first->second != y || back.try_emplace(y, x).first->second != x)
+        return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace unknit::detail

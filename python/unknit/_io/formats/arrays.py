@@ -1,0 +1,178 @@
+"""Files that other libraries unpack: Parquet and Feather, SciPy's .npz, and MATLAB's."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from unknit._base import core
+from unknit._base.errors import ReadError
+from unknit._base.extras import require
+from unknit._io import libraries, tables
+from unknit._io.network import Network
+from unknit._io.source import Source
+
+_BYTES_A_ROW = 32  # two ends as read, and in the graph
+_DEEPEST_STRUCT = 4
+
+
+@contextlib.contextmanager
+def _unpacking(source: Source, what: str) -> Iterator[None]:
+    """The libraries raise errors of many kinds for a damaged file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (ReadError, ImportError, core.Fault):
+        raise
+    except MemoryError:
+        raise source.error(None, f"the {what} file claims more than memory can hold") from None
+    except Exception as error:
+        raise source.error(None, f"the {what} file is damaged: {error}") from None
+
+
+def table_of(source: Source) -> tables.Table | None:
+    if source.start.startswith(b"PAR1"):
+        return _parquet_table(source)
+    return _feather_table(source) if source.start.startswith((b"ARROW1", b"FEA1")) else None
+
+
+def _names(names: list[str]) -> list[str]:
+    return [re.sub(r"^__index_level_\d+__$", "", name) for name in names]  # pandas' unnamed index
+
+
+def _parquet_table(source: Source) -> tables.Table:
+    with _unpacking(source, "Parquet"):
+        file = require("pyarrow.parquet", "reading Parquet", "parquet").ParquetFile(source.whole())
+        names, count = file.schema_arrow.names, file.metadata.num_rows
+    if _BYTES_A_ROW * count > core.available_memory():
+        raise source.error(None, f"the file claims {count:,} rows, which memory cannot hold")
+
+    def whole(places: list[int]) -> list[Any]:
+        with _unpacking(source, "Parquet"):
+            read = file.read([names[place] for place in places], use_threads=source.watch[0] != 1)
+            read.validate(full=True)
+            return [read[names[place]] for place in places]
+
+    def top(rows: int) -> list[list[Any]]:
+        with _unpacking(source, "Parquet"):
+            found: list[list[Any]] = [[] for _ in names]
+            for batch in file.iter_batches(rows):
+                for values, column in zip(found, batch.columns, strict=True):
+                    values += column.to_pylist()[: rows - len(values)]
+                if len(found[0]) == rows:
+                    break
+            return found
+
+    return tables.Table(_names(names), count, whole, top)
+
+
+def _feather_table(source: Source) -> tables.Table:
+    with _unpacking(source, "Feather"):
+        table = require("pyarrow.feather", "reading Feather", "parquet").read_table(source.whole())
+        table.validate(full=True)
+
+    def top(rows: int) -> list[list[Any]]:
+        with _unpacking(source, "Feather"):
+            return [column[:rows].to_pylist() for column in table.columns]
+
+    names = _names(table.column_names)
+    return tables.Table(names, len(table), lambda places: [table[i] for i in places], top)
+
+
+def _edges(source: Source, table: tables.Table) -> Network:
+    try:
+        chosen = source.columns, source.where, source.bipartite
+        return tables.network_of(table, *chosen, watch=source.watch)
+    except ReadError:
+        raise
+    except (ValueError, TypeError, NotImplementedError) as error:
+        raise source.error(None, str(error)) from None
+
+
+def parquet(source: Source) -> Network:
+    return _edges(source, _parquet_table(source))
+
+
+def feather(source: Source) -> Network:
+    return _edges(source, _feather_table(source))
+
+
+def _from_matrix(source: Source, matrix: Any, first: int) -> Network:
+    height, width = (source.declare(count, None) for count in matrix.shape)
+    is_sparse = hasattr(matrix, "tocsr")
+    if height != width and not source.bipartite and (not is_sparse or source.bipartite is False):
+        raise source.error(
+            None,
+            f"the matrix is {height:,} by {width:,}; set 'bipartite' if its rows and columns are "
+            "two kinds of node, or save a list of edges as CSV",
+        )
+    if are_two := bool(source.bipartite) or height != width:
+        source.declare(4 * (height + width), None)  # text labels take four times the room
+    try:
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)
+        names = np.arange(first, first + height) if first else None
+        return (
+            libraries.from_two_mode(matrix, first)
+            if are_two
+            else libraries.from_matrix(matrix, names)
+        )
+    except ValueError as error:
+        raise source.error(None, str(error)) from None
+
+
+def npz(source: Source) -> Network:
+    sparse = require("scipy.sparse", "reading .npz", "formats")
+    with _unpacking(source, ".npz"):
+        with zipfile.ZipFile(source.whole()) as archive:
+            names = [name.removesuffix(".npy") for name in archive.namelist()]
+        if not {"format", "shape", "data"} <= set(names):
+            raise source.error(
+                None,
+                f"scipy.sparse.save_npz did not write this file, which holds {names[:8]}; open it "
+                "with numpy.load, and give an array to unknit.Graph or Graph.from_adjacency",
+            )
+        with np.load(source.whole(), allow_pickle=False) as stored:
+            height, width = stored["shape"].tolist()
+        source.declare(max(height, width), None)
+        matrix = sparse.load_npz(source.whole())
+    return _from_matrix(source, matrix, 0)
+
+
+def _matrices(value: Any, name: str, depth: int = 0) -> Iterator[tuple[str, Any]]:
+    """The SuiteSparse collection keeps its matrix in a struct."""
+    if value.dtype.names and value.size == 1 and depth < _DEEPEST_STRUCT:
+        for field in value.dtype.names:
+            if hasattr(inner := value[field].item(), "dtype"):
+                yield from _matrices(inner, f"{name}.{field}", depth + 1)
+    elif value.dtype.kind in "biufc" and len(value.shape) == 2 and min(value.shape) > 1:
+        yield name, value
+
+
+def matlab(source: Source) -> Network:
+    reader = require("scipy.io", "reading MATLAB files", "formats")
+    with _unpacking(source, "MATLAB"):
+        for _, shape, kind in reader.whosmat(source.whole()):
+            source.declare(max(shape, default=0), None)
+            if kind != "sparse" and 16 * np.prod(shape, dtype=float) > core.available_memory():
+                raise MemoryError
+        stored = reader.loadmat(source.whole())
+        variables = [(name, value) for name, value in stored.items() if hasattr(value, "dtype")]
+        found = dict(pair for name, value in variables for pair in _matrices(value, name))
+    square = [name for name, matrix in found.items() if matrix.shape[0] == matrix.shape[1]]
+    if len(chosen := square if len(found) > 1 else list(found)) != 1:
+        raise source.error(
+            None,
+            f"the file must hold one matrix, but has {', '.join(found) or 'none'}; open it with "
+            "scipy.io.loadmat, and give one to Graph.from_adjacency",
+        )
+    if len(found) > 1:
+        source.notes.append(f"of the file's matrices, only {chosen[0]!r} is square, and was read")
+    return _from_matrix(source, found[chosen[0]], 1)

@@ -1,0 +1,100 @@
+"""Known formats that unknit does not read, each with a way to convert it."""
+
+from __future__ import annotations
+
+import re
+
+from unknit._io.source import Source
+
+
+def _through(call: str) -> str:
+    return f"in Python, convert it with unknit.Graph({call}).save('graph.csv')"
+
+
+_AS_CSV = "save its table of edges as CSV"
+_BINARY = [
+    (rb"MATLAB 7\.3", "MATLAB 7.3", "save it again with save(..., '-v7')"),
+    (rb"\x89HDF\r\n", "HDF5", _through("pandas.read_hdf(path)")),
+    (rb"\x93NUMPY", "NumPy .npy", _through("numpy.load(path)")),
+    (rb"\x80[\2-\5]", "Python pickle", "if you trust it, unpickle it and give it to unknit.Graph"),
+    (rb"RD[XAB]\d\n|X\n\0\0\0[\2\3]", "R data", "in R, use write.csv or igraph's write_graph"),
+    (rb"SQLite format 3\0", "SQLite or GeoPackage", _AS_CSV),
+    (rb"\0\0\x27\x0a", "shapefile", _through("geopandas.read_file(path)")),
+    (rb"\0\0\0.\n\tOSMHeader", "OpenStreetMap PBF", "build the road graph with pyrosm or osmium"),
+    (
+        rb"nkbg\d",
+        "NetworKit binary",
+        _through("networkit.graphio.NetworkitBinaryReader().read(path)"),
+    ),
+    (rb"\xd0\xcf\x11\xe0", "old or encrypted Office", "save it as .xlsx or CSV"),
+    (rb"PK.{28}mimetypeapplication/vnd\.oasis", "OpenDocument", "save it as .xlsx or CSV"),
+    (rb"7z\xbc\xaf|Rar!\x1a", "7z or RAR", "unpack it first"),
+    (rb"%PDF-\d", "PDF", _AS_CSV),
+]
+_LINES = r"(?:[^\n]*\n){0,200}?"
+_TEXT = [
+    (r"\s*dl(\s*\n|[\s,]+n\w?\s*=)", "UCINET DL", _through("igraph.Graph.Read_DL(path)")),
+    (
+        r"(?:\s*(?://[^\n]*\n|/\*(?s:.*?)\*/))?(?:[ \t]*//[^\n]*\n)*"
+        r'\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
+        "Graphviz DOT",
+        _through("networkx.nx_pydot.read_dot(path)"),
+    ),
+    (
+        r"(?:[ \t\r]*(?:;[^\n]*)?\n)*[ \t]*\[(title|junctions|pipes|reservoirs|options)\]\s",
+        "EPANET or SWMM",
+        _through("wntr.network.WaterNetworkModel(path).to_graph()"),
+    ),
+    (
+        _LINES
+        + r"[ \t]*(function\s+\w+\s*=[^\n]*\n"
+        + _LINES
+        + r")?mpc\.(version|basemva|bus)\s*=",
+        "MATPOWER",
+        _through("matpowercaseframes.CaseFrames(path).branch"),
+    ),
+    (r">>(graph6|sparse6|digraph6)<<", "graph6 or sparse6", _through("networkx.read_graph6(path)")),
+    (
+        r"# \S+\n([^\s#]+( \S+)?\n)*[^\s#]+\n# \S+\n[^\s#]+\n",
+        "LGL",
+        _through("igraph.Graph.Read_Lgl(path)"),
+    ),
+    (r"\s*leda\.graph\s", "LEDA", _through("networkx.read_leda(path)")),
+    (r"\s*nodedef>", "GDF", "open it in Gephi, and export GraphML"),
+    (r"\s*\(tlp\s", "Tulip", "open it in Gephi, and export GraphML"),
+    (r"\s*\*(node|tie) data\s", "Netdraw VNA", "open it in Gephi, and export GraphML"),
+    (r"\s*<number of (zones|nodes)>", "TNTP", "delete the lines above the one with ~, and the ~"),
+    (r"\s*(<\?xml[^>]*>\s*)?<osm\s", "OpenStreetMap XML", _through("osmnx.graph_from_xml(path)")),
+    (r"\s*<(!doctype html|html)", "HTML", "if it stands for a download, fetch the raw file"),
+    (r"version https://git-lfs", "Git LFS pointer", "fetch the file itself with git lfs pull"),
+]
+_ENDINGS = {
+    ".lgl": "LGL",
+    **dict.fromkeys([".g6", ".s6", ".d6", ".graph6"], "graph6 or sparse6"),
+}
+
+
+def _refusal(source: Source, name: str, way: str) -> Exception:
+    return source.error(None, f"unknit does not read {name} files, as this one is; {way}")
+
+
+def refuse_binary(source: Source) -> None:
+    for pattern, name, way in _BINARY:
+        if re.match(pattern, source.start, re.DOTALL):
+            raise _refusal(source, name, way)
+
+
+def refuse_text(source: Source) -> None:
+    known = _ENDINGS.get(source.ending)
+    if source.top and all(_is_graph6(text) for _, text in source.top):
+        known = "graph6 or sparse6"
+    for pattern, name, way in _TEXT:
+        if name == known or re.match(pattern, source.head[:20_000], re.IGNORECASE):
+            raise _refusal(source, name, way)
+
+
+def _is_graph6(line: str) -> bool:
+    """The first character counts the nodes, and six bits follow in each further one."""
+    n = ord(line[0]) - 63
+    fits = 3 < n < 63 and len(line) == 1 + (n * (n - 1) // 2 + 5) // 6
+    return re.fullmatch(r"[?-~]+" if fits else r"[:~][?-~]{4,}", line) is not None

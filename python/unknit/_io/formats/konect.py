@@ -1,0 +1,81 @@
+"""KONECT's files, whose first line says what the columns mean."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core
+from unknit._io.formats import edge_list
+from unknit._io.formats.numbered import Rows, counted_from, two_sides
+from unknit._io.network import Network
+from unknit._io.source import Source
+
+_SIZES = re.compile(r"%[^\n]*\n%\s*(\d{1,20})\s+(\d{1,20})\s+(\d{1,20})[ \t]*\n", re.ASCII)
+
+
+def _removes_edges(source: Source, kinds: list[str]) -> bool:
+    """Some such files call their weights positive, which those of -1 cannot be."""
+    rows = [text.split() for _, text in source.top]
+    has_signs = any(row[2:3] in (["+1"], ["-1"]) and len(row) == 4 for row in rows)
+    return "dynamic" in kinds or (has_signs and not {"positive", "unweighted"}.isdisjoint(kinds))
+
+
+def _still_there(rows: Rows, body: NDArray[np.intp], is_ordered: bool) -> NDArray[np.intp]:
+    """The rows that add an edge which no later row removes."""
+    u, v, change = (rows.column(body, i) for i in range(3))
+    rows.refuse(abs(change) != 1, body, "in a dynamic network, the third field must be +1 or -1")
+    times = rows.column(body, 3) if (rows.lengths[body] > 3).all() else body
+    times = body if (times == core.WORD + 1).any() else times  # fractions: the file's own order
+    u, v = (u, v) if is_ordered else (np.minimum(u, v), np.maximum(u, v))
+    order = np.lexsort((times, v, u))
+    is_last = np.append((np.diff(u[order]) != 0) | (np.diff(v[order]) != 0), True)[: len(order)]
+    return np.sort(order[is_last & (change[order] > 0)])
+
+
+def read(source: Source) -> Network:
+    """In a bipartite file the two columns count separate sets of nodes."""
+    kinds = re.findall(r"\w+", source.head.partition("\n")[0].lower())
+    sizes = list(map(int, found.groups())) if (found := _SIZES.match(source.head)) else None
+    is_bipartite, is_dynamic = kinds[:1] == ["bip"], _removes_edges(source, kinds)
+    if is_bipartite or is_dynamic:
+        graph, listed = _by_rows(source, sizes or [0, 0, 0], kinds, is_dynamic)
+    else:
+        declared = source.declare(sizes[1], 2) if sizes else None
+        graph = edge_list.read(source, declared, has_ends_first=True)
+        listed = graph.csr.num_edges + graph.self_loops + graph.repeated_edges
+    if sizes and not source.where:
+        source.compare(sizes[0], listed, "edges")
+    return graph
+
+
+def _by_rows(
+    source: Source, sizes: list[int], kinds: list[str], is_dynamic: bool
+) -> tuple[Network, int]:
+    if source.where or source.columns:
+        raise source.error(
+            None, "for 'where' or 'columns' on this file, set 'format' to 'edgelist'"
+        )
+    rows = Rows(source)
+    rows.allow("\0%#")
+    body = rows.of_kind("\0")
+    if rows.lengths[body[:2]].tolist() == [3, 2] and rows.row(body[0])[0] == len(body) - 1:
+        body = body[1:]  # the size line, without its comment mark
+    u, v = (rows.indices(rows.column(body, i), body, core.MAX_NODES) for i in (0, 1))
+    left, right = (
+        max(int(ids.max(initial=-1)) + 1, n) for ids, n in zip((u, v), sizes[1:], strict=True)
+    )
+    dropped = ("direction",) * ("asym" in kinds) + ("weights",) * bool(
+        (rows.lengths[body] > 2).any()
+    )
+    if is_dynamic:
+        kept = _still_there(rows, body, "sym" not in kinds)
+        u, v = u[kept], v[kept]
+        source.notes.append("the file adds and removes edges; those left at its end were read")
+    if kinds[:1] == ["bip"]:
+        labels, v = two_sides(source, ("left", "right"), (left, right), None), v + left
+    else:
+        labels = counted_from(1, source.declare(max(left, right), None))
+    return source.build(u, v, labels, dropped), len(body)

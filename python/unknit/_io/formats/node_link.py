@@ -1,0 +1,81 @@
+"""Node-link JSON, as networkx, D3, Cytoscape.js, graphology and vis.js write it."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+
+from unknit._base.labels import Labels, label_array
+from unknit._base.text import with_tuples
+from unknit._io.attributes import by_name
+from unknit._io.network import Network
+from unknit._io.source import Source
+
+_ID_KEYS = ("id", "key", "name", "label")
+
+
+def read(source: Source) -> Network:
+    try:
+        return _network(source, json.loads(source.text()))
+    except json.JSONDecodeError as error:
+        raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise source.error(None, "the JSON is nested too deeply") from None
+    except (TypeError, ValueError) as error:
+        raise error if hasattr(error, "cause") else source.error(None, str(error)) from None
+
+
+def _flat(item: Any) -> dict[str, Any]:
+    """Some programs keep an item's fields one level down."""
+    if not isinstance(item, dict):
+        return {"id": item}
+    inner = (item.get(key) for key in ("position", "attributes", "data"))
+    return {k: v for part in inner if isinstance(part, dict) for k, v in part.items()} | item
+
+
+def _ends(link: Any, number: int) -> list[Any]:
+    fields = _flat(link)
+    for keys in (("source", "target"), ("from", "to")):
+        if all(key in fields for key in keys):
+            ends = (fields[key] for key in keys)  # D3 puts the nodes themselves there
+            return [with_tuples(end.get("id") if isinstance(end, dict) else end) for end in ends]
+    if isinstance(link, list) and len(link) in (2, 3):
+        return list(with_tuples(link[:2]))
+    raise ValueError(f"link {number} has no 'source' and 'target'")
+
+
+def _network(source: Source, document: Any) -> Network:
+    top = document if isinstance(document, dict) else {}
+    parts = [top, *(top[key] for key in ("elements", "graph") if isinstance(top.get(key), dict))]
+    found = [
+        (p, p[key]) for p in parts for key in ("links", "edges") if isinstance(p.get(key), list)
+    ]
+    if len(found) != 1 or not isinstance(found[0][0].get("nodes", []), list):
+        raise ValueError(
+            "this JSON is not a graph with lists of 'nodes' and 'links' or 'edges'; open a table "
+            "with pandas.read_json, or a map with geopandas.read_file, and give it to unknit.Graph"
+        )
+    part, links = found[0]
+    nodes = list(map(_flat, part.get("nodes", [])))
+    ends = [end for number, link in enumerate(links) for end in _ends(link, number)]
+    key = next((key for key in _ID_KEYS if all(key in node for node in nodes)), None)
+    ids = [with_tuples(node[key]) for node in nodes] if key else list(range(len(nodes)))
+    ids = ids or list(dict.fromkeys(ends))
+    places = {label: place for place, label in enumerate(ids)}
+    are_positions = all(type(end) is int and 0 <= end < len(ids) for end in ends)
+    if all(end in places for end in ends) and (key in ("id", "key") or not are_positions):
+        ends = [places[end] for end in ends]
+    elif not are_positions or (key == "id" and any(end in places for end in ends)):
+        raise ValueError(
+            f"a link names {next(e for e in ends if e not in places)!r}, which is no node"
+        )
+    elif len(places) < len(ids):
+        ids = list(range(len(ids)))
+    pairs = np.array(ends, np.int64)
+    dropped = ("direction",) * (part.get("directed", top.get("directed")) is True)
+    dropped += ("edge attributes",) * any(isinstance(k, dict) and len(k) > 2 for k in links)
+    network = source.build(pairs[::2], pairs[1::2], Labels.of(label_array(ids)), dropped)
+    network.attributes = by_name(nodes)
+    return network

@@ -1,0 +1,158 @@
+"""Tables that are held by column: frames of pandas and polars, and Arrow's."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import check, core
+from unknit._base.labels import Labels, label_array
+from unknit._io.network import Network, from_ends, from_pairs, from_sides
+
+_SIGNS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">=": "ge", ">": "gt"}
+_PASSES, _FAILS, _BLANK, _UNFIT = range(4)
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[Any]
+    """Those of the columns, and then of any levels of the index."""
+    num_rows: int
+    whole: Callable[[list[int]], Sequence[Any]]
+    """The columns at some positions, as their library holds them."""
+    top: Callable[[int], Sequence[list[Any]]]
+    """The first values of every column."""
+    num_levels: int = 0
+
+
+def of_frame(frame: Any, *, any_index: bool = False) -> Table:
+    """An index counts as columns if it has a name or several levels."""
+    frame = frame.collect() if type(frame).__name__ == "LazyFrame" else frame
+    levels = []
+    if hasattr(frame, "iloc"):
+        columns = [column for _, column in frame.items()]
+        if any_index or frame.index.nlevels > 1 or frame.index.name is not None:
+            levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
+    else:
+        columns = frame.get_columns()
+    names = [*frame.columns, *("" if level.name is None else level.name for level in levels)]
+    columns += [level.to_series() for level in levels]
+    return Table(
+        names,
+        len(frame),
+        lambda places: [columns[place] for place in places],
+        lambda count: [column.head(count).to_list() for column in columns],
+        len(levels),
+    )
+
+
+def gaps(column: Any) -> NDArray[np.bool_]:
+    return np.asarray(column.isna() if hasattr(column, "isna") else column.is_null())
+
+
+def _cell(value: Any) -> bytes:
+    text = "" if value is None else str(value)
+    return b"" if text == "NaT" else text[:200].encode(errors="backslashreplace")
+
+
+def _text(error: core.Fault) -> str:
+    return str(error.args[1].decode(errors="backslashreplace"))
+
+
+def _given_ends(names: list[Any], columns: Sequence[int | str]) -> list[int]:
+    places = []
+    for column in check.columns(columns):
+        if column not in names and (isinstance(column, str) or column >= len(names)):
+            raise ValueError(f"the table has no column {column!r}; it has {names}")
+        places.append(names.index(column) if column in names else int(column))
+    return places
+
+
+def _ends(
+    table: Table, columns: Sequence[int | str] | None, bipartite: bool | None
+) -> tuple[list[int], list[str]]:
+    """The core decides, as it does for files."""
+    given = None if columns is None else _given_ends(table.names, columns)
+    if len(table.names) < 2:
+        raise ValueError(f"cannot tell which columns hold the nodes: there are only {table.names}")
+    count = min(core.SAMPLE[0], max(core.SAMPLE[1] // len(table.names), 20))
+    rows = list(zip(*(map(_cell, column) for column in table.top(count)), strict=True))
+    try:
+        sample = list(map(_cell, table.names)), rows, table.num_rows <= count
+        ends, notes = core.choose_ends(*sample, given, bipartite)
+    except core.Fault as error:
+        if len(table.names) == 3 and table.num_levels == 1 and "columns=" in _text(error):
+            return [0, 1], []  # the index names the edges
+        raise ValueError(_text(error)) from None
+    return ends, [note.decode(errors="backslashreplace") for note in notes]
+
+
+def _verdicts(condition: core.Condition, column: Any) -> NDArray[np.uint8]:
+    values, missing = column.to_numpy(), gaps(column)
+    if values.dtype.kind in "biuf" and condition.number is not None:
+        passes = getattr(operator, _SIGNS[condition.sign])(values, condition.number)
+        verdicts: NDArray[np.uint8] = (~passes).view(np.uint8)
+        verdicts[missing | (values != values)] = _BLANK
+        return verdicts
+    cells = values.astype(str) if values.dtype.kind == "M" else values.tolist()
+    verdicts = condition.judge(
+        b"" if gap else _cell(v) for v, gap in zip(cells, missing, strict=True)
+    )
+    if (unfit := verdicts == _UNFIT).any():
+        at = int(unfit.argmax())
+        raise ValueError(f"row {at}: {condition.fault(_cell(cells[at])).decode(errors='replace')}")
+    return verdicts
+
+
+def _passing(table: Table, where: Iterable[str], notes: list[str]) -> NDArray[np.bool_] | None:
+    kept, blank = None, 0
+    for condition in map(core.Condition, where):
+        try:
+            place = condition.column(list(map(_cell, table.names)))
+        except core.Fault as error:
+            raise ValueError(_text(error)) from None
+        if place >= len(table.names):
+            raise ValueError(f"where names column {place}, but there are only {table.names}")
+        verdicts = _verdicts(condition, table.whole([place])[0])
+        kept = np.ones(len(verdicts), bool) if kept is None else kept
+        blank += int(np.count_nonzero(kept & (verdicts == _BLANK)))
+        kept &= verdicts == _PASSES
+    if kept is not None and len(kept) and not kept.any():
+        raise ValueError("no row passes 'where'")
+    if blank:
+        notes.append(f"{blank:,} rows were left out for having no value to compare in 'where'")
+    return kept
+
+
+def network_of(
+    table: Table,
+    columns: Sequence[int | str] | None = None,
+    where: Iterable[str] = (),
+    bipartite: bool | None = None,
+    labels: Labels | None = None,
+    watch: core.Watch = (0, None),
+) -> Network:
+    places, notes = _ends(table, columns, bipartite)
+    kept, ends = _passing(table, where, notes), []
+    names = [table.names[place] for place in places]
+    for name, column in zip(names, table.whole(places), strict=True):
+        if (missing := gaps(column) if kept is None else gaps(column) & kept).any():
+            raise ValueError(f"column {name!r} has no value in row {int(missing.argmax())}")
+        if kept is not None:
+            column = column[kept] if hasattr(column, "iloc") else column.filter(kept)
+        ends.append(column.to_numpy())
+    u, v = ends
+    if bipartite:
+        network = from_sides(label_array(u), label_array(v), names, labels)
+    elif labels is None and u.dtype == v.dtype and u.dtype in (np.int32, np.int64):
+        network = from_ends(u, v, None, watch=watch)
+    else:
+        network = from_pairs(np.column_stack([label_array(u), label_array(v)]), labels)
+    network.dropped = ("other columns",) * (len(table.names) > 2)
+    network.notes = (*notes, *network.notes)
+    return network

@@ -1,0 +1,81 @@
+#include <array>
+#include <cstddef>
+#include <filesystem>
+#include <fstream>
+#include <set>
+#include <sstream>
+#include <string>
+
+#include "check.hpp"
+
+namespace unknit::detail {
+namespace {
+
+const std::filesystem::path inputs =
+    std::filesystem::path(__FILE__).parent_path() / "../data/inputs";
+
+TEST(a_file_is_read_right_or_refused) {
+  std::ifstream expected(inputs / "expected.tsv");
+  std::set<std::string> read;
+  std::string misread;
+  std::string line;
+  std::getline(expected, line);
+  while (std::getline(expected, line)) {
+    std::string file;
+    std::string must;
+    std::size_t nodes = 0;
+    std::size_t edges = 0;
+    std::istringstream(line) >> file >> must >> nodes >> edges;
+    Graph graph;
+    if (throws<ReadError>([&] { graph = unknit::read_edge_list(inputs / file).graph; })) continue;
+    read.insert(file);
+    if (graph.num_nodes() != nodes || graph.num_edges() != edges) misread += " " + file;
+  }
+  check_that(misread.empty(), misread.c_str(), __LINE__);
+  for (const char* file : {"contacts_tij_header.csv", "r_write_table.txt", "r_write_csv_names.csv",
+                           "pypsa_lines.csv", "pandas_to_csv.csv", "weight-semi.csv"}) {
+    CHECK(read.contains(file));
+  }
+}
+
+TEST(a_matrix_is_no_edge_list) {
+  CHECK(throws<ReadError>([] { read_string(",a,b,c\na,0,2,3\nb,2,0,0\nc,3,0,0\n"); }));
+  CHECK(throws<ReadError>([] { read_string("0 1 0 1\n1 0 1 0\n0 1 0 0\n1 0 0 0\n"); }));
+}
+
+TEST(options_choose_the_rows_the_columns_and_the_kinds_of_node) {
+  const auto read = [](const char* file, const ReadOptions& options) {
+    return unknit::read_edge_list(inputs / file, options).graph;
+  };
+  CHECK(read("string_links.txt", {.where = {"combined_score >= 700"}}).num_edges() == 15);
+  CHECK(read("routes.dat", {.columns = {{std::size_t{2}, std::size_t{4}}}}).num_nodes() == 13);
+  CHECK(read("two_mode.csv", {.bipartite = true}).num_nodes() == 9);
+  CHECK(throws<ReadError>([&] { read("no such file", {}); }));
+}
+
+TEST(a_text_of_many_blocks_is_read_on_many_threads) {
+  std::string text;
+  for (int i = 0; i < 100'000; ++i) text += std::to_string(i + 10'000) + " 1234567\n";
+  const LabeledGraph star = read_string(text + "last 1234567\n");
+  CHECK(star.graph.degree(1) == 100'001 && star.labels[100'001] == "last");
+}
+
+TEST(scraps_of_text_give_a_valid_graph_or_a_read_error) {
+  const std::array scraps{"1",  "23456789", "-",    "a",     " ",           "\t", ",",
+                          ";",  "\"",       "\n",   "\n",    "\r",          "#",  ".0",
+                          "to", "source",   "\xff", "1 2\n", "# Nodes: 3\n"};
+  Random random(1);
+  int graphs = 0;
+  for (int round = 0; round < 100; ++round) {
+    std::string text;
+    for (int i = random.below(30); i > 0; --i) text += scraps[random.below(scraps.size())];
+    if (throws<ReadError>([&] { read_string(text); })) continue;
+    const Graph graph = read_string(text).graph;
+    CHECK(Graph::view(graph.offsets(), graph.targets()).num_nodes() == graph.num_nodes());
+    ++graphs;
+  }
+  CHECK(graphs > 2);
+}
+
+}  // namespace
+}  // namespace unknit::detail

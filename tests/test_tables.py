@@ -190,6 +190,11 @@ def test_frames_of_other_libraries():
         ("0 1 2\n1 3\n2 4 5\n3 4\n", "adjlist"),
         ("actor,film,role\nAl,Heat,Vince\nBo,Up,Carl\nAl,Up,Dug\nCy,Jaws,Quint\n", "No two"),
         ("5 4\n1 2\n2 3\n3 4\n4 5\n", "header=False"),
+        ("name,bus0,bus1,x\n", "no edges"),
+        ("t,i,j\n10,1,\n20,2,\n", "cannot tell which columns"),
+        (",e,f,g\nann,#REF!,0,1\nbob,0,1,1\ncy,1,1,0\ndi,0,0,1\n", "may be a matrix"),
+        (",e,f,g\nann,1,0,1\nbob,0,1,1\ncy,1,1,0\ndi,0,0,1\nSum,2,2,3\n", "may be a matrix"),
+        (",e,f,g\n,-,-,-\nann,1,0,1\nbob,0,1,1\ncy,1,1,0\n", "line 2: this row .* has no name"),
         ("a,b,c,d\n0,1,0,1\n1,0,1,0\n0,1,0,1\n", "3 rows and the 4 columns"),
         (",a,b,c,d\na,0,1,0,1\nb,1,0,1,0\nc,0,1,0,1\n", "3 rows and the 4 columns"),
     ],
@@ -206,6 +211,19 @@ def test_what_has_two_readings_is_refused(write, text, cause):
 def test_a_title_above_a_header(write, title, header):
     text = title + header + "".join(f"{u},{v}\n" for u, v in RING)
     assert text_edges(unknit.read(write(text))) == set(map(frozenset, RING))
+
+
+@pytest.mark.parametrize("name", ["matrix-two-mode.csv", "matrix-no-index.csv"])
+def test_a_matrix_with_a_separator_at_each_lines_end(write, name):
+    text = (INPUTS / name).read_text().replace("\n", ",\n")
+    graph, plain = unknit.read(write(text)), unknit.read(INPUTS / name)
+    assert (graph.labels.tolist(), edge_set(graph)) == (plain.labels.tolist(), edge_set(plain))
+
+
+def test_ids_with_an_exponent(write):
+    graph = unknit.read(write("1e+05 7\n100000 1.3E+01\n1.5e+07 13\n"))
+    assert graph.labels.tolist() == [7, 13, 100_000, 15_000_000]
+    assert "rounded" in unknit.read(write("1.23457E+11,7\n8,7\n")).notes[0]
 
 
 def test_genes_that_look_like_a_pair_of_names_are_an_edge(write):

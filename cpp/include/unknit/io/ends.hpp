@@ -68,7 +68,10 @@ class EndFinder {
     const bool is_contested = candidates_.size() > (is_candidate ? 1U : 0U);
     if (conventional_ && (!is_contested || holds_nodes(*conventional_)))
       return Ends{*conventional_, conventional_ == ColumnPair{0, 1}};
-    if (usable_.size() <= 2) return Ends{usual_};
+    if (usable_.size() <= 2) {
+      if (std::ranges::any_of(pairs_, [&](auto& p) { return is_half_empty(p.columns); })) return {};
+      return Ends{usual_};
+    }
     if (is_candidate ? stands(*usual) : stands_without_overlap()) {
       const bool was_close =
           is_candidate && is_contested && usual->score < candidates_[1].score + clear_lead;
@@ -134,6 +137,11 @@ class EndFinder {
     if (name(c).empty()) return columns_[c].never_repeats() || !columns_[c].values.empty();
     return columns_[c].never_repeats() && names_a_row_number(name(c)) &&
            (c == usable_[0] || !is_numeric(name(c)));
+  }
+
+  bool is_half_empty(ColumnPair pair) const {
+    return std::max(pair[0], pair[1]) < columns_.size() && columns_.size() > 2 &&
+           columns_[pair[0]].is_usable() != columns_[pair[1]].is_usable();
   }
 
   bool is_named_otherwise(std::size_t c) const {

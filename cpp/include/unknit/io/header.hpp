@@ -110,7 +110,7 @@ inline bool is_header(const Row& row, RowSpan body, const Top& top) {
       heads_by_counting(row, body, top.delimiter, top.is_whole_table)) {
     return true;
   }
-  if (body.empty()) return false;
+  if (body.empty()) return row.fields.size() > 2 && (row[0].empty() || names_two_nodes(row.fields));
   const auto has_first = [](const Row& other) { return !other[0].empty(); };
   if (row[0].empty() && row.filled() > 1 && std::ranges::all_of(body, has_first)) return true;
   if (std::ranges::any_of(row.fields, is_value) || recurs(row, body)) return false;

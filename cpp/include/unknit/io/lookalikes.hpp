@@ -118,8 +118,20 @@ inline bool may_be_matrix(const Sample& sample, std::span<const Profile> columns
          std::ranges::all_of(sample.rows, names_a_column);
 }
 
+/// As a matrix's are, even with a total, a remark or a faulty cell.
+inline bool are_mostly_marks(RowSpan rows, ColumnPair pair) {
+  std::size_t marks = 0;
+  bool has_loop = false;
+  for (const Row& row : rows) {
+    for (const std::size_t c : pair) marks += is_one_of(row[c], "0 1 0.0 1.0") ? 1U : 0U;
+    has_loop = has_loop || row[pair[0]] == row[pair[1]];
+  }
+  return rows.size() > 3 && rows[0].fields.size() > 2 && has_loop && 2 * marks >= 3 * rows.size();
+}
+
 inline void refuse_matrix(const Sample& sample, const EndFinder& finder) {
-  if (!may_be_matrix(sample, finder.columns())) return;
+  const ColumnPair ends = finder.choose().value_or(Ends{finder.usual()}).columns;
+  if (!may_be_matrix(sample, finder.columns()) && !are_mostly_marks(sample.rows, ends)) return;
   refuse("this may be a matrix, or edges with further columns" + first_rows(sample) +
          "\n  Say which:\n    format=\"matrix\"  or  --format matrix\n    " +
          as_option(finder.usual(), sample.names));

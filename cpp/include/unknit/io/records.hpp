@@ -35,24 +35,29 @@ inline std::optional<std::int64_t> plain_integer(std::string_view text) {
                                                                   : std::nullopt;
 }
 
-/// The value of a whole number written as a float, as in `12.0` or `1.200e+01`.
+/// The value of a whole number written as a float, as in `12.0`, `1.200e+01` or R's `1e+05`.
 inline std::optional<std::int64_t> whole_number(std::string_view text) {
-  const std::size_t point = text.find('.');
-  if (point == std::string_view::npos) return plain_integer(text);
-  std::string_view fraction = text.substr(point + 1);
+  constexpr std::size_t rounded_from = 11;  // spreadsheets show longer numbers as 1.23457E+11
+  const std::size_t e = std::min({text.find("e+"), text.find("E+"), text.size()});
+  const std::size_t point = std::min(text.find('.'), e);
+  if (point == text.size()) return plain_integer(text);
   std::string digits(text.substr(0, point));
-  if (const std::size_t e = fraction.find("e+"); e != std::string_view::npos) {
-    const std::string_view power = fraction.substr(e + 2);
-    if (power.size() != 2 || !is_digit(power[0]) || !is_digit(power[1])) return {};
+  std::string fraction(point < e ? text.substr(point + 1, e - point - 1) : "");
+  if (e < text.size()) {
+    const std::string_view power = text.substr(e + 2);
+    if (digits.empty() || power.size() != 2 || !is_digit(power[0]) || !is_digit(power[1]))
+      return {};
     const auto shift = static_cast<std::size_t>(10 * (power[0] - '0') + power[1] - '0');
-    if (shift > e) return {};  // digits were rounded away
+    const bool is_shorthand = shift < rounded_from && (point == e || text.size() <= shift);
+    if (shift > fraction.size() && !is_shorthand) return {};  // digits were rounded away
+    fraction.resize(std::max(fraction.size(), shift), '0');
     digits += fraction.substr(0, shift);
-    fraction = fraction.substr(shift, e - shift);
+    fraction.erase(0, shift);
   } else if (fraction.empty() || fraction == "000") {
     return {};  // 1.000 may be a thousand
   }
-  return fraction.find_first_not_of('0') == std::string_view::npos ? plain_integer(digits)
-                                                                   : std::nullopt;
+  return fraction.find_first_not_of('0') == std::string::npos ? plain_integer(digits)
+                                                              : std::nullopt;
 }
 
 /// Whether the text looks like a number of any spelling, such as 007, -1.5, 0,5 or 1e-3.

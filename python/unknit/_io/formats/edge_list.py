@@ -20,6 +20,7 @@ from unknit._io.write import EDGE_HEADER
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
 _NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
 _NO_LABELS = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N", "-"}
+_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _DIRECTED = re.compile(r"^(#\s*directed|%\s*asym)", re.IGNORECASE | re.MULTILINE)
 
 
@@ -80,7 +81,9 @@ def _from_code_page(source: Source, packed: TextLabels) -> Labels:
 def _doubts(labels: list[str]) -> Iterator[str]:
     """Labels are never merged, but a slip of the keyboard should not make a node unnoticed."""
     others = [label for label in labels if not (label.isascii() and label.lstrip("-").isdecimal())]
-    if 0 < 2 * len(others) <= len(labels):
+    if rounded := next(filter(_ROUNDED.fullmatch, others), None):
+        yield f"{rounded!r} looks like a number that was rounded, so nodes may have been merged"
+    elif 0 < 2 * len(others) <= len(labels):
         yield _NOT_ALL_NUMBERS.format(others[0])
     elif gaps := _NO_LABELS.intersection(others):
         yield f"{min(gaps)!r} was read as a node; if it marks a gap, drop its rows with 'where'"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import itertools
+import operator
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -38,6 +39,12 @@ def _table(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         cells = [cell.strip() for cell in row]
         if any(cells) and not row[0].startswith(("# ", "sep=")):
             yield reader.line_num, cells if delimiter != " " else list(filter(None, cells))
+
+
+def _trimmed(rows: list[list[str]]) -> list[list[str]]:
+    """Without the empty columns that separators at the lines' ends make."""
+    spare = min(len(list(itertools.takewhile(operator.not_, reversed(row)))) for row in rows)
+    return [row[:-spare] for row in rows] if spare else rows
 
 
 def _is_entry(cell: str) -> bool:
@@ -113,8 +120,11 @@ def _form(source: Source, seen_as_matrix: bool) -> _Form | None:
         except csv.Error:
             continue
         is_whole = source.is_short and len(rows) < _JUDGED_ROWS
-        for start, header in enumerate(rows[: _MOST_TITLES + 1]):
-            body, width = rows[start + 1 :], len(header)
+        for start in range(min(len(rows), _MOST_TITLES + 1)):
+            if start > 0 and sum(map(bool, rows[start - 1])) >= max(len(rows[start]) - 1, _NARROW):
+                break  # that was no title
+            header, *body = _trimmed(rows[start:])
+            width = len(header)
             if len(body) < 2 or len(body[0]) < 3:
                 continue
             if (is_two_mode := _beside_and_above(source, header, body)) is not None:
@@ -165,10 +175,13 @@ def read(source: Source) -> Network:
     if form.header is None:
         names = list(map(str, range(len(rows[0][1]) if rows else 0)))
     else:
-        header = rows.pop(0)[1]
+        lines, table = zip(*rows, strict=True)
+        (_, header), *rows = zip(lines, _trimmed(list(table)), strict=True)
         names = _column_names(header, rows[0][1]) if form.has_row_names else header
     if form.has_row_names:
         row_names = [cells.pop(0) for _, cells in rows]
+        if "" in row_names:
+            raise source.error(rows[row_names.index("")][0], "this row of the matrix has no name")
     else:
         row_names = names if len(names) == len(rows) else list(map(str, range(len(rows))))
     neighbours = [_filled_places(source, line, cells, len(names)) for line, cells in rows]

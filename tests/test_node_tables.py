@@ -77,7 +77,10 @@ def test_a_plain_list_of_nodes(write):
 
 def test_a_table_that_lacks_nodes_keeps_them_and_has_no_costs_for_them(write):
     graph = unknit.read(write(EDGES), nodes=write("id,price\n2,1\n1,1\n", "nodes.csv"))
-    assert (graph.num_edges, graph.notes) == (2, ("the node table lacks 1 nodes, such as 3",))
+    assert (graph.num_edges, graph.notes) == (
+        2,
+        ("the node table lacks 1 of the nodes, such as 3",),
+    )
     with pytest.raises(ValueError, match="node 3: there is no value"):
         unknit.dismantle(graph, costs="price")
 
@@ -116,3 +119,40 @@ def test_the_command_line_and_a_checkpoint(cli, write, tmp_path):
     assert cli(*sweep)[0] == 0
     nodes.write_text(nodes.read_text().replace("7.0", "8.0"))
     assert "has changed" in cli(*sweep)[2]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "OBJECTID,bus,price\n1,3,30\n2,1,10\n3,2,20\n",
+        "id,node_id,price\n1,3,30\n2,1,10\n3,2,20\n",
+        "No,station,price\n1,3,30\n2,1,10\n3,2,20\n",
+        ",name,price\n1,2,10\n2,3,20\n3,4,30\n",  # as pandapower's buses are
+        "index,name,price\n1,3,10\n2,1,20\n3,2,30\n",  # as Netzschleuder's nodes are
+        "id,rank,price\n1,3,10\n2,1,20\n3,2,30\n",
+        ",id,price\n1,3,30\n2,1,10\n3,2,20\n4,9,90\n",
+    ],
+)
+def test_the_column_that_holds_the_labels(write, table):
+    graph = unknit.read(write(EDGES), nodes=write(table, "nodes.csv"))
+    assert [unknit.evaluate(graph, [v], costs="price").cost for v in (1, 2, 3)] == [10, 20, 30]
+
+
+def test_a_column_of_measures_holds_no_labels(write, tmp_path):
+    frame = pd.DataFrame({"cost": [3, 1, 2, 9]})
+    frame.to_parquet(tmp_path / "nodes")
+    for nodes in (frame, tmp_path / "nodes"):
+        assert unknit.Graph([(0, 1), (2, 3)], nodes=nodes).labels.tolist() == [0, 1, 2, 3]
+    with pytest.raises(ValueError, match="no column of the node table"):
+        unknit.read(write(EDGES), nodes=write("name,cost\nA,1\nB,50\n", "n.csv"))
+    with pytest.raises(ValueError, match="'old' and 'new' may each hold"):
+        unknit.read(write(EDGES), nodes=write("old,new\n2,3\n1,1\n3,2\n", "n.csv"))
+
+
+def test_a_list_with_odd_names(write):
+    def graph(text):
+        return unknit.Graph([("New York", "Los Angeles")], nodes=write(text))
+
+    assert graph("New York\nLos Angeles\nSan Diego\n").num_nodes == 3
+    assert "#tag" in graph("id\nNew York\nRome\nLos Angeles\n#tag\n").labels
+    assert "'city', was read as a node" in graph("city\nNew York\nLos Angeles\nrome\n").notes[0]

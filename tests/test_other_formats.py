@@ -61,8 +61,8 @@ def test_graph_tool_properties_of_every_type(write):
             "nodes": [{"data": {"id": v}} for v in G],
             "edges": [{"data": {"source": u, "target": v}} for u, v in G.edges],
         }},
-        {"nodes": [{"name": 33 - v} for v in G],
-         "links": [{"source": 33 - u, "target": 33 - v} for u, v in G.edges]},
+        {"nodes": [{"name": 33 - v} for v in G], "multigraph": False,
+         "links": [{"source": u, "target": v} for u, v in G.edges]},
     ],
 )  # fmt: skip
 def test_node_link_json(write, document):

@@ -67,6 +67,7 @@ py::tuple choose_ends(const std::vector<std::string>& names,
   const detail::Sample sample{names, rows, is_whole_table, false, true};
   std::vector<std::string> notes;
   const detail::EndFinder finder(sample);
+  if (!given) detail::refuse_matrix(sample, finder, "unknit.Graph.from_adjacency(frame)");
   const auto [ends, is_evident] = detail::settle_ends(sample, finder, given);
   if (!is_evident) notes.push_back(detail::choice_note(ends, names));
   if (!bipartite) detail::check_for_two_kinds(sample, finder, ends, !given, notes);
@@ -190,6 +191,9 @@ void bind_io(py::module_& module) {
         return py::bytes(condition.fault(cell));
       });
   module.def("choose_ends", &choose_ends);
+  module.def("names_a_measure", &detail::names_a_measure);
+  module.def("names_a_node",
+             [](std::string_view name) { return detail::has_word(name, detail::node_words); });
   module.def("names_two_nodes",
              [](const std::vector<std::string>& names) { return detail::names_two_nodes(names); });
   module.def("read_table", &read_table);

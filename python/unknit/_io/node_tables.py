@@ -5,8 +5,8 @@ from __future__ import annotations
 import dataclasses
 import os
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +23,11 @@ from unknit._io.source import Source, opened
 
 Columns = list[tuple[Any, Iterable[Any]]]
 
-_ID_NAMES = ("id", "nodeid", "node", "nodes", "vertex", "osmid", "index", "name", "label")
+_ID_NAMES = ("node", "nodeid", "nodes", "vertex", "osmid", "id", "index", "name", "label")
+_FIRST_WEAK_NAME = _ID_NAMES.index("name")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,39})(\.0+)?")
 _ERROR_CELL = re.compile(r"#([A-Z/0]+[!?]|N/A)")
+_MOST_WORDS = 4
 _TRIED_ROWS = 1000  # a column with no node among so many, evenly spread, holds none
 
 
@@ -51,9 +53,11 @@ def with_node_file(network: Network, source: Source) -> Network:
     table = arrays.table_of(source)
     columns = _text_columns(source, network.labels) if table is None else _columns(table)
     try:
-        return _joined(network, columns, source.watch)
+        network = _joined(network, columns, source.watch)
     except ValueError as error:
         raise source.error(None, str(error)) from None
+    network.notes = tuple(dict.fromkeys([*network.notes, *source.notes]))
+    return network
 
 
 def _columns(table: tables.Table) -> Columns:
@@ -79,6 +83,12 @@ def _text_columns(source: Source, labels: Labels) -> Columns:
         if is_header:
             cells = [TextLabels(c.ends[1:] - c.ends[0], c.text[c.ends[0] :]) for c in cells]
         else:
+            if (labels.find(_as_labels(names, labels)) < 0).all():
+                if 1 < len(cells) <= _MOST_WORDS:
+                    whole = list(map(" ".join, zip(*map(TextColumn, cells), strict=True)))
+                    if (labels.find(_as_labels(whole, labels)) >= 0).any():
+                        return [("0", whole)]  # names with spaces, one a line
+                source.notes.append(f"the node table's first row, {names[0]!r}, was read as a node")
             names = list(map(str, range(len(cells))))
     return [(name, TextColumn(c, semicolons)) for name, c in zip(names, cells, strict=True)]
 
@@ -113,31 +123,69 @@ def _spread(column: Iterable[Any]) -> list[Any]:
     return [decode(cell)[0] for cell in column.cells.encoded(rows)]
 
 
-def _id_column(columns: Columns, labels: Labels) -> tuple[int, NDArray[Any], NDArray[np.int32]]:
-    """The column that names the most nodes. Mere row numbers may name them all by chance."""
-    best = None
+class _Key(NamedTuple):
+    """A column that may hold the labels."""
+
+    place: int
+    name: str
+    ids: NDArray[Any]
+    found: NDArray[np.int32]
+    known: int
+
+    def counts_rows(self) -> bool:
+        return self.ids.dtype.kind == "i" and bool((np.diff(self.ids) == 1).all())
+
+    def merit(self, nodes: int) -> tuple[bool, bool, int, int]:
+        """Mere row numbers may name all nodes by chance, and so may any order of the nodes."""
+        rank, has_most = _rank(self.name), 2 * self.known > min(nodes, len(self.ids))
+        if rank < _FIRST_WEAK_NAME:
+            standing = 6 if rank < _ID_NAMES.index("id") else 4
+        elif re.fullmatch(r"|unnamed: 0|objectid|fid|no\.?|nr|row", self.name.lower()):
+            standing = 0
+        elif rank < len(_ID_NAMES):
+            standing = 2
+        else:
+            standing = 5 if core.names_a_node(self.name.encode(errors="replace")) else 1
+        if standing == 5 and (self.counts_rows() or re.search("name|label", self.name.lower())):
+            standing = 3
+        return has_most, has_most and standing > 2, self.known, standing
+
+
+def _keys(columns: Columns, labels: Labels) -> Iterator[_Key]:
     for place, (name, column) in enumerate(columns):
         is_likely = place == 0 or _rank(name) < len(_ID_NAMES)
-        if not is_likely and not (labels.find(_as_labels(_spread(column), labels)) >= 0).any():
+        if core.names_a_measure(str(name).encode(errors="replace")) or not (
+            is_likely or (labels.find(_as_labels(_spread(column), labels)) >= 0).any()
+        ):
             continue
         ids = _as_labels(column, labels)
         found = labels.find(ids)
-        known = len(np.unique(found[found >= 0]))
-        is_named = not re.fullmatch(r"|Unnamed: 0", str(name))
-        merit = (is_named and 2 * known > labels.count, known, -_rank(name))
-        if best is None or merit > best[0]:
-            best = merit, (place, ids, found)
-    if best is None or (labels.count > 0 and best[0][1] == 0):
+        yield _Key(place, str(name), ids, found, len(np.unique(found[found >= 0])))
+
+
+def _key(columns: Columns, labels: Labels, notes: list[str]) -> _Key:
+    keys = sorted(_keys(columns, labels), key=lambda key: key.merit(labels.count), reverse=True)
+    if not keys or (labels.count > 0 and keys[0].known == 0):
         example = f", such as {labels.at(0)!r}" if labels.count else ""
         raise ValueError(f"no column of the node table holds the graph's labels{example}")
-    return best[1]
+    best = keys[0]
+    rivals = [k for k in keys if k.known >= best.known and not np.array_equal(k.found, best.found)]
+    if rivals and rivals[0].merit(labels.count) == best.merit(labels.count):
+        raise ValueError(
+            f"the node table's columns {best.name!r} and {rivals[0].name!r} may each hold the "
+            "labels; call the right one 'node'"
+        )
+    if len(columns) > 1 and _rank(best.name) >= _FIRST_WEAK_NAME and (best.place > 0 or rivals):
+        column = f"column {best.name!r}" if best.name else "its index"
+        notes.append(f"the node table's labels were read from {column}")
+    return best
 
 
 def _joined(network: Network, columns: Columns, watch: core.Watch) -> Network:
     """The nodes come in the table's order, and any that it lacks after them."""
     old = network.labels
-    place, ids, found = _id_column(columns, old)
-    name, notes = columns[place][0], []
+    notes: list[str] = []
+    _, name, ids, found, _ = _key(columns, old, notes)
     if ids.dtype.kind == "O":
         for row, label in enumerate(ids):
             if label in (None, "") or (found[row] < 0 and _ERROR_CELL.fullmatch(str(label))):
@@ -147,9 +195,9 @@ def _joined(network: Network, columns: Columns, watch: core.Watch) -> Network:
     if len(lacking := np.flatnonzero(places < 0)):
         places[lacking] = len(ids) + np.arange(len(lacking))
         ids = label_array(np.concatenate([ids, old.take(lacking)]))
-        notes.append(f"the node table lacks {len(lacking):,} nodes, such as {plain(ids[-1])!r}")
-    if len(columns) > 1 and place > 0 and _rank(name) == len(_ID_NAMES) and name != "":
-        notes.append(f"the node table's labels were read from column {name!r}")
+        notes.append(
+            f"the node table lacks {len(lacking):,} of the nodes, such as {plain(ids[-1])!r}"
+        )
     network = _renumbered(network, Labels.of(ids), places, watch)
     network.attributes = {**network.attributes, **{k: v for k, v in columns if k != ""}}
     network.notes = (*network.notes, *notes)

@@ -15,6 +15,7 @@ from unknit._base.labels import Labels, label_array
 from unknit._io.network import Network, from_ends, from_pairs, from_sides
 
 _SIGNS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">=": "ge", ">": "gt"}
+_COMPARED = 10_000
 _PASSES, _FAILS, _BLANK, _UNFIT = range(4)
 
 
@@ -31,13 +32,16 @@ class Table:
 
 
 def of_frame(frame: Any, *, any_index: bool = False) -> Table:
-    """An index counts as columns if it has a name or several levels."""
+    """An index counts as columns if it has several levels, or a name and is no mere counter."""
     frame = frame.collect() if type(frame).__name__ == "LazyFrame" else frame
     levels = []
     if hasattr(frame, "iloc"):
         columns = [column for _, column in frame.items()]
-        if any_index or frame.index.nlevels > 1 or frame.index.name is not None:
-            levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
+        index = frame.index
+        counts = index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique
+        is_named = index.name is not None and (not counts or is_end(index.name, frame.columns))
+        if any_index or index.nlevels > 1 or is_named:
+            levels = [index.get_level_values(i) for i in range(index.nlevels)]
     else:
         columns = frame.get_columns()
     names = [*frame.columns, *("" if level.name is None else level.name for level in levels)]
@@ -49,6 +53,12 @@ def of_frame(frame: Any, *, any_index: bool = False) -> Table:
         lambda count: [column.head(count).to_list() for column in columns],
         len(levels),
     )
+
+
+def is_end(counter: Any, columns: Iterable[Any]) -> bool:
+    """Whether an index that counts up must be an end, by its name or for want of columns."""
+    names = [_cell(name) for name in columns if not core.names_a_measure(_cell(name))]
+    return len(names) < 2 or core.names_two_nodes([*names, _cell(counter)])
 
 
 def gaps(column: Any) -> NDArray[np.bool_]:
@@ -82,12 +92,13 @@ def _ends(
         raise ValueError(f"cannot tell which columns hold the nodes: there are only {table.names}")
     count = min(core.SAMPLE[0], max(core.SAMPLE[1] // len(table.names), 20))
     rows = list(zip(*(map(_cell, column) for column in table.top(count)), strict=True))
+    sample = list(map(_cell, table.names)), rows, table.num_rows <= count
     try:
-        sample = list(map(_cell, table.names)), rows, table.num_rows <= count
         ends, notes = core.choose_ends(*sample, given, bipartite)
     except core.Fault as error:
-        if len(table.names) == 3 and table.num_levels == 1 and "columns=" in _text(error):
-            return [0, 1], []  # the index names the edges
+        is_pair = 0 < table.num_levels == len(table.names) - 2 and "cannot tell" in _text(error)
+        if is_pair and not any(map(core.names_a_measure, sample[0][:2])):
+            return [0, 1], ["the nodes were read from the two columns, and not from the index"]
         raise ValueError(_text(error)) from None
     return ends, [note.decode(errors="backslashreplace") for note in notes]
 
@@ -99,7 +110,12 @@ def _verdicts(condition: core.Condition, column: Any) -> NDArray[np.uint8]:
         verdicts: NDArray[np.uint8] = (~passes).view(np.uint8)
         verdicts[missing | (values != values)] = _BLANK
         return verdicts
-    cells = values.astype(str) if values.dtype.kind == "M" else values.tolist()
+    if getattr(getattr(column, "type", None), "tz", None):  # NumPy's times are all UTC
+        cells = column.to_pylist()
+    elif getattr(getattr(column, "dtype", None), "time_zone", None):
+        cells = column.to_list()
+    else:
+        cells = values.astype(str) if values.dtype.kind == "M" else values.tolist()
     verdicts = condition.judge(
         b"" if gap else _cell(v) for v, gap in zip(cells, missing, strict=True)
     )
@@ -147,6 +163,10 @@ def network_of(
             column = column[kept] if hasattr(column, "iloc") else column.filter(kept)
         ends.append(column.to_numpy())
     u, v = ends
+    if {u.dtype.kind, v.dtype.kind} == {"i", "O"} and not bipartite:
+        numbers, texts = (u, v) if u.dtype.kind == "i" else (v, u)
+        if both := set(map(str, numbers[:_COMPARED])).intersection(texts[:_COMPARED]):
+            notes.append(f"{min(both)} and {min(both)!r} were read as different nodes")
     if bipartite:
         network = from_sides(label_array(u), label_array(v), names, labels)
     elif labels is None and u.dtype == v.dtype and u.dtype in (np.int32, np.int64):

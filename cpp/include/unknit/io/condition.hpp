@@ -37,7 +37,9 @@ class Condition {
     column_ = unquoted(trimmed(text.substr(0, at)));
     const std::string_view value = trimmed(text.substr(after));
     value_ = unquoted(value);
-    if (value_ == value ? value.find_first_of("<>=&|()\"") != std::string_view::npos
+    if (value_ == value ? value.find_first_of("<>=&|()\"") != std::string_view::npos ||
+                              value.find(" and ") != std::string_view::npos ||
+                              value.find(" or ") != std::string_view::npos
                         : value_.find(value[0]) != std::string::npos) {
       reject("give one comparison at a time; a row must pass all that are given");
     }
@@ -76,8 +78,13 @@ class Condition {
       const bool may_be_thousands = (!value || delimiter == ';') && looks_grouped(cell);
       if (may_be_thousands) return Verdict::unfit;
       if (const auto read = value ? value : decimal(cell, ',')) return verdict(*read <=> *number_);
+      if (is_one_of(lower_case(cell), "true false"))
+        return verdict((lower_case(cell) == "true" ? 1.0 : 0.0) <=> *number_);
     } else if (is_iso_date(value_) && is_iso_date(cell)) {
-      return verdict(as_date(cell).substr(0, value_.size()) <=> as_date(value_));
+      constexpr std::string_view midnight = "0000-00-00 00:00:00.000000";
+      const std::string full =
+          as_date(cell).append(midnight.substr(std::min(cell.size(), midnight.size())));
+      return verdict(full.substr(0, value_.size()) <=> as_date(value_));
     } else if (cell == value_ || (is_yes_or_no(cell) && lower_case(cell) == lower_case(value_))) {
       return verdict(std::strong_ordering::equal);
     }

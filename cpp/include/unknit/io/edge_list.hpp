@@ -208,7 +208,7 @@ class EdgeListReader {
 inline LabeledGraph read_edge_list(const Source& source, std::uint64_t size,
                                    const ReadOptions& options, Run& run) {
   Input text = open_text(watched(source, size, run));
-  refuse_other_formats(text.peek(32));
+  refuse_other_formats(text.peek(1U << 14));
   return EdgeListReader(std::move(text), options, {}, run).read();
 }
 

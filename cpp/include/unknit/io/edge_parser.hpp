@@ -192,8 +192,11 @@ class EdgeParser {
     if (!passes(layout)) return;
     if (u.empty() || v.empty()) {
       const bool may_be_elsewhere = layout.needs_even_rows && fields.size() > 2;
-      return fail(std::string("an edge needs two nodes, but a field is empty") +
-                  (may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'" : ""));
+      return fail(
+          "an edge needs two nodes, but a field is empty; fill it in, or leave out such rows "
+          "with where='" +
+          std::to_string(u.empty() ? left : right) + " != \"\"'" +
+          (may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'" : ""));
     }
     if (!as_text) return add_integers(plain_integer(u), plain_integer(v));
     for (const std::string_view label : {u, v}) {
@@ -212,8 +215,11 @@ class EdgeParser {
   bool may_have_shifted(const Layout& layout) const {
     const auto fields = without_remark(std::span(records_.fields()), layout.delimiter);
     const bool come_first = std::max(layout.columns[0], layout.columns[1]) == 1;
-    if (fields.size() <= layout.width)
-      return fields.size() < layout.width && !come_first && layout.delimiter == blanks;
+    if (fields.size() <= layout.width) {
+      const bool has_lost_an_end = come_first && !is_numeric(fields[0]) && is_numeric(fields[1]);
+      return fields.size() < layout.width &&
+             (has_lost_an_end || (!come_first && layout.delimiter == blanks));
+    }
     if (std::ranges::all_of(fields.subspan(layout.width), &std::string_view::empty)) return false;
     const auto is_value = [](std::string_view field) {
       return is_numeric(field) || is_missing(field);

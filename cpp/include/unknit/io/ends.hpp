@@ -39,7 +39,8 @@ class EndFinder {
   explicit EndFinder(const Sample& sample)
       : sample_(sample), columns_(profiles(sample.rows)), pairs_(name_pairs(sample.names)) {
     for (std::size_t c = 0; c < columns_.size(); ++c) {
-      if (columns_[c].is_usable()) usable_.push_back(c);
+      const bool may_be_labels = c < 2 && !columns_[c].has_empty_cells;  // NA is Namibia
+      if (columns_[c].is_usable() || may_be_labels) usable_.push_back(c);
     }
     if (usable_.size() > 1) {
       const std::size_t skipped = usable_.size() > 2 && is_row_number(usable_[0]) ? 1 : 0;
@@ -47,6 +48,8 @@ class EndFinder {
     }
     is_plain_ = are_others_plain();
     find_conventional();
+    std::erase_if(pairs_, [&](const NamePair& pair) { return is_belied(pair.columns); });
+    if (conventional_ && is_belied(*conventional_)) conventional_.reset();
     for (const std::size_t a : usable_) {
       for (const std::size_t b : usable_) {
         if (a < b) consider({a, b});
@@ -63,22 +66,11 @@ class EndFinder {
   }
 
   std::optional<Ends> choose() const {
-    const auto usual = std::ranges::find(candidates_, usual_, &Candidate::columns);
-    const bool is_candidate = usual != candidates_.end();
-    const bool is_contested = candidates_.size() > (is_candidate ? 1U : 0U);
-    if (conventional_ && (!is_contested || holds_nodes(*conventional_)))
-      return Ends{*conventional_, conventional_ == ColumnPair{0, 1}};
-    if (usable_.size() <= 2) {
-      if (std::ranges::any_of(pairs_, [&](auto& p) { return is_half_empty(p.columns); })) return {};
-      return Ends{usual_};
-    }
-    if (is_candidate ? stands(*usual) : stands_without_overlap()) {
-      const bool was_close =
-          is_candidate && is_contested && usual->score < candidates_[1].score + clear_lead;
-      return Ends{usual_, usual_[0] == usable_[0] && !was_close};
-    }
-    if (is_contested && leads(candidates_[0])) return Ends{candidates_[0].columns, false};
-    return {};
+    const std::optional<Ends> ends = likeliest();
+    const bool is_open = ends && !is_same(ends->columns, usual_) && !sample_.rows.empty() &&
+                         std::ranges::max(ends->columns) < columns_.size() &&
+                         (may_be_period(ends->columns) || has_named_rival(ends->columns));
+    return is_open ? std::nullopt : ends;
   }
 
   /// For a refusal: the best first.
@@ -89,9 +81,12 @@ class EndFinder {
       if (c.score > best_score() - 1) result.push_back(c.columns);
     }
     if (result.empty()) result = hints_;
+    if (result.empty() && may_be_tree()) result = {{usable_[0], usable_[1]}, usual_};
     result.resize(std::min(result.size(), most));
-    if (!result.empty() && is_plain_ && may_be_usual() && std::ranges::count(result, usual_) == 0)
+    if (!result.empty() && may_be_usual() && (is_plain_ || may_be_period(result[0])) &&
+        std::ranges::count(result, usual_) == 0) {
       result.push_back(usual_);
+    }
     return result;
   }
   ColumnPair usual() const { return usual_; }
@@ -157,8 +152,12 @@ class EndFinder {
   void find_conventional() {
     conventional_ = named_ends(sample_.names);
     for (const NamePair& pair : pairs_) {
-      if (!conventional_ && (pair.stem == "node" || simplified(name(pair.columns[0])) == "u"))
+      const bool is_unjudged =
+          pair.is_of_nodes && std::ranges::max(pair.columns) >= most_judged_columns;
+      if (!conventional_ &&
+          (is_unjudged || pair.stem == "node" || simplified(name(pair.columns[0])) == "u")) {
         conventional_ = pair.columns;
+      }
     }
     if (!conventional_ || sample_.rows.empty()) return;
     const auto [a, b] = *conventional_;
@@ -167,6 +166,20 @@ class EndFinder {
         (sample_.names_may_be_prose && Overlap(columns_[a], columns_[b]).shared == 0)) {
       conventional_.reset();
     }
+  }
+
+  /// Whether the values speak against two names: words of a comment that fall on the wrong
+  /// columns, or a `source` that follows `target` and cites where the edge came from.
+  bool is_belied(ColumnPair pair) const {
+    if (is_same(pair, usual_) || std::ranges::max(pair) >= columns_.size()) return false;
+    const Overlap named(columns_[pair[0]], columns_[pair[1]]);
+    if (!sample_.names_may_be_prose) {
+      return pair[0] > pair[1] && pair[1] == usual_[1] && named.shared == 0 &&
+             columns_[usual_[0]].kind == columns_[usual_[1]].kind && !is_named_otherwise(usual_[0]);
+    }
+    const Overlap usual(columns_[usual_[0]], columns_[usual_[1]]);
+    return named.shared < usual.shared + clear_lead &&
+           (named.loops_by_chance() || (!usual.loops_by_chance() && named.shared < usual.shared));
   }
 
   bool holds_nodes(ColumnPair pair) const {
@@ -242,6 +255,52 @@ class EndFinder {
                                pair[1] > usual_[1] && !avoid_loops});
   }
 
+  std::optional<Ends> likeliest() const {
+    const auto usual = std::ranges::find(candidates_, usual_, &Candidate::columns);
+    const bool is_candidate = usual != candidates_.end();
+    const bool is_contested = candidates_.size() > (is_candidate ? 1U : 0U);
+    if (conventional_ && (!is_contested || holds_nodes(*conventional_)))
+      return Ends{*conventional_, conventional_ == ColumnPair{0, 1}};
+    if (usable_.size() <= 2) {
+      if (std::ranges::any_of(pairs_, [&](auto& p) { return is_half_empty(p.columns); })) return {};
+      return Ends{usual_, usual_ == ColumnPair{0, 1}};
+    }
+    if (is_candidate ? stands(*usual) : stands_without_overlap()) {
+      const bool was_close =
+          is_candidate && is_contested && usual->score < candidates_[1].score + clear_lead;
+      return Ends{usual_, usual_ == ColumnPair{0, 1} && !was_close};
+    }
+    if (is_contested && leads(candidates_[0])) return Ends{candidates_[0].columns, false};
+    return {};
+  }
+
+  /// `from` and `to` in years, or a bare `start` and `end`, beside two columns of names.
+  bool may_be_period(ColumnPair pair) const {
+    const Profile& a = columns_[pair[0]];
+    const Profile& b = columns_[pair[1]];
+    const auto is_label = [&](std::size_t c) {
+      return !holds_measures(c) && !is_named_otherwise(c);
+    };
+    return usual_[1] < std::ranges::min(pair) && std::ranges::all_of(usual_, is_label) &&
+           !a.wholes.empty() && std::ranges::equal(a.wholes, b.wholes, std::less_equal()) &&
+           (is_one_of(simplified(name(pair[0])), "start begin") ||
+            (simplified(name(pair[0])) == "from" && a.may_be_years() && b.may_be_years()));
+  }
+
+  /// Whether the first two columns are a pair of nodes too, and give another graph.
+  bool has_named_rival(ColumnPair pair) const {
+    const NamePair* first = name_pair(usual_);
+    return first != nullptr && first->is_of_nodes && holds_nodes(usual_) &&
+           !is_relabelling(columns_, usual_, pair);
+  }
+
+  /// `id` and `manager_id`: the second lies within what passes for a row number.
+  bool may_be_tree() const {
+    return usable_.size() > 2 && usual_[0] != usable_[0] && !name(usable_[0]).empty() &&
+           has_word(name(usual_[0]), "id parent") &&
+           Overlap(columns_[usable_[0]], columns_[usual_[0]]).contained >= 0.5;
+  }
+
   /// Whether the other columns are weights, times and such.
   bool are_others_plain() const {
     return std::ranges::all_of(usable_, [&](std::size_t c) {
@@ -285,7 +344,7 @@ class EndFinder {
     if (!std::ranges::all_of(candidates_, is_harmless)) return false;
     if (sample_.rows.size() <= few_rows && !sample_.needs_evidence && sample_.names.empty())
       return true;
-    if (!may_be_usual()) return false;
+    if (!may_be_usual() || may_be_tree()) return false;
     if (sample_.rows.size() == 1 && !sample_.needs_evidence) return true;  // all pairs are one edge
     const auto is_other_id = [&](std::size_t c) {
       return c > usual_[1] && !holds_measures(c) && !is_named_otherwise(c) &&
@@ -303,15 +362,16 @@ class EndFinder {
     };
     if (std::ranges::any_of(usual_, is_odd) && std::ranges::any_of(hints_, is_likelier))
       return false;
-    return is_plain_ || (!sample_.is_whole_table && a.kind == Kind::text && a.shapes == b.shapes);
+    return is_plain_ || (is_star() && sample_.names.empty()) ||
+           (!sample_.is_whole_table && a.kind == Kind::text && a.shapes == b.shapes);
   }
 
   bool stands(const Candidate& usual) const {
     const Profile& a = columns_[usual_[0]];
     const Profile& b = columns_[usual_[1]];
     // A tree's children number the rows too, but then its parents are the lower throughout.
-    const bool is_tree_or_ring =
-        Overlap(a, b).is_ordered || (a.never_repeats() && b.never_repeats());
+    const bool is_ordered = Overlap(a, b).is_ordered;
+    const bool is_tree_or_ring = is_ordered || (a.never_repeats() && b.never_repeats());
     const auto lacks_a_counter = [&](ColumnPair other) {
       return std::ranges::any_of(
           usual_, [&](auto c) { return columns_[c].numbers_the_rows() && c != other[0]; });
@@ -322,14 +382,21 @@ class EndFinder {
                                    !(is_tree_or_ring && rival.may_be_weight);
       const bool is_rating = rival.may_be_weight && columns_[rival.columns[1]].is_small();
       if (&rival == &usual || (is_rating && !is_counter_gone)) return true;
+      if (are_in_series(name(rival.columns[0]), name(rival.columns[1])) && !is_named_pair(usual_) &&
+          !is_named_pair(rival.columns)) {
+        return false;
+      }
       // Two weights are often alike, while a weight is seldom like the nodes.
       const bool is_disjoint = rival.columns[0] > usual_[1];
       const bool is_serious =
           is_named_pair(rival.columns) || (!sample_.names.empty() && !rival.may_be_weight);
       const bool is_favoured = is_plain_ && !is_serious && !is_counter_gone;
-      const double lead = !is_favoured ? clear_lead : is_disjoint ? -clear_lead : 0;
-      return usual.score >= rival.score + lead || (usual.score > rival.score - clear_lead &&
-                                                   is_relabelling(columns_, usual_, rival.columns));
+      const double lead = !is_favoured ? clear_lead : is_disjoint || is_ordered ? -clear_lead : 0;
+      const bool is_one_graph =
+          usual.score > rival.score - clear_lead &&
+          (is_relabelling(columns_, usual_, rival.columns) ||
+           is_relabelling(columns_, usual_, {rival.columns[1], rival.columns[0]}));
+      return usual.score >= rival.score + lead || is_one_graph;
     });
   }
 

@@ -147,9 +147,12 @@ inline bool may_be_title(const Row& row, RowSpan below) {
   const bool is_even = std::ranges::all_of(
       below.last(std::min<std::size_t>(below.size(), 3)),
       [&](auto& other) { return other.fields.size() == below.back().fields.size(); });
-  return !recurs(row, below) && (is_above_blank || (below.size() > 2 && is_even && !has_weights &&
-                                                    row.filled() > below.back().filled() &&
-                                                    std::ranges::none_of(below, has_its_length)));
+  const bool may_be_edge =
+      has_its_length(below[0]) && !stands_out(row, below, 0) && !stands_out(row, below, 1);
+  return !recurs(row, below) && !may_be_edge &&
+         (is_above_blank ||
+          (below.size() > 2 && is_even && !has_weights && row.filled() > below.back().filled() &&
+           std::ranges::none_of(below, has_its_length)));
 }
 
 inline Heading find_heading(const Top& top, std::optional<bool> header, std::size_t least_fields) {
@@ -165,8 +168,13 @@ inline Heading find_heading(const Top& top, std::optional<bool> header, std::siz
         i == 0 || below.empty() || rows[i].fields.size() + 1 >= below[0].fields.size();
     const bool is_prose = i + 1 < last && rows[i].fields.size() != below[0].fields.size() &&
                           !is_numeric(below[0][0]) && is_header(below[0], below.subspan(1), top);
-    if (fits && !is_prose && (named_ends(rows[i].fields) || heads_as_pair(rows[i], below, true)))
+    const bool follows_an_edge = i > 0 && rows[i - 1].filled() == rows[i].filled() &&
+                                 rows[i - 1].line + 1 == rows[i].line &&
+                                 !heads_numbers(rows[i], below);
+    if (fits && !is_prose &&
+        (named_ends(rows[i].fields) || (!follows_an_edge && heads_as_pair(rows[i], below, true)))) {
       return {i, true};
+    }
     if (is_numeric(rows[i][0]) || (rows[i].filled() > 1 && recurs(rows[i], below))) break;
   }
   std::size_t i = 0;
@@ -195,7 +203,10 @@ struct CommentedNames {
     for (auto comment = top.last_comments.rbegin(); comment != top.last_comments.rend();
          ++comment) {
       for (const char delimiter : {top.delimiter, blanks}) {
-        const auto rows = sample_rows(*comment + "\n", delimiter, 1);
+        // `Format: source target`
+        const std::size_t colon = comment->find(": ");
+        const std::size_t start = colon < comment->find_first_of("\t,;|") ? colon + 2 : 0;
+        const auto rows = sample_rows(comment->substr(start) + "\n", delimiter, 1);
         if (rows.empty() || rows[0].fields.size() != body[0].fields.size() ||
             std::ranges::any_of(rows[0].fields, is_numeric)) {
           continue;

@@ -54,7 +54,9 @@ inline std::vector<std::string> aligned_names(const Row& header, RowSpan body, b
   const Sample sample{shifted, body, is_whole_table};
   const EndFinder as_shifted(sample);
   const double lead = as_shifted.best_score() - as_written.best_score();
-  if (std::abs(lead) < clear_lead && may_refuse)
+  const bool may_be_nodes =
+      !first.numbers_the_rows() && Overlap(first, as_written.columns()[1]).is_ordered;
+  if ((std::abs(lead) < clear_lead || (lead > 0 && may_be_nodes)) && may_refuse)
     refuse_to_choose({{}, body}, {as_shifted.usual(), as_written.usual()}, {});
   return lead > 0 ? shifted : header.fields;
 }
@@ -161,7 +163,7 @@ class LayoutFinder {
                column_position((*options_.columns)[1], names_, layout_.lines_above)};
     }
     if (is_doubted() && !has_header() && !named_ends(names_)) refuse_adjacency_list(sample, finder);
-    if (is_doubted() && !named_ends(names_)) refuse_matrix(sample, finder);
+    if (is_doubted()) refuse_matrix(sample, finder, "format=\"matrix\"  or  --format matrix");
     const Ends ends = settle_ends(sample, finder, given);
     layout_.columns = ends.columns;
     if (has_header() && !options_.columns && !options_.header && !named_ends(names_)) {

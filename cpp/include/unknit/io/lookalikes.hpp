@@ -16,6 +16,12 @@ namespace unknit::detail {
 
 inline void refuse_other_formats(std::string_view head) {
   const std::string lower = lower_case(head);
+  const auto has = [&](std::string_view text) { return lower.find(text) != std::string::npos; };
+  const std::string_view kind = std::string_view(lower).substr(0, lower.find_first_of("\r\n"));
+  if (is_one_of(simplified(kind), "sympositive asympositive symunweighted asymunweighted") &&
+      (has(" -1 ") || has("\t-1\t") || has(" +1 ") || has("\t+1\t"))) {
+    refuse("this is a dynamic KONECT file, not an edge list");
+  }
   for (const auto& [start, name] : {std::pair("%%matrixmarket", "Matrix Market"),
                                     {"%matrixmarket", "Matrix Market"},
                                     {"% bip", "bipartite KONECT"},
@@ -104,18 +110,39 @@ inline bool may_be_adjacency_list(const Sample& sample, std::span<const Profile>
   return further.values.front() >= lowest && further.values.back() / 2 <= highest;
 }
 
-/// Numbers throughout, but for any names of rows: those are the columns' names, or all are 0 or 1.
+/// Signs are a square with zeros on its diagonal, columns that hold only 0 and 1, many columns of
+/// fractions, and a column that holds the others' names.
 inline bool may_be_matrix(const Sample& sample, std::span<const Profile> columns) {
+  constexpr std::size_t wide = 8;
   if (columns.size() < 3 || sample.rows.size() < 3) return false;
   const auto holds_marks = [](const Profile& c) {
     return !c.values.empty() && c.values.front() >= 0 && c.values.back() <= 1;
   };
-  const auto names_a_column = [&](const Row& row) {
-    return !is_numeric(row[0]) && std::ranges::count(sample.names, row[0]) == 1;
+  const auto holds_fractions = [](const Profile& c) { return c.kind == Profile::Kind::fraction; };
+  const auto names_the_columns = [&](std::size_t c) {
+    return columns[c].never_repeats() && std::ranges::all_of(sample.rows, [&](const Row& row) {
+             return !is_numeric(row[c]) && std::ranges::count(sample.names, row[c]) == 1;
+           });
   };
+  std::size_t zeros = 0;  // on the diagonal
+  while (zeros < sample.rows.size() && is_one_of(sample.rows[zeros][zeros], "0 0.0")) ++zeros;
+  const bool is_square = zeros == sample.rows.size() && zeros == sample.rows[0].fields.size();
+  if (is_square && (columns.size() > 3 || !sample.names.empty())) return true;
   if (columns.size() > 3 && std::ranges::all_of(columns.subspan(1), holds_marks)) return true;
-  return columns[0].never_repeats() && columns[1].kind != Profile::Kind::text &&
-         std::ranges::all_of(sample.rows, names_a_column);
+  if (columns.size() > wide && std::ranges::all_of(columns.subspan(1, wide - 1), holds_fractions) &&
+      holds_fractions(columns[columns.size() - 2])) {
+    return true;
+  }
+  return columns[1].kind != Profile::Kind::text &&
+         (names_the_columns(0) || names_the_columns(columns.size() - 1));
+}
+
+/// Two or three long rows of numbers, as PyTorch Geometric holds edges.
+inline bool may_be_transposed(RowSpan rows) {
+  constexpr std::size_t long_row = 8;
+  return rows.size() > 1 && rows.size() <= 3 && std::ranges::all_of(rows, [&](const Row& row) {
+           return row.fields.size() > long_row && std::ranges::all_of(row.fields, is_numeric);
+         });
 }
 
 /// As a matrix's are, even with a total, a remark or a faulty cell.
@@ -129,12 +156,18 @@ inline bool are_mostly_marks(RowSpan rows, ColumnPair pair) {
   return rows.size() > 3 && rows[0].fields.size() > 2 && has_loop && 2 * marks >= 3 * rows.size();
 }
 
-inline void refuse_matrix(const Sample& sample, const EndFinder& finder) {
+/// `way` is how a matrix is read.
+inline void refuse_matrix(const Sample& sample, const EndFinder& finder, const std::string& way) {
+  if (names_two_nodes(sample.names)) return;
+  const std::string as_edges = as_option(finder.usual(), sample.names);
+  if (may_be_transposed(sample.rows))
+    refuse("the edges may lie in columns; transpose the table, or for one edge a row set " +
+           as_edges);
   const ColumnPair ends = finder.choose().value_or(Ends{finder.usual()}).columns;
-  if (!may_be_matrix(sample, finder.columns()) && !are_mostly_marks(sample.rows, ends)) return;
-  refuse("this may be a matrix, or edges with further columns" + first_rows(sample) +
-         "\n  Say which:\n    format=\"matrix\"  or  --format matrix\n    " +
-         as_option(finder.usual(), sample.names));
+  if (may_be_matrix(sample, finder.columns()) || are_mostly_marks(sample.rows, ends)) {
+    refuse("this may be a matrix, or edges with further columns" + first_rows(sample) +
+           "\n  Say which:\n    " + way + "\n    " + as_edges);
+  }
 }
 
 inline void refuse_lookalikes(RowSpan rows) {

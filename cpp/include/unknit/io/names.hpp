@@ -70,6 +70,16 @@ inline bool names_a_row_number(std::string_view name) {
                    "id index idx edge edgeid eid fid key row rowid no nr n unnamed0 level0 x 1");
 }
 
+/// `friend1` and `friend3`, but not the `V1` and `V3` that programs make up.
+inline bool are_in_series(std::string_view one, std::string_view other) {
+  const auto stem = [](std::string_view name) {
+    const std::string simple = simplified(name);
+    return simple.substr(0, simple.find_last_not_of("0123456789") + 1);
+  };
+  return stem(one) == stem(other) && stem(one).size() > 3 &&
+         !is_one_of(stem(one), "column field unnamed");
+}
+
 /// Columns named like `source` and `target`, or `FromNodeId` and `ToNodeId`.
 inline std::optional<ColumnPair> named_ends(Names names) {
   std::vector<std::string> simple;
@@ -124,6 +134,7 @@ inline constexpr auto markers = std::to_array<Marker>({{"0", "1", false},
                                                        {"i", "j"},
                                                        {"u", "v"},
                                                        {"from", "to"},
+                                                       {"von", "nach"},
                                                        {"source", "target"},
                                                        {"source", "destination"},
                                                        {"source", "dest"},

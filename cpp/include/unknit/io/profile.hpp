@@ -51,6 +51,7 @@ struct Profile {
   unsigned shapes = 0;  // a bit for each `shape`
   Kind kind = Kind::text;
   bool counts_up = false;
+  bool has_empty_cells = false;
   bool is_grouped = false;  // equal values follow each other, as in a sorted file
 
   bool is_usable() const { return 2 * filled > cells.size(); }
@@ -74,6 +75,10 @@ struct Profile {
   bool numbers_the_rows() const {
     return counts_up && (values.front() == 0 || values.front() == 1) &&
            values.back() - values.front() + 1 == std::ssize(cells);
+  }
+
+  bool may_be_years() const {
+    return !values.empty() && values.front() >= 1500 && values.back() <= 2100;
   }
 
   /// Seconds, or their thousandths and so on, from 1989 to 2039, over at most some 20 years.
@@ -102,6 +107,7 @@ inline Profile profile(RowSpan rows, std::size_t column,
         missing ? Profile::absent : numbers.try_emplace(cell, numbers.size()).first->second;
     runs += result.cells.empty() || result.cells.back() != number ? 1U : 0U;
     result.cells.push_back(number);
+    result.has_empty_cells = result.has_empty_cells || cell.empty();
     if (missing) continue;
     ++result.filled;
     result.shapes |= 1U << shape(cell);

@@ -126,7 +126,9 @@ class SizeLine {
         notes.push_back(line + " was read as an edge; set 'header' if it gives the graph's size");
         return {};
       }
-      if (!is_set_apart && std::max(nodes, edges) <= *highest + EdgeId{1}) refuse_both();
+      const EdgeId named = *highest + EdgeId{1};
+      const bool is_loose_fit = listed < many_edges && nodes > named;
+      if (!is_set_apart && (std::max(nodes, edges) <= named || is_loose_fit)) refuse_both();
       notes.push_back(line + " was read as the graph's size; set 'header' false for an edge");
       return size(nodes, edges);
     }

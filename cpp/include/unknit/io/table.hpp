@@ -50,8 +50,9 @@ inline Table read_table(Input input, Run& run) {
     for (auto kind = Records::Kind::blank; !records.done() && kind != Records::Kind::unfinished;) {
       kind = records.next();
       const auto& fields = records.fields();
-      const bool is_tag = kind == Records::Kind::comment && has_header && fields.size() > 1 &&
-                          fields.size() == table.names.size() && fields[0].find(' ') != 1;
+      const bool is_tag = kind == Records::Kind::comment && fields.size() == table.columns.size() &&
+                          (has_header || fields.size() == 1) && fields[0].size() > 1 &&
+                          !is_blank(fields[0][1]);
       if (kind != Records::Kind::data && !is_tag) continue;
       for (std::size_t c = 0; c < std::max(fields.size(), table.columns.size()); ++c) {
         if (c < table.columns.size()) {

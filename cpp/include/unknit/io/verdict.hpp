@@ -92,8 +92,11 @@ inline void check_for_two_kinds(const Sample& sample, const EndFinder& finder, C
            "; set bipartite=True (--bipartite) if so, and bipartite=False "
            "(--no-bipartite) if they name the same nodes");
   }
-  if (are_named_apart ||
-      (count_alike && 4 * fewer < 3 * more && (sample.is_whole_table || !a.is_grouped)))
+  const bool are_rated = std::ranges::any_of(
+      finder.columns(), [](const Profile& c) { return c.is_small() && c.values.size() > 2; });
+  const bool avoid_loops = overlap.loops == 0 && overlap.chance_loops >= 3;
+  if ((are_named_apart && !avoid_loops) || (count_alike && 4 * fewer < 3 * more &&
+                                            (sample.is_whole_table || !a.is_grouped || are_rated)))
     notes.push_back(doubt + "; they were read as one kind, and 'bipartite' changes that");
 }
 

@@ -123,6 +123,7 @@ def adjacency_list(source: Source) -> Network:
     else:
         delimiter = _head_rows(source)[0]
         rows = filter(None, (_split(text, delimiter) for _, text in lines))
+        rows = itertools.islice(rows, bool(source.header), None)
     collector = Collector(source)
     for node, *others in rows:
         collector.add(node, others)

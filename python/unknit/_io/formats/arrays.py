@@ -38,16 +38,41 @@ def _unpacking(source: Source, what: str) -> Iterator[None]:
 
 
 def table_of(source: Source) -> tables.Table | None:
+    """For a table of nodes."""
     if source.start.startswith(b"PAR1"):
-        return _parquet_table(source)
-    return _feather_table(source) if source.start.startswith((b"ARROW1", b"FEA1")) else None
+        return _parquet_table(source, any_index=True)
+    is_feather = source.start.startswith((b"ARROW1", b"FEA1"))
+    return _feather_table(source, any_index=True) if is_feather else None
 
 
 def _names(names: list[str]) -> list[str]:
     return [re.sub(r"^__index_level_\d+__$", "", name) for name in names]  # pandas' unnamed index
 
 
-def _parquet_table(source: Source) -> tables.Table:
+def _with_index(source: Source, table: tables.Table, schema: Any, any_index: bool) -> tables.Table:
+    """pandas keeps an index that is a range in the file's description alone."""
+    with _unpacking(source, "Arrow"):
+        index = next(iter((schema.pandas_metadata or {}).get("index_columns", ())), None)
+        if not isinstance(index, dict):
+            return table
+        name, values = index["name"], range(index["start"], index["stop"], index["step"])
+        is_wanted = any_index or (name is not None and tables.is_end(name, table.names))
+        if not is_wanted or len(values) != table.num_rows:
+            return table
+        numbers = np.arange(values.start, values.stop, values.step)
+        column = require("pyarrow", "reading Parquet", "parquet").chunked_array([numbers])
+
+    def whole(places: list[int]) -> list[Any]:
+        stored = iter(table.whole([place for place in places if place < len(table.names)]))
+        return [next(stored) if place < len(table.names) else column for place in places]
+
+    def top(rows: int) -> list[list[Any]]:
+        return [*table.top(rows), list(values[:rows])]
+
+    return tables.Table([*table.names, name or ""], table.num_rows, whole, top, 1)
+
+
+def _parquet_table(source: Source, *, any_index: bool = False) -> tables.Table:
     with _unpacking(source, "Parquet"):
         file = require("pyarrow.parquet", "reading Parquet", "parquet").ParquetFile(source.whole())
         names, count = file.schema_arrow.names, file.metadata.num_rows
@@ -70,10 +95,11 @@ def _parquet_table(source: Source) -> tables.Table:
                     break
             return found
 
-    return tables.Table(_names(names), count, whole, top)
+    table = tables.Table(_names(names), count, whole, top)
+    return _with_index(source, table, file.schema_arrow, any_index)
 
 
-def _feather_table(source: Source) -> tables.Table:
+def _feather_table(source: Source, *, any_index: bool = False) -> tables.Table:
     with _unpacking(source, "Feather"):
         table = require("pyarrow.feather", "reading Feather", "parquet").read_table(source.whole())
         table.validate(full=True)
@@ -83,7 +109,8 @@ def _feather_table(source: Source) -> tables.Table:
             return [column[:rows].to_pylist() for column in table.columns]
 
     names = _names(table.column_names)
-    return tables.Table(names, len(table), lambda places: [table[i] for i in places], top)
+    stored = tables.Table(names, len(table), lambda places: [table[i] for i in places], top)
+    return _with_index(source, stored, table.schema, any_index)
 
 
 def _edges(source: Source, table: tables.Table) -> Network:

@@ -19,7 +19,9 @@ from unknit._io.write import EDGE_HEADER
 
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
 _NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
-_NO_LABELS = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N", "-"}
+_NO_LABELS = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N", "-", "?"}
+_NO_LABELS |= {"Unknown", "unknown", "UNKNOWN"}
+_TOTALS = {"Total", "TOTAL", "total", "Grand Total", "Sum"}
 _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _DIRECTED = re.compile(r"^(#\s*directed|%\s*asym)", re.IGNORECASE | re.MULTILINE)
 
@@ -85,7 +87,9 @@ def _doubts(labels: list[str]) -> Iterator[str]:
         yield f"{rounded!r} looks like a number that was rounded, so nodes may have been merged"
     elif 0 < 2 * len(others) <= len(labels):
         yield _NOT_ALL_NUMBERS.format(others[0])
-    elif gaps := _NO_LABELS.intersection(others):
+    if total := _TOTALS.intersection(labels[-2:]):
+        yield f"{min(total)!r} was read as a node; if its row is a sum, delete that row"
+    if gaps := _NO_LABELS.intersection(others):
         yield f"{min(gaps)!r} was read as a node; if it marks a gap, drop its rows with 'where'"
     seen: dict[str, str] = {}
     for label in labels:

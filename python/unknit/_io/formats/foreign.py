@@ -11,11 +11,12 @@ def _through(call: str) -> str:
     return f"in Python, convert it with unknit.Graph({call}).save('graph.csv')"
 
 
+_OR_GEPHI = ", or open it in Gephi, and export GraphML"
 _AS_CSV = "save its table of edges as CSV"
 _BINARY = [
     (rb"MATLAB 7\.3", "MATLAB 7.3", "save it again with save(..., '-v7')"),
     (rb"\x89HDF\r\n", "HDF5", _through("pandas.read_hdf(path)")),
-    (rb"\x93NUMPY", "NumPy .npy", _through("numpy.load(path)")),
+    (rb"\x93NUMPY", "NumPy .npy", _through("numpy.load(path)") + ", or Graph.from_adjacency"),
     (rb"\x80[\2-\5]", "Python pickle", "if you trust it, unpickle it and give it to unknit.Graph"),
     (rb"RD[XAB]\d\n|X\n\0\0\0[\2\3]", "R data", "in R, use write.csv or igraph's write_graph"),
     (rb"SQLite format 3\0", "SQLite or GeoPackage", _AS_CSV),
@@ -33,12 +34,16 @@ _BINARY = [
 ]
 _LINES = r"(?:[^\n]*\n){0,200}?"
 _TEXT = [
-    (r"\s*dl(\s*\n|[\s,]+n\w?\s*=)", "UCINET DL", _through("igraph.Graph.Read_DL(path)")),
+    (
+        r"\s*dl(\s*\n|[\s,]+n\w?\s*=)",
+        "UCINET DL",
+        _through("igraph.Graph.Read_DL(path)") + _OR_GEPHI,
+    ),
     (
         r"(?:\s*(?://[^\n]*\n|/\*(?s:.*?)\*/))?(?:[ \t]*//[^\n]*\n)*"
         r'\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
         "Graphviz DOT",
-        _through("networkx.nx_pydot.read_dot(path)"),
+        _through("networkx.nx_pydot.read_dot(path)") + _OR_GEPHI,
     ),
     (
         r"(?:[ \t\r]*(?:;[^\n]*)?\n)*[ \t]*\[(title|junctions|pipes|reservoirs|options)\]\s",
@@ -53,7 +58,10 @@ _TEXT = [
         "MATPOWER",
         _through("matpowercaseframes.CaseFrames(path).branch"),
     ),
-    (r">>(graph6|sparse6|digraph6)<<", "graph6 or sparse6", _through("networkx.read_graph6(path)")),
+    (r">>(di)?graph6<<", "graph6", _through("networkx.read_graph6(path)")),
+    (r">>sparse6<<", "sparse6", _through("networkx.read_sparse6(path)")),
+    (r"\d+::\d+::\d", "MovieLens", "open it with pandas.read_csv(path, sep='::', header=None)"),
+    (r"(\d+ [^\d\s][^\n]*\n)+#\n\d+ \d", "TGF", "delete the lines down to the one with #"),
     (
         r"# \S+\n([^\s#]+( \S+)?\n)*[^\s#]+\n# \S+\n[^\s#]+\n",
         "LGL",
@@ -70,7 +78,11 @@ _TEXT = [
 ]
 _ENDINGS = {
     ".lgl": "LGL",
-    **dict.fromkeys([".g6", ".s6", ".d6", ".graph6"], "graph6 or sparse6"),
+    ".tgf": "TGF",
+    ".s6": "sparse6",
+    ".g6": "graph6",
+    ".graph6": "graph6",
+    ".d6": "graph6",
 }
 
 
@@ -87,7 +99,7 @@ def refuse_binary(source: Source) -> None:
 def refuse_text(source: Source) -> None:
     known = _ENDINGS.get(source.ending)
     if source.top and all(_is_graph6(text) for _, text in source.top):
-        known = "graph6 or sparse6"
+        known = "sparse6" if source.top[0][1][0] == ":" else "graph6"
     for pattern, name, way in _TEXT:
         if name == known or re.match(pattern, source.head[:20_000], re.IGNORECASE):
             raise _refusal(source, name, way)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from typing import IO, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import core
+from unknit._io import archives
 from unknit._io.formats import edge_list
 from unknit._io.formats.numbered import Rows, counted_from, two_sides
 from unknit._io.network import Network
@@ -19,8 +21,20 @@ _SIZES = re.compile(r"%[^\n]*\n%\s*(\d{1,20})\s+(\d{1,20})\s+(\d{1,20})[ \t]*\n"
 def _removes_edges(source: Source, kinds: list[str]) -> bool:
     """Some such files call their weights positive, which those of -1 cannot be."""
     rows = [text.split() for _, text in source.top]
-    has_signs = any(row[2:3] in (["+1"], ["-1"]) and len(row) == 4 for row in rows)
-    return "dynamic" in kinds or (has_signs and not {"positive", "unweighted"}.isdisjoint(kinds))
+    if "dynamic" in kinds or {"positive", "unweighted"}.isdisjoint(kinds):
+        return "dynamic" in kinds
+    if not rows or any(len(row) != 4 or row[2] not in ("1", "+1", "-1") for row in rows):
+        return False
+    stream, last = source.rewound(), b""
+    opener = archives.decompressor(stream.read(16), stream)
+    stream.seek(0)
+    if opener:
+        stream = cast(IO[bytes], archives.Unpacked(opener, archives.swelling_limit(source.size)))
+    while piece := stream.read(1 << 20):
+        if re.search(rb"-1[ \t]\d", last + piece):
+            return True
+        last = piece[-4:]
+    return False
 
 
 def _still_there(rows: Rows, body: NDArray[np.intp], is_ordered: bool) -> NDArray[np.intp]:

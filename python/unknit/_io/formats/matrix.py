@@ -21,6 +21,7 @@ from unknit._io.source import Source
 _JUDGED_ROWS = 60
 _MOST_TITLES = 4
 _WIDE = 8  # a table of edges seldom has so many columns of nothing but numbers
+_TOTAL = re.compile("(grand )?total|sum|all", re.IGNORECASE)
 _NARROW = 3  # with so few columns, a list of edges can be as tall as it is wide
 
 
@@ -142,7 +143,10 @@ def _form(source: Source, seen_as_matrix: bool) -> _Form | None:
 
 
 def looks_like_matrix(source: Source) -> bool:
-    rows = [re.split(r"[\s,;]+", text) for _, text in source.top]
+    rows = [
+        re.split(r"[\s;]+" if re.search("[\t;]", text) else r"[\s,]+", text)
+        for _, text in source.top
+    ]
     if not rows or max(map(len, rows)) < 3:
         return False
     if _form(source, False) is not None:
@@ -185,16 +189,22 @@ def read(source: Source) -> Network:
     else:
         row_names = names if len(names) == len(rows) else list(map(str, range(len(rows))))
     neighbours = [_filled_places(source, line, cells, len(names)) for line, cells in rows]
+    if row_names and _TOTAL.fullmatch(row_names[-1]) and _TOTAL.fullmatch(names[-1]):
+        raise source.error(rows[-1][0], "the matrix ends in totals; delete that row and column")
     are_apart = form.is_two_mode and set(names).isdisjoint(row_names)
-    if (are_apart if source.bipartite is None else source.bipartite) and len(set(row_names)) == len(
-        rows
-    ):
+    if are_apart and not source.bipartite and _are_respelled(source, row_names, names, neighbours):
+        source.notes.append("the matrix's columns were read as its rows' nodes; see 'bipartite'")
+        are_apart, names = False, row_names
+    is_two_mode = are_apart if source.bipartite is None else source.bipartite
+    if is_two_mode and len(set(row_names)) == len(rows):
         return _two_mode(source, row_names, names, neighbours)
-    if sorted(names) != sorted(row_names):
+    may_lack_some = source.bipartite is False and form.has_row_names
+    if sorted(names) != sorted(row_names) and not may_lack_some:
         raise source.error(
             None,
             f"the {len(rows):,} rows and the {len(names):,} columns of the matrix do not name the "
-            "same nodes; set 'bipartite' if they are two kinds of node",
+            "same nodes; set 'bipartite' if they are two kinds of node, or to false if the "
+            "matrix leaves out empty ones",
         )
     collector = Collector(source)
     for name in names:
@@ -202,6 +212,18 @@ def read(source: Source) -> Network:
     for name, places in zip(row_names, neighbours, strict=True):
         collector.add(name, (names[place] for place in places))
     return collector.graph(("any direction and weights",), mirrored=True)
+
+
+def _are_respelled(
+    source: Source, rows: list[str], columns: list[str], neighbours: list[list[int]]
+) -> bool:
+    """R heads the column of node 12 with V12 or X12, and that of Ann Lee with Ann.Lee."""
+    if len(rows) != len(columns):
+        return False
+    spelled = ([re.sub(r"^[VX](?=\d)|\W", "", name) for name in side] for side in (rows, columns))
+    links = {(i, j) for i, places in enumerate(neighbours) for j in places}
+    is_undirected = len(links) >= _WIDE and all(i != j and (j, i) in links for i, j in links)
+    return source.bipartite is False or is_undirected or operator.eq(*spelled)
 
 
 def _filled_places(source: Source, line: int, cells: list[str], width: int) -> list[int]:

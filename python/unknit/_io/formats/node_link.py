@@ -43,7 +43,24 @@ def _ends(link: Any, number: int) -> list[Any]:
             return [with_tuples(end.get("id") if isinstance(end, dict) else end) for end in ends]
     if isinstance(link, list) and len(link) in (2, 3):
         return list(with_tuples(link[:2]))
-    raise ValueError(f"link {number} has no 'source' and 'target'")
+    raise ValueError(
+        f"link {number} has no 'source' and 'target'; give the links to unknit.Graph as a frame"
+    )
+
+
+def _placed(ids: list[Any], ends: list[Any], are_ids: bool) -> tuple[list[Any], list[int]]:
+    """The labels, and the ends' places among them. A link names its nodes, or their positions."""
+    places = {str(label): place for place, label in enumerate(ids)}  # Cytoscape's ids are text
+    places |= {label: place for place, label in enumerate(ids)}
+    named = [places.get(end, places.get(str(end), -1)) for end in ends]
+    are_positions = all(type(end) is int and 0 <= end < len(ids) for end in ends)
+    if -1 not in named and (are_ids or not are_positions or named == ends):
+        return ids, named
+    if -1 not in named:
+        raise ValueError("the links may give the nodes' names or positions; give each node an 'id'")
+    if not are_positions or (are_ids and max(named) >= 0):
+        raise ValueError(f"a link names {ends[named.index(-1)]!r}, which is no node")
+    return ids if len(set(ids)) == len(ids) else list(range(len(ids))), ends
 
 
 def _network(source: Source, document: Any) -> Network:
@@ -54,7 +71,8 @@ def _network(source: Source, document: Any) -> Network:
     ]
     if len(found) != 1 or not isinstance(found[0][0].get("nodes", []), list):
         raise ValueError(
-            "this JSON is not a graph with lists of 'nodes' and 'links' or 'edges'; open a table "
+            "this JSON is not a graph with lists of 'nodes' and 'links' or 'edges'; open "
+            "adjacency data with networkx.adjacency_graph, a table "
             "with pandas.read_json, or a map with geopandas.read_file, and give it to unknit.Graph"
         )
     part, links = found[0]
@@ -63,16 +81,8 @@ def _network(source: Source, document: Any) -> Network:
     key = next((key for key in _ID_KEYS if all(key in node for node in nodes)), None)
     ids = [with_tuples(node[key]) for node in nodes] if key else list(range(len(nodes)))
     ids = ids or list(dict.fromkeys(ends))
-    places = {label: place for place, label in enumerate(ids)}
-    are_positions = all(type(end) is int and 0 <= end < len(ids) for end in ends)
-    if all(end in places for end in ends) and (key in ("id", "key") or not are_positions):
-        ends = [places[end] for end in ends]
-    elif not are_positions or (key == "id" and any(end in places for end in ends)):
-        raise ValueError(
-            f"a link names {next(e for e in ends if e not in places)!r}, which is no node"
-        )
-    elif len(places) < len(ids):
-        ids = list(range(len(ids)))
+    is_networkx = "multigraph" in top
+    ids, ends = _placed(ids, ends, are_ids=key in ("id", "key") or is_networkx)
     pairs = np.array(ends, np.int64)
     dropped = ("direction",) * (part.get("directed", top.get("directed")) is True)
     dropped += ("edge attributes",) * any(isinstance(k, dict) and len(k) > 2 for k in links)

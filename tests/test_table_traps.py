@@ -1,0 +1,193 @@
+"""Tables whose names, comments or first rows point the wrong way."""
+
+import io
+import json
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import unknit
+from reference import edge_set
+
+KARATE = nx.karate_club_graph()
+EDGES = set(map(frozenset, KARATE.edges))
+NAMED = nx.relabel_nodes(KARATE, "m {}".format)
+
+
+def pairs(text):
+    return {frozenset(pair.split("-")) for pair in text.split()}
+
+
+@pytest.mark.parametrize(
+    "comment", ["# Format: source target", "# edges from to", "% edge u v", "# Columns: u v w"]
+)
+def test_a_comment_does_not_move_the_ends(write, comment):
+    rows = "".join(f"{u} {v} {w}\n" for u, v, w in KARATE.edges(data="weight"))
+    assert edge_set(unknit.read(write(f"{comment}\n{rows}"))) == EDGES
+
+
+@pytest.mark.parametrize(
+    ("text", "want"),
+    [
+        ("NA,US,5\nNA,ZA,7\nNA,AO,2\nUS,ZA,3\n", "NA-US NA-ZA NA-AO US-ZA"),
+        ("big small\nhot cold\nhead tail\nup down\n", "big-small hot-cold head-tail up-down"),
+        ("Ann Bob\n\nCat Dan\nDan Eve\nEve Cat\n", "Ann-Bob Cat-Dan Dan-Eve Eve-Cat"),
+        ("tf,target,source\nA,B,chip\nB,C,lit\nC,A,chip\nC,D,lit\n", "A-B B-C C-A C-D"),
+        ("h a road\nh b rail\nh c road\nh d road\nh e rail\n", "h-a h-b h-c h-d h-e"),
+        (
+            "".join(f"{i} {i + 1} {i}\n" for i in range(30)),
+            " ".join(f"{i}-{i + 1}" for i in range(30)),
+        ),
+    ],
+)
+def test_the_first_two_columns_stand(write, text, want):
+    assert {frozenset(map(str, edge)) for edge in edge_set(unknit.read(write(text)))} == pairs(want)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_weights_in_the_range_of_the_ids(write, seed):
+    edges, rng = nx.gnm_random_graph(1000, 3000, seed).edges, np.random.default_rng(seed)
+    text = "".join(f"{u} {v} {rng.integers(1, 1001)}\n" for u, v in edges)
+    assert edge_set(unknit.read(write(text))) == set(map(frozenset, edges))
+
+
+@pytest.mark.parametrize(
+    ("text", "way_out"),
+    [
+        ("station1,station2,u,v\nA,B,1,2\nB,C,2,3\nC,A,3,1\nC,D,1,3\n", "station1,station2"),
+        ("drug,target,source\nasa,P1,lit\nibu,P1,db\nasa,P2,db\nnap,P3,lit\n", "drug,target"),
+        ("who,firm,from,to\nAl,X,1990,1995\nBo,X,1995,2001\nAl,Y,1990,2001\n", "who,firm"),
+        ("who,ward,start,end\nAl,X,1,4\nBo,X,4,6\nAl,Y,6,9\nCy,Y,1,6\n", "who,ward"),
+        ("id,manager_id,dept\n2,1,ops\n3,1,hr\n4,2,ops\n5,2,ops\n6,3,hr\n", "id,manager_id"),
+        ("source,target\n" + "".join(f"{i},{i // 2},{i * 7 % 20}\n" for i in range(2, 40)), "0,1"),
+    ],
+)
+def test_a_refusal_offers_the_right_columns(write, text, way_out):
+    with pytest.raises(unknit.ReadError, match=f"--columns {way_out}"):
+        unknit.read(write(text))
+
+
+def test_a_survey_of_three_friends_is_no_list_of_pairs(write):
+    rng = np.random.default_rng(0)
+    rows = [[i, *(i + rng.choice(np.arange(1, 50), 3, replace=False)) % 50] for i in range(50)]
+    path = write(
+        pd.DataFrame(rows, columns=["id", "friend1", "friend2", "friend3"]).to_csv(index=False)
+    )
+    with pytest.raises(unknit.ReadError, match="cannot tell"):
+        unknit.read(path)
+    want = {frozenset((row[0], friend)) for row in rows for friend in row[1:]}
+    assert edge_set(unknit.read(path, format="adjlist", header=True)) == want
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1000 5\n5 17\n17 23\n23 42\n42 5\n5 23\n", "size, or be an edge"),
+        ("source,target,weight\nAl,Bo,1\nCy,4\n", "line 3: this row has 2 fields"),
+        (
+            "\n".join(" ".join(map(str, ends)) for ends in zip(*KARATE.edges, strict=True)),
+            "transpose",
+        ),
+        (",a,b,Total\na,0,1,1\nb,1,0,1\nTotal,1,1,2\n", "totals"),
+        ("1 Ann\n2 Bob\n#\n1 2\n", "TGF"),
+        ("1::1193::5::978300760\n1::661::3::978302109\n", "sep='::'"),
+    ],
+)
+def test_what_is_no_plain_list_is_refused(write, text, cause):
+    with pytest.raises(unknit.ReadError, match=cause):
+        unknit.read(write(text))
+
+
+def test_an_empty_end_names_a_filter_that_works(write):
+    path = write("from,to\n1,2\n2,\n3,1\n")
+    with pytest.raises(unknit.ReadError, match="where='1 != \"\"'"):
+        unknit.read(path)
+    assert unknit.read(path, where='1 != ""').num_edges == 2
+
+
+@pytest.mark.parametrize(("label", "word"), [("NA", "gap"), ("Unknown", "gap"), ("Total", "sum")])
+def test_a_placeholder_gets_a_note(write, label, word):
+    assert word in unknit.read(write(f"1,2\n2,3\n{label},3\n")).notes[-1]
+
+
+def test_a_long_sorted_list_of_ratings_gets_a_note(write):
+    rng = np.random.default_rng(0)
+    rows = ((u, v, 1 + v % 5) for u in range(1, 400) for v in rng.integers(1, 1000, 100))
+    assert "bipartite" in unknit.read(write("".join(f"{u} {v} {r}\n" for u, v, r in rows))).notes[0]
+
+
+def test_ends_beyond_the_judged_columns():
+    frame = pd.DataFrame(np.random.default_rng(0).random((78, 300))).add_prefix("c")
+    ends = pd.DataFrame(list(KARATE.edges), columns=["gene_a", "gene_b"])
+    assert edge_set(unknit.Graph(frame.join(ends))) == EDGES
+
+
+def test_an_index_that_counts_the_rows_is_no_end(tmp_path):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        frame = pd.DataFrame(
+            {"person": rng.integers(100, 130, 60), "club": rng.integers(0, 50, 60)}
+        )
+        assert edge_set(unknit.Graph(frame.rename_axis("record"))) == edge_set(unknit.Graph(frame))
+    frame = pd.DataFrame({"target": [1, 2, 3], "w": [7, 8, 9]}).rename_axis("source")
+    frame.to_parquet(tmp_path / "path")
+    for graph in (unknit.Graph(frame), unknit.read(tmp_path / "path")):
+        assert graph.edges().tolist() == [[0, 1], [1, 2], [2, 3]]
+
+
+@pytest.mark.parametrize("is_dense", [False, True])
+def test_a_matrix_in_a_frame_or_in_parquet_is_refused(tmp_path, is_dense):
+    matrix = nx.to_pandas_adjacency(NAMED) + is_dense * np.random.default_rng(0).random((34, 34))
+    matrix.to_parquet(tmp_path / "matrix")
+    for source in (tmp_path / "matrix", matrix.reset_index(), pl.from_pandas(matrix)):
+        with pytest.raises(ValueError, match="from_adjacency"):
+            unknit.dismantle(source)
+
+
+@pytest.mark.parametrize("spell", ["V{}".format, "X{}".format])
+@pytest.mark.parametrize("half", [np.triu, np.array])
+def test_the_names_that_r_gives_a_matrixs_columns(write, spell, half):
+    frame = pd.DataFrame(half(nx.to_numpy_array(KARATE, weight=None, dtype=int)))
+    assert edge_set(unknit.read(write(frame.rename(columns=spell).to_csv()))) == EDGES
+
+
+def test_a_cross_table_that_leaves_out_empty_rows(write):
+    path = write(pd.crosstab(*map(list, zip(*NAMED.edges, strict=True))).to_csv())
+    want = set(map(frozenset, NAMED.edges))
+    assert edge_set(unknit.read(path, format="matrix", bipartite=False)) == want
+
+
+def test_json_links_that_name_nodes_by_number(write):
+    g = nx.Graph([(2, 0), (0, 1), (1, 3)])
+    nodes, links = [{"name": v} for v in g], [{"source": u, "target": v} for u, v in g.edges]
+    for document in (nx.cytoscape_data(g), {"multigraph": False, "nodes": nodes, "links": links}):
+        found = edge_set(unknit.read(write(json.dumps(document))))
+        assert {frozenset(map(int, edge)) for edge in found} == set(map(frozenset, g.edges))
+    with pytest.raises(unknit.ReadError, match="names or positions"):
+        unknit.read(write(json.dumps({"nodes": nodes, "links": links})))
+
+
+def test_a_late_deletion_in_a_konect_file(write):
+    rows = "".join(f"{i} {i + 1} 1 {i}\n" for i in range(1, 301))
+    assert unknit.read(write(f"% sym positive\n{rows}1 2 -1 999\n")).num_edges == 299
+
+
+@pytest.mark.parametrize(
+    ("where", "edges"),
+    [("ok != 0", 2), ("ok == 0", 1), ("t <= 2020-12-31", 2), ("day >= 2020-01-02 00:00", 2)],
+)
+def test_where_means_the_same_in_every_form(tmp_path, where, edges):
+    times = pd.to_datetime(["2020-06-01 12:00", "2020-12-31 23:30", "2021-01-01 00:30"])
+    frame = pd.read_csv(io.StringIO("u,v,ok\n1,2,True\n2,3,False\n3,4,True\n"))
+    frame["t"], frame["day"] = (
+        times.tz_localize("-05:00"),
+        ["2020-01-01", "2020-01-02", "2020-01-03"],
+    )
+    frame.to_csv(tmp_path / "text")
+    frame.to_parquet(tmp_path / "parquet")
+    graphs = [unknit.read(tmp_path / name, where=where) for name in ("text", "parquet")]
+    graphs += [unknit.Graph(table, where=where) for table in (frame, pl.from_pandas(frame))]
+    assert [graph.num_edges for graph in graphs] == [edges] * 4

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import json
 import lzma
 import struct
@@ -149,3 +150,12 @@ def test_files_past_a_limit_are_refused_under_a_cap_on_memory(write):
 def test_a_binary_graph_may_swell_as_its_header_says(tmp_path):
     unknit.Graph(nodes=2 * 10**7).save(tmp_path / "g.unknit.gz")
     assert unknit.read(tmp_path / "g.unknit.gz").num_nodes == 2 * 10**7
+
+
+def test_a_matlab_file_that_crashes_scipy(write):
+    file = io.BytesIO()
+    scipy.io.savemat(file, {"A": np.eye(3)})
+    data = bytearray(file.getvalue())
+    data[176:180] = b"\0\0\0\0"  # the type of the entries
+    with pytest.raises(unknit.ReadError, match="damaged"):
+        unknit.read(write(bytes(data)))

@@ -41,7 +41,7 @@ READERS: dict[str, Callable[[Source], Network]] = {
     "parquet": arrays.parquet,
     "feather": arrays.feather,
     "npz": arrays.npz,
-    "mat": arrays.matlab,
+    "mat": arrays.mat,
 }
 _ALIASES = {
     **dict.fromkeys(["csv", "tsv", "snap", "edges", "xlsx"], "edgelist"),

@@ -15,11 +15,11 @@ from unknit._base import core
 from unknit._base.errors import ReadError
 from unknit._base.extras import require
 from unknit._io import libraries, tables
+from unknit._io.formats import matlab
 from unknit._io.network import Network
 from unknit._io.source import Source
 
 _BYTES_A_ROW = 32  # two ends as read, and in the graph
-_DEEPEST_STRUCT = 4
 
 
 @contextlib.contextmanager
@@ -173,26 +173,9 @@ def npz(source: Source) -> Network:
     return _from_matrix(source, matrix, 0)
 
 
-def _matrices(value: Any, name: str, depth: int = 0) -> Iterator[tuple[str, Any]]:
-    """The SuiteSparse collection keeps its matrix in a struct."""
-    if value.dtype.names and value.size == 1 and depth < _DEEPEST_STRUCT:
-        for field in value.dtype.names:
-            if hasattr(inner := value[field].item(), "dtype"):
-                yield from _matrices(inner, f"{name}.{field}", depth + 1)
-    elif value.dtype.kind in "biufc" and len(value.shape) == 2 and min(value.shape) > 1:
-        yield name, value
-
-
-def matlab(source: Source) -> Network:
-    reader = require("scipy.io", "reading MATLAB files", "formats")
+def mat(source: Source) -> Network:
     with _unpacking(source, "MATLAB"):
-        for _, shape, kind in reader.whosmat(source.whole()):
-            source.declare(max(shape, default=0), None)
-            if kind != "sparse" and 16 * np.prod(shape, dtype=float) > core.available_memory():
-                raise MemoryError
-        stored = reader.loadmat(source.whole())
-        variables = [(name, value) for name, value in stored.items() if hasattr(value, "dtype")]
-        found = dict(pair for name, value in variables for pair in _matrices(value, name))
+        found = matlab.matrices(source.rewound().read())
     square = [name for name, matrix in found.items() if matrix.shape[0] == matrix.shape[1]]
     if len(chosen := square if len(found) > 1 else list(found)) != 1:
         raise source.error(

@@ -151,7 +151,7 @@ def test_the_users_scores_and_order_are_methods():
     [
         (lambda g: unknit.rank(g, method="corehd"), "'corehd' does not serve rank"),
         (lambda g: unknit.decycle(g, 3, method="bpd"), "'bpd' does not serve any k but 2"),
-        (lambda g: unknit.centrality(g, "ci"), "no centrality"),
+        (lambda g: unknit.centrality(g, "ei"), "no centrality"),
         (lambda g: unknit.rank(g, method="ci:depth=2"), "no option 'depth'; it has radius"),
         (lambda g: unknit.rank(g, method=unknit.Scores([1, 2])), "each of the 3 nodes"),
         (lambda g: unknit.rank(g, method=unknit.Scores([1, math.nan, 2])), "NaN for node 1"),

@@ -7,14 +7,14 @@ import pytest
 
 import unknit
 from unknit._base.files import writing
-from unknit._io.node_files import read_plan, read_values
+from unknit._io.node_files import read_values
 
 AWKWARD = ["=1+1", "-x", "'q", "a,b", 'say "hi"', "two\nlines", " pad ", "#tag", "node", "007", "7"]
 AWKWARD += ["[red]", "\x1b[31m", "é", "", ("t", 1), 2**70, 2.5]
 
 
 def plan(path, graph):
-    return graph._labels.take(read_plan(path, graph._labels)[0]).tolist()
+    return unknit.load(path, graph).nodes.tolist()
 
 
 @pytest.mark.parametrize("name", ["p.csv", "p.json", "p.txt", "p.CSV.gz"])

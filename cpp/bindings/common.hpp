@@ -39,6 +39,20 @@ std::vector<T> to_vector(const Array<T>& array) {
   return {array.data(), array.data() + array.size()};
 }
 
+inline std::vector<Edge> to_edges(const Array<NodeId>& ends) {
+  std::vector<Edge> edges(static_cast<std::size_t>(ends.size()) / 2);
+  for (std::size_t i = 0; i < edges.size(); ++i)
+    edges[i] = {ends.data()[2 * i], ends.data()[2 * i + 1]};
+  return edges;
+}
+
+inline std::vector<NodeId> ends_of(std::span<const Edge> edges) {
+  std::vector<NodeId> ends;
+  ends.reserve(2 * edges.size());
+  for (const auto [u, v] : edges) ends.insert(ends.end(), {u, v});
+  return ends;
+}
+
 /// An array that takes over the vector's memory.
 template <class Vector>
 Array<typename Vector::value_type> to_array(Vector values) {

@@ -42,19 +42,28 @@ py::tuple read_edges(const py::object& stream, std::uint64_t size, std::optional
                      std::optional<bool> header, const Columns& columns,
                      const std::vector<std::string>& where, std::optional<bool> bipartite,
                      std::optional<NodeId> declared_nodes, bool is_edge_list, bool has_ends_first,
+                     bool keeps_rows, const std::optional<std::string>& kept_column,
                      const Watch& watch) {
   const detail::Source source = source_of(stream);
   std::size_t num_fields = 0;
+  detail::KeptRows kept;
   LabeledGraph read = supervised(watch, [&](detail::Run& run) {
-    detail::EdgeListReader reader(detail::open_text(detail::watched(source, size, run)),
-                                  {delimiter, header, columns, where, bipartite},
-                                  {declared_nodes, is_edge_list, has_ends_first}, run);
+    detail::EdgeListReader reader(
+        detail::open_text(detail::watched(source, size, run)),
+        {delimiter, header, columns, where, bipartite},
+        {declared_nodes, is_edge_list, has_ends_first, keeps_rows, kept_column}, run);
     LabeledGraph result = reader.read();
     num_fields = reader.num_fields();
+    kept = std::move(reader.kept_rows());
     return result;
   });
+  const auto cells = kept.cells
+                         ? std::optional(packed(detail::LabelData::of(std::move(*kept.cells))))
+                         : std::nullopt;
+  const auto rows = py::make_tuple(to_array(ends_of(kept.ends)), as_bytes(kept.names), cells,
+                                   kept.has_semicolons);
   return py::make_tuple(read.graph, packed(read.labels._data()), read.self_loops,
-                        read.repeated_edges, as_bytes(read.notes), num_fields);
+                        read.repeated_edges, as_bytes(read.notes), num_fields, rows);
 }
 
 /// For a frame, from its first rows: the two columns, and the notes.
@@ -194,6 +203,8 @@ void bind_io(py::module_& module) {
   module.def("names_a_measure", &detail::names_a_measure);
   module.def("names_a_node",
              [](std::string_view name) { return detail::has_word(name, detail::node_words); });
+  module.def("named_ends",
+             [](const std::vector<std::string>& names) { return detail::named_ends(names); });
   module.def("names_two_nodes",
              [](const std::vector<std::string>& names) { return detail::names_two_nodes(names); });
   module.def("read_table", &read_table);

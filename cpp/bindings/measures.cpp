@@ -1,6 +1,6 @@
 // The evaluator.
 #include "common.hpp"
-#include "unknit/measures/evaluate.hpp"
+#include "unknit/measures/plan.hpp"
 
 namespace unknit::bindings {
 namespace {
@@ -14,9 +14,64 @@ auto measured(const Graph& graph, const Array<NodeId>& nodes, const Watch& watch
   });
 }
 
+detail::Links links_of(const Graph& graph, std::span<const NodeId> edges, detail::Run& run) {
+  detail::Links links(graph, run);
+  if (!edges.empty() && std::ranges::max(edges) >= links.size())
+    throw std::invalid_argument("an edge is not in the graph");
+  return links;
+}
+
+py::tuple trace(const Graph& graph, const Array<NodeId>& removed, bool by_edges,
+                const std::optional<Array<double>>& given, const Watch& watch) {
+  const auto weights = given ? as_span(*given) : std::span<const double>();
+  PlanEvaluation result = supervised(watch, [&](detail::Run& run) {
+    run.phase("measuring");
+    detail::checked_weights(graph, weights);
+    if (!by_edges) detail::require_distinct_nodes(graph, as_span(removed), run);
+    const auto links = by_edges ? links_of(graph, as_span(removed), run) : detail::Links();
+    return detail::trace(graph, by_edges ? &links : nullptr, as_span(removed), weights, run);
+  });
+  return py::make_tuple(to_array(std::move(result.curve)), to_array(std::move(result.pairs)),
+                        to_array(std::move(result.num_components)));
+}
+
+/// For each pair of ends, the number of its edge, or -1.
+Array<std::int64_t> edge_numbers(const Graph& graph, const Array<NodeId>& ends) {
+  std::vector<std::int64_t> numbers;
+  if (ends.size() == 0) return Array<std::int64_t>(0);
+  detail::Run run({.threads = 1});
+  const detail::Links links(graph, run);
+  for (const Edge edge : to_edges(ends)) {
+    const NodeId e = links.find(edge);
+    numbers.push_back(e == detail::no_node ? -1 : std::int64_t{e});
+  }
+  return to_array(std::move(numbers));
+}
+
 }  // namespace
 
 void bind_measures(py::module_& module) {
+  module.def("trace", &trace);
+  module.def("edge_numbers", &edge_numbers);
+  module.def(
+      "without_edges", [](const Graph& graph, const Array<NodeId>& edges, const Watch& watch) {
+        return supervised(watch, [&](detail::Run& run) {
+          return Graph(links_of(graph, as_span(edges), run).without(as_span(edges), run).graph());
+        });
+      });
+  module.def("weighted_pairs", [](const Graph& graph, const Array<NodeId>& nodes,
+                                  const Array<double>& weights, NodeId hops, const Watch& watch) {
+    const Plan plan{to_vector(nodes), {}, to_vector(weights)};
+    return released(watch, [&](const Execution& execution) {
+      return pairs_within_hops(graph, plan, hops, execution);
+    });
+  });
+  module.def("efficiency", [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
+    const Plan plan{to_vector(nodes)};
+    const auto [value, samples] = released(
+        watch, [&](const Execution& execution) { return efficiency(graph, plan, execution); });
+    return std::pair(value, samples);
+  });
   module.def("evaluate", [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
     Evaluation result = released(watch, [&](const Execution& execution) {
       return evaluate(graph, as_span(nodes), execution);

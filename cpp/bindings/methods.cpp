@@ -16,7 +16,10 @@ void bind_method(py::module_& module) {
 
 void bind_methods(py::module_& module) {
   py::class_<Method>(module, "Method").def_property_readonly("name", &Method::name);
-  py::class_<Amount>(module, "Amount").def(py::init<std::uint64_t>()).def(py::init<double>());
+  py::class_<Amount>(module, "Amount")
+      .def(py::init<std::uint64_t>())
+      .def(py::init<double>())
+      .def_static("weight", &Amount::weight);
   auto methods = module.def_submodule("methods");
   bind_method<Auto>(methods);
   bind_method<CoreHD>(methods);
@@ -28,6 +31,9 @@ void bind_methods(py::module_& module) {
   bind_method<CI, NodeId>(methods);
   bind_method<EI, NodeId, NodeId>(methods);
   bind_method<ReverseGreedy, Method, NodeId>(methods);
+  bind_method<GND, bool>(methods);
+  bind_method<GNDR, bool>(methods);
+  bind_method<Impact, bool, Amount>(methods);
   bind_method<Degree, bool, Amount>(methods);
   bind_method<HIndex, bool, Amount>(methods);
   bind_method<KShell, bool, Amount>(methods);

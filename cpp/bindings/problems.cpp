@@ -1,5 +1,6 @@
-// The problems. Each returns the nodes, the objective (NaN if it was not measured), the seconds,
-// why it stopped, whether it is proven, and the exception that interrupted it, if one did.
+// The problems. Each returns the nodes or the edges' ends, the objective (NaN if it was not
+// measured), the seconds, why it stopped, whether it is proven, and the exception that interrupted
+// it, if one did.
 #include "common.hpp"
 #include "unknit/problems/critical_nodes.hpp"
 #include "unknit/problems/decycle.hpp"
@@ -16,6 +17,7 @@ py::tuple solve(Options options, const Watch& watch, Solve find) {
   options.hook = call.execution().hook;
   options.objective_is_optional = true;
   Result result = call.run([&] { return find(options); });
+  if (options.remove == Remove::edges) result.nodes = ends_of(result.edges);
   return py::make_tuple(to_array(std::move(result.nodes)), result.objective, result.seconds,
                         static_cast<int>(result.stopped_by), result.proven, call.interruption());
 }
@@ -34,10 +36,23 @@ void bind_problems(py::module_& module) {
       .def_readwrite("reinsert", &Options::reinsert)
       .def("set_costs",
            [](Options& self, const Array<double>& costs) { self.costs = to_vector(costs); })
+      .def("set_weights",
+           [](Options& self, const Array<double>& weights) { self.weights = to_vector(weights); })
+      .def("remove_edges", [](Options& self) { self.remove = Remove::edges; })
       .def("set_start",
-           [](Options& self, const Array<NodeId>& nodes) { self.start = to_vector(nodes); })
+           [](Options& self, const Array<NodeId>& nodes) {
+             if (self.remove == Remove::edges) {
+               self.start_edges = to_edges(nodes);
+             } else {
+               self.start = to_vector(nodes);
+             }
+           })
       .def("set_protected", [](Options& self, const Array<NodeId>& nodes) {
-        self.protected_nodes = to_vector(nodes);
+        if (self.remove == Remove::edges) {
+          self.protected_edges = to_edges(nodes);
+        } else {
+          self.protected_nodes = to_vector(nodes);
+        }
       });
   py::class_<Budget>(module, "Budget")
       .def(py::init<double>())
@@ -56,6 +71,21 @@ void bind_problems(py::module_& module) {
              [](const Method& method) { return !method._abilities().only_two_core; });
   module.def("serves_start", [](const Method& method) { return method._abilities().takes_start; });
   module.def("serves_costs", [](const Method& method) { return method._abilities().takes_costs; });
+  module.def("serves_weights",
+             [](const Method& method) { return method._abilities().takes_weights; });
+  for (const char* name : {"serves_edges", "serves_critical_edges"})
+    module.def(name, [](const Method& method) { return method._abilities().removes_edges; });
+  module.def("critical_edges", [](const Graph& graph, Budget budget, std::optional<NodeId> hops,
+                                  const Options& options, const Watch& watch) {
+    return solve(options, watch,
+                 [&](const Options& all) { return critical_edges(graph, budget, hops, all); });
+  });
+  module.def("weighted_centrality", [](const Graph& graph, const Method& method,
+                                       const Array<double>& weights, const Watch& watch) {
+    return to_array(released(watch, [&](const Execution& execution) {
+      return weighted_centrality(graph, method, as_span(weights), execution);
+    }));
+  });
   module.def("serves_hops",
              [](const Method& method) { return detail::serves_pairs(method, true); });
   module.def("serves_no_hops",
@@ -83,7 +113,7 @@ void bind_problems(py::module_& module) {
   module.def("serves_dismantle", &detail::serves_dismantle);
   module.def("serves_decycle", &detail::serves_decycle);
   module.def("dismantle",
-             [](const Graph& graph, NodeId max_size, const Options& options, const Watch& watch) {
+             [](const Graph& graph, Amount max_size, const Options& options, const Watch& watch) {
                return solve(options, watch,
                             [&](const Options& all) { return dismantle(graph, max_size, all); });
              });

@@ -9,12 +9,22 @@ from unknit._model.graph import Graph
 from unknit._model.load import load
 from unknit._model.read import read
 from unknit._model.result import Result
-from unknit._solve.calls import centrality, critical_nodes, decycle, dismantle, evaluate, rank
+from unknit._solve.calls import (
+    centrality,
+    critical_edges,
+    critical_nodes,
+    decycle,
+    dismantle,
+    evaluate,
+    rank,
+)
 from unknit._solve.method import Method, Order, Scores
 from unknit._solve.methods import (
     BPD,
     CI,
     EI,
+    GND,
+    GNDR,
     GR3,
     HD,
     MIS,
@@ -30,6 +40,7 @@ from unknit._solve.methods import (
     Exact,
     Greedy,
     HIndex,
+    Impact,
     KShell,
     LeaderRank,
     MinSum,
@@ -48,6 +59,8 @@ __all__ = [
     "BPD",
     "CI",
     "EI",
+    "GND",
+    "GNDR",
     "GR3",
     "HD",
     "MIS",
@@ -65,6 +78,7 @@ __all__ = [
     "Graph",
     "Greedy",
     "HIndex",
+    "Impact",
     "Interrupted",
     "KShell",
     "LeaderRank",
@@ -83,6 +97,7 @@ __all__ = [
     "WeakNeighbor",
     "centrality",
     "compare",
+    "critical_edges",
     "critical_nodes",
     "decycle",
     "dismantle",

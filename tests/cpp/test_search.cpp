@@ -33,7 +33,7 @@ TEST(the_first_flow_cut_is_the_cheapest_and_later_ones_separate_too) {
     const Graph graph = generate::erdos_renyi(n, 3.5, seed);
     std::vector<double> values(n);
     for (double& value : values) value = random.below(4);
-    const Costs costs(graph, values, {});
+    const Costs costs(graph.num_nodes(), values, {});
     const Task task{graph, run, seed, costs};
     const auto parts = [&](const Nodes& nodes) {
       Components components = task.without(nodes);
@@ -122,7 +122,7 @@ TEST(spare_cost_goes_to_walls_through_whole_parts) {
   const Graph graph = make_graph(side * side, edges);
   Run run;
   for (const Nodes& kept : {Nodes{}, Nodes{39, 819, 820, 1560}}) {
-    const Costs costs(graph, {}, kept);
+    const Costs costs(graph.num_nodes(), {}, kept);
     const Task task{graph, run, 0, costs};
     Separation separation(task, {});
     Random random(1);
@@ -160,7 +160,7 @@ TEST(the_engine_cuts_edges_as_nodes_of_no_weight) {
     for (NodeId w = v + 1; w % 6 != 0; ++w) link(v, w);
     if (v % 6 == 5) link(v, (v + 1) % 48);
   }
-  Instance instance{make_graph(static_cast<NodeId>(costs.size()), edges), Costs(costs), {}};
+  Instance instance{make_graph(static_cast<NodeId>(costs.size()), edges), Costs(costs), {}, {}};
   for (const double cost : costs) instance.weights.push_back(cost == infinity ? 1 : 0);
   Run run;
   const Task task = instance.task(run, 0);
@@ -232,10 +232,10 @@ TEST(locality_tells_communities_from_chance) {
 
 TEST(annealing_an_order_reaches_the_best_of_a_tiny_graph) {
   const Graph graph = generate::erdos_renyi(10, 3);
-  const Costs costs(graph, std::vector<double>{1, 5, 2, 2, 9, 1, 3, 7, 1, 4}, {});
+  const Costs costs(graph.num_nodes(), std::vector<double>{1, 5, 2, 2, 9, 1, 3, 7, 1, 4}, {});
   Run run;
   Run proving;
-  const Nodes best = TinyGraph(graph).best_order({graph, proving, 0, costs});
+  const Nodes best = TinyGraph({graph, proving, 0, costs}).best_order();
   const Task task{graph, run, 0, costs};
   const Nodes found = OrderAnnealer(task, all_nodes(graph), OrderAnnealer::Area::largest_after)
                           .anneal({5, 0.1}, {3e5});

@@ -10,7 +10,8 @@ import atheris
 with atheris.instrument_imports(include=["unknit"]):
     import unknit
     from unknit import _core
-    from unknit._io.node_files import read_plan, read_values
+    from unknit._io.node_files import read_values
+    from unknit._model.load import read_plan
 
 FORMAT = os.environ.get("FORMAT")  # keeps to one reader
 GRAPHS = [unknit.Graph([(1, 2)]), unknit.Graph([("a", "b c")])]
@@ -33,9 +34,9 @@ def test_one(data):
         return
     attempt(add_nodes, data)
     attempt(unknit.read, data)
-    labels = GRAPHS[len(data) % 2]._labels
-    attempt(read_plan, data, labels)
-    attempt(read_values, data, labels, "cost")
+    graph = GRAPHS[len(data) % 2]
+    attempt(read_plan, data, graph, len(data) % 3 == 0)
+    attempt(read_values, data, graph._labels, "cost")
 
 
 atheris.Setup(sys.argv, test_one)

@@ -37,10 +37,13 @@ def ending(path: FilePath) -> str:
 
 
 @contextmanager
-def reading(path: FilePath) -> Iterator[IO[bytes]]:
+def reading(path: FilePath, data: bytes | None = None) -> Iterator[IO[bytes]]:
     """A seekable stream, `-` being standard input. Any failure becomes a ReadError."""
     name = file_name(path)
     try:
+        if data is not None:
+            yield io.BytesIO(data)
+            return
         if path == "-":
             yield from _spooled(sys.stdin.buffer)
             return

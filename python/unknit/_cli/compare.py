@@ -73,7 +73,7 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     "--method",
     multiple=True,
     metavar="A,B,...",
-    help="As for the problem's own command.  [default: all]",
+    help="As for the problem's own command.  [default: the standard ones]",
 )
 @click.option(
     "--seeds",
@@ -83,19 +83,23 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     metavar="N",
     help="Run each method with seeds 0 to N-1.",
 )
-@click.option("--max-size", type=options.positive_size, metavar="SIZE", help="For dismantle.")
+@click.option("--max-size", callback=options.component_size, metavar="SIZE", help="For dismantle.")
 @click.option("--k", type=click.IntRange(1), metavar="K", help="For decycle.")
-@click.option("--budget", type=options.budget, metavar="SIZE", help="For critical-nodes.")
+@click.option(
+    "--budget", type=options.budget, metavar="SIZE", help="For critical-nodes and -edges."
+)
 @click.option(
     "--budgets", type=_budgets, metavar="A,B,...", help="Several values for any of those three."
 )
+@options.remove
 @options.hops
 @options.costs
+@options.weights
 @options.protected
 @options.reinsert
 @click.option(
     "--area-size",
-    type=options.positive_size,
+    callback=options.component_size,
     metavar="SIZE",
     help="Where the area under the curve ends.  [default: --max-size, or 1%]",
 )
@@ -106,6 +110,7 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     "--checkpoint", metavar="FILE", help="Save each run as it ends, and resume from there."
 )
 @click.option("--best", metavar="FILE", help="Write the best answer, as dismantle -o does.")
+@click.option("--curves", metavar="FILE", help="Write what --plot draws to a .csv or .json file.")
 @output_flags("the table to a .csv or .json file")
 @options.graph_flags
 def compare(
@@ -114,6 +119,7 @@ def compare(
     workers: int | None,
     scheduler: str | None,
     best: str | None,
+    curves: str | None,
     **arguments: Any,
 ) -> None:
     """Run several methods on one graph or many, and print a table.
@@ -126,15 +132,21 @@ def compare(
     layout = options.take_layout(arguments)
     output = Output.take(arguments, [*graphs, layout["nodes"]], wants_json)
     _check_files(graphs, output.path, best, arguments["checkpoint"])
+    if curves is not None:
+        wants_json(curves)
+        check_destination(curves, *graphs)
     subjects = [Subject(graph, layout) for graph in graphs]
     sole = subjects[0] if len(subjects) == 1 and not subjects[0].varies else None
     texts = _split_methods(",".join(methods))
-    names = [arguments["costs"] != "degree" and arguments["costs"], arguments["protected"]]
+    names = [arguments[name] for name in ("costs", "protected", "weights")]
+    names = [name for name in names if name not in ("degree", "count")]
     names_nodes = any(text.startswith(("order:", "scores:")) for text in texts) or any(
         name and (sole is not None or Path(name).exists()) for name in names
     )
-    if sole is None and (names_nodes or best or output.plot):
-        raise ValueError("--best, --plot and files of nodes need one graph, the same in every run")
+    if sole is None and (names_nodes or best or output.plot or curves):
+        raise ValueError(
+            "--best, --plot, --curves and files of nodes need one graph, the same in every run"
+        )
     if best and len(arguments["budgets"] or ()) > 1:
         raise ValueError("--best needs one budget")
 
@@ -143,7 +155,8 @@ def compare(
         graph = sole.keep(arguments["threads"], arguments["progress"])
         if not output.is_for_programs:
             click.echo(printable(f"{sole.name}: {options.describe(graph)}"))
-        options.read_node_files(arguments, graph)
+        remove = {"remove": arguments["remove"] or "nodes"}
+        options.read_files(arguments, graph, PROBLEMS[arguments["problem"]].removes_edges(remove))
         chosen = {text: options.method(text, graph) for text in texts}
     given = {name: value for name, value in arguments.items() if value is not None}
     try:
@@ -159,6 +172,8 @@ def compare(
     except TypeError as error:
         raise ValueError(error) from None
     _emit(comparison, output, best)
+    if curves is not None:
+        comparison.save_curves(curves, measure=output.measure)
 
 
 def _check_files(

@@ -13,11 +13,12 @@ import click
 
 from unknit._base.errors import ReadError, printable
 from unknit._base.files import file_name
+from unknit._io.edge_files import read_edge_values
 from unknit._io.formats import READERS
-from unknit._io.node_files import read_plan, read_values
+from unknit._io.node_files import read_values
 from unknit._model.graph import Graph
+from unknit._model.load import read_plan
 from unknit._model.read import read
-from unknit._model.result import Result
 from unknit._solve.method import MethodLike, Order, Scores
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -60,9 +61,14 @@ def size(text: str) -> int | float:
     raise ValueError(f"{text!r} is neither a count such as 50 nor a share such as 0.01 or 1%")
 
 
-def positive_size(text: str) -> int | float:
-    if (value := size(text)) == 0:
-        raise ValueError("it must be at least 1, not 0")
+def component_size(context: click.Context, _: object, text: str | None) -> int | float | None:
+    """With weights, it need not be whole."""
+    try:
+        value = None if text is None else (budget if context.params.get("weights") else size)(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+    if value == 0:
+        raise click.BadParameter("it must be at least 1, not 0")
     return value
 
 
@@ -83,26 +89,38 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     return text not in columns or Path(text).is_file()
 
 
-def read_node_files(arguments: dict[str, Any], graph: Graph) -> None:
+def read_files(arguments: dict[str, Any], graph: Graph, by_edges: bool) -> None:
     """Replaces the names of files among a command's arguments by what they hold."""
-    if names_a_file(arguments.get("costs"), graph, "degree"):
-        arguments["costs"] = read_values(arguments["costs"], graph._labels, "cost")
-    if names_a_file(arguments.get("protected"), graph):
-        arguments["protected"] = node_file(arguments["protected"], graph).nodes
+    costs, protected = arguments.get("costs"), arguments.get("protected")
+    if by_edges:
+        if costs is not None and costs != "count" and Path(costs).exists():
+            arguments["costs"] = read_edge_values(costs, graph._network, "cost")
+        if protected is not None and Path(protected).exists():
+            arguments["protected"] = read_plan(protected, graph, by_edges)[0].edges
+    else:
+        if names_a_file(costs, graph, "degree"):
+            arguments["costs"] = read_values(arguments["costs"], graph._labels, "cost")
+        if names_a_file(protected, graph):
+            arguments["protected"] = node_file(arguments["protected"], graph)
+    if names_a_file(arguments.get("weights"), graph, "degree"):
+        arguments["weights"] = read_values(arguments["weights"], graph._labels, "weight")
     if arguments.get("start") is not None:
-        arguments["start"] = node_file(arguments["start"], graph, arguments["progress"])
+        arguments["start"] = read_plan(arguments["start"], graph, by_edges, arguments["progress"])[
+            0
+        ]
 
 
-def node_file(path: str, graph: Graph, progress: bool = False) -> Result:
-    indices = read_plan(path, graph._labels, progress)[0]
-    return Result(graph, indices, "evaluate", len(indices))
+def node_file(path: str, graph: Graph) -> Any:
+    if (plan := read_plan(path, graph)[0])._removes_edges:
+        raise ReadError(path, None, "it lists edges, but nodes are needed")
+    return plan.nodes
 
 
 def method(text: str, graph: Graph) -> MethodLike:
     """A method as Python names it, or `order:FILE`, or `scores:FILE`."""
     kind, _, path = text.partition(":")
     if kind == "order" and path:
-        return Order(node_file(path, graph).nodes)
+        return Order(node_file(path, graph))
     if kind == "scores" and path:
         return Scores(read_values(path, graph._labels, "score"))
     return text
@@ -136,10 +154,19 @@ hops = click.option(
     "--hops", type=click.IntRange(1), metavar="H", help="Count only pairs within H edges."
 )
 costs = click.option(
-    "--costs", metavar="FILE", help="A node and its cost on each line; a node column; or 'degree'."
+    "--costs",
+    metavar="FILE",
+    help="A node, or an edge, and its cost on each line; a column; 'degree'; for edges, 'count'.",
 )
+weights = click.option(
+    "--weights",
+    is_eager=True,
+    metavar="FILE",
+    help="A node and its weight on each line; a node column; or 'degree'.",
+)
+remove = click.option("--remove", type=click.Choice(["nodes", "edges"]), help="[default: nodes]")
 protected = click.option(
-    "--protected", metavar="FILE", help="Nodes that must stay, one a line; or a node column."
+    "--protected", metavar="FILE", help="What must stay, one a line; or a column."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 execution = combined(

@@ -12,12 +12,14 @@ from unknit._base.errors import Interrupted
 from unknit._cli import options
 from unknit._cli.output import Output, network_flags, output_flags
 from unknit._io.save import result_format
+from unknit._model.load import read_plan
 from unknit._model.result import Result
 from unknit._solve import calls
 from unknit._solve.method import METHODS, resolve, serving
+from unknit._solve.problems import PROBLEMS
 
 _output_flags = options.combined(
-    output_flags("the nodes to a .csv, .json, .txt or .graphml file"), network_flags
+    output_flags("the answer to a .csv, .json, .txt or .graphml file"), network_flags
 )
 
 
@@ -27,7 +29,7 @@ def _methods_help(problem: str) -> str:
         lines.append(f"  {name:<16}{(METHODS[name].__doc__ or '').splitlines()[0]}")
         if fields := dataclasses.fields(METHODS[name]):
             lines.append(" " * 20 + ", ".join(f"{f.name}={f.default}" for f in fields))
-    if "degree" in serving(problem):
+    if "h_index" in serving(problem):
         lines.append(f"  {'order:FILE':<16}Your own order, one node a line.")
         lines.append(f"  {'scores:FILE':<16}Your own scores, a node and a number a line.")
     return "\n".join(lines)
@@ -54,10 +56,12 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
 def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     file = options.GraphFile.take(arguments)
     output = Output.take(arguments, [file.path, file.flags["nodes"]], result_format)
+    if arguments.get("remove", "") is None:
+        del arguments["remove"]
     if not arguments["method"].startswith(("order:", "scores:")):
         resolve(arguments["method"], problem.__name__)  # before a long read
     graph = file.read(quiet=output.is_for_programs)
-    options.read_node_files(arguments, graph)
+    options.read_files(arguments, graph, PROBLEMS[problem.__name__].removes_edges(arguments))
     arguments["method"] = options.method(arguments["method"], graph)
     try:
         result = problem(graph, **arguments)
@@ -72,16 +76,18 @@ def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     "dismantle",
     click.option(
         "--max-size",
-        type=options.positive_size,
+        callback=options.component_size,
         default="1%",
         show_default=True,
         metavar="SIZE",
         help="The largest component allowed: 50, 0.01 or 1%.",
     ),
+    options.remove,
+    options.weights,
     options.reinsert,
 )
 def dismantle(**arguments: Any) -> None:
-    """Remove few nodes so that no large component is left."""
+    """Remove few nodes, or edges, so that no large component is left."""
     _solve(calls.dismantle, arguments)
 
 
@@ -95,54 +101,67 @@ def dismantle(**arguments: Any) -> None:
         metavar="K",
         help="Empty the k-core.",
     ),
+    options.remove,
 )
 def decycle(**arguments: Any) -> None:
-    """Remove few nodes so that no cycle, or no k-core, is left."""
+    """Remove few nodes, or edges, so that no cycle, or no k-core, is left."""
     _solve(calls.decycle, arguments)
 
 
-@_problem(
-    "critical_nodes",
+_budget_flags = options.combined(
     click.option(
         "--budget",
         type=options.budget,
         required=True,
         metavar="SIZE",
-        help="Nodes to remove, or their cost: 50, 0.01 or 1%.",
+        help="How many to remove, or their cost: 50, 0.01 or 1%.",
     ),
     options.hops,
+    options.weights,
 )
+
+
+@_problem("critical_nodes", _budget_flags)
 def critical_nodes(**arguments: Any) -> None:
-    """Spend a budget so that the fewest pairs stay connected."""
+    """Spend a budget on nodes so that the fewest pairs stay connected."""
     _solve(calls.critical_nodes, arguments)
 
 
-@_problem("rank", options.reinsert)
+@_problem("critical_edges", _budget_flags)
+def critical_edges(**arguments: Any) -> None:
+    """Spend a budget on edges so that the fewest pairs stay connected."""
+    _solve(calls.critical_edges, arguments)
+
+
+@_problem("rank", options.remove, options.weights, options.reinsert)
 def rank(**arguments: Any) -> None:
-    """Order all nodes so that the network falls apart fastest."""
+    """Order all nodes, or edges, so that the network falls apart fastest."""
     _solve(calls.rank, arguments)
 
 
 @click.command()
 @options.graph_argument
 @click.argument("plan")
+@options.remove
 @options.hops
 @options.costs
+@options.weights
 @_output_flags
 @options.graph_flags
 def evaluate(plan: str, **arguments: Any) -> None:
-    """Measure what removing the nodes in PLAN does.
+    """Measure what removing the nodes, or edges, in PLAN does.
 
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
+    With --remove edges, it has one edge a line.
     """
     file = options.GraphFile.take(arguments)
     output = Output.take(arguments, [file.path, file.flags["nodes"]], result_format)
     if plan == file.path == "-":
         raise ValueError("the graph and the plan cannot both be standard input")
     graph = file.read(quiet=output.is_for_programs)
-    nodes = options.node_file(plan, graph, arguments["progress"])
-    options.read_node_files(arguments, graph)
-    output.emit(calls.evaluate(graph, nodes, **arguments))
+    removed = read_plan(plan, graph, arguments.pop("remove") == "edges", arguments["progress"])[0]
+    options.read_files(arguments, graph, removed._removes_edges)
+    output.emit(calls.evaluate(graph, removed, **arguments))
 
 
-COMMANDS = (dismantle, decycle, critical_nodes, rank, evaluate)
+COMMANDS = (dismantle, decycle, critical_nodes, critical_edges, rank, evaluate)

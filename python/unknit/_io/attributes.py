@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -31,9 +31,11 @@ class TextColumn:
 
     cells: TextLabels
     among_semicolons: bool = False
+    rows: NDArray[np.intp] | None = None
 
     def __iter__(self) -> Iterator[str]:
-        return (decode(cell)[0] for cell in self.cells.encoded(np.arange(self.cells.count)))
+        rows = np.arange(self.cells.count) if self.rows is None else self.rows
+        return (decode(cell)[0] for cell in self.cells.encoded(rows))
 
 
 def by_name(records: Iterable[Any]) -> dict[str, list[Any]]:
@@ -43,13 +45,13 @@ def by_name(records: Iterable[Any]) -> dict[str, list[Any]]:
     return {name: [record.get(name) for record in found] for name in names}
 
 
-def _is_missing(value: object) -> bool:
+def is_missing(value: object) -> bool:
     return value is None or (isinstance(value, str | float) and str(value).lower() in _MISSING)
 
 
 def _values(network: Network, name: str) -> list[Any]:
     """The nodes that a table lacks come last."""
-    values = [None if _is_missing(value) else value for value in network.attributes[name]]
+    values = [None if is_missing(value) else value for value in network.attributes[name]]
     return values + [None] * (network.labels.count - len(values))
 
 
@@ -69,15 +71,18 @@ def numbers(network: Network, name: str) -> list[Any]:
     return values
 
 
-def marked(network: Network, name: str) -> NDArray[np.uint32]:
-    """The nodes for which the column says yes. No value is a no."""
-    words = ["no" if value is None else str(value).lower() for value in _values(network, name)]
+def as_marks(values: Iterable[Any], fault: Callable[[int, str], Exception]) -> NDArray[np.float64]:
+    """1 for yes, and 0 for no or no value."""
+    words = ["no" if is_missing(value) else str(value).lower() for value in values]
     if others := set(words) - _YES - _NO:
-        node = min(map(words.index, list(others)[:10]))
-        raise _fault(
-            network, name, node, f"{words[node]!r:.60} is not 1 or 0, true or false, yes or no"
-        )
-    return np.flatnonzero([word in _YES for word in words]).astype(np.uint32)
+        at = min(map(words.index, list(others)[:10]))
+        raise fault(at, f"{words[at]!r:.60} is not 1 or 0, true or false, yes or no")
+    return np.array([word in _YES for word in words], np.float64)
+
+
+def marked(network: Network, name: str) -> NDArray[np.uint32]:
+    marks = as_marks(_values(network, name), lambda *why: _fault(network, name, *why))
+    return np.flatnonzero(marks).astype(np.uint32)
 
 
 def positions(network: Network) -> NDArray[np.float64] | None:

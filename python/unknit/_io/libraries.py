@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.labels import Labels, label_array
 from unknit._io.attributes import by_name
+from unknit._io.listing import Columns, columns_of
 from unknit._io.network import Network, from_ends, sided_labels
 
 
@@ -21,11 +23,12 @@ def _indexed(
     ids: Iterable[Any],
     directed: bool,
     records: Iterable[Any] = (),
+    columns: Callable[[], Columns] | None = None,
 ) -> Network:
     place = {node: i for i, node in enumerate(ids)}
     ends = np.fromiter((place[end] for edge in pairs for end in edge), np.int64)
     named = Labels.of(label_array(list(labels)))
-    network = from_ends(ends[::2], ends[1::2], named, ("direction",) * directed)
+    network = from_ends(ends[::2], ends[1::2], named, ("direction",) * directed, columns=columns)
     network.attributes = by_name(records)
     return network
 
@@ -38,7 +41,9 @@ def _are_names(values: list[Any]) -> bool:
 
 
 def _from_networkx(g: Any) -> Network:
-    return _indexed(g.edges(), g, g, g.is_directed(), g.nodes.values())
+    records = [data for *_, data in g.edges(data=True)]
+    columns = partial(columns_of, records) if any(records) else None
+    return _indexed(g.edges(), g, g, g.is_directed(), g.nodes.values(), columns)
 
 
 def _from_igraph(g: Any) -> Network:
@@ -48,21 +53,32 @@ def _from_igraph(g: Any) -> Network:
     )
     ends = np.array(g.get_edgelist(), dtype=np.int64).reshape(-1, 2)
     labels = Labels(g.vcount()) if names is None else Labels.of(label_array(names))
-    network = from_ends(ends[:, 0], ends[:, 1], labels, ("direction",) * g.is_directed())
+    of_edges = {name: g.es[name].copy for name in g.es.attributes()}
+    dropped = ("direction",) * g.is_directed()
+    network = from_ends(
+        ends[:, 0], ends[:, 1], labels, dropped, columns=of_edges.copy if of_edges else None
+    )
     network.attributes = columns
     return network
 
 
 def _from_networkit(g: Any) -> Network:
-    return _indexed(g.iterEdges(), g.iterNodes(), g.iterNodes(), g.isDirected())
+    def columns() -> Columns:
+        return {"weight": lambda: [weight for *_, weight in g.iterEdgesWeights()]}
+
+    nodes = list(g.iterNodes())
+    return _indexed(
+        g.iterEdges(), nodes, nodes, g.isDirected(), (), columns if g.isWeighted() else None
+    )
 
 
 def _from_rustworkx(g: Any) -> Network:
     """Payloads are the labels if they can be; otherwise the indices are."""
     ids, payloads = list(g.node_indices()), list(g.nodes())
     directed = isinstance(g, sys.modules["rustworkx"].PyDiGraph)
+    records = [data if isinstance(data, Mapping) else {"weight": data} for data in g.edges()]
     labels = payloads if _are_names(payloads) else ids
-    return _indexed(g.edge_list(), labels, ids, directed, payloads)
+    return _indexed(g.edge_list(), labels, ids, directed, payloads, partial(columns_of, records))
 
 
 def _entries(matrix: Any, is_square: bool) -> tuple[NDArray[Any], NDArray[Any], tuple[int, int]]:
@@ -91,11 +107,34 @@ def _entries(matrix: Any, is_square: bool) -> tuple[NDArray[Any], NDArray[Any], 
     return u, v, shape
 
 
+def _weights(matrix: Any, u: NDArray[Any], v: NDArray[Any]) -> Callable[[], Columns] | None:
+    """A large matrix that holds only ones is not kept alive for them."""
+    is_sparse = hasattr(matrix, "tocsr")
+    if (
+        len(u) > 10**6
+        and is_sparse
+        and matrix.format in ("csr", "csc", "coo")
+        and (matrix.data == 1).all()
+    ):
+        return None
+
+    def entries() -> Any:
+        return np.asarray((matrix.tocsr() if is_sparse else np.asarray(matrix))[u, v]).ravel()
+
+    return lambda: {"weight": entries}
+
+
 def from_two_mode(matrix: Any, first: int = 0) -> Network:
     """The rows and the columns are different nodes, numbered from `first`."""
     u, v, shape = _entries(matrix, is_square=False)
     labels, note = sided_labels(("row", "column"), *(range(first, first + n) for n in shape))
-    network = from_ends(u.astype(np.int64), v.astype(np.int64) + shape[0], labels, ("any weights",))
+    network = from_ends(
+        u.astype(np.int64),
+        v.astype(np.int64) + shape[0],
+        labels,
+        ("any weights",),
+        columns=_weights(matrix, u, v),
+    )
     network.notes = (note,)
     return network
 
@@ -106,7 +145,8 @@ def from_matrix(matrix: Any, names: NDArray[Any] | None = None) -> Network:
     if names is not None and len(names) != count:
         raise ValueError(f"there are {len(names):,} labels for {count:,} nodes")
     labels = Labels(count) if names is None else Labels.of(names)
-    return from_ends(u, v, labels, ("any direction and weights",), mirrored=True)
+    columns = _weights(matrix, u, v)
+    return from_ends(u, v, labels, ("any direction and weights",), mirrored=True, columns=columns)
 
 
 def is_frame(value: object) -> bool:

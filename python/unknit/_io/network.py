@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Number
 from typing import Any
@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.labels import Labels, as_label_array, label_array, number_labels
 from unknit._base.packed import unpack
+from unknit._io.listing import Columns, EdgeSource, Listing
+
+_MOST_KEPT_ROWS = 20_000_000  # of bare ends, to count repeats by: more would crowd out the graph
 
 
 @dataclass
@@ -27,6 +30,7 @@ class Network:
     attributes: Mapping[str, Iterable[Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     format: str | None = None
+    edge_source: EdgeSource = field(default_factory=EdgeSource)
 
     def index_edges(self, nodes: slice = slice(None)) -> NDArray[np.uint32]:
         """The edges whose lower end is among the nodes."""
@@ -54,14 +58,25 @@ def from_ends(
     watch: core.Watch = (0, None),
     *,
     mirrored: bool = False,
+    columns: Callable[[], Columns] | None = None,
 ) -> Network:
     """The ends are indices into `labels`, or without those, integer labels.
 
-    `mirrored` says that each edge is listed both ways, which is then no repeat.
+    `mirrored` says that each edge is listed both ways, which is then no repeat. With `columns`, or
+    with repeats, the ends are kept for the edges' costs.
     """
     csr, found, loops, repeats = core.from_ends(u, v, labels.count if labels else None, watch)
     repeats = max(0, repeats - csr.num_edges) // 2 if mirrored else repeats
-    return Network(csr, labels or unpack(csr.num_nodes, found), loops, repeats, dropped)
+    named = labels or unpack(csr.num_nodes, found)
+    network = Network(csr, named, loops, repeats, dropped)
+
+    def lister(name: str | None) -> Listing:
+        ends = (u, v) if labels else (named.find(label_array(u)), named.find(label_array(v)))
+        return Listing.of(ends[0], ends[1], named, columns() if columns and name else {}, name)
+
+    if columns is not None or (repeats and len(u) <= _MOST_KEPT_ROWS):
+        network.edge_source = EdgeSource(lister)
+    return network
 
 
 def given_labels(nodes: int | Iterable[Hashable] | None) -> Labels | None:
@@ -70,14 +85,16 @@ def given_labels(nodes: int | Iterable[Hashable] | None) -> Labels | None:
     return None if nodes is None else Labels.of(as_label_array("nodes", nodes))  # type: ignore[arg-type]
 
 
-def from_pairs(edges: Iterable[Any], labels: Labels | None) -> Network:
+def from_pairs(
+    edges: Iterable[Any], labels: Labels | None, columns: Callable[[], Columns] | None = None
+) -> Network:
     ends = ends_of(edges)
     if labels is None and ends.dtype.kind == "O":
         distinct = list(number_labels(ends.ravel()))
         labels = Labels(len(distinct), label_array(distinct))
     if labels is not None and not _are_indices(ends, labels):
         ends = labels.indices("edges", ends.ravel(), distinct=False).view(np.int32).reshape(-1, 2)
-    return from_ends(ends[:, 0], ends[:, 1], labels)
+    return from_ends(ends[:, 0], ends[:, 1], labels, columns=columns)
 
 
 def sided_labels(sides: Sequence[Any], *members: Iterable[Any]) -> tuple[Labels, str]:
@@ -88,7 +105,11 @@ def sided_labels(sides: Sequence[Any], *members: Iterable[Any]) -> tuple[Labels,
 
 
 def from_sides(
-    u: NDArray[Any], v: NDArray[Any], names: Sequence[Any], labels: Labels | None
+    u: NDArray[Any],
+    v: NDArray[Any],
+    names: Sequence[Any],
+    labels: Labels | None,
+    columns: Callable[[], Columns] | None = None,
 ) -> Network:
     """The two ends are different nodes. If a label is on both sides, each gets its side's name."""
     left, right = (
@@ -96,15 +117,15 @@ def from_sides(
         for x in (u, v)
     )
     if not (left.find(right.array) >= 0).any():
-        return from_pairs(np.column_stack([u, v]), labels)
+        return from_pairs(np.column_stack([u, v]), labels, columns)
     are_words = all(isinstance(name, str) and name.isidentifier() for name in names)
     sides = names if are_words and names[0] != names[1] else ("left", "right")
     named, note = sided_labels(sides, left.array.tolist(), right.array.tolist())
     first, second = left.find(u), right.find(v) + np.int32(left.count)
     if labels is None:
-        network = from_ends(first, second, named)
+        network = from_ends(first, second, named, columns=columns)
     else:
-        network = from_pairs(named.take(np.column_stack([first, second])), labels)
+        network = from_pairs(named.take(np.column_stack([first, second])), labels, columns)
     network.notes = (note,)
     return network
 

@@ -23,7 +23,6 @@ from unknit._base.files import FilePath
 from unknit._base.labels import Indices, Labels, label_array, plain
 from unknit._base.numbers import parse_numbers
 from unknit._base.packed import TextLabels
-from unknit._base.progress import ProgressArgument, watching
 from unknit._base.text import json_label
 from unknit._io.long_plans import Plan, read_long_plan
 from unknit._io.save import FORMAT_VERSION
@@ -37,11 +36,10 @@ _MOST_SPELLINGS = 10**6  # more labels than this are not worth normalising one b
 _AMBIGUOUS = -2
 
 
-def read_plan(path: FilePath, labels: Labels, progress: ProgressArgument = False) -> Plan:
-    with watching(progress=progress) as watch, opened(path, watch=watch) as source:
-        if (plan := read_long_plan(source, labels)) is not None:
-            return plan
-        file = _NodeFile(source, labels)
+def read_nodes(source: Source, labels: Labels) -> Plan:
+    if (plan := read_long_plan(source, labels)) is not None:
+        return plan
+    file = NodeFile(source, labels)
     document = file.json()
     return file.table_nodes() if document is None else file.json_nodes(document), document
 
@@ -49,7 +47,7 @@ def read_plan(path: FilePath, labels: Labels, progress: ProgressArgument = False
 def read_values(path: FilePath, labels: Labels, what: str) -> NDArray[np.float64]:
     """One number for each node, from a table of nodes and their `what`."""
     with opened(path) as source:
-        file = _NodeFile(source, labels)
+        file = NodeFile(source, labels)
     return file.table_values(what)
 
 
@@ -72,12 +70,12 @@ class _Layout:
     column: int = 0
 
 
-class _NodeFile:
+class NodeFile:
     def __init__(self, source: Source, labels: Labels) -> None:
         self.name, self.text, self.error = source.name, source.text(), source.error
         self.labels = labels
 
-    def json(self) -> dict[str, Any] | None:
+    def json(self, key: str = "nodes") -> dict[str, Any] | None:
         """The file's object, or None if the file is not JSON."""
         if not re.match(r'\s*(\{\s*["}]|\[)', self.text) or self._knows(
             self.text.split("\n", 1)[0]
@@ -89,33 +87,35 @@ class _NodeFile:
             raise self.error(error.lineno, f"not valid JSON: {error.msg}") from None
         except (RecursionError, ValueError) as error:
             raise self.error(None, f"not valid JSON: {error}") from None
-        document = document if isinstance(document, dict) else {"nodes": document}
-        self._check_version(document.get("format_version", FORMAT_VERSION), None)
-        if not isinstance(document.get("nodes"), list):
-            raise self.error(None, "the JSON has no list called 'nodes'")
+        document = document if isinstance(document, dict) else {key: document}
+        self.check_version(document.get("format_version", FORMAT_VERSION), None)
+        if not isinstance(document.get(key), list):
+            raise self.error(None, f"the JSON has no list called {key!r}")
         return document
+
+    def find_json(self, nodes: list[Any]) -> NDArray[Any]:
+        values = label_array(nodes)
+        if self.labels.are_integers and values.dtype.kind == "i":
+            return self.labels.find(values)
+        found = self.find(map(str, nodes))
+        if isinstance(self.labels, TextLabels):
+            return found
+        exact = _spellings(self.labels, lambda label: json.dumps(json_label(label)))
+        return np.array([exact.get(json.dumps(n), i) for n, i in zip(nodes, found, strict=True)])
 
     def json_nodes(self, document: dict[str, Any]) -> Indices:
         nodes = document["nodes"]
-        values = label_array(nodes)
-        if self.labels.are_integers and values.dtype.kind == "i":
-            return self._checked(self.labels.find(values), lambda i: (None, nodes[i]))
-        if isinstance(self.labels, TextLabels):
-            return self._checked(self._find(map(str, nodes)), lambda i: (None, nodes[i]))
-        exact = _spellings(self.labels, lambda label: json.dumps(json_label(label)))
-        found = self._find(str(node) for node in nodes)
-        found = np.array([exact.get(json.dumps(n), i) for n, i in zip(nodes, found, strict=True)])
-        return self._checked(found, lambda i: (None, nodes[i]))
+        return self._checked(self.find_json(nodes), lambda i: (None, nodes[i]))
 
     def table_nodes(self) -> Indices:
         if not self.text.strip() and not self.name.lower().endswith((".txt", ".txt.gz")):
             raise self.error(None, "the file is empty")
-        found = self._find(cell for _, cell in self._node_cells())
+        found = self.find(cell for _, cell in self._node_cells())
         return self._checked(found, lambda i: next(itertools.islice(self._node_cells(), i, None)))
 
     def table_values(self, what: str) -> NDArray[np.float64]:
         rows = list(self.rows())
-        indices = self._checked(self._find(cell for _, cell, _ in rows), lambda i: rows[i][:2])
+        indices = self._checked(self.find(cell for _, cell, _ in rows), lambda i: rows[i][:2])
         if len(indices) < self.labels.count:
             missing = np.setdiff1d(np.arange(self.labels.count), indices)
             label = self.labels.at(missing[0])
@@ -165,11 +165,11 @@ class _NodeFile:
             if is_ours:
                 stated = row[version].strip() if version < len(row) else ""
                 if stated != str(FORMAT_VERSION):
-                    self._check_version(self._whole(stated), line)
+                    self.check_version(self._whole(stated), line)
                 cell = cell.removeprefix("'")
             yield line, cell, row
 
-    def _check_version(self, version: object, line: int | None) -> None:
+    def check_version(self, version: object, line: int | None) -> None:
         if not isinstance(version, int):
             raise self.error(line, "format_version is missing or no number: is the file cut short?")
         if not 1 <= version <= FORMAT_VERSION:
@@ -236,9 +236,9 @@ class _NodeFile:
         return int(match[1]) if match else None
 
     def _knows(self, cell: str) -> bool:
-        return bool(self._find([cell])[0] != -1)
+        return bool(self.find([cell])[0] != -1)
 
-    def _find(self, cells: Iterable[str]) -> NDArray[np.int64]:
+    def find(self, cells: Iterable[str]) -> NDArray[np.int64]:
         if isinstance(self.labels, TextLabels) and self.labels.count > _MOST_SPELLINGS:
             texts = label_array(list(cells))
             exact = self.labels.find(texts).astype(np.int64)

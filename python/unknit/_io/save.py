@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from unknit._io.write import Pieces, graphml
 
 FORMAT_VERSION = 1
 CSV_HEADER = ("node", "step", "largest_component", "format_version")
+EDGE_COLUMNS = ("source", "target")
 NODES_KEY, CURVE_KEY = ', "nodes": [', '], "curve": ['
 
 _ENDINGS = (".csv", ".json", ".txt", ".graphml")
@@ -33,34 +34,49 @@ def _parts(values: NDArray[Any], report: Report) -> Iterator[slice]:
     return Meter(report, "writing").slices(len(values))
 
 
+def _rows(columns: list[Any], between: str, cell: Callable[[Any], str]) -> str | bytes:
+    if all(np.asarray(column).dtype.kind in "iu" for column in columns):
+        return integer_rows(columns, between.encode())
+    rows = zip(*(column.tolist() for column in np.broadcast_arrays(*columns)), strict=True)
+    return "".join(between.join(map(cell, row)) + "\n" for row in rows)
+
+
+def _ends(labels: Labels, removed: Indices) -> list[NDArray[Any]]:
+    """`removed` has a node a row, or the two ends of an edge."""
+    return [labels.take(column) for column in (removed.T if removed.ndim == 2 else [removed])]
+
+
 def as_csv(labels: Labels, removed: Indices, curve: NDArray[Any], report: Report) -> Pieces:
-    yield ",".join(CSV_HEADER) + "\n"
+    yield ",".join(EDGE_COLUMNS + CSV_HEADER[1:] if removed.ndim == 2 else CSV_HEADER) + "\n"
     for part in _parts(removed, report):
-        nodes, steps = labels.take(removed[part]), np.arange(part.start, part.stop) + 1
-        if nodes.dtype.kind == "i":
-            yield integer_rows([nodes, steps, curve[steps], FORMAT_VERSION], b",")
-        else:
-            rows = zip(map(csv_cell, nodes), steps.tolist(), curve[steps].tolist(), strict=True)
-            yield "".join(f"{cell},{step},{size},{FORMAT_VERSION}\n" for cell, step, size in rows)
+        steps = np.arange(part.start, part.stop) + 1
+        yield _rows(
+            [*_ends(labels, removed[part]), steps, curve[steps], FORMAT_VERSION], ",", csv_cell
+        )
 
 
 def as_list(labels: Labels, removed: Indices, report: Report) -> Pieces:
+    if removed.ndim == 2:
+        yield "\t".join(EDGE_COLUMNS) + "\n"
     for part in _parts(removed, report):
-        if (nodes := labels.take(removed[part])).dtype.kind == "i":
-            yield integer_rows([nodes], b"")
-        else:
-            yield "".join(quoted(str(node)) + "\n" for node in nodes)
+        yield _rows(_ends(labels, removed[part]), "\t", lambda label: quoted(str(label)))
 
 
-def as_graphml(graph: Network, removed: Indices, pieces: NDArray[Any], report: Report) -> Pieces:
-    steps = np.zeros(graph.labels.count, dtype=np.int64)
+def as_graphml(
+    graph: Network, removed: Indices, by_edges: bool, pieces: NDArray[Any], report: Report
+) -> Pieces:
+    steps = np.zeros(graph.csr.num_edges if by_edges else graph.labels.count, dtype=np.int64)
     steps[removed] = np.arange(1, len(removed) + 1)
+    if by_edges:
+        return graphml(graph, Meter(report, "writing"), {"component": pieces}, steps)
     return graphml(graph, Meter(report, "writing"), {"removal_order": steps, "component": pieces})
 
 
 def _json_items(pieces: Iterable[NDArray[Any]]) -> Iterator[str]:
     for i, values in enumerate(pieces):
-        if values.dtype.kind == "O":
+        if values.ndim == 2:
+            items = json.dumps([list(map(json_label, ends)) for ends in values.tolist()])[1:-1]
+        elif values.dtype.kind in "Of":
             items = json.dumps(list(map(json_label, values)))[1:-1]
         else:
             items = integer_rows([values], b"", b", ")[:-2].decode()
@@ -70,7 +86,9 @@ def _json_items(pieces: Iterable[NDArray[Any]]) -> Iterator[str]:
 def as_json(
     labels: Labels, removed: Indices, curve: NDArray[Any], facts: Mapping[str, Any], report: Report
 ) -> Pieces:
-    yield json.dumps({"format_version": FORMAT_VERSION, **facts})[:-1] + NODES_KEY
+    yield json.dumps({"format_version": FORMAT_VERSION, **facts})[:-1] + (
+        ', "edges": [' if removed.ndim == 2 else NODES_KEY
+    )
     yield from _json_items(labels.take(removed[part]) for part in _parts(removed, report))
     yield CURVE_KEY
     yield from _json_items(curve[part] for part in _parts(curve, report))

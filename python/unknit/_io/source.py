@@ -22,6 +22,7 @@ from unknit._base.errors import ReadError
 from unknit._base.files import FilePath, decode, file_name, reading
 from unknit._base.labels import Labels
 from unknit._io import archives
+from unknit._io.listing import Columns
 from unknit._io.network import Network, from_ends
 from unknit._io.sheets import read_sheets
 
@@ -44,12 +45,15 @@ class Source:
     where: list[str] = field(default_factory=list)
     bipartite: bool | None = None
     format: str | None = None  # if the user has named it
+    keeps_rows: bool = False  # for the edges' costs, with this column if it is named
+    kept_column: str | None = None
     inner_name: str = ""
     size: int = 0  # of the stream, if that is known without unpacking it
     is_sheet: bool = False
     notes: list[str] = field(default_factory=list)
     start: bytes = b""  # once unpacked
     node_table: Callable[[], Source] | None = None  # that came in the same archive or workbook
+    original: IO[bytes] | None = None  # before any unpacking
     stack: ExitStack = field(default_factory=ExitStack)
 
     def error(self, line: int | None, cause: str) -> ReadError:
@@ -123,9 +127,15 @@ class Source:
         return nodes
 
     def build(
-        self, u: Any, v: Any, labels: Labels, dropped: tuple[str, ...] = (), mirrored: bool = False
+        self,
+        u: Any,
+        v: Any,
+        labels: Labels,
+        dropped: tuple[str, ...] = (),
+        mirrored: bool = False,
+        columns: Callable[[], Columns] = dict,
     ) -> Network:
-        return from_ends(u, v, labels, dropped, self.watch, mirrored=mirrored)
+        return from_ends(u, v, labels, dropped, self.watch, mirrored=mirrored, columns=columns)
 
     def compare(self, declared: int, found: int, what: str, *also_right: int) -> None:
         if declared not in (found, *also_right):
@@ -134,12 +144,20 @@ class Source:
 
 @contextmanager
 def opened(
-    path: FilePath, sheet: str | None = None, wanted: str = "edges", **options: Any
+    path: FilePath,
+    sheet: str | None = None,
+    wanted: str = "edges",
+    data: bytes | None = None,
+    **options: Any,
 ) -> Iterator[Source]:
-    """`wanted` chooses between the edges and the nodes of an archive or workbook that has both."""
+    """`wanted` chooses between the edges and the nodes of an archive or workbook that has both.
+
+    `data` stands for the file's content.
+    """
     name = file_name(path)
-    with reading(path) as stream, ExitStack() as stack:
+    with reading(path, data) as stream, ExitStack() as stack:
         source = Source(name, stream, size=stream.seek(0, os.SEEK_END), stack=stack, **options)
+        source.original = stream
         try:
             _unpack(source, sheet, wanted, archives.swelling_limit(source.size))
             yield source

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from unknit._base import check, core
 from unknit._base.labels import Labels, label_array
+from unknit._io.listing import Columns
 from unknit._io.network import Network, from_ends, from_pairs, from_sides
 
 _SIGNS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">=": "ge", ">": "gt"}
@@ -167,12 +169,22 @@ def network_of(
         numbers, texts = (u, v) if u.dtype.kind == "i" else (v, u)
         if both := set(map(str, numbers[:_COMPARED])).intersection(texts[:_COMPARED]):
             notes.append(f"{min(both)} and {min(both)!r} were read as different nodes")
+    others = [place for place in range(len(table.names)) if place not in places]
+
+    def values(place: int) -> Any:
+        column = table.whole([place])[0].to_numpy()
+        return column if kept is None else column[kept]
+
+    def named() -> Columns:
+        return {table.names[place]: partial(values, place) for place in others}
+
+    more = named if others else None
     if bipartite:
-        network = from_sides(label_array(u), label_array(v), names, labels)
+        network = from_sides(label_array(u), label_array(v), names, labels, more)
     elif labels is None and u.dtype == v.dtype and u.dtype in (np.int32, np.int64):
-        network = from_ends(u, v, None, watch=watch)
+        network = from_ends(u, v, None, watch=watch, columns=more)
     else:
-        network = from_pairs(np.column_stack([label_array(u), label_array(v)]), labels)
+        network = from_pairs(np.column_stack([label_array(u), label_array(v)]), labels, more)
     network.dropped = ("other columns",) * (len(table.names) > 2)
     network.notes = (*notes, *network.notes)
     return network

@@ -110,9 +110,12 @@ def _metis(graph: Network, meter: Meter) -> Pieces:
 
 
 def graphml(
-    graph: Network, meter: Meter, attributes: Mapping[str, NDArray[Any]] | None = None
+    graph: Network,
+    meter: Meter,
+    attributes: Mapping[str, NDArray[Any]] | None = None,
+    edge_steps: NDArray[Any] | None = None,
 ) -> Pieces:
-    """`attributes` are integers, one a node."""
+    """`attributes` are integers, one a node. `edge_steps` become the edges' `removal_order`."""
     texts = _texts(graph)
     if bad := next(filter(_NOT_XML.search, texts), None):
         raise ValueError(f"XML cannot hold the label {bad!r}")
@@ -121,12 +124,21 @@ def graphml(
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for name in columns:
         yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="int"/>\n'
+    if edge_steps is not None:
+        yield '<key id="edge_order" for="edge" attr.name="removal_order" attr.type="int"/>\n'
     yield '<graph edgedefault="undirected">\n'
     for v, node in enumerate(ids):
         data = "".join(f'<data key="{name}">{values[v]}</data>' for name, values in columns.items())
         yield f"<node id={node}>{data}</node>\n"
+    endings = (
+        itertools.repeat("/>")
+        if edge_steps is None
+        else (f'><data key="edge_order">{step}</data></edge>' for step in edge_steps.tolist())
+    )
     for edges in _edge_pieces(graph, meter):
-        yield "".join(f"<edge source={ids[u]} target={ids[v]}/>\n" for u, v in edges.tolist())
+        yield "".join(
+            f"<edge source={ids[u]} target={ids[v]}{next(endings)}\n" for u, v in edges.tolist()
+        )
     yield "</graph>\n</graphml>\n"
 
 

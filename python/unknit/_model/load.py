@@ -7,10 +7,16 @@ from typing import Any, get_args
 
 from unknit._base.errors import ReadError
 from unknit._base.files import FilePath, file_name
-from unknit._io.node_files import read_plan
+from unknit._base.progress import ProgressArgument, watching
+from unknit._io.edge_files import is_edge_plan, read_edges
+from unknit._io.node_files import read_nodes
+from unknit._io.source import opened
+from unknit._model.graph import Graph
+from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result, StoppedBy
 
+_UNWEIGHTED = "it was found with weights, but these measures count nodes; give load the weights"
 _KINDS: dict[str, Any] = {
     "problem": str,
     "method": str | None,
@@ -22,15 +28,27 @@ _KINDS: dict[str, Any] = {
 }
 
 
-def load(path: FilePath, graph: GraphLike) -> Result:
+def read_plan(
+    path: FilePath, graph: Graph, by_edges: bool = False, progress: ProgressArgument = False
+) -> tuple[Result, dict[str, Any] | None]:
+    """A list of nodes, or of edges if it is saved as one or is said to be; and any JSON."""
+    with watching(progress=progress) as watch, opened(path, watch=watch) as source:
+        by_edges = by_edges or is_edge_plan(source)
+        indices, saved = (
+            read_edges(source, graph._network) if by_edges else read_nodes(source, graph._labels)
+        )
+    return Result(graph, indices, "evaluate", len(indices), _removes_edges=by_edges), saved
+
+
+def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None = None) -> Result:
     """Opens a saved result, or any list of nodes, against its graph.
 
-    The measures are computed afresh. A `.json` file also gives back the problem, the method and the
-    objective as they were saved.
+    The measures are computed afresh, with `weights` if they are given. A `.json` file also gives
+    back the problem, the method and the objective as they were saved.
     """
     graph = as_graph(graph)
-    indices, saved = read_plan(path, graph._labels)
-    result = Result(graph, indices, "evaluate", len(indices))
+    result, saved = read_plan(path, graph)
+    result = dataclasses.replace(result, _weights=checked_weights(weights, graph))
     if saved is None or "format_version" not in saved:
         return result
     size = (saved.get("num_nodes"), saved.get("num_edges"))
@@ -51,6 +69,7 @@ def load(path: FilePath, graph: GraphLike) -> Result:
     return dataclasses.replace(
         result,
         _parameters=tuple(saved["parameters"].items()),
+        _notes=(_UNWEIGHTED,) if "total_weight" in saved and weights is None else (),
         _saved_cost=cost if isinstance(cost, int | float) else None,
         **fields,  # type: ignore[arg-type]
     )

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit._base import core
+from unknit._base import check, core
+from unknit._base.check import whole_if_possible
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, watched
 from unknit._view.plot import Measure, thinned
@@ -33,9 +37,25 @@ GOALS = {
     "dismantle": Goal(),
     "decycle": Goal(plotted="two_core", shows_core=True),
     "critical_nodes": Goal("connected_pairs", "connected_pairs"),
+    "critical_edges": Goal("connected_pairs", "connected_pairs"),
     "rank": Goal("robustness"),
     "evaluate": Goal(shows_core=True),
 }
+
+
+def checked_size(name: str, size: object, is_weighted: bool) -> int | float:
+    """A count or a share, or with weights any size in their units."""
+    if is_weighted and not check.is_integer(size) and check.number(name, size) >= 1:
+        return check.number(name, size)
+    return check.amount(name, size, least=1)
+
+
+def size_limit(size: float, num_nodes: int, weights: NDArray[np.float64] | None) -> float:
+    if weights is None:
+        return core.size_limit(core.Amount(size), num_nodes)
+    # As with counts, 0.29 of 100 is 29.
+    limit = size if size >= 1 else float(Fraction(str(size)) * Fraction(math.fsum(weights)))
+    return whole_if_possible(limit)
 
 
 @dataclass
@@ -43,34 +63,71 @@ class Measures:
     """Each costs a pass over the graph, so none is computed twice."""
 
     csr: core.Graph
-    nodes: Indices
+    removed: Indices
     hops: int | None
     threads: int | None
-    pairs_within_hops: int | None = None
-    _left: tuple[int, int] | None = None
-    _curve: NDArray[np.uint32] | None = None
+    by_edges: bool = False
+    weights: NDArray[np.float64] | None = None
+    pairs_within_hops: float | None = None
+    _left: tuple[float, float] | None = None
+    _curves: dict[str, NDArray[Any]] = field(default_factory=dict)
     _cores: dict[int, int] = field(default_factory=dict)
+    _efficiency: tuple[float, int] | None = None
+
+    @property
+    def num_choices(self) -> int:
+        return self.csr.num_edges if self.by_edges else self.csr.num_nodes
+
+    @cached_property
+    def total_weight(self) -> float:
+        if self.weights is None:
+            return self.csr.num_nodes
+        return whole_if_possible(math.fsum(self.weights))
+
+    @property
+    def _is_plain(self) -> bool:
+        return not self.by_edges and self.weights is None
+
+    @cached_property
+    def _rest(self) -> tuple[core.Graph, Indices]:
+        """A graph, and nodes to remove from it."""
+        if not self.by_edges:
+            return self.csr, self.removed
+        rest = watched(core.without_edges, self.csr, self.removed, threads=self.threads)
+        return rest, self.removed[:0]
 
     def run(
         self, work: Callable[..., _Value], *more: Any, progress: ProgressArgument = False
     ) -> _Value:
-        return watched(work, self.csr, self.nodes, *more, threads=self.threads, progress=progress)
+        """`work` measures what is left, and knows nothing of edges or weights."""
+        return watched(work, *self._rest, *more, threads=self.threads, progress=progress)
 
-    def largest_component(self, progress: ProgressArgument = False) -> int:
+    def largest_component(self, progress: ProgressArgument = False) -> float:
         return self._what_is_left(progress)[0]
 
-    def connected_pairs(self, progress: ProgressArgument = False) -> int:
+    def connected_pairs(self, progress: ProgressArgument = False) -> float:
         if self.hops is None:
             return self._what_is_left(progress)[1]
-        if self.pairs_within_hops is None:
+        if self.pairs_within_hops is None and self.weights is None:
             self.pairs_within_hops = self.run(core.connected_pairs, self.hops, progress=progress)
+        if self.pairs_within_hops is None:
+            pairs = self.run(core.weighted_pairs, self.weights, self.hops, progress=progress)
+            self.pairs_within_hops = whole_if_possible(pairs)
         return self.pairs_within_hops
 
-    def curve(self, progress: ProgressArgument = False) -> NDArray[np.uint32]:
-        if self._curve is None:
+    def curve(self, progress: ProgressArgument = False) -> NDArray[Any]:
+        if "largest_component" not in self._curves and self._is_plain:
             largest, pairs, curve = self.run(core.evaluate, progress=progress)
-            self._left, self._curve = (largest, pairs), frozen(curve)
-        return self._curve
+            self._left, self._curves["largest_component"] = (largest, pairs), frozen(curve)
+        return self._traced("largest_component", progress)
+
+    def num_components(self, progress: ProgressArgument = False) -> int:
+        return int(self._traced("num_components", progress)[-1])
+
+    def efficiency(self, progress: ProgressArgument = False) -> tuple[float, int]:
+        """Its value, and the sources that it was estimated from, or 0."""
+        self._efficiency = self._efficiency or self.run(core.efficiency, progress=progress)
+        return self._efficiency
 
     def core_size(self, k: int, progress: ProgressArgument = False) -> int:
         if k not in self._cores:
@@ -79,14 +136,46 @@ class Measures:
 
     def traced(self, measure: Measure) -> tuple[NDArray[Any], NDArray[Any]]:
         """Enough numbers of removals to draw the measure, and its value after each."""
-        if measure == "connected_pairs" and self.hops is not None:  # each point is a full count
-            steps = np.unique(np.linspace(0, len(self.nodes), _COUNTED_POINTS).round().astype(int))
-            parts = (Measures(self.csr, self.nodes[:i], self.hops, self.threads) for i in steps)
-            return steps, np.array([part.connected_pairs() for part in parts])
-        is_kept = measure == "largest_component"
-        curve = self.curve() if is_kept else self.run(getattr(core, f"{measure}_curve"))
+        counts: dict[str, Callable[[Measures], float]] = {"efficiency": lambda m: m.efficiency()[0]}
+        if self.hops is not None:
+            counts["connected_pairs"] = Measures.connected_pairs
+        if self.by_edges:
+            counts["two_core"] = lambda part: part.core_size(2)
+        if measure in counts:  # each point is a full count
+            steps = np.unique(
+                np.linspace(0, len(self.removed), _COUNTED_POINTS).round().astype(int)
+            )
+            return steps, np.array([counts[measure](self._after(step)) for step in steps])
+        if measure == "two_core" or (measure == "connected_pairs" and self._is_plain):
+            curve = self.run(getattr(core, f"{measure}_curve"))
+        else:
+            curve = self.curve() if measure == "largest_component" else self._traced(measure)
         return (steps := thinned(curve)), curve[steps]
 
-    def _what_is_left(self, progress: ProgressArgument) -> tuple[int, int]:
-        self._left = self._left or self.run(core.what_is_left, progress=progress)
+    def _after(self, step: int) -> Measures:
+        shared = (self.hops, self.threads, self.by_edges, self.weights)
+        return Measures(self.csr, self.removed[:step], *shared)
+
+    def _traced(self, measure: str, progress: ProgressArgument = False) -> NDArray[Any]:
+        if measure not in self._curves:
+            given = self.csr, self.removed, self.by_edges, self.weights
+            largest, pairs, components = watched(
+                core.trace, *given, threads=self.threads, progress=progress
+            )
+            are_whole = self.weights is None or (
+                self.total_weight < 2**53 and not (self.weights % 1).any()
+            )
+            self._curves = {
+                "largest_component": frozen(largest.astype(np.int64) if are_whole else largest),
+                "connected_pairs": pairs,
+                "num_components": components,
+            } | self._curves
+        return self._curves[measure]
+
+    def _what_is_left(self, progress: ProgressArgument) -> tuple[float, float]:
+        if self._left is None and self.weights is None:
+            self._left = self.run(core.what_is_left, progress=progress)
+        if self._left is None:
+            pairs = self._traced("connected_pairs", progress)[-1]
+            self._left = self.curve()[-1].item(), whole_if_possible(float(pairs))
         return self._left

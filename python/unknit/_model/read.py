@@ -12,7 +12,7 @@ from unknit._base import check
 from unknit._base.errors import printable
 from unknit._base.files import FilePath
 from unknit._base.progress import ProgressArgument, watching
-from unknit._io import formats, libraries, node_tables
+from unknit._io import formats, libraries, node_tables, reread
 from unknit._io.source import opened
 from unknit._model.graph import Graph
 
@@ -61,18 +61,21 @@ def read(
         "delimiter": _checked_delimiter(delimiter),
         "header": check.flag_or_none("header", header),
         "columns": None if columns is None else check.columns(columns),
+        "sheet": sheet,
+        "encoding": encoding,
         "where": check.where(where),
         "bipartite": check.flag_or_none("bipartite", bipartite),
     }
     with (
         watching(threads, progress) as watch,
-        opened(path, sheet, watch=watch, encoding=encoding, **layout) as source,
+        opened(path, watch=watch, **layout) as source,
     ):
         network = formats.read(source, chosen)
         if nodes is not None:
             network = node_tables.with_nodes(network, nodes, watch)
         elif source.node_table is not None:
             network = node_tables.with_node_file(network, source.node_table())
+        network.edge_source = reread.again(path, source, layout)
     return Graph._of(network)
 
 

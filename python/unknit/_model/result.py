@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,24 +17,24 @@ from numpy.typing import NDArray
 
 from unknit._base import check, core
 from unknit._base.check import whole_if_possible
-from unknit._base.errors import printable
 from unknit._base.extras import require
 from unknit._base.files import FilePath, write_pieces
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, Report, reporter
-from unknit._io import attributes, save
+from unknit._io import attributes, edge_columns, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
+from unknit._model import summary
 from unknit._model.graph import Graph
-from unknit._model.measures import GOALS, Goal, Measures
+from unknit._model.measures import GOALS, Goal, Measures, checked_size, size_limit
 from unknit._view import table
-from unknit._view.draw import Positions, check_size, draw
-from unknit._view.plot import Measure, plot_curves
+from unknit._view.draw import Picture, Positions, check_size, draw
+from unknit._view.plot import Curve, Measure, check_picture_path, checked_measure, plot_curves
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
 
 _Value = TypeVar("_Value")
-_NODES_SHOWN = 8
+_MOST_COUNTED = 5_000_000  # edges whose repeats are worth reading a file again for
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
 
@@ -62,9 +64,10 @@ class _OnFirstUse(Generic[_Value]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Nodes to remove, and what removing them does.
+    """Nodes or edges to remove, and what removing them does.
 
-    The measures are computed on first use, from the graph and the nodes alone.
+    The measures are computed on first use, from the graph and what is removed alone. With weights,
+    a component's size is their sum, and a pair counts their product.
     """
 
     graph: Graph
@@ -87,6 +90,9 @@ class Result:
     _threads: int | None = None
     _saved_cost: float | None = None
     _progress: ProgressArgument = False
+    _removes_edges: bool = False
+    _weights: NDArray[np.float64] | None = None
+    _notes: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -95,12 +101,48 @@ class Result:
 
     @cached_property
     def nodes(self) -> NDArray[Any]:
-        """The labels of the nodes, in removal order."""
-        return frozen(self.graph._labels.take(self._indices))
+        """The labels of the nodes, in removal order. There are none if edges are removed."""
+        return frozen(self.graph._labels.take(self._indices[: 0 if self._removes_edges else None]))
+
+    @cached_property
+    def edges(self) -> NDArray[Any]:
+        """The edges, in removal order, as rows of two labels; none if nodes are removed."""
+        return frozen(self.graph._labels.take(self._ends))
+
+    @cached_property
+    def _ends(self) -> Indices:
+        if not self._removes_edges:
+            return np.zeros((0, 2), np.uint32)
+        return self.graph._network.index_edges()[self._indices]
+
+    @property
+    def _kind(self) -> str:
+        return "edges" if self._removes_edges else "nodes"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a person should know in reading this result."""
+        samples = (self._measures._efficiency or (0, 0))[1]
+        sampled = (f"the efficiency is estimated from {samples:,} random nodes",) * (samples > 0)
+        return (*self._notes, *self._parallel_links, *sampled)
+
+    @cached_property
+    def _parallel_links(self) -> tuple[str, ...]:
+        is_priced = self._costs is not None or self._saved_cost not in (None, len(self._indices))
+        if not self._removes_edges or is_priced or not self.graph.repeated_edges:
+            return ()
+        way = 'each counts as one; costs="count" counts them all'
+        if self.graph.num_edges <= _MOST_COUNTED:
+            with contextlib.suppress(ValueError):
+                several = int((edge_columns.counts(self.graph._network)[self._indices] > 1).sum())
+                return (f"{several:,} of the edges stand for parallel links, and {way}",) * (
+                    several > 0
+                )
+        return (f"the input repeats edges, which may be parallel links, and {way}",)
 
     @property
     def cost(self) -> float:
-        """The total cost of the nodes; without costs, their number."""
+        """The total cost of what is removed; without costs, its number."""
         if self._saved_cost is not None:
             return self._saved_cost
         return len(self._indices) if self._costs is None else math.fsum(self._costs[self._indices])
@@ -118,40 +160,53 @@ class Result:
         return 0.0 if self.proven else 1 - self.lower_bound / self.objective
 
     @property
-    def largest_component(self) -> int:
+    def largest_component(self) -> float:
         """The size of the largest component that remains."""
         return self._measures.largest_component()
 
     @property
-    def connected_pairs(self) -> int:
+    def connected_pairs(self) -> float:
         """The unordered pairs of nodes still joined by a path, of at most `hops` if given."""
         return self._measures.connected_pairs()
 
+    @property
+    def num_components(self) -> int:
+        """The components that remain. An isolated node is one."""
+        return self._measures.num_components()
+
+    @property
+    def efficiency(self) -> float:
+        """The sum of 1 / distance over the pairs that remain, over all the graph's pairs.
+
+        It counts nodes, not their weights. On a large graph it is estimated, with a warning.
+        """
+        value, samples = self._measures.efficiency(self._progress)
+        if samples:
+            warnings.warn(self.notes[-1], stacklevel=2)
+        return value
+
     @cached_property
-    def curve(self) -> NDArray[np.int64]:
+    def curve(self) -> NDArray[Any]:
         """The size of the largest component after 0, 1, ... removals."""
-        return frozen(self._measures.curve().astype(np.int64))
+        curve = self._measures.curve()
+        return curve if curve.dtype.kind == "f" else frozen(curve.astype(np.int64))
 
     @property
     def robustness(self) -> float | None:
-        """R, the mean share of nodes in the largest component; None unless this is a ranking.
+        """R, the mean share that the largest component has; None unless this is a ranking.
 
         With costs, each removal weighs its cost.
         """
         if self._goal.is_an_order:
             return self.objective
-        if len(self._indices) < self.graph.num_nodes:
+        if len(self._indices) < self._measures.num_choices:
             return None
         return self._mean_share()
 
     def _mean_share(self) -> float:
         curve = self._measures.curve()[1:]
-        area = (
-            curve.sum(dtype=np.uint64)
-            if self._costs is None
-            else self._costs[self._indices] @ curve
-        )
-        return float(area) / (self.cost * self.graph.num_nodes or 1)
+        area = _total(curve) if self._costs is None else self._costs[self._indices] @ curve
+        return float(area) / (self.cost * self._measures.total_weight or 1)
 
     def _measured_objective(self) -> float:
         if self._goal.objective == "connected_pairs":
@@ -172,51 +227,58 @@ class Result:
 
     def area(self, size: float = 0.01) -> float | None:
         """R's sum, but only until no component is larger than `size`; None if that never comes."""
-        n = self.graph.num_nodes
-        limit = core.size_limit(core.Amount(check.amount("size", size, least=1)), n)
-        curve = self._measures.curve()
+        size = checked_size("size", size, self._weights is not None)
+        limit = size_limit(size, self.graph.num_nodes, self._weights)
+        limit *= 1 if self._weights is None else 1 + 2**-50  # the slip of decimals in binary
+        curve, whole = self._measures.curve(), self._measures.total_weight
         if curve[-1] > limit:
             return None
-        return int(curve[1 : np.argmax(curve <= limit) + 1].sum(dtype=np.uint64)) / max(n, 1) ** 2
+        return _total(curve[1 : np.argmax(curve <= limit) + 1]) / (
+            whole * self._measures.num_choices or 1
+        )
 
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
     ) -> Any:
-        """Draws a measure against the nodes removed, and returns the matplotlib axes.
+        """Draws a measure against the number removed, and returns the matplotlib axes.
 
         Args:
             path: A picture file to write.
             measure: By default, the one that the problem is about.
             ax: The axes to draw on. By default, those of a new figure.
         """
-        return plot_results([(self.method or "given", self)], path, measure, ax)
+        return plot_results([(self.method or "given", [self])], path, measure, ax)
 
     @cached_property
     def components(self) -> NDArray[np.int64]:
         """Each node's component, in the order of `graph.labels`: 0 is the largest, -1 removed."""
         roots = self._measures.run(core.component_roots)
-        sizes = np.bincount(roots + 1, minlength=1)[1:]
-        found = np.flatnonzero(sizes)
+        found = np.flatnonzero(np.bincount(roots + 1, minlength=1)[1:])
+        sizes = np.bincount(roots + 1, self._weights, minlength=1)[1:]
         places = np.full(len(sizes) + 1, -1)  # the last is that of the removed nodes
         places[found[np.argsort(-sizes[found], kind="stable")]] = np.arange(len(found))
         return frozen(places[roots])
 
     def remaining(self) -> Graph:
-        """The graph without the nodes."""
+        """The graph without the nodes, or the edges."""
         kept = np.ones(self.graph.num_nodes, dtype=bool)
-        kept[self._indices] = False
+        kept[self._measures._rest[1]] = False
         return Graph._of(Network(self._measures.run(core.without), self.graph._labels.among(kept)))
 
     def to_pandas(self) -> Any:
-        """One row a removal: the node, the step, and the largest component after it."""
+        """One row a removal: the node or the ends, the step, and the largest component after it."""
         steps = np.arange(1, len(self._indices) + 1)
-        columns = {"node": self.nodes, "step": steps, "largest_component": self.curve[1:]}
+        ends = dict(zip(save.EDGE_COLUMNS, self.edges.T, strict=True))
+        columns = (ends if self._removes_edges else {"node": self.nodes}) | {
+            "step": steps,
+            "largest_component": self.curve[1:],
+        }
         return require("pandas", "to_pandas").DataFrame(columns)
 
     def draw(
         self, path: FilePath | None = None, *, positions: Positions | None = None, ax: Any = None
     ) -> Any:
-        """Draws the network with the removed nodes marked and the pieces coloured.
+        """Draws the network with its remaining components apart, and what is removed marked.
 
         `positions` gives x and y by label, or in the order of `graph.labels`. By default they come
         from node columns such as x and y, or lon and lat, or else are computed.
@@ -224,11 +286,15 @@ class Result:
         network = self.graph._network
         positions = attributes.positions(network) if positions is None else positions
         check_size(self.graph.num_nodes, positions)
-        return draw(network.labels, network.index_edges(), self.components, positions, path, ax)
+        cut = self._indices if self._removes_edges else None
+        picture = Picture(
+            network.labels, network.index_edges(), self.components, cut, self._weights
+        )
+        return draw(picture, positions, path, ax)
 
     def _repr_html_(self) -> str:
         return table.as_html(
-            [{"measure": k, "value": v} for k, v in self._summary()], self._title()
+            [{"measure": k, "value": v} for k, v in summary.rows(self)], summary.title(self)
         )
 
     def save(self, path: FilePath, *, progress: ProgressArgument = False) -> None:
@@ -237,11 +303,14 @@ class Result:
             write_pieces(path, self._written(save.result_format(path), report))
 
     def _written(self, format: str, report: Report) -> Pieces:
-        network, removed, progress = self.graph._network, self._indices, report or False
+        network, progress = self.graph._network, report or False
+        removed = self._ends if self._removes_edges else self._indices
         if format == "txt":
             yield from save.as_list(network.labels, removed, report)
         elif format == "graphml":
-            yield from save.as_graphml(network, removed, self.components, report)
+            yield from save.as_graphml(
+                network, self._indices, self._removes_edges, self.components, report
+            )
         elif format == "csv":
             yield from save.as_csv(network.labels, removed, self._measures.curve(progress), report)
         else:
@@ -250,6 +319,8 @@ class Result:
             self._measures.core_size(2, progress)
             facts = {n: getattr(self.graph if "num_" in n else self, n) for n in _SAVED.split()}
             facts["parameters"] = dict(self.parameters)
+            if self._weights is not None:
+                facts["total_weight"] = self._measures.total_weight
             yield from save.as_json(network.labels, removed, curve, facts, report)
 
     @property
@@ -259,78 +330,65 @@ class Result:
     @cached_property
     def _measures(self) -> Measures:
         hops = int(self.parameters["hops"]) if "hops" in self.parameters else None
-        return Measures(self.graph._csr, self._indices, hops, self._threads)
+        return Measures(
+            self.graph._csr, self._indices, hops, self._threads, self._removes_edges, self._weights
+        )
 
     def _measure_summary(self, progress: ProgressArgument) -> None:
-        """Computes what `_summary` needs, where its progress can be shown."""
+        """Computes what the summary needs, where its progress can be shown."""
         if self._goal.is_an_order:
             return
-        if len(self._indices) == self.graph.num_nodes:
+        if len(self._indices) == self._measures.num_choices:
             self._measures.curve(progress)
         self._measures.largest_component(progress)
         self._measures.connected_pairs(progress)
         if self._goal.shows_core:
             self._measures.core_size(int(self.parameters.get("k", 2)), progress)
 
-    def _summary(self) -> list[tuple[str, str]]:
-        """The facts for a person, as names and values."""
-
-        def of_all(count: int) -> str:
-            return f"{count:,} ({count / max(self.graph.num_nodes, 1):.2%})"
-
-        rows = []
-        if not self._goal.is_an_order:
-            rows += [
-                ("nodes removed", of_all(len(self._indices))),
-                ("largest component", of_all(self.largest_component)),
-                ("connected pairs", f"{self.connected_pairs:,}"),
-            ]
-        if self._goal.shows_core:
-            k = int(self.parameters.get("k", 2))
-            rows.append((f"{k}-core", of_all(self.core_size(k))))
-        if self._costs is not None and not self._goal.is_an_order:
-            rows.insert(1, ("cost", f"{self.cost:,.10g}"))
-        if self.lower_bound is not None:
-            bound = (
-                "proven optimal"
-                if self.proven
-                else f"{self.lower_bound:,}, a gap of {self.gap:.2%}"
-            )
-            rows.append(("lower bound", bound))
-        if self.robustness is not None:
-            rows.append(("robustness R", f"{self.robustness:.6g}"))
-        if first := self.graph._labels.take(self._indices[:_NODES_SHOWN]).tolist():
-            more = ", ..." if len(self._indices) > _NODES_SHOWN else ""
-            rows.append(("first nodes", printable(", ".join(map(str, first))) + more))
-        return rows
-
-    def _title(self) -> str:
-        arguments = ", ".join(f"{name} {value:,.12g}" for name, value in self._parameters)
-        title = f"{self.problem} ({arguments})" if arguments else self.problem
-        if self.method is not None:
-            title += f" by {printable(self.method)}, seed {self.seed}, in {self.seconds:.3g} s"
-        if self.stopped_by != "completion":
-            title += f", stopped by {self.stopped_by}"
-        return title
-
     def __str__(self) -> str:
-        return "\n".join([self._title(), *(f"  {k:<19}{v}" for k, v in self._summary())])
+        return "\n".join([summary.title(self), *(f"  {k:<19}{v}" for k, v in summary.rows(self))])
 
     def __repr__(self) -> str:
-        return (
-            f"<Result: {self._title()}: {len(self._indices):,} of {self.graph.num_nodes:,} nodes>"
-        )
+        count = f"{len(self._indices):,} of {self._measures.num_choices:,} {self._kind}"
+        return f"<Result: {summary.title(self)}: {count}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = vars(self) | {"_progress": False}  # a function may not survive pickling
         return Result, tuple(fields[field.name] for field in dataclasses.fields(self))
 
 
-def plot_results(
-    named: Sequence[tuple[str, Result]], path: FilePath | None, measure: Measure | None, ax: Any
-) -> Any:
+def _total(curve: NDArray[Any]) -> float:
+    return (
+        int(curve.sum(dtype=np.uint64))
+        if curve.dtype == np.uint32
+        else float(curve.sum(dtype=float))
+    )
+
+
+def traced(
+    named: Sequence[tuple[str, Sequence[Result]]], measure: Measure | None
+) -> tuple[Measure, list[Curve]]:
+    """One curve a name, over its results, which are of one graph."""
     if not named:
         raise ValueError("there is no result to plot")
-    chosen = measure or named[0][1]._goal.plotted
-    curves = ((name, *r._measures.traced(chosen), r.graph.num_nodes) for name, r in named)
+    chosen = checked_measure(measure or named[0][1][0]._goal.plotted)
+
+    def curve(name: str, results: Sequence[Result]) -> Curve:
+        first = results[0]._measures
+        whole = first.total_weight if chosen == "largest_component" else first.csr.num_nodes
+        runs = [result._measures.traced(chosen) for result in results]
+        return Curve.of(name, runs, first.num_choices, whole, results[0]._kind)
+
+    return chosen, [curve(*entry) for entry in named]
+
+
+def plot_results(
+    named: Sequence[tuple[str, Sequence[Result]]],
+    path: FilePath | None,
+    measure: Measure | None,
+    ax: Any,
+) -> Any:
+    if path is not None:
+        check_picture_path(path)
+    chosen, curves = traced(named, measure)
     return plot_curves(curves, path, chosen, ax)

@@ -12,7 +12,7 @@ import numpy as np
 from unknit._base import check, core
 from unknit._base.labels import as_label_array, frozen
 from unknit._model.graph import Graph
-from unknit._solve.values import NodeValues, per_node
+from unknit._model.node_values import NodeValues, per_node
 
 METHODS: dict[str, type[Method]] = {}
 
@@ -25,6 +25,8 @@ class Method:
     """The base of every method. A method's fields are its options."""
 
     name: ClassVar[str]
+    _runs_unasked: ClassVar[bool] = True
+    """Whether `compare` runs it by default. That list is in checkpoints, so it cannot grow."""
 
     def __init_subclass__(cls, name: str | None = None) -> None:
         if name is not None:

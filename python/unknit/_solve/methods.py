@@ -106,6 +106,20 @@ class ReverseGreedy(Method, name="reverse_greedy"):
 
 
 @dataclass(frozen=True)
+class GND(Method, name="gnd"):
+    """Covers a spectral cut of the largest component, with costs."""
+
+    _runs_unasked = False
+    current_degree: bool = False
+    """Plan with each node's degree in what is left, as the paper does, in the place of its cost."""
+
+
+@dataclass(frozen=True)
+class GNDR(GND, name="gndr"):
+    """GND, and then reinsertion."""
+
+
+@dataclass(frozen=True)
 class _Centrality(Method):
     adaptive: bool = False
     """Whether to compute the scores again on what is left, after each batch."""
@@ -120,7 +134,7 @@ class _Centrality(Method):
 
 @dataclass(frozen=True)
 class Degree(_Centrality, name="degree"):
-    """Degree."""
+    """Degree; for an edge, the product of its ends' degrees."""
 
 
 @dataclass(frozen=True)
@@ -163,6 +177,13 @@ class Betweenness(_Centrality, name="betweenness"):
     """Estimate from this many random sources."""
     hops: int | None = None
     """Count only paths of at most this many edges."""
+
+
+@dataclass(frozen=True)
+class Impact(_Centrality, name="impact"):
+    """The pairs that a node's removal alone would part."""
+
+    _runs_unasked = False
 
 
 @dataclass(frozen=True)
@@ -216,6 +237,8 @@ class GR3(Method, name="gr3"):
 @dataclass(frozen=True)
 class Exact(Method, name="exact"):
     """A proven optimum by integer programming, on small graphs."""
+
+    _runs_unasked = False  # it can take hours
 
     def _compiled(self, graph: Graph | None = None) -> core.Method:
         return Auto()._compiled(graph)  # gives the answer to start from

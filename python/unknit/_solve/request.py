@@ -6,22 +6,35 @@ import dataclasses
 import math
 from fractions import Fraction
 from itertools import accumulate
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import check, core
 from unknit._base.errors import Interrupted
+from unknit._base.labels import Indices
 from unknit._base.progress import reporter, thread_count, watched
+from unknit._model.graph import Graph
 from unknit._model.measures import GOALS
+from unknit._model.node_values import checked_weights
 from unknit._model.read import as_graph
 from unknit._model.result import Result, StoppedBy
 from unknit._solve import exact
+from unknit._solve.edge_values import (
+    checked_edge_costs,
+    checked_edges,
+    checked_protected_edges,
+    named_edge,
+)
 from unknit._solve.method import Method, resolve, wants_reinsertion
 from unknit._solve.methods import Exact
 from unknit._solve.problems import NEEDS, Given, Problem
 from unknit._solve.values import checked_costs, checked_nodes, checked_protected
+
+
+def costs_of(costs: Any, graph: Graph, by_edges: bool) -> NDArray[np.float64] | None:
+    return (checked_edge_costs if by_edges else checked_costs)(costs, graph)
 
 
 def check_call(problem: Problem, given: Given) -> tuple[Method, core.Options]:
@@ -46,26 +59,62 @@ class Request:
         self.method, self.options = check_call(problem, given)
         self.graph = graph = as_graph(given["graph"])
         self.options.method = self.method._compiled(graph)
-        self.costs = checked_costs(given["costs"], graph)
+        self.by_edges = problem.removes_edges(given)
+        if self.by_edges:
+            self.options.remove_edges()
+        self.costs = costs_of(given["costs"], graph, self.by_edges)
         if self.costs is not None:
             self.options.set_costs(self.costs)
-        self.protected = checked_protected(given["protected"], graph)
-        self.options.set_protected(self.protected)
+        self.weights = checked_weights(given.get("weights"), graph)
+        if self.weights is not None:
+            self.options.set_weights(self.weights)
+        protect = checked_protected_edges if self.by_edges else checked_protected
+        self.protected = protect(given["protected"], graph)
+        self.options.set_protected(self._for_core(self.protected))
         if given["start"] is not None:
-            start = checked_nodes("start", given["start"], graph)
+            start = (
+                checked_edges("start", given["start"], graph)
+                if self.by_edges
+                else checked_nodes("start", given["start"], graph)
+            )
             if len(self.protected) and len(clash := np.intersect1d(start, self.protected)):
-                raise ValueError(f"start has {graph._labels.at(clash[0])!r}, which is protected")
-            self.options.set_start(start)
+                name = (
+                    named_edge(graph, clash[0])
+                    if self.by_edges
+                    else repr(graph._labels.at(clash[0]))
+                )
+                raise ValueError(f"start has {name}, which is protected")
+            self.options.set_start(self._for_core(start))
         _check_service(self.method, problem, {**given, "protected": len(self.protected) or None})
-        self.parameters, self.core_arguments = problem.own_arguments(given, graph, self.options)
+        self.parameters, self.core_arguments = problem.own_arguments(
+            given, graph, self.options, self.weights
+        )
         if isinstance(self.method, Exact):
             exact.check_size(graph, given["hops"] and int(self.parameters["hops"]))
 
+    def _for_core(self, indices: Indices) -> Indices:
+        return (
+            self.graph._network.index_edges()[indices]
+            if self.by_edges and len(indices)
+            else indices
+        )
+
     def _infeasible(self, culprits: NDArray[np.uint32]) -> ValueError:
         names = ", ".join(map(repr, self.graph._labels.take(np.sort(culprits)[:8]).tolist()))
+        obstacle, count = self.problem.obstacle(self.parameters), len(culprits)
+        if count == 1 and self.weights is not None:
+            why = "no edge can lighten it" if self.by_edges else "is protected"
+            return ValueError(
+                f"the goal is impossible: node {names} alone is {obstacle}, and {why}"
+            )
+        cause = (
+            f"protected edges among {count:,} nodes"
+            if self.by_edges
+            else f"{count:,} protected nodes"
+        )
         return ValueError(
-            f"the goal is impossible: {len(culprits):,} protected nodes form "
-            f"{self.problem.obstacle(self.parameters)}: {names}{', ...' * (len(culprits) > 8)}"
+            f"the goal is impossible: {cause} form "
+            f"{obstacle}: {names}{', ...' * (len(culprits) > 8)}"
         )
 
     def _held_to_budget(self, result: Result) -> Result:
@@ -73,11 +122,13 @@ class Request:
         budget, given = self.given.get("budget"), self.given["costs"]
         if self.costs is None or not check.is_integer(budget) or int(budget) < 2**53:
             return result
-        if hasattr(given, "items"):
+        if hasattr(given, "items") and not self.by_edges:
             by_label = dict(given.items())
             costs = [by_label[label] for label in result.nodes.tolist()]
         else:
-            values = np.asarray(self.costs if isinstance(given, str) else given, object)
+            values = np.asarray(
+                self.costs if isinstance(given, str) or hasattr(given, "items") else given, object
+            )
             costs = values[result._indices].tolist()
         true = (int(c) if check.is_integer(c) else Fraction(float(c)) for c in costs)
         count = sum(spent <= int(budget) for spent in accumulate(true))
@@ -112,7 +163,10 @@ class Request:
         except core.Infeasible as error:
             raise self._infeasible(error.args[0]) from None
         indices, objective, seconds, stopped_by, proven, interruption = answer
-        if goal.objective == "connected_pairs" and objective >= 2**53:  # past a double's integers
+        if self.by_edges:
+            indices = core.edge_numbers(self.graph._csr, indices).astype(np.uint32)
+        is_count = goal.objective == "connected_pairs" and self.weights is None
+        if is_count and objective >= 2**53:  # past a double's integers
             objective = math.nan
         objective = objective if goal.is_an_order else check.whole_if_possible(objective)
         result = Result(
@@ -129,9 +183,11 @@ class Request:
             _costs=self.costs,
             _threads=self.threads,
             _progress=self.progress,
+            _removes_edges=self.by_edges,
+            _weights=self.weights,
         )
         if "hops" in self.parameters and not math.isnan(objective):
-            result._measures.pairs_within_hops = int(objective)
+            result._measures.pairs_within_hops = objective
         result = self._held_to_budget(result)
         if isinstance(interruption, KeyboardInterrupt):
             raise Interrupted(result)
@@ -153,7 +209,6 @@ def _check_service(method: Method, problem: Problem, given: Given) -> None:
     needed = problem.needs(given)
     for need in needed:
         if not method._serves(need):
+            what = NEEDS[need].replace("nodes", "edges") if "edges" in needed else NEEDS[need]
             others = ", ".join(problem.able(needed))
-            raise ValueError(
-                f"method {method.name!r} does not serve {NEEDS[need]}; choose from {others}"
-            )
+            raise ValueError(f"method {method.name!r} does not serve {what}; choose from {others}")

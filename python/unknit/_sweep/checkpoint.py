@@ -17,6 +17,7 @@ import numpy as np
 
 from unknit._base.errors import ReadError
 from unknit._base.files import FilePath, file_name, require_writable
+from unknit._solve.problems import PROBLEMS
 from unknit._sweep.jobs import Job, Outcome
 
 FORMAT_VERSION = 1
@@ -32,7 +33,7 @@ _FIGURES: dict[str, Any] = {
     "num_nodes": int,
     "num_edges": int,
     "parameters": dict,
-    "area_size": int,
+    "area_size": _NUMBER,
     "solver": str,
     "lower_bound": _NUMBER | None,
     "notes": list,
@@ -116,7 +117,9 @@ class Checkpoint:
         nodes = None
         if "nodes" in record:
             nodes = np.frombuffer(base64.b64decode(record["nodes"], validate=True), "<u4")
-            if len(nodes) and nodes.max() >= record["num_nodes"]:
+            job = self._jobs[index]
+            count = "num_edges" if PROBLEMS[job.problem].removes_edges(job.call) else "num_nodes"
+            if len(nodes) and nodes.max() >= record[count]:
                 raise ValueError
         return index, Outcome({name: record[name] for name in _FIGURES}, nodes)
 

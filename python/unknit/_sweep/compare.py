@@ -14,7 +14,7 @@ from collections.abc import (
     Set,
     ValuesView,
 )
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from numbers import Number
 from typing import Any, TypeVar
 
@@ -24,9 +24,11 @@ from unknit._base.files import FilePath
 from unknit._base.labels import plain
 from unknit._base.progress import ProgressArgument, Report, reporter
 from unknit._model.graph import Graph
+from unknit._model.measures import checked_size
 from unknit._model.read import GraphLike
 from unknit._solve import calls
-from unknit._solve.method import Method, MethodLike, resolve, wants_reinsertion
+from unknit._solve.edge_values import checked_edge_costs, checked_protected_edges
+from unknit._solve.method import METHODS, Method, MethodLike, resolve, wants_reinsertion
 from unknit._solve.problems import PROBLEMS, Problem
 from unknit._solve.request import Request, check_call
 from unknit._sweep import checkpoint as checkpoints
@@ -58,7 +60,7 @@ def compare(
     Args:
         graph: A graph, path or `Recipe`; a list of them; or a mapping from the names to show.
         problem: The name of the call to make.
-        methods: A list, or a mapping from the names to show. By default, all that serve.
+        methods: A list, or a mapping from the names to show. By default, the standard ones.
         seeds: How many, counting from 0, or the seeds themselves.
         budgets: Values for the problem's own limit: `budget`, `max_size` or `k`.
         area_size: Where the area under the curve ends. By default `max_size`, or 1%.
@@ -87,6 +89,8 @@ def compare(
             stack.callback(forget_graphs)
             if executor is None or grid.is_in_memory:
                 grid.check_against_graph(show)
+            for argument in ("costs", "protected"):
+                grid.columns(argument)
             file = None
             if checkpoint is not None:
                 settings = grid.settings(show)
@@ -131,9 +135,11 @@ class _Grid:
         self.problem, self.arguments, self.area_size = PROBLEMS[problem], arguments, area_size
         self.signature = inspect.signature(getattr(calls, problem))
         self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, self.problem, arguments)
-        if methods is None:  # exact can take hours, so it runs only when named
+        if methods is None:
             needed = [n for b in self.budgets for n in self.problem.needs(self._limited(b))]
-            methods = [name for name in self.problem.able(needed) if name != "exact"]
+            methods = [name for name in self.problem.able(needed) if METHODS[name]._runs_unasked]
+            if "edges" in needed and "betweenness" in methods:
+                methods.append("betweenness:adaptive,batch=0.01")
         self.methods = _named(
             "methods",
             [methods] if isinstance(methods, str | Method) else methods,
@@ -163,7 +169,7 @@ class _Grid:
         key = {"graph": graph, "budget": budget, "method": method, "seed": seed}
         call = self._limited(budget) | {"method": self.methods[method], "seed": seed}
         size = call.get("max_size", 0.01) if self.area_size is None else self.area_size
-        size = check.amount("area_size", size, 1)
+        size = checked_size("area_size", size, call.get("weights") is not None)
         return Job(key, self.subjects[graph], self.problem.name, call, size, self.sole is not None)
 
     @property
@@ -174,6 +180,20 @@ class _Grid:
         if self.sole is not None:
             for call in self._calls(self.sole.keep(self.arguments.get("threads"), show or False)):
                 Request(self.problem, call)
+
+    def columns(self, argument: str) -> list[Any]:
+        """The column that an argument names, of each graph in memory. A worker cannot load one."""
+        column, found = self.arguments.get(argument), list[Any]()
+        for graph in (subject.source for subject in self.subjects.values()):
+            if not isinstance(graph, Graph) or not isinstance(column, str):
+                continue
+            if argument != "weights" and self.problem.removes_edges(self.arguments):
+                load = checked_edge_costs if argument == "costs" else checked_protected_edges
+                with suppress(ValueError):  # its runs will say why
+                    found.append(load(column, graph))
+            elif column in graph._network.attributes:
+                found.append(graph._network.attributes[column])
+        return found
 
     def order(self) -> list[int]:
         """Runs on the same graph follow each other, so that it is made once."""
@@ -186,10 +206,9 @@ class _Grid:
     def settings(self, show: Report) -> dict[str, Any]:
         """All that decides the rows."""
         given = {name: described(value) for name, value in self.arguments.items()}
-        graphs = [s.source._network for s in self.subjects.values() if isinstance(s.source, Graph)]
-        for name in ("costs", "protected"):
+        for name in ("costs", "protected", "weights"):
             if isinstance(column := self.arguments.get(name), str):
-                values = [described(g.attributes[column]) for g in graphs if column in g.attributes]
+                values = list(map(described, self.columns(name)))
                 given[name] = [column, *values] if values else column
         defaults = {name: self.signature.parameters[name].default for name in given}
         return {

@@ -12,7 +12,7 @@ from typing import Any
 from unknit._base.extras import require
 from unknit._base.files import FilePath, ending, write_pieces
 from unknit._model.measures import GOALS, Goal
-from unknit._model.result import Result, plot_results
+from unknit._model.result import Result, plot_results, traced
 from unknit._view import table
 from unknit._view.plot import Measure
 
@@ -89,16 +89,49 @@ class Comparison:
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
     ) -> Any:
-        """Draws each row's first answer that was kept, as `Result.plot` does. One graph only."""
-        firsts = (next((t for t in group if t._answer), group[0]) for group in self._groups())
-        curves = [
-            (t.method if t.budget is None else f"{t.method}, {t.budget}", t.result)
-            for t in firsts
-            if t.result
+        """Draws each row's mean curve, with a band of one standard deviation. One graph only.
+
+        On an executor or with a checkpoint, only the answer of each row's best seed is kept.
+        """
+        return plot_results(self._answers(), path, measure, ax)
+
+    def curves(self, measure: Measure | None = None) -> list[dict[str, Any]]:
+        """What `plot` draws, as a table: a row for each method and number of removals."""
+        chosen, curves = traced(self._answers(), measure)
+        return [
+            {
+                "method": c.name,
+                "runs": len(c.values),
+                "removed": step,
+                chosen: mean,
+                "spread": spread,
+            }
+            for c in curves
+            for step, mean, spread in zip(
+                c.steps.tolist(), c.values.mean(axis=0).tolist(), c.spread.tolist(), strict=True
+            )
         ]
-        if not curves and any(trial.error is None for trial in self.trials):
+
+    def save_curves(self, path: FilePath, *, measure: Measure | None = None) -> None:
+        """Writes `curves` as `.csv` or `.json`, atomically."""
+        is_json, rows = wants_json(path), self.curves(measure)
+        version = {"format_version": FORMAT_VERSION}
+        text = (
+            json.dumps({**version, "rows": rows}) + "\n"
+            if is_json
+            else table.as_csv([row | version for row in rows])
+        )
+        write_pieces(path, [text])
+
+    def _answers(self) -> list[tuple[str, list[Result]]]:
+        named = [
+            (first.method if first.budget is None else f"{first.method}, {first.budget}", results)
+            for first, *others in self._groups()
+            if (results := [trial.result for trial in (first, *others) if trial.result])
+        ]
+        if not named and any(trial.error is None for trial in self.trials):
             raise ValueError("curves are kept only for one graph")
-        return plot_results(curves, path, measure, ax)
+        return named
 
     def _groups(self) -> list[list[Trial]]:
         groups: dict[object, list[Trial]] = {}

@@ -44,7 +44,7 @@ def described(value: Any, report: Report = None) -> Any:
         defaults = {f.name: f.default for f in dataclasses.fields(value)}
         return {"name": value.name} | {k: v for k, v in options.items() if v != defaults[k]}
     if isinstance(value, Result):
-        return described(value.nodes)
+        return described(value.edges if value._removes_edges else value.nodes)
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
         return _checksum(_array_pieces(value))
     if hasattr(value, "items"):

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 
 from unknit._base.labels import Indices
 from unknit._base.progress import REPORT_SECONDS, Progress, Report
+from unknit._model.measures import size_limit
 from unknit._model.result import Result
 from unknit._solve import calls
-from unknit._solve.values import size_limit
 from unknit._sweep.subject import Subject
 
 
@@ -59,10 +59,10 @@ class Job:
                 "num_nodes": graph.num_nodes,
                 "num_edges": graph.num_edges,
                 "parameters": dict(result.parameters),
-                "area_size": size_limit(self.area_size, graph),
+                "area_size": size_limit(self.area_size, graph.num_nodes, result._weights),
                 "solver": result.method,
                 "lower_bound": result.lower_bound,
-                "notes": list(graph.notes),
+                "notes": [*graph.notes, *result.notes],
             }
         except Exception as error:
             return Outcome.failure(error)

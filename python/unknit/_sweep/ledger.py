@@ -6,8 +6,10 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
+from unknit._model.node_values import checked_weights
 from unknit._model.result import Result
-from unknit._solve.values import checked_costs
+from unknit._solve.problems import PROBLEMS
+from unknit._solve.request import costs_of
 from unknit._sweep.comparison import Comparison, Trial
 from unknit._sweep.jobs import Job, Outcome
 
@@ -80,6 +82,7 @@ class _Answer:
 
     def __call__(self) -> Result:
         graph, figures, call = self.job.subject.keep(), self.outcome.figures, self.job.call
+        by_edges = PROBLEMS[self.job.problem].removes_edges(call)
         assert self.outcome.nodes is not None
         return Result(
             graph,
@@ -88,7 +91,9 @@ class _Answer:
             _parameters=tuple(figures["parameters"].items()),
             method=figures["solver"],
             seed=call["seed"],
-            _costs=checked_costs(call.get("costs"), graph),
+            _costs=costs_of(call.get("costs"), graph, by_edges),
+            _removes_edges=by_edges,
+            _weights=checked_weights(call.get("weights"), graph),
             **{
                 name: figures[name]
                 for name in ("objective", "seconds", "stopped_by", "lower_bound")

@@ -13,6 +13,7 @@ from typing import Any
 from unknit._base.errors import ReadError
 from unknit._base.files import file_name
 from unknit._base.progress import ProgressArgument
+from unknit._io.reread import stamp
 from unknit._model.graph import Graph
 from unknit._model.read import as_graph, read
 from unknit._sweep.recipe import Recipe
@@ -74,7 +75,7 @@ class Subject:
         if (
             self._kept is None
             and isinstance(self.source, File)
-            and _stamp(self.source.path) != self.source.stamp
+            and stamp(self.source.path) != self.source.stamp
         ):
             raise ValueError(f"{self.name} has changed since the sweep began")
         self._kept = self._kept or self._load(0, threads, progress)
@@ -110,9 +111,4 @@ def _file(path: str | os.PathLike[str], options: Mapping[str, Any]) -> File | Gr
         if not Path(given["nodes"]).is_file():
             return read(path, **options)
         given["nodes"] = str(Path(given["nodes"]).absolute())
-    return File(str(Path(path).absolute()), given, _stamp(path))
-
-
-def _stamp(path: str | os.PathLike[str]) -> tuple[int, int]:
-    status = Path(path).stat()
-    return status.st_size, status.st_mtime_ns
+    return File(str(Path(path).absolute()), given, stamp(path))

@@ -1,25 +1,31 @@
-"""A picture of the network, with the removed nodes marked and the pieces coloured."""
+"""A picture of the network, with its components coloured and what is removed marked."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from unknit._base.errors import printable
 from unknit._base.extras import require
 from unknit._base.files import FilePath
 from unknit._base.labels import Labels
+from unknit._view.layout import layout
 from unknit._view.plot import on_axes
 
 Positions: TypeAlias = Mapping[Any, Any] | ArrayLike
 
 _MOST_LAID_OUT = 5_000
-_MOST_DRAWN = 100_000
-_MOST_BY_DISTANCES = 600  # Kamada and Kawai's layout is the clearer, but its cost is quadratic
-_COLOURS = "#0072B2 #E69F00 #009E73 #CC79A7 #56B4E9 #D55E00 #7E57C2 #B5A800 #8C564B #17BECF"
+_MOST_DRAWN = 300_000
+_MOST_NAMED = 12
+_MOST_LISTED = 5
+_GREY, _RED = "#A8A8A8", "#D7191C"
+_COLOURS = "#0072B2 #E69F00 #009E73 #CC79A7 #56B4E9 #7E57C2 #B5A800 #8C564B #17BECF"
 
 
 def check_size(num_nodes: int, positions: Positions | None) -> None:
@@ -30,21 +36,34 @@ def check_size(num_nodes: int, positions: Positions | None) -> None:
         )
 
 
-def draw(
-    labels: Labels,
-    edges: NDArray[Any],
-    piece: NDArray[Any],
-    positions: Positions | None,
-    path: FilePath | None,
-    ax: Any,
-) -> Any:
-    """`piece` has each node's component, or -1 if it is removed."""
+@dataclass(frozen=True)
+class Picture:
+    labels: Labels
+    edges: NDArray[Any]
+    piece: NDArray[Any]
+    """Each node's component, largest first, or -1 if it is removed."""
+    removed_edges: NDArray[Any] | None
+    weights: NDArray[np.float64] | None
 
+    @cached_property
+    def is_cut(self) -> NDArray[np.bool_]:
+        cut = np.asarray((self.piece[self.edges] < 0).any(axis=1))
+        if self.removed_edges is not None:
+            cut[self.removed_edges] = True
+        return cut
+
+
+def draw(picture: Picture, positions: Positions | None, path: FilePath | None, ax: Any) -> Any:
     def paint(axes: Any) -> None:
-        points = _layout(labels.count, edges) if positions is None else _checked(positions, labels)
-        _paint(axes, edges, piece, points)
+        if positions is None:
+            is_named = np.count_nonzero(picture.piece < 0) <= _MOST_NAMED
+            room = max(0.8, math.sqrt(len(picture.piece)) / (14 if is_named else 80))
+            points = layout(picture.edges, picture.is_cut, picture.piece, room)
+        else:
+            points = _checked(positions, picture.labels)
+        _paint(axes, picture, points)
 
-    return on_axes(paint, path, ax, (6, 6))
+    return on_axes(paint, path, ax, (7, 7.4))
 
 
 def _checked(positions: Positions, nodes: Labels) -> NDArray[np.float64]:
@@ -59,54 +78,122 @@ def _checked(positions: Positions, nodes: Labels) -> NDArray[np.float64]:
     return points
 
 
-def _layout(num_nodes: int, edges: NDArray[Any]) -> NDArray[np.float64]:
-    """Lays out each component by itself, and shelves them by size."""
-    nx = require("networkx", "laying out a network", "plot")
-    g = nx.empty_graph(num_nodes)
-    g.add_edges_from(edges.tolist())
-    points = np.zeros((num_nodes, 2))
-    jitter = np.random.default_rng(0)  # the layout fails on nodes that coincide
-    width, x, y, shelf = 1.1 * math.sqrt(num_nodes), 0.0, 0.0, 0.0
-    for nodes in sorted(nx.connected_components(g), key=len, reverse=True):
-        part, side = g.subgraph(nodes).copy(), math.sqrt(len(nodes))
-        if len(nodes) <= _MOST_BY_DISTANCES:
-            rough = nx.spectral_layout(part) if len(nodes) > 50 else nx.circular_layout(part)
-            apart = {v: xy + jitter.normal(0, 1e-3, 2) for v, xy in rough.items()}
-            places = nx.kamada_kawai_layout(part, pos=apart)
-        else:
-            places = nx.spring_layout(part, seed=0)
-        if x + side > width:
-            x, y, shelf = 0, y - shelf, 0
-        points[list(places)] = np.array(list(places.values())) * 0.45 * side + (
-            x + side / 2,
-            y - side / 2,
-        )
-        x, shelf = x + side, max(shelf, side)
-    return points
+def _colours(picture: Picture) -> NDArray[Any]:
+    """For each component. The largest have their own, and others avoid their neighbours'."""
+    palette, piece = _COLOURS.split(), picture.piece
+    sizes = np.bincount(piece + 1, minlength=1)[1:]
+    ends = picture.edges[picture.is_cut]
+    # A removed node stands for the largest component beside it.
+    beside = np.where(piece < 0, len(sizes), piece)
+    for u, v in (ends.T, ends.T[::-1]):
+        leads_on = (piece[u] < 0) & (piece[v] >= 0)
+        np.minimum.at(beside, u[leads_on], piece[v[leads_on]])
+    earlier: dict[int, list[int]] = {}
+    for low, high in np.unique(np.sort(beside[ends], axis=1), axis=0).tolist():
+        earlier.setdefault(high, []).extend([low] * (low < high))
+    chosen: list[str] = []
+    for i, size in enumerate(sizes.tolist()):
+        taken = {chosen[other] for other in earlier.get(i, ())}
+        turn = palette[i % len(palette) :] + palette
+        chosen.append(_GREY if size == 1 else next((c for c in turn if c not in taken), turn[0]))
+    return np.array([*chosen, "black"])
 
 
-def _paint(ax: Any, edges: NDArray[Any], piece: NDArray[Any], points: NDArray[np.float64]) -> None:
+def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     lines = require("matplotlib.collections", "plotting", "plot").LineCollection
-    colours = np.array(_COLOURS.split()).take(piece, mode="wrap")
-    colours[np.bincount(piece + 1)[piece + 1] == 1] = "#AAAAAA"
-    intact = (piece[edges] >= 0).all(axis=1)
-    ax.add_collection(lines(points[edges[~intact]], colors="#CCCCCC", linewidths=0.4, zorder=1))
+    edges, piece, is_cut = picture.edges, picture.piece, picture.is_cut
+    colours, by_edges = _colours(picture), picture.removed_edges is not None
+    size = float(np.clip(6000 / max(len(points), 1), 0.05, 70))
+    width = float(np.clip(45 / math.sqrt(len(edges) + 1), 0.15, 1.2))
+    kept, cut = edges[~is_cut], edges[is_cut]
+    few = float(np.clip(12 / math.sqrt(len(cut) + 1), 0.12, 1))  # many would hide all else
     ax.add_collection(
-        lines(points[edges[intact]], colors=colours[edges[intact, 0]], linewidths=0.6, zorder=2)
+        lines(
+            points[kept], colors=colours[piece[kept[:, 0]]], linewidths=width, alpha=0.7, zorder=2
+        )
     )
-    size = min(60, max(2, 5000 / max(len(points), 1)))
-    ax.scatter(
-        *points[piece >= 0].T, s=size, c=colours[piece >= 0].tolist(), linewidths=0, zorder=3
+    ax.add_collection(
+        lines(
+            points[cut],
+            colors=_RED,
+            linewidths=1.3 * few,
+            alpha=max(few, 0.2),
+            zorder=3.5 if few > 0.5 else 1,
+        )
+        if by_edges
+        else lines(points[cut], colors="#777777", linewidths=0.6 * width, alpha=0.6 * few, zorder=1)
     )
+    sizes = np.full(len(points), size)
+    if picture.weights is not None and picture.weights.any():
+        sizes *= np.clip(picture.weights / picture.weights.mean(), 0.3, 30)
     ax.scatter(
-        *points[piece < 0].T,
-        s=2.5 * size,
-        c="black",
-        marker="x",
-        linewidths=1,
+        *points[piece >= 0].T,
+        s=sizes[piece >= 0],
+        c=colours[piece[piece >= 0]].tolist(),
+        lw=0,
+        zorder=3,
+    )
+    marks = points[cut].mean(axis=1) if by_edges else points[piece < 0]
+    # On a map, a removed edge may be too short to see.
+    span = np.ptp(points, axis=0).max() if len(points) else 0
+    is_seen = by_edges and (
+        len(cut) == 0
+        or np.median(np.linalg.norm(np.diff(points[cut], axis=1), axis=2)) > span / 100
+    )
+    mark = 0 if is_seen else float(np.clip(2500 / max(len(marks), 1), 6, 70))
+    ax.scatter(
+        *marks.T,
+        s=mark,
+        c=_RED if by_edges else "black",
+        marker="X",
+        edgecolors="white",
+        lw=0.3,
         zorder=4,
-        label=f"removed ({np.count_nonzero(piece < 0):,})",
     )
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, fontsize="small")
+    if len(marks) <= _MOST_NAMED:
+        named = np.unique(cut) if by_edges else np.flatnonzero(piece < 0)
+        _name(ax, points[named], list(map(str, picture.labels.take(named).tolist())))
+    _add_legend(ax, picture, colours, len(marks))
     ax.set_aspect("equal")
     ax.set_axis_off()
+
+
+def _name(ax: Any, marks: NDArray[np.float64], names: list[str]) -> None:
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+    for point, name in zip(marks, names, strict=True):
+        text = ax.annotate(
+            "", point, (5, 5), textcoords="offset points", fontsize=8, bbox=box, zorder=5
+        )
+        text.set(text=printable(name[:40]), parse_math=False, usetex=False)
+
+
+def _add_legend(ax: Any, picture: Picture, colours: NDArray[Any], removed: int) -> None:
+    line = require("matplotlib.lines", "plotting", "plot").Line2D
+
+    def counted(number: int, noun: str) -> str:
+        return f"{number:,} {noun}{'s' * int(number != 1)}"
+
+    def dot(colour: str, label: str, marker: str = "o") -> Any:
+        return line([], [], color=colour, marker=marker, linestyle="", label=label)
+
+    if picture.removed_edges is None:
+        entries = [dot("black", f"{counted(removed, 'node')} removed", "X")]
+    else:
+        entries = [line([], [], color=_RED, label=f"{counted(removed, 'edge')} removed")]
+    sizes = np.bincount(picture.piece + 1, minlength=1)[1:]
+    several = np.flatnonzero(sizes > 1)
+    entries += [dot(colours[i], counted(sizes[i], "node")) for i in several[:_MOST_LISTED]]
+    if len(several) > _MOST_LISTED:
+        entries.append(
+            dot("none", f"and {counted(len(several) - _MOST_LISTED, 'smaller component')}")
+        )
+    if alone := len(sizes) - len(several):
+        entries.append(dot(_GREY, counted(alone, "isolated node")))
+    ax.legend(
+        handles=entries,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+    )

@@ -1,12 +1,13 @@
-"""Curves of damage against the share of nodes removed."""
+"""Curves of damage against the share removed."""
 
 from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +16,51 @@ from unknit._base.errors import printable
 from unknit._base.extras import require
 from unknit._base.files import FilePath, writing
 
-Measure = Literal["largest_component", "two_core", "connected_pairs"]
-Curve: TypeAlias = tuple[str, NDArray[Any], NDArray[Any], int]
-"""A name; numbers of removals; the measure after each; and the number of nodes."""
+Measure = Literal[
+    "largest_component", "two_core", "connected_pairs", "num_components", "efficiency"
+]
 
+_AXES = {
+    "largest_component": "share in the largest component",
+    "two_core": "share in the 2-core",
+    "connected_pairs": "connected pairs",
+    "num_components": "components",
+    "efficiency": "efficiency",
+}
 _POINTS = 1500  # along each axis: finer than print resolves
 # Okabe and Ito's palette for colour-blind readers. Dashes and markers tell lines apart in grey.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 _MARKERS = "os^vDx+P*<>h1234"
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A measure over several runs. One that has ended keeps its last value."""
+
+    name: str
+    steps: NDArray[Any]
+    values: NDArray[Any]
+    """One row a run."""
+    num_choices: int
+    whole: float
+    kind: str
+
+    @classmethod
+    def of(cls, name: str, runs: Sequence[tuple[NDArray[Any], NDArray[Any]]], *rest: Any) -> Curve:
+        steps = np.unique(np.concatenate([own for own, _ in runs]))
+        return cls(name, steps, np.array([np.interp(steps, *run) for run in runs]), *rest)
+
+    @property
+    def spread(self) -> NDArray[np.float64]:
+        """The standard deviation."""
+        return np.asarray(self.values.std(axis=0, ddof=min(len(self.values) - 1, 1)))
+
+
+def checked_measure(measure: Measure) -> Measure:
+    if measure not in get_args(Measure):
+        raise ValueError(f"measure must be one of {', '.join(get_args(Measure))}, not {measure!r}")
+    return measure
 
 
 def check_picture_path(path: FilePath) -> str:
@@ -63,25 +100,30 @@ def thinned(curve: NDArray[Any]) -> NDArray[np.intp]:
     if last <= 3 * _POINTS:
         return np.arange(last + 1)
     along = np.linspace(0, last, _POINTS).astype(np.intp)
+    if (curve[1:] > curve[:-1]).any():
+        return np.unique(along)
     levels = np.linspace(curve[-1], curve[0], _POINTS).astype(curve.dtype)
     drops = len(curve) - np.searchsorted(curve[::-1], levels, side="right")
     return np.unique(np.clip(np.concatenate([along, drops, drops - 1]), 0, last))
 
 
-def plot_curves(curves: Iterable[Curve], path: FilePath | None, measure: Measure, ax: Any) -> Any:
-    if measure not in get_args(Measure):
-        raise ValueError(f"measure must be one of {', '.join(get_args(Measure))}, not {measure!r}")
-    return on_axes(lambda axes: _draw_curves(axes, list(curves), measure), path, ax, (6.4, 3.8))
+def plot_curves(curves: list[Curve], path: FilePath | None, measure: Measure, ax: Any) -> Any:
+    return on_axes(lambda axes: _draw_curves(axes, curves, measure), path, ax, (6.4, 3.8))
 
 
 def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
-    of_pairs = measure == "connected_pairs"
+    of_pairs, is_share = measure == "connected_pairs", _AXES[measure].startswith("share")
     lines = []
-    for i, (_, steps, values, num_nodes) in enumerate(curves):
-        n = 1 if of_pairs else max(num_nodes, 1)
+    for i, curve in enumerate(curves):
+        steps = curve.steps / (1 if of_pairs else max(curve.num_choices, 1))
+        whole = (curve.whole or 1) if is_share else 1
+        mean, spread = curve.values.mean(axis=0) / whole, curve.spread / whole
+        if len(curve.values) > 1:
+            colour = _COLOURS[i % len(_COLOURS)]
+            ax.fill_between(steps, mean - spread, mean + spread, color=colour, alpha=0.2, lw=0)
         lines += ax.plot(
-            steps / n,
-            values / n,
+            steps,
+            mean,
             color=_COLOURS[i % len(_COLOURS)],
             linestyle=_DASHES[i % len(_DASHES)],
             linewidth=1.2,
@@ -90,18 +132,12 @@ def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
             markerfacecolor="white",
             markevery=(0.15 * i / len(curves), 0.15) if len(steps) > 30 else 1,
         )
-    ax.set_xlabel("nodes removed" if of_pairs else "share of nodes removed")
-    ax.set_ylabel(
-        {
-            "largest_component": "share in the largest component",
-            "two_core": "share in the 2-core",
-            "connected_pairs": "connected pairs",
-        }[measure]
-    )
+    ax.set_xlabel(f"{'' if of_pairs else 'share of '}{curves[0].kind} removed")
+    ax.set_ylabel(_AXES[measure])
     ax.set_xlim(left=0)
     ax.set_ylim(bottom=0)
     ax.spines[["top", "right"]].set_visible(False)
-    names = [printable(name) for name, *_ in curves]
+    names = [printable(curve.name) for curve in curves]
     legend = ax.legend(
         lines,
         ["x"] * len(names),

@@ -1,4 +1,5 @@
-// What it costs to remove each node, and what a budget pays for. A protected node costs infinity.
+// What it costs to remove each node, or each edge, and what a budget pays for. A protected one
+// costs infinity.
 #pragma once
 
 #include <algorithm>
@@ -52,11 +53,12 @@ class Costs {
   /// Takes values that have been checked.
   explicit Costs(std::vector<double> values) : values_(std::move(values)) {}
 
-  /// Without `values`, every node that is not protected costs 1.
-  Costs(const Graph& graph, std::span<const double> values, std::span<const NodeId> protected_nodes)
+  /// For `count` nodes, or edges. Without `values`, each that is not protected costs 1.
+  Costs(NodeId count, std::span<const double> values, std::span<const NodeId> protected_nodes,
+        const std::string& kind = "node")
       : values_(values.begin(), values.end()) {
-    if (!values.empty() && values.size() != graph.num_nodes()) {
-      throw std::invalid_argument("costs must have one value for each node");
+    if (!values.empty() && values.size() != count) {
+      throw std::invalid_argument("costs must have one value for each " + kind);
     }
     double sum = 0;
     for (const double cost : values) {
@@ -65,9 +67,9 @@ class Costs {
         throw std::invalid_argument("costs must be finite, and not negative");
       }
     }
-    if (values.empty() && !protected_nodes.empty()) values_.assign(graph.num_nodes(), 1);
+    if (values.empty() && !protected_nodes.empty()) values_.assign(count, 1);
     for (const NodeId v : protected_nodes) {
-      if (v >= graph.num_nodes())
+      if (v >= count)
         throw std::invalid_argument("protected node " + std::to_string(v) + " is not in the graph");
       values_[v] = infinity;
     }

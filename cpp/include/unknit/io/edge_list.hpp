@@ -20,21 +20,33 @@
 namespace unknit {
 namespace detail {
 
+/// A file's rows as they stand, where they are asked for.
+struct KeptRows {
+  std::vector<Edge> ends;
+  std::vector<std::string> names;  // of the other columns
+  std::optional<Strings> cells;
+  bool has_semicolons = false;
+};
+
 class EdgeListReader {
  public:
   EdgeListReader(Input text, ReadOptions options, Known known, Run& run)
       : blocks_(std::move(text)),
         options_(std::move(options)),
-        known_(known),
+        known_(std::move(known)),
         run_(run),
         edges_(run) {}
 
   /// After reading: how many fields a row has.
   std::size_t num_fields() const { return layout_.num_fields; }
 
+  KeptRows& kept_rows() { return kept_; }
+
   LabeledGraph read() {
     Top top(blocks_, options_, run_);
     layout_ = LayoutFinder(top, options_, known_).find();
+    kept_ = {{}, layout_.other_names, {}, layout_.delimiter == ';'};
+    if (layout_.kept_column) kept_.cells.emplace();
     size_ = top.size;
     if (!size_ && known_.declared_nodes) size_ = {{*known_.declared_nodes, true}, {}};
     doubtful_comments_ = top.doubtful_comments;
@@ -56,10 +68,16 @@ class EdgeListReader {
     }
 
     const bool text_labels = edges_.holds_text();
+    if (kept_.cells && edges_.took_held()) {
+      const Strings below = std::exchange(*kept_.cells, {});
+      keep(std::array{layout_.first_kept});
+      keep(below);
+    }
     parsers_.clear();
     blocks_.release();
     LabeledGraph result = std::move(edges_).build(
-        size_ && !layout_.sides ? std::optional(size_->nodes) : std::nullopt, layout_.sides);
+        size_ && !layout_.sides ? std::optional(size_->nodes) : std::nullopt, layout_.sides,
+        known_.keeps_rows ? &kept_.ends : nullptr);
     if (layout_.size_line && !size_) layout_.size_line->check_as_edge(result);
     result.notes.insert(result.notes.begin(), layout_.notes.begin(), layout_.notes.end());
     note_doubts(result, text_labels);
@@ -68,6 +86,11 @@ class EdgeListReader {
   }
 
  private:
+  template <class Cells>
+  void keep(const Cells& cells) {
+    for (std::size_t i = 0; kept_.cells && i < cells.size(); ++i) kept_.cells->push_back(cells[i]);
+  }
+
   void settle_size_line(const SizeLine& line) {
     const auto highest = edges_.holds_text() ? std::nullopt : std::optional(edges_.highest());
     if (const auto size = line.settle(edges_.size(), highest, layout_.notes)) {
@@ -135,6 +158,7 @@ class EdgeListReader {
       } else {
         edges_.add(parser.edges);
       }
+      keep(parser.kept);
       lines_ += parser.lines();
       doubtful_comments_ += parser.doubtful_comments;
       failed_rows_ += parser.failed_rows;
@@ -196,6 +220,7 @@ class EdgeListReader {
   Run& run_;
   LabeledEdges edges_;
   Layout layout_;
+  KeptRows kept_;
   std::vector<EdgeParser> parsers_;
   std::string unfinished_;
   std::uint64_t lines_ = 0;

@@ -41,6 +41,9 @@ class EdgeParser {
   /// Otherwise each edge is two tokens.
   Buffer<Interner::Token> tokens;
 
+  /// Each edge's cell in the layout's kept column.
+  Strings kept;
+
   /// The first fault. Its line counts from the start of the piece.
   std::optional<ReadError> error;
 
@@ -59,14 +62,16 @@ class EdgeParser {
   void parse(std::string_view text, const Layout& layout, bool as_text) {
     edges.clear();
     tokens.clear();
+    kept = {};
     needs_text = false;
     error.reset();
     doubtful_comments = failed_rows = blank_rows = 0;
     Records& records = records_ = Records(text, layout.delimiter);
     const bool simple = layout.columns == ColumnPair{0, 1} && layout.where.empty();
     while (!records.done() && !needs_text && !error) {
-      if (!as_text && simple) parse_simple_lines(records, layout.delimiter);
-      if (!as_text && !simple) parse_bare_lines(records, layout);
+      const bool is_quick = !as_text && !layout.kept_column;
+      if (is_quick && simple) parse_simple_lines(records, layout.delimiter);
+      if (is_quick && !simple) parse_bare_lines(records, layout);
       if (records.done()) break;
       const auto kind = records.next();
       if (kind == Records::Kind::unfinished) break;
@@ -198,6 +203,8 @@ class EdgeParser {
           std::to_string(u.empty() ? left : right) + " != \"\"'" +
           (may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'" : ""));
     }
+    if (const auto column = layout.kept_column)
+      kept.push_back(*column < fields.size() ? fields[*column] : "");
     if (!as_text) return add_integers(plain_integer(u), plain_integer(v));
     for (const std::string_view label : {u, v}) {
       if (label.find('\0') != std::string_view::npos) return fail("this is binary data, not text");

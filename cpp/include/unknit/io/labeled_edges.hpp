@@ -56,6 +56,7 @@ class LabeledEdges {
   /// Keeps the first row aside while it may be no edge. Among text labels it is one.
   void hold(Edge first) { held_ = first; }
   void settle_held(bool is_edge) {
+    if (held_ && is_edge) held_place_ = size();
     if (held_ && is_edge) add(std::span<const Edge>(&*held_, 1));
     held_.reset();
   }
@@ -85,12 +86,18 @@ class LabeledEdges {
     };
     if (held_) convert({&*held_, 1});
     edges_.for_each(convert, true);
+    if (held_) held_place_ = size();
     if (const auto first = std::exchange(held_, {})) edges_.add(*first);
     return interner;
   }
 
-  /// With `sides`, the first and the second ends are different nodes.
-  LabeledGraph build(std::optional<DeclaredNodes> declared, const std::optional<Sides>& sides) && {
+  /// Whether the row that was held is an edge.
+  bool took_held() const { return held_place_.has_value(); }
+
+  /// With `sides`, the first and the second ends are different nodes. `rows` gets the edges as they
+  /// were listed.
+  LabeledGraph build(std::optional<DeclaredNodes> declared, const std::optional<Sides>& sides,
+                     std::vector<Edge>* rows = nullptr) && {
     LabeledGraph result;
     NodeId n = interner_ ? number_strings(std::move(*interner_).release(), declared, result)
                          : number_integers(declared);
@@ -100,6 +107,11 @@ class LabeledEdges {
     };
     if (sides || (index_ && !index_->is_compact())) take_labels();
     if (sides) n = part_sides(n, *sides, result);
+    if (rows != nullptr) {
+      edges_.for_each([&](auto batch) { rows->insert(rows->end(), batch.begin(), batch.end()); });
+      const auto held = rows->begin() + static_cast<std::ptrdiff_t>(held_place_.value_or(0));
+      if (held_place_) std::rotate(rows->begin(), held, held + 1);
+    }
     Dropped dropped;
     const auto source = [&](const EdgeSink& sink) { edges_.for_each(sink); };
     result.graph = build_rows(n, size(), source, run_, dropped).freeze();
@@ -245,6 +257,7 @@ class LabeledEdges {
   Run& run_;
   EdgeStore edges_;
   std::optional<Edge> held_;
+  std::optional<EdgeId> held_place_;
   NodeId lowest_ = no_node;
   NodeId highest_ = 0;
   std::optional<Interner> interner_;

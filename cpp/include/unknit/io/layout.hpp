@@ -27,6 +27,9 @@ struct Layout {
   ColumnPair columns{0, 1};
   std::vector<Filter> where;
   std::optional<Sides> sides;
+  std::vector<std::string> other_names;  // or positions
+  std::optional<std::size_t> kept_column;
+  std::string first_kept;  // its cell in a row that may give the size
   std::vector<std::string> header;
   std::size_t width = 2;  // the fields that every row has
   bool needs_even_rows = false;
@@ -74,6 +77,8 @@ struct Known {
   std::optional<NodeId> declared_nodes = {};
   bool is_edge_list = false;  // and no other format that looks like one
   bool has_ends_first = false;
+  bool keeps_rows = false;  // each row's ends, and its cell in the column of this name, if any
+  std::optional<std::string> kept_column = {};
 };
 
 class LayoutFinder {
@@ -93,6 +98,7 @@ class LayoutFinder {
     if (layout_.size_line && layout_.size_line->as_edge() && layout_.columns != ColumnPair{0, 1})
       layout_.size_line.reset();
     if (!has_header() && !options_.header && body_.size() > 2) doubt_first_row();
+    if (known_.keeps_rows) find_kept_column();
     if (layout_.size_line) skip(1);
     return std::move(layout_);
   }
@@ -200,6 +206,27 @@ class LayoutFinder {
     if (column >= names_.size() && std::ranges::none_of(body_, has_it))
       refuse("where has " + quote(text) + ", but there is no such column, counting from 0");
     layout_.where.push_back({condition, column});
+  }
+
+  /// Without a name of its own, the first column after the ends is also called `weight`.
+  void find_kept_column() {
+    const std::size_t width = body_.empty() ? names_.size() : body_.back().fields.size();
+    bool is_first = true;
+    for (std::size_t c = 0; c < std::max(width, names_.size()); ++c) {
+      if (c == layout_.columns[0] || c == layout_.columns[1]) continue;
+      const bool is_named = c < names_.size() && !names_[c].empty();
+      const bool is_weight = std::exchange(is_first, false) && c == 2 && !has_header();
+      const std::string& name = layout_.other_names.emplace_back(is_named    ? names_[c]
+                                                                 : is_weight ? "weight"
+                                                                             : std::to_string(c));
+      const std::string wanted = known_.kept_column.value_or("");
+      if (!wanted.empty() &&
+          (name == wanted || (!layout_.kept_column &&
+                              (std::to_string(c) == wanted || (is_weight && wanted == "weight") ||
+                               lower_case(name) == lower_case(wanted)))))
+        layout_.kept_column = c;
+    }
+    if (layout_.kept_column && !body_.empty()) layout_.first_kept = body_[0][*layout_.kept_column];
   }
 
   void doubt_first_row() {

@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/graph/links.hpp"
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/ball.hpp"
 
@@ -32,10 +33,18 @@ struct Huge {
   double log;
 };
 
+/// Who is credited with a path. With `links` it is each edge. With weights, a path counts the
+/// product of its ends' weights, and those ends get the credit too.
+struct Crediting {
+  const Links* links = nullptr;
+  Weights weights = {};
+};
+
 class ShortestPaths {
  public:
-  explicit ShortestPaths(const Graph& graph)
+  ShortestPaths(const Graph& graph, Crediting crediting)
       : graph_(&graph),
+        crediting_(crediting),
         places_(graph.num_nodes(), no_node),
         nodes_(std::size_t{graph.num_nodes()} + 1),
         arcs_(graph.num_edges() + 1) {}
@@ -91,18 +100,43 @@ class ShortestPaths {
       }
       tally.credit = Number(1) / tally.paths;
     }
+    const Weights weight = crediting_.weights;
+    for (NodeId i = 0; i < num_nodes_ && !weight.values.empty(); ++i)
+      tallies[i].credit = tallies[i].credit * Number(1.0 * weight(nodes_[0]) * weight(nodes_[i]));
     // With its own path counted, a node's credit is 1 / paths plus that of the nodes after it.
     for (std::size_t i = arcs.size(); i-- > 0;)
       tallies[arcs[i].u].credit += tallies[arcs[i].v].credit;
+    if (crediting_.links != nullptr) {
+      credit_edges(tallies, scores);
+      return true;
+    }
     for (NodeId i = 1; i < num_nodes_; ++i) {
       const auto [paths, credit] = tallies[i];
-      scores[nodes_[i]] +=
-          static_cast<double>(paths * credit) - static_cast<double>(paths * (Number(1) / paths));
+      const double own = weight.values.empty() ? static_cast<double>(paths * (Number(1) / paths))
+                                               : -1.0 * weight(nodes_[0]) * weight(nodes_[i]);
+      scores[nodes_[i]] += static_cast<double>(paths * credit) - own;
     }
     return true;
   }
 
+  /// The arcs were recorded in the order of the rows.
+  template <class Number>
+  void credit_edges(const std::vector<Tally<Number>>& tallies, std::span<double> scores) const {
+    for (std::size_t next = 0; next < num_arcs_;) {
+      const NodeId from = arcs_[next].u;
+      const NodeId* edge = crediting_.links->around(nodes_[from]).data();
+      for (const NodeId w : graph_->neighbors(nodes_[from])) {
+        if (next < num_arcs_ && arcs_[next].u == from && arcs_[next].v == places_[w]) {
+          scores[*edge] += static_cast<double>(tallies[from].paths * tallies[places_[w]].credit);
+          ++next;
+        }
+        ++edge;
+      }
+    }
+  }
+
   const Graph* graph_;
+  Crediting crediting_;
   Buffer<NodeId> places_;
   Buffer<NodeId> nodes_;
   Buffer<Edge> arcs_;
@@ -115,10 +149,12 @@ class ShortestPaths {
 /// Each unordered pair counts once. With `samples` (0 is all), that many random sources stand for
 /// all of them. Out of time, so do the sources done.
 inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId samples,
-                                       Random& random, Run& run) {
-  const NodeId n = graph.num_nodes();
+                                       Random& random, Run& run, Crediting crediting = {}) {
+  const NodeId n = crediting.links != nullptr ? crediting.links->size() : graph.num_nodes();
   Nodes sources = all_nodes(graph);
-  if (samples != 0 && samples < n) {
+  std::erase_if(sources, [&](NodeId v) { return crediting.weights(v) == 0; });
+  const auto all = static_cast<double>(sources.size());
+  if (samples != 0 && samples < sources.size()) {
     random.shuffle(sources);
     sources.resize(samples);
     std::ranges::sort(sources);
@@ -136,7 +172,7 @@ inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId s
     sums.resize(std::min(sums.size(), groups - first));
     run.parallel(sums.size(), [&](std::size_t i, unsigned worker) {
       sums[i].assign(n, 0);
-      ShortestPaths& paths = searches.get(worker, graph);
+      ShortestPaths& paths = searches.get(worker, graph, crediting);
       std::size_t unreported = 0;
       for (std::size_t at = first + i; at < sources.size() && !run.out_of_time(); at += groups) {
         paths.add_dependencies(sources[at], hops, sums[i], run);
@@ -149,7 +185,7 @@ inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId s
       for (NodeId v = 0; v < n; ++v) scores[v] += sum[v];
     }
   }
-  const double scale = n / (2.0 * static_cast<double>(std::max<std::size_t>(done, 1)));
+  const double scale = all / (2.0 * static_cast<double>(std::max<std::size_t>(done, 1)));
   for (double& score : scores) score *= scale;
   return scores;
 }

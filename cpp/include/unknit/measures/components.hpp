@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/graph/graph.hpp"
+#include "unknit/graph/links.hpp"
 
 namespace unknit::detail {
 
@@ -60,6 +60,19 @@ class Components {
     }
   }
 
+  /// The components of the graph without the edges `removed`.
+  Components(const Links& links, std::span<const NodeId> removed, Run& run, Weights weights = {})
+      : graph_(&links.graph()), weights_(weights), slots_(graph_->num_nodes()) {
+    for (NodeId v = 0; v < slots_.size(); ++v) largest_ = std::max(largest_, size(alone(v)));
+    std::vector<bool> gone(links.size());
+    for (const NodeId e : removed) gone[e] = true;
+    for (NodeId e = 0; e < links.size(); ++e) {
+      if (now_and_then(e)) run.check();
+      if (e + lookahead < links.size()) prefetch(&slots_[links[e + NodeId{lookahead}].v]);
+      if (!gone[e]) join(roots(links[e]));
+    }
+  }
+
   /// Takes over slots that the caller has filled in.
   Components(const Graph& graph, Buffer<std::int32_t> slots)
       : graph_(&graph), slots_(std::move(slots)) {
@@ -73,6 +86,7 @@ class Components {
   const Graph& graph() const { return *graph_; }
   bool contains(NodeId v) const { return slots_[v] != absent; }
   Weight weight(NodeId v) const { return weights_(v); }
+  Weight total_weight() const { return weights_.total(graph_->num_nodes()); }
   Weight size(NodeId root) const { return size_in(slots_[root]); }
   NodeId largest() const { return largest_; }
   std::uint64_t connected_pairs() const { return pairs_; }
@@ -84,6 +98,15 @@ class Components {
       v = static_cast<NodeId>(slots_[v] = slots_[parent]);
     }
     return v;
+  }
+
+  Edge roots(Edge edge) { return {find(edge.u), find(edge.v)}; }
+
+  /// Puts an edge back between two roots, and returns the root of its component.
+  NodeId join(Edge roots) {
+    const NodeId root = unite(roots.u, roots.v);
+    largest_ = std::max(largest_, size(root));
+    return root;
   }
 
   /// The distinct components next to v. Valid until the next call.
@@ -170,7 +193,7 @@ class Components {
 
   NodeId alone(NodeId v) {
     slots_[v] = root_slot(weight(v));
-    pairs_ += pairs_among(weight(v));
+    pairs_ += weights_.inner_pairs(v);
     return v;
   }
 

@@ -17,12 +17,11 @@ class CutScanner {
  public:
   struct Cut {
     NodeId node;
-    NodeId degree;  // among the nodes not removed
-    NodeId apart;   // nodes in the subtrees that come away
-    std::uint64_t pairs_apart;
+    NodeId degree;          // among the nodes not removed
+    Weight apart;           // of the subtrees that come away
+    std::uint64_t between;  // those subtrees
   };
 
-  /// With `weights`, a node counts as so many that are all parted when it is removed.
   explicit CutScanner(const Graph& graph, Weights weights = {})
       : graph_(&graph), weights_(weights), numbers_(graph.num_nodes(), 0) {}
 
@@ -36,7 +35,7 @@ class CutScanner {
 
   /// The nodes of the component of `root`, which comes last. Valid until the next scan.
   std::span<const Cut> scan(NodeId root, Run& run) {
-    const std::uint64_t first = first_ = next_;
+    const std::uint64_t first = next_;
     cuts_.clear();
     Frame top = enter(root);
     while (true) {
@@ -53,23 +52,26 @@ class CutScanner {
         top = enter(w);
       }
       cuts_.push_back(top.cut);
+      size_ = top.size;
       if (stack_.empty()) return cuts_;
       const std::uint64_t low = top.low;
-      const auto size = static_cast<NodeId>(next_ - numbers_[top.cut.node]);
       top = stack_.back();
       stack_.pop_back();
       top.low = std::min(top.low, low);
+      top.size += size_;
       if (low >= numbers_[top.cut.node]) {
-        top.cut.apart += size;
-        top.cut.pairs_apart += pairs_among(size);
+        top.cut.between += std::uint64_t{top.cut.apart} * size_;
+        top.cut.apart += size_;
       }
     }
   }
 
   /// The pairs parted by a cut of the last scan.
   std::uint64_t gain(const Cut& cut) const {
-    const std::uint64_t size = next_ - first_;
-    return pairs_among(size) - cut.pairs_apart - pairs_among(size - weight(cut.node) - cut.apart);
+    const Weight own = weights_(cut.node);
+    const Weight others = size_ - own;
+    return weights_.inner_pairs(cut.node) + std::uint64_t{own} * others + cut.between +
+           std::uint64_t{cut.apart} * (others - cut.apart);
   }
 
  private:
@@ -77,23 +79,21 @@ class CutScanner {
     const NodeId* next;
     const NodeId* end;
     std::uint64_t low;
+    Weight size;  // of its subtree
     Cut cut;
   };
   static constexpr std::uint64_t removed = std::numeric_limits<std::uint64_t>::max();
 
   Frame enter(NodeId v) {
     const auto row = graph_->neighbors(v);
-    numbers_[v] = next_;
-    next_ += weight(v);
-    return {row.data(), row.data() + row.size(), numbers_[v], {v, 0, 0, 0}};
+    numbers_[v] = next_++;
+    return {row.data(), row.data() + row.size(), numbers_[v], weights_(v), {v, 0, 0, 0}};
   }
-
-  NodeId weight(NodeId v) const { return weights_(v); }
 
   const Graph* graph_;
   Weights weights_;
   Buffer<std::uint64_t> numbers_;
-  std::uint64_t first_ = 1;
+  Weight size_ = 0;
   std::uint64_t next_ = 1;
   Buffer<Frame> stack_;
   Buffer<Cut> cuts_;

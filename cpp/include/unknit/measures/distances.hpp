@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/ball.hpp"
 
 namespace unknit::detail {
@@ -33,7 +34,7 @@ class WideSearch {
         words_(graph.num_nodes(), Words{0, 0}),
         next_(std::size_t{graph.num_nodes()} + 1) {}
 
-  /// Calls `arrive(node, distance, count)` when `count` sources first reach a node.
+  /// Calls `arrive(node, distance, bits)` when those sources first reach a node.
   template <class Arrive>
   void search(std::span<const NodeId> sources, NodeId radius, Run& run, Arrive arrive) {
     forget();
@@ -49,18 +50,18 @@ class WideSearch {
         auto& [seen, arriving] = words_[w];
         if (seen == 0) touched_.push_back(w);
         seen |= arriving;
-        arrive(w, distance, count_bits(arriving));
+        arrive(w, distance, arriving);
         frontier_.emplace_back(w, std::exchange(arriving, 0));
       }
     }
   }
 
-  /// How many of the last search's sources would have reached v in one more step.
-  unsigned count_one_further(NodeId v) const {
+  /// Which of the last search's sources would have reached v in one more step.
+  std::uint64_t one_further(NodeId v) const {
     std::uint64_t bits = words_[v].seen;
     for (const NodeId w : graph_->neighbors(v))
       bits |= words_[w].seen == blocked ? 0 : words_[w].seen;
-    return count_bits(bits);
+    return bits;
   }
 
   /// Keeps later searches out of v, or lets them in again.
@@ -131,10 +132,9 @@ inline Nodes clustered_sources(const Graph& graph, Run& run) {
   return order;
 }
 
-/// Runs `body(search, sources, worker)` on batches that cover every source.
+/// Runs `body(search, sources, worker)` on batches that cover the sources.
 template <class Body>
-void search_from_all(const Graph& graph, Run& run, Body body) {
-  const Nodes sources = clustered_sources(graph, run);
+void search_from(const Graph& graph, const Nodes& sources, Run& run, Body body) {
   const std::size_t batches = (sources.size() + WideSearch::width - 1) / WideSearch::width;
   PerWorker<WideSearch> searches(run);
   std::atomic<std::size_t> done = 0;
@@ -154,10 +154,12 @@ inline std::vector<double> closeness(const Graph& graph, Run& run) {
   };
   const NodeId n = graph.num_nodes();
   PerWorker<Buffer<Totals>> parts(run);
-  search_from_all(graph, run, [&](WideSearch& search, auto sources, unsigned worker) {
+  const Nodes all = clustered_sources(graph, run);
+  search_from(graph, all, run, [&](WideSearch& search, auto sources, unsigned worker) {
     if (run.out_of_time()) return;
     auto& totals = parts.get(worker, n, Totals{0, 0});
-    search.search(sources, any_distance, run, [&](NodeId v, NodeId distance, unsigned count) {
+    search.search(sources, any_distance, run, [&](NodeId v, NodeId distance, std::uint64_t bits) {
+      const unsigned count = count_bits(bits);
       totals[v].distance += std::uint64_t{distance} * count;
       totals[v].reached += count;
     });

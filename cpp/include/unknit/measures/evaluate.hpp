@@ -43,8 +43,9 @@ inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> n
 
 /// Calls `visit(step, components)` for what is left after each number of removals, from all to 0.
 template <class Visit>
-void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visit visit) {
-  Components components(graph, nodes, run);
+void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visit visit,
+               Weights weights = {}) {
+  Components components(graph, nodes, run, weights);
   const Buffer<NodeId> backwards(nodes.rbegin(), nodes.rend());
   for (std::size_t i = 0; i < backwards.size(); ++i) {
     if (now_and_then(i)) {
@@ -76,13 +77,15 @@ inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Ru
 
 /// The mean share of the nodes in the largest component, each removal weighted by its cost.
 inline double robustness(const Graph& graph, std::span<const NodeId> order, const Costs& costs,
-                         Run& run) {
+                         Run& run, Weights weights = {}) {
   const double total = costs.total(order);
   if (total == 0) return 0;
-  const auto curve = evaluate(graph, order, run).curve;
+  Buffer<Weight> curve(order.size() + 1);
+  const auto note = [&](std::size_t step, const Components& left) { curve[step] = left.largest(); };
+  walk_back(graph, order, run, note, weights);
   double area = 0;
   for (std::size_t i = 0; i < order.size(); ++i) area += costs(order[i]) * curve[i + 1];
-  return area / (total * graph.num_nodes());
+  return area / (total * weights.total(graph.num_nodes()));
 }
 
 inline std::uint64_t connected_pairs(const Graph& graph, std::span<const NodeId> nodes,

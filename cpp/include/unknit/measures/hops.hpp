@@ -2,10 +2,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
+#include <vector>
 
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/distances.hpp"
@@ -19,13 +23,63 @@ inline std::uint64_t pairs_within(const Graph& graph, std::span<const NodeId> re
       removed.empty() ? graph : induced_subgraph(graph, other_nodes(graph, removed), run);
   if (hops == 1) return rest.num_edges();
   std::atomic<std::uint64_t> ordered = 0;
-  search_from_all(rest, run, [&](WideSearch& search, auto sources, unsigned /*worker*/) {
+  const Nodes all = clustered_sources(rest, run);
+  search_from(rest, all, run, [&](WideSearch& search, auto sources, unsigned /*worker*/) {
     std::uint64_t sum = 0;
-    search.search(sources, hops, run,
-                  [&](NodeId /*node*/, NodeId /*distance*/, unsigned count) { sum += count; });
+    search.search(
+        sources, hops, run,
+        [&](NodeId /*node*/, NodeId /*distance*/, std::uint64_t bits) { sum += count_bits(bits); });
     ordered += sum;
   });
   return ordered / 2;
+}
+
+/// The weights of a batch of sources, to be summed by their bits.
+template <class Number>
+class SourceWeights {
+ public:
+  template <class WeightOf>
+  SourceWeights(std::span<const NodeId> sources, WeightOf weight) {
+    for (std::size_t i = 0; i < sources.size(); ++i) {
+      weights_[i] = weight(sources[i]);
+      are_equal_ = are_equal_ && weights_[i] == weights_[0];
+    }
+  }
+
+  Number operator()(std::uint64_t bits) const {
+    if (are_equal_) return weights_[0] * count_bits(bits);
+    Number sum = 0;
+    for (; bits != 0; bits &= bits - 1)
+      sum += weights_[static_cast<unsigned>(std::countr_zero(bits))];
+    return sum;
+  }
+
+ private:
+  std::array<Number, WideSearch::width> weights_;
+  bool are_equal_ = true;
+};
+
+/// The same, where a pair counts the product of its two `weight(v)`.
+template <class WeightOf>
+double weighted_pairs_within(const Graph& graph, std::span<const NodeId> removed, NodeId hops,
+                             WeightOf weight, Run& run) {
+  const Nodes kept = other_nodes(graph, removed);
+  const Graph rest = induced_subgraph(graph, kept, run);
+  std::vector<double> weights;
+  weights.reserve(kept.size());
+  for (const NodeId v : kept) weights.push_back(weight(v));
+  Nodes all = clustered_sources(rest, run);
+  std::erase_if(all, [&](NodeId v) { return weights[v] == 0; });
+  std::vector<double> sums(all.size() / WideSearch::width + 1);
+  search_from(rest, all, run, [&](WideSearch& search, auto sources, unsigned /*worker*/) {
+    const SourceWeights<double> arriving(sources, [&](NodeId v) { return weights[v]; });
+    double sum = 0;
+    search.search(sources, hops, run, [&](NodeId v, NodeId /*distance*/, std::uint64_t bits) {
+      if (weights[v] > 0) sum += weights[v] * arriving(bits);
+    });
+    sums[static_cast<std::size_t>(sources.data() - all.data()) / WideSearch::width] = sum;
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0) / 2;
 }
 
 /// How many such pairs depend on one node, found from its surroundings alone.
@@ -35,8 +89,8 @@ inline std::uint64_t pairs_within(const Graph& graph, std::span<const NodeId> re
 /// nodes are searched from: for three hops, just v's neighbours.
 class HopLoss {
  public:
-  HopLoss(const Graph& graph, NodeId hops)
-      : graph_(graph), hops_(hops), ball_(graph), search_(graph) {}
+  HopLoss(const Graph& graph, NodeId hops, Weights weights = {})
+      : graph_(graph), weights_(weights), hops_(hops), ball_(graph), search_(graph) {}
 
   bool contains(NodeId v) const { return !ball_.is_blocked(v); }
   void remove(NodeId v) {
@@ -50,7 +104,7 @@ class HopLoss {
 
   /// The pairs with v less the pairs without it, whether or not it is removed now.
   std::uint64_t through(NodeId v, Run& run) {
-    std::uint64_t twice = 2 * (ball_.search(v, hops_).size() - 1);
+    std::uint64_t twice = 2 * weight(ball_.search(v, hops_).subspan(1)) * weights_(v);
     work_ = 0;
     for (NodeId d = 0; d < hops_ && !ball_.layer(d).empty(); ++d) {
       for (const NodeId w : ball_.layer(d)) work_ += 2 + graph_.degree(w);
@@ -61,12 +115,16 @@ class HopLoss {
       for (auto rest = ball_.layer(near); !rest.empty();) {
         const auto sources = rest.first(std::min(rest.size(), WideSearch::width));
         rest = rest.subspan(sources.size());
+        if (weight(sources) == 0) continue;
         work_ += ball_work;
         search_.search(sources, hops_ - 1, run,
-                       [](NodeId /*node*/, NodeId /*distance*/, unsigned /*count*/) {});
+                       [](NodeId /*node*/, NodeId /*distance*/, std::uint64_t /*bits*/) {});
+        const SourceWeights<std::uint64_t> lost(sources, weights_);
+        const std::uint64_t all = (std::uint64_t{1} << sources.size()) - 1;
         for (NodeId far = near; near + far <= hops_ && !ball_.layer(far).empty(); ++far) {
           for (const NodeId t : ball_.layer(far)) {
-            twice += (sources.size() - search_.count_one_further(t)) * (far == near ? 1 : 2);
+            if (weights_(t) == 0) continue;
+            twice += lost(all & ~search_.one_further(t)) * weights_(t) * (far == near ? 1 : 2);
           }
         }
       }
@@ -79,7 +137,15 @@ class HopLoss {
   std::size_t last_work() const { return work_; }
 
  private:
+  std::uint64_t weight(std::span<const NodeId> nodes) const {
+    if (weights_.values.empty()) return nodes.size();
+    std::uint64_t sum = 0;
+    for (const NodeId v : nodes) sum += weights_(v);
+    return sum;
+  }
+
   const Graph& graph_;
+  Weights weights_;
   std::size_t work_ = 0;
   NodeId hops_;
   Ball ball_;

@@ -13,6 +13,7 @@
 
 #include "unknit/measures/betweenness.hpp"
 #include "unknit/measures/distances.hpp"
+#include "unknit/measures/impact.hpp"
 #include "unknit/measures/spectral.hpp"
 #include "unknit/methods/corehd.hpp"
 #include "unknit/steps/order_by.hpp"
@@ -72,8 +73,35 @@ inline Vector leaderranks(const Task& task) {
   return score_each(task, [&](NodeId v) { return (task.graph.degree(v) + 2.0) * scale; });
 }
 
+inline Vector degree_products(const Task& task) {
+  Vector scores(task.links->size());
+  for (NodeId e = 0; e < scores.size(); ++e)
+    scores[e] = 1.0 * task.graph.degree((*task.links)[e].u) * task.graph.degree((*task.links)[e].v);
+  return scores;
+}
+
+inline Nodes adaptive_edge_order(const Task& task, const Goal& goal, const ScoreFunction& score,
+                                 std::size_t batch) {
+  Nodes order;
+  Nodes left = task.links->others({});
+  Links links = *task.links;
+  while (!left.empty() && order.size() < goal.count && !task.run.out_of_time()) {
+    if (goal.is_met(links.graph(), {}, task.run)) break;
+    task.run.advance(order.size(), std::min<std::size_t>(goal.count, task.links->size()));
+    const Run::Subtask quiet(task.run);
+    const std::uint64_t seed = order.empty() ? task.seed : mix(task.seed) + order.size();
+    const Task rest{.graph = links.graph(), .run = task.run, .seed = seed, .links = &links};
+    const Nodes top = highest_first(score(rest), batch, seed, task.run);
+    for (const NodeId e : top) order.push_back(std::exchange(left[e], no_node));
+    std::erase(left, no_node);
+    links = links.without(top, task.run);
+  }
+  return order;
+}
+
 inline Nodes adaptive_order(const Task& task, const Goal& goal, const ScoreFunction& score,
                             std::size_t batch) {
+  if (task.links != nullptr) return adaptive_edge_order(task, goal, score, batch);
   Nodes order;
   Nodes left = all_nodes(task.graph);
   Graph graph = task.graph;
@@ -91,12 +119,12 @@ inline Nodes adaptive_order(const Task& task, const Goal& goal, const ScoreFunct
 }
 
 inline Method centrality_method(std::string name, bool adaptive, Amount batch,
-                                const ScoreFunction& score) {
+                                const ScoreFunction& score, bool scores_edges = false) {
   require_option(batch._is_share() || batch._of(0) >= 1, "batch must be at least 1");
   const auto order = [=](const Task& task, const Goal& goal) {
     if (adaptive)
       return adaptive_order(task, goal, score,
-                            std::max<std::size_t>(1, batch._of(task.graph.num_nodes())));
+                            std::max<std::size_t>(1, batch._of(task.num_choices())));
     const Vector scores = score(task);
     // A centrality cut short may have told no two nodes apart yet.
     if (task.run.out_of_time() &&
@@ -104,19 +132,29 @@ inline Method centrality_method(std::string name, bool adaptive, Amount batch,
       return Nodes();
     return highest_first(scores, goal.count, task.seed, task.run);
   };
-  return Method({.name = std::move(name), .order = order, .scores = score});
+  return Method(
+      {.name = std::move(name), .removes_edges = scores_edges, .order = order, .scores = score});
 }
 
 }  // namespace detail
 
+/// An edge's score is the product of its ends' degrees.
 struct Degree {
   bool adaptive = false;
   Amount batch = 1;
   operator Method() const {
-    Method method = detail::centrality_method("degree", adaptive, batch, detail::degrees);
-    if (!adaptive || batch._of(0) != 1) return method;
-    return Method(
-        {.name = "degree", .order = detail::highest_degree_order, .scores = detail::degrees});
+    const auto score = [](const detail::Task& task) {
+      return task.links != nullptr ? detail::degree_products(task) : detail::degrees(task);
+    };
+    detail::Abilities can =
+        detail::centrality_method("degree", adaptive, batch, score, true)._abilities();
+    if (adaptive && batch._of(0) == 1) {
+      can.order = [by_edges = can.order](const detail::Task& task, const detail::Goal& goal) {
+        return task.links != nullptr ? by_edges(task, goal)
+                                     : detail::highest_degree_order(task, goal);
+      };
+    }
+    return Method(std::move(can));
   }
 };
 
@@ -186,11 +224,29 @@ struct Betweenness {
     detail::require_option(samples != 0U, "samples must be at least 1");
     detail::require_option(hops != 0U, "hops must be at least 1");
     return detail::centrality_method(
-        "betweenness", adaptive, batch, [*this](const detail::Task& task) {
+        "betweenness", adaptive, batch,
+        [*this](const detail::Task& task) {
           detail::Random random(task.seed);
           return detail::betweenness(task.graph, hops.value_or(detail::any_distance),
-                                     samples.value_or(0), random, task.run);
-        });
+                                     samples.value_or(0), random, task.run, {task.links});
+        },
+        true);
+  }
+};
+
+/// The pairs that a node's removal alone would part.
+struct Impact {
+  bool adaptive = false;
+  Amount batch = 1;
+  operator Method() const {
+    const auto weighted = [](const detail::Task& task, std::span<const double> weights) {
+      return detail::impacts(task.graph, weights, task.run);
+    };
+    const auto plain = [weighted](const detail::Task& task) { return weighted(task, {}); };
+    detail::Abilities can =
+        detail::centrality_method("impact", adaptive, batch, plain)._abilities();
+    can.weighted_scores = weighted;
+    return Method(std::move(can));
   }
 };
 
@@ -199,12 +255,15 @@ struct RandomOrder {
   Amount batch = 1;
   operator Method() const {
     // Drawing again after each batch gives a uniform order too, so one draw serves for both.
-    return detail::centrality_method("random", false, batch, [](const detail::Task& task) {
-      detail::Random random(task.seed, 1);
-      std::vector<double> scores(task.graph.num_nodes());
-      for (double& score : scores) score = random.uniform();
-      return scores;
-    });
+    return detail::centrality_method(
+        "random", false, batch,
+        [](const detail::Task& task) {
+          detail::Random random(task.seed, 1);
+          std::vector<double> scores(task.num_choices());
+          for (double& score : scores) score = random.uniform();
+          return scores;
+        },
+        true);
   }
 };
 

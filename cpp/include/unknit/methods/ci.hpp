@@ -118,6 +118,26 @@ class Influence {
   Nodes gone_;
 };
 
+/// Each node's collective influence in the whole graph.
+inline std::vector<double> influences(const Task& task, NodeId radius) {
+  constexpr NodeId block = 256;
+  const Graph& graph = task.graph;
+  std::vector<double> scores(graph.num_nodes());
+  PerWorker<Ball> balls(task.run);
+  task.run.parallel(graph.num_nodes() / block + 1, [&](std::size_t i, unsigned worker) {
+    Ball& ball = balls.get(worker, graph);
+    const auto first = static_cast<NodeId>(i * block);
+    for (NodeId v = first; v < std::min(first + block, graph.num_nodes()); ++v) {
+      if (graph.degree(v) < 2) continue;
+      ball.search(v, radius, &task.run);
+      for (const NodeId w : ball.layer(radius)) scores[v] += graph.degree(w) - 1;
+      scores[v] *= graph.degree(v) - 1;
+    }
+    task.run.advance(first, graph.num_nodes());
+  });
+  return scores;
+}
+
 inline void remove_most_influential(const Task& task, Core& core, NodeId radius, const Goal& goal) {
   Influence influence(task, core, radius);
   const NodeId size = core.size();
@@ -137,11 +157,14 @@ struct CI {
   operator Method() const {
     detail::require_option(radius >= 1, "radius must be at least 1");
     return Method(
-        {.name = "ci", .order = [*this](const detail::Task& task, const detail::Goal& goal) {
-           detail::Core everything(task.graph, 0, task.run);
-           detail::remove_most_influential(task, everything, radius, goal);
-           return everything.removed();
-         }});
+        {.name = "ci",
+         .order =
+             [*this](const detail::Task& task, const detail::Goal& goal) {
+               detail::Core everything(task.graph, 0, task.run);
+               detail::remove_most_influential(task, everything, radius, goal);
+               return everything.removed();
+             },
+         .scores = [*this](const detail::Task& task) { return detail::influences(task, radius); }});
   }
 };
 

@@ -166,6 +166,10 @@ inline Nodes order_of(const Abilities& method, const Task& task, const Goal& goa
   Nodes order = method.order(task, goal);
   if (order.size() >= std::min<std::size_t>(goal.count, task.graph.num_nodes())) return order;
   Core rest(task.graph, 0, task.run, order);
+  if (!task.costs.are_unit()) {
+    finish_core(task, rest);
+    return rest.removed();
+  }
   remove_highest_degrees(task, rest, [&] { return rest.removed().size() >= goal.count; });
   return rest.removed();
 }

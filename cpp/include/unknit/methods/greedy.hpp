@@ -108,7 +108,7 @@ inline void spend_on_hubs(const Task& task, Nodes& nodes, double budget) {
   const Spent spent = task.costs.spent(nodes);
   Nodes rest = other_nodes(task.graph, nodes);
   std::erase_if(rest, [&](NodeId v) {
-    return (task.graph.degree(v) == 0 && task.weights(v) <= 1) ||
+    return (task.graph.degree(v) == 0 && task.weights.inner_pairs(v) == 0) ||
            !(spent + task.costs(v)).is_within(budget);
   });
   std::vector<double> scores;
@@ -167,6 +167,7 @@ struct Greedy {
   operator Method() const {
     return Method({.name = "greedy",
                    .takes_costs = true,
+                   .takes_weights = true,
                    .critical = [*this](const detail::Task& task, double budget) {
                      return detail::remove_greedily(task, {}, budget, tie_break);
                    }});

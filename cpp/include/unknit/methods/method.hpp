@@ -20,7 +20,8 @@
 namespace unknit {
 namespace detail {
 
-/// What every ability is given.
+/// What every ability is given. With `links`, edges are removed: they then have the costs, and
+/// answers hold their numbers.
 struct Task {
   const Graph& graph;
   Run& run;
@@ -29,25 +30,33 @@ struct Task {
   Weights weights = {};
   const Nodes* start = nullptr;  // the user's answer to improve
   bool reports = true;           // whether its answers are the call's own, or only steps
+  const Links* links = nullptr;
 
   /// The same task with independent random numbers.
   Task reseeded(std::uint64_t stream) const {
-    return {graph, run, mix(mix(seed) + stream), costs, weights, nullptr, reports};
+    return {graph, run, mix(mix(seed) + stream), costs, weights, nullptr, reports, links};
   }
 
   /// The same task as a step towards another problem.
-  Task as_step() const { return {graph, run, seed, costs, weights, nullptr, false}; }
+  Task as_step() const { return {graph, run, seed, costs, weights, nullptr, false, links}; }
 
   void record_best(double objective) const {
     if (reports) run.record_best(objective);
   }
 
-  Weight total_weight() const {
-    return weights.values.empty() ? graph.num_nodes()
-                                  : std::reduce(weights.values.begin(), weights.values.end());
+  /// The number of nodes, or of edges, to choose from.
+  NodeId num_choices() const { return links != nullptr ? links->size() : graph.num_nodes(); }
+
+  Weight total_weight() const { return weights.total(graph.num_nodes()); }
+
+  /// Of a node of the user's, at least 1.
+  double mean_weight() const {
+    const double total = std::reduce(weights.selves.begin(), weights.selves.end());
+    return std::max(total / std::max(graph.num_nodes(), 1U), 1.0);
   }
 
   Components without(std::span<const NodeId> removed) const {
+    if (links != nullptr) return {*links, removed, run, weights};
     return {graph, removed, run, weights};
   }
 };
@@ -76,6 +85,10 @@ struct Abilities {
   /// Whether it honours costs and protected nodes.
   bool takes_costs = false;
   bool takes_start = false;
+  bool takes_weights = false;
+
+  /// Whether its whole answers, or else its `order`, serve a task that removes edges.
+  bool removes_edges = false;
 
   /// Removes nodes until the core is empty.
   std::function<void(const Task&, Core&)> empty_core = {};
@@ -85,6 +98,9 @@ struct Abilities {
 
   /// A centrality's score for each node.
   ScoreFunction scores = {};
+
+  /// The same under a user's weights.
+  std::function<std::vector<double>(const Task&, std::span<const double>)> weighted_scores = {};
 
   /// Critical nodes for a budget, without a hop limit and with one.
   std::function<Nodes(const Task&, double budget)> critical = {};

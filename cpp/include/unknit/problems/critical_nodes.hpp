@@ -1,5 +1,5 @@
-// Critical nodes: within a budget, leave the fewest pairs connected, at any distance or within a
-// number of hops.
+// Critical nodes and edges: within a budget, leave the fewest pairs connected, at any distance or
+// within a number of hops.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@
 #include <optional>
 #include <span>
 
-#include "unknit/problems/solve.hpp"
+#include "unknit/problems/by_edges.hpp"
 #include "unknit/steps/reinsert.hpp"
 #include "unknit/support/amount.hpp"
 
@@ -68,7 +68,7 @@ inline bool serves_pairs(const Method& method, bool with_hops) {
 
 inline Nodes find_critical(const Abilities& method, const Task& task, double budget,
                            std::optional<NodeId> hops) {
-  if (task.costs.are_unit()) budget = std::min<double>(budget, task.graph.num_nodes());
+  if (task.costs.are_unit()) budget = std::min<double>(budget, task.num_choices());
   if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit())) {
     task.run.prove();
     return {};
@@ -80,10 +80,11 @@ inline Nodes find_critical(const Abilities& method, const Task& task, double bud
   } else if (!hops && method.critical) {
     nodes = method.critical(task, budget);
   } else {
-    const auto count = static_cast<std::size_t>(budget);
-    nodes = order_of(method, task, {.count = count});
-    nodes.resize(std::min(nodes.size(), count));
+    const Goal goal{.count = task.costs.are_unit() ? static_cast<std::size_t>(budget) : max_nodes};
+    nodes = (task.links != nullptr ? edge_order_of : order_of)(method, task, goal);
+    nodes = within_budget(task.costs, std::move(nodes), budget);
   }
+  if (task.links != nullptr) return nodes;
   // Stop as soon as no pair is left.
   if (task.run.settled().value_or(0) > 0) return nodes;
   task.run.try_in_time([&] {
@@ -93,21 +94,37 @@ inline Nodes find_critical(const Abilities& method, const Task& task, double bud
   return nodes;
 }
 
+inline Result critical(const Graph& graph, Budget budget, std::optional<NodeId> hops,
+                       const Options& options) {
+  const std::string name = options.remove == Remove::edges ? "critical_edges" : "critical_nodes";
+  require_option(hops != 0U, "hops must be at least 1");
+  require_service(serves_pairs(options.method, hops.has_value()), options.method,
+                  name + (hops ? " with hops" : " without hops"));
+  const auto find = [&](const Task& task) {
+    return find_critical(options.method._abilities(), task,
+                         budget._of(task.num_choices(), options.costs), hops);
+  };
+  const auto pairs = [&](const Nodes& removed, const Task& task) {
+    if (task.links == nullptr && options.weights.empty())
+      return static_cast<double>(connected_pairs(graph, removed, hops, task.run));
+    return weighted_pairs(graph, task.links, removed, options.weights, hops, task.run);
+  };
+  const WholeWeights weights(graph, options.weights, false);
+  return solve(graph, options, weights, weights.unit() * weights.unit(), find, pairs);
+}
+
 }  // namespace detail
 
 inline Result critical_nodes(const Graph& graph, Budget budget, std::optional<NodeId> hops = {},
                              const Options& options = {}) {
-  detail::require_option(hops != 0U, "hops must be at least 1");
-  detail::require_service(detail::serves_pairs(options.method, hops.has_value()), options.method,
-                          hops ? "critical_nodes with hops" : "critical_nodes without hops");
-  const auto find = [&](const detail::Task& task) {
-    return detail::find_critical(options.method._abilities(), task,
-                                 budget._of(graph.num_nodes(), options.costs), hops);
-  };
-  return detail::solve(
-      graph, options, find, [&](const detail::Nodes& nodes, const detail::Task& task) {
-        return static_cast<double>(detail::connected_pairs(graph, nodes, hops, task.run));
-      });
+  detail::require_option(options.remove == Remove::nodes, "to remove edges, call critical_edges");
+  return detail::critical(graph, budget, hops, options);
+}
+
+inline Result critical_edges(const Graph& graph, Budget budget, std::optional<NodeId> hops = {},
+                             Options options = {}) {
+  options.remove = Remove::edges;
+  return detail::critical(graph, budget, hops, options);
 }
 
 }  // namespace unknit

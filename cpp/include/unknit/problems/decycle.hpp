@@ -1,9 +1,9 @@
-// Decycling: remove few nodes so that the k-core is empty. For k = 2 a forest remains.
+// Decycling: remove few nodes, or edges, so that the k-core is empty. For k = 2 a forest remains.
 #pragma once
 
 #include <stdexcept>
 
-#include "unknit/problems/solve.hpp"
+#include "unknit/problems/by_edges.hpp"
 
 namespace unknit {
 namespace detail {
@@ -19,7 +19,11 @@ inline Result decycle(const Graph& graph, NodeId k = 2, const Options& options =
   detail::require_service(detail::serves_decycle(options.method), options.method, "decycle");
   detail::require_service(k == 2 || !options.method._abilities().only_two_core, options.method,
                           "any k but 2");
-  return detail::solve(graph, options, [&](const detail::Task& task) {
+  detail::require_option(options.weights.empty(), "weights do not apply to decycling");
+  detail::require_option(k <= 2 || options.remove == Remove::nodes,
+                         "to remove edges, k must be 1 or 2");
+  return detail::solve(graph, options, {graph, {}, false}, [&](const detail::Task& task) {
+    if (task.links != nullptr) return detail::outside_dearest_forest(task, k);
     detail::require_feasible(task, options, k, 0);
     if (const auto& search = options.method._abilities().decycle) return search(task, k);
     task.run.phase("decycling");

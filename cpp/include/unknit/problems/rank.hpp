@@ -1,5 +1,5 @@
-// Attack ranking: order all nodes so that the largest component shrinks fastest. The objective is
-// the robustness R, the mean share of the nodes in the largest component as they are removed.
+// Attack ranking: order all nodes, or edges, so that the largest component shrinks fastest. The
+// objective is the robustness R, the mean share of the largest component as they are removed.
 #pragma once
 
 #include <vector>
@@ -15,9 +15,19 @@ inline bool serves_rank(const Method& method) {
 
 /// Moves to the front what is left of the order's dismantling set, at 1%, after reinsertion. Those
 /// nodes are ordered by going on with the reinsertion, backwards.
-inline Nodes reinserted_order(const Graph& graph, Nodes order, Run& run) {
+inline Nodes reinserted_order(const Task& task, Nodes order) {
+  const Graph& graph = task.graph;
+  Run& run = task.run;
   const Run::Subtask quiet(run);
-  Nodes front = dismantle_from_order(graph, order, size_limit(0.01, graph.num_nodes()), true, run);
+  const NodeId size = std::max(size_limit(0.01, graph.num_nodes()), least_max_size(task.as_step()));
+  if (task.links != nullptr) {
+    Nodes front = evenest_cuts_first(task, rejoined(task, edge_prefix(task, order, size), size));
+    const Nodes rest = task.links->others(front);
+    std::ranges::copy_if(order, std::back_inserter(front),
+                         [&](NodeId e) { return std::ranges::binary_search(rest, e); });
+    return front;
+  }
+  Nodes front = dismantle_from_order(graph, order, size, true, run, task.costs);
   const Components rest(graph, front, run);
   std::erase_if(order, [&](NodeId v) { return !rest.contains(v); });
   front = most_central_first(graph, std::move(front), run);
@@ -31,14 +41,18 @@ inline Result rank(const Graph& graph, const Options& options = {}) {
   detail::require_service(detail::serves_rank(options.method), options.method, "rank");
   const auto find = [&](const detail::Task& task) {
     if (const auto& search = options.method._abilities().rank) return search(task);
-    detail::Nodes order = detail::order_of(options.method._abilities(), task, {});
-    return options.reinsert == true ? detail::reinserted_order(graph, std::move(order), task.run)
-                                    : order;
+    const auto order_of = task.links != nullptr ? detail::edge_order_of : detail::order_of;
+    detail::Nodes order = order_of(options.method._abilities(), task, {});
+    return options.reinsert == true ? detail::reinserted_order(task, std::move(order)) : order;
   };
-  return detail::solve(graph, options, find,
-                       [&](const detail::Nodes& order, const detail::Task& task) {
-                         return detail::robustness(graph, order, task.costs, task.run);
-                       });
+  const auto robustness = [&](const detail::Nodes& order, const detail::Task& task) {
+    if (task.links == nullptr && options.weights.empty())
+      return detail::robustness(graph, order, task.costs, task.run);
+    const auto curve = detail::trace(graph, task.links, order, options.weights, task.run).curve;
+    return detail::mean_share(curve, order, task.costs,
+                              detail::checked_weights(graph, options.weights));
+  };
+  return detail::solve(graph, options, {graph, options.weights, true}, 1, find, robustness);
 }
 
 /// Each node's score under a centrality. An adaptive one gives its scores on the whole graph.
@@ -48,6 +62,21 @@ inline std::vector<double> centrality(const Graph& graph, const Method& method,
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("scoring");
     return method._abilities().scores({graph, run, seed});
+  });
+}
+
+/// The same, where a pair counts the product of its two weights. `Impact` serves that.
+inline std::vector<double> weighted_centrality(const Graph& graph, const Method& method,
+                                               std::span<const double> weights,
+                                               const Execution& execution = {}) {
+  const auto& scores = method._abilities().weighted_scores;
+  if (!scores)
+    throw std::invalid_argument("method '" + method.name() +
+                                "' does not serve weights; 'impact' does");
+  detail::checked_weights(graph, weights);
+  return detail::execute(execution, [&](detail::Run& run) {
+    run.phase("scoring");
+    return scores({graph, run, 0}, weights);
   });
 }
 

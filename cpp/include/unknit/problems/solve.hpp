@@ -8,9 +8,12 @@
 #include <string>
 #include <vector>
 
+#include "unknit/measures/plan.hpp"
 #include "unknit/search/auto.hpp"
 
 namespace unknit {
+
+enum class Remove : std::uint8_t { nodes, edges };
 
 struct Options {
   Method method = Auto{};
@@ -21,22 +24,31 @@ struct Options {
   Hook hook = {};
   /// For `dismantle` and `rank`. Unset is as the method was published.
   std::optional<bool> reinsert = {};
-  std::vector<double> costs = {};                 ///< One a node. Without them, each costs 1.
+  /// One a node, or one for each of `edges(graph)` if those are removed. Without them, each is 1.
+  std::vector<double> costs = {};
   std::vector<NodeId> protected_nodes = {};       ///< Never removed.
   std::optional<std::vector<NodeId>> start = {};  ///< For `Auto`: an answer to improve.
   /// Whether the time limit and the hook may stop the measuring of the answer too, which leaves
   /// `objective` NaN. Counting pairs within hops can take far longer than finding the nodes.
   bool objective_is_optional = false;
+  /// One a node: a component's size is their sum, and a pair counts their product.
+  std::vector<double> weights = {};
+  Remove remove = Remove::nodes;  ///< For `dismantle`, `decycle` and `rank`.
+  std::vector<Edge> protected_edges = {};
+  std::optional<std::vector<Edge>> start_edges = {};
 };
 
-/// Thrown when the protected nodes alone break the goal.
+/// Thrown when what cannot be removed breaks the goal by itself.
 struct Infeasible : std::invalid_argument {
-  explicit Infeasible(std::vector<NodeId> culprits)
-      : std::invalid_argument("the goal cannot be met: it is broken by the " +
-                              std::to_string(culprits.size()) + " protected nodes joined to node " +
-                              std::to_string(culprits.at(0))),
+  explicit Infeasible(std::vector<NodeId> culprits, Remove remove = Remove::nodes)
+      : std::invalid_argument(
+            "the goal cannot be met: it is broken by the " + std::to_string(culprits.size()) +
+            (remove == Remove::nodes ? " protected nodes joined to node "
+                                     : " nodes that no removal can part from node ") +
+            std::to_string(culprits.at(0))),
         nodes(std::move(culprits)) {}
-  std::vector<NodeId> nodes;  ///< A connected set of protected nodes that is at fault.
+  /// A connected set that is at fault: protected nodes, or nodes that protected edges join.
+  std::vector<NodeId> nodes;
 };
 
 struct Result {
@@ -44,7 +56,8 @@ struct Result {
   double objective = 0;
   double seconds = 0;
   StoppedBy stopped_by = StoppedBy::completion;
-  bool proven = false;  ///< Whether the answer is known to be optimal.
+  bool proven = false;           ///< Whether the answer is known to be optimal.
+  std::vector<Edge> edges = {};  ///< In removal order, if edges are removed.
 };
 
 namespace detail {
@@ -56,7 +69,7 @@ inline void require_service(bool serves, const Method& method, const std::string
   }
 }
 
-/// Throws if a component of the k-core of the protected nodes has more than `max_size` nodes.
+/// Throws if a component of the k-core of the protected nodes is larger than `max_size`.
 inline void require_feasible(const Task& task, const Options& options, NodeId k, NodeId max_size) {
   if (options.protected_nodes.empty()) return;
   const Core core(task.graph, k, task.run, other_nodes(task.graph, options.protected_nodes));
@@ -65,37 +78,85 @@ inline void require_feasible(const Task& task, const Options& options, NodeId k,
     if (!core.contains(v)) ball.block(v);
   }
   for_each_component(task.graph, ball, task.run, [&](std::span<const NodeId> nodes) {
-    if (nodes.size() > max_size) throw Infeasible({nodes.begin(), nodes.end()});
+    Weight size = 0;
+    for (const NodeId v : nodes) size += task.weights(v);
+    if (size > max_size) throw Infeasible({nodes.begin(), nodes.end()});
   });
 }
 
-/// Runs `find_nodes(task)` under the options' limits, then `objective(nodes, task)`.
-template <class FindNodes, class Objective>
-Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
-             Objective objective) {
-  const Costs costs(graph, options.costs, options.protected_nodes);
-  require_service(costs.are_unit() || options.method._abilities().takes_costs, options.method,
-                  "costs or protected nodes");
-  require_option(options.reinsert != false || !options.method._abilities().dismantle,
+inline void check_options(const Options& options) {
+  const Abilities& can = options.method._abilities();
+  const bool by_edges = options.remove == Remove::edges;
+  require_option(by_edges || (options.protected_edges.empty() && !options.start_edges),
+                 "protected_edges and start_edges need remove = Remove::edges");
+  require_option(!by_edges || (options.protected_nodes.empty() && !options.start),
+                 "protected_nodes and start do not apply where edges are removed");
+  const bool are_unit =
+      options.costs.empty() && options.protected_nodes.empty() && options.protected_edges.empty();
+  require_service(!by_edges || can.removes_edges, options.method, "removing edges");
+  require_service(are_unit || can.takes_costs, options.method,
+                  by_edges ? "costs or protected edges" : "costs or protected nodes");
+  require_service(options.weights.empty() || can.takes_weights, options.method, "weights");
+  require_service(can.takes_start || (!options.start && !options.start_edges), options.method,
+                  "a start");
+  require_option(options.reinsert != false || !can.dismantle,
                  "method 'auto' always reinserts; 'corehd' and the others need not");
-  if (options.start) {
-    require_service(options.method._abilities().takes_start, options.method, "a start");
-    Run checking({.threads = 1});
-    require_distinct_nodes(graph, *options.start, checking);
-    require_option(costs.total(*options.start) < infinity, "start has a protected node");
+}
+
+/// What a call's `Task` views.
+class Setting {
+ public:
+  Setting(const Graph& graph, const Options& options, Run& run) : graph_(graph), options_(options) {
+    if (options.remove == Remove::edges) {
+      const Links& links = links_.emplace(graph, run);
+      costs_ =
+          Costs(links.size(), options.costs, links.numbers(options.protected_edges, true), "edge");
+      if (options.start_edges) start_ = links.numbers(*options.start_edges);
+    } else {
+      costs_ = Costs(graph.num_nodes(), options.costs, options.protected_nodes);
+      start_ = options.start;
+      if (start_) require_distinct_nodes(graph, *start_, run);
+    }
+    require_option(!start_ || costs_.total(*start_) < infinity,
+                   links_ ? "start has a protected edge" : "start has a protected node");
   }
+
+  Task task(Run& run, Weights weights) const {
+    return {graph_,        run,
+            options_.seed, costs_,
+            weights,       start_ ? &*start_ : nullptr,
+            true,          links_ ? &*links_ : nullptr};
+  }
+
+ private:
+  const Graph& graph_;
+  const Options& options_;
+  std::optional<Links> links_;
+  Costs costs_;
+  std::optional<Nodes> start_;
+};
+
+/// Runs `find(task)` under the options' limits, then `objective(removed, task)`. One of the
+/// search's own values is `unit` of that.
+template <class Find, class Objective>
+Result solve(const Graph& graph, const Options& options, const WholeWeights& weights, double unit,
+             Find find, Objective objective) {
+  check_options(options);
   constexpr std::uint64_t least_bytes_a_node = 14;  // CoreHD's, the leanest method
   require_memory(least_bytes_a_node * graph.num_nodes(), "solving on a graph of this size",
                  graph.offsets().size_bytes() + graph.targets().size_bytes());
   Run run({options.threads, options.hook}, options.time_limit);
   run.wrap_up_if_interrupted();
+  run.set_best_unit(unit);
   return run.supervise([&] {
-    Result result{find_nodes(
-        Task{graph, run, options.seed, costs, {}, options.start ? &*options.start : nullptr})};
-    result.proven = run.proven();
+    const Setting setting(graph, options, run);
+    const Task task = setting.task(run, weights.view());
+    Result result{find(task)};
+    std::optional<double> value = options.weights.empty() ? run.settled() : std::nullopt;
     const auto measure = [&](Run& under) {
-      if (!run.settled()) run.settle(objective(result.nodes, {graph, under, options.seed, costs}));
+      if (!value) value = objective(result.nodes, setting.task(under, {}));
     };
+    result.proven = run.proven();
     result.stopped_by = run.stopped_by();
     if (options.objective_is_optional) {
       run.try_in_time([&] { measure(run); });
@@ -104,16 +165,26 @@ Result solve(const Graph& graph, const Options& options, FindNodes find_nodes,
       Run after_interrupt({options.threads});
       measure(after_interrupt);
     }
+    if (value) {
+      run.set_best_unit(1);
+      run.settle(*value);
+    }
     if (run.stopped_by() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
-    result.objective = run.settled().value_or(std::numeric_limits<double>::quiet_NaN());
+    result.objective = value.value_or(std::numeric_limits<double>::quiet_NaN());
+    result.proven = result.proven && (weights.is_exact() || result.objective == 0);
+    if (task.links != nullptr) {
+      for (const NodeId e : std::exchange(result.nodes, {}))
+        result.edges.push_back((*task.links)[e]);
+    }
     result.seconds = run.seconds();
     return result;
   });
 }
 
-template <class FindNodes>
-Result solve(const Graph& graph, const Options& options, FindNodes find_nodes) {
-  return solve(graph, options, find_nodes,
+/// The objective is the cost.
+template <class Find>
+Result solve(const Graph& graph, const Options& options, const WholeWeights& weights, Find find) {
+  return solve(graph, options, weights, 1, find,
                [](const Nodes& nodes, const Task& task) { return task.costs.total(nodes); });
 }
 

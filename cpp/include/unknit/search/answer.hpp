@@ -18,6 +18,7 @@ struct Restraint {
   Weight max_size = max_nodes;
   double price = infinity;
   bool is_firm = false;  // or else a cut of the hierarchy may pass the size, for refining to mend
+  double stiffness = 0.35;  // of the spring: one node too many costs about what heat can pay
 
   double energy(double cost, double pairs) const { return cost + pairs / price; }
 };
@@ -64,7 +65,7 @@ class Incumbent {
   void replace(Nodes nodes) { best_ = {infinity, std::move(nodes)}; }
 
   void order_by_centrality() {
-    best_.nodes = most_central_first(task_.graph, std::move(best_.nodes), task_.run);
+    best_.nodes = most_central_first(task_.graph, std::move(best_.nodes), task_.run, task_.weights);
   }
 
   /// Ends the call. A value that is known need not be measured again.

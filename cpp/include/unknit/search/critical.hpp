@@ -191,14 +191,8 @@ class PairSearch {
 };
 
 inline Nodes fewest_pairs_of_all(const Task& task, double budget, NodeId hops) {
-  const TinyGraph tiny(task.graph);
-  const auto value = [&](unsigned kept, const Spent& spent) {
-    if (!spent.is_within(budget)) return infinity;
-    double pairs = 0;
-    TinyGraph::for_each(kept, [&](NodeId v) { pairs += tiny.reach(v, kept, hops) - 1; });
-    return pairs;
-  };
-  return most_central_first(task.graph, tiny.best(task, value), task.run);
+  return most_central_first(task.graph, TinyGraph(task).best_within(budget, hops), task.run,
+                            task.weights);
 }
 
 /// The paper's greedy method, for as long as a share of the effort lasts. Each of its steps may
@@ -238,8 +232,7 @@ inline Nodes free_nodes(const Task& task) {
 }
 
 inline Nodes search_critical(const Task& task, double budget) {
-  if (task.graph.num_nodes() <= TinyGraph::most_nodes)
-    return fewest_pairs_of_all(task, budget, any_distance);
+  if (TinyGraph::suits(task)) return fewest_pairs_of_all(task, budget, any_distance);
   if (budget == 0) return free_nodes(task);
   Run& run = task.run;
   Incumbent best(task, greedy_or_hubs(task, budget, default_work(task.graph, false)));

@@ -70,8 +70,8 @@ class HopSearch {
     }
 
     const Task task = can_count ? task_ : task_.as_step();
-    const double stand_in =
-        std::min(0x1p52, static_cast<double>(pairs_among(task.graph.num_nodes())));
+    const double stand_in = std::min(task.weights.values.empty() ? 0x1p52 : infinity,
+                                     static_cast<double>(pairs_among(task.total_weight())));
     Population members(task, {can_count ? best.answer().value : stand_in, best.nodes()});
     members.search(work, 0, [&](Effort effort, bool restarts) {
       stage(members, effort, restarts, can_count);
@@ -101,7 +101,10 @@ class HopSearch {
   }
 
   Answer with_count(const Task& lane, Nodes nodes) const {
-    const auto pairs = static_cast<double>(pairs_within(lane.graph, nodes, hops_, lane.run));
+    const double pairs =
+        lane.weights.values.empty()
+            ? static_cast<double>(pairs_within(lane.graph, nodes, hops_, lane.run))
+            : weighted_pairs_within(lane.graph, nodes, hops_, lane.weights, lane.run);
     return {pairs, std::move(nodes)};
   }
 
@@ -111,7 +114,7 @@ class HopSearch {
     constexpr double round_passes = 10;  // to copy the graph and sort the scores
     const double rounds = std::sqrt(budget_) + 2;
     const double affordable = work / (round_passes * pass_work(task_.graph));
-    if (task_.costs.are_unit() && rounds < affordable)
+    if (task_.costs.are_unit() && task_.weights.values.empty() && rounds < affordable)
       return attack_greedily(task_, budget_, hops_, samples_for(work / rounds));
     const double batches = std::clamp<double>(affordable, 1, most_batches);
     return spend_by_betweenness(task_, budget_, hops_, samples_for(work / batches),
@@ -186,8 +189,7 @@ class HopSearch {
 };
 
 inline Nodes search_critical_within(const Task& task, double budget, NodeId hops) {
-  if (task.graph.num_nodes() <= TinyGraph::most_nodes)
-    return fewest_pairs_of_all(task, budget, hops);
+  if (TinyGraph::suits(task)) return fewest_pairs_of_all(task, budget, hops);
   if (hops >= task.graph.num_nodes()) return search_critical(task, budget);
   if (budget == 0) return free_nodes(task);
   Nodes first;

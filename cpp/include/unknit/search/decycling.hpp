@@ -59,9 +59,9 @@ inline void decycling_stage(const Task& task, const Kernel& kernel, NodeId k, Po
 }
 
 inline Nodes search_decycling(const Task& task, NodeId k) {
-  if (task.graph.num_nodes() <= TinyGraph::most_nodes) {
-    const TinyGraph tiny(task.graph);
-    return tiny.best(task, [&](unsigned kept, const Spent& spent) {
+  if (TinyGraph::suits(task)) {
+    const TinyGraph tiny(task);
+    return tiny.best([&](unsigned kept, const Spent& spent) {
       return tiny.has_core(kept, k) ? infinity : spent.value();
     });
   }

@@ -34,6 +34,17 @@ inline double dismantling_bound(const Task& task, Weight max_size) {
   return bound;
 }
 
+/// About how many nodes have this size.
+inline NodeId nodes_in(const Task& task, Weight size) {
+  return std::max(static_cast<NodeId>(size / task.mean_weight()), 1U);
+}
+
+/// Makes a set that counted nodes hold their weights to the size.
+inline Nodes by_weight(const Task& task, Nodes nodes, Weight max_size) {
+  if (task.weights.values.empty()) return nodes;
+  return tightened(task, cut_down_to(task, std::move(nodes), max_size), max_size).nodes;
+}
+
 class Dismantler {
  public:
   /// `first` is valid. `is_tree_like` says that it is nearly as large as a decycling set.
@@ -73,9 +84,10 @@ class Dismantler {
     };
     const Start from_reverse_greedy = [&](const Task& lane, const Answer& /*best*/, Effort share) {
       const Nodes order = reverse_greedy({whole_.graph, lane.run, lane.seed}, degrees);
+      const Nodes prefix =
+          dismantle_from_order(whole_.graph, order, nodes_in(whole_, max_size_), false, lane.run);
       const Nodes nodes =
-          spare_protected(whole_.graph, whole_.costs,
-                          dismantle_from_order(whole_.graph, order, max_size_, false, lane.run));
+          by_weight(whole_, spare_protected(whole_.graph, whole_.costs, prefix), max_size_);
       return refined(lane, tightened(lane, reduction_.inward(nodes), max_size_).nodes, max_size_,
                      0.4, share);
     };
@@ -139,8 +151,7 @@ class Dismantler {
   Weight drawn_size(Random& random) const {
     constexpr double few_parts = 12;  // with more, cuts of one size differ enough
     constexpr double finer = 0.4;     // the share of such cuts
-    if (whole_.graph.num_nodes() > few_parts * max_size_ || random.uniform() > finer)
-      return max_size_;
+    if (total_size_ > few_parts * max_size_ || random.uniform() > finer) return max_size_;
     return std::max(least_size_, static_cast<Weight>(max_size_ * random.between(0.25, 0.8)));
   }
 
@@ -162,7 +173,10 @@ class Dismantler {
     Answer best;
     for (const Nodes& nodes : decycling_sets(whole_, work)) {
       const Core forest(whole_.graph, 2, whole_.run, nodes);
-      const Nodes broken = dismantle_from_forest(forest, max_size_, true, whole_.run, whole_.costs);
+      const Nodes broken = by_weight(whole_,
+                                     dismantle_from_forest(forest, nodes_in(whole_, max_size_),
+                                                           true, whole_.run, whole_.costs),
+                                     max_size_);
       if (whole_.costs.total(broken) < best.value)
         best = with_cost(task_, reduction_.inward(broken), after_bpd);
     }
@@ -178,21 +192,13 @@ class Dismantler {
   Population members_;
   Front front_;
   Weight least_size_ = least_max_size(task_);
+  Weight total_size_ = whole_.total_weight();
 };
 
-inline Nodes dismantle_tiny(const Task& task, NodeId max_size) {
-  const TinyGraph tiny(task.graph);
-  const auto value = [&](unsigned kept, const Spent& spent) {
-    bool fits = true;
-    TinyGraph::for_each(
-        kept, [&](NodeId v) { fits = fits && tiny.reach(v, kept, any_distance) <= max_size; });
-    return fits ? spent.value() : infinity;
-  };
-  return most_central_first(task.graph, tiny.best(task, value), task.run);
-}
-
-inline Nodes search_dismantling(const Task& task, NodeId max_size) {
-  if (task.graph.num_nodes() <= TinyGraph::most_nodes) return dismantle_tiny(task, max_size);
+inline Nodes dismantle_within_size(const Task& task, Weight max_size) {
+  if (TinyGraph::suits(task))
+    return most_central_first(task.graph, TinyGraph(task).best_dismantling(max_size), task.run,
+                              task.weights);
   Run& run = task.run;
   run.phase("decycling");
   std::size_t decycling_size = 0;
@@ -201,12 +207,15 @@ inline Nodes search_dismantling(const Task& task, NodeId max_size) {
     core_hd(task, core);
     decycling_size = core.removed().size();
     const Run::OtherProblem unheard(run);
-    return dismantle_from_forest(core, max_size, true, run, task.costs);
+    return by_weight(task,
+                     dismantle_from_forest(core, nodes_in(task, max_size), true, run, task.costs),
+                     max_size);
   }();
   const bool tree_like =
       is_tree_like(static_cast<double>(first.size()), static_cast<double>(decycling_size));
+  const bool is_plain = task.costs.are_unit() && task.weights.values.empty();
   Incumbent best(task, with_cost(task, std::move(first)));
-  if (decycling_size == 0 && task.costs.are_unit()) run.prove();
+  if (decycling_size == 0 && is_plain) run.prove();
   const double seconds_to_close = run.seconds() / 2;
   if (task.start != nullptr)
     best.offer(tightened(task, cut_down_to(task, *task.start, max_size), max_size));
@@ -214,8 +223,7 @@ inline Nodes search_dismantling(const Task& task, NodeId max_size) {
   bool searched = false;
   run.try_in_time([&] {
     if (run.proven()) return;
-    if (!task.costs.are_unit())
-      best.offer(tightened(task, order_by_degree_for_cost(task), max_size));
+    if (!is_plain) best.offer(tightened(task, order_by_degree_for_cost(task), max_size));
     const double work = default_work(task.graph, has_structure(task));
     if (!can_search(task, work)) return;
     best.replace(
@@ -225,6 +233,24 @@ inline Nodes search_dismantling(const Task& task, NodeId max_size) {
   });
   if (searched) best.order_by_centrality();
   return std::move(best).settle();
+}
+
+/// Nodes that are too heavy by themselves go first.
+inline Nodes search_dismantling(const Task& task, Weight max_size) {
+  if (task.weights.values.empty() && max_size > 0) return dismantle_within_size(task, max_size);
+  Nodes heavy = all_nodes(task.graph);
+  std::erase_if(heavy, [&](NodeId v) { return task.weights(v) <= max_size; });
+  if (heavy.empty()) return dismantle_within_size(task, max_size);
+  Reduction rest = induced(task, other_nodes(task.graph, heavy));
+  Nodes start;
+  for (const NodeId v : task.start != nullptr ? *task.start : Nodes()) {
+    if (task.weights(v) <= max_size) start.push_back(rest.place_of(v));
+  }
+  Task lighter = rest.task(task.run, task.seed);
+  if (task.start != nullptr) lighter.start = &start;
+  const Nodes more = rest.outward(dismantle_within_size(lighter, max_size));
+  heavy.insert(heavy.end(), more.begin(), more.end());
+  return most_central_first(task.graph, std::move(heavy), task.run, task.weights);
 }
 
 }  // namespace unknit::detail

@@ -14,7 +14,7 @@
 namespace unknit::detail {
 
 inline Answer with_robustness(const Task& task, Nodes order) {
-  const double value = robustness(task.graph, order, task.costs, task.run);
+  const double value = robustness(task.graph, order, task.costs, task.run, task.weights);
   return {value, std::move(order)};
 }
 
@@ -144,12 +144,12 @@ inline Nodes first_order(const Task& task) {
 }
 
 inline Nodes search_ranking(const Task& task) {
-  if (task.graph.num_nodes() <= TinyGraph::most_nodes)
-    return TinyGraph(task.graph).best_order(task);
+  if (TinyGraph::suits(task)) return TinyGraph(task).best_order();
   Run& run = task.run;
   run.phase("ranking");
   Incumbent best(task, first_order(task));
-  if (task.graph.num_edges() == 0 && task.costs.are_unit()) run.prove();
+  if (task.graph.num_edges() == 0 && task.costs.are_unit() && task.weights.values.empty())
+    run.prove();
   if (task.start != nullptr) {
     best.offer(with_robustness(task, best.nodes()));
     best.offer(with_robustness(task, united(task.graph, *task.start, best.nodes())));
@@ -160,6 +160,9 @@ inline Nodes search_ranking(const Task& task) {
     const double seconds_to_close = 3 * (run.seconds() - began);  // to sort and measure an order
     if (run.proven()) return;
     if (!task.costs.are_unit()) best.offer(with_robustness(task, order_by_degree_for_cost(task)));
+    if (!task.weights.values.empty())
+      best.offer(
+          with_robustness(task, most_central_first(task.graph, best.nodes(), run, task.weights)));
     const double work = default_work(task.graph, has_structure(task));
     if (can_search(task, work))
       best.offer(Ranker(task, best.answer()).search(work, seconds_to_close));

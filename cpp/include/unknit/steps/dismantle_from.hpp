@@ -11,19 +11,20 @@
 
 namespace unknit::detail {
 
-inline void reinsertion_phase(Nodes& nodes, Components& components, NodeId max_size, Run& run) {
-  run.report_best(static_cast<double>(nodes.size()));
+inline void reinsertion_phase(Nodes& nodes, Components& components, NodeId max_size, Run& run,
+                              const Costs& costs = unit_costs) {
+  run.report_best(costs.total(nodes));
   run.phase("reinserting");
-  shrink(nodes, components, max_size, run);
+  shrink(nodes, components, max_size, run, costs);
 }
 
 /// `order` may stop early, but removing all of it must be enough.
 inline Nodes dismantle_from_order(const Graph& graph, Nodes order, NodeId max_size,
-                                  bool reinserting, Run& run) {
+                                  bool reinserting, Run& run, const Costs& costs = unit_costs) {
   run.phase("taking a prefix");
   Components components(graph, order, run);
   take_prefix(components, order, max_size, run);
-  if (reinserting) reinsertion_phase(order, components, max_size, run);
+  if (reinserting) reinsertion_phase(order, components, max_size, run, costs);
   return order;
 }
 

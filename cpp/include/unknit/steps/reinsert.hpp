@@ -22,7 +22,7 @@ inline Nodes worth_a_look(const Components& components, std::span<const NodeId> 
                           NodeId max_size, Run& run) {
   constexpr std::size_t many = 1U << 17;
   const NodeId n = components.graph().num_nodes();
-  if (removed.size() < std::max<std::size_t>(many, n / 32) || max_size >= n)
+  if (removed.size() < std::max<std::size_t>(many, n / 32) || max_size >= components.total_weight())
     return {removed.rbegin(), removed.rend()};
   Nodes nodes;
   run.try_in_time([&] {
@@ -82,10 +82,10 @@ inline void shrink(Nodes& nodes, Components& components, NodeId max_size, Run& r
 
 /// Orders a set so that its curve falls early: the reverse of reinserting it without a limit. If
 /// stopped, it leaves the order as it is.
-inline Nodes most_central_first(const Graph& graph, Nodes nodes, Run& run) {
+inline Nodes most_central_first(const Graph& graph, Nodes nodes, Run& run, Weights weights = {}) {
   if (run.stopping()) return nodes;
   run.try_in_time([&] {
-    Components components(graph, nodes, run);
+    Components components(graph, nodes, run, weights);
     const Nodes restored = reinsert(components, nodes, max_nodes, run);
     if (restored.size() == nodes.size()) nodes.assign(restored.rbegin(), restored.rend());
   });

@@ -196,6 +196,9 @@ class Run {
     }
   }
 
+  /// What the objectives that are recorded must be multiplied by, for the hook.
+  void set_best_unit(double unit) { best_unit_ = unit; }
+
   /// Records the final objective, so that it need not be measured again.
   void settle(double objective) { best_ = settled_.emplace(objective); }
   std::optional<double> settled() const { return settled_; }
@@ -249,7 +252,7 @@ class Run {
     Progress progress{phase_.load(), fraction_, seconds(), {}};
     if (time_limit_ && optional_work_ != 0)
       progress.fraction = std::min(1.0, progress.seconds / (*time_limit_ + 1e-9));
-    if (const double best = best_; !std::isinf(best)) progress.best = best;
+    if (const double best = best_; !std::isinf(best)) progress.best = best * best_unit_;
     if (hook_(progress)) return;
     interrupted_at_ = seconds();
     signal_ = StoppedBy::interrupt;
@@ -263,6 +266,7 @@ class Run {
   std::atomic<const char*> phase_ = "starting";
   std::atomic<double> fraction_ = 0;
   std::atomic<double> best_ = std::numeric_limits<double>::infinity();
+  std::atomic<double> best_unit_ = 1;
   std::atomic<int> subtasks_ = 0;
   std::atomic<int> other_problems_ = 0;
   std::atomic<bool> proven_ = false;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -26,15 +27,27 @@ using Nodes = std::vector<NodeId>;
 /// What a node adds to the size of its component. All of a graph's sum to at most `max_nodes`.
 using Weight = std::uint32_t;
 
-/// A view of one weight for each node. Without values, each weighs 1.
-struct Weights {
-  std::span<const Weight> values;
-  Weight operator()(NodeId v) const { return values.empty() ? 1 : values[v]; }
-};
-
 inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();
 
 constexpr std::uint64_t pairs_among(std::uint64_t nodes) { return nodes * (nodes - 1) / 2; }
+
+/// A view of one weight for each node. Without values, each weighs 1.
+///
+/// A node of weight w is like w nodes that go together, with pairs among themselves, as folded
+/// leaves have. But a user's weight has no pairs with itself, and `selves` says how much is that.
+struct Weights {
+  std::span<const Weight> values;
+  std::span<const Weight> selves = {};
+
+  Weight operator()(NodeId v) const { return values.empty() ? 1 : values[v]; }
+  Weight total(NodeId num_nodes) const {
+    return values.empty() ? num_nodes : std::reduce(values.begin(), values.end());
+  }
+  std::uint64_t uncounted_pairs(NodeId v) const {
+    return selves.empty() ? 0 : pairs_among(selves[v]);
+  }
+  std::uint64_t inner_pairs(NodeId v) const { return pairs_among((*this)(v)) - uncounted_pairs(v); }
+};
 
 }  // namespace detail
 }  // namespace unknit

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from unknit._base.labels import Labels, label_array
 from unknit._io.attributes import by_name
+from unknit._io.listing import columns_of
 from unknit._io.network import Network
 from unknit._io.source import Source
 
@@ -56,14 +57,22 @@ class Collector:
         mirrored: bool = False,
         names: list[str] | None = None,
         records: Sequence[Mapping[str, Any]] = (),
+        of_edges: Sequence[Mapping[str, Any]] = (),
     ) -> Network:
-        """`names` and `records` follow the order in which the nodes were added."""
+        """`names`, `records` and `of_edges` follow the order of adding."""
         labels = typed(names or list(self.ids))
         ends = np.array(self.ends, dtype=np.int64)
         if labels.dtype.kind == "i":
             order = np.argsort(labels)
             ends, labels = np.argsort(order)[ends], labels[order]
             records = records and [records[i] for i in order]
-        network = self.source.build(ends[::2], ends[1::2], Labels.of(labels), dropped, mirrored)
+        network = self.source.build(
+            ends[::2],
+            ends[1::2],
+            Labels.of(labels),
+            dropped,
+            mirrored,
+            lambda: columns_of(of_edges),
+        )
         network.attributes = by_name(records)
         return network

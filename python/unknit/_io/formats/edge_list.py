@@ -12,7 +12,9 @@ from unknit._base import core
 from unknit._base.files import decode
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, unpack
+from unknit._io.attributes import TextColumn
 from unknit._io.formats.collector import INTEGER, typed
+from unknit._io.listing import EdgeSource, Listing
 from unknit._io.network import Network
 from unknit._io.source import Source
 from unknit._io.write import EDGE_HEADER
@@ -31,8 +33,9 @@ def read(
 ) -> Network:
     options = (source.delimiter, source.header, source.columns, source.where, source.bipartite)
     known = (declared_nodes, source.format is not None or has_ends_first, has_ends_first)
-    csr, packed, loops, repeats, notes, fields = core.read_edges(
-        source.rewound(), source.size, *options, *known, source.watch
+    kept = (source.keeps_rows, source.kept_column)
+    csr, packed, loops, repeats, notes, fields, rows = core.read_edges(
+        source.rewound(), source.size, *options, *known, *kept, source.watch
     )
     source.notes.extend(decode(note)[0] for note in notes)
     is_ours = source.head.startswith(EDGE_HEADER + "\n")
@@ -47,7 +50,10 @@ def read(
         labels = _text_labels(source, labels, is_ours)
     dropped = ("direction",) * bool(_DIRECTED.search(source.head))
     dropped += ("weights or other columns",) * (fields > 2 and not is_ours)
-    return Network(csr, labels, loops, repeats, dropped)
+    ends, names, cells, has_semicolons = rows
+    values = cells and TextColumn(TextLabels(*cells[1:]), has_semicolons)
+    listing = Listing(ends[::2], ends[1::2], labels, [decode(n)[0] for n in names], values)
+    return Network(csr, labels, loops, repeats, dropped, edge_source=EdgeSource(lambda _: listing))
 
 
 def _text_labels(source: Source, packed: TextLabels, is_ours: bool) -> Labels:

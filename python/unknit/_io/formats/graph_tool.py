@@ -64,6 +64,7 @@ def read(source: Source) -> Network:
     v = np.frombuffer(targets, f"{file.order}u{width}")
     if len(v) and v.max() >= n:
         raise source.error(None, f"the file is damaged: an edge names node {v.max()} of {n:,}")
+    of_edges: dict[str, Any] = {}
     attributes, dropped = {}, ("direction",) * bool(is_directed)
     has_properties = is_by_graph_tool or file.at < len(file.data)  # NetworKit ends without a count
     for _ in range(file.count() if has_properties else 0):
@@ -74,12 +75,13 @@ def read(source: Source) -> Network:
         if owner == _OF_NODES and kind != _PICKLE and _TYPES[kind % len(_TYPES)] != "V16":
             attributes[name] = values.tolist() if kind < _TEXT else values
         if owner == _OF_EDGES:
+            of_edges |= {name: values.copy} if kind <= _TEXT and _TYPES[kind] != "V16" else {}
             dropped = (*dropped[: bool(is_directed)], "edge attributes")
     names = if_distinct(attributes.get("name", [None])) or if_distinct(
         attributes.get("label", [None])
     )
     labels = Labels.of(typed(names)) if names else Labels(n)
     u = np.repeat(np.arange(n, dtype=np.int32), np.array(degrees, np.int64))
-    network = source.build(u, v.astype(np.int32), labels, dropped)
+    network = source.build(u, v.astype(np.int32), labels, dropped, columns=of_edges.copy)
     network.attributes = attributes
     return network

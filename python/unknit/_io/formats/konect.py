@@ -92,4 +92,6 @@ def _by_rows(
         labels, v = two_sides(source, ("left", "right"), (left, right), None), v + left
     else:
         labels = counted_from(1, source.declare(max(left, right), None))
-    return source.build(u, v, labels, dropped), len(body)
+    return source.build(
+        u, v, labels, dropped, columns=dict if is_dynamic else rows.weights(body, 2)
+    ), len(body)

@@ -39,7 +39,7 @@ def _elements(source: Source) -> Iterator[tuple[str, Any]]:
 
 
 def _record(node: Any) -> dict[str, Any]:
-    """A node's values by the ids of their keys, and its place as Gephi and yEd give it."""
+    """An element's values by the ids of their keys, and its place as Gephi and yEd give it."""
     values = {data.get("key"): data.text for data in node.iterfind("{*}data")}
     for value in node.iterfind("{*}attvalues/{*}attvalue"):
         values[value.get("for", value.get("id"))] = value.get("value")
@@ -48,11 +48,21 @@ def _record(node: Any) -> dict[str, Any]:
     return values
 
 
+def _named(
+    records: list[dict[str, Any]], keys: dict[str, tuple[str, str | None]]
+) -> list[dict[str, Any]]:
+    return [
+        {name: r.get(key, usual) for key, (name, usual) in keys.items() if key in r or usual}
+        for r in records
+    ]
+
+
 def _read_xml(source: Source, is_gexf: bool) -> Network:
     collector = Collector(source)
     names: dict[str, str | None] = {}
     keys: dict[str, tuple[str, str | None]] = {}  # each one's name and default
-    name_keys, edges, records = set(), [], []
+    edge_keys: dict[str, tuple[str, str | None]] = {"weight": ("weight", None)}
+    name_keys, edges, records, of_edges = set(), [], [], []
     dropped: dict[str, None] = {}
     graphs = 0
     for tag, element in _elements(source):
@@ -63,6 +73,8 @@ def _read_xml(source: Source, is_gexf: bool) -> Network:
                 else element.get("for")
             )
             key, name = element.get("id"), element.get("title" if is_gexf else "attr.name")
+            if owner in (None, "edge", "all"):
+                edge_keys[key] = (name or key, element.findtext("{*}default"))
             if owner in (None, "node", "all") and (name or not element.get("yfiles.type")):
                 keys[key] = (name or key, element.findtext("{*}default"))
                 name_keys |= {key} if name in ("name", "label") else set()
@@ -75,6 +87,9 @@ def _read_xml(source: Source, is_gexf: bool) -> Network:
             records.append(_record(element))
         elif tag == "edge":
             edges.append((element.sourceline, element.get("source"), element.get("target")))
+            if source.kept_column is not None:
+                own = {"weight": element.get("weight")} if element.get("weight") else {}
+                of_edges.append(_record(element) | own)
             dropped |= {"edge attributes": None} if len(element) or element.get("weight") else {}
         elif tag == "hyperedge":
             raise source.error(element.sourceline, "hyperedges cannot be read as a graph")
@@ -91,12 +106,13 @@ def _read_xml(source: Source, is_gexf: bool) -> Network:
     # GraphML's ids are often the names. GEXF's, and igraph's n0, n1..., are mere numbers.
     are_serial = is_gexf or all(re.fullmatch(r"n\d+", node) for node in names)
     keys.setdefault("pos", ("pos", None))
-    records = [
-        {name: r.get(key, usual) for key, (name, usual) in keys.items() if key in r or usual}
-        for r in records
-    ]
     labels = if_distinct(list(names.values())) if are_serial else None
-    return collector.graph(tuple(dropped), names=labels, records=records)
+    return collector.graph(
+        tuple(dropped),
+        names=labels,
+        records=_named(records, keys),
+        of_edges=_named(of_edges, edge_keys),
+    )
 
 
 def graphml(source: Source) -> Network:
@@ -159,4 +175,9 @@ def gml(source: Source) -> Network:
         if isinstance(look := record.pop("graphics", None), dict) and "x" in look:
             record.setdefault("pos", (look["x"], look.get("y")))
     names = if_distinct(labels) or if_distinct(list(parsed))
-    return collector.graph(dropped, names=names, records=records)
+    return collector.graph(
+        dropped,
+        names=names,
+        records=records,
+        of_edges=[data for *_, data in parsed.edges(data=True)],
+    )

@@ -15,6 +15,7 @@ import numpy as np
 from unknit._base import core
 from unknit._base.labels import Labels
 from unknit._io.formats.collector import INTEGER, NUMBER, ZERO, Collector, typed
+from unknit._io.listing import columns_of
 from unknit._io.network import Network, sided_labels
 from unknit._io.source import Source
 
@@ -189,6 +190,12 @@ def read(source: Source) -> Network:
     else:
         row_names = names if len(names) == len(rows) else list(map(str, range(len(rows))))
     neighbours = [_filled_places(source, line, cells, len(names)) for line, cells in rows]
+    entries = [
+        {"weight": cells[place]}
+        for (_, cells), places in zip(rows, neighbours, strict=True)
+        for place in places
+        if source.keeps_rows
+    ]
     if row_names and _TOTAL.fullmatch(row_names[-1]) and _TOTAL.fullmatch(names[-1]):
         raise source.error(rows[-1][0], "the matrix ends in totals; delete that row and column")
     are_apart = form.is_two_mode and set(names).isdisjoint(row_names)
@@ -197,7 +204,7 @@ def read(source: Source) -> Network:
         are_apart, names = False, row_names
     is_two_mode = are_apart if source.bipartite is None else source.bipartite
     if is_two_mode and len(set(row_names)) == len(rows):
-        return _two_mode(source, row_names, names, neighbours)
+        return _two_mode(source, row_names, names, neighbours, entries)
     may_lack_some = source.bipartite is False and form.has_row_names
     if sorted(names) != sorted(row_names) and not may_lack_some:
         raise source.error(
@@ -211,7 +218,7 @@ def read(source: Source) -> Network:
         collector.add(name)
     for name, places in zip(row_names, neighbours, strict=True):
         collector.add(name, (names[place] for place in places))
-    return collector.graph(("any direction and weights",), mirrored=True)
+    return collector.graph(("any direction and weights",), mirrored=True, of_edges=entries)
 
 
 def _are_respelled(
@@ -236,7 +243,11 @@ def _filled_places(source: Source, line: int, cells: list[str], width: int) -> l
 
 
 def _two_mode(
-    source: Source, rows: list[str], columns: list[str], neighbours: list[list[int]]
+    source: Source,
+    rows: list[str],
+    columns: list[str],
+    neighbours: list[list[int]],
+    entries: list[dict[str, str]],
 ) -> Network:
     if set(rows).isdisjoint(columns):
         labels = Labels.of(typed(rows + columns))
@@ -246,4 +257,4 @@ def _two_mode(
     source.notes.append(note)
     u = np.repeat(np.arange(len(rows)), np.array(list(map(len, neighbours)), np.int64))
     v = np.fromiter(itertools.chain.from_iterable(neighbours), np.int64) + len(rows)
-    return source.build(u, v, labels, ("any weights",))
+    return source.build(u, v, labels, ("any weights",), columns=lambda: columns_of(entries))

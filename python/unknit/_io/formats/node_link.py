@@ -10,6 +10,7 @@ import numpy as np
 from unknit._base.labels import Labels, label_array
 from unknit._base.text import with_tuples
 from unknit._io.attributes import by_name
+from unknit._io.listing import columns_of
 from unknit._io.network import Network
 from unknit._io.source import Source
 
@@ -86,6 +87,12 @@ def _network(source: Source, document: Any) -> Network:
     pairs = np.array(ends, np.int64)
     dropped = ("direction",) * (part.get("directed", top.get("directed")) is True)
     dropped += ("edge attributes",) * any(isinstance(k, dict) and len(k) > 2 for k in links)
-    network = source.build(pairs[::2], pairs[1::2], Labels.of(label_array(ids)), dropped)
+    network = source.build(
+        pairs[::2],
+        pairs[1::2],
+        Labels.of(label_array(ids)),
+        dropped,
+        columns=lambda: columns_of(map(_flat, links)),
+    )
     network.attributes = by_name(nodes)
     return network

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._base.text import label_from_json
+from unknit._io.listing import Columns
 from unknit._io.network import Network, sided_labels
 from unknit._io.source import Source
 from unknit._io.write import FROM_ZERO_COMMENT, LABEL_COMMENT
@@ -60,6 +62,16 @@ class Rows:
         values: Integers = self.values[self.starts[rows] + index]
         self.refuse(values == core.WORD, rows, f"field {index + 1} is not a number")
         return values
+
+    def weights(self, rows: NDArray[Any], index: int) -> Callable[[], Columns]:
+        """A field as it is written, which need not be an integer."""
+
+        def fields() -> list[str | None]:
+            lines = [text for _, text in self.source.lines()]
+            split = (lines[row].split()[bool(self.kinds[row]) :] for row in rows)
+            return [words[index] if index < len(words) else None for words in split]
+
+        return lambda: {"weight": fields} if (self.lengths[rows] > index).any() else {}
 
     def indices(self, ids: Integers, rows: NDArray[Any], count: int, first: int = 1) -> Integers:
         outside = (ids < first) | (ids >= first + count)
@@ -144,7 +156,8 @@ def matrix_market(source: Source) -> Network:
         kept = np.any([rows.column(body, i) != 0 for i in parts], axis=0)
         if not is_dense and not kept.all():
             source.notes.append(f"{(~kept).sum():,} entries of zero are not edges")
-        u, v = u[kept], v[kept]
+        u, v, body = u[kept], v[kept], body[kept]
+    weights = rows.weights(body, first_value)
     dropped = ("direction",) * (is_general and height == width) + ("weights",) * has_values
     if height != width or (source.bipartite and is_general):
         return source.build(
@@ -152,10 +165,11 @@ def matrix_market(source: Source) -> Network:
             v + height,
             two_sides(source, ("row", "column"), (height, width), line),
             dropped,
+            columns=weights,
         )
     if source.bipartite:
         raise source.error(line, "'bipartite' was given, but the matrix is symmetric")
-    return source.build(u, v, _stored_labels(source, height), dropped)
+    return source.build(u, v, _stored_labels(source, height), dropped, columns=weights)
 
 
 def looks_like_metis(source: Source) -> bool:
@@ -215,7 +229,10 @@ def metis(source: Source) -> Network:
     is_neighbour = (place >= leading) & ((place - leading) % step == 0)
     u = which[is_neighbour]
     v = rows.indices(values[is_neighbour], body[u], n)
-    graph = source.build(u, v, _stored_labels(source, n), ("weights",) * (code > 0), mirrored=True)
+    columns = {"weight": lambda: values[np.flatnonzero(is_neighbour) + 1]} if step > 1 else {}
+    graph = source.build(
+        u, v, _stored_labels(source, n), ("weights",) * (code > 0), True, columns.copy
+    )
     if len(u) - graph.self_loops < 2 * graph.csr.num_edges:
         if len(body) < n:
             raise source.error(None, f"the file ends after {len(body):,} of its {n:,} nodes")
@@ -254,6 +271,6 @@ def dimacs(source: Source) -> Network:
     dropped = ("direction",) * bool(len(rows.of_kind("a"))) + ("weights",) * bool(
         (rows.lengths[body] > 2).any()
     )
-    graph = source.build(u, v, counted_from(first, n), dropped)
+    graph = source.build(u, v, counted_from(first, n), dropped, columns=rows.weights(body, 2))
     source.compare(fields[1], len(body), "edges", graph.csr.num_edges)
     return graph

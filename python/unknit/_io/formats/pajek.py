@@ -8,6 +8,7 @@ from unknit._base.labels import Labels, label_array
 from unknit._io.attributes import by_name
 from unknit._io.formats.collector import COUNT, NUMBER, ZERO, fields_of, typed
 from unknit._io.formats.numbered import counted_from
+from unknit._io.listing import Columns
 from unknit._io.network import Network
 from unknit._io.source import Source
 
@@ -24,6 +25,7 @@ class _Pajek:
         self.first_mode = 0  # in a two-mode network, a matrix has rows only for these nodes
         self.names: dict[int, str] = {}
         self.ends: list[int] = []
+        self.values: dict[int, str] = {}  # by the edge's place
         self.dropped: dict[str, None] = {}
         self.places: dict[int, dict[str, str]] = {}
         self.matrix: list[tuple[int, list[str]]] | None = None
@@ -58,10 +60,15 @@ class _Pajek:
             raise self.source.error(None, "there is no *Vertices line")
         ends = np.array(self.ends, dtype=np.int64)
         labels = self._labels(self.count)
-        network = self.source.build(ends[::2], ends[1::2], labels, tuple(self.dropped))
+        network = self.source.build(
+            ends[::2], ends[1::2], labels, tuple(self.dropped), columns=self._weights
+        )
         if len(self.places) == self.count:
             network.attributes = by_name(map(self.places.get, range(self.count)))
         return network
+
+    def _weights(self) -> Columns:
+        return {"weight": lambda: [self.values.get(i, "1") for i in range(len(self.ends) // 2)]}
 
     def _node(self, field: str, line: int) -> int:
         if not COUNT.fullmatch(field) or not 1 <= int(field) <= (self.count or 0):
@@ -79,6 +86,8 @@ class _Pajek:
         elif section in ("edges", "arcs"):
             if len(fields) < 2:
                 raise self.source.error(line, "an edge needs two nodes")
+            if self.source.keeps_rows and len(fields) > 2 and NUMBER.fullmatch(fields[2]):
+                self.values[len(self.ends) // 2] = fields[2]
             self.ends += (self._node(field, line) for field in fields[:2])
             self.dropped |= {"weights": None} if len(fields) > 2 else {}
         elif section in ("edgeslist", "arcslist"):
@@ -113,6 +122,7 @@ class _Pajek:
             if not NUMBER.fullmatch(field):
                 raise self.source.error(line, f"the entry {field!r:.40} is not a number")
             if not ZERO.fullmatch(field):
+                self.values[len(self.ends) // 2] = field
                 self.ends += (place // width, self.first_mode + place % width)
 
     def _labels(self, count: int) -> Labels:

@@ -21,12 +21,13 @@ namespace unknit::detail {
 
 class Clustering {
  public:
-  /// Each node starts alone.
-  Clustering(const Level& level, Run& run)
+  /// Each node starts alone. With `groups`, only those of one group may merge.
+  Clustering(const Level& level, Run& run, Nodes groups = {})
       : level_(&level),
         run_(&run),
         slots_(level.labelled([](NodeId v) { return v; }, run)),
         sizes_(level.sizes),
+        groups_(std::move(groups)),
         starts_(std::size_t{level.num_nodes()} + 1),
         members_(level.num_nodes()) {
     std::iota(starts_.begin(), starts_.end(), NodeId{0});
@@ -34,6 +35,7 @@ class Clustering {
   }
 
   NodeId size() const { return static_cast<NodeId>(sizes_.size()); }
+  const Nodes& groups() const { return groups_; }
   Buffer<Slot> slots() && { return std::move(slots_); }
 
   /// One round. No merger passes the restraint's size, or joins more pairs than it is worth.
@@ -50,6 +52,8 @@ class Clustering {
       leads[leaders[c] = leader] = true;
       sizes_[leader] += sizes_[c];
     }
+    if (level_->removes_edges && restraint.price == infinity)
+      merge_siblings(leaders, leads, restraint.max_size);
     regroup(leaders);
   }
 
@@ -90,6 +94,8 @@ class Clustering {
     }
     coarse.graph = std::move(rows).freeze();
     coarse.sizes = sizes_;
+    coarse.node_size = level_->node_size;
+    coarse.removes_edges = level_->removes_edges;
     for (const Weight weight : sizes_) coarse.pairs += static_cast<double>(pairs_among(weight));
     coarse.clusters.resize(slots_.size());
     std::ranges::transform(slots_, coarse.clusters.begin(), &Slot::label);
@@ -123,6 +129,7 @@ class Clustering {
 
   Buffer<NodeId> choices(Restraint restraint, std::uint64_t seed) const {
     constexpr float noise = 0.2F;  // breaks ties, and makes one attempt differ from the next
+    const auto light = static_cast<float>(level_->node_size);  // lighter is no better
     Buffer<NodeId> chosen(size());
     for_each_cluster([&](NodeId c, std::span<const ArcSums::Sum> ties) {
       float best = 0;
@@ -132,10 +139,11 @@ class Clustering {
         const Weight other = sizes_[tie.label];
         const auto draw = static_cast<float>(
             static_cast<std::int32_t>(mix(seed + (std::uint64_t{c} << 32 | tie.label)) >> 40));
-        const float rating = tie.weight * tie.weight / static_cast<float>(std::max(other, 1U)) *
+        const float rating = tie.weight * tie.weight / std::max(static_cast<float>(other), light) *
                              (1 + noise * 0x1p-24F * draw);
         if (rating <= best || own + other > restraint.max_size ||
-            restraint.energy(-tie.weight, static_cast<double>(own) * other) > 0)
+            restraint.energy(-tie.weight, static_cast<double>(own) * other) > 0 ||
+            (!groups_.empty() && groups_[c] != groups_[tie.label]))
           continue;
         best = rating;
         chosen[c] = tie.label;
@@ -144,15 +152,37 @@ class Clustering {
     return chosen;
   }
 
+  /// Leaves that found no room with their hub merge with each other, so that coarser levels see
+  /// what hangs on it. Where nodes are removed, leaves have been folded instead.
+  void merge_siblings(Buffer<NodeId>& leaders, const std::vector<bool>& leads, Weight max_size) {
+    Nodes waiting(size(), no_node);  // by hub
+    ArcSums ties;
+    for (NodeId c = 0; c < size(); ++c) {
+      if (leaders[c] != c || leads[c] || 2 * sizes_[c] > max_size) continue;
+      const auto around = gather(c, ties);
+      if (around.size() != 1) continue;
+      NodeId& sibling = waiting[around[0].label];
+      if (sibling == no_node || sizes_[sibling] + sizes_[c] > max_size ||
+          (!groups_.empty() && groups_[c] != groups_[sibling])) {
+        sibling = c;
+      } else {
+        sizes_[leaders[c] = sibling] += sizes_[c];
+      }
+    }
+  }
+
   /// Numbers the leaders in their order, which keeps neighbours near, and lists their members.
   void regroup(Buffer<NodeId>& leaders) {
     const NodeId before = size();
     Buffer<NodeId> numbers(before);
     NodeId count = 0;
     for (NodeId c = 0; c < before; ++c) {
-      if (leaders[c] == c) sizes_[numbers[c] = count++] = sizes_[c];
+      if (leaders[c] != c) continue;
+      if (!groups_.empty()) groups_[count] = groups_[c];
+      sizes_[numbers[c] = count++] = sizes_[c];
     }
     sizes_.resize(count);
+    groups_.resize(std::min<std::size_t>(groups_.size(), count));
     Buffer<NodeId> ends(std::size_t{count} + 2, 0);
     for (NodeId c = 0; c < before; ++c) {
       if (now_and_then(c)) run_->check();
@@ -176,6 +206,7 @@ class Clustering {
   Run* run_;
   Buffer<Slot> slots_;
   Buffer<Weight> sizes_;
+  Nodes groups_;
   Buffer<NodeId> starts_;  // of each cluster in `members_`
   Buffer<NodeId> members_;
 };
@@ -188,7 +219,7 @@ struct Coarsening {
 
 /// Merges until the restraint allows no more. The cap grows by `growth` in each round.
 inline Coarsening coarsen(const Level& base, Restraint restraint, double growth, Random& random,
-                          Run& run) {
+                          Run& run, Nodes groups = {}) {
   constexpr double least_first_cap = 4;     // pairs alone would take twice the rounds
   constexpr double stalled = 0.97;          // a round that leaves this share of the clusters
   constexpr double few_arcs = 1U << 17;     // so small a level is stored, whatever it saves
@@ -197,10 +228,10 @@ inline Coarsening coarsen(const Level& base, Restraint restraint, double growth,
   Coarsening result;
   result.levels.reserve(most_levels);  // the clustering points at the last one
   const Level* level = &base;
-  Clustering clustering(base, run);
+  Clustering clustering(base, run, std::move(groups));
   const double top = std::min<double>(restraint.max_size,
                                       std::accumulate(base.sizes.begin(), base.sizes.end(), 0.0));
-  for (double cap = std::max(least_first_cap, growth * base.cap);; cap *= growth) {
+  for (double cap = std::max(least_first_cap * base.node_size, growth * base.cap);; cap *= growth) {
     const NodeId before = clustering.size();
     clustering.merge({static_cast<Weight>(std::min(cap, top)), restraint.price}, random.next());
     result.work += 2 * static_cast<double>(level->num_nodes() + level->num_arcs());
@@ -213,7 +244,7 @@ inline Coarsening coarsen(const Level& base, Restraint restraint, double growth,
     result.levels.push_back(clustering.contract());
     result.levels.back().cap = std::min(cap, top);
     level = &result.levels.back();
-    clustering = Clustering(*level, run);
+    clustering = Clustering(*level, run, clustering.groups());
   }
   result.parts = std::move(clustering).slots();
   return result;

@@ -2,7 +2,8 @@
 //
 // An edge of the instance weighs its share of the cheaper end: that end's cost over its degree. The
 // weight of a cut then stands for the nodes that will cover it, and the edges of a hub are light.
-// The finest level is the instance's own graph, and works these weights out as they are read.
+// The finest level is the instance's own graph, and works these weights out as they are read. Where
+// the edges themselves are removed, each weighs its own cost.
 #pragma once
 
 #include <algorithm>
@@ -30,6 +31,8 @@ struct Level {
   double cap = 1;           // the size that clusters were allowed
   double cut = 0;           // the weight of all edges
   double pairs = 0;         // within the clusters
+  double node_size = 1;     // the mean, of the user's own nodes
+  bool removes_edges = false;
 
   NodeId num_nodes() const { return graph.num_nodes(); }
   std::size_t num_arcs() const { return graph.targets().size(); }
@@ -74,17 +77,46 @@ inline Level finest_level(const Task& task, double unit) {
   constexpr double heaviest = 5;
   Level level;
   level.graph = task.graph;
-  level.shares.resize(level.num_nodes());
+  level.cap = level.node_size = task.mean_weight();
   level.sizes.resize(level.num_nodes());
+  for (NodeId v = 0; v < level.num_nodes(); ++v) level.sizes[v] = task.weights(v);
+  if (task.links != nullptr) {
+    constexpr double dearest = 1e6;
+    level.removes_edges = true;
+    level.arc_weights.reserve(level.num_arcs());
+    for (NodeId v = 0; v < level.num_nodes(); ++v) {
+      if (now_and_then(v)) task.run.check();
+      for (const NodeId e : task.links->around(v)) {
+        const double weight = std::clamp(task.costs(e) / unit, cheapest, dearest);
+        level.cut += level.arc_weights.emplace_back(static_cast<float>(weight)) / 2;
+      }
+    }
+    return level;
+  }
+  level.shares.resize(level.num_nodes());
   for (NodeId v = 0; v < level.num_nodes(); ++v) {
     if (now_and_then(v)) task.run.check();
     const double cost = std::max(task.costs(v) / unit, cheapest);
     level.shares[v] =
         static_cast<float>(std::min(cost / std::max(task.graph.degree(v), 1U), heaviest));
-    level.sizes[v] = task.weights(v);
   }
   level.cut = level.num_nodes() / 2.0;
   return level;
+}
+
+inline Buffer<Slot> projected(const Level& coarse, const Level& fine, const Buffer<Slot>& parts,
+                              Run& run) {
+  return fine.labelled([&](NodeId v) { return parts[coarse.clusters[v]].label; }, run);
+}
+
+/// The edges between two parts, in rising order.
+inline Nodes cut_edges(const Task& task, const Buffer<Slot>& parts) {
+  Nodes edges;
+  for (NodeId e = 0; e < task.links->size(); ++e) {
+    if (now_and_then(e)) task.run.check();
+    if (parts[(*task.links)[e].u].label != parts[(*task.links)[e].v].label) edges.push_back(e);
+  }
+  return edges;
 }
 
 /// Sums weights by label, in a hash table that is as small as the labels are few.

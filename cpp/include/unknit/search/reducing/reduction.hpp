@@ -17,10 +17,11 @@ struct Instance {
   Graph graph;
   Costs costs;
   std::vector<Weight> weights;
+  std::vector<Weight> selves;
 
   /// `reports` says that the values of its answers are the call's own.
   Task task(Run& run, std::uint64_t seed, bool reports = false) const {
-    return {graph, run, seed, costs, {weights}, nullptr, reports};
+    return {graph, run, seed, costs, {weights, selves}, nullptr, reports};
   }
 };
 
@@ -50,6 +51,14 @@ struct Reduction : Instance {
   }
 };
 
+/// The part of their weights that has no pairs with itself, if the task has such weights.
+inline std::vector<Weight> selves_of(const Task& task, const Nodes& nodes) {
+  std::vector<Weight> selves;
+  for (std::size_t i = 0; i < nodes.size() && !task.weights.selves.empty(); ++i)
+    selves.push_back(task.weights.selves[nodes[i]]);
+  return selves;
+}
+
 /// The instance on `nodes`, which are in rising order.
 inline Reduction induced(const Task& task, Nodes nodes) {
   Reduction part;
@@ -58,6 +67,7 @@ inline Reduction induced(const Task& task, Nodes nodes) {
   if (!task.weights.values.empty()) {
     for (const NodeId v : nodes) part.weights.push_back(task.weights(v));
   }
+  part.selves = selves_of(task, nodes);
   part.origins = std::move(nodes);
   return part;
 }
@@ -122,6 +132,7 @@ inline Reduction fold_leaves(const Task& task) {
                       nodes_per_block(rows.num_nodes(), rows.targets.size()));
   result.graph = std::move(rows).freeze();
   result.costs = task.costs.restricted(order);
+  result.selves = selves_of(task, order);
   return result;
 }
 

@@ -280,6 +280,8 @@ class Separation {
       rows.offsets.push_back(rows.targets.size());
     }
     band.graph = std::move(rows).freeze();
+    band.selves = selves_of(task_, nodes);
+    if (!band.selves.empty()) band.selves.resize(costs.size());
     band.costs = Costs(std::move(costs));
     for (const NodeId v : nodes) places_[v] = no_node;
     for (const NodeId p : band.parts) {  // but for the load, which other threads may be reading

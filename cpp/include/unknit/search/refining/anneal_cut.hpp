@@ -3,7 +3,9 @@
 //
 // The energy is the weight of the cut plus a penalty on each part's load: its pairs over their
 // price, or a spring against what passes the size allowed. The spring gives by about one node of
-// this level, so that full parts can trade nodes, and stiffens as the levels grow finer.
+// this level, so that full parts can trade nodes, and stiffens as the levels grow finer. Where
+// edges are removed, no cover takes the excess, so the spring can be made rigid, and a node inside
+// a part may leave it too.
 #pragma once
 
 #include <algorithm>
@@ -45,16 +47,19 @@ class CutAnnealer {
     }
     ties_.resize(loads_.size());
     const auto count = static_cast<double>(std::max(level.num_nodes(), 1U));
-    scale_ = std::sqrt(squares / count);
+    scale_ = level.removes_edges ? scale_at_the_cut() : std::sqrt(squares / count);
     constexpr double least_grains = 16;  // in a part, and in what must lie outside it
     const double lesser = std::min<double>(restraint.max_size, total - restraint.max_size);
-    grain_ = std::max(std::min(total / count, lesser / least_grains), 1.0);
+    grain_ = std::max(std::min(total / count, lesser / least_grains), level.node_size);
     // The nodes that cover the cut will not count towards any part. They are some two for each unit
     // of its weight, but a coarse cut is no guide beyond a tenth.
     // Nor may most of the rest fit in too, since parts that have all merged are never split again.
-    const double covered = restraint.max_size * std::min(2 * cut_ / (total + 1), 0.1);
+    const double covered =
+        restraint.max_size * std::min(2 * cut_ * level.node_size / (total + 1), 0.1);
     const double rest = std::max(total - restraint.max_size, 0.0);
-    room_ = restraint.max_size + (restraint.is_firm ? 0 : std::min(covered, rest / 4));
+    const bool is_covered = !restraint.is_firm && !level.removes_edges;
+    room_ = restraint.max_size + (is_covered ? std::min(covered, rest / 4) : 0);
+    list_leavers();
   }
 
   /// The work of looking at the whole boundary once.
@@ -65,6 +70,28 @@ class CutAnnealer {
     for (const double load : loads_) sum += penalty(load);
     return sum;
   }
+
+  double cut() const { return cut_; }
+  bool is_over() const { return !loads_.empty() && std::ranges::max(loads_) > room_; }
+
+  /// About the pairs within the parts.
+  double pairs() const {
+    double sum = 0;
+    for (const double load : loads_) sum += load * load / 2;
+    return sum;
+  }
+
+  void stiffen(double stiffness) {
+    restraint_.stiffness = stiffness;
+    list_leavers();
+  }
+  void set_price(double price) {
+    restraint_.price = price;
+    list_leavers();
+  }
+
+  /// No later move raises the cut above this.
+  void limit_cut(double most) { most_cut_ = most; }
 
   /// Temperatures are in the typical change that a move makes to the cut.
   void anneal(Cooling cooling, Random& random, Effort effort) {
@@ -88,11 +115,54 @@ class CutAnnealer {
   static constexpr NodeId move_work = 6;  // beside that of the arcs
 
   double penalty(double load) const {
-    constexpr double stiffness = 0.35;  // one node too many costs about what heat can pay
+    constexpr double rigid = 1e10;  // far more than any edge weighs
     const double over = std::max(load - room_, 0.0);
-    // At worst, each unit too many is removed at the cost of a node.
-    const double slope = restraint_.is_firm ? 1 : stiffness * scale_ * over / (grain_ * grain_);
-    return restraint_.energy(over * std::min(slope, 1.0), load * load / 2);
+    const double slope = restraint_.stiffness * scale_ * over / (grain_ * grain_);
+    if (level_.removes_edges) {
+      const double spring = over == 0                          ? 0
+                            : restraint_.stiffness == infinity ? rigid * (1 + over / grain_)
+                                                               : over * slope;
+      return restraint_.energy(spring, load * load / 2);
+    }
+    // At worst, each node too many is removed.
+    const double most = 1 / level_.node_size;
+    return restraint_.energy(over * (restraint_.is_firm ? most : std::min(slope, most)),
+                             load * load / 2);
+  }
+
+  /// Edges' costs may differ widely, and the dear ones inside the parts must not set the heat.
+  double scale_at_the_cut() const {
+    constexpr float outlying = 4;  // times the mean
+    double arcs = 0;
+    for (const NodeId v : boundary_) {
+      level_.for_each_arc(v, parts_, [&](NodeId label, float /*weight*/) {
+        arcs += label != parts_[v].label ? 1 : 0;
+      });
+    }
+    if (arcs == 0) return 1;
+    const auto most = static_cast<float>(2 * outlying * cut_ / arcs);
+    double squares = 0;
+    for (const NodeId v : boundary_) {
+      level_.for_each_arc(v, parts_, [&](NodeId /*label*/, float weight) {
+        squares += std::min(weight, most) * std::min(weight, most);
+      });
+    }
+    return std::sqrt(squares / static_cast<double>(boundary_.size()));
+  }
+
+  /// Lists the nodes inside a part that would gain by leaving it.
+  void list_leavers() {
+    for (NodeId v = 0; v < level_.num_nodes() && level_.removes_edges; ++v) {
+      if (now_and_then(v)) run_.check();
+      const double load = loads_[parts_[v].label];
+      if (listed_[v] || (load <= room_ && restraint_.price == infinity)) continue;
+      const double size = level_.sizes[v];
+      double gain = penalty(load) - penalty(load - size) - penalty(size);
+      level_.for_each_arc(v, parts_, [&](NodeId /*label*/, float weight) { gain -= weight; });
+      if (gain <= 0) continue;
+      list(v);
+      sweep_work_ += move_work + level_.graph.degree(v);
+    }
   }
 
   void list(NodeId v) {
@@ -113,7 +183,7 @@ class CutAnnealer {
       if (ties_[label] == 0) others_.push_back(label);
       ties_[label] += weight;
     });
-    if (others_.empty()) return false;
+    if (others_.empty() && !level_.removes_edges) return false;
 
     const double size = level_.sizes[v];
     const double leaving = inside + penalty(loads_[from] - size) - penalty(loads_[from]);
@@ -129,8 +199,10 @@ class CutAnnealer {
       to = part;
     }
     const double change = leaving + least;
-    if (change > 0 && change > temperature * exponential(random)) return true;
-    if (to == no_node && loads_[from] == size) return true;
+    if (change > 0 && (others_.empty() || change > temperature * exponential(random)))
+      return !others_.empty();
+    if (to == no_node && loads_[from] == size) return !others_.empty();
+    if (inside > gained && cut_ + inside - gained > most_cut_) return !others_.empty();
     if (to == no_node) to = new_part();
     loads_[from] -= size;
     loads_[to] += size;
@@ -167,6 +239,7 @@ class CutAnnealer {
   double scale_ = 0;  // the typical change that a move makes to the cut
   double grain_ = 0;  // the typical size of a node
   double room_ = 0;
+  double most_cut_ = infinity;
 };
 
 }  // namespace unknit::detail

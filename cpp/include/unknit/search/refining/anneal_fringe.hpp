@@ -41,11 +41,12 @@ class FringeAnnealer {
     }
     for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
       if (in_giant(v)) giant_ += task.weights(v);
-      if (!in_giant(v) && !in_fringe(v)) removed_.insert(v);
+      uncounted_ += uncounted(v);
+      if (!in_giant(v) && !in_fringe(v)) remove(v);
     }
     relabel();
     constexpr double cut_off = 2.5;  // the nodes that a removed one typically takes from the giant
-    spring_.set_price(cut_off * components.largest());
+    spring_.set_price(cut_off * task.mean_weight() * components.largest());
   }
 
   /// The best set within the budget that it has seen, which may be none, and the last.
@@ -79,7 +80,17 @@ class FringeAnnealer {
 
   bool in_fringe(NodeId v) const { return states_[v].label != no_node; }
   bool in_giant(NodeId v) const { return !in_fringe(v) && states_[v].around == 0; }
-  double pairs() const { return pairs_in(giant_) + fringe_pairs_; }
+  double pairs() const { return pairs_in(giant_) + fringe_pairs_ - uncounted_; }
+  double uncounted(NodeId v) const { return static_cast<double>(task_.weights.uncounted_pairs(v)); }
+
+  void remove(NodeId v) {
+    removed_.insert(v);
+    uncounted_ -= uncounted(v);
+  }
+  void restore(NodeId v) {
+    removed_.erase(v);
+    uncounted_ += uncounted(v);
+  }
 
   bool try_entering(NodeId v, double allowed) {
     const double weight = task_.weights(v);
@@ -92,6 +103,10 @@ class FringeAnnealer {
       lost += evicted * task_.weights(w);
     }
     double pairs = pairs_in(giant_ - lost) - pairs_in(giant_) + pairs_in(weight);
+    if (!task_.weights.selves.empty()) {
+      pairs -= in_giant(v) ? 0 : uncounted(v);
+      for (const NodeId w : graph_.neighbors(v)) pairs += in_giant(w) ? uncounted(w) : 0;
+    }
     if (!(spring_.energy(removed_.cost(), cost, pairs) <= allowed)) return false;
     labels_.clear();
     double size = weight;
@@ -120,13 +135,13 @@ class FringeAnnealer {
     if (in_giant(v)) {
       giant_ -= task_.weights(v);
     } else {
-      removed_.erase(v);
+      restore(v);
     }
     states_[v].label = label;
     for (const NodeId w : graph_.neighbors(v)) {
       if (in_giant(w)) {
         giant_ -= task_.weights(w);
-        removed_.insert(w);
+        remove(w);
       }
       ++states_[w].around;
     }
@@ -146,15 +161,20 @@ class FringeAnnealer {
     }
     double& size = sizes_[root_of(parents_, states_[v].label)];
     const double freed = pairs_in(size) - pairs_in(size - weight);
-    const double pairs = pairs_in(giant_ + gained) - pairs_in(giant_) - freed;
+    double pairs = pairs_in(giant_ + gained) - pairs_in(giant_) - freed;
+    if (!task_.weights.selves.empty()) {
+      pairs += stays_out ? uncounted(v) : 0;
+      for (const NodeId w : graph_.neighbors(v))
+        pairs -= !in_fringe(w) && states_[w].around == 1 ? uncounted(w) : 0;
+    }
     if (!(spring_.energy(removed_.cost(), cost, pairs) <= allowed)) return false;
     size -= weight;
     fringe_pairs_ -= freed;
     giant_ += gained;
     states_[v].label = no_node;
-    if (stays_out) removed_.insert(v);
+    if (stays_out) remove(v);
     for (const NodeId w : graph_.neighbors(v)) {
-      if (--states_[w].around == 0 && !in_fringe(w)) removed_.erase(w);
+      if (--states_[w].around == 0 && !in_fringe(w)) restore(w);
     }
     pace_.spend(10 + graph_.degree(v));
     return true;
@@ -196,6 +216,7 @@ class FringeAnnealer {
   Nodes labels_;
   double giant_ = 0;
   double fringe_pairs_ = 0;
+  double uncounted_ = 0;  // of the nodes that are kept
 };
 
 }  // namespace unknit::detail

@@ -24,7 +24,7 @@ class HopAnnealer {
         pace_(effort, task.run),
         random_(task.seed),
         removed_(task, start.nodes),
-        loss_(task.graph, hops),
+        loss_(task.graph, hops, task.weights),
         pairs_(start.value),
         costs_differ_(!task.costs.are_equal()) {
     for (const NodeId v : start.nodes) loss_.remove(v);
@@ -70,7 +70,11 @@ class HopAnnealer {
     constexpr double anywhere = 0.05;
     const double draw = random_.uniform();
     if (draw < nearby && restored != no_node && task_.graph.degree(restored) > 0) {
-      return task_.graph.neighbors(restored)[random_.below(task_.graph.degree(restored))];
+      const auto step = [&](NodeId v) {
+        return task_.graph.neighbors(v)[random_.below(task_.graph.degree(v))];
+      };
+      const NodeId next = step(restored);
+      return task_.costs.protects(next) ? step(next) : next;
     }
     if (draw < nearby + anywhere || candidates_.empty())
       return task_.graph.targets()[random_.below(task_.graph.targets().size())];

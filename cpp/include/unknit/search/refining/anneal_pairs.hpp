@@ -85,7 +85,8 @@ class PairAnnealer {
   void try_evicting(NodeId v) {
     pace_.spend(2);
     if (!parts_.contains(v) || task_.costs.protects(v)) return;
-    const double freed = Parts::pairs_freed(parts_.size_around(v), task_.weights(v));
+    const double freed = Parts::pairs_freed(parts_.size_around(v), task_.weights(v)) -
+                         static_cast<double>(task_.weights.uncounted_pairs(v));
     if (!accepts(energy(task_.costs(v), -freed))) return;
     parts_.evict(v);
     offer();

@@ -62,34 +62,42 @@ inline void split_parts(Separation& separation, double aim, Random& random, Pace
   }
 }
 
+/// Of the bands for one step of fitting. Most steps end after a few sweeps.
+inline double fitting_width(Separation& separation, Pace& pace) {
+  constexpr double sweep_share = 0.25;  // of the work left
+  return affordable_width(sweep_share * pace.left().work,
+                          separator_work(separation.task().graph, separation.separator()));
+}
+
 /// Calls `on_step()` after each step that leaves the separator over the budget.
 template <class OnStep>
-Answer fitted(Separation& separation, double budget, Random& random, Pace& pace, OnStep on_step) {
-  constexpr int steps = 8;              // each doubles or halves the price
-  constexpr double sweep_share = 0.25;  // of the work left: most steps end after a few sweeps
-  const Task& task = separation.task();
-  const double unit = typical_cost(separation);
-  const double fair = fair_price(separation, budget);
-  const auto width = [&] {
-    return affordable_width(sweep_share * pace.left().work,
-                            separator_work(task.graph, separation.separator()));
-  };
-  double price = fair;
+void shorten_walls(Separation& separation, double budget, Random& random, Pace& pace,
+                   OnStep on_step) {
+  constexpr int steps = 16;
+  double price = fair_price(separation, budget);
   // Many walls share a saving out, so the price need rise but little. One wall must bear it alone.
   const double rise = 1.2 + 3 / std::sqrt(static_cast<double>(find_walls(separation).size() + 1));
-  for (int step = 0; step < 2 * steps && !separation.spent().is_within(budget); ++step) {
-    Pace unhurried({infinity}, task.run);
+  for (int step = 0; step < steps && !separation.spent().is_within(budget); ++step) {
+    Pace unhurried({infinity}, separation.task().run);
     price *= rise;
-    move_walls(separation, {{.price = price}, 0, separation.cost() - budget}, width(), random,
-               unhurried);
+    move_walls(separation, {{.price = price}, 0, separation.cost() - budget},
+               fitting_width(separation, pace), random, unhurried);
     pace.spend(unhurried.work());
     if (!separation.spent().is_within(budget)) on_step();
   }
+}
+
+template <class OnStep>
+Answer fitted(Separation& separation, double budget, Random& random, Pace& pace, OnStep on_step) {
+  constexpr int steps = 8;  // each halves the price
+  const Task& task = separation.task();
+  const double unit = typical_cost(separation);
+  double price = fair_price(separation, budget) / 2;
+  shorten_walls(separation, budget, random, pace, on_step);
   const auto spending = [&] { return Terms{{.price = price}, budget - separation.cost()}; };
-  price = fair / 2;
   for (int step = 0; step < steps && spending().spare >= unit / 2 && pace.going();) {
     if (build_wall(separation, spending(), unit, random, pace)) continue;
-    move_walls(separation, spending(), width(), random, pace);
+    move_walls(separation, spending(), fitting_width(separation, pace), random, pace);
     price /= 2;
     ++step;
   }

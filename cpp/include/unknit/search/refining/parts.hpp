@@ -58,6 +58,7 @@ class Parts {
       effect.cost += side.joins ? 0 : side.cost;
       size += side.joins ? side.size : 0;
     }
+    if (!weights_.selves.empty()) effect.pairs += uncounted_change(v);
     return effect;
   }
 
@@ -75,12 +76,14 @@ class Parts {
     if (label == none) label = new_part(0);
     labels_[v] = label;
     resize(parts_[label], parts_[label].size + weights_(v));
+    pairs_ -= weights_.uncounted_pairs(v);
     pace_.spend(8);
   }
 
   void evict(NodeId v) {
     Part& part = parts_[find(labels_[v])];
     resize(part, part.size - weights_(v));
+    pairs_ += weights_.uncounted_pairs(v);
     labels_[v] = none;
     removed_.insert(v);
   }
@@ -113,6 +116,8 @@ class Parts {
       }
       resize(parts_[label], weight);
     }
+    for (NodeId v = 0; v < weights_.selves.size(); ++v)
+      pairs_ -= contains(v) ? weights_.uncounted_pairs(v) : 0;
     pace_.spend(work / 2);
     next_relabel_ = pace_.work() + work;
   }
@@ -166,6 +171,17 @@ class Parts {
       pace_.spend(3 * sides_.size());
     }
     return sides_;
+  }
+
+  /// What the planned move does to the pairs that the parts' sizes count, but that are none.
+  double uncounted_change(NodeId v) {
+    double change = -static_cast<double>(weights_.uncounted_pairs(v));
+    for (NodeId i = 0; i < sides_.size(); ++i) parts_[sides_[i].label].side = i;
+    for (const NodeId w : sides_.empty() ? std::span<NodeId>() : around_) {
+      if (!sides_[parts_[labels_[w]].side].joins)
+        change += static_cast<double>(weights_.uncounted_pairs(w));
+    }
+    return change;
   }
 
   NodeId new_part(NodeId size) {

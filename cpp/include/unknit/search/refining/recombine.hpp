@@ -49,13 +49,18 @@ class Regions {
     for (const auto& [answer, sign] : {std::pair(&first_, -1), std::pair(&second_, 1)}) {
       Ball ball(task_.graph);
       for (const NodeId v : *answer) ball.block(v);
-      for_each_component(
-          task_.graph, ball, task_.run, [&, sign = sign](std::span<const NodeId> nodes) {
-            if (regions_[nodes[0]] == no_node) return;
-            Weight size = 0;
-            for (const NodeId v : nodes) size += task_.weights(v);
-            changes_[regions_[nodes[0]]].pairs += sign * static_cast<double>(pairs_among(size));
-          });
+      for_each_component(task_.graph, ball, task_.run,
+                         [&, sign = sign](std::span<const NodeId> nodes) {
+                           if (regions_[nodes[0]] == no_node) return;
+                           Weight size = 0;
+                           std::uint64_t uncounted = 0;
+                           for (const NodeId v : nodes) {
+                             size += task_.weights(v);
+                             uncounted += task_.weights.uncounted_pairs(v);
+                           }
+                           changes_[regions_[nodes[0]]].pairs +=
+                               sign * static_cast<double>(pairs_among(size) - uncounted);
+                         });
     }
   }
 

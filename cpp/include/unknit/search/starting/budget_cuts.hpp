@@ -18,12 +18,16 @@ namespace unknit::detail {
 /// What a cover costs over the same cut refined: from 1.15 on meshes to 2 on roads.
 inline constexpr double cover_excess = 1.4;
 
+/// The same for a hasty cut of edges.
+inline constexpr double hasty_excess = 1.1;
+
 /// The price at which a cut will cost about the budget once it is refined, and the largest
 /// component that it leaves. They are found from a few hasty cuts.
 inline Restraint rough_restraint(const Task& task, const Hierarchy& hierarchy, double budget,
                                  double share) {
   // A thick cover has less to spare, as most of its nodes are needed whatever the cut.
-  const double aim = (1 + (cover_excess - 1) * std::max(1 - share, 0.0)) * budget;
+  const double excess = task.links != nullptr ? hasty_excess : cover_excess;
+  const double aim = (1 + (excess - 1) * std::max(1 - share, 0.0)) * budget;
   constexpr double close = 1.15;         // as near as that can be known
   constexpr int rounds = 5;              // enough to bracket a guess that is a thousand times off
   constexpr double passes = 3;           // no more than projecting and covering a cut take

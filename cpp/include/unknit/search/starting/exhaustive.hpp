@@ -1,6 +1,8 @@
-// On a graph of a few nodes, trying every set is quicker than searching, and is a proof.
+// With only a few nodes or edges to choose from, trying every set is quicker than searching, and is
+// a proof.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
@@ -13,26 +15,64 @@
 
 namespace unknit::detail {
 
-/// Sets of nodes are bit masks.
+/// Sets are bit masks, of what the task removes: its nodes, or its edges.
 class TinyGraph {
  public:
-  static constexpr NodeId most_nodes = 16;
+  static constexpr NodeId most_choices = 16;
+  static bool suits(const Task& task) { return task.num_choices() <= most_choices; }
 
-  explicit TinyGraph(const Graph& graph) : n_(graph.num_nodes()) {
-    for (NodeId v = 0; v < n_; ++v) {
-      for (const NodeId w : graph.neighbors(v)) rows_[v] |= 1U << w;
+  struct Left {
+    Weight largest = 0;
+    std::uint64_t pairs = 0;
+  };
+
+  explicit TinyGraph(const Task& task) : task_(task), all_((1U << task.num_choices()) - 1) {
+    Nodes nodes;
+    for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
+      if (task.links != nullptr && task.graph.degree(v) == 0) {
+        heaviest_alone_ = std::max(heaviest_alone_, task.weights(v));
+        continue;
+      }
+      weights_[nodes.size()] = task.weights(v);
+      inner_[nodes.size()] = task.weights.inner_pairs(v) - pairs_among(task.weights(v));
+      nodes_ |= 1U << nodes.size();
+      nodes.push_back(v);
+    }
+    const auto place = [&](NodeId v) {
+      return static_cast<NodeId>(std::ranges::lower_bound(nodes, v) - nodes.begin());
+    };
+    for (const Edge edge : edges(task.graph)) {
+      const auto [u, v] = ends_.emplace_back(Edge{place(edge.u), place(edge.v)});
+      rows_[u] |= 1U << v;
+      rows_[v] |= 1U << u;
     }
   }
 
-  /// The size of the ball around v among `kept`.
-  unsigned reach(NodeId v, unsigned kept, NodeId hops) const {
-    unsigned seen = 1U << v;
-    for (unsigned layer = seen; layer != 0 && hops-- > 0; seen |= layer) {
-      unsigned next = 0;
-      for_each(layer, [&](NodeId w) { next |= rows_[w]; });
-      layer = next & kept & ~seen;
+  /// With `hops`, only its pairs are known.
+  Left left(unsigned kept, NodeId hops = any_distance) const {
+    Adjacency rows = rows_;
+    if (task_.links != nullptr) {
+      for_each(all_ & ~std::exchange(kept, nodes_), [&](NodeId e) {
+        rows[ends_[e].u] ^= 1U << ends_[e].v;
+        rows[ends_[e].v] ^= 1U << ends_[e].u;
+      });
     }
-    return count_bits(seen);
+    Left result{heaviest_alone_};
+    for (unsigned rest = kept; rest != 0;) {
+      const auto v = static_cast<NodeId>(std::countr_zero(rest));
+      const unsigned ball = reach(rows, v, kept, hops);
+      if (hops != any_distance) {
+        rest &= rest - 1;
+        result.pairs += std::uint64_t{weights_[v]} * weight(ball & rest);
+        continue;
+      }
+      rest &= ~ball;
+      result.largest = std::max(result.largest, weight(ball));
+      result.pairs += pairs_among(weight(ball));
+      if (!task_.weights.selves.empty())
+        for_each(ball, [&](NodeId w) { result.pairs += inner_[w]; });
+    }
+    return result;
   }
 
   bool has_core(unsigned kept, NodeId k) const {
@@ -49,55 +89,89 @@ class TinyGraph {
 
   /// The set of least `value(kept, spent)`, ties to the cheaper and then the smaller.
   template <class Value>
-  Nodes best(const Task& task, Value value) const {
-    const unsigned all = (1U << n_) - 1;
-    std::tuple best(infinity, infinity, 0U, 0U);
-    for (unsigned removed = 0; removed <= all; ++removed) {
+  Nodes best(Value value) const {
+    std::tuple best(decltype(value(0U, Spent()))(), infinity, 0U, 0U);
+    for (unsigned removed = 0; removed <= all_; ++removed) {
       Spent spent;
-      for_each(removed, [&](NodeId v) { spent += task.costs(v); });
+      for_each(removed, [&](NodeId v) { spent += task_.costs(v); });
       if (spent.value() == infinity) continue;
-      best = std::min(best,
-                      {value(all & ~removed, spent), spent.value(), count_bits(removed), removed});
+      const std::tuple next(value(all_ & ~removed, spent), spent.value(), count_bits(removed),
+                            removed);
+      if (removed == 0 || next < best) best = next;
     }
     Nodes nodes;
     for_each(std::get<3>(best), [&](NodeId v) { nodes.push_back(v); });
-    task.run.prove();
+    task_.run.prove();
     return nodes;
   }
 
+  Nodes best_dismantling(Weight max_size) const {
+    return best([&](unsigned kept, const Spent& spent) {
+      return left(kept).largest <= max_size ? spent.value() : infinity;
+    });
+  }
+
+  Nodes best_within(double budget, NodeId hops) const {
+    return best([&](unsigned kept, const Spent& spent) {
+      return spent.is_within(budget) ? left(kept, hops).pairs : ~std::uint64_t{0};
+    });
+  }
+
   /// The order of least area. That of a set of kept nodes does not depend on how it was reached.
-  Nodes best_order(const Task& task) const {
-    const unsigned all = (1U << n_) - 1;
+  Nodes best_order() const {
     unsigned fixed = 0;
-    for_each(all, [&](NodeId v) { fixed |= task.costs.protects(v) ? 1U << v : 0; });
+    for_each(all_, [&](NodeId v) { fixed |= task_.costs.protects(v) ? 1U << v : 0; });
     struct State {
-      unsigned largest = 0;
+      Weight largest = 0;
       double area = 0;
       NodeId next = no_node;
     };
-    std::vector<State> states(all + 1);
-    for (unsigned kept = 1; kept <= all; ++kept) {
+    std::vector<State> states(all_ + 1);
+    for (unsigned kept = 0; kept <= all_; ++kept) {
+      if ((kept & fixed) != fixed) continue;
       State& state = states[kept];
-      // The lowest node's component is the largest, or else one of those without that node is.
-      const auto lowest = static_cast<NodeId>(std::countr_zero(kept));
-      state.largest =
-          std::max(reach(lowest, kept, any_distance), states[kept & (kept - 1)].largest);
+      state.largest = left(kept).largest;
       for_each(kept & ~fixed, [&](NodeId v) {
         const State& after = states[kept ^ 1U << v];
-        const double area = after.area + task.costs(v) * after.largest;
+        const double area = after.area + task_.costs(v) * after.largest;
         if (state.next == no_node || area < state.area) state = {state.largest, area, v};
       });
     }
     Nodes order;
-    for (unsigned kept = all; kept != fixed; kept ^= 1U << order.back())
+    for (unsigned kept = all_; kept != fixed; kept ^= 1U << order.back())
       order.push_back(states[kept].next);
-    task.run.prove();
+    task_.run.prove();
     return order;
   }
 
  private:
-  NodeId n_;
-  std::array<unsigned, most_nodes> rows_{};
+  using Adjacency = std::array<unsigned, std::size_t{2} * most_choices>;
+
+  static unsigned reach(const Adjacency& rows, NodeId v, unsigned kept, NodeId hops) {
+    unsigned seen = 1U << v;
+    for (unsigned layer = seen; layer != 0 && hops-- > 0; seen |= layer) {
+      unsigned next = 0;
+      for_each(layer, [&](NodeId w) { next |= rows[w]; });
+      layer = next & kept & ~seen;
+    }
+    return seen;
+  }
+
+  Weight weight(unsigned nodes) const {
+    if (task_.weights.values.empty()) return count_bits(nodes);
+    Weight sum = 0;
+    for_each(nodes, [&](NodeId v) { sum += weights_[v]; });
+    return sum;
+  }
+
+  const Task& task_;
+  unsigned all_;
+  unsigned nodes_ = 0;
+  Weight heaviest_alone_ = 0;
+  Adjacency rows_{};
+  Adjacency weights_{};
+  std::array<std::uint64_t, std::size_t{2} * most_choices> inner_{};  // modulo 2^64
+  std::vector<Edge> ends_;
 };
 
 }  // namespace unknit::detail

@@ -3,7 +3,7 @@
 // The fine levels cost the most, and are built once. Each cut branches off from them: it coarsens
 // on by itself, several times if it can, until the clusters are as large as the restraint lets
 // them be, and keeps the best of those partitions. It anneals that on each level on the way down,
-// and at last covers the cut edges with nodes.
+// and at last covers the cut edges with nodes, unless those edges are themselves removed.
 #pragma once
 
 #include <algorithm>
@@ -28,14 +28,14 @@ class Hierarchy {
     Random random(task.seed, 4);
     levels_.push_back(finest_level(task, unit));
     const auto largest = static_cast<Weight>(max_size / least_clusters);
-    if (largest < 2) return;
+    if (largest < 2 * task.mean_weight()) return;
     for (Level& level : coarsen(levels_[0], {largest}, growth, random, task.run).levels)
       levels_.push_back(std::move(level));
   }
 
   /// A first guess of the price at which a cut has this cost.
   double price_for(double cost) const {
-    double pairs = 1;
+    double pairs = levels_[0].node_size * levels_[0].node_size;
     for (const Level& level : levels_) {
       if (level.num_arcs() == 0) break;
       pairs = std::max(level.pairs, pairs);
@@ -44,8 +44,40 @@ class Hierarchy {
     return 2 * pairs / cost;
   }
 
-  /// Nodes that cover a cut. Parts may be a little larger than the restraint allows.
+  const Level& finest() const { return levels_[0]; }
+
+  /// The edges of a cut, or nodes that cover it.
   Nodes separator(const Task& task, Restraint restraint, Effort effort) const {
+    Buffer<Slot> found = parts(task, restraint, effort);
+    if (task.links != nullptr) return cut_edges(task, found);
+    return spare_protected(task.graph, task.costs, cover(task, found));
+  }
+
+  /// Anneals parts again, on new levels whose clusters keep within the `groups`.
+  Buffer<Slot> reannealed(const Task& task, Buffer<Slot> parts, const Buffer<Slot>& groups,
+                          Restraint restraint, double heat, Effort effort) const {
+    constexpr double growth = 2;
+    restraint.price *= unit_;
+    Random random(task.seed, 5);
+    Pace pace(effort, task.run);
+    Nodes labels(groups.size());
+    std::ranges::transform(groups, labels.begin(), &Slot::label);
+    const double most = std::min(restraint.max_size, task.total_weight());
+    const double share = random.between(0.2, 0.8);
+    const Restraint cap{static_cast<Weight>(most * share * share), restraint.price};
+    std::vector<Level> levels =
+        coarsen(levels_[0], cap, growth, random, task.run, std::move(labels)).levels;
+    for (const Level& level : levels) {
+      Buffer<Slot> coarse(level.num_nodes());
+      for (NodeId v = 0; v < parts.size(); ++v) coarse[level.clusters[v]] = parts[v];
+      parts = std::move(coarse);
+    }
+    descend(levels_[0], levels, parts, restraint, random, effort, pace, task.run, heat);
+    return parts;
+  }
+
+  /// They may be a little larger than the restraint allows.
+  Buffer<Slot> parts(const Task& task, Restraint restraint, Effort effort) const {
     constexpr double top_share = 0.4;  // for the tries, which decide the layout
     restraint.price *= unit_;
     Random random(task.seed, 5);
@@ -63,7 +95,7 @@ class Hierarchy {
       anneal(levels_[at - 1], parts, restraint, random, pace.left() * (1 / static_cast<double>(at)),
              pace, task.run);
     }
-    return spare_protected(task.graph, task.costs, cover(task, parts));
+    return parts;
   }
 
  private:
@@ -84,14 +116,9 @@ class Hierarchy {
     return at;
   }
 
-  static Buffer<Slot> projected(const Level& coarse, const Level& fine, const Buffer<Slot>& parts,
-                                Run& run) {
-    return fine.labelled([&](NodeId v) { return parts[coarse.clusters[v]].label; }, run);
-  }
-
   /// Returns the energy.
   static double anneal(const Level& level, Buffer<Slot>& parts, Restraint restraint, Random& random,
-                       Effort effort, Pace& pace, Run& run) {
+                       Effort effort, Pace& pace, Run& run, double heat = 1) {
     constexpr double least_sweeps = 4;     // to undo the blind choices of the first rounds
     constexpr double most_sweeps = 200;    // beyond this, another try gains more
     constexpr double sweeps_to_cool = 30;  // with fewer, the heat cannot be taken out again
@@ -101,7 +128,9 @@ class Hierarchy {
     const double work = std::clamp(effort.work, least_sweeps * sweep, most_sweeps * sweep);
     // A planar level has 6 arcs a node. Denser ones melt later, and need the heat to settle well.
     const double degree = static_cast<double>(level.num_arcs()) / std::max(level.num_nodes(), 1U);
-    const double temperature = std::clamp(degree / 14, 0.4, 1.3);
+    constexpr double without_cover = 1.5;  // no later annealing of nodes adds its own heat
+    if (level.removes_edges) heat *= without_cover;
+    const double temperature = heat * std::clamp(degree / 14, 0.4, 1.3);
     const double first =
         std::max(frozen, temperature * std::min(1.0, work / (sweeps_to_cool * sweep + 1)));
     const double before = annealer.energy();
@@ -124,13 +153,20 @@ class Hierarchy {
     const double growth = 2;  // so that several levels are fine enough to move between parts
     auto [levels, parts, work] = coarsen(base, restraint, growth, random, run);
     pace.spend(work);
+    const double energy = descend(base, levels, parts, restraint, random, effort, pace, run);
+    return {energy, std::move(parts)};
+  }
+
+  /// Anneals parts of the last of `levels` on each of them, down to `base`. Returns the energy.
+  static double descend(const Level& base, std::vector<Level>& levels, Buffer<Slot>& parts,
+                        Restraint restraint, Random& random, Effort effort, Pace& pace, Run& run,
+                        double heat = 1) {
     const Effort each = effort * (1 / static_cast<double>(levels.size() + 1));
     for (; !levels.empty(); levels.pop_back()) {
-      anneal(levels.back(), parts, restraint, random, each, pace, run);
+      anneal(levels.back(), parts, restraint, random, each, pace, run, heat);
       parts = projected(levels.back(), levels.size() > 1 ? levels.end()[-2] : base, parts, run);
     }
-    const double energy = anneal(base, parts, restraint, random, each, pace, run);
-    return {energy, std::move(parts)};
+    return anneal(base, parts, restraint, random, each, pace, run, heat);
   }
 
   /// Of each cut edge, the end that covers more cut edges for its cost. Ties go to one side, which

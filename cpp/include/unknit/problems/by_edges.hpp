@@ -1,0 +1,76 @@
+// What the problems share when they remove edges.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
+#include "unknit/problems/solve.hpp"
+
+namespace unknit::detail {
+
+/// A method's order of all edges, or of the first `goal.count`. Any that it leaves out follow.
+inline Nodes edge_order_of(const Abilities& method, const Task& task, const Goal& goal) {
+  task.run.phase("ranking");
+  Nodes order = method.order(task, goal);
+  const Nodes rest = task.links->others(order);
+  order.insert(order.end(), rest.begin(), rest.end());
+  order.resize(std::min(order.size(), goal.count));
+  return order;
+}
+
+/// The least prefix of a whole order that keeps components within `max_size`.
+inline Nodes edge_prefix(const Task& task, Nodes order, Weight max_size) {
+  Components components = task.without(order);
+  for (; !order.empty(); order.pop_back()) {
+    task.run.check();
+    const Edge roots = components.roots((*task.links)[order.back()]);
+    if (roots.u != roots.v && components.size(roots.u) + components.size(roots.v) > max_size) break;
+    components.join(roots);
+  }
+  return order;
+}
+
+inline Nodes component_of(const Task& task, Components& components, NodeId member) {
+  Nodes nodes = all_nodes(task.graph);
+  std::erase_if(nodes, [&](NodeId v) { return components.find(v) != components.find(member); });
+  return nodes;
+}
+
+/// Throws if a node, or what protected edges hold together, is larger than `max_size`.
+inline void require_feasible_cut(const Task& task, Weight max_size) {
+  if (task.costs.are_unit() && task.weights.values.empty() && max_size > 0) return;
+  Components components = task.without(removable_edges(task));
+  for (NodeId v = 0; v < task.graph.num_nodes() && components.largest() > max_size; ++v) {
+    if (components.size(components.find(v)) > max_size)
+      throw Infeasible(component_of(task, components, v), Remove::edges);
+  }
+}
+
+/// The edges outside a spanning forest of the greatest cost (Kruskal, 1956), cheapest first. For
+/// k = 1 no edge may stay.
+inline Nodes outside_dearest_forest(const Task& task, NodeId k) {
+  Nodes order = task.links->others({});
+  Components components = task.without(order);
+  if (!task.costs.are_unit()) {
+    std::ranges::stable_sort(order, std::greater<>(), [&](NodeId e) {
+      task.run.check();
+      return task.costs(e);
+    });
+  }
+  Nodes removed;
+  for (const NodeId e : order) {
+    task.run.check();
+    const Edge roots = components.roots((*task.links)[e]);
+    components.join(roots);
+    if (roots.u != roots.v && k > 1) continue;
+    if (task.costs.protects(e))
+      throw Infeasible(component_of(task, components, roots.u), Remove::edges);
+    removed.push_back(e);
+  }
+  std::ranges::reverse(removed);
+  task.run.prove();
+  return removed;
+}
+
+}  // namespace unknit::detail

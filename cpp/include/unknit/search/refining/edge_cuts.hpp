@@ -1,0 +1,170 @@
+// Cuts of edges. A partition from the hierarchy is such a cut already, and needs no cover: it is
+// only held to its size, and its walls are moved by flows where they are thin.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <mutex>
+#include <optional>
+#include <utility>
+
+#include "unknit/search/reducing/edge_reduction.hpp"
+#include "unknit/search/refining/walls.hpp"
+#include "unknit/search/starting/multilevel.hpp"
+#include "unknit/steps/rejoin.hpp"
+
+namespace unknit::detail {
+
+/// The edges that do not fit, when they are put back in turn. It takes one pass, whatever the time.
+inline Nodes cut_in_turn(const Task& task, Nodes edges, Weight max_size) {
+  Components components = task.without(edges);
+  for (const NodeId e : edges) {
+    task.run.check();
+    const Edge roots = components.roots((*task.links)[e]);
+    if (components.size(roots.u) + components.size(roots.v) <= max_size) components.join(roots);
+  }
+  return still_cut(task, components, std::move(edges));
+}
+
+inline Nodes removable_edges(const Task& task) {
+  Nodes edges = task.links->others({});
+  std::erase_if(edges, [&](NodeId e) { return task.costs.protects(e); });
+  return edges;
+}
+
+/// The clusters of one coarsening, and then what more can be joined. It takes a few dozen passes.
+inline Nodes greedy_cut(const Task& task, Weight max_size) {
+  constexpr double growth = 3;
+  Random random(task.seed, 4);
+  const Level base = finest_level(task, task.costs.typical(task.links->others({})));
+  auto [levels, parts, work] = coarsen(base, {max_size}, growth, random, task.run);
+  for (; !levels.empty(); levels.pop_back())
+    parts = projected(levels.back(), levels.size() > 1 ? levels.end()[-2] : base, parts, task.run);
+  return rejoined(task, cut_edges(task, parts), max_size);
+}
+
+/// For a task without protected edges.
+class EdgeCutter {
+ public:
+  /// `unit` is the typical cost of a removed edge.
+  EdgeCutter(const Task& task, double unit, Weight max_size = max_nodes)
+      : task_(task), unit_(unit), hierarchy_(task, unit, max_size) {}
+
+  const Hierarchy& hierarchy() const { return hierarchy_; }
+  double unit() const { return unit_; }
+
+  bool is_thin(const Nodes& edges) const {
+    constexpr std::size_t few = 25;  // one edge in so many: bands are then a small part of all
+    return few * edges.size() < task_.links->size();
+  }
+
+  /// The work of an attempt on a cut of so many edges.
+  double attempt_work(std::size_t edges) const {
+    constexpr double passes = 40;   // to coarsen, and to come down again
+    constexpr double sweeps = 800;  // over all levels
+    const double pass = pass_work(task_.graph);
+    const double boundary = 2 * static_cast<double>(edges) / task_.graph.num_nodes();
+    return pass * (passes + sweeps * std::min(boundary, 0.5));
+  }
+
+  Answer cut(const Task& lane, Restraint restraint, Effort effort) const {
+    return finished(lane, hierarchy_.parts(lane, restraint, effort * (1 - finishing)), restraint,
+                    effort * finishing);
+  }
+
+  /// Anneals `from` on levels in which no cluster crosses it or `mate`, so the coarsest can take
+  /// each wall from either. `heat` multiplies the usual temperature.
+  Answer improved(const Task& lane, const Nodes& from, const Nodes& mate, Restraint restraint,
+                  double heat, Effort effort) const {
+    Nodes both = from;
+    both.insert(both.end(), mate.begin(), mate.end());
+    Buffer<Slot> parts = hierarchy_.reannealed(lane, parts_of(lane, from), parts_of(lane, both),
+                                               restraint, heat, effort * (1 - finishing));
+    return finished(lane, std::move(parts), restraint, effort * finishing);
+  }
+
+  /// A cut of any parts, held to the restraint's size. None if the time did not allow that.
+  Answer finished(const Task& lane, Buffer<Slot> parts, Restraint restraint, Effort effort) const {
+    if (restraint.max_size < max_nodes && !hold_to_size(lane, parts, restraint, effort * 0.4))
+      return {};
+    Nodes edges = cut_edges(lane, parts);
+    if (restraint.price == infinity) edges = rejoined(lane, std::move(edges), restraint.max_size);
+    Answer answer = with_cost(lane, std::move(edges));
+    if (is_thin(answer.nodes))
+      lane.run.try_in_time([&] { answer = by_flows(lane, answer.nodes, restraint, effort * 0.6); });
+    answer.origin = Origin::cut;
+    return answer;
+  }
+
+  Buffer<Slot> parts_of(const Task& lane, const Nodes& edges) const {
+    Components components = lane.without(edges);
+    Buffer<Slot> parts(lane.graph.num_nodes(), Slot{no_node, 0});
+    for (NodeId v = 0, count = 0; v < parts.size(); ++v) {
+      if (now_and_then(v)) lane.run.check();
+      NodeId& label = parts[components.find(v)].label;
+      if (label == no_node) label = count++;
+      parts[v].label = label;
+    }
+    return parts;
+  }
+
+  /// The same task with a node for each edge, which flows and the search for bridges work on.
+  Task by_nodes(const Task& lane) const {
+    const std::lock_guard lock(mutex_);
+    if (!subdivided_) subdivided_ = subdivided(task_);
+    return subdivided_->task(lane.run, lane.seed);
+  }
+
+ private:
+  static constexpr double finishing = 0.3;  // of an attempt's effort
+
+  /// The spring stiffens by steps, so that the nodes that are cheapest to shed go first.
+  bool hold_to_size(const Task& lane, Buffer<Slot>& parts, Restraint restraint,
+                    Effort effort) const {
+    constexpr int steps = 6;
+    constexpr double stiffening = 3;
+    constexpr double warm = 0.12;
+    constexpr double frozen = 0.03;
+    Random random(lane.seed, 15);
+    restraint.price *= unit_;
+    CutAnnealer annealer(hierarchy_.finest(), parts, restraint, lane.run);
+    const auto step = [&](Cooling cooling) {
+      const double sweep = annealer.sweep_work();
+      annealer.anneal(cooling, random,
+                      {std::clamp(effort.work / (steps + 1), 3 * sweep, 40 * sweep), infinity});
+    };
+    for (int i = 0; i < steps && annealer.is_over(); ++i) {
+      annealer.stiffen(restraint.stiffness *= stiffening);
+      step({warm, warm});
+    }
+    do {
+      annealer.stiffen(infinity);
+      step({warm, frozen});
+    } while (annealer.is_over() && !lane.run.stopping() && !lane.run.proven());
+    return !annealer.is_over();
+  }
+
+  Answer by_flows(const Task& lane, const Nodes& edges, Restraint restraint, Effort effort) const {
+    constexpr double sweeps = 1.5;  // a wall's neighbours move, so some should be seen again
+    const Task task = by_nodes(lane);
+    Random random(lane.seed, 16);
+    Pace pace(effort, lane.run);
+    Separation separation(task, edges);
+    const double work = separator_work(task.graph, edges);
+    for (double before = infinity; pace.going();) {
+      const double energy = restraint.energy(separation.cost(), separation.pairs());
+      if (energy >= std::exchange(before, energy)) break;
+      move_walls(separation, {restraint}, affordable_width(effort.work / sweeps, work), random,
+                 pace);
+    }
+    return with_cost(lane, separation.separator());
+  }
+
+  const Task& task_;
+  double unit_;
+  Hierarchy hierarchy_;
+  mutable std::mutex mutex_;
+  mutable std::optional<Instance> subdivided_;
+};
+
+}  // namespace unknit::detail

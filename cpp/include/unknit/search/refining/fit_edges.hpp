@@ -1,0 +1,82 @@
+// Brings a cut of edges to a budget. It cools at a price for pairs that follows the cost. What is
+// then over is joined again, and what is left is spent on moves at a falling price, and on bridges.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "unknit/search/refining/edge_cuts.hpp"
+#include "unknit/search/refining/fit_budget.hpp"
+
+namespace unknit::detail {
+
+/// Joins components until the cut is within the budget. Out of time, any edges go back.
+inline Nodes joined_to_budget(const Task& task, Nodes edges, double budget) {
+  Components components = task.without(edges);
+  edges = still_cut(task, components, std::move(edges));
+  Spent spent = task.costs.spent(edges);
+  if (spent.is_within(budget)) return edges;
+  Rejoiner(task, components, edges, Joining::by_pairs).join(max_nodes, [&](double cost) {
+    return !(spent -= cost).is_within(budget);
+  });
+  return within_budget(task.costs, still_cut(task, components, std::move(edges)), budget);
+}
+
+inline Answer fitted_edges(const Task& task, const EdgeCutter& cutter, Nodes edges, double budget,
+                           Effort effort) {
+  constexpr int cooling_steps = 12;
+  constexpr int spending_steps = 6;
+  constexpr double warm = 0.2;
+  constexpr double frozen = 0.01;
+  constexpr double elasticity = 1.5;  // the share of pairs that a share more of budget parts
+  Random random(task.seed, 17);
+  const double unit = cutter.unit();
+  const double aim = budget / unit;
+  Answer best;
+  const auto offer = [&](Nodes cut) {
+    Answer answer = with_pairs(task, joined_to_budget(task, std::move(cut), budget));
+    if (answer.value < best.value) best = std::move(answer);
+  };
+  const auto annealed = [&](const Nodes& from, auto steps) {
+    Buffer<Slot> parts = cutter.parts_of(task, from);
+    CutAnnealer annealer(cutter.hierarchy().finest(), parts, {}, task.run);
+    steps(annealer, elasticity * (annealer.pairs() + 1) / aim);
+    return cut_edges(task, parts);
+  };
+  const auto share = [&](const CutAnnealer& annealer, double part) {
+    const double sweep = annealer.sweep_work();
+    return Effort{std::clamp(part * effort.work, 2 * sweep, 30 * sweep), infinity};
+  };
+  offer(edges);
+  task.run.try_in_time([&] {
+    if (cutter.is_thin(edges) && !task.costs.spent(edges).is_within(budget)) {
+      const Task by_nodes = cutter.by_nodes(task);
+      Separation separation(by_nodes, edges);
+      Pace pace(effort * 0.5, task.run);
+      shorten_walls(separation, budget, random, pace, [] {});
+      offer(edges = separation.separator());
+    }
+    offer(annealed(edges, [&](CutAnnealer& annealer, double price) {
+      for (int step = cooling_steps; step-- > 0;) {
+        const double temperature = std::max(warm * (step - 2) / cooling_steps, frozen);
+        annealer.set_price(price);
+        annealer.anneal({temperature, temperature}, random, share(annealer, 0.5 / cooling_steps));
+        const double ratio = annealer.cut() / (aim * (1 + temperature / 10));
+        price *= std::clamp(ratio * ratio * ratio, 0.7, 1.4);
+      }
+    }));
+    offer(annealed(best.nodes, [&](CutAnnealer& annealer, double price) {
+      annealer.limit_cut(aim);
+      for (int step = 0; step < spending_steps; ++step, price /= 2) {
+        annealer.set_price(price);
+        annealer.anneal({5 * frozen, frozen}, random, share(annealer, 0.3 / spending_steps));
+      }
+    }));
+    if (cutter.is_thin(best.nodes) && budget - task.costs.total(best.nodes) >= unit / 2)
+      offer(topped_up(cutter.by_nodes(task), best, budget).nodes);
+  });
+  best.origin = Origin::cut;
+  return best;
+}
+
+}  // namespace unknit::detail

@@ -1,0 +1,98 @@
+"""Reading files that name a graph's edges: saved results, and tables with one edge a row."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core
+from unknit._base.files import FilePath, decode
+from unknit._base.labels import Indices
+from unknit._base.numbers import parse_numbers
+from unknit._base.packed import TextLabels
+from unknit._io.attributes import TextColumn
+from unknit._io.network import Network
+from unknit._io.node_files import NodeFile
+from unknit._io.source import Source, opened
+
+_SAVED = re.compile(
+    r'\s*("?source"?[,;\t]"?target"?([,;\t]"?step\b|\s*\n)|\{[^\[]*"edges"\s*:\s*\[)'
+)
+
+
+def is_edge_plan(source: Source) -> bool:
+    """Whether it starts as a saved plan of edges does."""
+    return _SAVED.match(source.head) is not None
+
+
+def read_edges(source: Source, network: Network) -> tuple[Indices, dict[str, Any] | None]:
+    """The edges' numbers, and the file's object if it is JSON."""
+    file = NodeFile(source, network.labels)
+    if (document := file.json("edges")) is None:
+        return _table(source, file, network)[0], None
+    pairs = document["edges"]
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise source.error(None, "each of the 'edges' must be a list of two nodes")
+    ends = [end for pair in pairs for end in pair]
+    return _numbers(source, network, file.find_json(ends), ends), document
+
+
+def read_edge_values(path: FilePath, network: Network, what: str) -> NDArray[np.float64]:
+    """One number for each edge, from a table of their ends and their `what`."""
+    with opened(path) as source:
+        edges, others, has_semicolons = _table(source, NodeFile(source, network.labels), network)
+    if len(edges) < network.csr.num_edges:
+        missing = np.setdiff1d(np.arange(network.csr.num_edges), edges)
+        ends = tuple(network.labels.take(network.index_edges()[missing[0]]).tolist())
+        raise source.error(None, f"edge {ends!r} has no {what} ({len(missing):,} are missing)")
+    if what not in others and len(others) != 1:
+        raise source.error(
+            None, f"there must be one column beside the ends, or one called {what!r}"
+        )
+    cells = list(enumerate(others.get(what) or next(iter(others.values())), 1))
+    values = np.empty(len(edges))
+    values[edges] = parse_numbers(
+        cells,
+        what,
+        lambda row, cause: source.error(None, f"row {row}: {cause}"),
+        ",;"[has_semicolons],
+    )
+    return values
+
+
+def _table(
+    source: Source, file: NodeFile, network: Network
+) -> tuple[Indices, dict[str, list[str]], bool]:
+    """The edges, the other columns, and whether semicolons part them."""
+    if not source.top:
+        return np.zeros(0, np.uint32), {}, False
+    header, packed, has_semicolons = core.read_table(source.rewound(), source.size, source.watch)
+    names = [decode(name)[0] for name in header]
+    columns = [list(TextColumn(TextLabels(ends, text))) for _, ends, text in packed]
+    if len(columns) < 2:
+        raise source.error(None, "each row must name the two ends of an edge")
+    places = core.named_ends(names) or [0, 1]
+    if names and not core.named_ends(names) and (file.find(names[:2]) >= 0).all():
+        columns, names = [[name, *cells] for name, cells in zip(names, columns, strict=True)], []
+    ends = [cell for row in zip(*(columns[place] for place in places), strict=True) for cell in row]
+    if "format_version" in names:
+        for stated in set(columns[names.index("format_version")]):
+            file.check_version(int(stated) if stated.isdecimal() else None, None)
+        ends = [cell.removeprefix("'") for cell in ends]
+    keys = [name.lower() for name in names] or list(map(str, range(len(columns))))
+    others = {keys[i]: column for i, column in enumerate(columns) if i not in places}
+    return _numbers(source, network, file.find(ends), ends), others, has_semicolons
+
+
+def _numbers(source: Source, network: Network, found: NDArray[Any], ends: list[Any]) -> Indices:
+    edges = core.edge_numbers(network.csr, found.astype(np.uint32).reshape(-1, 2))
+    firsts = np.zeros(len(edges), bool)
+    firsts[np.unique(edges, return_index=True)[1]] = True
+    for faults, cause in ((edges < 0, "is not in the graph"), (~firsts, "is listed twice")):
+        if faults.any():
+            at = 2 * int(faults.argmax())
+            raise source.error(None, f"edge {tuple(ends[at : at + 2])!r:.160} {cause}")
+    return edges.astype(np.uint32)

@@ -1,0 +1,56 @@
+"""A result's facts, for a person."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from unknit._base.errors import printable
+
+_SHOWN = 8
+
+
+def title(result: Any) -> str:
+    arguments = ", ".join(f"{name} {value:,.12g}" for name, value in result._parameters)
+    text = f"{result.problem} ({arguments})" if arguments else result.problem
+    if result.method is not None:
+        text += f" by {printable(result.method)}, seed {result.seed}, in {result.seconds:.3g} s"
+    if result.stopped_by != "completion":
+        text += f", stopped by {result.stopped_by}"
+    return str(text)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
+
+
+def _share(count: float, total: float) -> str:
+    return f"{_figure(count)} ({count / (total or 1):.2%})"
+
+
+def rows(result: Any) -> list[tuple[str, str]]:
+    """Names and values."""
+    goal, measures, found = result._goal, result._measures, []
+    if not goal.is_an_order:
+        found += [
+            (f"{result._kind} removed", _share(len(result._indices), measures.num_choices)),
+            ("largest component", _share(result.largest_component, measures.total_weight)),
+            ("connected pairs", _figure(result.connected_pairs)),
+        ]
+    if goal.shows_core:
+        k = int(result.parameters.get("k", 2))
+        found.append((f"{k}-core", _share(result.core_size(k), result.graph.num_nodes)))
+    if result._costs is not None and not goal.is_an_order:
+        found.insert(1, ("cost", f"{result.cost:,.10g}"))
+    if result.lower_bound is not None:
+        gap = "" if result.proven else f"{result.lower_bound:,}, a gap of {result.gap:.2%}"
+        found.append(("lower bound", gap or "proven optimal"))
+    if result.robustness is not None:
+        found.append(("robustness R", f"{result.robustness:.6g}"))
+    if result._removes_edges:
+        first = [f"{u} - {v}" for u, v in result.graph._labels.take(result._ends[:_SHOWN]).tolist()]
+    else:
+        first = list(map(str, result.graph._labels.take(result._indices[:_SHOWN]).tolist()))
+    if first:
+        more = ", ..." if len(result._indices) > _SHOWN else ""
+        found.append((f"first {result._kind}", printable(", ".join(first)) + more))
+    return found + [("note", printable(note)) for note in result.notes]

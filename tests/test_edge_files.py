@@ -1,0 +1,199 @@
+"""Edges' columns from every source, and plans of edges in files and on the command line."""
+
+import json
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import scipy.io
+from matplotlib.figure import Figure
+
+import unknit
+
+LINES = pd.DataFrame(
+    {
+        "from": [0, 1, 1, 2, 2, 3],
+        "to": [1, 2, 2, 1, 3, 3],
+        "km": [1.5, 2, 3, 4, 0.25, None],
+        "keep": [0, 0, 1, 0, 0, 0],
+    }
+)
+SIMPLE = nx.Graph([(0, 1, {"weight": 1.5}), (1, 2, {"weight": 5.0}), (2, 3, {"weight": 0.25})])
+
+
+def costs(graph, name):
+    return [
+        unknit.evaluate(graph, edges=[edge], costs=name).cost for edge in graph.edges().tolist()
+    ]
+
+
+@pytest.mark.parametrize("form", ["csv", "german", "parquet", "excel", "pandas", "polars", "pipe"])
+def test_parallel_rows_add_up_and_mirrored_ones_do_not(tmp_path, monkeypatch, form):
+    path = tmp_path / "lines.xlsx"
+    if form in ("pandas", "polars"):
+        graph = unknit.Graph(LINES if form == "pandas" else pl.from_pandas(LINES))
+    elif form == "pipe":
+        LINES.to_csv(path)
+        with path.open() as stream:
+            monkeypatch.setattr("sys.stdin", stream)
+            graph = unknit.read("-")
+    else:
+        LINES.to_csv(path, sep=";", decimal=",") if form == "german" else getattr(
+            LINES, f"to_{form}"
+        )(path)
+        graph = unknit.read(path, nodes=pd.DataFrame({"id": [0, 1, 2, 3, 9]}))
+    assert (costs(graph, "km"), costs(graph, "count")) == ([1.5, 5, 0.25], [1, 2, 1])
+    assert [1, 2] not in unknit.rank(graph, remove="edges", protected="keep").edges.tolist()
+    assert 'costs="count"' in unknit.evaluate(graph, edges=[(2, 1)]).notes[0]
+    assert unknit.evaluate(graph, edges=[(0, 1)]).notes == ()
+    assert costs(pickle.loads(pickle.dumps(graph)), "km") == [1.5, 5, 0.25]
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        nx.write_graphml,
+        nx.write_gexf,
+        nx.write_gml,
+        nx.write_pajek,
+        nx.write_weighted_edgelist,
+        lambda g, path: path.write_text(json.dumps(nx.node_link_data(g, edges="links"))),
+        lambda g, path: (
+            nx.to_pandas_adjacency(g).add_prefix("n").add_prefix("n", axis=0).to_csv(path)
+        ),
+        lambda g, path: scipy.io.mmwrite(path, nx.to_scipy_sparse_array(g)),
+        lambda g, path: path.write_text("p sp 4 3\na 1 2 1.5\na 2 3 5\na 3 4 0.25\n"),
+    ],
+)
+def test_weights_in_a_graph_file(tmp_path, write):
+    write(SIMPLE, tmp_path / "graph.mtx")
+    assert costs(unknit.read(tmp_path / "graph.mtx"), "weight") == [1.5, 5, 0.25]
+
+
+def test_weights_in_other_libraries():
+    for g in (SIMPLE, igraph.Graph.from_networkx(SIMPLE), nx.to_scipy_sparse_array(SIMPLE)):
+        assert costs(unknit.Graph(g), "weight") == [1.5, 5, 0.25]
+    assert costs(unknit.Graph([(5, 7), (5, 7), (7, 5), (7, 9)]), "count") == [2, 1]
+
+
+@pytest.mark.parametrize("last", ["3 4 40", "x 4 40"])
+def test_a_first_row_that_might_have_been_a_size(write, last):
+    graph = unknit.read(write(f"1 2 10\n2 3 20\n1 3 30\n{last}\n"))
+    assert unknit.evaluate(graph, edges=graph.edges()[:1], costs="weight").cost == 10
+    assert sorted(costs(graph, "2")) == [10, 20, 30, 40]
+
+
+def test_a_bad_column_names_the_cause(write):
+    path = write("from,to,km\n1,2,5\n2,3,\n")
+    graph = unknit.read(path)
+    with pytest.raises(ValueError, match=r"edge \(2, 3\): there is no value"):
+        costs(graph, "km")
+    with pytest.raises(ValueError, match="no edge column 'miles'; it has 'km'"):
+        costs(graph, "miles")
+    path.write_text("from,to,km\n1,2,5\n")
+    with pytest.raises(unknit.ReadError, match="has changed"):
+        costs(graph, "km")
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "txt"])
+@pytest.mark.parametrize("spell", [int, "=n {}".format, lambda v: (v, "x")])
+def test_a_plan_of_edges_is_saved_and_loaded(tmp_path, ending, spell):
+    graph = unknit.Graph(nx.relabel_nodes(nx.karate_club_graph(), spell))
+    weights = np.arange(34) / 4
+    for budget in (0, 6):
+        result = unknit.critical_edges(graph, budget, weights=weights)
+        result.save(tmp_path / f"plan.{ending}")
+        loaded = unknit.load(tmp_path / f"plan.{ending}", graph, weights=weights)
+        assert (loaded.edges.tolist(), loaded.connected_pairs) == (
+            result.edges.tolist(),
+            result.objective,
+        )
+
+
+def test_graphml_marks_the_edges(tmp_path):
+    result = unknit.dismantle(nx.barbell_graph(5, 0), 5, remove="edges")
+    result.save(tmp_path / "plan.graphml")
+    g = nx.read_graphml(tmp_path / "plan.graphml")
+    assert [(u, v) for u, v, step in g.edges(data="removal_order") if step] == [("4", "5")]
+    assert result.to_pandas().to_numpy().tolist() == [[4, 5, 1, 5]]
+
+
+def test_the_command_line(cli, write, tmp_path):
+    lines, plan = write(LINES.to_csv(index=False), "lines.csv"), tmp_path / "plan.csv"
+    people = write("node,weight\n0,1\n1,1\n2,2.5\n3,1\n", "people.csv")
+    cli(
+        "dismantle",
+        lines,
+        "--remove",
+        "edges",
+        "--max-size",
+        "3.5",
+        "--weights",
+        people,
+        "--costs",
+        "km",
+        "-o",
+        plan,
+    )
+    assert plan.read_text().splitlines()[1:] == [
+        "0,1,1,4.5,1",
+        "2,3,2,3.5,1",
+    ] or plan.read_text().splitlines()[1:] == ["2,3,1,4.5,1", "0,1,2,3.5,1"]
+    assert json.loads(cli("evaluate", lines, plan, "--costs", "km", "--json")[1])["cost"] == 1.75
+    prices, keep = write("1 0 9\n1 2 9\n3 2 1\n", "prices.txt"), write("2 1\n", "keep.txt")
+    for flags in (
+        ["--costs", prices],
+        ["--protected", keep, "--start", write("2,3\n", "start.txt")],
+    ):
+        found = json.loads(cli("critical-edges", lines, "--budget", 1, *flags, "--json")[1])
+        assert found["connected_pairs"] == 3
+    assert (
+        "is not in the graph"
+        in cli("evaluate", lines, write("0 3\n", "bad.txt"), "--remove", "edges")[2]
+    )
+
+
+def test_a_sweep_over_edges_resumes(tmp_path):
+    graph = unknit.Graph(nx.karate_club_graph())
+    given = {"remove": "edges", "costs": "weight", "checkpoint": tmp_path / "runs"}
+    with ThreadPoolExecutor(1) as pool:
+        first = unknit.compare(graph, "rank", executor=pool, **given)
+    again = unknit.compare(graph, "rank", **given)
+    assert again._resumed == 1
+    assert np.array_equal(again.best().edges, first.best().edges)
+
+
+@pytest.mark.parametrize(
+    "measure", ["largest_component", "num_components", "efficiency", "two_core"]
+)
+@pytest.mark.parametrize("remove", ["nodes", "edges"])
+def test_the_mean_curve_over_seeds(tmp_path, measure, remove):
+    graph = unknit.Graph(nx.petersen_graph())
+    table = unknit.compare(graph, "rank", ["random"], seeds=3, remove=remove)
+    name = "two_core_size" if measure == "two_core" else measure
+    firsts = [
+        unknit.evaluate(graph, **{remove: getattr(t.result, remove)[:6]}) for t in table.trials
+    ]
+    values = [getattr(result, name) for result in firsts]
+    table.save_curves(tmp_path / "curves.csv", measure=measure)
+    row = pd.read_csv(tmp_path / "curves.csv").set_index("removed").loc[6]
+    assert (row[measure], row["spread"]) == pytest.approx((np.mean(values), np.std(values, ddof=1)))
+    assert len(table.plot(measure=measure, ax=Figure().add_subplot()).collections) == 1
+
+
+@pytest.mark.parametrize("remove", ["nodes", "edges"])
+def test_a_picture_keeps_the_components_apart(remove):
+    g = nx.relabel_nodes(nx.barbell_graph(8, 1), "${}".format)
+    result = unknit.dismantle(g, 9, remove=remove)
+    ax = result.draw(ax=Figure().add_subplot())
+    points, pieces = ax.collections[2].get_offsets(), result.components[result.components >= 0]
+    one, other = points[pieces == 0], points[pieces == 1]
+    radii = sum(np.linalg.norm(part - part.mean(0), axis=1).max() for part in (one, other))
+    assert np.linalg.norm(one.mean(0) - other.mean(0)) > 0.9 * radii
+    assert ax.texts[0].get_text().startswith("$")
+    assert ax.get_legend().get_texts()[0].get_text() == f"1 {remove[:-1]} removed"

@@ -1,0 +1,251 @@
+"""Removing edges, and weighing nodes, against brute force and networkx."""
+
+import itertools
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import unknit
+
+
+def left(g, removed, by_edges):
+    rest = g.copy()
+    (rest.remove_edges_from if by_edges else rest.remove_nodes_from)(removed)
+    return rest
+
+
+def largest(g, weights):
+    return max((sum(weights[v] for v in part) for part in nx.connected_components(g)), default=0)
+
+
+def pairs(g, weights, hops=None):
+    near = nx.all_pairs_shortest_path_length(g, hops)
+    return sum(weights[u] * weights[v] for u, reached in near for v in reached if u < v)
+
+
+def robustness(g, order, by_edges, costs, weights):
+    sizes = (largest(left(g, order[: i + 1], by_edges), weights) for i in range(len(order)))
+    area = sum(costs[x] * size for x, size in zip(order, sizes, strict=True))
+    return area / (sum(costs[x] for x in order) * sum(weights.values()) or 1)
+
+
+def removed(result, by_edges):
+    return list(map(tuple, result.edges.tolist())) if by_edges else result.nodes.tolist()
+
+
+def instance(seed, by_edges, n, m):
+    rng = random.Random(seed)
+    g = nx.gnm_random_graph(n, m, seed)
+    items = sorted(map(tuple, map(sorted, g.edges))) if by_edges else list(g)
+    costs = {x: rng.choice([0, 1, 1, 2, 3.5]) for x in items}
+    values = rng.choice([[1], [0, 1, 2, 7], [0.1, 0.25, 3], [rng.paretovariate(1) for _ in g]])
+    weights = {v: rng.choice(values) for v in g}
+    protected = rng.sample(items, rng.choice([0, 0, 2]))
+    return g, [x for x in items if x not in protected], costs, weights, protected
+
+
+def subsets(items):
+    return itertools.chain(*(itertools.combinations(items, k) for k in range(len(items) + 1)))
+
+
+@pytest.mark.parametrize("by_edges", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_small_answers_are_the_best_there_are(seed, by_edges):
+    g, free, costs, weights, protected = instance(seed, by_edges, 7, 8)
+    given = {"costs": costs, "weights": weights, "protected": protected}
+    remove = "edges" if by_edges else "nodes"
+    plans = [(sum(map(costs.get, s)), left(g, s, by_edges)) for s in subsets(free)]
+    size = max(0.4 * sum(weights.values()), 1)
+    if valid := [cost for cost, rest in plans if largest(rest, weights) <= size + 1e-12]:
+        assert unknit.dismantle(g, size, remove=remove, **given).objective == min(valid)
+    else:
+        with pytest.raises(ValueError, match="impossible"):
+            unknit.dismantle(g, size, remove=remove, **given)
+    for hops in (None, 2):
+        critical = unknit.critical_edges if by_edges else unknit.critical_nodes
+        best = min(pairs(rest, weights, hops) for cost, rest in plans if cost <= 3)
+        assert critical(g, 3, hops, **given).objective == pytest.approx(best)
+
+
+@pytest.mark.parametrize("by_edges", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_small_order_is_the_best_there_is(seed, by_edges):
+    g, free, costs, weights, protected = instance(seed, by_edges, 5, 5)
+    remove = "edges" if by_edges else "nodes"
+    result = unknit.rank(g, remove=remove, costs=costs, weights=weights, protected=protected)
+    best = min(robustness(g, o, by_edges, costs, weights) for o in itertools.permutations(free))
+    assert result.objective == pytest.approx(best, abs=1e-7)
+
+
+@pytest.mark.parametrize("by_edges", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_searchs_answers_are_valid_and_measured_right(seed, by_edges):
+    g, free, costs, weights, protected = instance(seed, by_edges, 40, 60)
+    given = {"costs": costs, "weights": weights, "protected": protected}
+    given |= {"time_limit": [None, None, 0, 0.02][seed % 4]}
+    remove = "edges" if by_edges else "nodes"
+    size = max(largest(left(g, free, by_edges), weights), sum(weights.values()) / 6) + 1
+    plan = unknit.dismantle(g, size, remove=remove, **given)
+    rest = left(g, removed(plan, by_edges), by_edges)
+    assert plan.largest_component == pytest.approx(largest(rest, weights))
+    assert plan.largest_component <= size
+    assert plan.num_components == nx.number_connected_components(rest)
+    assert plan.efficiency * 40 * 39 == pytest.approx(
+        nx.global_efficiency(rest) * len(rest) * (len(rest) - 1)
+    )
+    for hops in (None, 3):
+        result = (unknit.critical_edges if by_edges else unknit.critical_nodes)(g, 9, hops, **given)
+        found = removed(result, by_edges)
+        assert set(found) <= set(free)
+        assert sum(map(costs.get, found)) == result.cost <= 9
+        assert result.objective == pytest.approx(pairs(left(g, found, by_edges), weights, hops))
+    order = unknit.rank(g, remove=remove, **given)
+    assert sorted(removed(order, by_edges)) == free
+    assert order.objective == pytest.approx(
+        robustness(g, removed(order, by_edges), by_edges, costs, weights)
+    )
+
+
+def test_planted_edges_are_found():
+    g = nx.disjoint_union_all([nx.random_regular_graph(6, 60, seed) for seed in range(8)])
+    planted = [(60 * i + j, 60 * ((i + 1) % 8) + 2 * j + 9) for i in range(8) for j in range(2)]
+    g.add_edges_from(planted)
+    want = set(map(frozenset, planted))
+    for result in (unknit.dismantle(g, 60, remove="edges"), unknit.critical_edges(g, 16)):
+        assert set(map(frozenset, result.edges.tolist())) == want
+    assert set(map(frozenset, unknit.rank(g, remove="edges").edges[:16].tolist())) == want
+
+
+@pytest.mark.parametrize("problem", ["dismantle", "rank", "critical_edges"])
+def test_threads_do_not_change_an_answer_and_a_start_is_kept(problem):
+    g = unknit.generate.geometric(400, 7)
+    given = {"dismantle": {"max_size": 60}, "critical_edges": {"budget": 25}}.get(problem, {})
+    given |= {} if problem == "critical_edges" else {"remove": "edges"}
+    one, three = (getattr(unknit, problem)(g, **given, threads=n) for n in (1, 3))
+    assert np.array_equal(one.edges, three.edges)
+    assert getattr(unknit, problem)(g, **given, start=one, time_limit=0).objective <= one.objective
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_decycling_leaves_a_dearest_forest(seed):
+    g, _, costs, _, protected = instance(seed, True, 30, 60)
+    result = unknit.decycle(g, remove="edges", costs=costs, protected=protected)
+    nx.set_edge_attributes(g, {e: c + 100 * (e in protected) for e, c in costs.items()}, "weight")
+    kept = sum(costs[tuple(sorted(e))] for e in nx.maximum_spanning_tree(g).edges)
+    assert (result.objective, result.proven) == (sum(costs.values()) - kept, True)
+    assert nx.is_forest(result.remaining().to_networkx())
+
+
+def test_the_baselines_for_edges():
+    g = nx.gnm_random_graph(25, 50, 3)
+    for method, scores in [
+        ("betweenness", nx.edge_betweenness_centrality(g)),
+        ("degree", {(u, v): g.degree[u] * g.degree[v] for u, v in g.edges}),
+    ]:
+        ordered = [scores[e] for e in removed(unknit.rank(g, remove="edges", method=method), True)]
+        assert ordered == pytest.approx(sorted(scores.values(), reverse=True))
+    rest = g.copy()
+    for edge in removed(unknit.rank(g, remove="edges", method="betweenness:adaptive"), True):
+        scores = nx.edge_betweenness_centrality(rest)
+        assert scores[edge] == pytest.approx(max(scores.values()))
+        rest.remove_edge(*edge)
+    table = unknit.compare(g, "dismantle", max_size=8, remove="edges", seeds=2)
+    assert len(table.rows) == 5
+    assert all(trial.result.largest_component <= 8 for trial in table.trials)
+
+
+@pytest.mark.parametrize("weight", [1, 2, 0.3])
+def test_equal_weights_give_the_answer_of_none(weight):
+    g = unknit.generate.geometric(200, 6)
+    weights = np.full(200, weight)
+    assert unknit.dismantle(g, 0.1, weights=weights).objective == unknit.dismantle(g, 0.1).objective
+    plain = unknit.critical_nodes(g, 9).objective
+    assert unknit.critical_nodes(g, 9, weights=weights).objective == pytest.approx(
+        plain * weight**2
+    )
+    assert unknit.rank(g, weights=weights).objective == pytest.approx(unknit.rank(g).objective)
+
+
+def test_a_heavy_node_has_no_pairs_with_itself():
+    g = nx.disjoint_union(nx.path_graph(41), nx.path_graph(2))
+    result = unknit.critical_nodes(g, 2, weights=[1] * 41 + [10**6, 0])
+    assert result.objective == 3 * 13 * 12 // 2
+
+
+@pytest.mark.parametrize("is_weighted", [False, True])
+@pytest.mark.parametrize("seed", range(15))
+def test_impact_is_what_one_removal_parts(seed, is_weighted):
+    g = nx.gnm_random_graph(30, 20 + 2 * seed, seed)
+    weights = {v: v % 4 * 0.7 if is_weighted else 1 for v in g}
+    want = [pairs(g, weights) - pairs(left(g, [v], False), weights) for v in g]
+    found = unknit.centrality(g, "impact", weights=weights if is_weighted else None)
+    assert found == pytest.approx(want)
+
+
+def test_collective_influence_as_a_centrality():
+    g = nx.gnm_random_graph(40, 70, 1)
+    want = [
+        max(g.degree[v] - 1, 0) * sum(g.degree[w] - 1 for w in nx.descendants_at_distance(g, v, 2))
+        for v in g
+    ]
+    assert unknit.centrality(g, "ci:radius=2").tolist() == want
+
+
+def dense_gnd(g, costs, max_size):
+    g, order = g.copy(), []
+    while (
+        len(nodes := sorted(max(nx.connected_components(g), key=lambda c: (len(c), -min(c)))))
+        > max_size
+    ):
+        a, w = nx.to_numpy_array(g, nodes, weight=None), np.diag([costs[v] for v in nodes])
+        b = a @ w + w @ a - a
+        side = dict(zip(nodes, np.linalg.eigh(np.diag(b.sum(1)) - b)[1][:, 1] < 0, strict=True))
+        rest = dict(costs)
+        for u, v in sorted(map(sorted, g.subgraph(nodes).edges)):
+            if side[u] != side[v] and u in g and v in g:
+                order.append(u if rest[u] <= rest[v] else v)
+                paid = rest[order[-1]]
+                rest[u], rest[v] = rest[u] - paid, rest[v] - paid
+                g.remove_node(order[-1])
+    return order
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_gnd_agrees_with_a_dense_version(seed):
+    g, rng = nx.connected_watts_strogatz_graph(60, 4, 0.3, seed=seed), random.Random(seed)
+    costs = {v: g.degree[v] + rng.random() for v in g}
+    plain = unknit.dismantle(g, 12, method="gnd", costs=costs)
+    want = unknit.dismantle(g, 12, method=unknit.Order(dense_gnd(g, costs, 12)))
+    assert plain.nodes.tolist() == want.nodes.tolist()
+    assert unknit.dismantle(g, 12, method="gndr", costs=costs).objective <= plain.objective
+
+
+PATH = nx.path_graph("abcd")
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"protected": [("a", "c")]}, r"\('a', 'c'\), which is no edge"),
+        ({"protected": [("a", "z")]}, "no edge"),
+        ({"protected": ["a"]}, "pairs of nodes"),
+        ({"protected": [("a", "b"), ("c", "b")]}, "protected edges among 3 nodes form"),
+        ({"start": [("a", "b"), ("b", "a")]}, "twice"),
+        ({"start": [("a", "b")], "protected": [("b", "a")]}, "which is protected"),
+        ({"costs": {("a", "b"): 1}}, r"no value for edge \('b', 'c'\)"),
+        ({"costs": [1, -1, 1]}, r"edge \('b', 'c'\) costs -1"),
+        ({"costs": [1, 1, 1, 1]}, "each of the 3 edges"),
+        ({"costs": "length"}, "no edge column 'length'"),
+        ({"weights": [1, -1, 1, 1]}, "node 'b' weighs -1"),
+        ({"weights": {"a": 1}}, "no value for node 'b'"),
+        ({"weights": [1, 1, 5, 1]}, "node 'c' alone"),
+        ({"weights": [1] * 4, "method": "degree"}, "does not serve weights"),
+        ({"method": "corehd"}, "does not serve removing edges"),
+        ({"remove": "links"}, "'nodes' or 'edges'"),
+    ],
+)
+def test_bad_input_names_the_cause(given, cause):
+    with pytest.raises(ValueError, match=cause):
+        unknit.dismantle(PATH, 2, **{"remove": "edges"} | given)

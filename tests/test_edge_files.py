@@ -3,6 +3,7 @@
 import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import igraph
 import networkx as nx
@@ -19,7 +20,7 @@ LINES = pd.DataFrame(
     {
         "from": [0, 1, 1, 2, 2, 3],
         "to": [1, 2, 2, 1, 3, 3],
-        "km": [1.5, 2, 3, 4, 0.25, None],
+        "km": [1.5, 2, 3, 5, 0.25, None],
         "keep": [0, 0, 1, 0, 0, 0],
     }
 )
@@ -197,3 +198,68 @@ def test_a_picture_keeps_the_components_apart(remove):
     assert np.linalg.norm(one.mean(0) - other.mean(0)) > 0.9 * radii
     assert ax.texts[0].get_text().startswith("$")
     assert ax.get_legend().get_texts()[0].get_text() == f"1 {remove[:-1]} removed"
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_tables_own_column_is_not_taken_in_the_order_of_the_edges(library):
+    table = library.DataFrame({"a": [2, 1, 0], "b": [3, 2, 1], "km": [1, 50, 9]})
+    with pytest.raises(ValueError, match="name the column"):
+        unknit.critical_edges(table, 1, costs=table["km"])
+    assert unknit.critical_edges(table, 1, costs="km").edges.tolist() == [[2, 3]]
+
+
+def test_a_series_by_pair_loses_no_parallel_link():
+    table = pd.DataFrame({"a": [1, 1, 2], "b": [2, 2, 3], "km": [5, 7, 1]})
+    with pytest.raises(ValueError, match="lists a pair twice"):
+        unknit.evaluate(table, edges=[(1, 2)], costs=table.set_index(["a", "b"]).km)
+
+
+@pytest.mark.parametrize(
+    ("rows", "km", "count"),
+    [
+        ([(1, 2, 5), (2, 1, 7), (2, 3, 1)], 12, 1),
+        ([(1, 2, 5), (2, 1, 5), (2, 3, 1)], 5, 1),
+        ([(1, 2, 5), (2, 1, 5), (2, 3, 1), (3, 2, 1)], 5, 1),
+    ],
+)
+def test_opposite_rows_add_up_if_their_values_differ(rows, km, count):
+    graph = unknit.Graph(pd.DataFrame(rows, columns=["source", "target", "km"]))
+    costs = [unknit.evaluate(graph, edges=[(1, 2)], costs=name).cost for name in ("km", "count")]
+    assert costs == [km, count]
+
+
+def test_a_column_called_count_is_used(tmp_path):
+    path = tmp_path / "calls.csv"
+    path.write_text("source,target,count\na,b,10\nb,c,2\nc,d,7\n")
+    plan = unknit.dismantle(path, 2, remove="edges", costs="count")
+    assert plan.cost == 2
+    assert unknit.evaluate(plan.graph, edges=plan.to_pandas(), costs="count").cost == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "nodes"),
+    [
+        ("plan.json", '{"edges": [], "nodes": ["b"]}', ["b"]),
+        ("plan.txt", "source,target\nb\n", ["source,target", "b"]),
+    ],
+)
+def test_a_plan_of_nodes_is_not_taken_for_edges(tmp_path, name, text, nodes):
+    (tmp_path / name).write_text(text)
+    graph = unknit.Graph([("source,target", "b"), ("b", "c")])
+    assert list(unknit.load(tmp_path / name, graph).nodes) == nodes
+
+
+def test_load_says_when_the_weights_are_not_the_plans(tmp_path):
+    graph, path = unknit.Graph(nx.path_graph(5)), tmp_path / "plan.json"
+    unknit.rank(graph, weights=[1, 2, 3, 4, 5]).save(path)
+    assert unknit.load(path, graph, weights=[1, 2, 3, 4, 5]).notes == ()
+    assert "without these weights" in unknit.load(path, graph, weights="degree").notes[0]
+
+
+def test_a_released_checkpoint_with_costs_resumes(tmp_path):
+    path = tmp_path / "sweep.jsonl"
+    saved = (Path(__file__).parent / "data" / "sweep-v1-costs.jsonl").read_bytes()
+    path.write_bytes(saved)
+    graph = unknit.Graph([(0, 1), (1, 2), (2, 3)])
+    unknit.compare(graph, max_size=2, costs=[1, 2, 3, 4], checkpoint=path)
+    assert path.read_bytes() == saved

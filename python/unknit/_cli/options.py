@@ -156,7 +156,7 @@ hops = click.option(
 costs = click.option(
     "--costs",
     metavar="FILE",
-    help="A node, or an edge, and its cost on each line; a column; 'degree'; for edges, 'count'.",
+    help="A node or edge and its cost on each line; a column; nodes' 'degree'; edges' 'count'.",
 )
 weights = click.option(
     "--weights",

@@ -26,7 +26,12 @@ def counts(network: Network) -> NDArray[np.float64]:
 
 
 def numbers(network: Network, name: str) -> NDArray[np.float64]:
-    """Parallel links add up."""
+    """Parallel links add up. Without a column of that name, "count" counts them."""
+    source = network.edge_source
+    if name == "count" and ("numbers", name) not in source.loaded:
+        lister = source.lister if network.dropped else None
+        if lister is None or lister(name).values is None:
+            source.loaded["numbers", name] = frozen(counts(network))
     return _totals(network, "numbers", name, _as_numbers)
 
 
@@ -61,7 +66,7 @@ def _as_numbers(column: Any, fault: Callable[[int | None, str], Exception]) -> N
 def _totals(
     network: Network, kind: str, name: str | None, convert: _Convert
 ) -> NDArray[np.float64]:
-    """A link that is listed once in each direction is one: each edge takes its fuller direction."""
+    """Rows add up, but a link that is listed in each direction with one value is one."""
     source = network.edge_source
     if (kind, name) in source.loaded:
         return source.loaded[kind, name]
@@ -82,8 +87,10 @@ def _totals(
 
     values = convert(rows if name is None else _taken(listing.values, rows, len(u)), fault)
     forward = (u < v)[rows]
-    sums = (np.bincount(edges[rows][way], values[way], count) for way in (forward, ~forward))
-    source.loaded[kind, name] = frozen(np.maximum(*sums).astype(np.float64))
+    up, down = (np.bincount(edges[rows][way], values[way], count) for way in (forward, ~forward))
+    is_mirrored = np.isclose(up, down, rtol=1e-9, atol=0) | (name is None)
+    totals = np.where(is_mirrored, np.maximum(up, down), up + down)
+    source.loaded[kind, name] = frozen(totals.astype(np.float64))
     return source.loaded[kind, name]
 
 

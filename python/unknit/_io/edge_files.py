@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.files import FilePath, decode
-from unknit._base.labels import Indices
+from unknit._base.labels import Indices, Labels, label_array
 from unknit._base.numbers import parse_numbers
 from unknit._base.packed import TextLabels
 from unknit._io.attributes import TextColumn
@@ -18,14 +18,16 @@ from unknit._io.network import Network
 from unknit._io.node_files import NodeFile
 from unknit._io.source import Source, opened
 
-_SAVED = re.compile(
-    r'\s*("?source"?[,;\t]"?target"?([,;\t]"?step\b|\s*\n)|\{[^\[]*"edges"\s*:\s*\[)'
-)
+_SAVED_TABLE = re.compile(r'\s*("?source"?[,;\t]"?target"?)([,;\t]"?step\b|\s*\n)')
+_EDGES_FIRST = re.compile(r'\s*\{[^\[]*"edges"\s*:\s*\[')
 
 
-def is_edge_plan(source: Source) -> bool:
-    """Whether it starts as a saved plan of edges does."""
-    return _SAVED.match(source.head) is not None
+def is_edge_plan(source: Source, labels: Labels) -> bool:
+    """Whether it starts as a saved plan of edges does, and cannot be a plan of nodes."""
+    if _EDGES_FIRST.match(source.head):
+        return "nodes" not in (NodeFile(source, labels).json("edges") or {})
+    header = _SAVED_TABLE.match(source.head)
+    return header is not None and bool(labels.find(label_array([header[1]]))[0] < 0)
 
 
 def read_edges(source: Source, network: Network) -> tuple[Indices, dict[str, Any] | None]:

@@ -16,7 +16,9 @@ from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result, StoppedBy
 
-_UNWEIGHTED = "it was found with weights, but these measures count nodes; give load the weights"
+_AS_SAVED = "its objective, and a ranking's robustness, are as they were saved"
+_UNWEIGHTED = f"{_AS_SAVED}, with weights; the other measures count nodes unless load has weights"
+_REWEIGHTED = f"{_AS_SAVED}, without these weights"
 _KINDS: dict[str, Any] = {
     "problem": str,
     "method": str | None,
@@ -33,7 +35,7 @@ def read_plan(
 ) -> tuple[Result, dict[str, Any] | None]:
     """A list of nodes, or of edges if it is saved as one or is said to be; and any JSON."""
     with watching(progress=progress) as watch, opened(path, watch=watch) as source:
-        by_edges = by_edges or is_edge_plan(source)
+        by_edges = by_edges or is_edge_plan(source, graph._labels)
         indices, saved = (
             read_edges(source, graph._network) if by_edges else read_nodes(source, graph._labels)
         )
@@ -65,11 +67,15 @@ def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None =
     if saved.get("stopped_by") not in get_args(StoppedBy) or not numbers:
         raise ReadError(file_name(path), None, "its 'stopped_by' or 'parameters' is damaged")
     fields = {name: saved.get(name) for name in (*_KINDS, "stopped_by") if name != "parameters"}
-    cost = saved.get("cost")
+    cost, total = saved.get("cost"), saved.get("total_weight")
+    if weights is None:
+        notes = (_UNWEIGHTED,) * (total is not None)
+    else:
+        notes = (_REWEIGHTED,) * (total != result._measures.total_weight)
     return dataclasses.replace(
         result,
         _parameters=tuple(saved["parameters"].items()),
-        _notes=(_UNWEIGHTED,) if "total_weight" in saved and weights is None else (),
+        _notes=notes,
         _saved_cost=cost if isinstance(cost, int | float) else None,
         **fields,  # type: ignore[arg-type]
     )

@@ -19,7 +19,7 @@ Edges: TypeAlias = Iterable[Any] | Result
 
 
 def checked_edges(name: str, edges: Edges, graph: Graph, *, distinct: bool = True) -> Indices:
-    """Pairs of labels in either order, a frame of two columns, or a result."""
+    """Pairs of labels in either order, a frame of their ends, or a result."""
     if isinstance(edges, Result):
         if not edges._removes_edges and len(edges._indices):
             raise ValueError(f"{name} is a result that removes nodes, not edges")
@@ -27,7 +27,9 @@ def checked_edges(name: str, edges: Edges, graph: Graph, *, distinct: bool = Tru
             return edges._indices
         edges = edges.edges
     if libraries.is_frame(edges):
-        edges = edges.to_numpy()  # type: ignore[attr-defined]
+        frame: Any = edges
+        has_ends = {"source", "target"} <= set(frame.columns)
+        edges = (frame[["source", "target"]] if has_ends else frame).to_numpy()
     try:
         ends = ends_of(edges)
     except (TypeError, ValueError) as error:
@@ -59,17 +61,16 @@ def checked_edge_costs(costs: Any, graph: Graph) -> NDArray[np.float64] | None:
     if costs is None:
         return None
     if isinstance(costs, str):
-        network = graph._network
-        return (
-            edge_columns.counts(network)
-            if costs == "count"
-            else edge_columns.numbers(network, costs)
-        )
-    # A Series is by pair if its index is; otherwise it is a plain sequence.
-    is_mapping = (
-        hasattr(costs, "items") and getattr(getattr(costs, "index", None), "nlevels", 2) > 1
-    )
-    pairs = dict(costs.items()) if is_mapping else None
+        return edge_columns.numbers(graph._network, costs)
+    hint = 'name the column instead, as in costs="km"'
+    if (
+        type(costs).__name__ == "Series"
+        and getattr(getattr(costs, "index", None), "nlevels", 1) == 1
+    ):
+        raise ValueError(f"a table's rows are not in the order of the graph's edges; {hint}")
+    pairs = dict(costs.items()) if hasattr(costs, "items") else None
+    if pairs is not None and len(pairs) < len(costs):
+        raise ValueError(f"costs lists a pair twice; to add parallel links up, {hint}")
     try:
         values = np.array(costs if pairs is None else list(pairs.values()), dtype=np.float64)
     except (TypeError, ValueError) as error:

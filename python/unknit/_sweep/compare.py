@@ -40,6 +40,8 @@ from unknit._sweep.recipe import Recipe
 from unknit._sweep.subject import Subject, forget_graphs
 
 T = TypeVar("T")
+# A checkpoint resumes only with the same methods, so a call's default list must never grow.
+_UNASKED_ONLY_WITHOUT_COSTS = ("bpd", "minsum")
 
 
 def compare(
@@ -138,6 +140,8 @@ class _Grid:
         if methods is None:
             needed = [n for b in self.budgets for n in self.problem.needs(self._limited(b))]
             methods = [name for name in self.problem.able(needed) if METHODS[name]._runs_unasked]
+            if "costs" in needed:
+                methods = [name for name in methods if name not in _UNASKED_ONLY_WITHOUT_COSTS]
             if "edges" in needed and "betweenness" in methods:
                 methods.append("betweenness:adaptive,batch=0.01")
         self.methods = _named(

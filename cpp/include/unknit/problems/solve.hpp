@@ -1,11 +1,13 @@
 // The options and the result that all problems share.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "unknit/measures/plan.hpp"
@@ -58,6 +60,16 @@ struct Result {
   StoppedBy stopped_by = StoppedBy::completion;
   bool proven = false;           ///< Whether the answer is known to be optimal.
   std::vector<Edge> edges = {};  ///< In removal order, if edges are removed.
+
+  /// A structured binding takes the first five members, however many follow.
+  template <std::size_t place>
+  auto& get() {
+    return std::get<place>(std::tie(nodes, objective, seconds, stopped_by, proven));
+  }
+  template <std::size_t place>
+  const auto& get() const {
+    return std::get<place>(std::tie(nodes, objective, seconds, stopped_by, proven));
+  }
 };
 
 namespace detail {
@@ -190,3 +202,10 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
 
 }  // namespace detail
 }  // namespace unknit
+
+template <>
+struct std::tuple_size<unknit::Result> : std::integral_constant<std::size_t, 5> {};
+
+template <std::size_t place>
+struct std::tuple_element<place, unknit::Result>
+    : std::remove_reference<decltype(std::declval<unknit::Result&>().get<place>())> {};

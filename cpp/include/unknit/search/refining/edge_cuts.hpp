@@ -9,9 +9,9 @@
 #include <utility>
 
 #include "unknit/search/reducing/edge_reduction.hpp"
+#include "unknit/search/refining/rejoin.hpp"
 #include "unknit/search/refining/walls.hpp"
 #include "unknit/search/starting/multilevel.hpp"
-#include "unknit/steps/rejoin.hpp"
 
 namespace unknit::detail {
 

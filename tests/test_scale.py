@@ -50,7 +50,7 @@ def test_a_long_plan_is_read_as_an_array(tmp_path, monkeypatch, ending, prefix):
     result.save(path)
     with monkeypatch.context() as patch:
         if not (prefix and ending == "json"):
-            patch.delattr(node_files, "_NodeFile")
+            patch.delattr(node_files, "NodeFile")
         loaded = unknit.load(path, graph)
     assert "array" not in vars(graph._labels) or not prefix or ending == "json"
     assert np.array_equal(loaded.nodes, result.nodes)

@@ -114,10 +114,7 @@ class Costs {
 
   /// The costs of a subgraph on these nodes.
   Costs restricted(std::span<const NodeId> nodes) const {
-    Costs result;
-    if (are_unit()) return result;
-    for (const NodeId v : nodes) result.values_.push_back(values_[v]);
-    return result;
+    return Costs(picked<double>(values_, nodes));
   }
 
  private:

@@ -45,9 +45,7 @@ inline std::pair<Nodes, std::vector<double>> hop_scores(const Task& task,
   Nodes nodes = other_nodes(task.graph, removed);
   const Graph rest = induced_subgraph(task.graph, nodes, task.run);
   Random random(task.seed, set_hash(removed));
-  std::vector<Weight> weights;
-  for (std::size_t i = 0; i < nodes.size() && !task.weights.values.empty(); ++i)
-    weights.push_back(task.weights(nodes[i]));
+  const std::vector<Weight> weights = picked(task.weights.values, nodes);
   std::vector<double> scores =
       betweenness(rest, hops, samples, random, task.run, {.weights = {weights}});
   std::size_t kept = 0;

@@ -38,7 +38,12 @@ struct Task {
   }
 
   /// The same task as a step towards another problem.
-  Task as_step() const { return {graph, run, seed, costs, weights, nullptr, false, links}; }
+  Task as_step() const { return under(run); }
+
+  /// The same step under another run, such as one that no limit stops.
+  Task under(Run& other) const {
+    return {graph, other, seed, costs, weights, nullptr, false, links};
+  }
 
   void record_best(double objective) const {
     if (reports) run.record_best(objective);

@@ -109,8 +109,7 @@ class EdgePairSearch {
   }
 
   Answer fitted(const Task& lane, const Answer& cut, Effort effort) {
-    constexpr double dearer =
-        2.5;  // the power of the cost that the pairs go with, above the budget
+    constexpr double dearer = 2.5;   // the power of the cost that pairs go with, above the budget
     constexpr double cheaper = 1.2;  // and below it, where what is left buys less
     if (cut.value == infinity) return {};
     const Components left = lane.without(cut.nodes);
@@ -201,9 +200,8 @@ inline Nodes search_critical_edges(const Task& task, double budget) {
     const Task inner = contraction.task(run, task.seed, contraction.other_pairs() == 0);
     const auto offer = [&](const Nodes& edges) {
       Run unwatched({.threads = 1});  // the time may be up, and this must still be done
-      Nodes outer = within_budget(task.costs, contraction.outward(edges), budget);
-      const Components left(*task.links, outer, unwatched, task.weights);
-      best.offer({static_cast<double>(left.connected_pairs()), std::move(outer)});
+      best.offer(with_pairs(task.under(unwatched),
+                            within_budget(task.costs, contraction.outward(edges), budget)));
     };
     Nodes first = contraction.inward(best.nodes());
     if (task.costs.are_unit() && budget < 2) {  // the best bridge

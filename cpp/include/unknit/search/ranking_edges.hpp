@@ -195,9 +195,7 @@ inline Nodes search_edge_order(const Task& task, Answer first, double work,
     EdgeNesting nesting(lane, {order.rbegin(), order.rend()});
     lane.run.try_in_time([&] { step(EdgeDissector(lane, nesting)); });
     Run unwatched({.threads = 1});
-    Task closing{lane.graph,   unwatched, lane.seed, lane.costs,
-                 lane.weights, nullptr,   false,     lane.links};
-    return with_edge_robustness(closing, nesting.order());
+    return with_edge_robustness(lane.under(unwatched), nesting.order());
   };
   members.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
     constexpr double passes_a_dissection = 1000;
@@ -240,9 +238,8 @@ inline Nodes search_edge_ranking(const Task& task) {
     Answer first = with_edge_robustness(inner, contraction.inward(best.nodes()));
     const auto offer = [&](const Nodes& order) {
       Run unwatched({.threads = 1});  // the time may be up, and this must still be done
-      const Task closing{task.graph,   unwatched, task.seed, task.costs,
-                         task.weights, nullptr,   false,     task.links};
-      best.offer(with_edge_robustness(closing, completed(contraction.outward(order))));
+      best.offer(
+          with_edge_robustness(task.under(unwatched), completed(contraction.outward(order))));
     };
     std::array<Answer, 2> greedy;
     run.parallel(greedy.size(), [&](std::size_t i, unsigned /*worker*/) {

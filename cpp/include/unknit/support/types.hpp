@@ -31,6 +31,16 @@ inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();
 
 constexpr std::uint64_t pairs_among(std::uint64_t nodes) { return nodes * (nodes - 1) / 2; }
 
+/// The values at `places`. No values, which stand for a default, stay none.
+template <class Value>
+std::vector<Value> picked(std::span<const Value> values, std::span<const NodeId> places) {
+  std::vector<Value> result;
+  if (values.empty()) return result;
+  result.reserve(places.size());
+  for (const NodeId at : places) result.push_back(values[at]);
+  return result;
+}
+
 /// A view of one weight for each node. Without values, each weighs 1.
 ///
 /// A node of weight w is like w nodes that go together, with pairs among themselves, as folded

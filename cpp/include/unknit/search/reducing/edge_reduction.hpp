@@ -25,6 +25,12 @@ struct EdgeInstance {
   }
 };
 
+inline Nodes removable_edges(const Task& task) {
+  Nodes edges = task.links->others({});
+  std::erase_if(edges, [&](NodeId e) { return task.costs.protects(e); });
+  return edges;
+}
+
 /// Protected edges are contracted, so a search on it meets none, and parallel edges become one.
 /// The nodes are numbered breadth first, which puts neighbours near each other in memory.
 class Contraction : public EdgeInstance {
@@ -32,8 +38,7 @@ class Contraction : public EdgeInstance {
   /// Components no larger than `harmless` are left out.
   explicit Contraction(const Task& task, std::optional<Weight> harmless = {})
       : stand_ins_(task.links->size(), no_node) {
-    Nodes open = task.links->others({});
-    std::erase_if(open, [&](NodeId e) { return task.costs.protects(e); });
+    const Nodes open = removable_edges(task);
     Components components = task.without(open);
     Nodes labels(task.graph.num_nodes(), no_node);
     Ball ball(task.graph);
@@ -157,13 +162,10 @@ inline EdgeInstance spanned(const Task& task, const Nodes& edges) {
   Buffer<Edge> ends;
   for (const NodeId e : edges)
     ends.push_back({place((*task.links)[e].u), place((*task.links)[e].v)});
-  EdgeInstance part{{static_cast<NodeId>(nodes.size()), std::move(ends), task.run},
-                    task.costs.restricted(edges),
-                    {},
-                    selves_of(task, nodes)};
-  for (std::size_t i = 0; i < nodes.size() && !task.weights.values.empty(); ++i)
-    part.weights.push_back(task.weights(nodes[i]));
-  return part;
+  return {{static_cast<NodeId>(nodes.size()), std::move(ends), task.run},
+          task.costs.restricted(edges),
+          picked(task.weights.values, nodes),
+          picked(task.weights.selves, nodes)};
 }
 
 /// Edge e is node e, and the task's own nodes follow. So an answer to one is an answer to the

@@ -51,23 +51,13 @@ struct Reduction : Instance {
   }
 };
 
-/// The part of their weights that has no pairs with itself, if the task has such weights.
-inline std::vector<Weight> selves_of(const Task& task, const Nodes& nodes) {
-  std::vector<Weight> selves;
-  for (std::size_t i = 0; i < nodes.size() && !task.weights.selves.empty(); ++i)
-    selves.push_back(task.weights.selves[nodes[i]]);
-  return selves;
-}
-
 /// The instance on `nodes`, which are in rising order.
 inline Reduction induced(const Task& task, Nodes nodes) {
   Reduction part;
   part.graph = induced_subgraph(task.graph, nodes, task.run);
   part.costs = task.costs.restricted(nodes);
-  if (!task.weights.values.empty()) {
-    for (const NodeId v : nodes) part.weights.push_back(task.weights(v));
-  }
-  part.selves = selves_of(task, nodes);
+  part.weights = picked(task.weights.values, nodes);
+  part.selves = picked(task.weights.selves, nodes);
   part.origins = std::move(nodes);
   return part;
 }
@@ -132,7 +122,7 @@ inline Reduction fold_leaves(const Task& task) {
                       nodes_per_block(rows.num_nodes(), rows.targets.size()));
   result.graph = std::move(rows).freeze();
   result.costs = task.costs.restricted(order);
-  result.selves = selves_of(task, order);
+  result.selves = picked(task.weights.selves, order);
   return result;
 }
 

@@ -280,7 +280,7 @@ class Separation {
       rows.offsets.push_back(rows.targets.size());
     }
     band.graph = std::move(rows).freeze();
-    band.selves = selves_of(task_, nodes);
+    band.selves = picked(task_.weights.selves, nodes);
     if (!band.selves.empty()) band.selves.resize(costs.size());
     band.costs = Costs(std::move(costs));
     for (const NodeId v : nodes) places_[v] = no_node;

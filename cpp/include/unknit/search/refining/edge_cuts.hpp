@@ -26,12 +26,6 @@ inline Nodes cut_in_turn(const Task& task, Nodes edges, Weight max_size) {
   return still_cut(task, components, std::move(edges));
 }
 
-inline Nodes removable_edges(const Task& task) {
-  Nodes edges = task.links->others({});
-  std::erase_if(edges, [&](NodeId e) { return task.costs.protects(e); });
-  return edges;
-}
-
 /// The clusters of one coarsening, and then what more can be joined. It takes a few dozen passes.
 inline Nodes greedy_cut(const Task& task, Weight max_size) {
   constexpr double growth = 3;

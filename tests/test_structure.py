@@ -1,5 +1,7 @@
 """The default calls on graphs whose weak points are known."""
 
+import random
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -120,6 +122,14 @@ def test_a_large_grid_is_ranked_about_as_well_as_by_halving():
     order = unknit.rank(graph)
     assert order.objective == pytest.approx(unknit.evaluate(graph, order.nodes).robustness)
     assert order.objective <= 1.03 * unknit.evaluate(graph, np.concatenate(walls)).robustness
+
+
+@pytest.mark.parametrize("draw", [43, 55])
+def test_seeds_agree_where_costs_differ_widely(draw):
+    rng, g = random.Random(draw), unknit.Graph(nx.grid_2d_graph(10, 10))
+    costs = [round(10 ** rng.uniform(0, 4)) for _ in range(100)]
+    found = [unknit.dismantle(g, 50, costs=costs, seed=seed).objective for seed in range(5)]
+    assert max(found) <= 1.05 * min(found)
 
 
 def test_seeds_agree():

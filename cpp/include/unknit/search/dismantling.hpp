@@ -45,6 +45,30 @@ inline Nodes by_weight(const Task& task, Nodes nodes, Weight max_size) {
   return tightened(task, cut_down_to(task, std::move(nodes), max_size), max_size).nodes;
 }
 
+/// Whether costs differ widely even among the cheaper nodes. A good set then follows chains of
+/// cheap ones, which annealing cannot shift past the dear ones between them, however thick the set
+/// is.
+inline bool is_rugged(const Task& task) {
+  constexpr double wide = 8;  // between the quartiles; for degrees it is seldom above 5
+  constexpr NodeId sampled = 1000;
+  std::vector<double> costs;
+  Random random(0);
+  for (NodeId i = 0; i < sampled && !task.costs.are_unit(); ++i) {
+    const NodeId v = random.below(task.graph.num_nodes());
+    if (!task.costs.protects(v)) costs.push_back(task.costs(v));
+  }
+  std::ranges::sort(costs);
+  return !costs.empty() && costs[3 * costs.size() / 4] > wide * costs[costs.size() / 4];
+}
+
+/// On a small graph with such costs, the usual work is too little to try many layouts.
+inline double dismantling_work(const Task& task) {
+  constexpr double passes = 20'000;
+  constexpr double most = 3e7;  // what a graph of a few thousand nodes gets anyway
+  const double usual = default_work(task.graph, has_structure(task));
+  return is_rugged(task) ? std::max(usual, std::min(passes * pass_work(task.graph), most)) : usual;
+}
+
 class Dismantler {
  public:
   /// `first` is valid. `is_tree_like` says that it is nearly as large as a decycling set.
@@ -116,10 +140,11 @@ class Dismantler {
 
   Strategy strategy() {
     constexpr double attempt_passes = 3000;  // beyond this, recombining attempts gains more
+    constexpr double rugged_passes = 300;    // such costs freeze an attempt early
     Strategy result{
         .improve = [this](const Task& lane, const Breeding& breeding,
                           Effort share) { return improve(lane, breeding, share); },
-        .attempt_work = attempt_passes * pass_work(task_.graph),
+        .attempt_work = (combines_all_ ? rugged_passes : attempt_passes) * pass_work(task_.graph),
         .recombine = [this](const Answer& first,
                             const Answer& other) { return cheaper_of_both(task_, first, other); },
         .between_rounds = [this] { front_.publish(); }};
@@ -131,7 +156,7 @@ class Dismantler {
   Answer improve(const Task& lane, const Breeding& breeding, Effort share) {
     Random random(lane.seed, 1);
     const Answer& parent = breeding.parent;
-    const WallStep step = is_thin(lane.graph, parent.nodes, max_size_)
+    const WallStep step = combines_all_ || is_thin(lane.graph, parent.nodes, max_size_)
                               ? front_.draw_step(breeding, random)
                               : WallStep::refine;
     if (step == WallStep::cut_afresh)
@@ -157,7 +182,8 @@ class Dismantler {
 
   Answer cut(const Task& lane, Weight size, double temperature, Effort share) {
     Answer answer = dismantled_by_cut(lane, hierarchy_, size, temperature, share);
-    if (is_thin(lane.graph, answer.nodes, size)) front_.note({answer.value, 0, answer.nodes});
+    if (combines_all_ || is_thin(lane.graph, answer.nodes, size))
+      front_.note({answer.value, 0, answer.nodes});
     return answer;
   }
 
@@ -190,7 +216,8 @@ class Dismantler {
   Task task_;
   Hierarchy hierarchy_;
   Population members_;
-  Front front_;
+  bool combines_all_ = is_rugged(whole_) && has_structure(whole_);
+  Front front_{combines_all_};
   Weight least_size_ = least_max_size(task_);
   Weight total_size_ = whole_.total_weight();
 };
@@ -224,7 +251,7 @@ inline Nodes dismantle_within_size(const Task& task, Weight max_size) {
   run.try_in_time([&] {
     if (run.proven()) return;
     if (!is_plain) best.offer(tightened(task, order_by_degree_for_cost(task), max_size));
-    const double work = default_work(task.graph, has_structure(task));
+    const double work = dismantling_work(task);
     if (!can_search(task, work)) return;
     best.replace(
         Dismantler(task, max_size, best.answer(), tree_like).search(work, seconds_to_close));

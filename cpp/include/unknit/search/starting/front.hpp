@@ -111,6 +111,9 @@ class Front {
     auto operator<=>(const Cut&) const = default;
   };
 
+  /// An overlay takes only thin cuts of the hierarchy, unless it `takes_all`.
+  explicit Front(bool takes_all = false) : takes_all_(takes_all) {}
+
   void note(Cut cut) { cuts_.write(std::move(cut)); }
   void publish() {
     cuts_.publish();
@@ -160,16 +163,18 @@ class Front {
     constexpr std::size_t best_members = 4;
     Nodes nodes = members[0].nodes;
     const auto take = [&](const Nodes& more) {
-      if (is_thin(task.graph, more, max_size)) nodes.insert(nodes.end(), more.begin(), more.end());
+      if (takes_all_ || is_thin(task.graph, more, max_size))
+        nodes.insert(nodes.end(), more.begin(), more.end());
     };
     for (const Answer& member : members | std::views::take(best_members)) {
-      if (member.origin == Origin::cut) take(member.nodes);
+      if (takes_all_ || member.origin == Origin::cut) take(member.nodes);
     }
     for (const Cut& cut : cuts()) take(cut.nodes);
     nodes = distinct(std::move(nodes));
     return Separation(task, nodes).band(nodes, 0);
   }
 
+  bool takes_all_;
   Notes<double> overlay_ratios_{2};
   Notes<Cut> cuts_{remembered};
 };

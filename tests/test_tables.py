@@ -104,6 +104,22 @@ def test_a_table_with_remarks_is_no_adjacency_list(write, delimiter):
     assert edge_set(graph) == set(map(frozenset, edges))
 
 
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [
+        *((random_case, seed) for seed in (2898, 3809, 11078, 14266, 23293, 36734, 37310, 46216)),
+        *((plain_case, seed) for seed in (5931, 10951, 15806, 16525, 18988, 35239)),
+    ],
+)
+def test_small_ids_beside_counts_in_their_range(write, make, seed):
+    case = make(random.Random(seed))
+    try:
+        found, refusal = text_edges(unknit.read(write(case.text))), "columns"
+    except unknit.ReadError as error:
+        found, refusal = case.edges, str(error)
+    assert (found, "columns" in refusal) == (case.edges, True)
+
+
 def test_users_items_and_play_counts(write):
     rng = np.random.default_rng(0)
     rows = np.c_[rng.integers(1, 200, 2000), rng.integers(1000, 1500, 2000), rng.zipf(1.5, 2000)]

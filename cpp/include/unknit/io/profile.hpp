@@ -184,6 +184,42 @@ struct Overlap {
   bool loops_by_chance() const { return loops > 0 && 2 * loops >= chance_loops; }
 };
 
+/// The share of the span of two columns of whole numbers that both cover.
+inline double common_range(const Profile& a, const Profile& b) {
+  const auto [low, higher_low] = std::minmax(a.values.front(), b.values.front());
+  const auto [lower_high, high] = std::minmax(a.values.back(), b.values.back());
+  return std::max(0.0, static_cast<double>(lower_high) - static_cast<double>(higher_low) + 1) /
+         (static_cast<double>(high) - static_cast<double>(low) + 1);
+}
+
+/// How many rows would break the order of two columns of whole numbers, if they had nothing to do
+/// with each other.
+inline double chance_disorder(const Profile& a, const Profile& b) {
+  const bool is_rising = a.wholes[0] < b.wholes[0];
+  auto higher = (is_rising ? b : a).wholes;
+  std::ranges::sort(higher);
+  double pairs = 0;
+  for (const std::int64_t value : (is_rising ? a : b).wholes)
+    pairs += static_cast<double>(std::ranges::upper_bound(higher, value) - higher.begin());
+  return pairs / static_cast<double>(higher.size());
+}
+
+/// Whether many rows join numbers that follow each other, far more than chance would, as on roads
+/// and grids. Columns that only rise would do so whatever they are.
+inline bool join_neighbors(const Profile& a, const Profile& b) {
+  if (a.wholes.empty() || b.wholes.empty() || a.only_rises() || b.only_rises()) return false;
+  const std::size_t rows = a.wholes.size();
+  const auto count = [&](std::size_t shift) {
+    std::size_t near = 0;
+    for (std::size_t i = 0; i < rows; ++i) {
+      const auto [low, high] = std::minmax(a.wholes[i], b.wholes[(i + shift) % rows]);
+      near += low < high && low + 1 == high ? 1U : 0U;
+    }
+    return near;
+  };
+  return 3 * count(0) >= rows && count(0) >= count(rows / 2) + count(rows / 3) + 6;
+}
+
 /// The largest gap between the distributions of two rising lists (Kolmogorov's distance).
 inline double distribution_gap(std::span<const std::int64_t> a, std::span<const std::int64_t> b) {
   double gap = 0;
@@ -219,11 +255,8 @@ inline double likeness(const Profile& a, const Profile& b, double shared, bool i
   };
   if (lies_within(a, b) || lies_within(b, a)) shared = std::max(shared, sorted_within);
   if (std::min(a.values.size(), b.values.size()) < enough_values) return shared;
-  const auto [low, higher_low] = std::minmax(a.values.front(), b.values.front());
-  const auto [lower_high, high] = std::minmax(a.values.back(), b.values.back());
-  const double common = (static_cast<double>(lower_high) - static_cast<double>(higher_low)) /
-                        std::max(1.0, static_cast<double>(high) - static_cast<double>(low));
-  return std::max({shared, same_range * common, 1 - 2 * distribution_gap(a.values, b.values)});
+  return std::max(
+      {shared, same_range * common_range(a, b), 1 - 2 * distribution_gap(a.values, b.values)});
 }
 
 /// Whether two pairs of columns give one graph, but for the labels.

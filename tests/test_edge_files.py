@@ -82,6 +82,21 @@ def test_weights_in_other_libraries():
     assert costs(unknit.Graph([(5, 7), (5, 7), (7, 5), (7, 9)]), "count") == [2, 1]
 
 
+def test_later_changes_to_a_source_do_not_reach_the_graph():
+    frame = pd.DataFrame({"from": list("abc"), "to": list("bcd"), "weight": [1.5, 5, 0.25]})
+    g, matrix = SIMPLE.copy(), nx.to_scipy_sparse_array(SIMPLE)
+    dense, rows = matrix.toarray(), np.array([(5, 7), (5, 7), (7, 9)])
+    pairs = pd.DataFrame(rows, columns=["from", "to"])
+    weighted = [*map(unknit.Graph, (frame, g, matrix)), unknit.Graph.from_adjacency(dense)]
+    counted = [unknit.Graph(rows), unknit.Graph(pairs)]
+    frame.iloc[:] = frame.iloc[::-1].to_numpy()
+    g.edges[0, 1]["weight"] = matrix.data[:] = dense[:] = 9
+    matrix.indices[:] = 0
+    rows[1] = pairs.iloc[1] = (7, 9)
+    assert [costs(graph, "weight") for graph in weighted] == [[1.5, 5, 0.25]] * 4
+    assert [costs(graph, "count") for graph in counted] == [[2, 1]] * 2
+
+
 @pytest.mark.parametrize("last", ["3 4 40", "x 4 40"])
 def test_a_first_row_that_might_have_been_a_size(write, last):
     graph = unknit.read(write(f"1 2 10\n2 3 20\n1 3 30\n{last}\n"))

@@ -28,12 +28,19 @@ def add_nodes(path):
     unknit.Graph([("a", "b"), ("b", "1")], nodes=path)
 
 
+def read_with_costs(path, **options):
+    graph = unknit.read(path, **options)
+    for name in ("weight", "count"):
+        with contextlib.suppress(ValueError):
+            unknit.evaluate(graph, edges=[], costs=name)
+
+
 def test_one(data):
     if FORMAT:
-        attempt(unknit.read, data, format=FORMAT)
+        attempt(read_with_costs, data, format=FORMAT)
         return
     attempt(add_nodes, data)
-    attempt(unknit.read, data)
+    attempt(read_with_costs, data)
     graph = GRAPHS[len(data) % 2]
     attempt(read_plan, data, graph, len(data) % 3 == 0)
     attempt(read_values, data, graph._labels, "cost")

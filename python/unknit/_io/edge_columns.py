@@ -18,21 +18,21 @@ from unknit._io.network import Network
 _Convert = Callable[[Any, Callable[[int | None, str], Exception]], NDArray[np.float64]]
 
 
-def counts(network: Network) -> NDArray[np.float64]:
+def counts(network: Network, listing: Listing | None = None) -> NDArray[np.float64]:
     """The parallel links that each edge stands for."""
     if network.repeated_edges == 0:
         return np.ones(network.csr.num_edges)
-    return _totals(network, "count", None, lambda rows, _: np.ones(len(rows)))
+    return _totals(network, "count", None, lambda rows, _: np.ones(len(rows)), listing)
 
 
 def numbers(network: Network, name: str) -> NDArray[np.float64]:
     """Parallel links add up. Without a column of that name, "count" counts them."""
-    source = network.edge_source
+    source, listing = network.edge_source, None
     if name == "count" and ("numbers", name) not in source.loaded:
-        lister = source.lister if network.dropped else None
-        if lister is None or lister(name).values is None:
-            source.loaded["numbers", name] = frozen(counts(network))
-    return _totals(network, "numbers", name, _as_numbers)
+        listing = source.lister(name) if source.lister and network.dropped else None
+        if listing is None or listing.values is None:
+            source.loaded["numbers", name] = frozen(counts(network, listing))
+    return _totals(network, "numbers", name, _as_numbers, listing)
 
 
 def marked(network: Network, name: str) -> NDArray[np.uint32]:
@@ -64,13 +64,13 @@ def _as_numbers(column: Any, fault: Callable[[int | None, str], Exception]) -> N
 
 
 def _totals(
-    network: Network, kind: str, name: str | None, convert: _Convert
+    network: Network, kind: str, name: str | None, convert: _Convert, listing: Listing | None = None
 ) -> NDArray[np.float64]:
     """Rows add up, but a link that is listed in each direction with one value is one."""
     source = network.edge_source
     if (kind, name) in source.loaded:
         return source.loaded[kind, name]
-    listing = _listing(network, name)
+    listing = listing or _listing(network, name)
     u, v = listing.u, listing.v
     if listing.labels is not network.labels:
         places = network.labels.find(listing.labels.array)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,13 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.labels import Labels, label_array
 from unknit._io.attributes import by_name
-from unknit._io.listing import Columns, columns_of
+from unknit._io.listing import Columns
 from unknit._io.network import Network, from_ends, sided_labels
+
+
+def _copied(columns: Mapping[Any, Any]) -> Callable[[], Columns] | None:
+    """As they are now, whatever becomes of the user's graph."""
+    return {name: values.copy().copy for name, values in columns.items()}.copy if columns else None
 
 
 def _indexed(
@@ -41,8 +45,7 @@ def _are_names(values: list[Any]) -> bool:
 
 
 def _from_networkx(g: Any) -> Network:
-    records = [data for *_, data in g.edges(data=True)]
-    columns = partial(columns_of, records) if any(records) else None
+    columns = _copied(by_name(data for *_, data in g.edges(data=True)))
     return _indexed(g.edges(), g, g, g.is_directed(), g.nodes.values(), columns)
 
 
@@ -53,23 +56,17 @@ def _from_igraph(g: Any) -> Network:
     )
     ends = np.array(g.get_edgelist(), dtype=np.int64).reshape(-1, 2)
     labels = Labels(g.vcount()) if names is None else Labels.of(label_array(names))
-    of_edges = {name: g.es[name].copy for name in g.es.attributes()}
+    of_edges = _copied({name: g.es[name] for name in g.es.attributes()})
     dropped = ("direction",) * g.is_directed()
-    network = from_ends(
-        ends[:, 0], ends[:, 1], labels, dropped, columns=of_edges.copy if of_edges else None
-    )
+    network = from_ends(ends[:, 0], ends[:, 1], labels, dropped, columns=of_edges)
     network.attributes = columns
     return network
 
 
 def _from_networkit(g: Any) -> Network:
-    def columns() -> Columns:
-        return {"weight": lambda: [weight for *_, weight in g.iterEdgesWeights()]}
-
+    columns = {"weight": [w for *_, w in g.iterEdgesWeights()]} if g.isWeighted() else {}
     nodes = list(g.iterNodes())
-    return _indexed(
-        g.iterEdges(), nodes, nodes, g.isDirected(), (), columns if g.isWeighted() else None
-    )
+    return _indexed(g.iterEdges(), nodes, nodes, g.isDirected(), (), _copied(columns))
 
 
 def _from_rustworkx(g: Any) -> Network:
@@ -78,11 +75,11 @@ def _from_rustworkx(g: Any) -> Network:
     directed = isinstance(g, sys.modules["rustworkx"].PyDiGraph)
     records = [data if isinstance(data, Mapping) else {"weight": data} for data in g.edges()]
     labels = payloads if _are_names(payloads) else ids
-    return _indexed(g.edge_list(), labels, ids, directed, payloads, partial(columns_of, records))
+    return _indexed(g.edge_list(), labels, ids, directed, payloads, _copied(by_name(records)))
 
 
-def _entries(matrix: Any, is_square: bool) -> tuple[NDArray[Any], NDArray[Any], tuple[int, int]]:
-    """The rows and columns of those that are not zero, and the shape."""
+def _entries(matrix: Any, is_square: bool) -> tuple[Any, Any, Any, tuple[int, int]]:
+    """The rows, columns and values of those that are not zero, and the shape."""
     is_sparse = hasattr(matrix, "tocsr")
     matrix = matrix if is_sparse else np.asarray(matrix)
     shape = matrix.shape
@@ -99,41 +96,30 @@ def _entries(matrix: Any, is_square: bool) -> tuple[NDArray[Any], NDArray[Any], 
         values, v = rows.data, rows.indices
         u = np.repeat(np.arange(rows.shape[0], dtype=v.dtype), np.diff(rows.indptr))
         if not values.all():
-            u, v = u[values != 0], v[values != 0]
+            u, v, values = (part[values != 0] for part in (u, v, values))
     else:
-        values, (u, v) = matrix, np.nonzero(matrix)
+        u, v = np.nonzero(matrix)
+        values = matrix[u, v]
     if values.dtype.kind in "fc" and np.isnan(values).any():
         raise ValueError("the adjacency matrix has NaN, which is neither an edge nor its absence")
-    return u, v, shape
+    return u, v, values, shape
 
 
-def _weights(matrix: Any, u: NDArray[Any], v: NDArray[Any]) -> Callable[[], Columns] | None:
-    """A large matrix that holds only ones is not kept alive for them."""
-    is_sparse = hasattr(matrix, "tocsr")
-    if (
-        len(u) > 10**6
-        and is_sparse
-        and matrix.format in ("csr", "csc", "coo")
-        and (matrix.data == 1).all()
-    ):
-        return None
-
-    def entries() -> Any:
-        return np.asarray((matrix.tocsr() if is_sparse else np.asarray(matrix))[u, v]).ravel()
-
-    return lambda: {"weight": entries}
+def _weights(values: NDArray[Any]) -> Callable[[], Columns] | None:
+    """The ends of a large matrix that holds only ones are not kept for them."""
+    return None if len(values) > 10**6 and (values == 1).all() else _copied({"weight": values})
 
 
 def from_two_mode(matrix: Any, first: int = 0) -> Network:
     """The rows and the columns are different nodes, numbered from `first`."""
-    u, v, shape = _entries(matrix, is_square=False)
+    u, v, values, shape = _entries(matrix, is_square=False)
     labels, note = sided_labels(("row", "column"), *(range(first, first + n) for n in shape))
     network = from_ends(
         u.astype(np.int64),
         v.astype(np.int64) + shape[0],
         labels,
         ("any weights",),
-        columns=_weights(matrix, u, v),
+        columns=_weights(values),
     )
     network.notes = (note,)
     return network
@@ -141,12 +127,12 @@ def from_two_mode(matrix: Any, first: int = 0) -> Network:
 
 def from_matrix(matrix: Any, names: NDArray[Any] | None = None) -> Network:
     """Every entry that is not zero is an edge."""
-    u, v, (count, _) = _entries(matrix, is_square=True)
+    u, v, values, (count, _) = _entries(matrix, is_square=True)
     if names is not None and len(names) != count:
         raise ValueError(f"there are {len(names):,} labels for {count:,} nodes")
     labels = Labels(count) if names is None else Labels.of(names)
-    columns = _weights(matrix, u, v)
-    return from_ends(u, v, labels, ("any direction and weights",), mirrored=True, columns=columns)
+    dropped, columns = ("any direction and weights",), _weights(values)
+    return from_ends(u, v, labels, dropped, mirrored=True, columns=columns, are_borrowed=True)
 
 
 def is_frame(value: object) -> bool:

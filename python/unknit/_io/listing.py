@@ -1,5 +1,5 @@
-"""Edges as their source lists them, with repeats and with a column. A graph keeps neither: it goes
-back to its file, frame or library's graph when one is asked for.
+"""Edges as their source lists them, with repeats and with a column. A graph from a file keeps
+neither, and reads it again when one is asked for.
 """
 
 from __future__ import annotations

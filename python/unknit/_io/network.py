@@ -59,11 +59,12 @@ def from_ends(
     *,
     mirrored: bool = False,
     columns: Callable[[], Columns] | None = None,
+    are_borrowed: bool = False,
 ) -> Network:
     """The ends are indices into `labels`, or without those, integer labels.
 
     `mirrored` says that each edge is listed both ways, which is then no repeat. With `columns`, or
-    with repeats, the ends are kept for the edges' costs.
+    with repeats, the ends are kept for the edges' costs: as copies, if a user may change them.
     """
     csr, found, loops, repeats = core.from_ends(u, v, labels.count if labels else None, watch)
     repeats = max(0, repeats - csr.num_edges) // 2 if mirrored else repeats
@@ -75,6 +76,7 @@ def from_ends(
         return Listing.of(ends[0], ends[1], named, columns() if columns and name else {}, name)
 
     if columns is not None or (repeats and len(u) <= _MOST_KEPT_ROWS):
+        u, v = (u.copy(), v.copy()) if are_borrowed else (u, v)
         network.edge_source = EdgeSource(lister)
     return network
 
@@ -94,7 +96,7 @@ def from_pairs(
         labels = Labels(len(distinct), label_array(distinct))
     if labels is not None and not _are_indices(ends, labels):
         ends = labels.indices("edges", ends.ravel(), distinct=False).view(np.int32).reshape(-1, 2)
-    return from_ends(ends[:, 0], ends[:, 1], labels, columns=columns)
+    return from_ends(ends[:, 0], ends[:, 1], labels, columns=columns, are_borrowed=True)
 
 
 def sided_labels(sides: Sequence[Any], *members: Iterable[Any]) -> tuple[Labels, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -31,6 +32,8 @@ class Table:
     top: Callable[[int], Sequence[list[Any]]]
     """The first values of every column."""
     num_levels: int = 0
+    is_borrowed: bool = False
+    """Whether a user may change its arrays."""
 
 
 def of_frame(frame: Any, *, any_index: bool = False) -> Table:
@@ -38,7 +41,8 @@ def of_frame(frame: Any, *, any_index: bool = False) -> Table:
     frame = frame.collect() if type(frame).__name__ == "LazyFrame" else frame
     levels = []
     if hasattr(frame, "iloc"):
-        columns = [column for _, column in frame.items()]
+        copies_on_write = int(sys.modules["pandas"].__version__.partition(".")[0]) >= 3
+        columns = [column.copy(deep=not copies_on_write) for _, column in frame.items()]
         index = frame.index
         counts = index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique
         is_named = index.name is not None and (not counts or is_end(index.name, frame.columns))
@@ -54,6 +58,7 @@ def of_frame(frame: Any, *, any_index: bool = False) -> Table:
         lambda places: [columns[place] for place in places],
         lambda count: [column.head(count).to_list() for column in columns],
         len(levels),
+        is_borrowed=True,
     )
 
 
@@ -182,7 +187,7 @@ def network_of(
     if bipartite:
         network = from_sides(label_array(u), label_array(v), names, labels, more)
     elif labels is None and u.dtype == v.dtype and u.dtype in (np.int32, np.int64):
-        network = from_ends(u, v, None, watch=watch, columns=more)
+        network = from_ends(u, v, None, watch=watch, columns=more, are_borrowed=table.is_borrowed)
     else:
         network = from_pairs(np.column_stack([label_array(u), label_array(v)]), labels, more)
     network.dropped = ("other columns",) * (len(table.names) > 2)

@@ -131,6 +131,33 @@ def test_a_plan_of_edges_is_saved_and_loaded(tmp_path, ending, spell):
         )
 
 
+def test_a_plan_says_when_it_was_made_with_other_weights(cli, tmp_path):
+    graph, weights, path = unknit.Graph(SIMPLE), [1, 2, 3, 4], tmp_path / "plan.json"
+    unknit.rank(graph, weights=weights).save(path)
+    for _ in range(2):
+        assert unknit.load(path, graph, weights=weights).notes == ()
+        assert "without these" in unknit.load(path, graph, weights=weights[::-1]).notes[0]
+        bare = unknit.load(path, graph)
+        assert "with weights" in bare.notes[0]
+        bare.save(path)
+    graph.save(tmp_path / "graph.txt")
+    assert "without --weights" in cli("evaluate", tmp_path / "graph.txt", path)[2]
+
+
+def test_counting_says_when_there_is_nothing_to_count():
+    graph = unknit.Graph(LINES)
+    assert unknit.critical_edges(graph, 1, costs="count").notes == ()
+    rest = unknit.evaluate(graph).remaining()
+    assert "repeats no edge" in unknit.critical_edges(rest, 1, costs="count").notes[0]
+
+
+def test_a_curve_with_costs_goes_by_their_share():
+    result = unknit.evaluate(SIMPLE, edges=[(1, 2), (0, 1)], costs="weight")
+    ax = result.plot(ax=Figure().add_subplot())
+    assert ax.lines[0].get_xdata() == pytest.approx([0, 5 / 6.75, 6.5 / 6.75])
+    assert ax.get_xlabel() == "share of cost removed"
+
+
 def test_graphml_marks_the_edges(tmp_path):
     result = unknit.dismantle(nx.barbell_graph(5, 0), 5, remove="edges")
     result.save(tmp_path / "plan.graphml")
@@ -180,7 +207,7 @@ def test_a_sweep_over_edges_resumes(tmp_path):
     with ThreadPoolExecutor(1) as pool:
         first = unknit.compare(graph, "rank", executor=pool, **given)
     again = unknit.compare(graph, "rank", **given)
-    assert again._resumed == 1
+    assert again._resumed == 5
     assert np.array_equal(again.best().edges, first.best().edges)
 
 

@@ -1,6 +1,7 @@
 """Removing edges, and weighing nodes, against brute force and networkx."""
 
 import itertools
+import math
 import random
 
 import networkx as nx
@@ -168,6 +169,81 @@ def test_equal_weights_give_the_answer_of_none(weight):
     assert unknit.rank(g, weights=weights).objective == pytest.approx(unknit.rank(g).objective)
 
 
+@pytest.mark.parametrize("remove", ["nodes", "edges"])
+@pytest.mark.parametrize("divisor", [3, 7, 150, 1e-9, np.pi])
+def test_the_unit_of_the_weights_does_not_matter(remove, divisor):
+    g, weights = unknit.generate.geometric(100, 5), np.arange(100) % 2 + 1
+    whole = unknit.dismantle(g, 6, remove=remove, weights=weights)
+    assert unknit.dismantle(g, 0.04, remove=remove, weights=weights / divisor).cost == whole.cost
+
+
+@pytest.mark.parametrize("by_edges", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_component_may_be_just_at_the_limit(seed, by_edges):
+    """No unit divides these weights."""
+    rng, remove = random.Random(seed), "edges" if by_edges else "nodes"
+    for n in (6, 30):
+        g = nx.path_graph(n)
+        weights = {v: 1 + rng.random() for v in g}
+        cut = unknit.dismantle(g, 0.55, remove=remove, weights=weights)
+        size = cut.largest_component
+        given = {"remove": remove, "weights": weights}
+        assert unknit.dismantle(g, size, start=cut, time_limit=0, **given).cost <= cut.cost
+        assert n > 6 or unknit.dismantle(g, size, **given).cost == cut.cost
+        assert unknit.dismantle(g, size * (1 - 1e-13), **given).largest_component < size
+        assert unknit.dismantle(g, sum(weights.values()), **given).cost == 0
+        held = max(nx.connected_components(cut.remaining().to_networkx()), key=len)
+        size = math.fsum(weights[v] for v in held)
+        protected = list(g.subgraph(held).edges) if by_edges else held
+        assert unknit.dismantle(g, size, protected=protected, **given).largest_component == size
+
+
+def test_one_huge_weight_does_not_blur_the_others():
+    weights = [1e15, *(1 + v / 10**8 for v in range(1, 41))]
+    assert unknit.dismantle(nx.path_graph(41), 20.5, weights=weights).cost == 2
+    impacts = unknit.centrality(nx.path_graph(3), "impact", weights=[1e20, 1, 2])
+    assert impacts == pytest.approx([3e20, 3e20, 2e20])
+
+
+def cheapest_cut_of_tree(g, costs, weights, size):
+    def by_size(v, parent):
+        table = {weights[v]: 0}
+        for child in set(g[v]) - {parent}:
+            below = by_size(child, v)
+            ways = [*below.items(), (0, min(below.values()) + costs[min(v, child), max(v, child)])]
+            sums = [(a + b, x + y) for a, x in table.items() for b, y in ways if a + b <= size]
+            table = dict(sorted(sums, reverse=True))
+        return table
+
+    return min(by_size(0, None).values())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_trees_edges_are_cut_at_the_least_cost(seed):
+    rng = random.Random(seed)
+    g = nx.Graph((rng.randrange(max(0, v - 3 - 30 * (seed % 2)), v), v) for v in range(1, 150))
+    costs = {tuple(sorted(edge)): rng.paretovariate(0.8) for edge in g.edges}
+    weights = {v: rng.choice([0, 1, 2, 9]) if seed > 3 else 1 for v in g}
+    result = unknit.dismantle(g, 20, remove="edges", costs=costs, weights=weights)
+    assert result.objective == pytest.approx(cheapest_cut_of_tree(g, costs, weights, 20))
+    assert (result.largest_component <= 20, result.proven) == (True, True)
+
+
+@pytest.mark.parametrize("method", ["degree", "betweenness", "betweenness:adaptive", "random"])
+def test_the_baselines_for_edges_take_costs(method):
+    g, free, costs, weights, _ = instance(1, True, 25, 50)
+    costs = {edge: cost + 0.5 for edge, cost in costs.items()}
+    given = {"costs": costs, "protected": free[:3], "method": method}
+    order = removed(unknit.rank(g, remove="edges", **given), True)
+    assert sorted(order) == [edge for edge in costs if edge not in free[:3]]
+    if method == "degree":
+        scores = [g.degree[u] * g.degree[v] / costs[u, v] for u, v in order]
+        assert scores == sorted(scores, reverse=True)
+    cut = removed(unknit.dismantle(g, 6, remove="edges", **given), True)
+    assert largest(left(g, cut, True), dict.fromkeys(weights, 1)) <= 6
+    assert 0 < unknit.critical_edges(g, 9, **given).cost <= 9
+
+
 def test_a_heavy_node_has_no_pairs_with_itself():
     g = nx.disjoint_union(nx.path_graph(41), nx.path_graph(2))
     result = unknit.critical_nodes(g, 2, weights=[1] * 41 + [10**6, 0])
@@ -232,6 +308,7 @@ PATH = nx.path_graph("abcd")
         ({"protected": [("a", "z")]}, "no edge"),
         ({"protected": ["a"]}, "pairs of nodes"),
         ({"protected": [("a", "b"), ("c", "b")]}, "protected edges among 3 nodes form"),
+        ({"protected": np.array([True, False, True])}, "name the column"),
         ({"start": [("a", "b"), ("b", "a")]}, "twice"),
         ({"start": [("a", "b")], "protected": [("b", "a")]}, "which is protected"),
         ({"costs": {("a", "b"): 1}}, r"no value for edge \('b', 'c'\)"),

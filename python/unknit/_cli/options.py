@@ -83,8 +83,8 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     if text is None or text in words:
         return False
     columns = graph._network.attributes
-    if columns and text not in (*columns, "-") and not Path(text).exists():
-        known = ", ".join(map(repr, columns))
+    if text not in (*columns, "-") and not Path(text).exists() and (columns or "." not in text):
+        known = ", ".join(map(repr, columns)) or "none; --nodes gives a table of them"
         raise ReadError(text, None, f"there is no such file, and the node columns are {known}")
     return text not in columns or Path(text).is_file()
 
@@ -219,21 +219,26 @@ class GraphFile:
         flags = take_layout(arguments) | {name: arguments[name] for name in ("threads", "progress")}
         return cls(arguments.pop("graph"), flags)
 
-    def read(self, *, quiet: bool) -> Graph:
+    def read(self, *, quiet: bool, uses_column: bool = False) -> Graph:
         graph = read(self.path, **self.flags)
         for note in graph.notes:
             click.echo(printable(f"note: {note}"), err=True)
         if not quiet:
-            click.echo(printable(f"{file_name(self.path)}: {describe(graph)}"))
+            click.echo(printable(f"{file_name(self.path)}: {describe(graph, uses_column)}"))
         return graph
 
 
-def describe(graph: Graph) -> str:
+def describe(graph: Graph, uses_column: bool = False) -> str:
+    """With an edge column in use, neither the columns nor the repeats are dropped."""
+
     def counted(number: int, noun: str) -> str:
         return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
     text = f"{counted(graph.num_nodes, 'node')}, {counted(graph.num_edges, 'edge')}"
     losses = ((graph.self_loops, "self-loop"), (graph.repeated_edges, "repeated edge"))
-    dropped = ", ".join([*(counted(*loss) for loss in losses if loss[0]), *graph.dropped])
+    lost = [*(counted(*loss) for loss in losses if loss[0]), *graph.dropped]
+    if uses_column:
+        lost = [word for word in lost if "self-loop" in word or word == "direction"]
+    dropped = ", ".join(lost)
     text += f", read as {graph.format}" if graph.format else ""
     return f"{text} (dropped: {dropped})" if dropped else text

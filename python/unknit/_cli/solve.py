@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -60,8 +61,11 @@ def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
         del arguments["remove"]
     if not arguments["method"].startswith(("order:", "scores:")):
         resolve(arguments["method"], problem.__name__)  # before a long read
-    graph = file.read(quiet=output.is_for_programs)
-    options.read_files(arguments, graph, PROBLEMS[problem.__name__].removes_edges(arguments))
+    by_edges = PROBLEMS[problem.__name__].removes_edges(arguments)
+    named = (arguments[name] for name in ("costs", "protected"))
+    uses_column = by_edges and any(name and not Path(name).exists() for name in named)
+    graph = file.read(quiet=output.is_for_programs, uses_column=uses_column)
+    options.read_files(arguments, graph, by_edges)
     arguments["method"] = options.method(arguments["method"], graph)
     try:
         result = problem(graph, **arguments)
@@ -159,7 +163,10 @@ def evaluate(plan: str, **arguments: Any) -> None:
     if plan == file.path == "-":
         raise ValueError("the graph and the plan cannot both be standard input")
     graph = file.read(quiet=output.is_for_programs)
-    removed = read_plan(plan, graph, arguments.pop("remove") == "edges", arguments["progress"])[0]
+    by_edges = arguments.pop("remove") == "edges"
+    removed, saved = read_plan(plan, graph, by_edges, arguments["progress"])
+    if "total_weight" in (saved or ()) and arguments["weights"] is None:
+        click.echo("note: the plan had weights; without --weights, nodes are counted", err=True)
     options.read_files(arguments, graph, removed._removes_edges)
     output.emit(calls.evaluate(graph, removed, **arguments))
 

@@ -10,6 +10,7 @@ from unknit._base.files import FilePath, file_name
 from unknit._base.progress import ProgressArgument, watching
 from unknit._io.edge_files import is_edge_plan, read_edges
 from unknit._io.node_files import read_nodes
+from unknit._io.save import WEIGHT_KEYS
 from unknit._io.source import opened
 from unknit._model.graph import Graph
 from unknit._model.node_values import NodeValues, checked_weights
@@ -67,15 +68,13 @@ def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None =
     if saved.get("stopped_by") not in get_args(StoppedBy) or not numbers:
         raise ReadError(file_name(path), None, "its 'stopped_by' or 'parameters' is damaged")
     fields = {name: saved.get(name) for name in (*_KINDS, "stopped_by") if name != "parameters"}
-    cost, total = saved.get("cost"), saved.get("total_weight")
-    if weights is None:
-        notes = (_UNWEIGHTED,) * (total is not None)
-    else:
-        notes = (_REWEIGHTED,) * (total != result._measures.total_weight)
+    cost, weighed = saved.get("cost"), {key: saved[key] for key in WEIGHT_KEYS if key in saved}
+    note = _UNWEIGHTED if weights is None else _REWEIGHTED
     return dataclasses.replace(
         result,
         _parameters=tuple(saved["parameters"].items()),
-        _notes=notes,
+        _notes=(note,) * (weighed != result._weight_facts),
+        _saved_weights=weighed,
         _saved_cost=cost if isinstance(cost, int | float) else None,
         **fields,  # type: ignore[arg-type]
     )

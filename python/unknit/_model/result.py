@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 import math
 import warnings
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -93,6 +94,7 @@ class Result:
     _removes_edges: bool = False
     _weights: NDArray[np.float64] | None = None
     _notes: tuple[str, ...] = ()
+    _saved_weights: Mapping[str, Any] | None = None
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -240,7 +242,7 @@ class Result:
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
     ) -> Any:
-        """Draws a measure against the number removed, and returns the matplotlib axes.
+        """Draws a measure against the number or cost removed, and returns the matplotlib axes.
 
         Args:
             path: A picture file to write.
@@ -319,9 +321,16 @@ class Result:
             self._measures.core_size(2, progress)
             facts = {n: getattr(self.graph if "num_" in n else self, n) for n in _SAVED.split()}
             facts["parameters"] = dict(self.parameters)
-            if self._weights is not None:
-                facts["total_weight"] = self._measures.total_weight
+            facts |= self._weight_facts if self._saved_weights is None else self._saved_weights
             yield from save.as_json(network.labels, removed, curve, facts, report)
+
+    @property
+    def _weight_facts(self) -> dict[str, Any]:
+        """Enough to tell later whether the same weights are given."""
+        if self._weights is None:
+            return {}
+        checksum = zlib.crc32(self._weights.astype("<f8").tobytes())
+        return dict(zip(save.WEIGHT_KEYS, (self._measures.total_weight, checksum), strict=True))
 
     @property
     def _goal(self) -> Goal:
@@ -377,7 +386,11 @@ def traced(
         first = results[0]._measures
         whole = first.total_weight if chosen == "largest_component" else first.csr.num_nodes
         runs = [result._measures.traced(chosen) for result in results]
-        return Curve.of(name, runs, first.num_choices, whole, results[0]._kind)
+        if (costs := results[0]._costs) is None:
+            return Curve.of(name, runs, first.num_choices, whole, results[0]._kind)
+        spent = (np.append(0, costs[result._indices].cumsum()) for result in results)
+        runs = [(sums[steps], values) for sums, (steps, values) in zip(spent, runs, strict=True)]
+        return Curve.of(name, runs, math.fsum(costs), whole, "cost")
 
     return chosen, [curve(*entry) for entry in named]
 

@@ -14,6 +14,7 @@ from unknit._io import edge_columns, libraries
 from unknit._io.network import ends_of
 from unknit._model.graph import Graph
 from unknit._model.result import Result
+from unknit._solve.values import is_mask
 
 Edges: TypeAlias = Iterable[Any] | Result
 
@@ -50,7 +51,20 @@ def checked_edges(name: str, edges: Edges, graph: Graph, *, distinct: bool = Tru
 def checked_protected_edges(protected: Edges | str | None, graph: Graph) -> Indices:
     if isinstance(protected, str):
         return edge_columns.marked(graph._network, protected)
+    if is_mask(protected):
+        raise ValueError(
+            'protected must be pairs of nodes; for marks, name the column, as in protected="keep"'
+        )
     return checked_edges("protected", () if protected is None else protected, graph, distinct=False)
+
+
+def count_notes(costs: Any, graph: Graph) -> tuple[str, ...]:
+    """For costs="count" where there is nothing to count."""
+    if not (isinstance(costs, str) and costs == "count") or graph.repeated_edges:
+        return ()
+    if (edge_columns.numbers(graph._network, costs) != 1).any():
+        return ()
+    return ("the graph repeats no edge, so each costs 1; a binary file and remaining() keep none",)
 
 
 def named_edge(graph: Graph, number: Any) -> str:

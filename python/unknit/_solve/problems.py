@@ -45,7 +45,7 @@ class Problem:
     def needs(self, given: Given) -> list[str]:
         """What the call asks of a method, as keys of `NEEDS`."""
         has_costs = given.get("costs") is not None or given.get("protected") is not None
-        needed = ["edges"] * self.removes_edges(given) + ["costs"] * has_costs
+        needed = ["edges"] if self.removes_edges(given) else ["costs"] * has_costs
         return needed + [name for name in ("weights", "start") if given.get(name) is not None]
 
     def obstacle(self, parameters: Given) -> str:

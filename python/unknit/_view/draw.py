@@ -182,7 +182,10 @@ def _add_legend(ax: Any, picture: Picture, colours: NDArray[Any], removed: int) 
         entries = [line([], [], color=_RED, label=f"{counted(removed, 'edge')} removed")]
     sizes = np.bincount(picture.piece + 1, minlength=1)[1:]
     several = np.flatnonzero(sizes > 1)
-    entries += [dot(colours[i], counted(sizes[i], "node")) for i in several[:_MOST_LISTED]]
+    loads = np.bincount(picture.piece + 1, picture.weights, minlength=1)[1:]
+    for i in several[:_MOST_LISTED]:
+        weight = "" if picture.weights is None else f", weight {loads[i]:,.7g}"
+        entries.append(dot(colours[i], counted(sizes[i], "node") + weight))
     if len(several) > _MOST_LISTED:
         entries.append(
             dot("none", f"and {counted(len(several) - _MOST_LISTED, 'smaller component')}")
@@ -193,7 +196,7 @@ def _add_legend(ax: Any, picture: Picture, colours: NDArray[Any], removed: int) 
         handles=entries,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=4,
+        ncols=4 if picture.weights is None else 3,
         frameon=False,
         fontsize="small",
     )

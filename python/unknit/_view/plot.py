@@ -42,7 +42,8 @@ class Curve:
     steps: NDArray[Any]
     values: NDArray[Any]
     """One row a run."""
-    num_choices: int
+    all_steps: float
+    """The number or the cost of all nodes, or edges."""
     whole: float
     kind: str
 
@@ -115,7 +116,7 @@ def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
     of_pairs, is_share = measure == "connected_pairs", _AXES[measure].startswith("share")
     lines = []
     for i, curve in enumerate(curves):
-        steps = curve.steps / (1 if of_pairs else max(curve.num_choices, 1))
+        steps = curve.steps / (1 if of_pairs else curve.all_steps or 1)
         whole = (curve.whole or 1) if is_share else 1
         mean, spread = curve.values.mean(axis=0) / whole, curve.spread / whole
         if len(curve.values) > 1:

@@ -1,16 +1,19 @@
 // A user's weights as the whole numbers that searches add up.
 //
-// Whole and decimal weights are kept exactly, if their total allows. Others are rounded up to a
-// billionth of the total, and a size limit down, so that an answer is valid for the true weights.
+// Weights that are multiples of one unit, such as whole numbers, decimals and thirds, are kept
+// exactly if their total allows. Others are rounded up to a billionth of the total, and a size
+// limit down, so that an answer is valid for the true weights.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <numeric>
 #include <span>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "unknit/graph/costs.hpp"
@@ -32,15 +35,31 @@ inline double checked_weights(const Graph& graph, std::span<const double> weight
   return total.value();
 }
 
+/// The factor between two ways to write one size in binary, such as 0.3 and 0.1 + 0.2.
+inline constexpr double slip = 1 + 0x1p-50;
+
+/// The least q up to `most` that makes q x whole but for rounding, by continued fractions, or 0.
+inline double denominator(double x, double most) {
+  double rest = x - std::floor(x);
+  for (double before = 0, q = 1; q <= most;) {
+    if (std::abs(std::fma(q, x, -std::round(q * x))) <= 0x1p-51 * q * x) return q;
+    const double term = std::floor(1 / rest);
+    rest = 1 / rest - term;
+    before = std::exchange(q, term * q + before);
+  }
+  return 0;
+}
+
 class WholeWeights {
  public:
-  /// With `positive`, no node weighs nothing.
-  WholeWeights(const Graph& graph, std::span<const double> weights, bool positive)
-      : true_(weights) {
-    const double total = checked_weights(graph, weights);
+  /// With `positive`, no node weighs nothing. Above `max_size`, a weight need not be true.
+  WholeWeights(const Graph& graph, std::span<const double> weights, bool positive,
+               double max_size = infinity)
+      : true_(weights), max_size_(max_size) {
+    checked_weights(graph, weights);
     if (weights.empty()) return;
     const bool lifts = positive && std::ranges::count(weights, 0.0) > 0;
-    if (lifts || !take_exactly()) round_up(total, positive);
+    if (lifts || !(take_as_decimals() || take_as_fractions())) round_up(positive);
     if (std::ranges::all_of(values_, [](Weight weight) { return weight == 1; })) values_.clear();
   }
 
@@ -50,27 +69,34 @@ class WholeWeights {
   /// The true weight of one whole unit.
   double unit() const { return unit_; }
 
-  /// A limit in whole units. A node that is within the true limit is held within this one too.
-  Weight limit(double max_size) {
-    constexpr double slip = 1 + 0x1p-50;  // of decimals in binary
-    const double units = std::floor(max_size / unit_ * (is_exact_ ? slip : 1 / slip));
-    const auto whole = static_cast<Weight>(std::min<double>(units, max_nodes));
-    for (std::size_t v = 0; !is_exact_ && v < values_.size(); ++v) {
-      if (true_[v] <= max_size) values_[v] = std::min(values_[v], std::max(whole, 1U));
+  /// `max_size` in whole units.
+  Weight limit() const {
+    const double units = std::floor(max_size_ / unit_ * (is_exact_ ? slip : 1 / slip));
+    return static_cast<Weight>(std::min<double>(units, max_nodes));
+  }
+
+  /// Whether a true size is within `max_size`.
+  bool fits(double size) const { return size <= max_size_ * slip; }
+
+  /// Nodes of one group are never parted. Each group that fits is held within `limit` too.
+  void keep_within_limit(const Nodes& groups) {
+    std::vector<Spent> sizes(values_.size());
+    std::vector<Weight> rounded(values_.size());
+    for (NodeId v = 0; v < values_.size(); ++v) {
+      sizes[groups[v]] += true_[v];
+      rounded[groups[v]] += values_[v];
     }
-    if (is_exact_ || whole > 0) return whole;
-    for (std::size_t v = 0; v < values_.size(); ++v) {
-      if (true_[v] > max_size) values_[v] = std::max(values_[v], 2U);
+    for (NodeId v = 0, most = limit(); v < values_.size(); ++v) {
+      Weight& size = rounded[groups[v]];
+      if (size <= most || !fits(sizes[groups[v]].value())) continue;
+      const Weight less = std::min(size - most, values_[v]);
+      size -= less;
+      values_[v] -= less;
     }
-    return 1;
   }
 
  private:
-  bool take_exactly() {
-    if (true_[0] > 0 && std::ranges::count(true_, true_[0]) == std::ssize(true_)) {
-      unit_ = true_[0];
-      return true;
-    }
+  bool take_as_decimals() {
     for (const double scale : {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6}) {
       std::uint64_t divisor = 0;
       double total = 0;
@@ -92,19 +118,35 @@ class WholeWeights {
     return false;
   }
 
-  void round_up(double total, bool positive) {
-    constexpr double steps = 1e9;
-    const double room = max_nodes - 2 * static_cast<double>(true_.size());
-    if (room < steps / 2) throw std::invalid_argument("so many nodes need whole-number weights");
-    is_exact_ = false;
-    unit_ = total > 0 ? std::max(total / std::min(steps, room), 1e-300) : 1;
+  bool take_as_fractions() {
+    double least = infinity;
+    for (const double weight : true_) least = weight > 0 ? std::min(least, weight) : least;
+    const double most = std::floor(max_nodes * (least / std::reduce(true_.begin(), true_.end())));
+    double units = 1;  // in the least weight
     for (const double weight : true_) {
-      const bool counts = weight > 0 || positive;
-      values_.push_back(counts ? static_cast<Weight>(weight / unit_) + 1 : 0);
+      units *= denominator(weight / least * units, most / units);
+      if (units == 0) return false;
     }
+    unit_ = least / units;
+    for (const double weight : true_)
+      values_.push_back(static_cast<Weight>(std::round(weight / least * units)));
+    return true;
+  }
+
+  void round_up(bool positive) {
+    constexpr double steps = 1e9;
+    if (4 * static_cast<double>(true_.size()) > steps)  // the limit must come to a few units
+      throw std::invalid_argument("so many nodes need whole-number weights");
+    const auto held = [&](double weight) { return std::min(weight, 2 * max_size_); };
+    const double total = std::transform_reduce(true_.begin(), true_.end(), 0.0, std::plus(), held);
+    is_exact_ = false;
+    unit_ = total > 0 ? std::max(total / steps, 1e-300) : 1;
+    for (const double weight : true_)
+      values_.push_back(weight > 0 || positive ? static_cast<Weight>(held(weight) / unit_) + 1 : 0);
   }
 
   std::span<const double> true_;
+  double max_size_;
   std::vector<Weight> values_;  // none if all are 1
   double unit_ = 1;
   bool is_exact_ = true;

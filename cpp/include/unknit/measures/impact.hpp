@@ -12,39 +12,9 @@
 #include <span>
 #include <vector>
 
-#include "unknit/measures/components.hpp"
+#include "unknit/measures/breadth_first.hpp"
 
 namespace unknit::detail {
-
-/// A breadth-first forest. Nodes go by their places in it, so siblings follow each other.
-struct BreadthFirstForest {
-  Nodes nodes;
-  Buffer<NodeId> places;
-  Buffer<NodeId> parents;  // a root is its own
-
-  BreadthFirstForest(const Graph& graph, Run& run)
-      : places(run.filled(graph.num_nodes(), no_node)) {
-    constexpr std::size_t stage = 6;
-    nodes.reserve(places.size());
-    parents.reserve(places.size());
-    const auto reach = [&](NodeId v, NodeId parent) {
-      if (places[v] != no_node) return;
-      places[v] = static_cast<NodeId>(nodes.size());
-      nodes.push_back(v);
-      parents.push_back(parent);
-    };
-    for (NodeId root = 0, at = 0; root < places.size(); ++root) {
-      for (reach(root, at); at < nodes.size(); ++at) {
-        if (now_and_then(at)) run.check();
-        prefetch_rows(graph, nodes, at, stage);
-        if (at + stage < nodes.size()) {
-          for (const NodeId w : first_neighbors(graph, nodes[at + stage])) prefetch(&places[w]);
-        }
-        for (const NodeId w : graph.neighbors(nodes[at])) reach(w, at);
-      }
-    }
-  }
-};
 
 /// A forest of labels, in which the tree edges of one block share a root.
 inline Nodes blocks_of(const Graph& graph, const BreadthFirstForest& tree, Run& run) {
@@ -124,25 +94,29 @@ inline std::vector<double> impacts(const Graph& graph, std::span<const double> w
     blocks[i] = blocks[blocks[i]];  // a root comes before its members
   }
   for (NodeId i = n; i-- > 0;) sizes[parents[i]] += parents[i] != i ? sizes[i] : 0;
+  // Until its turn, a node has here the weight outside its subtree. That is summed, as a difference
+  // would lose the light nodes beside a heavy one.
   Buffer<double> by_place(n);
-  double total = 0;
-  for (NodeId i = 0, child = 0; i < n; ++i) {
+  for (NodeId i = 0, end = 0; i < n; ++i) {
     if (now_and_then(i)) run.check();
-    if (parents[i] == i) total = sizes[i];
-    // The children of one block come away together, and the first of them is its root.
-    const NodeId first = child = std::max(child, i + 1);
-    for (; child < n && parents[child] == i; ++child) {
-      if (blocks[child] >= first && blocks[child] != child) sizes[blocks[child]] += sizes[child];
+    const NodeId first = end = std::max(end, i + 1);
+    while (end < n && parents[end] == i) ++end;
+    double others = parents[i] == i ? 0 : by_place[i];
+    double later = 0;
+    for (NodeId c = end; c-- > first; later += sizes[c]) by_place[c] = later;
+    double earlier = others + weight(i);
+    for (NodeId c = first; c < end; earlier += sizes[c++]) {
+      by_place[c] += earlier;
+      // The children of one block come away together, and the first of them is its root.
+      if (blocks[c] != c) (blocks[c] < first ? others : sizes[blocks[c]]) += sizes[c];
     }
-    double apart = 0;
     double between = 0;
-    for (NodeId c = first; c < child; ++c) {
+    for (NodeId c = first; c < end; ++c) {
       if (blocks[c] != c) continue;
-      between += apart * sizes[c];
-      apart += sizes[c];
+      between += others * sizes[c];
+      others += sizes[c];
     }
-    const double others = std::max(total - weight(i), apart);
-    by_place[i] = weight(i) * others + between + apart * (others - apart);
+    by_place[i] = weight(i) * others + between;
   }
   std::vector<double> scores(n);
   run.for_blocks(n, [&](NodeId begin, NodeId end) {

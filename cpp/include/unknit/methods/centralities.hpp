@@ -73,11 +73,18 @@ inline Vector leaderranks(const Task& task) {
   return score_each(task, [&](NodeId v) { return (task.graph.degree(v) + 2.0) * scale; });
 }
 
+/// Edges go by their score for their cost.
+inline Vector for_their_costs(const Task& task, Vector scores) {
+  if (task.costs.are_unit()) return scores;
+  for (NodeId e = 0; e < scores.size(); ++e) scores[e] = task.costs.per_cost(scores[e], e);
+  return scores;
+}
+
 inline Vector degree_products(const Task& task) {
   Vector scores(task.links->size());
   for (NodeId e = 0; e < scores.size(); ++e)
     scores[e] = 1.0 * task.graph.degree((*task.links)[e].u) * task.graph.degree((*task.links)[e].v);
-  return scores;
+  return for_their_costs(task, std::move(scores));
 }
 
 inline Nodes adaptive_edge_order(const Task& task, const Goal& goal, const ScoreFunction& score,
@@ -90,8 +97,11 @@ inline Nodes adaptive_edge_order(const Task& task, const Goal& goal, const Score
     task.run.advance(order.size(), std::min<std::size_t>(goal.count, task.links->size()));
     const Run::Subtask quiet(task.run);
     const std::uint64_t seed = order.empty() ? task.seed : mix(task.seed) + order.size();
-    const Task rest{.graph = links.graph(), .run = task.run, .seed = seed, .links = &links};
-    const Nodes top = highest_first(score(rest), batch, seed, task.run);
+    const Costs costs = task.costs.restricted(left);
+    const Task rest{links.graph(), task.run, seed, costs, {}, nullptr, true, &links};
+    Nodes top = highest_first(score(rest), batch, seed, task.run);
+    std::erase_if(top, [&](NodeId e) { return costs.protects(e); });
+    if (top.empty()) break;
     for (const NodeId e : top) order.push_back(std::exchange(left[e], no_node));
     std::erase(left, no_node);
     links = links.without(top, task.run);
@@ -227,8 +237,9 @@ struct Betweenness {
         "betweenness", adaptive, batch,
         [*this](const detail::Task& task) {
           detail::Random random(task.seed);
-          return detail::betweenness(task.graph, hops.value_or(detail::any_distance),
-                                     samples.value_or(0), random, task.run, {task.links});
+          return detail::for_their_costs(
+              task, detail::betweenness(task.graph, hops.value_or(detail::any_distance),
+                                        samples.value_or(0), random, task.run, {task.links}));
         },
         true);
   }

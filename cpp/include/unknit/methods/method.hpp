@@ -92,7 +92,8 @@ struct Abilities {
   bool takes_start = false;
   bool takes_weights = false;
 
-  /// Whether its whole answers, or else its `order`, serve a task that removes edges.
+  /// Whether its whole answers, or else its `order`, serve a task that removes edges, with any
+  /// costs.
   bool removes_edges = false;
 
   /// Removes nodes until the core is empty.

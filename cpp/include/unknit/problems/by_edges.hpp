@@ -9,12 +9,14 @@
 
 namespace unknit::detail {
 
-/// A method's order of all edges, or of the first `goal.count`. Any that it leaves out follow.
+/// A method's order of all edges, or of the first `goal.count`. Any that it leaves out follow,
+/// and protected ones are dropped.
 inline Nodes edge_order_of(const Abilities& method, const Task& task, const Goal& goal) {
   task.run.phase("ranking");
   Nodes order = method.order(task, goal);
   const Nodes rest = task.links->others(order);
   order.insert(order.end(), rest.begin(), rest.end());
+  std::erase_if(order, [&](NodeId e) { return task.costs.protects(e); });
   order.resize(std::min(order.size(), goal.count));
   return order;
 }
@@ -50,14 +52,8 @@ inline void require_feasible_cut(const Task& task, Weight max_size) {
 /// The edges outside a spanning forest of the greatest cost (Kruskal, 1956), cheapest first. For
 /// k = 1 no edge may stay.
 inline Nodes outside_dearest_forest(const Task& task, NodeId k) {
-  Nodes order = task.links->others({});
+  const Nodes order = dearest_first(task);
   Components components = task.without(order);
-  if (!task.costs.are_unit()) {
-    std::ranges::stable_sort(order, std::greater<>(), [&](NodeId e) {
-      task.run.check();
-      return task.costs(e);
-    });
-  }
   Nodes removed;
   for (const NodeId e : order) {
     task.run.check();

@@ -39,33 +39,90 @@ inline Nodes dismantling_edges(const Abilities& method, const Task& task, Weight
   return reinserting ? rejoined(task, std::move(edges), limit) : edges;
 }
 
+inline Nodes find_dismantling(const Task& task, const Options& options, Weight limit) {
+  const Abilities& method = options.method._abilities();
+  const bool reinserting = options.reinsert.value_or(method.reinserts);
+  if (limit >= task.total_weight()) {
+    task.run.prove();
+    return {};
+  }
+  if (task.links != nullptr) return dismantling_edges(method, task, limit, reinserting);
+  require_feasible(task, options, 0, limit);
+  if (method.dismantle) return method.dismantle(task, limit);
+  if (!method.empty_core) {
+    Nodes order = order_of(method, task, {.max_size = limit});
+    return dismantle_from_order(task.graph, std::move(order), limit, reinserting, task.run,
+                                task.costs);
+  }
+  task.run.phase("decycling");
+  Core core(task.graph, 2, task.run);
+  method.empty_core(task, core);
+  return dismantle_from_forest(core, limit, reinserting, task.run, task.costs);
+}
+
+/// For each node, one node of those that what is protected holds it to.
+inline Nodes held_together(const Graph& graph, const Options& options) {
+  Nodes groups = all_nodes(graph);
+  const auto hold = [&](NodeId u, NodeId v) { groups[root_of(groups, u)] = root_of(groups, v); };
+  const auto is_node = [&](NodeId v) { return v < groups.size(); };  // others are refused later
+  for (const auto [u, v] : options.protected_edges) {
+    if (is_node(u) && is_node(v)) hold(u, v);
+  }
+  const Nodes kept = distinct(options.protected_nodes);
+  for (const NodeId u : kept) {
+    for (const NodeId v : is_node(u) ? graph.neighbors(u) : std::span<const NodeId>()) {
+      if (std::ranges::binary_search(kept, v)) hold(u, v);
+    }
+  }
+  for (NodeId v = 0; v < groups.size(); ++v) groups[v] = root_of(groups, v);
+  return groups;
+}
+
+/// Rounded weights shut out a component that is just at the limit. So the true ones judge the whole
+/// graph, a start, and on a tiny graph every set that comes near.
+inline Nodes dismantling_by_rounded(const Task& task, const Options& options,
+                                    const WholeWeights& weights) {
+  Run unwatched({.threads = 1});
+  const auto is_enough = [&](const Nodes& removed) {
+    return weights.fits(
+        trace(task.graph, task.links, removed, options.weights, unwatched).curve.back());
+  };
+  if (is_enough({})) {
+    task.run.prove();
+    return {};
+  }
+  const bool may_keep_start = task.start != nullptr && is_enough(*task.start);
+  const Weight limit = weights.limit();
+  Nodes best = find_dismantling(task, options, limit);
+  const auto offer = [&](const Nodes& other) {
+    if (task.costs.total(other) < task.costs.total(best)) best = other;
+  };
+  if (may_keep_start) offer(*task.start);
+  if (!TinyGraph::suits(task)) return best;
+  const TinyGraph tiny(task);
+  const double cost = task.costs.total(best);
+  const auto value = [&](unsigned kept, const Spent& spent) {
+    constexpr Weight rounding =
+        2 * TinyGraph::most_choices + 2;  // one unit a node, and the limit's
+    const bool is_near = spent.value() < cost && tiny.left(kept).largest <= limit + rounding;
+    return is_near && is_enough(tiny.removed(kept)) ? spent.value() : infinity;
+  };
+  if (const Nodes nearest = tiny.best(value); is_enough(nearest)) offer(nearest);
+  return best;
+}
+
 }  // namespace detail
 
 inline Result dismantle(const Graph& graph, Amount max_size = 0.01, const Options& options = {}) {
-  detail::WholeWeights weights(graph, options.weights, false);
-  const NodeId limit = options.weights.empty()
-                           ? detail::size_limit(max_size, graph.num_nodes())
-                           : weights.limit(detail::weight_limit(max_size, graph, options.weights));
+  const double size = options.weights.empty()
+                          ? detail::size_limit(max_size, graph.num_nodes())
+                          : detail::weight_limit(max_size, graph, options.weights);
   detail::require_service(detail::serves_dismantle(options.method), options.method, "dismantle");
-  const detail::Abilities& method = options.method._abilities();
-  const bool reinserting = options.reinsert.value_or(method.reinserts);
+  detail::WholeWeights weights(graph, options.weights, false, size);
+  if (!weights.is_exact()) weights.keep_within_limit(detail::held_together(graph, options));
   return detail::solve(graph, options, weights, [&](const detail::Task& task) {
-    if (limit >= task.total_weight()) {
-      task.run.prove();
-      return detail::Nodes();
-    }
-    if (task.links != nullptr) return detail::dismantling_edges(method, task, limit, reinserting);
-    detail::require_feasible(task, options, 0, limit);
-    if (method.dismantle) return method.dismantle(task, limit);
-    if (!method.empty_core) {
-      detail::Nodes order = detail::order_of(method, task, {.max_size = limit});
-      return detail::dismantle_from_order(graph, std::move(order), limit, reinserting, task.run,
-                                          task.costs);
-    }
-    task.run.phase("decycling");
-    detail::Core core(graph, 2, task.run);
-    method.empty_core(task, core);
-    return detail::dismantle_from_forest(core, limit, reinserting, task.run, task.costs);
+    return weights.is_exact() ? detail::find_dismantling(task, options, weights.limit())
+                              : detail::dismantling_by_rounded(task, options, weights);
   });
 }
 

@@ -103,11 +103,10 @@ inline void check_options(const Options& options) {
                  "protected_edges and start_edges need remove = Remove::edges");
   require_option(!by_edges || (options.protected_nodes.empty() && !options.start),
                  "protected_nodes and start do not apply where edges are removed");
-  const bool are_unit =
-      options.costs.empty() && options.protected_nodes.empty() && options.protected_edges.empty();
+  const bool are_unit = options.costs.empty() && options.protected_nodes.empty();
   require_service(!by_edges || can.removes_edges, options.method, "removing edges");
-  require_service(are_unit || can.takes_costs, options.method,
-                  by_edges ? "costs or protected edges" : "costs or protected nodes");
+  require_service(by_edges || are_unit || can.takes_costs, options.method,
+                  "costs or protected nodes");
   require_service(options.weights.empty() || can.takes_weights, options.method, "weights");
   require_service(can.takes_start || (!options.start && !options.start_edges), options.method,
                   "a start");

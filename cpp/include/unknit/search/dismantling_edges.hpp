@@ -10,6 +10,7 @@
 #include "unknit/search/scheduling/population.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
 #include "unknit/search/starting/scale_finder.hpp"
+#include "unknit/search/starting/tree_cuts.hpp"
 
 namespace unknit::detail {
 
@@ -123,6 +124,12 @@ inline Nodes search_edge_dismantling(const Task& task, Weight max_size) {
     if (greedy.value < first.value) first = std::move(greedy);
     best.offer({first.value, contraction.outward(first.nodes)});
     const double work = default_work(task.graph, true);
+    constexpr double nearly_a_forest = 1.15;  // edges a node
+    if (inner.links->size() <= nearly_a_forest * inner.graph.num_nodes()) {
+      Answer on_tree = TreeCutter(inner, max_size).cut(work);
+      if (on_tree.value < first.value) first = std::move(on_tree);
+      best.offer({first.value, contraction.outward(first.nodes)});
+    }
     if (run.proven() || !can_search(task, work)) return;
     const Nodes edges = EdgeDismantler(inner, max_size, first).search(work, seconds_to_close);
     best.offer(with_cost(task, contraction.outward(edges)));

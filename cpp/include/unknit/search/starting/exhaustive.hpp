@@ -91,17 +91,20 @@ class TinyGraph {
   template <class Value>
   Nodes best(Value value) const {
     std::tuple best(decltype(value(0U, Spent()))(), infinity, 0U, 0U);
-    for (unsigned removed = 0; removed <= all_; ++removed) {
+    for (unsigned gone = 0; gone <= all_; ++gone) {
       Spent spent;
-      for_each(removed, [&](NodeId v) { spent += task_.costs(v); });
+      for_each(gone, [&](NodeId v) { spent += task_.costs(v); });
       if (spent.value() == infinity) continue;
-      const std::tuple next(value(all_ & ~removed, spent), spent.value(), count_bits(removed),
-                            removed);
-      if (removed == 0 || next < best) best = next;
+      const std::tuple next(value(all_ & ~gone, spent), spent.value(), count_bits(gone), gone);
+      if (gone == 0 || next < best) best = next;
     }
-    Nodes nodes;
-    for_each(std::get<3>(best), [&](NodeId v) { nodes.push_back(v); });
     task_.run.prove();
+    return removed(~std::get<3>(best));
+  }
+
+  Nodes removed(unsigned kept) const {
+    Nodes nodes;
+    for_each(all_ & ~kept, [&](NodeId v) { nodes.push_back(v); });
     return nodes;
   }
 

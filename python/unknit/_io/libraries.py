@@ -93,7 +93,7 @@ def _entries(matrix: Any, is_square: bool) -> tuple[Any, Any, Any, tuple[int, in
         if not rows.has_canonical_format:  # repeated entries add up, perhaps to zero
             rows = rows.copy()
             rows.sum_duplicates()
-        values, v = rows.data, rows.indices
+        values, v = rows.data, rows.indices.astype(np.int32)  # a copy, which the graph may keep
         u = np.repeat(np.arange(rows.shape[0], dtype=v.dtype), np.diff(rows.indptr))
         if not values.all():
             u, v, values = (part[values != 0] for part in (u, v, values))
@@ -132,7 +132,7 @@ def from_matrix(matrix: Any, names: NDArray[Any] | None = None) -> Network:
         raise ValueError(f"there are {len(names):,} labels for {count:,} nodes")
     labels = Labels(count) if names is None else Labels.of(names)
     dropped, columns = ("any direction and weights",), _weights(values)
-    return from_ends(u, v, labels, dropped, mirrored=True, columns=columns, are_borrowed=True)
+    return from_ends(u, v, labels, dropped, mirrored=True, columns=columns)
 
 
 def is_frame(value: object) -> bool:

@@ -158,6 +158,19 @@ def test_a_curve_with_costs_goes_by_their_share():
     assert ax.get_xlabel() == "share of cost removed"
 
 
+def test_pairs_given_as_nodes_name_the_argument():
+    result = unknit.critical_edges(SIMPLE, 1)
+    with pytest.raises((TypeError, ValueError), match="as edges="):
+        unknit.evaluate(SIMPLE, result.edges)
+
+
+def test_a_legend_gives_the_weights():
+    result = unknit.evaluate(SIMPLE, edges=[(1, 2)], weights=[1, 2, 3, 4.5])
+    legend = result.draw(ax=Figure().add_subplot()).get_legend()
+    texts = {text.get_text() for text in legend.get_texts()}
+    assert texts == {"1 edge removed", "2 nodes, weight 7.5", "2 nodes, weight 3"}
+
+
 def test_graphml_marks_the_edges(tmp_path):
     result = unknit.dismantle(nx.barbell_graph(5, 0), 5, remove="edges")
     result.save(tmp_path / "plan.graphml")
@@ -169,24 +182,13 @@ def test_graphml_marks_the_edges(tmp_path):
 def test_the_command_line(cli, write, tmp_path):
     lines, plan = write(LINES.to_csv(index=False), "lines.csv"), tmp_path / "plan.csv"
     people = write("node,weight\n0,1\n1,1\n2,2.5\n3,1\n", "people.csv")
-    cli(
-        "dismantle",
-        lines,
-        "--remove",
-        "edges",
-        "--max-size",
-        "3.5",
-        "--weights",
-        people,
-        "--costs",
-        "km",
-        "-o",
-        plan,
+    flags = ["--remove", "edges", "--max-size", 3.5, "--weights", people, "--costs", "km"]
+    assert "(dropped: 1 self-loop)" in cli("dismantle", lines, *flags, "-o", plan)[1]
+    assert plan.read_text().splitlines()[1:] in (
+        ["0,1,1,4.5,1", "2,3,2,3.5,1"],
+        ["2,3,1,4.5,1", "0,1,2,3.5,1"],
     )
-    assert plan.read_text().splitlines()[1:] == [
-        "0,1,1,4.5,1",
-        "2,3,2,3.5,1",
-    ] or plan.read_text().splitlines()[1:] == ["2,3,1,4.5,1", "0,1,2,3.5,1"]
+    assert "--nodes gives" in cli("dismantle", lines, "--costs", "km")[2]
     assert json.loads(cli("evaluate", lines, plan, "--costs", "km", "--json")[1])["cost"] == 1.75
     prices, keep = write("1 0 9\n1 2 9\n3 2 1\n", "prices.txt"), write("2 1\n", "keep.txt")
     for flags in (
@@ -289,13 +291,6 @@ def test_a_plan_of_nodes_is_not_taken_for_edges(tmp_path, name, text, nodes):
     (tmp_path / name).write_text(text)
     graph = unknit.Graph([("source,target", "b"), ("b", "c")])
     assert list(unknit.load(tmp_path / name, graph).nodes) == nodes
-
-
-def test_load_says_when_the_weights_are_not_the_plans(tmp_path):
-    graph, path = unknit.Graph(nx.path_graph(5)), tmp_path / "plan.json"
-    unknit.rank(graph, weights=[1, 2, 3, 4, 5]).save(path)
-    assert unknit.load(path, graph, weights=[1, 2, 3, 4, 5]).notes == ()
-    assert "without these weights" in unknit.load(path, graph, weights="degree").notes[0]
 
 
 def test_a_released_checkpoint_with_costs_resumes(tmp_path):

@@ -7,7 +7,7 @@ import dataclasses
 import math
 import warnings
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -26,11 +26,12 @@ from unknit._io import attributes, edge_columns, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
 from unknit._model import summary
+from unknit._model.curves import plot_results
 from unknit._model.graph import Graph
 from unknit._model.measures import GOALS, Goal, Measures, checked_size, size_limit
 from unknit._view import table
 from unknit._view.draw import Picture, Positions, check_size, draw
-from unknit._view.plot import Curve, Measure, check_picture_path, checked_measure, plot_curves
+from unknit._view.plot import Measure
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
 
@@ -372,36 +373,3 @@ def _total(curve: NDArray[Any]) -> float:
         if curve.dtype == np.uint32
         else float(curve.sum(dtype=float))
     )
-
-
-def traced(
-    named: Sequence[tuple[str, Sequence[Result]]], measure: Measure | None
-) -> tuple[Measure, list[Curve]]:
-    """One curve a name, over its results, which are of one graph."""
-    if not named:
-        raise ValueError("there is no result to plot")
-    chosen = checked_measure(measure or named[0][1][0]._goal.plotted)
-
-    def curve(name: str, results: Sequence[Result]) -> Curve:
-        first = results[0]._measures
-        whole = first.total_weight if chosen == "largest_component" else first.csr.num_nodes
-        runs = [result._measures.traced(chosen) for result in results]
-        if (costs := results[0]._costs) is None:
-            return Curve.of(name, runs, first.num_choices, whole, results[0]._kind)
-        spent = (np.append(0, costs[result._indices].cumsum()) for result in results)
-        runs = [(sums[steps], values) for sums, (steps, values) in zip(spent, runs, strict=True)]
-        return Curve.of(name, runs, math.fsum(costs), whole, "cost")
-
-    return chosen, [curve(*entry) for entry in named]
-
-
-def plot_results(
-    named: Sequence[tuple[str, Sequence[Result]]],
-    path: FilePath | None,
-    measure: Measure | None,
-    ax: Any,
-) -> Any:
-    if path is not None:
-        check_picture_path(path)
-    chosen, curves = traced(named, measure)
-    return plot_curves(curves, path, chosen, ax)

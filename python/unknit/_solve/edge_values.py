@@ -14,7 +14,6 @@ from unknit._io import edge_columns, libraries
 from unknit._io.network import ends_of
 from unknit._model.graph import Graph
 from unknit._model.result import Result
-from unknit._solve.values import is_mask
 
 Edges: TypeAlias = Iterable[Any] | Result
 
@@ -51,7 +50,7 @@ def checked_edges(name: str, edges: Edges, graph: Graph, *, distinct: bool = Tru
 def checked_protected_edges(protected: Edges | str | None, graph: Graph) -> Indices:
     if isinstance(protected, str):
         return edge_columns.marked(graph._network, protected)
-    if is_mask(protected):
+    if str(getattr(protected, "dtype", "")).lower().startswith("bool"):
         raise ValueError(
             'protected must be pairs of nodes; for marks, name the column, as in protected="keep"'
         )

@@ -211,6 +211,7 @@ def _check_service(method: Method, problem: Problem, given: Given) -> None:
     needed = problem.needs(given)
     for need in needed:
         if not method._serves(need):
-            what = NEEDS[need].replace("nodes", "edges") if "edges" in needed else NEEDS[need]
             others = ", ".join(problem.able(needed))
-            raise ValueError(f"method {method.name!r} does not serve {what}; choose from {others}")
+            raise ValueError(
+                f"method {method.name!r} does not serve {NEEDS[need]}; choose from {others}"
+            )

@@ -19,11 +19,6 @@ def checked_hops(hops: int | None) -> int | None:
     return None if hops is None else min(check.integer("hops", hops, 1), core.MAX_NODES)
 
 
-def is_mask(values: object) -> bool:
-    """Whether it is a column of true and false."""
-    return str(getattr(values, "dtype", "")).lower().startswith("bool")
-
-
 def checked_protected(protected: Iterable[Hashable] | str | None, graph: Graph) -> Indices:
     if isinstance(protected, str):
         check_column(protected, graph, "protected must be a collection of node labels")

@@ -11,8 +11,9 @@ from typing import Any
 
 from unknit._base.extras import require
 from unknit._base.files import FilePath, ending, write_pieces
+from unknit._model.curves import plot_results, traced
 from unknit._model.measures import GOALS, Goal
-from unknit._model.result import Result, plot_results, traced
+from unknit._model.result import Result
 from unknit._view import table
 from unknit._view.plot import Measure
 

@@ -49,20 +49,13 @@ inline void require_feasible_cut(const Task& task, Weight max_size) {
   }
 }
 
-/// The edges outside a spanning forest of the greatest cost (Kruskal, 1956), cheapest first. For
-/// k = 1 no edge may stay.
+/// The chords, cheapest first. For k = 1 no edge may stay.
 inline Nodes outside_dearest_forest(const Task& task, NodeId k) {
-  const Nodes order = dearest_first(task);
-  Components components = task.without(order);
-  Nodes removed;
-  for (const NodeId e : order) {
-    task.run.check();
-    const Edge roots = components.roots((*task.links)[e]);
-    components.join(roots);
-    if (roots.u != roots.v && k > 1) continue;
-    if (task.costs.protects(e))
-      throw Infeasible(component_of(task, components, roots.u), Remove::edges);
-    removed.push_back(e);
+  Nodes removed = k > 1 ? chords(task) : dearest_first(task);
+  if (!removed.empty() && task.costs.protects(removed[0])) {
+    Components held = task.without(removable_edges(task));
+    const NodeId root = held.find((*task.links)[removed[0]].u);
+    throw Infeasible(component_of(task, held, root), Remove::edges);
   }
   std::ranges::reverse(removed);
   task.run.prove();

@@ -61,21 +61,29 @@ inline bool is_rugged(const Task& task) {
   return !costs.empty() && costs[3 * costs.size() / 4] > wide * costs[costs.size() / 4];
 }
 
-/// On a small graph with such costs, the usual work is too little to try many layouts.
-inline double dismantling_work(const Task& task) {
+/// What is measured of a graph before it is searched.
+struct Traits {
+  bool is_tree_like;  // its first answer is nearly as large as a decycling set
+  bool has_structure;
+  bool is_rugged;
+};
+
+/// On a small graph with rugged costs, the usual work is too little to try many layouts.
+inline double dismantling_work(const Graph& graph, const Traits& traits) {
   constexpr double passes = 20'000;
   constexpr double most = 3e7;  // what a graph of a few thousand nodes gets anyway
-  const double usual = default_work(task.graph, has_structure(task));
-  return is_rugged(task) ? std::max(usual, std::min(passes * pass_work(task.graph), most)) : usual;
+  const double usual = default_work(graph, traits.has_structure);
+  return traits.is_rugged ? std::max(usual, std::min(passes * pass_work(graph), most)) : usual;
 }
 
 class Dismantler {
  public:
-  /// `first` is valid. `is_tree_like` says that it is nearly as large as a decycling set.
-  Dismantler(const Task& whole, Weight max_size, const Answer& first, bool is_tree_like)
+  /// `first` is valid.
+  Dismantler(const Task& whole, Weight max_size, const Answer& first, const Traits& traits)
       : whole_(whole),
         max_size_(max_size),
-        is_tree_like_(is_tree_like),
+        is_tree_like_(traits.is_tree_like),
+        combines_all_(traits.is_rugged && traits.has_structure),
         reduction_(fold_leaves(whole)),
         task_(reduction_.task(whole.run, whole.seed, true)),
         hierarchy_(task_, whole.costs.typical(first.nodes), max_size),
@@ -212,11 +220,11 @@ class Dismantler {
   const Task& whole_;
   Weight max_size_;
   bool is_tree_like_;
+  bool combines_all_;
   Reduction reduction_;
   Task task_;
   Hierarchy hierarchy_;
   Population members_;
-  bool combines_all_ = is_rugged(whole_) && has_structure(whole_);
   Front front_{combines_all_};
   Weight least_size_ = least_max_size(task_);
   Weight total_size_ = whole_.total_weight();
@@ -251,10 +259,10 @@ inline Nodes dismantle_within_size(const Task& task, Weight max_size) {
   run.try_in_time([&] {
     if (run.proven()) return;
     if (!is_plain) best.offer(tightened(task, order_by_degree_for_cost(task), max_size));
-    const double work = dismantling_work(task);
+    const Traits traits{tree_like, has_structure(task), is_rugged(task)};
+    const double work = dismantling_work(task.graph, traits);
     if (!can_search(task, work)) return;
-    best.replace(
-        Dismantler(task, max_size, best.answer(), tree_like).search(work, seconds_to_close));
+    best.replace(Dismantler(task, max_size, best.answer(), traits).search(work, seconds_to_close));
     searched = true;
     best.offer(tightened(task, best.nodes(), max_size));
   });

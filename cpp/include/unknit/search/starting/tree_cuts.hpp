@@ -28,6 +28,19 @@ inline Nodes dearest_first(const Task& task) {
   return order;
 }
 
+/// The edges outside a spanning forest of the greatest cost (Kruskal, 1956), dearest first.
+inline Nodes chords(const Task& task) {
+  Nodes edges = dearest_first(task);
+  Components components = task.without(edges);
+  std::erase_if(edges, [&](NodeId e) {
+    task.run.check();
+    const Edge roots = components.roots((*task.links)[e]);
+    components.join(roots);
+    return roots.u != roots.v;
+  });
+  return edges;
+}
+
 class TreeCutter {
  public:
   /// No edge is protected, and no node is above `max_size`.
@@ -66,17 +79,6 @@ class TreeCutter {
     NodeId other_trail = no_node;  // of a merger that may not be kept
   };
   using Front = std::vector<State>;  // sizes rise, and costs fall
-
-  static Nodes chords(const Task& task) {
-    Nodes edges = dearest_first(task);
-    Components components = task.without(edges);
-    std::erase_if(edges, [&](NodeId e) {
-      const Edge roots = components.roots((*task.links)[e]);
-      components.join(roots);
-      return roots.u != roots.v;
-    });
-    return edges;
-  }
 
   NodeId trail(Trail parts) {
     if (parts.edge == no_node && std::max(parts.first, parts.second) == no_node)

@@ -39,6 +39,7 @@ class Ball {
     for (std::size_t at = 0; at < size && ends_.size() <= radius; ends_.push_back(size)) {
       for (const std::size_t end = size; at < end; ++at) {
         if (run != nullptr) run->check();
+        if (radius == any_distance) prefetch_rows(*graph_, {nodes, size}, at, 4);
         for (const NodeId w : graph_->neighbors(nodes[at])) {
           const std::uint8_t state = closed[w];
           nodes[size] = w;

@@ -110,3 +110,17 @@ def test_damaged_arrays_are_refused(offsets, targets):
 def test_bad_input_names_the_cause(edges, nodes, error, message):
     with pytest.raises(error, match=message):
         unknit.Graph(edges, nodes)
+
+
+@pytest.mark.parametrize("low", [0, 1, -7, 2**63 - 40, -(2**63)])
+@pytest.mark.parametrize("missing", [(), (1, 2, 20, 38)])
+@pytest.mark.parametrize("count", [30, 300])
+def test_integer_labels_with_gaps_and_a_node_that_has_only_a_loop(low, missing, count):
+    named = np.setdiff1d(np.arange(40), (*missing, 21, 39))
+    rows = low + np.r_[np.random.default_rng(0).choice(named, (count, 2)), [(21, 21), (39, 39)]]
+    graph = unknit.Graph(rows)
+    assert graph.labels.tolist() == np.unique(rows).tolist()
+    assert (
+        graph.edges().tolist()
+        == np.unique(np.sort(rows[rows[:, 0] != rows[:, 1]]), axis=0).tolist()
+    )

@@ -15,6 +15,28 @@ namespace {
 template <class T>
 using Ends = py::array_t<T, 0>;
 
+/// Row v has the label `low + v`. Drops those that no edge names, where `loops` are edges too.
+detail::IntegerIndex close_gaps(detail::Rows& rows, std::int64_t low,
+                                std::span<const std::int64_t> loops, detail::Run& run) {
+  const NodeId n = rows.num_nodes();
+  detail::IntegerIndex index(low, low + (n - 1), n, run, [&](auto visit) {
+    std::ranges::for_each(loops, visit);
+    for (NodeId v = 0; v < n; ++v) {
+      if (detail::now_and_then(v)) run.check();
+      if (!rows.row(v).empty()) visit(low + v);
+    }
+  });
+  if (index.size() == n) return index;
+  run.for_blocks(rows.targets.size(), [&](std::size_t begin, std::size_t end) {
+    for (NodeId& w : std::span(rows.targets).subspan(begin, end - begin)) w = index(low + w);
+  });
+  // A gap's row is empty, and so starts where that of the next label does.
+  for (NodeId v = 0; v < n; ++v) rows.offsets[index(low + v)] = rows.offsets[v];
+  rows.offsets.resize(index.size() + std::size_t{1});
+  rows.offsets.back() = rows.targets.size();
+  return index;
+}
+
 /// With a node count the ends are indices, which the caller has checked. Without one they are
 /// labels. Returns the graph, the labels, and the loops and repeats.
 template <class T>
@@ -26,39 +48,53 @@ py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<N
   detail::Dropped dropped;
   detail::LabelData labels;
   const Graph graph = supervised(watch, [&](detail::Run& run) {
-    std::optional<detail::IntegerIndex> index;
-    if (!num_nodes) {
-      run.phase("numbering nodes");
-      const auto each = [&](auto visit) {
-        for (std::size_t i = 0; i < count; ++i) {
-          if (detail::now_and_then(i)) run.check();
-          visit(us(i));
-          visit(vs(i));
+    const auto build = [&](std::uint64_t n, auto id) {
+      detail::Buffer<Edge> batch;
+      const auto source = [&](const detail::EdgeSink& sink) {
+        for (std::size_t at = 0; at < count; at += batch.size()) {
+          batch.resize(std::min(detail::edge_batch, count - at));
+          run.for_blocks(batch.size(), [&](std::size_t begin, std::size_t end) {
+            for (std::size_t i = begin; i < end; ++i) batch[i] = {id(us(at + i)), id(vs(at + i))};
+          });
+          sink(batch);
         }
       };
-      T low = count == 0 ? 0 : us(0);
-      T high = low;
-      each([&](T x) {
-        low = std::min(low, x);
-        high = std::max(high, x);
-      });
-      num_nodes = index.emplace(low, high, 2 * count, run, each).size();
-    }
-    const bool renamed = index && !index->is_identity();
-    const auto id = [&](T x) { return renamed ? (*index)(x) : static_cast<NodeId>(x); };
-    detail::Buffer<Edge> batch;
-    const auto source = [&](const detail::EdgeSink& sink) {
-      for (std::size_t at = 0; at < count; at += batch.size()) {
-        batch.resize(std::min(detail::edge_batch, count - at));
-        run.for_blocks(batch.size(), [&](std::size_t begin, std::size_t end) {
-          for (std::size_t i = begin; i < end; ++i) batch[i] = {id(us(at + i)), id(vs(at + i))};
-        });
-        sink(batch);
+      return detail::build_rows(detail::checked_node_count(n), count, source, run, dropped);
+    };
+    if (num_nodes || count == 0)
+      return build(num_nodes.value_or(0), [](T x) { return static_cast<NodeId>(x); }).freeze();
+    run.phase("numbering nodes");
+    const auto each_edge = [&](auto visit) {
+      for (std::size_t i = 0; i < count; ++i) {
+        if (detail::now_and_then(i)) run.check();
+        visit(us(i), vs(i));
       }
     };
-    auto rows =
-        detail::build_rows(detail::checked_node_count(*num_nodes), count, source, run, dropped);
-    if (index) labels = std::move(*index).labels(run);
+    std::int64_t low = us(0);
+    std::int64_t high = low;
+    detail::Buffer<std::int64_t> loops;
+    each_edge([&](std::int64_t u, std::int64_t v) {
+      low = std::min({low, u, v});
+      high = std::max({high, u, v});
+      if (u == v) loops.push_back(u);
+    });
+    // Rows for the gaps cost little where the span is short, and save looking up each end thrice.
+    const auto span = static_cast<std::uint64_t>(high) - static_cast<std::uint64_t>(low);
+    if (span < std::min<std::uint64_t>(count / 2, max_nodes)) {
+      detail::Rows rows = build(span + 1, [low](T x) { return static_cast<NodeId>(x - low); });
+      labels = close_gaps(rows, low, loops, run).labels(run);
+      return std::move(rows).freeze();
+    }
+    detail::IntegerIndex index(low, high, 2 * count, run, [&](auto visit) {
+      each_edge([&](T u, T v) {
+        visit(u);
+        visit(v);
+      });
+    });
+    const bool is_identity = index.is_identity();
+    detail::Rows rows =
+        build(index.size(), [&](T x) { return is_identity ? static_cast<NodeId>(x) : index(x); });
+    labels = std::move(index).labels(run);
     return std::move(rows).freeze();
   });
   return py::make_tuple(graph, packed(labels), dropped.self_loops, dropped.repeated_edges);

@@ -69,6 +69,8 @@ def is_end(counter: Any, columns: Iterable[Any]) -> bool:
 
 
 def gaps(column: Any) -> NDArray[np.bool_]:
+    if getattr(column, "null_count", None) == 0:  # Arrow knows it
+        return np.zeros(len(column), bool)
     return np.asarray(column.isna() if hasattr(column, "isna") else column.is_null())
 
 

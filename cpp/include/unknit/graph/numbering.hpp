@@ -105,7 +105,7 @@ class IntegerIndex {
       before_.resize(words_.size());
       for (std::size_t i = 0; i < words_.size(); ++i) {
         before_[i] = size_;
-        size_ = checked_node_count(size_ + static_cast<std::uint64_t>(std::popcount(words_[i])));
+        size_ = checked_node_count(size_ + std::uint64_t{count_bits(words_[i])});
       }
     } else {
       sort_into_buckets(high, count, run, each);
@@ -125,7 +125,7 @@ class IntegerIndex {
   NodeId operator()(std::int64_t x) const {
     if (!words_.empty()) {
       const std::size_t i = distance(x) / 64;
-      return before_[i] + static_cast<NodeId>(std::popcount(words_[i] & (bit(x) - 1)));
+      return before_[i] + count_bits(words_[i] & (bit(x) - 1));
     }
     const std::size_t bucket = distance(x) >> shift_;
     const auto* first = values_.data();

@@ -17,14 +17,6 @@
 
 namespace unknit::detail {
 
-/// std::popcount is a library call unless the build may assume the instruction.
-constexpr unsigned count_bits(std::uint64_t word) {
-  word -= word >> 1 & 0x5555555555555555;
-  word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
-  return static_cast<unsigned>(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >>
-                               56);
-}
-
 class WideSearch {
  public:
   static constexpr std::size_t width = 63;  // the top bit marks a blocked node

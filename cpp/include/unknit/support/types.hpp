@@ -31,6 +31,14 @@ inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();
 
 constexpr std::uint64_t pairs_among(std::uint64_t nodes) { return nodes * (nodes - 1) / 2; }
 
+/// std::popcount is a library call unless the build may assume the instruction.
+constexpr unsigned count_bits(std::uint64_t word) {
+  word -= word >> 1 & 0x5555555555555555;
+  word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+  return static_cast<unsigned>(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >>
+                               56);
+}
+
 /// The values at `places`. No values, which stand for a default, stay none.
 template <class Value>
 std::vector<Value> picked(std::span<const Value> values, std::span<const NodeId> places) {

@@ -87,14 +87,21 @@ def test_later_changes_to_a_source_do_not_reach_the_graph():
     g, matrix = SIMPLE.copy(), nx.to_scipy_sparse_array(SIMPLE)
     dense, rows = matrix.toarray(), np.array([(5, 7), (5, 7), (7, 9)])
     pairs = pd.DataFrame(rows, columns=["from", "to"])
-    weighted = [*map(unknit.Graph, (frame, g, matrix)), unknit.Graph.from_adjacency(dense)]
+    shared = frame["weight"].to_numpy().copy()
+    viewing = pl.DataFrame({"from": list("abc"), "to": list("bcd"), "weight": shared})
+    weighted = [*map(unknit.Graph, (frame, viewing, g, matrix)), unknit.Graph.from_adjacency(dense)]
     counted = [unknit.Graph(rows), unknit.Graph(pairs)]
     frame.iloc[:] = frame.iloc[::-1].to_numpy()
-    g.edges[0, 1]["weight"] = matrix.data[:] = dense[:] = 9
+    g.edges[0, 1]["weight"] = matrix.data[:] = dense[:] = shared[:] = 9
     matrix.indices[:] = 0
     rows[1] = pairs.iloc[1] = (7, 9)
-    assert [costs(graph, "weight") for graph in weighted] == [[1.5, 5, 0.25]] * 4
+    assert [costs(graph, "weight") for graph in weighted] == [[1.5, 5, 0.25]] * 5
     assert [costs(graph, "count") for graph in counted] == [[2, 1]] * 2
+
+
+def test_a_large_matrix_of_ones_has_weights():
+    graph = unknit.Graph.from_adjacency(np.ones((1001, 1001), bool))
+    assert unknit.evaluate(graph, edges=[(0, 1), (5, 2)], costs="weight").cost == 2
 
 
 @pytest.mark.parametrize("last", ["3 4 40", "x 4 40"])

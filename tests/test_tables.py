@@ -120,6 +120,62 @@ def test_small_ids_beside_counts_in_their_range(write, make, seed):
     assert (found, "columns" in refusal) == (case.edges, True)
 
 
+TREE = [(i, i + 1, (i + 1) // 2) for i in range(1, 60)]
+STOPS = [(i, (i + step) % 40, i // 3, (i + step) % 40 // 3) for i in range(40) for step in (4, 9)]
+FLOWS = [(f"pc{i % 50}", f"db{i % 9}", 50_000 + 37 * i, (22, 80, 443)[i % 3]) for i in range(300)]
+
+
+def as_csv(rows, header=""):
+    return f"{header}\n".lstrip() + "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "way_out"),
+    [
+        ("", TREE, r"ones:\s+columns=\[1, 2\]"),
+        ("pipe_id,junction,drains_to", TREE, '"junction", "drains_to"'),
+        ("stop,next_stop,from_zone,to_zone", STOPS, '"stop", "next_stop"'),
+        ("day,machine,service,src_port,dst_port", [(7, *row) for row in FLOWS], "columns"),
+        (
+            "year,person,board",
+            [(2019, "a", "X"), (2008, "a", "Y"), (2000, "b", "X")],
+            '"person", "b',
+        ),
+    ],
+)
+def test_row_numbers_and_attributes_are_not_taken_for_ends(write, header, rows, way_out):
+    with pytest.raises(unknit.ReadError, match=way_out):
+        unknit.read(write(as_csv(rows, header)))
+
+
+@pytest.mark.parametrize(
+    "header", ["client,server,src_port,dst_port", "home,away,home_goals,away_goals"]
+)
+def test_a_pair_of_roles_outweighs_their_attributes(write, header):
+    rows = [("pc1", "web", 1, 2), ("pc2", "web", 2, 3), ("pc2", "db", 3, 1), ("pc3", "db", 1, 3)]
+    assert edge_set(unknit.read(write(as_csv(rows, header)))) == {frozenset(r[:2]) for r in rows}
+
+
+@pytest.mark.parametrize(
+    "third", [lambda i: i + 1, lambda i: i * 7 % 200 + 1], ids=["step", "weight"]
+)
+@pytest.mark.parametrize(
+    "g",
+    [nx.bipartite.gnmk_random_graph(100, 100, 300, 0), nx.star_graph(200), nx.path_graph(200)],
+    ids=["two sides", "star", "path"],
+)
+def test_a_plain_list_whose_third_column_is_like_its_ids(write, g, third):
+    graph = unknit.read(write(as_csv((u, v, third(i)) for i, (u, v) in enumerate(g.edges))))
+    assert edge_set(graph) == set(map(frozenset, g.edges))
+
+
+def test_a_frame_of_two_kinds_needs_no_shared_values():
+    frame = pd.DataFrame({"person": list("aabc"), "board": list("XYXY"), "fee": [5, 2, 1, 3]})
+    assert edge_set(unknit.Graph(frame, bipartite=True)) == set(
+        map(frozenset, ["aX", "aY", "bX", "cY"])
+    )
+
+
 def test_users_items_and_play_counts(write):
     rng = np.random.default_rng(0)
     rows = np.c_[rng.integers(1, 200, 2000), rng.integers(1000, 1500, 2000), rng.zipf(1.5, 2000)]

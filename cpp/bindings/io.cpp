@@ -73,7 +73,7 @@ py::tuple choose_ends(const std::vector<std::string>& names,
   std::vector<detail::Row> rows;
   rows.reserve(cells.size());
   for (auto& fields : cells) rows.push_back({std::move(fields)});
-  const detail::Sample sample{names, rows, is_whole_table, false, true};
+  const detail::Sample sample{names, rows, is_whole_table, false, bipartite != true};
   std::vector<std::string> notes;
   const detail::EndFinder finder(sample);
   if (!given) detail::refuse_matrix(sample, finder, "unknit.Graph.from_adjacency(frame)");

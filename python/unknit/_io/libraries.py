@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,18 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.labels import Labels, label_array
 from unknit._io.attributes import by_name
-from unknit._io.listing import Columns
+from unknit._io.listing import Columns, columns_of
 from unknit._io.network import Network, from_ends, sided_labels
 
 
 def _copied(columns: Mapping[Any, Any]) -> Callable[[], Columns] | None:
     """As they are now, whatever becomes of the user's graph."""
     return {name: values.copy().copy for name, values in columns.items()}.copy if columns else None
+
+
+def _of_records(records: Iterable[Mapping[Any, Any]]) -> Callable[[], Columns] | None:
+    copies = [dict(record) if record else None for record in records]
+    return partial(columns_of, copies) if any(copies) else None
 
 
 def _indexed(
@@ -45,7 +51,7 @@ def _are_names(values: list[Any]) -> bool:
 
 
 def _from_networkx(g: Any) -> Network:
-    columns = _copied(by_name(data for *_, data in g.edges(data=True)))
+    columns = _of_records(data for *_, data in g.edges(data=True))
     return _indexed(g.edges(), g, g, g.is_directed(), g.nodes.values(), columns)
 
 
@@ -75,7 +81,7 @@ def _from_rustworkx(g: Any) -> Network:
     directed = isinstance(g, sys.modules["rustworkx"].PyDiGraph)
     records = [data if isinstance(data, Mapping) else {"weight": data} for data in g.edges()]
     labels = payloads if _are_names(payloads) else ids
-    return _indexed(g.edge_list(), labels, ids, directed, payloads, _copied(by_name(records)))
+    return _indexed(g.edge_list(), labels, ids, directed, payloads, _of_records(records))
 
 
 def _entries(matrix: Any, is_square: bool) -> tuple[Any, Any, Any, tuple[int, int]]:
@@ -105,22 +111,21 @@ def _entries(matrix: Any, is_square: bool) -> tuple[Any, Any, Any, tuple[int, in
     return u, v, values, shape
 
 
-def _weights(values: NDArray[Any]) -> Callable[[], Columns] | None:
+def _weighted(build: Callable[..., Network], values: NDArray[Any]) -> Network:
     """The ends of a large matrix that holds only ones are not kept for them."""
-    return None if len(values) > 10**6 and (values == 1).all() else _copied({"weight": values})
+    if len(values) <= 10**6 or (values != 1).any():
+        return build(columns=_copied({"weight": values}))
+    network = build()
+    network.edge_source.loaded["numbers", "weight"] = np.broadcast_to(1.0, network.csr.num_edges)
+    return network
 
 
 def from_two_mode(matrix: Any, first: int = 0) -> Network:
     """The rows and the columns are different nodes, numbered from `first`."""
     u, v, values, shape = _entries(matrix, is_square=False)
     labels, note = sided_labels(("row", "column"), *(range(first, first + n) for n in shape))
-    network = from_ends(
-        u.astype(np.int64),
-        v.astype(np.int64) + shape[0],
-        labels,
-        ("any weights",),
-        columns=_weights(values),
-    )
+    ends = u.astype(np.int64), v.astype(np.int64) + shape[0]
+    network = _weighted(partial(from_ends, *ends, labels, ("any weights",)), values)
     network.notes = (note,)
     return network
 
@@ -131,8 +136,8 @@ def from_matrix(matrix: Any, names: NDArray[Any] | None = None) -> Network:
     if names is not None and len(names) != count:
         raise ValueError(f"there are {len(names):,} labels for {count:,} nodes")
     labels = Labels(count) if names is None else Labels.of(names)
-    dropped, columns = ("any direction and weights",), _weights(values)
-    return from_ends(u, v, labels, dropped, mirrored=True, columns=columns)
+    dropped = ("any direction and weights",)
+    return _weighted(partial(from_ends, u, v, labels, dropped, mirrored=True), values)
 
 
 def is_frame(value: object) -> bool:

@@ -6,7 +6,6 @@ import operator
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,8 +40,7 @@ def of_frame(frame: Any, *, any_index: bool = False) -> Table:
     frame = frame.collect() if type(frame).__name__ == "LazyFrame" else frame
     levels = []
     if hasattr(frame, "iloc"):
-        copies_on_write = int(sys.modules["pandas"].__version__.partition(".")[0]) >= 3
-        columns = [column.copy(deep=not copies_on_write) for _, column in frame.items()]
+        columns = [column for _, column in frame.items()]
         index = frame.index
         counts = index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique
         is_named = index.name is not None and (not counts or is_end(index.name, frame.columns))
@@ -154,6 +152,37 @@ def _passing(table: Table, where: Iterable[str], notes: list[str]) -> NDArray[np
     return kept
 
 
+def _filtered(column: Any, kept: NDArray[np.bool_] | None) -> Any:
+    if kept is None:
+        return column
+    return column[kept] if hasattr(column, "iloc") else column.filter(kept)
+
+
+def _snapshot(column: Any) -> Callable[[], Any]:
+    """Gives the values that a frame's column has now."""
+    if hasattr(column, "iloc"):
+        copies_on_write = int(sys.modules["pandas"].__version__.partition(".")[0]) >= 3
+        held = column.copy(deep=not copies_on_write)
+    elif column.dtype.is_numeric():  # polars may share these with a NumPy array
+        held = column.to_numpy().copy()
+    else:
+        held = column.clone()
+    return lambda: held if isinstance(held, np.ndarray) else held.to_numpy()
+
+
+def _other_columns(
+    table: Table, places: list[int], kept: NDArray[np.bool_] | None
+) -> Callable[[], Columns] | None:
+    def read(place: int) -> Any:
+        return _filtered(table.whole([place])[0], kept)
+
+    def later(place: int) -> Callable[[], Any]:
+        return _snapshot(read(place)) if table.is_borrowed else lambda: read(place).to_numpy()
+
+    others = {name: later(place) for place, name in enumerate(table.names) if place not in places}
+    return others.copy if others else None
+
+
 def network_of(
     table: Table,
     columns: Sequence[int | str] | None = None,
@@ -168,24 +197,13 @@ def network_of(
     for name, column in zip(names, table.whole(places), strict=True):
         if (missing := gaps(column) if kept is None else gaps(column) & kept).any():
             raise ValueError(f"column {name!r} has no value in row {int(missing.argmax())}")
-        if kept is not None:
-            column = column[kept] if hasattr(column, "iloc") else column.filter(kept)
-        ends.append(column.to_numpy())
+        ends.append(_filtered(column, kept).to_numpy())
     u, v = ends
     if {u.dtype.kind, v.dtype.kind} == {"i", "O"} and not bipartite:
         numbers, texts = (u, v) if u.dtype.kind == "i" else (v, u)
         if both := set(map(str, numbers[:_COMPARED])).intersection(texts[:_COMPARED]):
             notes.append(f"{min(both)} and {min(both)!r} were read as different nodes")
-    others = [place for place in range(len(table.names)) if place not in places]
-
-    def values(place: int) -> Any:
-        column = table.whole([place])[0].to_numpy()
-        return column if kept is None else column[kept]
-
-    def named() -> Columns:
-        return {table.names[place]: partial(values, place) for place in others}
-
-    more = named if others else None
+    more = _other_columns(table, places, kept)
     if bipartite:
         network = from_sides(label_array(u), label_array(v), names, labels, more)
     elif labels is None and u.dtype == v.dtype and u.dtype in (np.int32, np.int64):

@@ -248,9 +248,11 @@ class Candidates {
       return;
     }
     const bool are_unnamed_numbers = a.kind != Kind::text && named <= 0;
+    // Sorted ids and a later clock are in order too.
+    const bool both_rise = pair[0] == usual_[0] && a.only_rises() && b.only_rises();
     const bool avoid_loops =
         overlap.loops == 0 &&
-        ((is_ordered && !is_star() && chance_disorder(a, b) >= telling_loops) ||
+        ((is_ordered && !is_star() && !both_rise && chance_disorder(a, b) >= telling_loops) ||
          overlap.chance_loops >= telling_loops);
     candidates_.push_back({pair, score, are_unnamed_numbers && overlap.loops_by_chance(),
                            are_unnamed_numbers && is_plain_ && may_be_usual() &&

@@ -25,13 +25,27 @@ class EndFinder : public Candidates {
   using Candidates::Candidates;
 
   std::optional<Ends> choose() const {
+    if (is_customary(usual_) && sample_.names.empty() && columns_.size() > 2 &&
+        number_two_sides(columns_[0], columns_[1])) {
+      return Ends{usual_, candidates_.empty()};
+    }
     const std::optional<Ends> ends = likeliest();
     if (!ends || sample_.rows.empty() || std::ranges::max(ends->columns) >= columns_.size())
       return ends;
     const ColumnPair pair = ends->columns;
-    const bool is_open = has_numbered_rival(pair) ||
-                         (!is_same(pair, usual_) && (may_be_period(pair) || has_named_rival(pair)));
+    const bool is_open = has_numbered_rival(pair) || may_be_numbered_children(pair) ||
+                         (!is_same(pair, usual_) && (may_be_period(pair) || has_named_rival(pair) ||
+                                                     may_be_attributes(pair)));
     return is_open ? std::nullopt : ends;
+  }
+
+  /// For a refusal with no suggestion: the first two columns that may hold labels.
+  ColumnPair example() const {
+    auto labels = usable_;
+    std::erase_if(labels, [&](std::size_t c) {
+      return holds_measures(c) || is_named_otherwise(c) || is_row_number(c);
+    });
+    return labels.size() > 1 ? ColumnPair{labels[0], labels[1]} : usual_;
   }
 
   /// For a refusal: the best first.
@@ -41,6 +55,7 @@ class EndFinder : public Candidates {
     for (const Candidate& c : candidates_) {
       if (c.score > best_score() - 1) result.push_back(c.columns);
     }
+    std::ranges::stable_partition(result, [&](auto p) { return !may_be_numbered_children(p); });
     if (result.empty()) result = hints_;
     if (result.empty() && may_be_tree()) result = {{usable_[0], usable_[1]}, usual_};
     result.resize(std::min(result.size(), most));
@@ -52,6 +67,12 @@ class EndFinder : public Candidates {
   }
 
  private:
+  /// Whether the table may be a plain list with these ends.
+  bool is_customary(ColumnPair pair) const {
+    constexpr std::size_t widest_list = 4;  // two ids, a weight and a time
+    return pair == ColumnPair{0, 1} && is_plain_ && columns_.size() <= widest_list;
+  }
+
   bool is_half_empty(ColumnPair pair) const {
     return std::max(pair[0], pair[1]) < columns_.size() && columns_.size() > 2 &&
            columns_[pair[0]].is_usable() != columns_[pair[1]].is_usable();
@@ -80,7 +101,6 @@ class EndFinder : public Candidates {
   /// two other columns without loops fit each other as well: by their ranges, or as neighbours.
   bool has_numbered_rival(ColumnPair pair) const {
     constexpr double least_range = 0.5;
-    constexpr std::size_t widest_list = 4;  // two ids, a weight and a time
     if (is_named_pair(pair) || !sample_.is_whole_table) return false;
     const Profile& a = columns_[pair[0]];
     const Profile& b = columns_[pair[1]];
@@ -89,15 +109,15 @@ class EndFinder : public Candidates {
     if (are_numbers ? own.loops == 0 && own.chance_loops >= telling_loops : own.shared > 0)
       return false;
     // The lead in range that a rival needs: loops count against the choice, and custom for it.
-    const bool is_customary =
-        pair == ColumnPair{0, 1} && is_plain_ && columns_.size() <= widest_list;
-    const double lead = own.loops > 0 ? -0.3 : is_customary ? 0.3 : -0.1;
+    const bool is_list = is_customary(pair);
+    if (is_list && is_star() && own.loops == 0) return false;
+    const double lead = (is_list ? 0.3 : -0.1) - (own.loops > 0 ? 0.3 : 0);
     const double range = std::max((are_numbers ? common_range(a, b) : 0) + lead, least_range);
     const bool are_neighbors = join_neighbors(a, b);
     auto ids = usable_;
     std::erase_if(ids, [&](std::size_t c) {
       return columns_[c].values.empty() || holds_measures(c) || is_named_otherwise(c) ||
-             is_row_number(c);
+             is_row_number(c) || (is_list && c > 1 && columns_[c].numbers_the_rows());
     });
     const auto is_rival = [&](std::size_t first, std::size_t second) {
       if (first >= second || is_same({first, second}, pair)) return false;
@@ -110,6 +130,36 @@ class EndFinder : public Candidates {
     return std::ranges::any_of(ids, [&](std::size_t c) {
       return std::ranges::any_of(ids, [&](std::size_t d) { return is_rival(c, d); });
     });
+  }
+
+  /// Two columns that count up make a path. They may be a row number and a tree's children, if
+  /// another column could hold the parents.
+  bool may_be_numbered_children(ColumnPair pair) const {
+    constexpr double within = 0.8;
+    const Profile& children = columns_[pair[1]];
+    if (is_named_pair(pair) || !columns_[pair[0]].numbers_the_rows() || !children.counts_up)
+      return false;
+    return std::ranges::any_of(usable_, [&](std::size_t c) {
+      const Profile& parents = columns_[c];
+      if (parents.never_repeats() || parents.is_constant() || is_named_otherwise(c)) return false;
+      const Overlap overlap(children, parents);
+      const bool is_telling =
+          sample_.names.empty()
+              ? overlap.is_ordered && chance_disorder(children, parents) >= telling_loops
+              : !parents.is_small() || overlap.is_ordered;
+      return overlap.contained >= within && overlap.loops == 0 && is_telling;
+    });
+  }
+
+  /// `from_zone` and `to_zone` may describe the ends and not name them: if they share no value, or
+  /// the first two columns would do well.
+  bool may_be_attributes(ColumnPair pair) const {
+    const NamePair* named = name_pair(pair);
+    if (named == nullptr || named->is_of_nodes || is_same(pair, conventional_)) return false;
+    const auto usual = std::ranges::find(candidates_, usual_, &Candidate::columns);
+    return Overlap(columns_[pair[0]], columns_[pair[1]]).shared == 0 ||
+           (usual != candidates_.end() && !usual->may_be_chance &&
+            usual->score >= 2 * least_score && !is_relabelling(columns_, usual_, pair));
   }
 
   /// `from` and `to` in years, or a bare `start` and `end`, beside two columns of names.

@@ -192,6 +192,23 @@ inline double common_range(const Profile& a, const Profile& b) {
          (static_cast<double>(high) - static_cast<double>(low) + 1);
 }
 
+/// Whether the numbers of `b` go on about where those of `a` end, as for two kinds of node. They
+/// start near 0, and `b` does not merely count the rows.
+inline bool number_two_sides(const Profile& a, const Profile& b) {
+  constexpr std::size_t enough_values = 4;
+  if (std::min(a.values.size(), b.values.size()) < enough_values || a.values.front() < 0 ||
+      a.values.back() >= b.values.front() || a.counts_up || b.counts_up) {
+    return false;
+  }
+  const auto step = [](const Profile& c) {  // between its values, on average
+    return static_cast<double>(c.values.back() - c.values.front()) /
+           static_cast<double>(c.values.size() - 1);
+  };
+  const auto gap = static_cast<double>(b.values.front() - a.values.back());
+  return static_cast<double>(a.values.front()) <= 3 * step(a) &&
+         gap <= 4 * std::min(step(a), step(b));
+}
+
 /// How many rows would break the order of two columns of whole numbers, if they had nothing to do
 /// with each other.
 inline double chance_disorder(const Profile& a, const Profile& b) {

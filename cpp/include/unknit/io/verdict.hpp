@@ -56,12 +56,12 @@ inline std::string first_rows(const Sample& sample) {
 }
 
 [[noreturn]] inline void refuse_to_choose(const Sample& sample, std::vector<ColumnPair> candidates,
-                                          ColumnPair usual) {
+                                          ColumnPair example) {
   std::string text = "cannot tell which columns hold the nodes" + first_rows(sample);
   text += candidates.empty()
               ? "\n  No two are named as a pair or share their values. Name them, as in:"
               : "\n  Name them. The likely ones:";
-  if (candidates.empty()) candidates.push_back(usual);
+  if (candidates.empty()) candidates.push_back(example);
   for (const ColumnPair pair : candidates) text += "\n    " + as_option(pair, sample.names);
   refuse(text);
 }
@@ -108,7 +108,7 @@ inline std::string choice_note(ColumnPair pair, Names names) {
 inline Ends settle_ends(const Sample& sample, const EndFinder& finder,
                         std::optional<ColumnPair> given) {
   const std::optional<Ends> ends = given ? Ends{*given} : finder.choose();
-  if (!ends) refuse_to_choose(sample, finder.suggestions(), finder.usual());
+  if (!ends) refuse_to_choose(sample, finder.suggestions(), finder.example());
   if (ends->columns[0] == ends->columns[1]) refuse("the two columns must differ");
   return *ends;
 }

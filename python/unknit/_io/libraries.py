@@ -17,9 +17,9 @@ from unknit._io.listing import Columns, columns_of
 from unknit._io.network import Network, from_ends, sided_labels
 
 
-def _copied(columns: Mapping[Any, Any]) -> Callable[[], Columns] | None:
-    """As they are now, whatever becomes of the user's graph."""
-    return {name: values.copy().copy for name, values in columns.items()}.copy if columns else None
+def _held(columns: Mapping[Any, Any]) -> Callable[[], Columns] | None:
+    """For values that the user's graph does not share."""
+    return {name: values.copy for name, values in columns.items()}.copy if columns else None
 
 
 def _of_records(records: Iterable[Mapping[Any, Any]]) -> Callable[[], Columns] | None:
@@ -62,7 +62,7 @@ def _from_igraph(g: Any) -> Network:
     )
     ends = np.array(g.get_edgelist(), dtype=np.int64).reshape(-1, 2)
     labels = Labels(g.vcount()) if names is None else Labels.of(label_array(names))
-    of_edges = _copied({name: g.es[name] for name in g.es.attributes()})
+    of_edges = _held({name: g.es[name] for name in g.es.attributes()})
     dropped = ("direction",) * g.is_directed()
     network = from_ends(ends[:, 0], ends[:, 1], labels, dropped, columns=of_edges)
     network.attributes = columns
@@ -72,7 +72,7 @@ def _from_igraph(g: Any) -> Network:
 def _from_networkit(g: Any) -> Network:
     columns = {"weight": [w for *_, w in g.iterEdgesWeights()]} if g.isWeighted() else {}
     nodes = list(g.iterNodes())
-    return _indexed(g.iterEdges(), nodes, nodes, g.isDirected(), (), _copied(columns))
+    return _indexed(g.iterEdges(), nodes, nodes, g.isDirected(), (), _held(columns))
 
 
 def _from_rustworkx(g: Any) -> Network:
@@ -114,7 +114,7 @@ def _entries(matrix: Any, is_square: bool) -> tuple[Any, Any, Any, tuple[int, in
 def _weighted(build: Callable[..., Network], values: NDArray[Any]) -> Network:
     """The ends of a large matrix that holds only ones are not kept for them."""
     if len(values) <= 10**6 or (values != 1).any():
-        return build(columns=_copied({"weight": values}))
+        return build(columns=_held({"weight": values.copy()}))
     network = build()
     network.edge_source.loaded["numbers", "weight"] = np.broadcast_to(1.0, network.csr.num_edges)
     return network

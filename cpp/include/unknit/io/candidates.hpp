@@ -109,6 +109,10 @@ class Candidates {
            columns_[c].may_be_clock();
   }
 
+  bool is_no_end(std::size_t c) const {
+    return holds_measures(c) || is_named_otherwise(c) || is_row_number(c);
+  }
+
   bool holds_nodes(ColumnPair pair) const {
     const auto [a, b] = pair;
     return std::max(a, b) >= columns_.size() || (Overlap(columns_[a], columns_[b]).shared > 0 &&
@@ -182,8 +186,7 @@ class Candidates {
   bool are_others_plain() const {
     return std::ranges::all_of(usable_, [&](std::size_t c) {
       const bool is_number = columns_[c].kind == Kind::whole && !sample_.needs_evidence;
-      return c == usual_[0] || c == usual_[1] || is_number || holds_measures(c) ||
-             is_named_otherwise(c) || is_row_number(c) ||
+      return c == usual_[0] || c == usual_[1] || is_number || is_no_end(c) ||
              (columns_[c].is_constant() && columns_[c].filled > 2);
     });
   }

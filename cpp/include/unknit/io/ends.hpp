@@ -42,9 +42,7 @@ class EndFinder : public Candidates {
   /// For a refusal with no suggestion: the first two columns that may hold labels.
   ColumnPair example() const {
     auto labels = usable_;
-    std::erase_if(labels, [&](std::size_t c) {
-      return holds_measures(c) || is_named_otherwise(c) || is_row_number(c);
-    });
+    std::erase_if(labels, [&](std::size_t c) { return is_no_end(c); });
     return labels.size() > 1 ? ColumnPair{labels[0], labels[1]} : usual_;
   }
 
@@ -116,8 +114,8 @@ class EndFinder : public Candidates {
     const bool are_neighbors = join_neighbors(a, b);
     auto ids = usable_;
     std::erase_if(ids, [&](std::size_t c) {
-      return columns_[c].values.empty() || holds_measures(c) || is_named_otherwise(c) ||
-             is_row_number(c) || (is_list && c > 1 && columns_[c].numbers_the_rows());
+      return columns_[c].values.empty() || is_no_end(c) ||
+             (is_list && c > 1 && columns_[c].numbers_the_rows());
     });
     const auto is_rival = [&](std::size_t first, std::size_t second) {
       if (first >= second || is_same({first, second}, pair)) return false;

@@ -300,6 +300,13 @@ def test_a_plan_of_nodes_is_not_taken_for_edges(tmp_path, name, text, nodes):
     assert list(unknit.load(tmp_path / name, graph).nodes) == nodes
 
 
+def test_load_says_when_the_weights_are_not_the_plans(tmp_path):
+    graph, path = unknit.Graph(nx.path_graph(5)), tmp_path / "plan.json"
+    unknit.rank(graph, weights=[1, 2, 3, 4, 5]).save(path)
+    assert unknit.load(path, graph, weights=[1, 2, 3, 4, 5]).notes == ()
+    assert "without these weights" in unknit.load(path, graph, weights="degree").notes[0]
+
+
 def test_a_released_checkpoint_with_costs_resumes(tmp_path):
     path = tmp_path / "sweep.jsonl"
     saved = (Path(__file__).parent / "data" / "sweep-v1-costs.jsonl").read_bytes()

@@ -99,9 +99,30 @@ def test_later_changes_to_a_source_do_not_reach_the_graph():
     assert [costs(graph, "count") for graph in counted] == [[2, 1]] * 2
 
 
-def test_a_large_matrix_of_ones_has_weights():
-    graph = unknit.Graph.from_adjacency(np.ones((1001, 1001), bool))
-    assert unknit.evaluate(graph, edges=[(0, 1), (5, 2)], costs="weight").cost == 2
+def test_a_large_matrix_of_ones_has_weights(tmp_path):
+    ones = scipy.sparse.csr_array(np.ones((1001, 1001), bool))
+    scipy.sparse.save_npz(tmp_path / "ones.npz", ones)
+    for graph in (unknit.Graph(ones), unknit.read(tmp_path / "ones.npz")):
+        assert unknit.evaluate(graph, edges=[(0, 1), (5, 2)], costs="weight").cost == 2
+
+
+def test_columns_in_the_types_of_polars(tmp_path):
+    frame = pl.DataFrame({"source": list("abc"), "target": list("bcd"), "km": ["1", "2", "4"]})
+    frame.write_ipc(tmp_path / "lines")
+    graph = unknit.read(tmp_path / "lines", where="source != b")
+    assert unknit.evaluate(graph, edges=graph.edges(), costs="km").cost == 5
+    assert unknit.Graph(frame.with_columns(x=pl.lit(1, pl.Int128))).num_edges == 3
+
+
+def test_a_parquet_column_that_lacks_rows(tmp_path):
+    path = tmp_path / "lines"
+    frame = pd.DataFrame({"source": range(37), "target": range(1, 38), "km": 1.5})
+    frame.to_parquet(path, compression=None)
+    data = path.read_bytes()
+    count = data.rindex(b"\x02km\x15\x00\x16") + 6  # of its values, in the footer
+    path.write_bytes(data[:count] + b"\0" + data[count + 1 :])
+    with pytest.raises(unknit.ReadError, match="damaged"):
+        unknit.evaluate(unknit.read(path), edges=[], costs="km")
 
 
 @pytest.mark.parametrize("last", ["3 4 40", "x 4 40"])

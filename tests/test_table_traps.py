@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import networkx as nx
 import numpy as np
@@ -191,3 +192,98 @@ def test_where_means_the_same_in_every_form(tmp_path, where, edges):
     graphs = [unknit.read(tmp_path / name, where=where) for name in ("text", "parquet")]
     graphs += [unknit.Graph(table, where=where) for table in (frame, pl.from_pandas(frame))]
     assert [graph.num_edges for graph in graphs] == [edges] * 4
+
+
+@pytest.mark.parametrize("colour", ['"#FF0000"', '"#1"', "#ff0000", '"{a}"'])
+def test_a_last_column_that_looks_like_a_remark(write, colour):
+    rows = "".join(f'"{i}" {u} {v} {colour}\n' for i, (u, v) in enumerate(KARATE.edges, 1))
+    assert edge_set(unknit.read(write('"from" "to" "color"\n' + rows))) == EDGES
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("a,b,3\nb,#ai,1\n#ai,c,2\nc,a,5\n", "skipped as comments"),
+        ("#ai\tc\tx y\na\tb\tx y\nb\t#ai\tx\nc\ta\ty\n", "skipped as comments"),
+        ("a b 3\n#ai c 2\nb c 1\n", "skipped as comments"),
+        ("source,target\nA,B; C\nB,C\nC,A\n", "'B; C' was read as one node"),
+        ("From,To\nA,B\nB,C\nC,A\n,\nSite,Region\nA,North\n", "line 6 .* 'Site' and 'Region'"),
+        ("From,To,kV\nname,site,kV\nA,B,110\nB,C,220\nC,A,110\n", "line 2 .* 'name' and 'site'"),
+    ],
+)
+def test_rows_that_may_not_be_what_they_seem_get_a_note(write, text, note):
+    assert re.search(note, "\n".join(unknit.read(write(text)).notes))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["#made by hand\na b 1\nb c 2\n", "From,To\nA,B\nB,C\n\nC,D\n", "From,To\nA,B; x\nB,A\n"],
+)
+def test_ordinary_rows_get_none(write, text):
+    assert unknit.read(write(text)).notes == ()
+
+
+def test_a_total_in_a_node_table():
+    nodes = pd.DataFrame({"id": [1, 2, "Total"], "people": [5, 6, 11]})
+    assert "'Total' was read as a node" in unknit.Graph([(1, 2)], nodes=nodes).notes[0]
+
+
+def test_two_blocks_side_by_side(write):
+    path = write("From,To,,From,To\nA,B,,D,E\nB,C,,E,F\n")
+    with pytest.raises(unknit.ReadError, match="--columns 3,4"):
+        unknit.read(path)
+    with pytest.raises(ValueError, match="two ends twice"):
+        unknit.Graph(pd.read_csv(path))
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("header", "rest"),
+    [
+        ("team,opponent,home,away", lambda rng: rng.integers(0, 6, 2)),
+        ("who,whom,i,j", lambda rng: rng.integers(0, 6, 2)),
+        ("node,neighbor,parent", lambda rng: [f"rack{rng.integers(4)}"]),
+    ],
+)
+def test_a_pair_of_names_does_not_outweigh_two_clear_ends(write, seed, header, rest):
+    rng = np.random.default_rng(seed)
+    rows = [[*edge, *rest(rng)] for edge in NAMED.edges]
+    path = write(pd.DataFrame(rows, columns=header.split(",")).to_csv(index=False))
+    assert is_right_or_offered(path, set(map(frozenset, NAMED.edges)), header.split(",")[:2])
+
+
+def is_right_or_offered(path, edges, columns):
+    try:
+        return edge_set(unknit.read(path)) == edges
+    except unknit.ReadError as error:
+        return f"--columns {columns[0]},{columns[1]}" in str(error)
+
+
+@pytest.mark.parametrize("header", ["bait,prey,rep1,rep2", "drug,protein,spec_A,spec_B"])
+def test_two_counts_are_no_ends(write, header):
+    rng = np.random.default_rng(0)
+    rows = [[f"B{i % 9}", f"P{i * 7 % 60}", *rng.integers(5, 30, 2)] for i in range(80)]
+    path = write(pd.DataFrame(rows, columns=header.split(",")).to_csv(index=False))
+    assert is_right_or_offered(path, {frozenset(r[:2]) for r in rows}, header.split(","))
+
+
+@pytest.mark.parametrize(("times", "first_id"), [(100, 100), (5, 5), (5, 8)])
+def test_a_log_whose_times_end_where_its_ids_begin(write, times, first_id):
+    edges = np.array(nx.gnm_random_graph(200, 600, 0).edges) + first_id
+    rows = np.random.default_rng(0).permuted(edges, axis=1)[np.arange(600) * 7 % 600].tolist()
+    path = write("".join(f"{i * times // 600} {u} {v}\n" for i, (u, v) in enumerate(rows)))
+    assert is_right_or_offered(path, set(map(frozenset, rows)), (1, 2))
+
+
+def test_two_kinds_among_three_columns_of_ids():
+    frame = pd.DataFrame({"order": range(500, 540), "buyer": [20, 31, 45, 57] * 10})
+    frame["item"] = [900, 917, 930, 944, 958] * 8
+    with pytest.raises(ValueError, match="cannot tell"):
+        unknit.Graph(frame, bipartite=True)
+    frame["order"] //= 4
+    assert "'order' and 'buyer'" in unknit.Graph(frame, bipartite=True).notes[0]
+
+
+def test_a_column_of_lists():
+    with pytest.raises(ValueError, match="'target' holds lists"):
+        unknit.Graph(pl.DataFrame({"source": ["a", "b"], "target": [["b", "c"], ["c"]]}))

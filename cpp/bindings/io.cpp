@@ -78,7 +78,9 @@ py::tuple choose_ends(const std::vector<std::string>& names,
   const detail::EndFinder finder(sample);
   if (!given) detail::refuse_matrix(sample, finder, "unknit.Graph.from_adjacency(frame)");
   const auto [ends, is_evident] = detail::settle_ends(sample, finder, given);
-  if (!is_evident) notes.push_back(detail::choice_note(ends, names));
+  const bool is_by_place = !given && bipartite == true && names.size() > 2;
+  if (!is_evident || (is_by_place && !finder.is_named_pair(ends)))
+    notes.push_back(detail::choice_note(ends, names));
   if (!bipartite) detail::check_for_two_kinds(sample, finder, ends, !given, notes);
   return py::make_tuple(ends, as_bytes(notes));
 }

@@ -21,6 +21,7 @@ from unknit._io.network import Network
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "<na>", "#n/a", "\\n", "-"}
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux"}
+_TOTALS = {"Total", "TOTAL", "total", "Grand Total", "Sum"}
 _AXES = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")]
 _POINTS = ("pos", "_pos", "position", "coords", "coordinates")
 
@@ -47,6 +48,11 @@ def by_name(records: Iterable[Any]) -> dict[str, list[Any]]:
 
 def is_missing(value: object) -> bool:
     return value is None or (isinstance(value, str | float) and str(value).lower() in _MISSING)
+
+
+def totals_note(last_labels: Iterable[Any]) -> list[str]:
+    found = _TOTALS.intersection(last_labels)
+    return [f"{word!r} was read as a node; if its row is a sum, delete that row" for word in found]
 
 
 def _values(network: Network, name: str) -> list[Any]:

@@ -13,18 +13,13 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.labels import Labels, label_array
 from unknit._io.attributes import by_name
-from unknit._io.listing import Columns, columns_of
+from unknit._io.listing import Columns, EdgeSource, Listing
 from unknit._io.network import Network, from_ends, sided_labels
 
 
 def _held(columns: Mapping[Any, Any]) -> Callable[[], Columns] | None:
     """For values that the user's graph does not share."""
     return {name: values.copy for name, values in columns.items()}.copy if columns else None
-
-
-def _of_records(records: Iterable[Mapping[Any, Any]]) -> Callable[[], Columns] | None:
-    copies = [dict(record) if record else None for record in records]
-    return partial(columns_of, copies) if any(copies) else None
 
 
 def _indexed(
@@ -51,7 +46,7 @@ def _are_names(values: list[Any]) -> bool:
 
 
 def _from_networkx(g: Any) -> Network:
-    columns = _of_records(data for *_, data in g.edges(data=True))
+    columns = _held(by_name(data for *_, data in g.edges(data=True)))
     return _indexed(g.edges(), g, g, g.is_directed(), g.nodes.values(), columns)
 
 
@@ -81,7 +76,7 @@ def _from_rustworkx(g: Any) -> Network:
     directed = isinstance(g, sys.modules["rustworkx"].PyDiGraph)
     records = [data if isinstance(data, Mapping) else {"weight": data} for data in g.edges()]
     labels = payloads if _are_names(payloads) else ids
-    return _indexed(g.edge_list(), labels, ids, directed, payloads, _of_records(records))
+    return _indexed(g.edge_list(), labels, ids, directed, payloads, _held(by_name(records)))
 
 
 def _entries(matrix: Any, is_square: bool) -> tuple[Any, Any, Any, tuple[int, int]]:
@@ -116,7 +111,13 @@ def _weighted(build: Callable[..., Network], values: NDArray[Any]) -> Network:
     if len(values) <= 10**6 or (values != 1).any():
         return build(columns=_held({"weight": values.copy()}))
     network = build()
-    network.edge_source.loaded["numbers", "weight"] = np.broadcast_to(1.0, network.csr.num_edges)
+    bare = Network(network.csr, network.labels)
+
+    def lister(name: str | None) -> Listing:
+        u, v = bare.index_edges().T
+        return Listing.of(u, v, bare.labels, {"weight": partial(np.ones, len(u))}, name)
+
+    network.edge_source = EdgeSource(lister)
     return network
 
 

@@ -16,7 +16,7 @@ from unknit._base.files import decode
 from unknit._base.labels import Labels, label_array, plain
 from unknit._base.packed import TextLabels
 from unknit._io import libraries, tables
-from unknit._io.attributes import TextColumn
+from unknit._io.attributes import TextColumn, totals_note
 from unknit._io.formats import arrays
 from unknit._io.network import Network, from_ends, given_labels
 from unknit._io.source import Source, opened
@@ -190,6 +190,7 @@ def _joined(network: Network, columns: Columns, watch: core.Watch) -> Network:
         for row, label in enumerate(ids):
             if label in (None, "") or (found[row] < 0 and _ERROR_CELL.fullmatch(str(label))):
                 raise ValueError(f"the node table has no label in row {row} of column {name!r}")
+        notes += totals_note(ids[-1:][found[-1:] < 0])
     places = np.full(old.count, -1, np.int64)
     places[found[found >= 0]] = np.flatnonzero(found >= 0)
     if len(lacking := np.flatnonzero(places < 0)):

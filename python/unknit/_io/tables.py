@@ -155,6 +155,8 @@ def _passing(table: Table, where: Iterable[str], notes: list[str]) -> NDArray[np
 def _filtered(column: Any, kept: NDArray[np.bool_] | None) -> Any:
     if kept is None:
         return column
+    if str(getattr(column, "type", "")).endswith("_view"):  # which Arrow cannot filter
+        column = column.cast("large_" + str(column.type).removesuffix("_view"))
     return column[kept] if hasattr(column, "iloc") else column.filter(kept)
 
 
@@ -163,7 +165,7 @@ def _snapshot(column: Any) -> Callable[[], Any]:
     if hasattr(column, "iloc"):
         copies_on_write = int(sys.modules["pandas"].__version__.partition(".")[0]) >= 3
         held = column.copy(deep=not copies_on_write)
-    elif column.dtype.is_numeric():  # polars may share these with a NumPy array
+    elif column.dtype.is_numeric() and "128" not in str(column.dtype):  # NumPy may share these
         held = column.to_numpy().copy()
     else:
         held = column.clone()
@@ -198,6 +200,10 @@ def network_of(
         if (missing := gaps(column) if kept is None else gaps(column) & kept).any():
             raise ValueError(f"column {name!r} has no value in row {int(missing.argmax())}")
         ends.append(_filtered(column, kept).to_numpy())
+        if len(ends[-1]) and isinstance(ends[-1][0], list | np.ndarray):
+            raise ValueError(
+                f"column {name!r} holds lists; give each edge its own row, as `explode` does"
+            )
     u, v = ends
     if {u.dtype.kind, v.dtype.kind} == {"i", "O"} and not bipartite:
         numbers, texts = (u, v) if u.dtype.kind == "i" else (v, u)

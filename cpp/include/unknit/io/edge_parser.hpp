@@ -167,7 +167,9 @@ class EdgeParser {
       const bool labels_first = layout.columns[0] == 0 || layout.columns[1] == 0;
       return (word || !labels_first) && fields.size() == layout.header.size();
     }
-    doubtful_comments += word && fields.size() == 2 ? 1U : 0U;
+    const bool fits =
+        fields.size() == 2 || (fields.size() > 2 && (layout.has_tags || is_numeric(fields[2])));
+    doubtful_comments += word && fits ? 1U : 0U;
     return false;
   }
 
@@ -198,8 +200,8 @@ class EdgeParser {
     if (u.empty() || v.empty()) {
       const bool may_be_elsewhere = layout.needs_even_rows && fields.size() > 2;
       return fail(
-          "an edge needs two nodes, but a field is empty; fill it in, or leave out such rows "
-          "with where='" +
+          "an edge needs two nodes, but a field is empty; fill it in, also where cells are merged, "
+          "or leave out such rows with where='" +
           std::to_string(u.empty() ? left : right) + " != \"\"'" +
           (may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'" : ""));
     }
@@ -220,7 +222,7 @@ class EdgeParser {
 
   /// Ends that come first are safe if they are numbers, or if only numbers and remarks follow.
   bool may_have_shifted(const Layout& layout) const {
-    const auto fields = without_remark(std::span(records_.fields()), layout.delimiter);
+    const auto fields = records_.columns();
     const bool come_first = std::max(layout.columns[0], layout.columns[1]) == 1;
     if (fields.size() <= layout.width) {
       const bool has_lost_an_end = come_first && !is_numeric(fields[0]) && is_numeric(fields[1]);

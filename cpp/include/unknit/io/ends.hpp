@@ -25,10 +25,7 @@ class EndFinder : public Candidates {
   using Candidates::Candidates;
 
   std::optional<Ends> choose() const {
-    if (is_customary(usual_) && sample_.names.empty() && columns_.size() > 2 &&
-        number_two_sides(columns_[0], columns_[1])) {
-      return Ends{usual_, candidates_.empty()};
-    }
+    if (is_list_of_two_sides()) return Ends{usual_, candidates_.empty()};
     const std::optional<Ends> ends = likeliest();
     if (!ends || sample_.rows.empty() || std::ranges::max(ends->columns) >= columns_.size())
       return ends;
@@ -69,6 +66,19 @@ class EndFinder : public Candidates {
   bool is_customary(ColumnPair pair) const {
     constexpr std::size_t widest_list = 4;  // two ids, a weight and a time
     return pair == ColumnPair{0, 1} && is_plain_ && columns_.size() <= widest_list;
+  }
+
+  /// The times of a log, or its layers, may end where its ids begin too.
+  bool is_list_of_two_sides() const {
+    constexpr double one_range = 0.8;
+    const auto is_edge = [&](const Candidate& c) {
+      const Profile& a = columns_[c.columns[0]];
+      const Profile& b = columns_[c.columns[1]];
+      return c.columns[0] == 1 && !c.may_be_chance && !b.values.empty() && !b.counts_up &&
+             common_range(a, b) > one_range;
+    };
+    return is_customary(usual_) && sample_.names.empty() && columns_.size() > 2 &&
+           number_two_sides(columns_[0], columns_[1]) && std::ranges::none_of(candidates_, is_edge);
   }
 
   bool is_half_empty(ColumnPair pair) const {
@@ -150,14 +160,24 @@ class EndFinder : public Candidates {
   }
 
   /// `from_zone` and `to_zone` may describe the ends and not name them: if they share no value, or
-  /// the first two columns would do well.
+  /// the first two columns would do well. Names that are those of nodes need both faults. Numbers
+  /// such as `rep1` and `rep2` may be counts for the two columns of text before them.
   bool may_be_attributes(ColumnPair pair) const {
     const NamePair* named = name_pair(pair);
-    if (named == nullptr || named->is_of_nodes || is_same(pair, conventional_)) return false;
+    if (named == nullptr || is_same(pair, conventional_)) return false;
+    const Overlap own(columns_[pair[0]], columns_[pair[1]]);
     const auto usual = std::ranges::find(candidates_, usual_, &Candidate::columns);
-    return Overlap(columns_[pair[0]], columns_[pair[1]]).shared == 0 ||
-           (usual != candidates_.end() && !usual->may_be_chance &&
-            usual->score >= 2 * least_score && !is_relabelling(columns_, usual_, pair));
+    const bool has_rival = usual != candidates_.end() && !usual->may_be_chance &&
+                           usual->score >= 2 * least_score &&
+                           !is_relabelling(columns_, usual_, pair);
+    if (named->is_of_nodes) return has_rival && (own.shared == 0 || own.loops_by_chance());
+    const auto is_label = [&](std::size_t c) {
+      return columns_[c].kind == Kind::text && !columns_[c].is_constant() && !is_no_end(c);
+    };
+    const bool may_be_counts = columns_[pair[0]].kind == Kind::whole &&
+                               std::ranges::all_of(usual_, is_label) &&
+                               (own.loops > 0 || own.chance_loops < telling_loops);
+    return own.shared == 0 || has_rival || may_be_counts;
   }
 
   /// `from` and `to` in years, or a bare `start` and `end`, beside two columns of names.
@@ -208,9 +228,9 @@ class EndFinder : public Candidates {
       return c > usual_[1] && !holds_measures(c) && !is_named_otherwise(c) &&
              !columns_[c].is_constant();
     };
-    if ((a.is_constant() || b.is_constant()) && !is_star() &&
-        std::ranges::any_of(usable_, is_other_id))
-      return false;
+    const bool is_doubted =
+        a.is_constant() || b.is_constant() || (a.counts_up && !sample_.names.empty());
+    if (is_doubted && !is_star() && std::ranges::any_of(usable_, is_other_id)) return false;
     const auto is_odd = [&](std::size_t c) {
       return columns_[c].never_repeats() || columns_[c].only_rises();
     };

@@ -33,6 +33,7 @@ struct Layout {
   std::vector<std::string> header;
   std::size_t width = 2;  // the fields that every row has
   bool needs_even_rows = false;
+  bool has_tags = false;
   bool is_our_own = false;  // written by unknit, so that every label is meant
 
   std::size_t body_start = 0;  // in the top's block
@@ -89,6 +90,7 @@ class LayoutFinder {
   Layout find() && {
     layout_.delimiter = top_.delimiter;
     layout_.lines_above = top_.lines;
+    layout_.has_tags = top_.has_tags;
     layout_.needs_even_rows = is_doubted();
     if (is_doubted() && !options_.header) refuse_lookalikes(body_);
     read_heading();
@@ -98,6 +100,7 @@ class LayoutFinder {
     if (layout_.size_line && layout_.size_line->as_edge() && layout_.columns != ColumnPair{0, 1})
       layout_.size_line.reset();
     if (!has_header() && !options_.header && body_.size() > 2) doubt_first_row();
+    if (has_header() && !layout_.is_our_own && options_.where.empty()) doubt_strays();
     if (known_.keeps_rows) find_kept_column();
     if (layout_.size_line) skip(1);
     return std::move(layout_);
@@ -235,6 +238,32 @@ class LayoutFinder {
         !recurs({{"0"}}, body_.subspan(1)))
       layout_.notes.emplace_back(
           "line 1 was read as an edge; if pandas wrote it as a header, set the option 'header'");
+  }
+
+  /// A row of units under the header, or a footer or a second table below a blank row.
+  void doubt_strays() {
+    constexpr std::size_t most_gaps = 3;  // more are the file's habit
+    if (body_.size() < 3) return;
+    std::vector<const Row*> strays;
+    for (std::size_t i = 1; i < body_.size(); ++i) {
+      if (body_[i].line > body_[i - 1].line + 1) strays.push_back(&body_[i]);
+    }
+    if (strays.size() > most_gaps) strays.clear();
+    if (heads_numbers(body_[0], body_.subspan(1))) strays.insert(strays.begin(), body_.data());
+    const auto [a, b] = layout_.columns;
+    for (const Row* row : strays) {
+      const Row ends{{std::string((*row)[a]), std::string((*row)[b])}};
+      const auto at = static_cast<std::size_t>(row - body_.data());
+      if (is_numeric(ends[0]) || recurs(ends, body_.first(at)) ||
+          recurs(ends, body_.subspan(at + 1)) || row->fields == layout_.header) {
+        continue;
+      }
+      layout_.notes.push_back("line " + std::to_string(row->line) +
+                              " was read as an edge, although " + quote(ends[0]) + " and " +
+                              quote(ends[1]) +
+                              " may be a heading or a remark; if so, delete what is no edge");
+      return;
+    }
   }
 
   const Top& top_;

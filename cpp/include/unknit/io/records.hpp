@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -100,6 +101,7 @@ class Records {
     const char* const start = at_;
     const std::uint64_t first_line = lines_;
     fields_.clear();
+    quoted_.clear();
     skip_padding();
     const bool comment = is_comment_mark(*at_);
     bool filled = false;
@@ -111,6 +113,7 @@ class Records {
         lines_ = first_line;
         return Kind::unfinished;
       }
+      if (closing != nullptr) quoted_.push_back(fields_.size());
       fields_.push_back(closing != nullptr ? quoted_field(closing) : bare_field());
       filled = filled || !fields_.back().empty();
     } while (skip_delimiter());
@@ -124,7 +127,23 @@ class Records {
   /// The last record's fields. Their text lasts as long as this object and its text do.
   const std::vector<std::string_view>& fields() const { return fields_; }
 
+  /// Without networkx's `{'weight': 1}` and, among blanks, `# a remark`. A colour is no remark.
+  std::span<const std::string_view> columns() const {
+    for (std::size_t i = 2; i < fields_.size(); ++i) {
+      const std::string_view field = fields_[i];
+      const bool is_remark = delimiter_ == blanks && field.starts_with('#') && !is_colour(field);
+      if ((is_remark || field.starts_with('{')) && !std::ranges::binary_search(quoted_, i))
+        return std::span(fields_).first(i);
+    }
+    return fields_;
+  }
+
  private:
+  static bool is_colour(std::string_view field) {
+    return (field.size() == 7 || field.size() == 9) &&
+           field.find_first_not_of("0123456789abcdefABCDEF", 1) == std::string_view::npos;
+  }
+
   bool splits_at_blanks() const { return delimiter_ == blanks || delimiter_ == blanks_or_comma; }
   char mark() const { return delimiter_ == blanks_or_comma ? ',' : delimiter_; }
   bool is_padding(char c) const { return c == ' ' || (c == '\t' && delimiter_ != '\t'); }
@@ -187,6 +206,7 @@ class Records {
   char delimiter_;
   std::uint64_t lines_ = 0;
   std::vector<std::string_view> fields_;
+  std::vector<std::size_t> quoted_;  // which of them
   std::deque<std::string> unescaped_;
 };
 

@@ -17,16 +17,6 @@
 
 namespace unknit::detail {
 
-/// Among blanks, `# a remark` and networkx's `{'weight': 1}` are no columns.
-template <class Field>
-std::span<const Field> without_remark(std::span<const Field> fields, char delimiter) {
-  for (std::size_t i = 2; i < fields.size(); ++i) {
-    if (fields[i].starts_with('{') || (delimiter == blanks && fields[i].starts_with('#')))
-      return fields.first(i);
-  }
-  return fields;
-}
-
 /// `lines` stand above the text.
 inline std::vector<Row> sample_rows(std::string_view text, char delimiter, std::size_t most_rows,
                                     std::uint64_t lines = 0) {
@@ -39,8 +29,7 @@ inline std::vector<Row> sample_rows(std::string_view text, char delimiter, std::
     const auto kind = records.next();
     if (kind == Records::Kind::unfinished) break;
     if (kind != Records::Kind::data) continue;
-    auto fields = std::span(records.fields());
-    if (delimiter == blanks) fields = without_remark(fields, delimiter);
+    auto fields = delimiter == blanks ? records.columns() : std::span(records.fields());
     fields = fields.first(std::min(fields.size(), most_fields));
     rows.push_back({{fields.begin(), fields.end()},
                     text.size() - records.rest().size(),
@@ -118,6 +107,7 @@ struct Top {
   char delimiter = blanks;
   std::vector<Row> rows;
   bool is_whole_table = true;
+  bool has_tags = false;  // in its second column, so that lines which start with one may be edges
 
   Top(LineBlocks& blocks, const ReadOptions& options, Run& run) {
     std::optional<char> stated = options.delimiter;
@@ -145,15 +135,17 @@ struct Top {
     is_whole_table =
         blocks.has_ended() &&
         (rows.empty() || sample_rows(block.substr(rows.back().end), delimiter, 1).empty());
+    has_tags = std::ranges::any_of(rows, [](const Row& row) { return is_tag(row[1]); });
+    if (has_tags) doubtful_comments = tags_;
   }
 
  private:
   void read_comment(std::string_view line) {
     constexpr std::size_t kept_comments = 4;  // a rule or a count may stand below the names
     const auto is_separator = [](char c) { return is_blank(c) || c == ',' || c == ';'; };
-    if (line.size() > 1 && !is_blank(line[1]) && !is_comment_mark(line[1]) && !is_digit(line[1]) &&
-        std::ranges::count_if(line, is_separator) == 1) {
-      ++doubtful_comments;
+    if (is_tag(line)) {
+      ++tags_;
+      doubtful_comments += std::ranges::count_if(line, is_separator) == 1 ? 1U : 0U;
     }
     if (const auto declared = size_in_comment(line, lines + 1)) {
       size = declared;
@@ -162,6 +154,13 @@ struct Top {
     if (last_comments.size() == kept_comments) last_comments.erase(last_comments.begin());
     last_comments.emplace_back(line.substr(std::min(line.size(), line.find_first_not_of("#% "))));
   }
+
+  static bool is_tag(std::string_view text) {
+    return text.size() > 1 && is_comment_mark(text[0]) && !is_blank(text[1]) &&
+           !is_comment_mark(text[1]) && !is_digit(text[1]);
+  }
+
+  std::uint64_t tags_ = 0;
 };
 
 }  // namespace unknit::detail

@@ -104,12 +104,31 @@ inline std::string choice_note(ColumnPair pair, Names names) {
   return "the nodes were read from columns " + described(pair, names) + "; 'columns' changes that";
 }
 
+/// As in a sheet whose table goes on to the right.
+inline void refuse_second_block(const Sample& sample, ColumnPair pair) {
+  if (sample.names_may_be_prose || std::ranges::max(pair) >= sample.names.size()) return;
+  ColumnPair again{};
+  for (std::size_t end = 0; end < 2; ++end) {
+    const std::string& name = sample.names[pair[end]];
+    const auto is_twin = [&](const std::string& other) {
+      return &other != &name && (other == name || other == name + ".1");  // as pandas renames it
+    };
+    again[end] = static_cast<std::size_t>(std::ranges::find_if(sample.names, is_twin) -
+                                          sample.names.begin());
+    if (name.empty() || again[end] == sample.names.size() || again[end] == pair[1 - end]) return;
+  }
+  refuse("the header names the two ends twice" + first_rows(sample) +
+         "\n  Put the blocks below each other, or name one:\n    " + as_option(pair, {}) +
+         "\n    " + as_option(again, {}));
+}
+
 /// The ends of a table, unless they are `given`.
 inline Ends settle_ends(const Sample& sample, const EndFinder& finder,
                         std::optional<ColumnPair> given) {
   const std::optional<Ends> ends = given ? Ends{*given} : finder.choose();
   if (!ends) refuse_to_choose(sample, finder.suggestions(), finder.example());
   if (ends->columns[0] == ends->columns[1]) refuse("the two columns must differ");
+  if (!given) refuse_second_block(sample, ends->columns);
   return *ends;
 }
 

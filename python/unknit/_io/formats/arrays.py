@@ -83,6 +83,8 @@ def _parquet_table(source: Source, *, any_index: bool = False) -> tables.Table:
         with _unpacking(source, "Parquet"):
             read = file.read([names[place] for place in places], use_threads=source.watch[0] != 1)
             read.validate(full=True)
+            if places and len(read) != count:
+                raise ValueError(f"a column has {len(read):,} rows, and not {count:,}")
             return [read[names[place]] for place in places]
 
     def top(rows: int) -> list[list[Any]]:

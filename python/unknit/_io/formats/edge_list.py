@@ -12,7 +12,7 @@ from unknit._base import core
 from unknit._base.files import decode
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, unpack
-from unknit._io.attributes import TextColumn
+from unknit._io.attributes import TextColumn, totals_note
 from unknit._io.formats.collector import INTEGER, typed
 from unknit._io.listing import EdgeSource, Listing
 from unknit._io.network import Network
@@ -23,7 +23,7 @@ _LABELS_COMPARED = 100_000  # more than anyone types by hand
 _NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
 _NO_LABELS = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N", "-", "?"}
 _NO_LABELS |= {"Unknown", "unknown", "UNKNOWN"}
-_TOTALS = {"Total", "TOTAL", "total", "Grand Total", "Sum"}
+_JOINER = re.compile(r"[;,|] ?")
 _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _DIRECTED = re.compile(r"^(#\s*directed|%\s*asym)", re.IGNORECASE | re.MULTILINE)
 
@@ -93,10 +93,14 @@ def _doubts(labels: list[str]) -> Iterator[str]:
         yield f"{rounded!r} looks like a number that was rounded, so nodes may have been merged"
     elif 0 < 2 * len(others) <= len(labels):
         yield _NOT_ALL_NUMBERS.format(others[0])
-    if total := _TOTALS.intersection(labels[-2:]):
-        yield f"{min(total)!r} was read as a node; if its row is a sum, delete that row"
+    yield from totals_note(labels[-2:])
     if gaps := _NO_LABELS.intersection(others):
         yield f"{min(gaps)!r} was read as a node; if it marks a gap, drop its rows with 'where'"
+    known = set(labels)
+    for label in filter(_JOINER.search, others):
+        if known.issuperset(_JOINER.split(label)):
+            yield f"{label!r} was read as one node; if it is a list, give each edge its own row"
+            break
     seen: dict[str, str] = {}
     for label in labels:
         likeness = unicodedata.normalize("NFKC", label).casefold().strip(" .")

@@ -8,7 +8,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
+from pyarrow import feather
 
 import unknit
 from reference import edge_set
@@ -206,6 +208,7 @@ def test_a_last_column_that_looks_like_a_remark(write, colour):
         ("a,b,3\nb,#ai,1\n#ai,c,2\nc,a,5\n", "skipped as comments"),
         ("#ai\tc\tx y\na\tb\tx y\nb\t#ai\tx\nc\ta\ty\n", "skipped as comments"),
         ("a b 3\n#ai c 2\nb c 1\n", "skipped as comments"),
+        ("#ai c 2\na b 3\nb c 1\n", "skipped as comments"),
         ("source,target\nA,B; C\nB,C\nC,A\n", "'B; C' was read as one node"),
         ("From,To\nA,B\nB,C\nC,A\n,\nSite,Region\nA,North\n", "line 6 .* 'Site' and 'Region'"),
         ("From,To,kV\nname,site,kV\nA,B,110\nB,C,220\nC,A,110\n", "line 2 .* 'name' and 'site'"),
@@ -217,7 +220,13 @@ def test_rows_that_may_not_be_what_they_seem_get_a_note(write, text, note):
 
 @pytest.mark.parametrize(
     "text",
-    ["#made by hand\na b 1\nb c 2\n", "From,To\nA,B\nB,C\n\nC,D\n", "From,To\nA,B; x\nB,A\n"],
+    [
+        "#made by hand\na b 1\nb c 2\n",
+        "#user,tag,count\na,#ai,1\nb,#ai,2\n",
+        "From,To\nA,B\nB,C\nC,A\n# more\nX,Y\n",
+        "From,To\nA,B\nB,C\n\nC,D\n",
+        "From,To\nA,B; x\nB,A\n",
+    ],
 )
 def test_ordinary_rows_get_none(write, text):
     assert unknit.read(write(text)).notes == ()
@@ -287,3 +296,83 @@ def test_two_kinds_among_three_columns_of_ids():
 def test_a_column_of_lists():
     with pytest.raises(ValueError, match="'target' holds lists"):
         unknit.Graph(pl.DataFrame({"source": ["a", "b"], "target": [["b", "c"], ["c"]]}))
+    with pytest.raises(ValueError, match="'target' holds lists"):
+        unknit.Graph(pd.DataFrame({"source": [1, 2], "target": [2, [3, 4]]}))
+
+
+@pytest.mark.parametrize(
+    "header", ["user,site,client_bytes,server_bytes", "a,z,home_goals,away_goals"]
+)
+def test_two_counts_beside_numbered_ends(write, header):
+    rng = np.random.default_rng(0)
+    rows = np.c_[rng.integers(0, 30, (200, 2)) + np.array([0, 100]), rng.integers(1, 60, (200, 2))]
+    path = write(pd.DataFrame(rows, columns=header.split(",")).to_csv(index=False))
+    assert is_right_or_offered(path, set(map(frozenset, rows[:, :2].tolist())), header.split(","))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_weighted_tree_is_a_plain_list(write, seed):
+    rng, tree = np.random.default_rng(seed), nx.balanced_tree(3, 4)
+    path = write("".join(f"{u} {v} {rng.integers(1, 101)}\n" for u, v in tree.edges))
+    assert edge_set(unknit.read(path)) == set(map(frozenset, tree.edges))
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("a b\nb c #100234\nc d\nd a\n", 4),
+        ("".join(f"u{i % 7} g{i % 5} #c25c{i:02}\n" for i in range(30)), 30),
+        ("client1 server1\nclient2 server2\nclient3 server2\nclient3 server4\n", 4),
+        ("\tInit node \tTerm node \tFree Flow Time\t;\n\t1\t2\t9000\t;\n\t3\t4\t9000\t;\n", 2),
+    ],
+)
+def test_colours_numbered_roles_and_names_with_spaces(write, text, edges):
+    graph = unknit.read(write(text))
+    assert graph.num_edges == edges
+    assert 9000 not in graph.labels.tolist()
+
+
+@pytest.mark.parametrize("grades", [[1, 2, 3, 4, 5], [0.5, 1.0, 2.5, 4.0]])
+def test_long_sorted_ratings_may_be_of_two_kinds(write, grades):
+    rng = np.random.default_rng(0)
+    rows = sorted({(u, int(2000 * x**4) + 1) for u in range(1, 900) for x in rng.random(30)})
+    path = write("".join(f"{u} {v} {rng.choice(grades)}\n" for u, v in rows))
+    assert "bipartite" in unknit.read(path).notes[0]
+
+
+def test_a_chart_of_managers_is_of_one_kind():
+    frame = pd.DataFrame({"employee_id": range(2, 100), "manager_id": np.arange(2, 100) // 2})
+    assert unknit.Graph(frame).notes == ()
+
+
+def test_split_text_before_a_cell_that_is_compared(write):
+    path = write("from,to,kv,name,owner,km\n1,2,110,'North, old',A,7\n2,3,220,South,A,9\n")
+    assert unknit.read(path, where="kv > 100").num_edges == 2
+    with pytest.raises(unknit.ReadError, match="wrong column"):
+        unknit.read(path, where="owner == A")
+    with pytest.raises(unknit.ReadError, match="wrong column"):
+        unknit.evaluate(unknit.read(path), edges=[], costs="km")
+
+
+def test_a_header_above_an_adjacency_list(write):
+    path = write("id,friend1,friend2\n1,2,3\n2,3\n3,4\n")
+    assert "'header'" in unknit.read(path, format="adjlist").notes[0]
+    assert unknit.read(path, format="adjlist", header=True).num_nodes == 4
+
+
+def test_a_node_table_that_may_be_off_by_one():
+    edges = [(5, v) for v in range(1, 30) if v != 5]
+    buses = pd.DataFrame({"name": range(1, 31), "vital": np.arange(30) == 5})
+    with pytest.raises(ValueError, match="'name' and index may each"):
+        unknit.Graph(edges, nodes=buses)
+    graph = unknit.Graph(edges, nodes=buses.rename_axis("node"))
+    assert 5 not in unknit.dismantle(graph, 2, protected="vital").nodes
+    with pytest.raises(ValueError, match="counts from 1, and the edges from 0"):
+        unknit.Graph(KARATE, nodes=pd.DataFrame({"club": ["x"] * 34}, index=range(1, 35)))
+
+
+def test_a_coded_gap(tmp_path):
+    ends = pa.array(["b", "c", None]).dictionary_encode(null_encoding="encode")
+    feather.write_feather(pa.table({"source": list("abc"), "target": ends}), tmp_path / "lines")
+    with pytest.raises(unknit.ReadError, match="no value in row 2"):
+        unknit.read(tmp_path / "lines")

@@ -13,13 +13,19 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.labels import Labels, label_array
 from unknit._io.attributes import by_name
-from unknit._io.listing import Columns, EdgeSource, Listing
+from unknit._io.listing import Columns, EdgeSource, Listing, columns_of
 from unknit._io.network import Network, from_ends, sided_labels
 
 
 def _held(columns: Mapping[Any, Any]) -> Callable[[], Columns] | None:
     """For values that the user's graph does not share."""
     return {name: values.copy for name, values in columns.items()}.copy if columns else None
+
+
+def _of_records(records: Iterable[Mapping[Any, Any]]) -> Callable[[], Columns] | None:
+    """Records may each have names of their own, so a column is made only when it is asked for."""
+    copies = [dict(record) if record else None for record in records]
+    return partial(columns_of, copies) if any(copies) else None
 
 
 def _indexed(
@@ -46,7 +52,7 @@ def _are_names(values: list[Any]) -> bool:
 
 
 def _from_networkx(g: Any) -> Network:
-    columns = _held(by_name(data for *_, data in g.edges(data=True)))
+    columns = _of_records(data for *_, data in g.edges(data=True))
     return _indexed(g.edges(), g, g, g.is_directed(), g.nodes.values(), columns)
 
 
@@ -76,7 +82,7 @@ def _from_rustworkx(g: Any) -> Network:
     directed = isinstance(g, sys.modules["rustworkx"].PyDiGraph)
     records = [data if isinstance(data, Mapping) else {"weight": data} for data in g.edges()]
     labels = payloads if _are_names(payloads) else ids
-    return _indexed(g.edge_list(), labels, ids, directed, payloads, _held(by_name(records)))
+    return _indexed(g.edge_list(), labels, ids, directed, payloads, _of_records(records))
 
 
 def _entries(matrix: Any, is_square: bool) -> tuple[Any, Any, Any, tuple[int, int]]:

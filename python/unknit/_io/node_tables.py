@@ -135,6 +135,9 @@ class _Key(NamedTuple):
     def counts_rows(self) -> bool:
         return self.ids.dtype.kind == "i" and bool((np.diff(self.ids) == 1).all())
 
+    def described(self) -> str:
+        return repr(self.name) if self.name else "index"
+
     def merit(self, nodes: int) -> tuple[bool, bool, int, int]:
         """Mere row numbers may name all nodes by chance, and so may any order of the nodes."""
         rank, has_most = _rank(self.name), 2 * self.known > min(nodes, len(self.ids))
@@ -170,11 +173,20 @@ def _key(columns: Columns, labels: Labels, notes: list[str]) -> _Key:
         raise ValueError(f"no column of the node table holds the graph's labels{example}")
     best = keys[0]
     rivals = [k for k in keys if k.known >= best.known and not np.array_equal(k.found, best.found)]
-    if rivals and rivals[0].merit(labels.count) == best.merit(labels.count):
-        raise ValueError(
-            f"the node table's columns {best.name!r} and {rivals[0].name!r} may each hold the "
-            "labels; call the right one 'node'"
-        )
+    merit = best.merit(labels.count)
+    is_mere_count = best.counts_rows() and merit[-1] <= 2
+    for rival in rivals:
+        if rival.merit(labels.count) == merit or (is_mere_count and rival.counts_rows()):
+            raise ValueError(
+                f"the node table's {best.described()} and {rival.described()} may each hold the "
+                "labels; call the right one 'node'"
+            )
+    for shift in (-1, 1) if is_mere_count and best.known < labels.count else ():
+        if np.count_nonzero(labels.find(best.ids + shift) >= 0) == labels.count:
+            raise ValueError(
+                f"the node table's {best.described()} counts from {best.ids[0]}, and the edges "
+                f"from {best.ids[0] + shift}; give the table its labels in a column called 'node'"
+            )
     if len(columns) > 1 and _rank(best.name) >= _FIRST_WEAK_NAME and (best.place > 0 or rivals):
         column = f"column {best.name!r}" if best.name else "its index"
         notes.append(f"the node table's labels were read from {column}")

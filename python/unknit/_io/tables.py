@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -67,7 +66,10 @@ def is_end(counter: Any, columns: Iterable[Any]) -> bool:
 
 
 def gaps(column: Any) -> NDArray[np.bool_]:
-    if getattr(column, "null_count", None) == 0:  # Arrow knows it
+    is_coded = str(getattr(column, "type", "")).startswith(
+        "dictionary"
+    )  # a code may stand for none
+    if getattr(column, "null_count", None) == 0 and not is_coded:
         return np.zeros(len(column), bool)
     return np.asarray(column.isna() if hasattr(column, "isna") else column.is_null())
 
@@ -163,8 +165,7 @@ def _filtered(column: Any, kept: NDArray[np.bool_] | None) -> Any:
 def _snapshot(column: Any) -> Callable[[], Any]:
     """Gives the values that a frame's column has now."""
     if hasattr(column, "iloc"):
-        copies_on_write = int(sys.modules["pandas"].__version__.partition(".")[0]) >= 3
-        held = column.copy(deep=not copies_on_write)
+        held = column.copy()
     elif column.dtype.is_numeric() and "128" not in str(column.dtype):  # NumPy may share these
         held = column.to_numpy().copy()
     else:
@@ -200,7 +201,7 @@ def network_of(
         if (missing := gaps(column) if kept is None else gaps(column) & kept).any():
             raise ValueError(f"column {name!r} has no value in row {int(missing.argmax())}")
         ends.append(_filtered(column, kept).to_numpy())
-        if len(ends[-1]) and isinstance(ends[-1][0], list | np.ndarray):
+        if ends[-1].dtype.kind == "O" and {list, np.ndarray}.intersection(map(type, ends[-1])):
             raise ValueError(
                 f"column {name!r} holds lists; give each edge its own row, as `explode` does"
             )

@@ -69,7 +69,6 @@ class Candidates {
 
   static constexpr double least_likeness = 0.3;  // a tree's leaves are in one column only
   static constexpr std::size_t enough_rows = 8;
-  static constexpr double telling_loops = 6;   // chance then gives none 1 time in 400
   static constexpr double ordered_tree = 0.8;  // but its children may all follow their parents
   static constexpr double least_score = 0.35;
   static constexpr double clear_lead = 0.25;
@@ -255,7 +254,7 @@ class Candidates {
     const bool both_rise = pair[0] == usual_[0] && a.only_rises() && b.only_rises();
     const bool avoid_loops =
         overlap.loops == 0 &&
-        ((is_ordered && !is_star() && !both_rise && chance_disorder(a, b) >= telling_loops) ||
+        ((is_ordered && !is_star() && !both_rise && keep_order(a, b, overlap)) ||
          overlap.chance_loops >= telling_loops);
     candidates_.push_back({pair, score, are_unnamed_numbers && overlap.loops_by_chance(),
                            are_unnamed_numbers && is_plain_ && may_be_usual() &&

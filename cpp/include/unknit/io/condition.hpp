@@ -97,7 +97,8 @@ class Condition {
     return "where has " + quote(text_) + ", but " + quote(cell) +
            (is_error_cell(cell)   ? " is a cell with an error or no saved value"
             : !number_            ? " is no date such as 2020-12-31"
-            : looks_grouped(cell) ? " may hold a decimal mark or a thousands separator"
+            : looks_grouped(cell) ? " may hold a decimal mark or a thousands separator; save the "
+                                    "file without separators"
                                   : " is no number");
   }
 

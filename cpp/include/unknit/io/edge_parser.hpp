@@ -196,6 +196,12 @@ class EdgeParser {
                   ", so a label may be split or missing; put such labels in double quotes, or set "
                   "'delimiter', 'columns' or 'format'");
     }
+    if (may_miss_its_cell(layout)) {
+      return fail("this row has " + std::to_string(fields.size()) + " fields and the header " +
+                  std::to_string(layout.width) +
+                  ", so a value may be in the wrong column; put text that holds the delimiter in "
+                  "double quotes");
+    }
     if (!passes(layout)) return;
     if (u.empty() || v.empty()) {
       const bool may_be_elsewhere = layout.needs_even_rows && fields.size() > 2;
@@ -231,11 +237,28 @@ class EdgeParser {
     }
     if (std::ranges::all_of(fields.subspan(layout.width), &std::string_view::empty)) return false;
     const auto is_value = [](std::string_view field) {
-      return is_numeric(field) || is_missing(field);
+      return is_numeric(field) || is_missing(field) || is_colour(field);
     };
     return !come_first || !(std::ranges::all_of(fields.first(2), is_numeric) ||
                             std::ranges::all_of(fields.subspan(2), is_value) ||
                             (layout.width > 2 && is_numeric(fields[2])));
+  }
+
+  /// Whether the row is too long, and text that may have been split stands before a cell in use.
+  bool may_miss_its_cell(const Layout& layout) const {
+    if (layout.header.empty() || records_.fields().size() <= layout.width) return false;
+    const auto fields = records_.columns();
+    const std::size_t width = std::max(layout.width, layout.header.size());
+    if (fields.size() <= width ||
+        std::ranges::all_of(fields.subspan(width), &std::string_view::empty))
+      return false;
+    std::size_t last = layout.kept_column.value_or(0);
+    for (const Filter& filter : layout.where) last = std::max(last, filter.column);
+    for (std::size_t c = 0; c < std::min(last, width); ++c) {
+      const bool is_end = c == layout.columns[0] || c == layout.columns[1];
+      if (!is_end && !is_numeric(fields[c]) && !fields[c].empty()) return true;
+    }
+    return false;
   }
 
   bool passes(const Layout& layout) {

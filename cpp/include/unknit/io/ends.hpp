@@ -40,6 +40,7 @@ class EndFinder : public Candidates {
   ColumnPair example() const {
     auto labels = usable_;
     std::erase_if(labels, [&](std::size_t c) { return is_no_end(c); });
+    if (labels.size() > 2 && columns_[labels[0]].numbers_the_rows()) labels.erase(labels.begin());
     return labels.size() > 1 ? ColumnPair{labels[0], labels[1]} : usual_;
   }
 
@@ -118,7 +119,7 @@ class EndFinder : public Candidates {
       return false;
     // The lead in range that a rival needs: loops count against the choice, and custom for it.
     const bool is_list = is_customary(pair);
-    if (is_list && is_star() && own.loops == 0) return false;
+    if (is_list && own.loops == 0 && (is_star() || keep_order(a, b, own))) return false;
     const double lead = (is_list ? 0.3 : -0.1) - (own.loops > 0 ? 0.3 : 0);
     const double range = std::max((are_numbers ? common_range(a, b) : 0) + lead, least_range);
     const bool are_neighbors = join_neighbors(a, b);
@@ -151,17 +152,16 @@ class EndFinder : public Candidates {
       const Profile& parents = columns_[c];
       if (parents.never_repeats() || parents.is_constant() || is_named_otherwise(c)) return false;
       const Overlap overlap(children, parents);
-      const bool is_telling =
-          sample_.names.empty()
-              ? overlap.is_ordered && chance_disorder(children, parents) >= telling_loops
-              : !parents.is_small() || overlap.is_ordered;
+      const bool is_telling = sample_.names.empty() ? keep_order(children, parents, overlap)
+                                                    : !parents.is_small() || overlap.is_ordered;
       return overlap.contained >= within && overlap.loops == 0 && is_telling;
     });
   }
 
   /// `from_zone` and `to_zone` may describe the ends and not name them: if they share no value, or
   /// the first two columns would do well. Names that are those of nodes need both faults. Numbers
-  /// such as `rep1` and `rep2` may be counts for the two columns of text before them.
+  /// such as `rep1` and `rep2` may be counts: if they meet by chance, or follow two columns of
+  /// text.
   bool may_be_attributes(ColumnPair pair) const {
     const NamePair* named = name_pair(pair);
     if (named == nullptr || is_same(pair, conventional_)) return false;
@@ -174,9 +174,10 @@ class EndFinder : public Candidates {
     const auto is_label = [&](std::size_t c) {
       return columns_[c].kind == Kind::text && !columns_[c].is_constant() && !is_no_end(c);
     };
-    const bool may_be_counts = columns_[pair[0]].kind == Kind::whole &&
-                               std::ranges::all_of(usual_, is_label) &&
-                               (own.loops > 0 || own.chance_loops < telling_loops);
+    const bool follow_text = std::ranges::all_of(usual_, is_label) &&
+                             (own.loops > 0 || own.chance_loops < telling_loops);
+    const bool may_be_counts =
+        columns_[pair[0]].kind == Kind::whole && (follow_text || own.loops_by_chance());
     return own.shared == 0 || has_rival || may_be_counts;
   }
 

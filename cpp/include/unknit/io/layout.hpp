@@ -246,7 +246,7 @@ class LayoutFinder {
     if (body_.size() < 3) return;
     std::vector<const Row*> strays;
     for (std::size_t i = 1; i < body_.size(); ++i) {
-      if (body_[i].line > body_[i - 1].line + 1) strays.push_back(&body_[i]);
+      if (body_[i].follows_blank) strays.push_back(&body_[i]);
     }
     if (strays.size() > most_gaps) strays.clear();
     if (heads_numbers(body_[0], body_.subspan(1))) strays.insert(strays.begin(), body_.data());

@@ -191,8 +191,9 @@ inline std::vector<NamePair> name_pairs(Names names) {
             stem.empty() ? alone_names_nodes
                          : (is_one_of(stem, node_words) || has_word(names[i], node_words)) &&
                                !names_a_measure(names[i]);
-        const bool is_faint = first.size() == 1 && (is_numbered || !has_word(names[i], first) ||
-                                                    std::ranges::count_if(stem, is_lower) < 2);
+        const bool is_faint =
+            is_numeric(stem) || (first.size() == 1 && (is_numbered || !has_word(names[i], first) ||
+                                                       std::ranges::count_if(stem, is_lower) < 2));
         pairs.push_back({{i, other->second}, stem, is_of_nodes, is_faint && !is_of_nodes});
       }
     }

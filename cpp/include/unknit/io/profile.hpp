@@ -23,6 +23,7 @@ struct Row {
   std::size_t end = 0;     // where the next record starts
   std::uint64_t line = 0;  // on which this one ends
   bool is_quoted = false;  // in its first field
+  bool follows_blank = false;
 
   std::string_view operator[](std::size_t column) const {
     return column < fields.size() ? std::string_view(fields[column]) : "";
@@ -38,6 +39,9 @@ using RowSpan = std::span<const Row>;
 inline constexpr std::size_t most_sampled_rows = 16'000;
 inline constexpr std::size_t most_sampled_cells = 100'000;
 inline constexpr std::size_t most_judged_columns = 256;
+
+/// Where chance would give so many loops, it gives none 1 time in 400.
+inline constexpr double telling_loops = 6;
 
 struct Profile {
   enum class Kind { text, whole, fraction, date, yes_or_no };
@@ -64,6 +68,14 @@ struct Profile {
 
   /// As ratings are.
   bool is_small() const { return !values.empty() && values.front() >= -10 && values.back() <= 10; }
+
+  /// Of a few grades, which may be halves.
+  bool may_be_ratings() const {
+    constexpr std::size_t most_grades = 21;
+    return counts.size() > 2 &&
+           (is_small() ||
+            (kind == Kind::fraction && counts.size() <= most_grades && filled > 2 * counts.size()));
+  }
 
   /// As counts with a long tail are.
   bool is_often_small() const {
@@ -113,7 +125,7 @@ inline Profile profile(RowSpan rows, std::size_t column,
     result.shapes |= 1U << shape(cell);
     if (const auto value = whole_number(cell)) result.values.push_back(*value);
     numeric = numeric && (decimal(cell) || decimal(cell, ','));
-    dates = dates && is_date_or_time(cell);
+    dates = dates && (is_date_or_time(cell) || is_colour(cell));  // neither is a label
     marks = marks && is_yes_or_no(cell);
   }
   auto sorted = result.cells;
@@ -209,16 +221,16 @@ inline bool number_two_sides(const Profile& a, const Profile& b) {
          gap <= 4 * std::min(step(a), step(b));
 }
 
-/// How many rows would break the order of two columns of whole numbers, if they had nothing to do
-/// with each other.
-inline double chance_disorder(const Profile& a, const Profile& b) {
+/// Whether one column is the lower in every row, though by chance several rows would break that.
+inline bool keep_order(const Profile& a, const Profile& b, const Overlap& overlap) {
+  if (!overlap.is_ordered) return false;
   const bool is_rising = a.wholes[0] < b.wholes[0];
   auto higher = (is_rising ? b : a).wholes;
   std::ranges::sort(higher);
   double pairs = 0;
   for (const std::int64_t value : (is_rising ? a : b).wholes)
     pairs += static_cast<double>(std::ranges::upper_bound(higher, value) - higher.begin());
-  return pairs / static_cast<double>(higher.size());
+  return pairs >= telling_loops * static_cast<double>(higher.size());
 }
 
 /// Whether many rows join numbers that follow each other, far more than chance would, as on roads

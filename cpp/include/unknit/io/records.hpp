@@ -67,6 +67,11 @@ inline bool is_numeric(std::string_view text) {
          std::ranges::any_of(text, is_digit) && text[0] != 'e' && text[0] != 'E';
 }
 
+inline bool is_colour(std::string_view field) {
+  return (field.size() == 7 || field.size() == 9) && field[0] == '#' &&
+         field.find_first_not_of("0123456789abcdefABCDEF", 1) == std::string_view::npos;
+}
+
 /// A value for a message: quoted, shortened, and on one line.
 inline std::string quote(std::string_view text) {
   constexpr std::size_t most = 40;
@@ -139,11 +144,6 @@ class Records {
   }
 
  private:
-  static bool is_colour(std::string_view field) {
-    return (field.size() == 7 || field.size() == 9) &&
-           field.find_first_not_of("0123456789abcdefABCDEF", 1) == std::string_view::npos;
-  }
-
   bool splits_at_blanks() const { return delimiter_ == blanks || delimiter_ == blanks_or_comma; }
   char mark() const { return delimiter_ == blanks_or_comma ? ',' : delimiter_; }
   bool is_padding(char c) const { return c == ' ' || (c == '\t' && delimiter_ != '\t'); }

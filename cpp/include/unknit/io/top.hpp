@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "unknit/io/size_line.hpp"
@@ -24,9 +25,11 @@ inline std::vector<Row> sample_rows(std::string_view text, char delimiter, std::
   constexpr std::size_t least_rows = 20;
   std::vector<Row> rows;
   std::size_t cells = 0;
+  auto last = Records::Kind::data;
   for (Records records(text, delimiter); !records.done() && rows.size() < most_rows;) {
     const bool is_quoted = records.rest().starts_with('"');
     const auto kind = records.next();
+    const bool follows_blank = std::exchange(last, kind) == Records::Kind::blank;
     if (kind == Records::Kind::unfinished) break;
     if (kind != Records::Kind::data) continue;
     auto fields = delimiter == blanks ? records.columns() : std::span(records.fields());
@@ -34,7 +37,8 @@ inline std::vector<Row> sample_rows(std::string_view text, char delimiter, std::
     rows.push_back({{fields.begin(), fields.end()},
                     text.size() - records.rest().size(),
                     lines + records.lines(),
-                    is_quoted});
+                    is_quoted,
+                    follows_blank});
     cells += fields.size();
     if (cells > most_sampled_cells && rows.size() >= least_rows) break;
   }
@@ -86,7 +90,8 @@ inline char guess_delimiter(std::string_view text) {
       total = rows.size();
     }
   }
-  if (most > 0 && most == total && (integer_rows(best) || named_ends(split_at(best)[0].fields)))
+  if (most > 0 && most == total &&
+      (integer_rows(best) || names_two_nodes(split_at(best)[0].fields)))
     return best;
   if (integer_rows(blanks)) return blanks;
   if (most < total && integer_rows(blanks_or_comma)) return blanks_or_comma;
@@ -136,17 +141,14 @@ struct Top {
         blocks.has_ended() &&
         (rows.empty() || sample_rows(block.substr(rows.back().end), delimiter, 1).empty());
     has_tags = std::ranges::any_of(rows, [](const Row& row) { return is_tag(row[1]); });
-    if (has_tags) doubtful_comments = tags_;
+    if (!rows.empty()) count_doubtful_comments();
   }
 
  private:
   void read_comment(std::string_view line) {
     constexpr std::size_t kept_comments = 4;  // a rule or a count may stand below the names
-    const auto is_separator = [](char c) { return is_blank(c) || c == ',' || c == ';'; };
-    if (is_tag(line)) {
-      ++tags_;
-      doubtful_comments += std::ranges::count_if(line, is_separator) == 1 ? 1U : 0U;
-    }
+    constexpr std::size_t most_kept = 1U << 20;
+    if (is_tag(line) && tags_.size() < most_kept) (tags_ += line) += '\n';
     if (const auto declared = size_in_comment(line, lines + 1)) {
       size = declared;
       return;
@@ -155,12 +157,25 @@ struct Top {
     last_comments.emplace_back(line.substr(std::min(line.size(), line.find_first_not_of("#% "))));
   }
 
+  /// Those that start with a tag, and go on as the last row does.
+  void count_doubtful_comments() {
+    const Row& row = rows.back();
+    for (Records records(tags_, delimiter); !records.done();) {
+      records.next();
+      const auto& fields = records.fields();
+      const bool is_alike = fields.size() > 2 && fields.size() == row.fields.size() &&
+                            is_numeric(fields[2]) == is_numeric(row[2]) &&
+                            (has_tags || is_numeric(row[2]));
+      doubtful_comments += fields.size() == 2 || is_alike ? 1U : 0U;
+    }
+  }
+
   static bool is_tag(std::string_view text) {
     return text.size() > 1 && is_comment_mark(text[0]) && !is_blank(text[1]) &&
            !is_comment_mark(text[1]) && !is_digit(text[1]);
   }
 
-  std::uint64_t tags_ = 0;
+  std::string tags_;  // the comments that start with one
 };
 
 }  // namespace unknit::detail

@@ -83,18 +83,18 @@ inline void check_for_two_kinds(const Sample& sample, const EndFinder& finder, C
   const auto [fewer, more] = std::minmax({a.values.size(), b.values.size()});
   const bool count_alike = a.values.front() == b.values.front() &&
                            a.values.back() != b.values.back() && overlap.loops > 1 &&
-                           overlap.loops_by_chance() &&
+                           4 * overlap.loops >= overlap.chance_loops &&
                            overlap.loops < 3 * overlap.chance_loops + 3;
   const std::string doubt = "columns " + described(pair, sample.names) +
                             " may number two kinds of node, whose ids overlap";
-  if (may_refuse && are_named_apart && count_alike) {
+  if (may_refuse && are_named_apart && count_alike && overlap.loops_by_chance()) {
     refuse(doubt +
            "; set bipartite=True (--bipartite) if so, and bipartite=False "
            "(--no-bipartite) if they name the same nodes");
   }
-  const bool are_rated = std::ranges::any_of(
-      finder.columns(), [](const Profile& c) { return c.is_small() && c.values.size() > 2; });
-  const bool avoid_loops = overlap.loops == 0 && overlap.chance_loops >= 3;
+  const bool are_rated = std::ranges::any_of(finder.columns(), &Profile::may_be_ratings);
+  const bool avoid_loops =
+      overlap.loops == 0 && (overlap.chance_loops >= 3 || keep_order(a, b, overlap));
   if ((are_named_apart && !avoid_loops) || (count_alike && 4 * fewer < 3 * more &&
                                             (sample.is_whole_table || !a.is_grouped || are_rated)))
     notes.push_back(doubt + "; they were read as one kind, and 'bipartite' changes that");

@@ -8,6 +8,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from unknit._base import core
 from unknit._io.formats.collector import COUNT, Collector, fields_of
 from unknit._io.network import Network
 from unknit._io.source import Source
@@ -109,6 +110,15 @@ def looks_like_adjacency_list(source: Source) -> bool:
     return 1 in widths or len(widths) > 2 or is_mirrored
 
 
+def _may_be_header(rows: list[list[str]]) -> bool:
+    below = {field for row in rows[1:] for field in row}
+    if not below or not below.isdisjoint(rows[0]) or any(map(COUNT.fullmatch, rows[0])):
+        return False
+    return all(map(COUNT.fullmatch, below)) or core.names_a_node(
+        rows[0][0].encode(errors="replace")
+    )
+
+
 def adjacency_list(source: Source) -> Network:
     """`node: neighbours`, or the same without the colon, perhaps below a count of the nodes."""
     rows: Iterable[list[str]] | None = None
@@ -121,7 +131,11 @@ def adjacency_list(source: Source) -> Network:
         if (rows := _in_blocks(lines)) is None:
             raise source.error(None, "a node has fewer or more lines than its degree says")
     else:
-        delimiter = _head_rows(source)[0]
+        delimiter, top = _head_rows(source)
+        if source.header is None and _may_be_header(top):
+            source.notes.append(
+                f"{top[0][0]!r} was read as a node; if its line is a header, set 'header'"
+            )
         rows = filter(None, (_split(text, delimiter) for _, text in lines))
         rows = itertools.islice(rows, bool(source.header), None)
     collector = Collector(source)

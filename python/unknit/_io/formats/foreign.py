@@ -71,7 +71,7 @@ _TEXT = [
     (r"\s*nodedef>", "GDF", "open it in Gephi, and export GraphML"),
     (r"\s*\(tlp\s", "Tulip", "open it in Gephi, and export GraphML"),
     (r"\s*\*(node|tie) data\s", "Netdraw VNA", "open it in Gephi, and export GraphML"),
-    (r"\s*<number of (zones|nodes)>", "TNTP", "delete the lines above the one with ~, and the ~"),
+    (r"\s*<number of (zones|nodes)>", "TNTP", "delete all up to the ~ before the names"),
     (r"\s*(<\?xml[^>]*>\s*)?<osm\s", "OpenStreetMap XML", _through("osmnx.graph_from_xml(path)")),
     (r"\s*<(!doctype html|html)", "HTML", "if it stands for a download, fetch the raw file"),
     (r"version https://git-lfs", "Git LFS pointer", "fetch the file itself with git lfs pull"),

@@ -73,8 +73,9 @@ def _network(source: Source, document: Any) -> Network:
     if len(found) != 1 or not isinstance(found[0][0].get("nodes", []), list):
         raise ValueError(
             "this JSON is not a graph with lists of 'nodes' and 'links' or 'edges'; open "
-            "adjacency data with networkx.adjacency_graph, a table "
-            "with pandas.read_json, or a map with geopandas.read_file, and give it to unknit.Graph"
+            "adjacency data with networkx.adjacency_graph, lists by node with networkx.Graph, "
+            "a table with pandas.read_json, or a map with geopandas.read_file, and give it to "
+            "unknit.Graph"
         )
     part, links = found[0]
     nodes = list(map(_flat, part.get("nodes", [])))

@@ -326,3 +326,34 @@ PATH = nx.path_graph("abcd")
 def test_bad_input_names_the_cause(given, cause):
     with pytest.raises(ValueError, match=cause):
         unknit.dismantle(PATH, 2, **{"remove": "edges"} | given)
+
+
+@pytest.mark.parametrize(("side", "budget", "corner"), [(30, 2, 1), (10, 6, 9), (40, 38, 361)])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_budget_too_small_to_halve_a_grid_buys_a_corner(side, budget, corner, seed):
+    result = unknit.critical_edges(nx.grid_2d_graph(side, side), budget, seed=seed)
+    parted = math.comb(side * side, 2) - result.objective
+    assert parted >= 0.95 * corner * (side * side - corner)
+
+
+def test_protected_edges_do_not_end_an_adaptive_order():
+    g = nx.star_graph(30)
+    g.add_edges_from(nx.path_graph(range(31, 40)).edges)
+    g.add_nodes_from(range(40, 400))
+    method, fixed = unknit.Betweenness(adaptive=True, samples=1), list(g.edges)[:30]
+    order = removed(unknit.rank(g, remove="edges", method=method, protected=fixed), True)
+    assert sorted(order) == list(g.edges)[30:]
+    assert order[1:] != sorted(order[1:])
+
+
+@pytest.mark.parametrize("weight", [10**15, 4 * 10**15])
+def test_huge_whole_weights_get_no_slack(weight):
+    result = unknit.dismantle(nx.path_graph(2), 2 * weight, weights=[weight, weight + 1])
+    assert len(result.nodes) == 1
+
+
+def test_a_tree_cut_that_hides_small_costs_is_not_proven():
+    g = nx.path_graph(40)
+    costs, weights = [1e18] + [1] * 38, [5, 5] + [1] * 38
+    assert not unknit.dismantle(g, 5, remove="edges", costs=costs, weights=weights).proven
+    assert unknit.dismantle(g, 5, remove="edges", weights=weights).proven

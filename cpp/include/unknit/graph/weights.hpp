@@ -71,12 +71,12 @@ class WholeWeights {
 
   /// `max_size` in whole units.
   Weight limit() const {
-    const double units = std::floor(max_size_ / unit_ * (is_exact_ ? slip : 1 / slip));
+    const double units = std::floor((is_exact_ ? most_true() : max_size_ / slip) / unit_);
     return static_cast<Weight>(std::min<double>(units, max_nodes));
   }
 
   /// Whether a true size is within `max_size`.
-  bool fits(double size) const { return size <= max_size_ * slip; }
+  bool fits(double size) const { return size <= most_true(); }
 
   /// Nodes of one group are never parted. Each group that fits is held within `limit` too.
   void keep_within_limit(const Nodes& groups) {
@@ -96,6 +96,9 @@ class WholeWeights {
   }
 
  private:
+  /// The slip stays short of the next whole number.
+  double most_true() const { return std::min(max_size_ * slip, max_size_ + 0.25); }
+
   bool take_as_decimals() {
     for (const double scale : {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6}) {
       std::uint64_t divisor = 0;
@@ -119,6 +122,10 @@ class WholeWeights {
   }
 
   bool take_as_fractions() {
+    const auto is_whole = [](double weight) {
+      return weight < 0x1p53 && weight == std::floor(weight);
+    };
+    if (std::ranges::all_of(true_, is_whole)) return false;  // they carry no error to forgive
     double least = infinity;
     for (const double weight : true_) least = weight > 0 ? std::min(least, weight) : least;
     const double most = std::floor(max_nodes * (least / std::reduce(true_.begin(), true_.end())));

@@ -73,10 +73,11 @@ inline Vector leaderranks(const Task& task) {
   return score_each(task, [&](NodeId v) { return (task.graph.degree(v) + 2.0) * scale; });
 }
 
-/// Edges go by their score for their cost.
+/// Edges go by their score for their cost, and protected ones last.
 inline Vector for_their_costs(const Task& task, Vector scores) {
   if (task.costs.are_unit()) return scores;
-  for (NodeId e = 0; e < scores.size(); ++e) scores[e] = task.costs.per_cost(scores[e], e);
+  for (NodeId e = 0; e < scores.size(); ++e)
+    scores[e] = task.costs.protects(e) ? -1 : task.costs.per_cost(scores[e], e);
   return scores;
 }
 

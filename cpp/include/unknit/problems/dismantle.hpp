@@ -79,7 +79,7 @@ inline Nodes held_together(const Graph& graph, const Options& options) {
 }
 
 /// Rounded weights shut out a component that is just at the limit. So the true ones judge the whole
-/// graph, a start, and on a tiny graph every set that comes near.
+/// graph, a start, and on a tiny graph every set.
 inline Nodes dismantling_by_rounded(const Task& task, const Options& options,
                                     const WholeWeights& weights) {
   Run unwatched({.threads = 1});
@@ -92,22 +92,17 @@ inline Nodes dismantling_by_rounded(const Task& task, const Options& options,
     return {};
   }
   const bool may_keep_start = task.start != nullptr && is_enough(*task.start);
-  const Weight limit = weights.limit();
-  Nodes best = find_dismantling(task, options, limit);
+  Nodes best = find_dismantling(task, options, weights.limit());
   const auto offer = [&](const Nodes& other) {
     if (task.costs.total(other) < task.costs.total(best)) best = other;
   };
   if (may_keep_start) offer(*task.start);
   if (!TinyGraph::suits(task)) return best;
   const TinyGraph tiny(task);
-  const double cost = task.costs.total(best);
   const auto value = [&](unsigned kept, const Spent& spent) {
-    constexpr Weight rounding =
-        2 * TinyGraph::most_choices + 2;  // one unit a node, and the limit's
-    const bool is_near = spent.value() < cost && tiny.left(kept).largest <= limit + rounding;
-    return is_near && is_enough(tiny.removed(kept)) ? spent.value() : infinity;
+    return weights.fits(tiny.largest_by(options.weights, kept)) ? spent.value() : infinity;
   };
-  if (const Nodes nearest = tiny.best(value); is_enough(nearest)) offer(nearest);
+  if (const Nodes cheapest = tiny.best(value); is_enough(cheapest)) offer(cheapest);
   return best;
 }
 

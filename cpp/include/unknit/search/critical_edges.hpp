@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -96,9 +97,23 @@ class EdgePairSearch {
     return std::max(static_cast<Weight>(std::min(size, most)), least_size_);
   }
 
-  Answer from_sized_cut(const Task& lane, Effort effort) {
+  /// Beside a giant it is the rest that decides the cost, and no price holds a corner's size.
+  std::optional<Weight> size_of_giant(const Task& lane, const Nodes& edges, Random& random) const {
+    constexpr double giant = 0.45;  // of the whole: an even cut may have to become a corner
+    constexpr double often = 0.75;
+    const Weight largest = lane.without(edges).largest();
+    if (!cutter_.is_thin(edges) || largest < giant * total_size_ || random.uniform() > often)
+      return {};
+    const bool is_dear = !lane.costs.spent(edges).is_within(budget_);
+    const double factor = is_dear ? random.between(0.4, 1) : random.between(0.9, 1.5);
+    const double rest =
+        std::clamp(factor * (total_size_ - largest), 1.0, (1 - giant) * total_size_ + 1);
+    return std::max(static_cast<Weight>(total_size_ - rest), least_size_);
+  }
+
+  Answer from_sized_cut(const Task& lane, Effort effort, std::optional<Weight> wanted = {}) {
     Random random(lane.seed, 11);
-    Weight size = allowed(sizes_.scale_for(budget_, random));
+    Weight size = wanted.value_or(allowed(sizes_.scale_for(budget_, random)));
     // A spring pulls towards its size, so the parts that it gives are kept as they are.
     Buffer<Slot> parts = cutter_.hierarchy().parts(lane, {size}, effort * (0.7 * cutting));
     size = std::max(size,
@@ -126,22 +141,28 @@ class EdgePairSearch {
     constexpr double from_hopes = 0.35;
     Random random(lane.seed, 2);
     const double draw = random.uniform();
-    if ((draw < afresh && breeding.left > 0) || hopes_.empty())
-      return random.below(3) == 0 ? from_priced_cut(lane, share) : from_sized_cut(lane, share);
+    if ((draw < afresh && breeding.left > 0) || hopes_.empty()) {
+      const auto size = size_of_giant(lane, breeding.members[0].nodes, random);
+      return !size && random.below(3) == 0 ? from_priced_cut(lane, share)
+                                           : from_sized_cut(lane, share, size);
+    }
     const bool is_hope = draw < afresh + from_hopes;
     const Hope& hope = hopes_[std::min(random.below(hopes_.size()), random.below(hopes_.size()))];
     const Nodes& from = is_hope ? hope.edges : breeding.parent.nodes;
     const Nodes& mate =
         random.below(2) == 0 ? hopes_[random.below(hopes_.size())].edges : breeding.mate.nodes;
     const Components left = lane.without(from);
-    const double over = std::max(lane.costs.total(from) / budget_, 1.0);
+    constexpr double least_over = 0.7;  // further below the budget, it is another layout
+    const double over = std::max(lane.costs.total(from) / budget_, least_over);
     Restraint restraint;
-    if (random.below(2) == 0) {
+    if (const auto size = size_of_giant(lane, from, random)) {
+      restraint.max_size = *size;
+    } else if (random.below(2) == 0) {
       restraint.max_size = allowed(
           left.largest() * rough_power(over * random.between(1, 1.02), 2 * random.uniform()));
     } else {
       restraint.price =
-          over * random.between(0.7, 3) * static_cast<double>(left.connected_pairs() + 1) / budget_;
+          over * over * random.between(0.5, 2) * (breeding.members[0].value + 1) / budget_;
     }
     const double heat = breeding.temperature / Answer().temperature;
     Answer child =
@@ -209,7 +230,7 @@ inline Nodes search_critical_edges(const Task& task, double budget) {
       offer(remove_greedily(by_nodes.task(run, task.seed), {}, budget));
       if (!run.stopping()) run.prove();
     }
-    const double work = default_work(task.graph, true);
+    const double work = ample_work(task.graph, true);
     if (!run.proven() && inner.links->size() > 0 && can_search(task, work))
       offer(EdgePairSearch(inner, budget, first).search(work, seconds_to_close));
   });

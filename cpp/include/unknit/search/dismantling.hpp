@@ -68,14 +68,6 @@ struct Traits {
   bool is_rugged;
 };
 
-/// On a small graph with rugged costs, the usual work is too little to try many layouts.
-inline double dismantling_work(const Graph& graph, const Traits& traits) {
-  constexpr double passes = 20'000;
-  constexpr double most = 3e7;  // what a graph of a few thousand nodes gets anyway
-  const double usual = default_work(graph, traits.has_structure);
-  return traits.is_rugged ? std::max(usual, std::min(passes * pass_work(graph), most)) : usual;
-}
-
 class Dismantler {
  public:
   /// `first` is valid.
@@ -260,7 +252,8 @@ inline Nodes dismantle_within_size(const Task& task, Weight max_size) {
     if (run.proven()) return;
     if (!is_plain) best.offer(tightened(task, order_by_degree_for_cost(task), max_size));
     const Traits traits{tree_like, has_structure(task), is_rugged(task)};
-    const double work = dismantling_work(task.graph, traits);
+    const double work =
+        (traits.is_rugged ? ample_work : default_work)(task.graph, traits.has_structure);
     if (!can_search(task, work)) return;
     best.replace(Dismantler(task, max_size, best.answer(), traits).search(work, seconds_to_close));
     searched = true;

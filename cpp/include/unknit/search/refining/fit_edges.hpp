@@ -22,6 +22,30 @@ inline Nodes joined_to_budget(const Task& task, Nodes edges, double budget) {
   return within_budget(task.costs, still_cut(task, components, std::move(edges)), budget);
 }
 
+/// Spends the rest of a budget on whatever parts most. A corner of a mesh parts more pairs for each
+/// edge the larger it is, so at any price it would either vanish or outgrow the budget.
+inline Nodes with_more_walls(const Task& by_nodes, const Nodes& edges, double budget, double unit,
+                             Effort effort) {
+  constexpr double much = 0.25;        // of the budget: less goes to the walls that there are
+  constexpr double passes = 30;        // for one new wall, without which the attempt is lost
+  constexpr double nearly_free = 100;  // times below the fair price
+  Random random(by_nodes.seed, 18);
+  Separation separation(by_nodes, edges);
+  const Weight total = by_nodes.total_weight();
+  const auto terms = [&] {
+    return Terms{{.price = fair_price(separation, budget) / nearly_free},
+                 budget - separation.cost()};
+  };
+  const auto has_much = [&] { return terms().spare >= std::max(much * budget, unit / 2); };
+  if (has_much()) effort.work += passes * pass_work(by_nodes.graph);
+  Pace pace(effort, by_nodes.run);
+  while (has_much() && split_part(separation, terms(), unit, total, random, pace)) {
+  }
+  for (double before = infinity; std::exchange(before, separation.pairs()) > separation.pairs();)
+    move_walls(separation, terms(), fitting_width(separation, pace), random, pace);
+  return separation.separator();
+}
+
 inline Answer fitted_edges(const Task& task, const EdgeCutter& cutter, Nodes edges, double budget,
                            Effort effort) {
   constexpr int cooling_steps = 12;
@@ -72,8 +96,12 @@ inline Answer fitted_edges(const Task& task, const EdgeCutter& cutter, Nodes edg
         annealer.anneal({5 * frozen, frozen}, random, share(annealer, 0.3 / spending_steps));
       }
     }));
-    if (cutter.is_thin(best.nodes) && budget - task.costs.total(best.nodes) >= unit / 2)
-      offer(topped_up(cutter.by_nodes(task), best, budget).nodes);
+    const auto can_spend = [&] {
+      return cutter.is_thin(best.nodes) && budget - task.costs.total(best.nodes) >= unit / 2;
+    };
+    if (can_spend())
+      offer(with_more_walls(cutter.by_nodes(task), best.nodes, budget, unit, effort));
+    if (can_spend()) offer(topped_up(cutter.by_nodes(task), best, budget).nodes);
   });
   best.origin = Origin::cut;
   return best;

@@ -61,6 +61,13 @@ inline double default_work(const Graph& graph, bool has_structure) {
   return std::min(most_passes * pass, more * scale * std::sqrt(pass) + passes_for_structure * pass);
 }
 
+/// For searches that gain from trying many layouts, which on a small graph takes more passes.
+inline double ample_work(const Graph& graph, bool has_structure) {
+  constexpr double passes = 20'000;
+  constexpr double most = 3e7;  // what a graph of a few thousand nodes gets anyway
+  return std::max(default_work(graph, has_structure), std::min(passes * pass_work(graph), most));
+}
+
 /// The most that could be done in the time that is left.
 inline double work_in_time(const Task& task) {
   return fastest_rate * task.run.seconds_left().value_or(infinity);

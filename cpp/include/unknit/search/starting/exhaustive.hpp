@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <span>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -27,7 +28,7 @@ class TinyGraph {
   };
 
   explicit TinyGraph(const Task& task) : task_(task), all_((1U << task.num_choices()) - 1) {
-    Nodes nodes;
+    Nodes& nodes = origins_;
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
       if (task.links != nullptr && task.graph.degree(v) == 0) {
         heaviest_alone_ = std::max(heaviest_alone_, task.weights(v));
@@ -50,13 +51,7 @@ class TinyGraph {
 
   /// With `hops`, only its pairs are known.
   Left left(unsigned kept, NodeId hops = any_distance) const {
-    Adjacency rows = rows_;
-    if (task_.links != nullptr) {
-      for_each(all_ & ~std::exchange(kept, nodes_), [&](NodeId e) {
-        rows[ends_[e].u] ^= 1U << ends_[e].v;
-        rows[ends_[e].v] ^= 1U << ends_[e].u;
-      });
-    }
+    const Adjacency rows = rows_left(kept);
     Left result{heaviest_alone_};
     for (unsigned rest = kept; rest != 0;) {
       const auto v = static_cast<NodeId>(std::countr_zero(rest));
@@ -73,6 +68,21 @@ class TinyGraph {
         for_each(ball, [&](NodeId w) { result.pairs += inner_[w]; });
     }
     return result;
+  }
+
+  /// The largest component by other weights. Where edges are removed, lone nodes do not count.
+  double largest_by(std::span<const double> weights, unsigned kept) const {
+    const Adjacency rows = rows_left(kept);
+    double largest = 0;
+    while (kept != 0) {
+      const unsigned ball =
+          reach(rows, static_cast<NodeId>(std::countr_zero(kept)), kept, any_distance);
+      Spent size;
+      for_each(ball, [&](NodeId v) { size += weights[origins_[v]]; });
+      largest = std::max(largest, size.value());
+      kept &= ~ball;
+    }
+    return largest;
   }
 
   bool has_core(unsigned kept, NodeId k) const {
@@ -99,12 +109,8 @@ class TinyGraph {
       if (gone == 0 || next < best) best = next;
     }
     task_.run.prove();
-    return removed(~std::get<3>(best));
-  }
-
-  Nodes removed(unsigned kept) const {
     Nodes nodes;
-    for_each(all_ & ~kept, [&](NodeId v) { nodes.push_back(v); });
+    for_each(std::get<3>(best), [&](NodeId v) { nodes.push_back(v); });
     return nodes;
   }
 
@@ -150,6 +156,17 @@ class TinyGraph {
  private:
   using Adjacency = std::array<unsigned, std::size_t{2} * most_choices>;
 
+  /// Turns `kept` into the nodes that are left.
+  Adjacency rows_left(unsigned& kept) const {
+    Adjacency rows = rows_;
+    if (task_.links == nullptr) return rows;
+    for_each(all_ & ~std::exchange(kept, nodes_), [&](NodeId e) {
+      rows[ends_[e].u] ^= 1U << ends_[e].v;
+      rows[ends_[e].v] ^= 1U << ends_[e].u;
+    });
+    return rows;
+  }
+
   static unsigned reach(const Adjacency& rows, NodeId v, unsigned kept, NodeId hops) {
     unsigned seen = 1U << v;
     for (unsigned layer = seen; layer != 0 && hops-- > 0; seen |= layer) {
@@ -174,6 +191,7 @@ class TinyGraph {
   Adjacency rows_{};
   Adjacency weights_{};
   std::array<std::uint64_t, std::size_t{2} * most_choices> inner_{};  // modulo 2^64
+  Nodes origins_;
   std::vector<Edge> ends_;
 };
 

@@ -55,13 +55,14 @@ class TreeCutter {
     constexpr std::size_t longest = 1U << 12;  // two such fronts make 16 million pairs
     Answer best;
     work_ = work;
-    for (width_ = 16; width_ <= longest && work_ > 0; width_ *= 4) {
-      is_exact_ = true;
-      Answer answer = with_cost(task_, rejoined(task_, cut_once(), max_size_));
-      if (answer.value < best.value) best = std::move(answer);
-      if (is_exact_ && chords_.empty()) task_.run.prove();
-      if (is_exact_) break;
-    }
+    task_.run.try_in_time([&] {
+      for (width_ = 16; !is_exact_ && width_ <= longest && work_ > 0; width_ *= 4) {
+        is_exact_ = true;
+        Answer answer = with_cost(task_, rejoined(task_, cut_once(), max_size_));
+        if (answer.value < best.value) best = std::move(answer);
+      }
+      if (is_exact_ && chords_.empty() && tells_costs_apart(best.value)) task_.run.prove();
+    });
     return best;
   }
 
@@ -79,6 +80,14 @@ class TreeCutter {
     NodeId other_trail = no_node;  // of a merger that may not be kept
   };
   using Front = std::vector<State>;  // sizes rise, and costs fall
+
+  /// Whether sums up to `total` still show every cost.
+  bool tells_costs_apart(double total) const {
+    for (NodeId e = 0; e < task_.links->size(); ++e) {
+      if (task_.costs(e) > 0 && total > 0x1p52 * task_.costs(e)) return false;
+    }
+    return true;
+  }
 
   NodeId trail(Trail parts) {
     if (parts.edge == no_node && std::max(parts.first, parts.second) == no_node)
@@ -165,7 +174,7 @@ class TreeCutter {
   Front both_;
   std::size_t width_ = 0;
   double work_ = 0;
-  bool is_exact_ = true;
+  bool is_exact_ = false;
 };
 
 }  // namespace unknit::detail

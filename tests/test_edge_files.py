@@ -174,7 +174,8 @@ def test_a_plan_says_when_it_was_made_with_other_weights(cli, tmp_path):
 
 def test_counting_says_when_there_is_nothing_to_count():
     graph = unknit.Graph(LINES)
-    assert unknit.critical_edges(graph, 1, costs="count").notes == ()
+    (note,) = unknit.critical_edges(graph, 1, costs="count").notes
+    assert "in both directions, such as (1, 2)" in note
     rest = unknit.evaluate(graph).remaining()
     assert "repeats no edge" in unknit.critical_edges(rest, 1, costs="count").notes[0]
 
@@ -335,3 +336,35 @@ def test_a_released_checkpoint_with_costs_resumes(tmp_path):
     graph = unknit.Graph([(0, 1), (1, 2), (2, 3)])
     unknit.compare(graph, max_size=2, costs=[1, 2, 3, 4], checkpoint=path)
     assert path.read_bytes() == saved
+
+
+@pytest.mark.parametrize("header", ["id,u,v", "line,bus0,bus1"])
+def test_a_list_of_edges_has_its_ends_where_a_graph_would(cli, write, header):
+    path = write(f"{header}\n1,2,3\n2,1,2\n3,3,4\n4,4,5\n5,1,3\n", "g.csv")
+    plan = write(f"{header}\n1,2,3\n", "p.csv")
+    assert json.loads(cli("evaluate", path, plan, "--remove", "edges", "--json")[1])["edges"] == [
+        [2, 3]
+    ]
+
+
+def test_a_plan_of_nodes_is_no_list_of_edges(cli, write, tmp_path):
+    path = write("1 2\n2 3\n3 4\n4 5\n2 5\n2 6\n")
+    for name, cause in (("plan.csv", "it lists nodes"), ("plan.graphml", "GraphML is not read")):
+        cli("critical-nodes", path, "--budget", 1, "-o", tmp_path / name)
+        assert cause in cli("evaluate", path, tmp_path / name, "--remove", "edges")[2]
+
+
+@pytest.mark.parametrize("name", ["mw", "count"])
+def test_a_link_in_both_directions_among_others_gets_a_note(name):
+    lines = pd.DataFrame({"bus0": [1, 2, 2, 3], "bus1": [2, 1, 3, 4], "mw": [100, 100, 150, 9]})
+    assert "such as (1, 2)" in unknit.evaluate(lines, edges=[], costs=name).notes[0]
+    both = pd.DataFrame({"bus0": [1, 2, 2, 3], "bus1": [2, 1, 3, 2], "mw": [100, 100, 9, 9]})
+    assert unknit.evaluate(both, edges=[], costs=name).notes == ()
+
+
+def test_edges_where_nodes_are_needed_get_a_hint(cli, write):
+    path = write("from,to,km\n1,2,5\n2,3,7\n")
+    assert "remove edges" in cli("dismantle", path, "--costs", "km")[2]
+    for pairs in ([[1, 2]], [(1, 2)], np.array([[1, 2]])):
+        with pytest.raises((TypeError, ValueError), match="edges="):
+            unknit.evaluate(path, pairs)

@@ -85,7 +85,12 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     columns = graph._network.attributes
     if text not in (*columns, "-") and not Path(text).exists() and (columns or "." not in text):
         known = ", ".join(map(repr, columns)) or "none; --nodes gives a table of them"
-        raise ReadError(text, None, f"there is no such file, and the node columns are {known}")
+        hint = "; for a column of the edges, remove edges" * (
+            any("columns" in lost for lost in graph.dropped)
+        )
+        raise ReadError(
+            text, None, f"there is no such file, and the node columns are {known}{hint}"
+        )
     return text not in columns or Path(text).is_file()
 
 

@@ -40,6 +40,15 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
     return np.flatnonzero(_totals(network, "marks", name, attributes.as_marks)).astype(np.uint32)
 
 
+def mirrored(network: Network, name: str) -> NDArray[np.intp]:
+    """The edges whose two directions `numbers` took as one link, if most have but one."""
+    loaded = network.edge_source.loaded
+    found = loaded.get(
+        ("mirrored", name), loaded.get(("mirrored", None)) if name == "count" else None
+    )
+    return np.zeros(0, np.intp) if found is None else found.astype(np.intp)
+
+
 def _as_numbers(column: Any, fault: Callable[[int | None, str], Exception]) -> NDArray[np.float64]:
     is_text = isinstance(column, attributes.TextColumn)
     values = column if isinstance(column, np.ndarray) else list(column)
@@ -90,6 +99,9 @@ def _totals(
     up, down = (np.bincount(edges[rows][way], values[way], count) for way in (forward, ~forward))
     is_mirrored = np.isclose(up, down, rtol=1e-9, atol=0) | (name is None)
     totals = np.where(is_mirrored, np.maximum(up, down), up + down)
+    both = np.flatnonzero(is_mirrored & (up > 0) & (down > 0))
+    if kind != "marks" and 2 * len(both) < count:
+        source.loaded["mirrored", name] = both.astype(np.float64)
     source.loaded[kind, name] = frozen(totals.astype(np.float64))
     return source.loaded[kind, name]
 

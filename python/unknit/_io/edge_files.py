@@ -13,6 +13,7 @@ from unknit._base.files import FilePath, decode
 from unknit._base.labels import Indices, Labels, label_array
 from unknit._base.numbers import parse_numbers
 from unknit._base.packed import TextLabels
+from unknit._io import tables
 from unknit._io.attributes import TextColumn
 from unknit._io.network import Network
 from unknit._io.node_files import NodeFile
@@ -74,11 +75,13 @@ def _table(
     header, packed, has_semicolons = core.read_table(source.rewound(), source.size, source.watch)
     names = [decode(name)[0] for name in header]
     columns = [list(TextColumn(TextLabels(ends, text))) for _, ends, text in packed]
+    if source.head.lstrip().startswith("<?xml"):
+        raise source.error(None, "GraphML is not read as a plan; save the plan as .csv or .json")
     if len(columns) < 2:
         raise source.error(None, "each row must name the two ends of an edge")
-    places = core.named_ends(names) or [0, 1]
     if names and not core.named_ends(names) and (file.find(names[:2]) >= 0).all():
         columns, names = [[name, *cells] for name, cells in zip(names, columns, strict=True)], []
+    places = _places(source, names, columns)
     ends = [cell for row in zip(*(columns[place] for place in places), strict=True) for cell in row]
     if "format_version" in names:
         for stated in set(columns[names.index("format_version")]):
@@ -87,6 +90,22 @@ def _table(
     keys = [name.lower() for name in names] or list(map(str, range(len(columns))))
     others = {keys[i]: column for i, column in enumerate(columns) if i not in places}
     return _numbers(source, network, file.find(ends), ends), others, has_semicolons
+
+
+def _places(source: Source, names: list[str], columns: list[list[str]]) -> list[int]:
+    """The columns of the ends. Under a header they are found as a graph's are."""
+    if named := core.named_ends(names):
+        return named
+    if names[:2] == ["node", "step"]:
+        raise source.error(None, "it lists nodes, but edges are needed")
+    if len(names) <= 2:
+        return [0, 1]
+    try:
+        return tables.ends_among(names, columns)
+    except ValueError:
+        raise source.error(
+            None, "cannot tell which columns hold the ends; call them 'source' and 'target'"
+        ) from None
 
 
 def _numbers(source: Source, network: Network, found: NDArray[Any], ends: list[Any]) -> Indices:

@@ -229,7 +229,7 @@ class Result:
         return self._measures.core_size(min(check.integer("k", k), core.MAX_NODES))
 
     def area(self, size: float = 0.01) -> float | None:
-        """R's sum, but only until no component is larger than `size`; None if that never comes."""
+        """R without costs, summed only until no component is above `size`; None if never."""
         size = checked_size("size", size, self._weights is not None)
         limit = size_limit(size, self.graph.num_nodes, self._weights)
         limit *= 1 if self._weights is None else 1 + 2**-50  # the slip of decimals in binary

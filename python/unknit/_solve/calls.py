@@ -15,7 +15,7 @@ from unknit._base.progress import ProgressArgument, watched
 from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result
-from unknit._solve.edge_values import checked_edges, count_notes
+from unknit._solve.edge_values import checked_edges, cost_notes
 from unknit._solve.method import MethodLike, resolve
 from unknit._solve.problems import PROBLEMS
 from unknit._solve.request import Request, costs_of
@@ -205,7 +205,8 @@ def evaluate(
     try:
         indices = checked_nodes("nodes", nodes, graph)
     except (TypeError, ValueError) as error:
-        if getattr(nodes, "shape", ())[1:] != (2,):
+        first = nodes[0] if isinstance(nodes, list | tuple | np.ndarray) and len(nodes) else None
+        if not isinstance(first, list | tuple | np.ndarray) or len(first) != 2:
             raise
         raise type(error)(f"{error}; give pairs of nodes as edges=") from None
     if edges is not None:
@@ -227,7 +228,7 @@ def evaluate(
         _progress=progress,
         _removes_edges=edges is not None,
         _weights=checked_weights(weights, graph),
-        _notes=() if edges is None else count_notes(costs, graph),
+        _notes=() if edges is None else cost_notes(costs, graph),
     )
     result._measures.largest_component(progress)
     result._measures.connected_pairs(progress)

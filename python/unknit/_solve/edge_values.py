@@ -57,9 +57,16 @@ def checked_protected_edges(protected: Edges | str | None, graph: Graph) -> Indi
     return checked_edges("protected", () if protected is None else protected, graph, distinct=False)
 
 
-def count_notes(costs: Any, graph: Graph) -> tuple[str, ...]:
-    """For costs="count" where there is nothing to count."""
-    if not (isinstance(costs, str) and costs == "count") or graph.repeated_edges:
+def cost_notes(costs: Any, graph: Graph) -> tuple[str, ...]:
+    """For costs that come from the graph's own rows."""
+    if not isinstance(costs, str):
+        return ()
+    if len(mirrored := edge_columns.mirrored(graph._network, costs)):
+        return (
+            f"a link in both directions, such as {named_edge(graph, mirrored[0])}, counts as one "
+            f"({len(mirrored):,} in all); list parallel links in one direction",
+        )
+    if costs != "count" or graph.repeated_edges:
         return ()
     if (edge_columns.numbers(graph._network, costs) != 1).any():
         return ()

@@ -25,7 +25,7 @@ from unknit._solve.edge_values import (
     checked_edge_costs,
     checked_edges,
     checked_protected_edges,
-    count_notes,
+    cost_notes,
     named_edge,
 )
 from unknit._solve.method import Method, resolve, wants_reinsertion
@@ -186,7 +186,7 @@ class Request:
             _progress=self.progress,
             _removes_edges=self.by_edges,
             _weights=self.weights,
-            _notes=count_notes(self.given["costs"], self.graph) if self.by_edges else (),
+            _notes=cost_notes(self.given["costs"], self.graph) if self.by_edges else (),
         )
         if "hops" in self.parameters and not math.isnan(objective):
             result._measures.pairs_within_hops = objective

@@ -365,6 +365,18 @@ def test_a_link_in_both_directions_among_others_gets_a_note(name):
 def test_edges_where_nodes_are_needed_get_a_hint(cli, write):
     path = write("from,to,km\n1,2,5\n2,3,7\n")
     assert "remove edges" in cli("dismantle", path, "--costs", "km")[2]
-    for pairs in ([[1, 2]], [(1, 2)], np.array([[1, 2]])):
+    for pairs in ([[1, 2]], [(1, 2)], np.array([[1, 2]]), pd.DataFrame([[1, 2]])):
         with pytest.raises((TypeError, ValueError), match="edges="):
             unknit.evaluate(path, pairs)
+
+
+def test_a_short_list_of_edges_under_other_names(cli, write):
+    path = write("".join(f"{u} {v}\n" for u, v in nx.karate_club_graph().edges))
+
+    def evaluate(text):
+        return cli("evaluate", path, write(text, "p.csv"), "--remove", "edges", "--json")
+
+    out = evaluate("member,friend,year\n1,30,2\n2,32,3\n3,13,1\n")[1]
+    assert json.loads(out)["edges"] == [[1, 30], [2, 32], [3, 13]]
+    assert json.loads(evaluate("no,member,friend\n20,1,30\n")[1])["edges"] == [[1, 30]]
+    assert "cannot tell" in evaluate("no,member,friend\n1,2,3\n")[2]

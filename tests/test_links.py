@@ -357,3 +357,8 @@ def test_a_tree_cut_that_hides_small_costs_is_not_proven():
     costs, weights = [1e18] + [1] * 38, [5, 5] + [1] * 38
     assert not unknit.dismantle(g, 5, remove="edges", costs=costs, weights=weights).proven
     assert unknit.dismantle(g, 5, remove="edges", weights=weights).proven
+
+
+def test_without_time_whole_nodes_are_still_cut_off():
+    g = nx.random_regular_graph(4, 3000, seed=0)
+    assert unknit.critical_edges(g, 20, time_limit=0).largest_component <= 2995

@@ -376,3 +376,22 @@ def test_a_coded_gap(tmp_path):
     feather.write_feather(pa.table({"source": list("abc"), "target": ends}), tmp_path / "lines")
     with pytest.raises(unknit.ReadError, match="no value in row 2"):
         unknit.read(tmp_path / "lines")
+
+
+def test_what_only_looks_like_those_traps(write):
+    students = pd.DataFrame({"student": range(1, 10), "x": 1.5})
+    assert unknit.Graph([(1, 2), (2, 3)], nodes=students).labels.tolist() == list(range(1, 10))
+    zones = np.random.default_rng(0).integers(1, 40, (900, 2)).tolist()
+    trips = "".join(f"{i},2.5,{a},{b}\n" for i, (a, b) in enumerate(zones))
+    assert unknit.read(write("trip,fare,from_zone,to_zone\n" + trips)).num_nodes == 39
+    roads = write("from,to,type,weight,note\n5,6,road,3,old, narrow\n6,7,road,1,new\n")
+    assert unknit.read(roads, where="weight > 1").num_edges == 1
+    tickets = "".join(f"u{i % 7},#10000{i % 5},1\n" for i in range(30))
+    assert unknit.read(write(tickets)).num_nodes == 12
+
+
+def test_a_commented_header_below_another(write):
+    rows = "".join(f"{i}\t{u}\t{v}\n" for i, (u, v) in enumerate(NAMED.edges))
+    path = write("Details\tGenes\t\n#Interaction ID\tInteractor A\tInteractor B\n" + rows)
+    graph = unknit.read(path, columns=[1, 2], header=True)
+    assert edge_set(graph) == set(map(frozenset, NAMED.edges))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from typing import Any
 
@@ -13,13 +14,13 @@ from unknit._base.files import FilePath, decode
 from unknit._base.labels import Indices, Labels, label_array
 from unknit._base.numbers import parse_numbers
 from unknit._base.packed import TextLabels
-from unknit._io import tables
 from unknit._io.attributes import TextColumn
 from unknit._io.network import Network
 from unknit._io.node_files import NodeFile
 from unknit._io.source import Source, opened
 
 _SAVED_TABLE = re.compile(r'\s*("?source"?[,;\t]"?target"?)([,;\t]"?step\b|\s*\n)')
+_MOST_COLUMNS, _TRIED_ROWS = 256, 1000
 _EDGES_FIRST = re.compile(r'\s*\{[^\[]*"edges"\s*:\s*\[')
 
 
@@ -81,7 +82,7 @@ def _table(
         raise source.error(None, "each row must name the two ends of an edge")
     if names and not core.named_ends(names) and (file.find(names[:2]) >= 0).all():
         columns, names = [[name, *cells] for name, cells in zip(names, columns, strict=True)], []
-    places = _places(source, names, columns)
+    places = _places(source, file, network, names, columns)
     ends = [cell for row in zip(*(columns[place] for place in places), strict=True) for cell in row]
     if "format_version" in names:
         for stated in set(columns[names.index("format_version")]):
@@ -92,20 +93,35 @@ def _table(
     return _numbers(source, network, file.find(ends), ends), others, has_semicolons
 
 
-def _places(source: Source, names: list[str], columns: list[list[str]]) -> list[int]:
-    """The columns of the ends. Under a header they are found as a graph's are."""
+def _places(
+    source: Source, file: NodeFile, network: Network, names: list[str], columns: list[list[str]]
+) -> list[int]:
+    """The columns of the ends: those that are named as a pair, or else that hold edges."""
     if named := core.named_ends(names):
         return named
     if names[:2] == ["node", "step"]:
         raise source.error(None, "it lists nodes, but edges are needed")
     if len(names) <= 2:
         return [0, 1]
-    try:
-        return tables.ends_among(names, columns)
-    except ValueError:
+    encoded = [name.encode(errors="replace") for name in names]
+    pairs = itertools.combinations(range(min(len(names), _MOST_COLUMNS)), 2)
+    places = [[a, b] for a, b in pairs if core.names_two_nodes([encoded[a], encoded[b]])]
+    if len(places) != 1:
+        tops = {
+            place: file.find(column[:_TRIED_ROWS]).astype(np.uint32)
+            for place, column in enumerate(columns[:_MOST_COLUMNS])
+            if not core.names_a_measure(encoded[place])
+        }
+        places = [
+            [a, b]
+            for a, b in itertools.combinations(tops, 2)
+            if (core.edge_numbers(network.csr, np.column_stack([tops[a], tops[b]])) >= 0).all()
+        ]
+    if len(places) > 1 and columns[0]:
         raise source.error(
             None, "cannot tell which columns hold the ends; call them 'source' and 'target'"
-        ) from None
+        )
+    return places[0] if places else [0, 1]
 
 
 def _numbers(source: Source, network: Network, found: NDArray[Any], ends: list[Any]) -> Indices:

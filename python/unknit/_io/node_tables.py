@@ -176,7 +176,8 @@ def _key(columns: Columns, labels: Labels, notes: list[str]) -> _Key:
     merit = best.merit(labels.count)
     is_mere_count = best.counts_rows() and merit[-1] <= 2
     for rival in rivals:
-        if rival.merit(labels.count) == merit or (is_mere_count and rival.counts_rows()):
+        ends_better = rival.counts_rows() and best.found[-1] < 0 <= rival.found[-1]
+        if rival.merit(labels.count) == merit or (is_mere_count and ends_better):
             raise ValueError(
                 f"the node table's {best.described()} and {rival.described()} may each hold the "
                 "labels; call the right one 'node'"

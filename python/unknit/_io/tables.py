@@ -112,12 +112,6 @@ def _ends(
     return ends, [note.decode(errors="backslashreplace") for note in notes]
 
 
-def ends_among(names: list[Any], columns: Sequence[list[Any]]) -> list[int]:
-    """For a table in lists. Whether its nodes are of two kinds is left open."""
-    table = Table(names, len(columns[0]), lambda _: (), lambda rows: [c[:rows] for c in columns])
-    return _ends(table, None, False)[0]
-
-
 def _verdicts(condition: core.Condition, column: Any) -> NDArray[np.uint8]:
     values, missing = column.to_numpy(), gaps(column)
     if values.dtype.kind in "biuf" and condition.number is not None:

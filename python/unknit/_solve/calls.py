@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.check import whole_if_possible
 from unknit._base.progress import ProgressArgument, watched
+from unknit._model.graph import Graph
 from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result
@@ -184,6 +185,14 @@ def centrality(
     return watched(core.centrality, *given, threads=threads, progress=progress)
 
 
+def _may_be_edges(given: Any, graph: Graph) -> bool:
+    if graph.num_nodes and isinstance(graph._labels.at(0), tuple):
+        return False
+    if isinstance(given, list | tuple):
+        return all(isinstance(item, list | tuple) and len(item) == 2 for item in given)
+    return getattr(given, "shape", ())[1:] == (2,)
+
+
 def evaluate(
     graph: GraphLike,
     nodes: Iterable[Hashable] | Result = (),
@@ -205,8 +214,7 @@ def evaluate(
     try:
         indices = checked_nodes("nodes", nodes, graph)
     except (TypeError, ValueError) as error:
-        first = nodes[0] if isinstance(nodes, list | tuple | np.ndarray) and len(nodes) else None
-        if not isinstance(first, list | tuple | np.ndarray) or len(first) != 2:
+        if not _may_be_edges(nodes, graph):
             raise
         raise type(error)(f"{error}; give pairs of nodes as edges=") from None
     if edges is not None:

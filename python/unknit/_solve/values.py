@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from unknit._base import check, core
 from unknit._base.labels import Indices
-from unknit._io import attributes
+from unknit._io import attributes, libraries
 from unknit._model.graph import Graph
 from unknit._model.node_values import NodeValues, check_column, not_negative
 from unknit._model.result import Result
@@ -38,4 +38,6 @@ def checked_nodes(name: str, nodes: Iterable[Hashable] | Result, graph: Graph) -
         raise ValueError(f"{name} is a result that removes edges, not nodes")
     if isinstance(nodes, Result) and nodes.graph._labels is graph._labels:
         return nodes._indices
+    if libraries.is_frame(nodes):
+        raise TypeError(f"{name} is a frame; give its column of labels")
     return graph._labels.indices(name, nodes.nodes if isinstance(nodes, Result) else nodes)

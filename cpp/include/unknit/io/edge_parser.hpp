@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -165,7 +166,13 @@ class EdgeParser {
     const bool word = first.size() > 1 && !is_blank(first[1]) && !is_numeric(first.substr(1));
     if (!layout.header.empty() && layout.delimiter != blanks) {
       const bool labels_first = layout.columns[0] == 0 || layout.columns[1] == 0;
-      return (word || !labels_first) && fields.size() == layout.header.size();
+      if (!(word || !labels_first) || fields.size() != layout.header.size()) return false;
+      const auto end = [&](std::size_t i) {
+        return std::string(fields[std::min(layout.columns[i], fields.size() - 1)]);
+      };
+      const bool is_second_header = names_two_nodes(std::array{end(0), end(1)});
+      doubtful_comments += is_second_header ? 1U : 0U;
+      return !is_second_header;
     }
     const bool fits =
         fields.size() == 2 || (fields.size() > 2 && (layout.has_tags || is_numeric(fields[2])));
@@ -252,13 +259,21 @@ class EdgeParser {
     if (fields.size() <= width ||
         std::ranges::all_of(fields.subspan(width), &std::string_view::empty))
       return false;
-    std::size_t last = layout.kept_column.value_or(0);
-    for (const Filter& filter : layout.where) last = std::max(last, filter.column);
-    for (std::size_t c = 0; c < std::min(last, width); ++c) {
-      const bool is_end = c == layout.columns[0] || c == layout.columns[1];
-      if (!is_end && !is_numeric(fields[c]) && !fields[c].empty()) return true;
-    }
-    return false;
+    const auto is_text = [](std::string_view field) {
+      return !field.empty() && !is_numeric(field);
+    };
+    const auto may_have_moved = [&](std::size_t column) {
+      if (column >= width) return false;
+      // A number with only text in the places that it could have been pushed to is the right one.
+      const auto further = fields.subspan(column + 1, fields.size() - width);
+      if (is_numeric(fields[column]) && std::ranges::all_of(further, is_text)) return false;
+      for (std::size_t c = 0; c < column; ++c) {
+        if (c != layout.columns[0] && c != layout.columns[1] && is_text(fields[c])) return true;
+      }
+      return false;
+    };
+    return may_have_moved(layout.kept_column.value_or(0)) ||
+           std::ranges::any_of(layout.where, may_have_moved, &Filter::column);
   }
 
   bool passes(const Layout& layout) {

@@ -160,8 +160,8 @@ class EndFinder : public Candidates {
 
   /// `from_zone` and `to_zone` may describe the ends and not name them: if they share no value, or
   /// the first two columns would do well. Names that are those of nodes need both faults. Numbers
-  /// such as `rep1` and `rep2` may be counts: if they meet by chance, or follow two columns of
-  /// text.
+  /// such as `rep1` and `rep2` may be counts: after two columns of text, or of ids if they meet by
+  /// chance.
   bool may_be_attributes(ColumnPair pair) const {
     const NamePair* named = name_pair(pair);
     if (named == nullptr || is_same(pair, conventional_)) return false;
@@ -176,8 +176,11 @@ class EndFinder : public Candidates {
     };
     const bool follow_text = std::ranges::all_of(usual_, is_label) &&
                              (own.loops > 0 || own.chance_loops < telling_loops);
-    const bool may_be_counts =
-        columns_[pair[0]].kind == Kind::whole && (follow_text || own.loops_by_chance());
+    const auto may_be_end = [&](std::size_t c) {
+      return c < std::ranges::min(pair) && !is_no_end(c) && !columns_[c].counts_up;
+    };
+    const bool follow_ids = std::ranges::all_of(usual_, may_be_end) && own.loops_by_chance();
+    const bool may_be_counts = columns_[pair[0]].kind == Kind::whole && (follow_text || follow_ids);
     return own.shared == 0 || has_rival || may_be_counts;
   }
 

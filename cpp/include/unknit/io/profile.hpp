@@ -125,7 +125,8 @@ inline Profile profile(RowSpan rows, std::size_t column,
     result.shapes |= 1U << shape(cell);
     if (const auto value = whole_number(cell)) result.values.push_back(*value);
     numeric = numeric && (decimal(cell) || decimal(cell, ','));
-    dates = dates && (is_date_or_time(cell) || is_colour(cell));  // neither is a label
+    dates =
+        dates && (is_date_or_time(cell) || (column > 1 && is_colour(cell)));  // neither is a label
     marks = marks && is_yes_or_no(cell);
   }
   auto sorted = result.cells;

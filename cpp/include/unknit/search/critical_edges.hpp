@@ -186,16 +186,20 @@ class EdgePairSearch {
   Weight least_size_ = std::max<Weight>(task_.without(task_.links->others({})).largest(), 1);
 };
 
-/// The edges of the nodes that have the fewest, for as long as the budget lasts. It takes one pass.
+/// The edges of the nodes that are cheapest to cut off, for as long as the budget lasts. It takes
+/// one pass.
 inline Nodes fringe_edges(const Task& task, double budget) {
+  constexpr double tie_break = 1e-15;  // keeps each node's edges together
+  std::vector<double> worth(task.graph.num_nodes());
+  for (NodeId v = 0; v < worth.size(); ++v) {
+    const double cost = task.costs.total(task.links->around(v));
+    worth[v] = task.weights(v) / (cost + 1e-200) * (1 + tie_break * v);
+  }
   Nodes edges = removable_edges(task);
   std::vector<double> scores;
   scores.reserve(edges.size());
-  for (const NodeId e : edges) {
-    const auto [u, v] = (*task.links)[e];
-    const auto score = [&](NodeId w) { return 1.0 * task.weights(w) / task.graph.degree(w); };
-    scores.push_back(task.costs.per_cost(std::max(score(u), score(v)), e));
-  }
+  for (const NodeId e : edges)
+    scores.push_back(std::max(worth[(*task.links)[e].u], worth[(*task.links)[e].v]));
   const auto most = task.costs.are_unit()
                         ? static_cast<std::size_t>(std::min<double>(budget, max_nodes))
                         : edges.size();

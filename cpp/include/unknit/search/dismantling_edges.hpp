@@ -125,7 +125,7 @@ inline Nodes search_edge_dismantling(const Task& task, Weight max_size) {
     best.offer({first.value, contraction.outward(first.nodes)});
     const double work = ample_work(task.graph, true);
     constexpr double nearly_a_forest = 1.15;  // edges a node
-    constexpr double tree_share = 0.1;        // of the time left: annealing must have its turn
+    constexpr double tree_share = 0.5;        // of the time left: annealing must have its turn
     if (inner.links->size() <= nearly_a_forest * inner.graph.num_nodes()) {
       Answer on_tree =
           TreeCutter(inner, max_size).cut(std::min(work, tree_share * work_in_time(task)));

@@ -119,6 +119,15 @@ def test_planted_edges_are_found():
     assert set(map(frozenset, unknit.rank(g, remove="edges").edges[:16].tolist())) == want
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_fringe_is_shed_from_a_dense_core(seed):
+    pull = np.concatenate([np.arange(1, 501) ** -0.5, np.full(500, 0.006)])
+    ends = np.random.default_rng(seed).choice(1000, (8000, 2), p=pull / pull.sum())
+    g = unknit.Graph(ends, nodes=1000)
+    planted = ((g.edges() < 500).sum(axis=1) == 1).sum()
+    assert unknit.dismantle(g, 500, remove="edges").objective <= planted
+
+
 @pytest.mark.parametrize("problem", ["dismantle", "rank", "critical_edges"])
 def test_threads_do_not_change_an_answer_and_a_start_is_kept(problem):
     g = unknit.generate.geometric(400, 7)

@@ -189,6 +189,7 @@ void bind_io(py::module_& module) {
   module.attr("BINARY_MAGIC") = py::bytes(detail::binary_magic);
   module.attr("WORD") = detail::NumberRows::word;
   module.def("available_memory", [] { return detail::memory().available; });
+  module.attr("JUDGED_COLUMNS") = detail::most_judged_columns;
   module.attr("SAMPLE") = py::make_tuple(detail::most_sampled_rows, detail::most_sampled_cells);
   module.attr("SWELLING") =
       py::make_tuple(detail::harmless_size, detail::most_swelling, detail::swelling_fault);

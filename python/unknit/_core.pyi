@@ -19,6 +19,7 @@ VERSION: str
 MAX_NODES: int
 WORD: int
 BINARY_MAGIC: bytes
+JUDGED_COLUMNS: int
 SAMPLE: tuple[int, int]  # the most rows and cells that are judged
 SWELLING: tuple[int, int, str]  # the harmless size, the largest ratio, and the refusal
 methods: ModuleType

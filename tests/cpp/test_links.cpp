@@ -15,6 +15,15 @@ Graph graph_without(const Graph& graph, const std::vector<Edge>& removed) {
   return make_graph(graph.num_nodes(), kept);
 }
 
+TEST(small_components_do_not_end_the_coarsening_of_a_large_one) {
+  Run run;
+  Random random(1);
+  const Graph graph = make_graph(20'000, edges(generate::geometric(2000, 10)));
+  const Level base = finest_level({graph, run, 0}, 1);
+  const std::vector<Level> levels = coarsen(base, {1000}, 2, random, run).levels;
+  CHECK(levels.size() >= 4 && levels.back().num_arcs() < 100);
+}
+
 TEST(plans_of_edges_are_valid) {
   for (const Graph& graph : sample_graphs(40)) {
     const Options options{.time_limit = 0.1, .threads = 2, .remove = Remove::edges};

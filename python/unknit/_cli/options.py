@@ -85,12 +85,10 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     columns = graph._network.attributes
     if text not in (*columns, "-") and not Path(text).exists() and (columns or "." not in text):
         known = ", ".join(map(repr, columns)) or "none; --nodes gives a table of them"
-        hint = "; for a column of the edges, remove edges" * (
-            any("columns" in lost for lost in graph.dropped)
-        )
-        raise ReadError(
-            text, None, f"there is no such file, and the node columns are {known}{hint}"
-        )
+        cause = f"there is no such file, and the node columns are {known}"
+        if any("columns" in lost for lost in graph.dropped):
+            cause += "; for a column of the edges, remove edges"
+        raise ReadError(text, None, cause)
     return text not in columns or Path(text).is_file()
 
 

@@ -42,11 +42,9 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
 
 def mirrored(network: Network, name: str) -> NDArray[np.intp]:
     """The edges whose two directions `numbers` took as one link, if most have but one."""
-    loaded = network.edge_source.loaded
-    found = loaded.get(
-        ("mirrored", name), loaded.get(("mirrored", None)) if name == "count" else None
-    )
-    return np.zeros(0, np.intp) if found is None else found.astype(np.intp)
+    found = network.edge_source.mirrored
+    column = None if name == "count" and name not in found else name
+    return found.get(column, np.zeros(0, np.intp))
 
 
 def _as_numbers(column: Any, fault: Callable[[int | None, str], Exception]) -> NDArray[np.float64]:
@@ -101,7 +99,7 @@ def _totals(
     totals = np.where(is_mirrored, np.maximum(up, down), up + down)
     both = np.flatnonzero(is_mirrored & (up > 0) & (down > 0))
     if kind != "marks" and 2 * len(both) < count:
-        source.loaded["mirrored", name] = both.astype(np.float64)
+        source.mirrored[name] = both
     source.loaded[kind, name] = frozen(totals.astype(np.float64))
     return source.loaded[kind, name]
 

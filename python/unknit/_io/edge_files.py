@@ -20,7 +20,7 @@ from unknit._io.node_files import NodeFile
 from unknit._io.source import Source, opened
 
 _SAVED_TABLE = re.compile(r'\s*("?source"?[,;\t]"?target"?)([,;\t]"?step\b|\s*\n)')
-_MOST_COLUMNS, _TRIED_ROWS = 256, 1000
+_TRIED_ROWS = 1000
 _EDGES_FIRST = re.compile(r'\s*\{[^\[]*"edges"\s*:\s*\[')
 
 
@@ -73,11 +73,11 @@ def _table(
     """The edges, the other columns, and whether semicolons part them."""
     if not source.top:
         return np.zeros(0, np.uint32), {}, False
+    if source.head.lstrip().startswith("<?xml"):
+        raise source.error(None, "GraphML is not read as a plan; save the plan as .csv or .json")
     header, packed, has_semicolons = core.read_table(source.rewound(), source.size, source.watch)
     names = [decode(name)[0] for name in header]
     columns = [list(TextColumn(TextLabels(ends, text))) for _, ends, text in packed]
-    if source.head.lstrip().startswith("<?xml"):
-        raise source.error(None, "GraphML is not read as a plan; save the plan as .csv or .json")
     if len(columns) < 2:
         raise source.error(None, "each row must name the two ends of an edge")
     if names and not core.named_ends(names) and (file.find(names[:2]) >= 0).all():
@@ -104,12 +104,12 @@ def _places(
     if len(names) <= 2:
         return [0, 1]
     encoded = [name.encode(errors="replace") for name in names]
-    pairs = itertools.combinations(range(min(len(names), _MOST_COLUMNS)), 2)
+    pairs = itertools.combinations(range(min(len(names), core.JUDGED_COLUMNS)), 2)
     places = [[a, b] for a, b in pairs if core.names_two_nodes([encoded[a], encoded[b]])]
     if len(places) != 1:
         tops = {
             place: file.find(column[:_TRIED_ROWS]).astype(np.uint32)
-            for place, column in enumerate(columns[:_MOST_COLUMNS])
+            for place, column in enumerate(columns[: core.JUDGED_COLUMNS])
             if not core.names_a_measure(encoded[place])
         }
         places = [

@@ -54,10 +54,12 @@ class EdgeSource:
     is_portable: bool = False
     """Whether a pickle should carry the lister. It does carry what has been loaded."""
     loaded: dict[tuple[str, str | None], NDArray[np.float64]] = field(default_factory=dict)
+    mirrored: dict[str | None, NDArray[np.intp]] = field(default_factory=dict)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return EdgeSource, (
             self.lister if self.is_portable else None,
             self.is_portable,
             self.loaded,
+            self.mirrored,
         )

@@ -66,9 +66,8 @@ def is_end(counter: Any, columns: Iterable[Any]) -> bool:
 
 
 def gaps(column: Any) -> NDArray[np.bool_]:
-    is_coded = str(getattr(column, "type", "")).startswith(
-        "dictionary"
-    )  # a code may stand for none
+    # A dictionary's code may stand for none, which the count of nulls misses.
+    is_coded = str(getattr(column, "type", "")).startswith("dictionary")
     if getattr(column, "null_count", None) == 0 and not is_coded:
         return np.zeros(len(column), bool)
     return np.asarray(column.isna() if hasattr(column, "isna") else column.is_null())

@@ -74,11 +74,13 @@ class EdgePairSearch {
   }
 
   Strategy strategy() {
+    constexpr double sweeps = 300;  // few, as it takes several rounds to find the scale
     const auto expected = std::min<double>(budget_ / cutter_.unit(), task_.links->size());
-    return {.improve = [this](const Task& lane, const Breeding& breeding,
-                              Effort share) { return improve(lane, breeding, share); },
-            .attempt_work = cutter_.attempt_work(static_cast<std::size_t>(expected)) / cutting,
-            .between_rounds = [this] { publish(); }};
+    return {
+        .improve = [this](const Task& lane, const Breeding& breeding,
+                          Effort share) { return improve(lane, breeding, share); },
+        .attempt_work = cutter_.attempt_work(static_cast<std::size_t>(expected), sweeps) / cutting,
+        .between_rounds = [this] { publish(); }};
   }
 
   void publish() {

@@ -51,9 +51,10 @@ class EdgeDismantler {
   }
 
   Strategy strategy() {
+    constexpr double sweeps = 800;  // beyond this, crossing more attempts gains more
     return {.improve = [this](const Task& lane, const Breeding& breeding,
                               Effort share) { return improve(lane, breeding, share); },
-            .attempt_work = cutter_.attempt_work(members_.best().nodes.size())};
+            .attempt_work = cutter_.attempt_work(members_.best().nodes.size(), sweeps)};
   }
 
   /// A soft spring lets full parts trade nodes, and a stiff one knows what fits.
@@ -122,6 +123,8 @@ inline Nodes search_edge_dismantling(const Task& task, Weight max_size) {
     Answer first = with_cost(inner, contraction.inward(best.nodes()));
     Answer greedy = with_cost(inner, greedy_cut(inner, max_size));
     if (greedy.value < first.value) first = std::move(greedy);
+    Answer around_core = core_cut(inner, max_size, first);
+    if (around_core.value < first.value) first = std::move(around_core);
     best.offer({first.value, contraction.outward(first.nodes)});
     const double work = ample_work(task.graph, true);
     constexpr double nearly_a_forest = 1.15;  // edges a node

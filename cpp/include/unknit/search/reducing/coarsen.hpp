@@ -35,12 +35,22 @@ class Clustering {
   }
 
   NodeId size() const { return static_cast<NodeId>(sizes_.size()); }
+
+  /// The clusters that had no neighbour as the last round began: whole components.
+  NodeId finished() const { return finished_; }
+
   const Nodes& groups() const { return groups_; }
   Buffer<Slot> slots() && { return std::move(slots_); }
 
   /// One round. No merger passes the restraint's size, or joins more pairs than it is worth.
   void merge(Restraint restraint, std::uint64_t seed) {
     Buffer<NodeId> leaders = choices(restraint, seed);
+    finished_ = 0;
+    for (NodeId c = 0; c < size(); ++c) {
+      if (leaders[c] != no_node) continue;
+      leaders[c] = c;
+      ++finished_;
+    }
     std::vector<bool> leads(size());
     for (NodeId c = 0; c < size(); ++c) {
       if (now_and_then(c)) run_->check();
@@ -127,13 +137,14 @@ class Clustering {
     run_->for_blocks(size(), visit_block, block());
   }
 
+  /// A cluster without neighbours chooses `no_node`.
   Buffer<NodeId> choices(Restraint restraint, std::uint64_t seed) const {
     constexpr float noise = 0.2F;  // breaks ties, and makes one attempt differ from the next
     const auto light = static_cast<float>(level_->node_size);  // lighter is no better
     Buffer<NodeId> chosen(size());
     for_each_cluster([&](NodeId c, std::span<const ArcSums::Sum> ties) {
       float best = 0;
-      chosen[c] = c;
+      chosen[c] = ties.empty() ? no_node : c;
       const Weight own = sizes_[c];
       for (const auto& tie : ties) {
         const Weight other = sizes_[tie.label];
@@ -209,6 +220,7 @@ class Clustering {
   Nodes groups_;
   Buffer<NodeId> starts_;  // of each cluster in `members_`
   Buffer<NodeId> members_;
+  NodeId finished_ = 0;
 };
 
 struct Coarsening {
@@ -235,9 +247,12 @@ inline Coarsening coarsen(const Level& base, Restraint restraint, double growth,
     const NodeId before = clustering.size();
     clustering.merge({static_cast<Weight>(std::min(cap, top)), restraint.price}, random.next());
     result.work += 2 * static_cast<double>(level->num_nodes() + level->num_arcs());
-    if (cap >= top && clustering.size() >= stalled * before) break;
+    // Small components are not counted, as they would hide what becomes of the large ones.
+    const NodeId done = clustering.finished();
+    const NodeId left = clustering.size() - done;
+    if (cap >= top && left >= stalled * (before - done)) break;
     const auto arcs = static_cast<double>(level->num_arcs());
-    if (clustering.size() > clearly_coarser * level->num_nodes() ||
+    if (left > clearly_coarser * (level->num_nodes() - done) ||
         (arcs > few_arcs && clustering.arcs_left() > arcs / 2))
       continue;
     result.work += 2 * arcs;

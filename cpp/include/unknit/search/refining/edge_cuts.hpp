@@ -12,6 +12,7 @@
 #include "unknit/search/refining/rejoin.hpp"
 #include "unknit/search/refining/walls.hpp"
 #include "unknit/search/starting/multilevel.hpp"
+#include "unknit/steps/order_by.hpp"
 
 namespace unknit::detail {
 
@@ -37,6 +38,33 @@ inline Nodes greedy_cut(const Task& task, Weight max_size) {
   return rejoined(task, cut_edges(task, parts), max_size);
 }
 
+/// Sets the best connected nodes apart, and cuts the rest as `other` does. Around a dense core, a
+/// fringe is cheaper to shed than any even cut, and no clustering finds that. None if it is dearer.
+inline Answer core_cut(const Task& task, Weight max_size, const Answer& other) {
+  const NodeId n = task.graph.num_nodes();
+  std::vector<double> ties(n);
+  for (NodeId v = 0; v < n; ++v)
+    ties[v] = task.costs.total(task.links->around(v)) / (task.weights(v) + 1e-9);
+  std::vector<bool> in_core(n);
+  Weight room = max_size;
+  for (const NodeId v :
+       highest_first(ties, task.weights.values.empty() ? max_size : n, task.seed, task.run)) {
+    if (task.weights(v) > room) continue;
+    room -= task.weights(v);
+    in_core[v] = true;
+  }
+  const auto ends_in_core = [&](NodeId e) {
+    return int{in_core[(*task.links)[e].u]} + int{in_core[(*task.links)[e].v]};
+  };
+  Nodes edges = task.links->others({});
+  std::erase_if(edges, [&](NodeId e) { return ends_in_core(e) != 1; });
+  if (task.costs.total(edges) >= other.value) return {};
+  for (const NodeId e : other.nodes) {
+    if (ends_in_core(e) == 0) edges.push_back(e);
+  }
+  return with_cost(task, rejoined(task, std::move(edges), max_size));
+}
+
 /// For a task without protected edges.
 class EdgeCutter {
  public:
@@ -52,10 +80,9 @@ class EdgeCutter {
     return few * edges.size() < task_.links->size();
   }
 
-  /// The work of an attempt on a cut of so many edges.
-  double attempt_work(std::size_t edges) const {
-    constexpr double passes = 40;   // to coarsen, and to come down again
-    constexpr double sweeps = 800;  // over all levels
+  /// The work of an attempt on a cut of so many edges, with so many `sweeps` over all levels.
+  double attempt_work(std::size_t edges, double sweeps) const {
+    constexpr double passes = 40;  // to coarsen, and to come down again
     const double pass = pass_work(task_.graph);
     const double boundary = 2 * static_cast<double>(edges) / task_.graph.num_nodes();
     return pass * (passes + sweeps * std::min(boundary, 0.5));

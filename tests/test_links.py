@@ -119,6 +119,12 @@ def test_planted_edges_are_found():
     assert set(map(frozenset, unknit.rank(g, remove="edges").edges[:16].tolist())) == want
 
 
+def test_lone_nodes_do_not_blunt_the_search_for_edges():
+    ends = unknit.generate.geometric(1000, 10).edges()
+    alone, among = (unknit.critical_edges(unknit.Graph(ends, nodes=n), 60) for n in (1000, 10**6))
+    assert among.objective <= 1.05 * alone.objective
+
+
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_fringe_is_shed_from_a_dense_core(seed):
     pull = np.concatenate([np.arange(1, 501) ** -0.5, np.full(500, 0.006)])

@@ -223,7 +223,7 @@ inline Nodes search_critical_edges(const Task& task, double budget) {
     best.offer(with_pairs(task, within_budget(task.costs, *task.start, budget)));
   run.try_in_time([&] {
     if (run.proven()) return;
-    const Contraction contraction(task);
+    const Contraction contraction(task, 0);
     const Task inner = contraction.task(run, task.seed, contraction.other_pairs() == 0);
     const auto offer = [&](const Nodes& edges) {
       Run unwatched({.threads = 1});  // the time may be up, and this must still be done
@@ -260,7 +260,7 @@ inline Nodes search_critical_edges_within(const Task& task, double budget, NodeI
   const double work = passes * pass_work(task.graph);
   if (task.start == nullptr && budget > 0 && work < work_in_time(task) / 20) {
     task.run.try_in_time([&] {
-      const Contraction contraction(task);
+      const Contraction contraction(task, 0);
       const Task inner = contraction.task(task.run, task.seed);
       if (inner.links->size() == 0) return;
       const Run::Subtask quiet(task.run);

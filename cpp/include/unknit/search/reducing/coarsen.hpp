@@ -250,7 +250,7 @@ inline Coarsening coarsen(const Level& base, Restraint restraint, double growth,
     // Small components are not counted, as they would hide what becomes of the large ones.
     const NodeId done = clustering.finished();
     const NodeId left = clustering.size() - done;
-    if (cap >= top && left >= stalled * (before - done)) break;
+    if (left == 0 || (cap >= top && left >= stalled * (before - done))) break;
     const auto arcs = static_cast<double>(level->num_arcs());
     if (left > clearly_coarser * (level->num_nodes() - done) ||
         (arcs > few_arcs && clustering.arcs_left() > arcs / 2))

@@ -35,7 +35,7 @@ inline Nodes removable_edges(const Task& task) {
 /// The nodes are numbered breadth first, which puts neighbours near each other in memory.
 class Contraction : public EdgeInstance {
  public:
-  /// Components no larger than `harmless` are left out.
+  /// With `harmless`, lone nodes and components no larger than that are left out.
   explicit Contraction(const Task& task, std::optional<Weight> harmless = {})
       : stand_ins_(task.links->size(), no_node) {
     const Nodes open = removable_edges(task);
@@ -45,7 +45,7 @@ class Contraction : public EdgeInstance {
     for_each_component(task.graph, ball, task.run, [&](std::span<const NodeId> nodes) {
       Weight size = 0;
       for (const NodeId v : nodes) size += task.weights(v);
-      if (harmless >= size) return;
+      if (harmless >= (nodes.size() == 1 ? 0 : size)) return;
       for (const NodeId v : nodes) {
         const NodeId root = components.find(v);
         if (labels[root] == no_node) {

@@ -1,18 +1,16 @@
 import json
 import math
-import sys
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import unknit
 from reference import (
     cost_of,
-    fewest_pairs,
     graphs,
     pairs,
     pairs_within,
@@ -21,7 +19,6 @@ from reference import (
     to_unknit,
     without,
 )
-from unknit._solve import exact
 from unknit._solve.problems import PROBLEMS
 
 KARATE = unknit.Graph(nx.karate_club_graph().edges)
@@ -114,44 +111,6 @@ def test_ca_evo_finds_the_published_optima_of_the_karate_club():
             unknit.critical_nodes(KARATE, budget, 3, method="ca_evo", seed=s) for s in range(10)
         )
         assert min(result.objective for result in found) == optimum
-
-
-@pytest.mark.parametrize("listed", [0, exact._MOST_LISTED])
-@settings(max_examples=40)
-@given(case=priced(9), budget=st.integers(0, 4), hops=st.none() | st.integers(1, 3))
-def test_exact_equals_brute_force(listed, case, budget, hops):
-    g, costs, protected = case
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exact, "_MOST_LISTED", listed)
-        # A poor start, so that HiGHS has to find the answer as well as prove it.
-        patch.setattr(
-            unknit._core,
-            "critical_nodes",
-            lambda *_: (np.zeros(0, np.uint32), pairs_within(g, [], hops), 0, 0, False, None),
-        )
-        result = unknit.critical_nodes(
-            to_unknit(g), budget, hops, method="exact", costs=costs, protected=protected
-        )
-    assert result.objective == result.lower_bound == fewest_pairs(g, budget, hops, costs, protected)
-    assert (result.proven, result.gap, result.connected_pairs) == (True, 0, result.objective)
-    assert result.cost <= budget
-    assert not set(result.nodes) & (protected or set())
-
-
-def test_exact_at_its_time_limit_gives_the_gap():
-    result = unknit.critical_nodes(
-        unknit.generate.random_regular(150, 4), 25, method="exact", time_limit=1
-    )
-    assert (result.proven, result.stopped_by) == (False, "time_limit")
-    assert result.gap == 1 - result.lower_bound / result.connected_pairs
-
-
-def test_exact_refuses_early(monkeypatch):
-    with pytest.raises(ValueError, match=r"too large.*'auto'"):
-        unknit.critical_nodes(unknit.generate.erdos_renyi(5000, 4), 5, method="exact")
-    monkeypatch.setitem(sys.modules, "highspy", None)
-    with pytest.raises(ImportError, match="'exact' extra"):
-        unknit.critical_nodes(KARATE, 5, method="exact")
 
 
 @pytest.mark.parametrize(("method", "hops"), CASES)

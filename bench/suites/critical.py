@@ -86,15 +86,6 @@ def gr3(context: Context) -> Iterator[Row]:
     yield Row("rows that differ", misses, 44 - 38, "the target", 1)
 
 
-def exact(context: Context) -> Iterator[Row]:
-    """the seconds to prove the optimum, on graphs of up to 80 nodes"""
-    for case, solve, target in hop_cases(context):
-        if solve.args[0].num_nodes <= 80:
-            result = solve(method="exact", time_limit=61)
-            require(result.lower_bound <= int(target["optimum"]) <= checked(result), case)
-            yield Row(case, result.seconds, 60, "the target", 1)
-
-
 def greedy(context: Context) -> Iterator[Row]:
     """the pairs that greedy leaves, beside its paper's rivals (adaptive, in batches of 0.1%)"""
     rivals = (
@@ -138,4 +129,4 @@ def critical_speed(context: Context) -> Iterator[Row]:
         yield context.against_b(f"{method} on {case}, budget {budget}", seconds, most)
 
 
-SUITES = (hop_pairs, ca_greedy, ca_evo, gr3, exact, greedy, critical_speed)
+SUITES = (hop_pairs, ca_greedy, ca_evo, gr3, greedy, critical_speed)

@@ -25,6 +25,7 @@ void bind_io(py::module_& module);
 void bind_measures(py::module_& module);
 void bind_methods(py::module_& module);
 void bind_problems(py::module_& module);
+void bind_proofs(py::module_& module);
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style>;
@@ -154,7 +155,8 @@ class Call {
     try {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
       if (!watch_.second.is_none()) {
-        watch_.second(progress.phase, progress.fraction, progress.seconds, progress.best);
+        watch_.second(progress.phase, progress.fraction, progress.seconds, progress.best,
+                      progress.lower_bound);
       }
     } catch (const py::error_already_set& error) {
       error_ = error;

@@ -9,4 +9,5 @@ PYBIND11_MODULE(_core, module) {
   bind_measures(module);
   bind_methods(module);
   bind_problems(module);
+  bind_proofs(module);
 }

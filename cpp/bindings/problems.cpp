@@ -1,5 +1,5 @@
 // The problems. Each returns the nodes or the edges' ends, the objective (NaN if it was not
-// measured), the seconds, why it stopped, whether it is proven, and the exception that interrupted
+// measured), the seconds, why it stopped, a lower bound or None, and the exception that interrupted
 // it, if one did.
 #include "common.hpp"
 #include "unknit/problems/critical_nodes.hpp"
@@ -19,7 +19,8 @@ py::tuple solve(Options options, const Watch& watch, Solve find) {
   Result result = call.run([&] { return find(options); });
   if (options.remove == Remove::edges) result.nodes = ends_of(result.edges);
   return py::make_tuple(to_array(std::move(result.nodes)), result.objective, result.seconds,
-                        static_cast<int>(result.stopped_by), result.proven, call.interruption());
+                        static_cast<int>(result.stopped_by), result.lower_bound,
+                        call.interruption());
 }
 
 py::tuple culprits(const Infeasible& error) { return py::make_tuple(to_array(error.nodes)); }

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 # The thread count (0 for all), and a function of the phase, fraction, seconds and best objective.
-Watch: TypeAlias = tuple[int, Callable[[str, float, float, float | None], object] | None]
+Watch: TypeAlias = tuple[int, Callable[..., object] | None]
 _Nodes: TypeAlias = NDArray[np.uint32]
 # Labels: their kind, the integers or where each text ends, and the text.
 Packed: TypeAlias = tuple[int, NDArray[np.int64], NDArray[np.uint8]]
 _Values: TypeAlias = NDArray[np.float64]
 # The rows' ends, the other columns' names, the cells of one, and whether semicolons part them.
 _Rows: TypeAlias = tuple[_Nodes, list[bytes], Packed | None, bool]
-_Answer: TypeAlias = tuple[_Nodes, float, float, int, bool, BaseException | None]
+_Answer: TypeAlias = tuple[_Nodes, float, float, int, float | None, BaseException | None]
 
 VERSION: str
 MAX_NODES: int
@@ -178,3 +178,24 @@ def critical_edges(
 def serves_critical_edges(method: Method, /) -> bool: ...
 def serves_edges(method: Method, /) -> bool: ...
 def serves_weights(method: Method, /) -> bool: ...
+
+class Programme:
+    counters: int
+    def nodes(self) -> _Nodes: ...
+    def violated(
+        self, values: _Values, watch: Watch, /
+    ) -> tuple[_Nodes, _Nodes, _Values, _Values]: ...
+
+class CyclePiece(Programme):
+    def branch(
+        self, best: _Nodes, work: float, seconds: float, /
+    ) -> tuple[list[int], float, bool]: ...
+
+def cycle_pieces(
+    graph: Graph, costs: _Values, start: _Nodes, watch: Watch, /
+) -> tuple[list[int], list[int], list[CyclePiece]]: ...
+def size_programme(graph: Graph, costs: _Values, max_size: int, watch: Watch, /) -> Programme: ...
+def pair_programme(
+    graph: Graph, costs: _Values, budget: float, hops: int, watch: Watch, /
+) -> Programme: ...
+def cost_step(costs: _Values, /) -> float | None: ...

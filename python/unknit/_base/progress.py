@@ -28,6 +28,8 @@ class Progress:
     """Time since the call began."""
     best: float | None
     """The objective of the best valid answer so far."""
+    lower_bound: float | None = None
+    """No answer has a lower objective."""
 
 
 ProgressArgument: TypeAlias = bool | Callable[[Progress], object]
@@ -52,6 +54,8 @@ class _Display:
         if progress.seconds < _QUIET_SECONDS:
             return
         best = "" if progress.best is None else f"best {progress.best:,.10g}"
+        if progress.lower_bound is not None:
+            best += f"{', ' * bool(best)}lower bound {progress.lower_bound:,.10g}"
         if sys.stderr.isatty() or "ipykernel" in sys.modules:
             bar = self._bar = self._bar or self._start()
             detail = f"{progress.seconds:.0f} s  {best}"

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from decimal import ROUND_FLOOR, Context
+from fractions import Fraction
 from typing import Any
 
 from unknit._base.errors import printable
 
 _SHOWN = 8
+_USELESS = 10  # times the lower bound: an objective above that is not compared with it
 
 
 def title(result: Any) -> str:
@@ -27,6 +31,20 @@ def _share(count: float, total: float) -> str:
     return f"{_figure(count)} ({count / (total or 1):.2%})"
 
 
+def _verdict(result: Any) -> str:
+    """How far the answer can be from the best, if that is worth saying."""
+    if result.proven:
+        return "proven optimal"
+    if not result.lower_bound or result.objective > _USELESS * result.lower_bound:
+        return ""
+    excess = Fraction(result.objective) / Fraction(result.lower_bound) - 1
+    digits = 2 if excess < 0.01 else 1
+    percent = math.ceil(100 * 10**digits * excess) / 10**digits
+    bound = Context(10, ROUND_FLOOR).create_decimal(result.lower_bound).normalize()
+    shown = _figure(result.lower_bound if isinstance(result.lower_bound, int) else float(bound))
+    return f"at most {percent:g}% above the optimum, which is at least {shown}"
+
+
 def rows(result: Any) -> list[tuple[str, str]]:
     """Names and values."""
     goal, measures, found = result._goal, result._measures, []
@@ -41,9 +59,8 @@ def rows(result: Any) -> list[tuple[str, str]]:
         found.append((f"{k}-core", _share(result.core_size(k), result.graph.num_nodes)))
     if result._costs is not None and not goal.is_an_order:
         found.insert(1, ("cost", f"{result.cost:,.10g}"))
-    if result.lower_bound is not None:
-        gap = "" if result.proven else f"{result.lower_bound:,}, a gap of {result.gap:.2%}"
-        found.append(("lower bound", gap or "proven optimal"))
+    if verdict := _verdict(result):
+        found.append(("answer", verdict))
     if result.robustness is not None:
         found.append(("robustness R", f"{result.robustness:.6g}"))
     if result._removes_edges:

@@ -1,273 +1,198 @@
-"""Proven optimal critical nodes, by integer programming on HiGHS.
+"""`exact`: improves on a valid answer until it is proven, or the time is up.
 
-y_v says that node v is removed, and x_ij that the pair i, j is still connected. The sum of x is
-minimised within the budget, subject to x_ij + (the y on p) >= 1 for every path p from i to j. There
-are too many paths to list, so those that a solution violates are added until none is left: first to
-the linear relaxation, then to the integer programme. Each round gives a valid bound.
+A problem is one programme, or for decycling one for each piece that the reductions leave. They
+take turns in rounds of a fixed amount of work, so that the answer does not depend on the clock or
+the threads. On a piece, the core's own branching runs beside the branch and cut.
 """
 
 from __future__ import annotations
 
 import dataclasses
-import itertools
 import math
-import threading
 import time
-from collections.abc import Iterator
-from typing import Any
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
-from numpy.typing import NDArray
 
 from unknit._base import core
+from unknit._base.check import whole_if_possible
 from unknit._base.errors import Interrupted
 from unknit._base.extras import require
-from unknit._base.progress import Progress, Report, watched
+from unknit._base.labels import Indices
+from unknit._base.progress import REPORT_SECONDS, Progress, Report, thread_count
 from unknit._model.graph import Graph
-from unknit._model.result import Result
+from unknit._model.result import Result, StoppedBy
+from unknit._solve.branch_and_cut import BranchAndCut
+from unknit._solve.goals import FewestPairs, Goal, LeastCost
+from unknit._solve.relaxation import Values
 
-MOST_PAIRS = 250_000  # one variable each; far more than can be proven, but enough for a bound
-
-_TOLERANCE = 1e-6
-_MOST_LISTED = 40_000  # up to so many paths, listing all at once beats solving again and again
-_POLL_SECONDS = 0.05
-
-_Path = tuple[int, ...]
-
-
-def count_pairs(graph: Graph, removed: NDArray[np.uint32], hops: int | None) -> int:
-    return watched(core.connected_pairs, graph._csr, removed, hops)
+_BYTES_A_NODE, _BYTES_AN_EDGE = 4000, 400  # mostly the rows that HiGHS holds
+_FIRST_ROUND, _LONGEST_ROUND = 1e6, 2e7  # in the core's units of work: up to half a second
+_TERMS_A_UNIT = 30  # of HiGHS's work, in the time of one of those
 
 
-def check_size(graph: Graph, hops: int | None) -> None:
+class _OutOfTimeError(Exception):
+    pass
+
+
+def check_size(graph: Graph) -> None:
     require("highspy", "method 'exact'", "exact")
-    none = np.zeros(0, np.uint32)
-    # The cheapest count comes first, since each bounds the work of the next.
-    degrees = graph.degrees() if graph.num_edges <= MOST_PAIRS else None
-    if (
-        degrees is None
-        or (hops != 1 and math.comb(int(degrees.max(initial=0)), 2) > MOST_PAIRS)
-        or any(count_pairs(graph, none, h) > MOST_PAIRS for h in (hops and min(hops, 8), hops))
-    ):
+    needed = _BYTES_A_NODE * graph.num_nodes + _BYTES_AN_EDGE * graph.num_edges
+    if needed > core.available_memory():
         raise ValueError(
-            f"the graph is too large for method 'exact', which takes up to {MOST_PAIRS:,} "
-            "connected pairs; use 'auto'"
+            f"the graph is too large for method 'exact', which would need about "
+            f"{needed / 1e9:,.1f} GB of memory for it; use 'auto'"
         )
+
+
+@dataclasses.dataclass
+class _Part:
+    goal: Goal
+    search: BranchAndCut
+    bound: float = 0
+    is_done: bool = False
 
 
 class ExactSearch:
-    """Improves on `start`, a valid answer, until it is proven or the time is up."""
+    """`prices` are infinite where a node is protected."""
 
     def __init__(
-        self, start: Result, prices: NDArray[np.float64], time_limit: float | None, report: Report
+        self, start: Result, prices: Values, time_limit: float | None, report: Report
     ) -> None:
-        self.best = start
-        self.bound = start.lower_bound or 0
-        self.graph = start.graph
-        self.prices = prices  # infinite where protected
-        self.budget = start.parameters["budget"]
-        self.hops = start._measures.hops
-        self.began = time.perf_counter() - start.seconds
-        self.time_limit = math.inf if time_limit is None else time_limit
-        self.report = report
-        offsets, targets = self.graph._csr.offsets.tolist(), self.graph._csr.targets.tolist()
-        self.rows = [targets[a:b] for a, b in itertools.pairwise(offsets)]
-        self.columns: dict[tuple[int, int], int] = {}
-        self.highspy = require("highspy", "method 'exact'", "exact")
-        self.solver = self.highspy.Highs()
-        self.reported = 0.0
+        self._start, self._prices, self._report = start, prices, report
+        self._began = time.perf_counter() - start.seconds
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._watch: core.Watch = thread_count(start._threads), lambda *_: self._tick()
+        self._counts_pairs = start.problem == "critical_nodes"
+        self._step = None if self._counts_pairs else core.cost_step(prices)
+        self._forced: Indices = np.zeros(0, np.uint32)
+        self._parts: list[_Part] | None = None
+        self._reported = 0.0
 
     def solve(self) -> Result:
+        stopped_by: StoppedBy = "completion"
         try:
-            if not self._is_done():
-                self._search()
+            if vars(self._start)["lower_bound"] is None or not self._start.proven:
+                with ThreadPoolExecutor(1) as pool:
+                    self._search(pool)
+        except _OutOfTimeError:
+            stopped_by = "time_limit"
         except KeyboardInterrupt:
             raise Interrupted(self._result("interrupt")) from None
-        self._tick(force=True)
-        return self._result("completion" if self.bound >= self.best.objective else "time_limit")
+        self._show()
+        return self._result(stopped_by)
 
-    def _search(self) -> None:
-        n = self.graph.num_nodes
-        self._add_nodes()
-        listed = list(itertools.islice(self._chordless_paths(), 2 * _MOST_LISTED))
-        if self._is_done():
-            return
-        if len(listed) < 2 * _MOST_LISTED:
-            self._add_paths([path for path in listed if path[0] < path[-1]])
-        else:
-            values = np.zeros(n)
-            while (paths := self._violated(values)) and not self._is_done():
-                self._add_paths(paths)
-                if not self._run():
-                    return
-                self._raise_bound(self.solver.getInfo().objective_function_value)
-                values = np.array(self.solver.getSolution().col_value)
-        kinds = np.full(n, self.highspy.HighsVarType.kInteger)
-        self.solver.changeColsIntegrality(n, np.arange(n, dtype=np.int32), kinds)
-        while not self._is_done():
-            self._suggest_best()
-            finished = self._run()
-            self._raise_bound(self.solver.getInfo().mip_dual_bound)
-            if not self.solver.getSolution().value_valid:
-                return
-            values = np.round(self.solver.getSolution().col_value)
-            self._consider(np.flatnonzero(values[:n]).astype(np.uint32))
-            if not finished or self._is_done():
-                return
-            chosen = np.flatnonzero(values[:n]).astype(np.int32)
-            if not self._affords(chosen):  # by less than HiGHS's tolerance
-                self.solver.addRow(0, len(chosen) - 1, len(chosen), chosen, np.ones(len(chosen)))
-            self._add_paths(self._violated(values))
+    def _search(self, pool: Executor) -> None:
+        self._tick()
+        self._parts = parts = [_Part(goal, BranchAndCut(goal)) for goal in self._goals()]
+        work = _FIRST_ROUND
+        while not all(part.is_done for part in parts):
+            for part in parts:
+                if not part.is_done:
+                    self._round(part, work, pool)
+            work = min(2 * work, _LONGEST_ROUND)
 
-    def _affords(self, nodes: NDArray[Any]) -> bool:
-        return core.is_within(self.prices[nodes], self.budget)
+    def _goals(self) -> list[Goal]:
+        start, prices, watch = self._start, self._prices, self._watch
+        csr, given = start.graph._csr, start.parameters
+        if start.problem == "dismantle":
+            sizes = core.size_programme(csr, prices, int(given["max_size"]), watch)
+            return [LeastCost(sizes, start._indices, watch, prices, self._step)]
+        if start.problem == "decycle":
+            forced, left, pieces = core.cycle_pieces(csr, prices, start._indices, watch)
+            self._forced, is_left = np.array(forced, np.uint32), np.zeros(len(prices), bool)
+            is_left[left] = True
+            firsts = (piece.nodes()[is_left[piece.nodes()]] for piece in pieces)
+            pairs = zip(pieces, firsts, strict=True)
+            return [LeastCost(*pair, watch, prices, self._step) for pair in pairs]
+        hops, budget = start._measures.hops, float(given["budget"])
+        paths = core.pair_programme(csr, prices, budget, hops or core.MAX_NODES, watch)
 
-    def _add_nodes(self) -> None:
-        for option, value in [
-            ("output_flag", False),
-            ("mip_rel_gap", 0.0),
-            ("mip_abs_gap", 0.99),
-            ("mip_feasibility_tolerance", 1e-9),
-        ]:
-            self.solver.setOptionValue(option, value)
-        n = self.graph.num_nodes
-        allowed = np.array([self._affords(np.array([v])) for v in range(n)], dtype=bool)
-        allowed[list(self._needless())] = False
-        self.solver.addVars(n, np.zeros(n), allowed.astype(float))
-        nodes = np.flatnonzero(allowed).astype(np.int32)
-        unit = self.prices[nodes].max(initial=0) or 1  # HiGHS's tolerances are absolute
-        self.solver.addRow(
-            -math.inf, self.budget / unit, len(nodes), nodes, self.prices[nodes] / unit
-        )
+        def count(removed: Indices) -> int:
+            return core.connected_pairs(csr, removed, hops, watch)
 
-    def _needless(self) -> set[int]:
-        """Nodes whose neighbours form a clique, no two adjacent: a neighbour that costs no more
-        always does as well."""
-        kept: set[int] = set()
-        around = list(map(set, self.rows))
-        for v, row in enumerate(self.rows):
-            self._tick()
-            if kept.isdisjoint(row) and all(
-                self.prices[w] <= self.prices[v] and len(around[v] - around[w]) == 1 for w in row
-            ):
-                kept.add(v)
-        return kept
+        return [FewestPairs(paths, start._indices, watch, prices, budget, count)]
 
-    def _chordless_paths(self) -> Iterator[_Path]:
-        """Each in both directions. The constraint of a path with a chord is implied."""
-        around = list(map(set, self.rows))
-        stack: list[_Path] = [(v,) for v in range(self.graph.num_nodes)]
-        while stack and not self._is_done():
-            path = stack.pop()
-            if len(path) > 1:
-                yield path
-            if self.hops is None or len(path) <= self.hops:
-                ends = [
-                    w for w in around[path[-1]] if w not in path and around[w].isdisjoint(path[:-1])
-                ]
-                stack.extend((*path, w) for w in ends)
-
-    def _violated(self, values: NDArray[np.float64]) -> list[_Path]:
-        """For each pair, its lightest path within the limit, if that is violated."""
-        value = values.tolist()
-        found = []
-        for source in range(self.graph.num_nodes):
-            if self._is_done():
-                break
-            lightest: dict[int, tuple[float, _Path]] = {source: (value[source], (source,))}
-            changed = dict(lightest)
-            for _ in range(self.hops or self.graph.num_nodes):
-                frontier, changed = changed, {}
-                for v, (weight, path) in frontier.items():
-                    for w in self.rows[v]:
-                        if weight + value[w] < lightest.get(w, (1,))[0] - _TOLERANCE:
-                            lightest[w] = changed[w] = (weight + value[w], (*path, w))
-                if not changed:
-                    break
-            for end, (weight, path) in lightest.items():
-                column = self.columns.get((source, end))
-                if source < end and weight + (0 if column is None else value[column]) < 1 - 1e-4:
-                    found.append(path)
-        return found
-
-    def _add_paths(self, paths: list[_Path]) -> None:
-        n, before = self.graph.num_nodes, len(self.columns)
-        rows = [(self.columns.setdefault((p[0], p[-1]), n + len(self.columns)), *p) for p in paths]
-        new = len(self.columns) - before
-        self.solver.addVars(new, np.zeros(new), np.ones(new))
-        self.solver.changeColsCost(new, np.arange(new, dtype=np.int32) + n + before, np.ones(new))
-        entries = np.fromiter(itertools.chain.from_iterable(rows), np.int32)
-        starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)[:-1]
-        ones = np.ones(len(rows))
-        self.solver.addRows(
-            len(rows), ones, ones * math.inf, len(entries), starts, entries, np.ones(len(entries))
-        )
-
-    def _suggest_best(self) -> None:
-        n = self.graph.num_nodes
-        removed = np.zeros(n)
-        removed[self.best._indices] = 1
-        self.solver.setSolution(n, np.arange(n, dtype=np.int32), removed)
-
-    def _run(self) -> bool:
-        """Whether HiGHS finished. It gets a thread, so that this one can hear Ctrl-C."""
-        solver = self.solver
-        solver.setOptionValue(
-            "time_limit", max(self.time_limit - self._seconds(), 0.0) + self._clock_offset()
-        )
-        solver.HandleUserInterrupt = True
-        worker = threading.Thread(target=solver.run)
-        worker.start()
-        try:
-            while worker.is_alive():
-                worker.join(_POLL_SECONDS)
+    def _round(self, part: _Part, work: float, pool: Executor) -> None:
+        goal, branching = part.goal, None
+        if isinstance(piece := goal.programme, core.CyclePiece):
+            seconds = self._time_limit - self._seconds()
+            branching = pool.submit(piece.branch, goal.best, work, seconds)
+            if self._start._threads == 1:
+                branching.result()
+        left = _TERMS_A_UNIT * work
+        while left > 0 and not part.is_done:
+            step = next(part.search.steps, None)
+            left, part.is_done = left - (step or 0), step is None
+            if not part.is_done:
                 self._tick()
-        except BaseException:
-            solver.cancelSolve()
-            raise
-        status = solver.getModelStatus()
-        if status not in (
-            self.highspy.HighsModelStatus.kOptimal,
-            self.highspy.HighsModelStatus.kTimeLimit,
-        ):
-            raise RuntimeError(f"HiGHS failed: {solver.modelStatusToString(status)}")
-        return bool(status == self.highspy.HighsModelStatus.kOptimal)
+        if branching is not None:
+            nodes, bound, is_done = branching.result()
+            goal.offer(np.flatnonzero(np.isin(goal.nodes, nodes)))
+            part.bound, part.is_done = bound * (1 - 2**-30), part.is_done or is_done
+        if len(self._parts or ()) == 1 and self._is_at_bound():
+            part.is_done = True
 
-    def _clock_offset(self) -> float:
-        """HiGHS counts a linear programme's time limit over all runs, and an integer one's anew."""
-        return 0.0 if len(self.solver.getLp().integrality_) else float(self.solver.getRunTime())
+    def _is_at_bound(self) -> bool:
+        return self._objective(self._best()) <= (self._start.lower_bound or 0)
 
-    def _consider(self, removed: NDArray[np.uint32]) -> None:
-        pairs = count_pairs(self.graph, removed, self.hops)
-        if pairs < self.best.objective and self._affords(removed):
-            for v in removed.tolist():  # HiGHS is free to waste what is left of the budget
-                if count_pairs(self.graph, removed[removed != v], self.hops) == pairs:
-                    removed = removed[removed != v]
-            order = np.argsort(-self.graph.degrees()[removed], kind="stable")
-            self.best = dataclasses.replace(self.best, _indices=removed[order], objective=pairs)
+    def _best(self) -> Indices:
+        first = self._start._indices
+        if self._parts is None:
+            return first
+        found = np.concatenate([self._forced, *(part.goal.best for part in self._parts)])
+        if self._counts_pairs:
+            is_better = self._objective(found) < self._start.objective
+        else:
+            is_better = math.fsum([*self._prices[found], *-self._prices[first]]) < 0
+        degrees = self._start.graph.degrees()[found].astype(np.int64)
+        return found[np.argsort(-degrees, kind="stable")] if is_better else first
 
-    def _raise_bound(self, bound: float) -> None:
-        if math.isfinite(bound):
-            self.bound = max(self.bound, math.ceil(bound - 1e-3))
+    def _objective(self, best: Indices) -> float:
+        if not self._counts_pairs:
+            return whole_if_possible(math.fsum(self._prices[best]))
+        goal = self._parts[0].goal if self._parts else None
+        return goal.pairs if isinstance(goal, FewestPairs) else vars(self._start)["objective"]
+
+    def _lower_bound(self, objective: float) -> float:
+        known = vars(self._start)["lower_bound"] or 0
+        if self._parts is None:
+            return known
+        if all(part.is_done for part in self._parts):
+            return objective
+        unit, none = self._step or 1, np.zeros(0, np.intp)
+        terms = [] if self._counts_pairs else (self._prices[self._forced] / unit).tolist()
+        for part in self._parts:
+            found = max(part.search.lower_bound(), float(part.goal.at_least(part.bound)))
+            terms.append(min(math.inf if part.is_done else found, part.goal.room(none)))
+        bound = math.fsum(terms) * unit
+        is_exact = self._parts[0].goal.is_whole and unit == int(unit) and bound < 2**53
+        return max(known, int(bound) if is_exact else bound * (1 - 2**-48))
 
     def _seconds(self) -> float:
-        return time.perf_counter() - self.began
+        return time.perf_counter() - self._began
 
-    def _is_done(self) -> bool:
-        self._tick()
-        return self.bound >= self.best.objective or self._seconds() >= self.time_limit
+    def _tick(self) -> None:
+        if self._seconds() >= self._time_limit:
+            raise _OutOfTimeError
+        if self._seconds() > self._reported + REPORT_SECONDS:
+            self._show()
 
-    def _tick(self, *, force: bool = False) -> None:
-        if self.report and (force or self._seconds() > self.reported + _POLL_SECONDS):
-            self.reported = self._seconds()
-            closed = min(self.bound / self.best.objective, 1) if self.best.objective else 1
-            self.report(Progress("proving", closed, self.reported, self.best.objective))
+    def _show(self) -> None:
+        if self._report is not None and not math.isnan(best := self._objective(self._best())):
+            bound = self._lower_bound(best)
+            self._reported = self._seconds()
+            closed = bound / best if best else 1
+            self._report(Progress("proving", closed, self._reported, best, bound or None))
 
-    def _result(self, stopped_by: Any) -> Result:
+    def _result(self, stopped_by: StoppedBy) -> Result:
+        objective = self._objective(best := self._best())
         return dataclasses.replace(
-            self.best,
+            self._start,
+            _indices=best,
+            objective=objective,
+            lower_bound=self._lower_bound(objective),
             method="exact",
             seconds=self._seconds(),
             stopped_by=stopped_by,
-            lower_bound=min(self.bound, self.best.objective),
         )

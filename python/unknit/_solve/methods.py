@@ -236,7 +236,7 @@ class GR3(Method, name="gr3"):
 
 @dataclass(frozen=True)
 class Exact(Method, name="exact"):
-    """A proven optimum by integer programming, on small graphs."""
+    """A proven optimum by integer programming, where the graph is small enough."""
 
     _runs_unasked = False  # it can take hours
 
@@ -244,4 +244,12 @@ class Exact(Method, name="exact"):
         return Auto()._compiled(graph)  # gives the answer to start from
 
     def _serves(self, problem: str) -> bool:
-        return problem in ("critical_nodes", "hops", "no_hops", "costs", "start")
+        return problem in (
+            "critical_nodes",
+            "hops",
+            "no_hops",
+            "decycle",
+            "dismantle",
+            "costs",
+            "start",
+        )

@@ -91,7 +91,7 @@ class Request:
             given, graph, self.options, self.weights
         )
         if isinstance(self.method, Exact):
-            exact.check_size(graph, given["hops"] and int(self.parameters["hops"]))
+            exact.check_size(graph)
 
     def _for_core(self, indices: Indices) -> Indices:
         return (
@@ -163,7 +163,8 @@ class Request:
             raise Interrupted from None
         except core.Infeasible as error:
             raise self._infeasible(error.args[0]) from None
-        indices, objective, seconds, stopped_by, proven, interruption = answer
+        indices, objective, seconds, stopped_by, bound, interruption = answer
+        is_proven = bound is not None and (bound == objective or math.isnan(bound))
         if self.by_edges:
             indices = core.edge_numbers(self.graph._csr, indices).astype(np.uint32)
         is_count = goal.objective == "connected_pairs" and self.weights is None
@@ -180,7 +181,7 @@ class Request:
             self.options.seed,
             seconds,
             get_args(StoppedBy)[stopped_by],
-            lower_bound=objective if proven else None,
+            lower_bound=objective if is_proven else bound and check.whole_if_possible(bound),
             _costs=self.costs,
             _threads=self.threads,
             _progress=self.progress,

@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/graph/costs.hpp"
+#include "unknit/graph/rounding.hpp"
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
 
@@ -49,8 +49,17 @@ struct Task {
     if (reports) run.record_best(objective);
   }
 
+  /// Whether a lower bound on it would be of any use, and the best that is known.
+  bool wants_bound() const { return reports && run.wants_bound() && !run.proven(); }
+  double bound() const { return reports && run.wants_bound() ? run.bound() : 0; }
+
   /// The number of nodes, or of edges, to choose from.
   NodeId num_choices() const { return links != nullptr ? links->size() : graph.num_nodes(); }
+
+  /// For figures that take a few passes over the graph.
+  Rounding rounding() const {
+    return {costs, num_choices(), graph.num_nodes() + 2.0 * static_cast<double>(graph.num_edges())};
+  }
 
   Weight total_weight() const { return weights.total(graph.num_nodes()); }
 

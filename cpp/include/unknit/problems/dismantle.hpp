@@ -99,10 +99,10 @@ inline Nodes dismantling_by_rounded(const Task& task, const Options& options,
   if (may_keep_start) offer(*task.start);
   if (!TinyGraph::suits(task)) return best;
   const TinyGraph tiny(task);
-  const auto value = [&](unsigned kept, const Spent& spent) {
-    return weights.fits(tiny.largest_by(options.weights, kept)) ? spent.value() : infinity;
+  const auto fits = [&](unsigned kept) {
+    return weights.fits(tiny.largest_by(options.weights, kept));
   };
-  if (const Nodes cheapest = tiny.best(value); is_enough(cheapest)) offer(cheapest);
+  if (const Nodes cheapest = tiny.cheapest(fits); is_enough(cheapest)) offer(cheapest);
   return best;
 }
 

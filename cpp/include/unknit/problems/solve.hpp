@@ -60,6 +60,8 @@ struct Result {
   StoppedBy stopped_by = StoppedBy::completion;
   bool proven = false;           ///< Whether the answer is known to be optimal.
   std::vector<Edge> edges = {};  ///< In removal order, if edges are removed.
+  /// No answer has a lower objective. If the answer is proven, it is the objective.
+  std::optional<double> lower_bound = {};
 
   /// A structured binding takes the first five members, however many follow.
   template <std::size_t place>
@@ -159,6 +161,7 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
   Run run({options.threads, options.hook}, options.time_limit);
   run.wrap_up_if_interrupted();
   run.set_best_unit(unit);
+  run.set_bound_unit(weights.is_exact() ? unit : 0);
   return run.supervise([&] {
     const Setting setting(graph, options, run);
     const Task task = setting.task(run, weights.view());
@@ -183,6 +186,8 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
     if (run.stopped_by() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
     result.objective = value.value_or(std::numeric_limits<double>::quiet_NaN());
     result.proven = result.proven && (weights.is_exact() || result.objective == 0);
+    result.lower_bound = result.proven ? result.objective : run.lower_bound();
+    result.proven = result.proven || result.lower_bound >= result.objective;
     if (task.links != nullptr) {
       for (const NodeId e : std::exchange(result.nodes, {}))
         result.edges.push_back((*task.links)[e]);

@@ -58,7 +58,7 @@ class Incumbent {
   void offer(Answer other) {
     if (other.value <= best_.value) best_ = std::move(other);
     task_.record_best(best_.value);
-    if (best_.value == 0) task_.run.prove();
+    if (best_.value <= task_.bound()) task_.run.prove();
   }
 
   /// Takes nodes that are known to be no worse.

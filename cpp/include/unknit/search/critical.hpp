@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/search/proving/pair_bounds.hpp"
 #include "unknit/search/reducing/locality.hpp"
 #include "unknit/search/starting/budget_starts.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
@@ -253,6 +254,7 @@ inline Nodes search_critical(const Task& task, double budget) {
     if (run.proven()) return;
     const bool tree_like = offer_forest(task, budget, best);
     const double work = default_work(task.graph, has_structure(task));
+    bound_pairs(task, budget, any_distance, best.nodes(), work);
     if (can_search(task, work)) {
       best.replace(
           PairSearch(task, budget, best.nodes(), tree_like).search(work, seconds_to_close));

@@ -237,6 +237,7 @@ inline Nodes search_critical_edges(const Task& task, double budget) {
       if (!run.stopping()) run.prove();
     }
     const double work = ample_work(task.graph, true);
+    bound_pairs(task, budget, any_distance, best.nodes(), work);
     if (!run.proven() && inner.links->size() > 0 && can_search(task, work))
       offer(EdgePairSearch(inner, budget, first).search(work, seconds_to_close));
   });

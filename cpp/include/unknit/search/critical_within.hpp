@@ -69,6 +69,7 @@ class HopSearch {
       }
     }
 
+    bound_pairs(task_, budget_, hops_, best.nodes(), work);
     const Task task = can_count ? task_ : task_.as_step();
     const double stand_in = std::min(task.weights.values.empty() ? 0x1p52 : infinity,
                                      static_cast<double>(pairs_among(task.total_weight())));

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "unknit/methods/reverse_greedy.hpp"
+#include "unknit/search/proving/size_bounds.hpp"
 #include "unknit/search/reducing/locality.hpp"
 #include "unknit/search/refining/recombine.hpp"
 #include "unknit/search/scheduling/population.hpp"
@@ -15,24 +16,6 @@
 #include "unknit/search/starting/front.hpp"
 
 namespace unknit::detail {
-
-/// With unit costs, each oversized component loses a node, and more if its least degree is high.
-inline double dismantling_bound(const Task& task, Weight max_size) {
-  double bound = 0;
-  if (!task.costs.are_unit() || !task.weights.values.empty()) return bound;
-  Components components = task.without({});
-  Nodes least(task.graph.num_nodes(), max_nodes);  // by root
-  for (NodeId v = 0; v < least.size(); ++v) {
-    if (now_and_then(v)) task.run.check();
-    NodeId& degree = least[components.find(v)];
-    degree = std::min(degree, task.graph.degree(v));
-  }
-  for (NodeId v = 0; v < least.size(); ++v) {
-    if (least[v] != max_nodes && components.size(v) > max_size)
-      bound += std::max(least[v], max_size) + 1 - max_size;
-  }
-  return bound;
-}
 
 /// About how many nodes have this size.
 inline NodeId nodes_in(const Task& task, Weight size) {
@@ -77,12 +60,11 @@ class Dismantler {
         is_tree_like_(traits.is_tree_like),
         combines_all_(traits.is_rugged && traits.has_structure),
         reduction_(fold_leaves(whole)),
-        task_(reduction_.task(whole.run, whole.seed, true)),
+        task_(reduction_.task(whole.run, whole.seed, whole.reports)),
         hierarchy_(task_, whole.costs.typical(first.nodes), max_size),
         members_(task_, with_cost(task_, reduction_.inward(first.nodes))) {}
 
   Nodes search(double work, double seconds_to_close) {
-    members_.know_bound(dismantling_bound(whole_, max_size_));
     members_.search(work, seconds_to_close, [&](Effort effort, bool restarts) {
       if (restarts) race(effort);
       members_.evolve(strategy(), (restarts ? 1 - race_share : 1) * effort.work);
@@ -254,7 +236,9 @@ inline Nodes dismantle_within_size(const Task& task, Weight max_size) {
     const Traits traits{tree_like, has_structure(task), is_rugged(task)};
     const double work =
         (traits.is_rugged ? ample_work : default_work)(task.graph, traits.has_structure);
-    if (!can_search(task, work)) return;
+    bound_dismantling(task, max_size, work);
+    best.offer(best.answer());
+    if (run.proven() || !can_search(task, work)) return;
     best.replace(Dismantler(task, max_size, best.answer(), traits).search(work, seconds_to_close));
     searched = true;
     best.offer(tightened(task, best.nodes(), max_size));
@@ -269,6 +253,7 @@ inline Nodes search_dismantling(const Task& task, Weight max_size) {
   Nodes heavy = all_nodes(task.graph);
   std::erase_if(heavy, [&](NodeId v) { return task.weights(v) <= max_size; });
   if (heavy.empty()) return dismantle_within_size(task, max_size);
+  task.run.try_in_time([&] { bound_dismantling(task, max_size, default_work(task.graph, false)); });
   Reduction rest = induced(task, other_nodes(task.graph, heavy));
   Nodes start;
   for (const NodeId v : task.start != nullptr ? *task.start : Nodes()) {

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <utility>
 
+#include "unknit/search/proving/size_bounds.hpp"
 #include "unknit/search/refining/edge_cuts.hpp"
 #include "unknit/search/scheduling/population.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
@@ -130,11 +131,12 @@ inline Nodes search_edge_dismantling(const Task& task, Weight max_size) {
     constexpr double nearly_a_forest = 1.15;  // edges a node
     constexpr double tree_share = 0.5;        // of the time left: annealing must have its turn
     if (inner.links->size() <= nearly_a_forest * inner.graph.num_nodes()) {
-      Answer on_tree =
-          TreeCutter(inner, max_size).cut(std::min(work, tree_share * work_in_time(task)));
+      Answer on_tree = TreeCutter(inner, max_size)
+                           .cut(std::min(work, tree_share * work_in_time(task)), task.rounding());
       if (on_tree.value < first.value) first = std::move(on_tree);
       best.offer({first.value, contraction.outward(first.nodes)});
     }
+    bound_dismantling(task, max_size, work);
     if (run.proven() || !can_search(task, work)) return;
     const Nodes edges = EdgeDismantler(inner, max_size, first).search(work, seconds_to_close);
     best.offer(with_cost(task, contraction.outward(edges)));

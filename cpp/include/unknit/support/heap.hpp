@@ -23,6 +23,7 @@ class NodeHeap {
   explicit NodeHeap(NodeId num_nodes) : places_(num_nodes, no_node) {}
 
   bool empty() const { return entries_.empty(); }
+  std::size_t size() const { return entries_.size(); }
   bool contains(NodeId v) const { return places_[v] != no_node; }
   NodeId top() const { return entries_[0].node; }
   const Key& key(NodeId v) const { return entries_[places_[v]].key; }

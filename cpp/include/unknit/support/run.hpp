@@ -19,6 +19,7 @@
 #include <stdexcept>
 #include <string_view>
 #include <system_error>
+#include <tuple>
 #include <vector>
 
 #include "unknit/support/memory.hpp"
@@ -28,10 +29,21 @@
 namespace unknit {
 
 struct Progress {
-  std::string_view phase;      ///< What is being done, in a word or two.
-  double fraction = 0;         ///< How much of this phase is done, from 0 to 1.
-  double seconds = 0;          ///< Time since the call began.
-  std::optional<double> best;  ///< The objective of the best valid answer so far.
+  std::string_view phase;                  ///< What is being done, in a word or two.
+  double fraction = 0;                     ///< How much of this phase is done, from 0 to 1.
+  double seconds = 0;                      ///< Time since the call began.
+  std::optional<double> best;              ///< The objective of the best valid answer so far.
+  std::optional<double> lower_bound = {};  ///< No answer has a lower objective.
+
+  /// A structured binding takes the first four members, however many follow.
+  template <std::size_t place>
+  auto& get() {
+    return std::get<place>(std::tie(phase, fraction, seconds, best));
+  }
+  template <std::size_t place>
+  const auto& get() const {
+    return std::get<place>(std::tie(phase, fraction, seconds, best));
+  }
 };
 
 /// Called on the calling thread about 20 times a second, and at the end. Return false to stop.
@@ -196,8 +208,23 @@ class Run {
     }
   }
 
+  /// Records that no objective is lower, in the units of `record_best`. One thread calls it.
+  void record_bound(double bound) { bound_ = std::max(bound, bound_.load()); }
+  double bound() const { return bound_; }
+
   /// What the objectives that are recorded must be multiplied by, for the hook.
   void set_best_unit(double unit) { best_unit_ = unit; }
+
+  /// The same for bounds. With 0, they say nothing of the true objective.
+  void set_bound_unit(double unit) { bound_unit_ = unit; }
+  bool wants_bound() const { return bound_unit_ > 0; }
+
+  /// In the objective's own units, rounded down.
+  std::optional<double> lower_bound() const {
+    const double bound = bound_ * bound_unit_;
+    const bool is_exact = bound_unit_ == 1 && bound < 0x1p53 && bound == std::floor(bound);
+    return bound > 0 ? std::optional(is_exact ? bound : bound * (1 - 0x1p-48)) : std::nullopt;
+  }
 
   /// Records the final objective, so that it need not be measured again.
   void settle(double objective) { best_ = settled_.emplace(objective); }
@@ -253,6 +280,7 @@ class Run {
     if (time_limit_ && optional_work_ != 0)
       progress.fraction = std::min(1.0, progress.seconds / (*time_limit_ + 1e-9));
     if (const double best = best_; !std::isinf(best)) progress.best = best * best_unit_;
+    progress.lower_bound = lower_bound();
     if (hook_(progress)) return;
     interrupted_at_ = seconds();
     signal_ = StoppedBy::interrupt;
@@ -267,6 +295,8 @@ class Run {
   std::atomic<double> fraction_ = 0;
   std::atomic<double> best_ = std::numeric_limits<double>::infinity();
   std::atomic<double> best_unit_ = 1;
+  std::atomic<double> bound_ = 0;
+  double bound_unit_ = 1;
   std::atomic<int> subtasks_ = 0;
   std::atomic<int> other_problems_ = 0;
   std::atomic<bool> proven_ = false;
@@ -313,3 +343,10 @@ constexpr bool now_and_then(std::uint64_t step) { return step % 4096 == 0; }
 
 }  // namespace detail
 }  // namespace unknit
+
+template <>
+struct std::tuple_size<unknit::Progress> : std::integral_constant<std::size_t, 4> {};
+
+template <std::size_t place>
+struct std::tuple_element<place, unknit::Progress>
+    : std::remove_reference<decltype(std::declval<unknit::Progress&>().get<place>())> {};

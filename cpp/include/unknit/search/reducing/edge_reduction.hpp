@@ -168,6 +168,9 @@ inline EdgeInstance spanned(const Task& task, const Nodes& edges) {
           picked(task.weights.selves, nodes)};
 }
 
+/// What a pass costs on a subdivided graph, in passes over the graph itself.
+inline constexpr double subdividing_passes = 3;
+
 /// Edge e is node e, and the task's own nodes follow. So an answer to one is an answer to the
 /// other.
 inline Instance subdivided(const Task& task) {

@@ -1,40 +1,65 @@
-// Exact reductions for decycling. They work on a multigraph, in which an edge is single or double:
-// a double edge is a cycle of its own, so one of its ends must go.
-//
-// A node with at most one edge lies on no cycle. A node with two can be bypassed, if a neighbour is
-// no dearer to remove. And a node whose only edge is double yields to its neighbour on those terms.
+// What is left to decide of a decycling problem, once the exact reductions have run, its blocks
+// have been set apart, and the small ones are solved.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
+#include <optional>
 #include <span>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
 #include "unknit/graph/build.hpp"
 #include "unknit/graph/subgraph.hpp"
-#include "unknit/methods/method.hpp"
+#include "unknit/methods/corehd.hpp"
+#include "unknit/search/proving/cycle_branching.hpp"
 
 namespace unknit::detail {
 
-/// What is left to decide. Any answer to it, with `forced`, is an answer to the whole.
+/// Any answer to it, with `forced`, is an answer to the whole, and a best one is best there too.
 struct Kernel {
-  Graph singles;
+  NodeId k = 2;                    // of the core that must be emptied in it
+  std::vector<Multigraph> pieces;  // their costs are in steps
+  Graph singles;                   // of all the pieces, one after the other
   Graph doubles;
   Costs costs;
   Nodes nodes;  // their numbers in the whole graph
   Nodes forced;
-  Nodes stand_ins;  // for each node of the whole graph, the kernel's that stands in for it, if any
+  Nodes bypassed;  // as the rules list them
 
-  /// Turns a valid answer for the whole graph into one for the kernel. It may name a node twice.
-  Nodes inward(const Nodes& answer) const {
-    Nodes result;
-    for (const NodeId v : answer) {
-      if (stand_ins[v] != no_node) result.push_back(stand_ins[v]);
+  /// Turns a valid answer for the whole into one for the kernel.
+  Nodes inward(const Task& whole, const Nodes& answer) const {
+    std::vector<bool> removed(whole.graph.num_nodes());
+    for (const NodeId v : answer) removed[v] = true;
+    for (std::size_t at = 0; at < bypassed.size(); ++at) {
+      const bool was_removed = removed[bypassed[at]];
+      NodeId stays = no_node;
+      while (bypassed[++at] != no_node) {
+        const NodeId w = bypassed[at];
+        if (!was_removed || removed[w]) continue;
+        if (stays != no_node) removed[whole.costs(w) < whole.costs(stays) ? w : stays] = true;
+        stays = w;
+      }
     }
-    return result;
+    Nodes result;
+    for (NodeId v = 0; v < nodes.size(); ++v) {
+      if (removed[nodes[v]]) result.push_back(v);
+    }
+    return completed(std::move(result), whole.run);
+  }
+
+  /// The rules add edges that a best answer respects, but another may not.
+  Nodes completed(Nodes answer, Run& run) const {
+    std::vector<bool> removed(nodes.size());
+    for (const NodeId v : answer) removed[v] = true;
+    for (const auto [u, v] : edges(doubles)) {
+      const NodeId going =
+          costs.per_cost(doubles.degree(u), u) > costs.per_cost(doubles.degree(v), v) ? u : v;
+      if (!removed[u] && !removed[v]) removed[answer.emplace_back(going)] = true;
+    }
+    Core core(singles, k, run, answer);
+    finish_core({singles, run, 0, costs}, core);
+    return distinct(core.removed());
   }
 
   Nodes outward(const Nodes& answer) const {
@@ -46,112 +71,163 @@ struct Kernel {
 
 class Reducer {
  public:
-  explicit Reducer(const Task& task)
-      : task_(task),
-        rows_(task.graph.num_nodes()),
-        degrees_(rows_.size()),
-        stand_ins_(all_nodes(task.graph)) {}
+  /// Small blocks may take this much `work` in all.
+  Reducer(const Task& task, double work) : task_(task), work_(work) {}
 
+  /// To empty the 1-core is to decycle with every edge double. Past the 2-core, no rule applies.
   Kernel reduce(NodeId k) && {
-    const Core core(task_.graph, k, task_.run);
-    for (NodeId v = 0; v < rows_.size(); ++v) {
-      task_.run.check();
-      if (!core.contains(v)) stand_ins_[v] = no_node;
-      for (const NodeId w : task_.graph.neighbors(v)) {
-        if (core.contains(v) && core.contains(w)) rows_[v].push_back(w);
-      }
-      degrees_[v] = static_cast<NodeId>(rows_[v].size());
-      if (k == 2 && degrees_[v] == 2) pending_.push_back(v);
+    constexpr int rounds = 4;  // sides that hang on sides seldom go deeper
+    kernel_.k = std::max(k, 2U);
+    kernel_.pieces.push_back(core_of(k));
+    for (int round = 0; k <= 2 && round < rounds; ++round) {
+      for (Multigraph& piece : std::exchange(kernel_.pieces, {})) shrink(std::move(piece), round);
     }
-    while (!pending_.empty()) {
-      task_.run.check();
-      const NodeId v = pending_.back();
-      pending_.pop_back();
-      if (is_open(v) && degrees_[v] <= 2) reduce_node(v);
-    }
-    return collect();
-  }
-
- private:
-  bool is_open(NodeId v) const { return stand_ins_[v] == v; }
-  static std::uint64_t key(NodeId u, NodeId v) {
-    return std::uint64_t{std::min(u, v)} << 32 | std::max(u, v);
-  }
-
-  /// A row lists a double edge twice, and may still list nodes that are gone.
-  const Nodes& row(NodeId v) {
-    std::erase_if(rows_[v], [&](NodeId w) { return !is_open(w); });
-    return rows_[v];
-  }
-
-  void drop(NodeId v, NodeId stand_in) {
-    for (const NodeId w : row(v)) {
-      if (--degrees_[w] <= 2) pending_.push_back(w);
-    }
-    stand_ins_[v] = stand_in;
-  }
-
-  void reduce_node(NodeId v) {
-    if (row(v).size() < 2) return drop(v, no_node);
-    const NodeId a = rows_[v][0];
-    const NodeId b = rows_[v][1];
-    const NodeId cheaper = task_.costs(a) <= task_.costs(b) ? a : b;
-    if (task_.costs(cheaper) > task_.costs(v)) return;
-    if (a == b) {
-      kernel_.forced.push_back(a);
-      return drop(a, no_node);
-    }
-    drop(v, cheaper);
-    const int original = std::ranges::binary_search(task_.graph.neighbors(a), b) ? 1 : 0;
-    if (original + added_[key(a, b)]++ >= 2) return;
-    for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
-      rows_[from].push_back(to);
-      ++degrees_[from];
-    }
-  }
-
-  Kernel collect() {
-    Nodes& places = kernel_.stand_ins;
-    places.assign(rows_.size(), no_node);
-    for (NodeId v = 0; v < rows_.size(); ++v) {
-      if (!is_open(v)) continue;
-      places[v] = static_cast<NodeId>(kernel_.nodes.size());
-      kernel_.nodes.push_back(v);
-    }
-    std::vector<Edge> singles;
-    std::vector<Edge> doubles;
-    for (const NodeId v : kernel_.nodes) {
-      task_.run.check();
-      std::ranges::sort(rows_[v]);
-      NodeId previous = no_node;
-      for (const NodeId w : row(v)) {
-        if (w > v) break;
-        if (w == previous) singles.pop_back();
-        (w == previous ? doubles : singles).push_back({places[v], places[w]});
-        previous = w;
-      }
-    }
-    for (NodeId v = 0; v < rows_.size(); ++v) {
-      NodeId last = v;
-      while (last != no_node && !is_open(last)) last = stand_ins_[last];
-      for (NodeId w = v; w != last;) w = std::exchange(stand_ins_[w], last);
-      if (last != no_node) places[v] = places[last];
-    }
-    Dropped none;
-    kernel_.singles =
-        build_graph(static_cast<NodeId>(kernel_.nodes.size()), singles, task_.run, none);
-    kernel_.doubles = build_graph(kernel_.singles.num_nodes(), doubles, task_.run, none);
-    kernel_.costs = task_.costs.restricted(kernel_.nodes);
+    std::ranges::stable_sort(kernel_.pieces, {}, &Multigraph::size);
+    collect();
     return std::move(kernel_);
   }
 
+ private:
+  static constexpr NodeId small = 60;  // nodes: such a block is mostly solved in a few branches
+
+  /// Protected neighbours are one node from the start, as merging them one by one is slow.
+  Multigraph core_of(NodeId k) const {
+    const Graph& graph = task_.graph;
+    const Core core(graph, k, task_.run);
+    Nodes leaders = all_nodes(graph);
+    for (NodeId v = 0; k == 2 && !task_.costs.are_unit() && v < leaders.size(); ++v) {
+      if (!task_.costs.protects(v) || !core.contains(v)) continue;
+      for (const NodeId w : graph.neighbors(v)) {
+        if (task_.costs.protects(w) && core.contains(w))
+          leaders[root_of(leaders, w)] = root_of(leaders, v);
+      }
+    }
+    Nodes places(graph.num_nodes(), no_node);
+    Nodes next(graph.num_nodes(), no_node);  // in the list of a leader's nodes
+    for (NodeId v = 0, count = 0; v < places.size(); ++v) {
+      if (core.contains(v) && leaders[v] == v) places[v] = count++;
+    }
+    for (NodeId v = 0; v < places.size(); ++v) {
+      if (leaders[v] == v) continue;
+      places[v] = places[root_of(leaders, v)];
+      next[v] = std::exchange(next[root_of(leaders, v)], v);
+    }
+    Multigraph result;
+    Nodes row;
+    for (NodeId v = 0; v < places.size(); ++v) {
+      if (!core.contains(v) || leaders[v] != v) continue;
+      task_.run.check();
+      row.clear();
+      for (NodeId member = v; member != no_node; member = next[member]) {
+        for (const NodeId w : graph.neighbors(member)) {
+          if (places[w] != no_node && places[w] != places[v]) row.push_back(places[w]);
+        }
+      }
+      if (!task_.costs.are_unit()) std::ranges::sort(row);
+      result.add_node(v, rounding_.in_steps(task_.costs(v)));
+      for (std::size_t i = 0; i < row.size(); ++i) {
+        if (i == 0 || row[i] != row[i - 1])
+          result.add_arc({row[i], k == 1 || (i + 1 < row.size() && row[i + 1] == row[i])});
+      }
+    }
+    return result;
+  }
+
+  void shrink(Multigraph graph, int round) {
+    constexpr NodeId hopeless = 25'000;  // nodes: a few less would bring no proof
+    Subproblem problem{std::move(graph)};
+    places_.resize(std::max<std::size_t>(places_.size(), problem.graph.size()), no_node);
+    if (round > 0 && (problem.graph.size() > hopeless || !settle_sides(problem))) {
+      kernel_.pieces.push_back(std::move(problem.graph));
+      return;
+    }
+    rules_.reduce(problem, problem.graph.size() <= hopeless);
+    force(problem.taken);
+    const auto add = [&](std::span<const NodeId> found) {
+      Nodes nodes(found.begin(), found.end());
+      std::ranges::sort(nodes);  // the user's order keeps neighbours nearer than the search's
+      Multigraph piece = problem.graph.induced(nodes, places_);
+      const auto best = solved(piece);
+      best ? force(*best) : kernel_.pieces.push_back(std::move(piece));
+    };
+    blocks_.split(problem.graph, add, [](std::span<const NodeId> /*side*/) {});
+  }
+
+  /// A side that hangs on one node is solved with that node kept, and with it taken. That settles
+  /// the side if keeping the node costs nothing more there, or as much as taking it.
+  bool settle_sides(Subproblem& problem) {
+    Multigraph& graph = problem.graph;
+    std::vector<Nodes> sides;
+    const auto add = [&](std::span<const NodeId> side) {
+      if (side.size() <= small) sides.emplace_back(side.begin(), side.end());
+    };
+    blocks_.split(graph, [](std::span<const NodeId> /*piece*/) {}, add);
+    bool has_changed = false;
+    for (Nodes& side : sides) {
+      const NodeId hinge = side.back();
+      if (!graph.contains(hinge)) continue;
+      std::erase_if(side, [&](NodeId v) { return !graph.contains(v); });
+      Multigraph held = graph.induced(side, places_);
+      held.keep(held.size() - 1);
+      side.pop_back();
+      const auto with = solved(held);
+      auto without = solved(graph.induced(side, places_));
+      if (!with || !without) continue;
+      if (is_cheaper(task_.costs, *without, *with)) {
+        without->push_back(graph.origin(hinge));
+        if (is_cheaper(task_.costs, *with, *without)) continue;
+        graph.erase(hinge);
+      }
+      force(graph.contains(hinge) ? *with : *without);
+      for (const NodeId v : side) graph.erase(v);
+      has_changed = true;
+    }
+    return has_changed;
+  }
+
+  std::optional<Nodes> solved(const Multigraph& graph) {
+    constexpr double passes = 400;  // enough for some hundred branches
+    if (graph.size() > small || work_ <= 0) return {};
+    CycleBranching branching(graph, task_.costs, rounding_);
+    Pace pace({passes * (graph.pass_work() + small)}, task_.run);
+    branching.search(pace, task_.run);
+    work_ -= static_cast<double>(pace.work());
+    if (!branching.is_done() || !branching.best()) return {};
+    return branching.best()->taken;
+  }
+
+  void force(const Nodes& nodes) {
+    kernel_.forced.insert(kernel_.forced.end(), nodes.begin(), nodes.end());
+  }
+
+  void collect() {
+    Rows singles{{0}, {}};
+    Rows doubles{{0}, {}};
+    for (const Multigraph& piece : kernel_.pieces) {
+      const auto first = static_cast<NodeId>(kernel_.nodes.size());
+      for (NodeId v = 0; v < piece.size(); ++v) {
+        task_.run.check();
+        kernel_.nodes.push_back(piece.origin(v));
+        for (const auto arc : piece.arcs(v))
+          (arc.is_double() ? doubles : singles).targets.push_back(first + arc.node());
+        for (Rows* rows : {&singles, &doubles}) {
+          rows->offsets.push_back(rows->targets.size());
+          std::ranges::sort(rows->row(first + v));
+        }
+      }
+    }
+    kernel_.singles = std::move(singles).freeze();
+    kernel_.doubles = std::move(doubles).freeze();
+    kernel_.costs = task_.costs.restricted(kernel_.nodes);
+  }
+
   const Task& task_;
-  std::vector<Nodes> rows_;
-  Nodes degrees_;
-  Nodes stand_ins_;  // a node's own number while it is open
-  Nodes pending_;
-  std::unordered_map<std::uint64_t, int> added_;
+  double work_;
+  Rounding rounding_ = task_.rounding();
   Kernel kernel_;
+  CycleRules rules_{task_.run, &kernel_.bypassed};
+  BlockFinder blocks_;
+  Nodes places_;
 };
 
 }  // namespace unknit::detail

@@ -20,15 +20,15 @@ class CycleAnnealer {
   using Rank = std::int64_t;
 
  public:
-  CycleAnnealer(const Task& task, const Kernel& kernel, NodeId k, const Nodes& start, Effort effort)
+  CycleAnnealer(const Task& task, const Kernel& kernel, const Nodes& start, Effort effort)
       : whole_(task),
         forced_(task.costs.total(kernel.forced)),
         task_{kernel.singles, task.run, task.seed, kernel.costs},
         kernel_(kernel),
-        k_(k),
+        k_(kernel.k),
         pace_(effort, task.run),
         random_(task.seed),
-        removed_(task_, kernel.inward(start)),
+        removed_(task_, kernel.inward(task, start)),
         states_(kernel.nodes.size(), State{gone, 0}) {}
 
   /// Temperatures are in typical costs of a node.

@@ -61,9 +61,6 @@ class Population {
 
   const Answer& best() const { return members_[0]; }
 
-  /// No answer is below `bound`, so one that reaches it ends the search.
-  void know_bound(double bound) { lower_bound_ = std::max(lower_bound_, bound); }
-
   /// Keeps up to `capacity` sets, none of which has all but `niche` of its nodes in a better one.
   /// Near copies of the best would otherwise crowd out all that it could be crossed with.
   void diversify(std::size_t capacity, double niche) {
@@ -155,8 +152,9 @@ class Population {
     }
   }
 
+  /// An answer that reaches the lower bound ends the search.
   bool going() {
-    if (best().value <= lower_bound_) task_.run.prove();
+    if (best().value <= task_.bound()) task_.run.prove();
     return !task_.run.proven() && !task_.run.stopping();
   }
 
@@ -241,7 +239,6 @@ class Population {
 
   const Task& task_;
   Random random_;
-  double lower_bound_ = 0;
   double stage_ends_ = infinity;  // on the run's clock
   std::size_t lanes_ = 2;
   std::size_t capacity_ = 8;  // few enough that each has several turns

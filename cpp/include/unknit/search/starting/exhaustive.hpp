@@ -7,7 +7,6 @@
 #include <bit>
 #include <cstdint>
 #include <span>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -100,24 +99,33 @@ class TinyGraph {
   /// The set of least `value(kept, spent)`, ties to the cheaper and then the smaller.
   template <class Value>
   Nodes best(Value value) const {
-    std::tuple best(decltype(value(0U, Spent()))(), infinity, 0U, 0U);
-    for (unsigned gone = 0; gone <= all_; ++gone) {
+    std::uint64_t least = value(all_, Spent());
+    double cost = 0;
+    unsigned chosen = 0;
+    for (unsigned gone = 1; gone <= all_; ++gone) {
       Spent spent;
       for_each(gone, [&](NodeId v) { spent += task_.costs(v); });
       if (spent.value() == infinity) continue;
-      const std::tuple next(value(all_ & ~gone, spent), spent.value(), count_bits(gone), gone);
-      if (gone == 0 || next < best) best = next;
+      const std::uint64_t next = value(all_ & ~gone, spent);
+      if (next > least ||
+          (next == least && (spent.value() > near_tie * cost || !is_preferred(gone, chosen))))
+        continue;
+      least = next;
+      cost = spent.value();
+      chosen = gone;
     }
     task_.run.prove();
-    Nodes nodes;
-    for_each(std::get<3>(best), [&](NodeId v) { nodes.push_back(v); });
-    return nodes;
+    return members(chosen);
+  }
+
+  /// The cheapest set for which `is_enough(kept)`.
+  template <class IsEnough>
+  Nodes cheapest(IsEnough is_enough) const {
+    return best([&](unsigned kept, const Spent& /*spent*/) { return is_enough(kept) ? 0U : 1U; });
   }
 
   Nodes best_dismantling(Weight max_size) const {
-    return best([&](unsigned kept, const Spent& spent) {
-      return left(kept).largest <= max_size ? spent.value() : infinity;
-    });
+    return cheapest([&](unsigned kept) { return left(kept).largest <= max_size; });
   }
 
   Nodes best_within(double budget, NodeId hops) const {
@@ -136,14 +144,27 @@ class TinyGraph {
       NodeId next = no_node;
     };
     std::vector<State> states(all_ + 1);
+    const Rounding rounding = task_.rounding();
+    const auto is_truly_less = [&](unsigned kept, NodeId v) {
+      ExactSum difference;
+      for (auto [next, sign] : {std::pair(v, 1.0), std::pair(states[kept].next, -1.0)}) {
+        for (unsigned rest = kept; rest != fixed; next = states[rest].next)
+          difference.add_times(task_.costs(next), sign * states[rest ^= 1U << next].largest);
+      }
+      return difference.is_negative();
+    };
     for (unsigned kept = 0; kept <= all_; ++kept) {
       if ((kept & fixed) != fixed) continue;
       State& state = states[kept];
       state.largest = left(kept).largest;
       for_each(kept & ~fixed, [&](NodeId v) {
         const State& after = states[kept ^ 1U << v];
-        const double area = after.area + task_.costs(v) * after.largest;
-        if (state.next == no_node || area < state.area) state = {state.largest, area, v};
+        const double area = after.area + rounding.in_steps(task_.costs(v)) * after.largest;
+        const bool is_exact = rounding.is_whole() && area < 0x1p53;
+        if (state.next == no_node || near_tie * area < state.area ||
+            (area <= near_tie * state.area &&
+             (is_exact ? area < state.area : is_truly_less(kept, v))))
+          state = {state.largest, area, v};
       });
     }
     Nodes order;
@@ -155,6 +176,22 @@ class TinyGraph {
 
  private:
   using Adjacency = std::array<unsigned, std::size_t{2} * most_choices>;
+
+  /// Sums of costs within this factor of each other may have been rounded into the wrong order.
+  static constexpr double near_tie = 1 + 0x1p-45;
+
+  static Nodes members(unsigned set) {
+    Nodes nodes;
+    for_each(set, [&](NodeId v) { nodes.push_back(v); });
+    return nodes;
+  }
+
+  bool is_preferred(unsigned set, unsigned other) const {
+    const bool is_smaller = count_bits(set) < count_bits(other);
+    if (task_.costs.are_unit()) return is_smaller;
+    return is_smaller ? !is_cheaper(task_.costs, members(other), members(set))
+                      : is_cheaper(task_.costs, members(set), members(other));
+  }
 
   /// Turns `kept` into the nodes that are left.
   Adjacency rows_left(unsigned& kept) const {

@@ -27,9 +27,9 @@ inline std::vector<Nodes> decycling_sets(const Task& task, double work) {
   Core core(task.graph, 2, task.run);
   if (!decimate_within(task, core, work)) return {};
   if (work < passes_to_anneal * pass_work(task.graph)) return {core.removed()};
-  const Kernel kernel = Reducer(task).reduce(2);
+  const Kernel kernel = Reducer(task, annealing_share * work / 10).reduce(2);
   const Task step = task.as_step();
-  CycleAnnealer annealer(step, kernel, 2, core.removed(), {annealing_share * work});
+  CycleAnnealer annealer(step, kernel, core.removed(), {annealing_share * work});
   return {core.removed(), annealer.anneal(after_bpd).nodes};
 }
 

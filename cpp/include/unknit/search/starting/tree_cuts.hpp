@@ -50,8 +50,9 @@ class TreeCutter {
         chords_(chords(task)),
         forest_(task.links->without(chords_, task.run).graph(), task.run) {}
 
-  /// With ever longer fronts, for about `work`. It proves the cut if it can.
-  Answer cut(double work) {
+  /// With ever longer fronts, for about `work`. Where sums of costs are rounded, an exact cut is
+  /// only as good as proven, and gives a bound.
+  Answer cut(double work, const Rounding& rounding) {
     constexpr std::size_t longest = 1U << 12;  // two such fronts make 16 million pairs
     Answer best;
     work_ = work;
@@ -61,7 +62,9 @@ class TreeCutter {
         Answer answer = with_cost(task_, rejoined(task_, cut_once(), max_size_));
         if (answer.value < best.value) best = std::move(answer);
       }
-      if (is_exact_ && chords_.empty() && tells_costs_apart(best.value)) task_.run.prove();
+      if (!is_exact_ || !chords_.empty()) return;
+      task_.run.record_bound(
+          rounding.adds_exactly(best.value) ? best.value : rounding.cost_at_least(best.value));
     });
     return best;
   }
@@ -80,14 +83,6 @@ class TreeCutter {
     NodeId other_trail = no_node;  // of a merger that may not be kept
   };
   using Front = std::vector<State>;  // sizes rise, and costs fall
-
-  /// Whether sums up to `total` still show every cost.
-  bool tells_costs_apart(double total) const {
-    for (NodeId e = 0; e < task_.links->size(); ++e) {
-      if (task_.costs(e) > 0 && total > 0x1p52 * task_.costs(e)) return false;
-    }
-    return true;
-  }
 
   NodeId trail(Trail parts) {
     if (parts.edge == no_node && std::max(parts.first, parts.second) == no_node)

@@ -1,0 +1,93 @@
+// The integer programmes that `exact` solves, and the branching that runs beside it for decycling.
+// Costs are infinite where a node is protected.
+#include "common.hpp"
+#include "unknit/search/proving/cycle_programme.hpp"
+#include "unknit/search/proving/path_programmes.hpp"
+#include "unknit/search/reducing/kernel.hpp"
+
+namespace unknit::bindings {
+namespace {
+
+using detail::Costs;
+using detail::Nodes;
+using detail::Programme;
+
+/// A programme, and the branching on the same piece.
+class CyclePiece : public detail::CycleProgramme {
+ public:
+  CyclePiece(const detail::Multigraph& piece, std::shared_ptr<const Costs> all,
+             detail::Rounding rounding)
+      : CycleProgramme(piece), all_(std::move(all)), branching_(piece, *all_, rounding) {}
+
+  /// Takes an answer and gives one, as nodes. Then come the bound, and whether it is done.
+  std::tuple<Nodes, double, bool> branch(Nodes best, detail::Effort effort, detail::Run& run) {
+    branching_.offer(std::move(best));
+    detail::Pace pace(effort, run);
+    branching_.search(pace, run);
+    return {branching_.best()->taken, branching_.lower_bound(), branching_.is_done()};
+  }
+
+ private:
+  std::shared_ptr<const Costs> all_;
+  detail::CycleBranching branching_;
+};
+
+/// The nodes that are forced, those of `start` that are left to decide, and the pieces.
+auto cycle_pieces(const Graph& graph, const Array<double>& given, const Array<NodeId>& start,
+                  const Watch& watch) {
+  constexpr double work = 1e8;
+  const auto costs = std::make_shared<const Costs>(to_vector(given));
+  const Nodes first = to_vector(start);
+  return supervised(watch, [&](detail::Run& run) {
+    const detail::Task task{graph, run, 0, *costs};
+    const detail::Kernel kernel = detail::Reducer(task, work).reduce(2);
+    const detail::Rounding rounding = task.rounding();
+    std::vector<std::unique_ptr<CyclePiece>> pieces;
+    for (const auto& piece : kernel.pieces)
+      pieces.push_back(std::make_unique<CyclePiece>(piece, costs, rounding));
+    const Nodes left = detail::picked<NodeId>(kernel.nodes, kernel.inward(task, first));
+    return std::tuple(kernel.forced, left, std::move(pieces));
+  });
+}
+
+template <class Made, class... Limits>
+std::unique_ptr<Programme> programme(const Graph& graph, const Array<double>& given,
+                                     Limits... limits, const Watch& watch) {
+  const Costs costs(to_vector(given));
+  return supervised(watch, [&](detail::Run& run) {
+    return std::make_unique<Made>(detail::Task{graph, run, 0, costs}, limits...);
+  });
+}
+
+py::tuple violated(Programme& self, const Array<double>& values, const Watch& watch) {
+  detail::require_option(as_span(values).size() == self.nodes.size() + self.counters,
+                         "there must be one value for each column");
+  auto rows =
+      supervised(watch, [&](detail::Run& run) { return self.violated(as_span(values), run); });
+  return py::make_tuple(to_array(std::move(rows.lengths)), to_array(std::move(rows.columns)),
+                        to_array(std::move(rows.coefficients)), to_array(std::move(rows.least)));
+}
+
+}  // namespace
+
+void bind_proofs(py::module_& module) {
+  py::class_<Programme>(module, "Programme")
+      .def("nodes", [](const Programme& self) { return to_array(self.nodes); })
+      .def_readonly("counters", &Programme::counters)
+      .def("violated", &violated);
+  py::class_<CyclePiece, Programme>(module, "CyclePiece")
+      .def("branch", [](CyclePiece& self, const Array<NodeId>& best, double work, double seconds) {
+        return supervised({1, py::none()}, [&](detail::Run& run) {
+          return self.branch(to_vector(best), {work, seconds}, run);
+        });
+      });
+  module.def("cycle_pieces", &cycle_pieces);
+  module.def("size_programme", &programme<detail::SizeProgramme, NodeId>);
+  module.def("pair_programme", &programme<detail::PairProgramme, double, NodeId>);
+  module.def("cost_step", [](const Array<double>& given) {
+    const detail::Rounding rounding(Costs(to_vector(given)), static_cast<NodeId>(given.size()), 0);
+    return rounding.is_whole() ? std::optional(rounding.in_cost(1)) : std::nullopt;
+  });
+}
+
+}  // namespace unknit::bindings

@@ -241,7 +241,10 @@ def test_a_trees_edges_are_cut_at_the_least_cost(seed):
     weights = {v: rng.choice([0, 1, 2, 9]) if seed > 3 else 1 for v in g}
     result = unknit.dismantle(g, 20, remove="edges", costs=costs, weights=weights)
     assert result.objective == pytest.approx(cheapest_cut_of_tree(g, costs, weights, 20))
-    assert (result.largest_component <= 20, result.proven) == (True, True)
+    assert result.largest_component <= 20
+    assert result.gap < 1e-9  # sums of such costs are rounded, so a tie is no proof
+    whole = {edge: math.ceil(cost) for edge, cost in costs.items()}
+    assert unknit.dismantle(g, 20, remove="edges", costs=whole, weights=weights).proven
 
 
 @pytest.mark.parametrize("method", ["degree", "betweenness", "betweenness:adaptive", "random"])

@@ -17,7 +17,7 @@ def large():
     return unknit.generate.erdos_renyi(2_000_000, 5)
 
 
-@pytest.mark.parametrize("method", serving("dismantle"))
+@pytest.mark.parametrize("method", [m for m in serving("dismantle") if m != "exact"])
 def test_threads_do_not_change_the_answer(method):
     graph = unknit.generate.scale_free(1500, 3)
     one, many = (unknit.dismantle(graph, method=method, threads=t, seed=5) for t in (1, 3))

@@ -20,11 +20,12 @@ class CyclePiece : public detail::CycleProgramme {
       : CycleProgramme(piece), all_(std::move(all)), branching_(piece, *all_, rounding) {}
 
   /// Takes an answer and gives one, as nodes. Then come the bound, and whether it is done.
-  std::tuple<Nodes, double, bool> branch(Nodes best, detail::Effort effort, detail::Run& run) {
-    branching_.offer(std::move(best));
+  std::tuple<Nodes, double, bool> branch(const Nodes& best, detail::Effort effort,
+                                         detail::Run& run) {
+    branching_.offer(best);
     detail::Pace pace(effort, run);
     branching_.search(pace, run);
-    return {branching_.best()->taken, branching_.lower_bound(), branching_.is_done()};
+    return {branching_.best().value_or(best), branching_.lower_bound(), branching_.is_done()};
   }
 
  private:
@@ -43,6 +44,7 @@ auto cycle_pieces(const Graph& graph, const Array<double>& given, const Array<No
     const detail::Kernel kernel = detail::Reducer(task, work).reduce(2);
     const detail::Rounding rounding = task.rounding();
     std::vector<std::unique_ptr<CyclePiece>> pieces;
+    pieces.reserve(kernel.pieces.size());
     for (const auto& piece : kernel.pieces)
       pieces.push_back(std::make_unique<CyclePiece>(piece, costs, rounding));
     const Nodes left = detail::picked<NodeId>(kernel.nodes, kernel.inward(task, first));

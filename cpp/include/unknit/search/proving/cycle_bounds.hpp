@@ -93,7 +93,8 @@ class CycleBound {
         const NodeId w = arc.node();
         if (degrees_[w] == no_node) continue;
         pay(w);
-        if ((degrees_[w] -= arc.edges()) < 2) leave(w);
+        degrees_[w] -= arc.edges();
+        if (degrees_[w] < 2) leave(w);
       }
     }
   }
@@ -101,9 +102,9 @@ class CycleBound {
   /// Backwards, an edge that closes a cycle added one to the rank until its first end dropped out.
   double paid() {
     double sum = 0;
-    for (std::size_t i = order_.size(); i-- > 0 && since_[order_[i]] > 0;) {
+    for (std::size_t i = order_.size(); i > 0 && since_[order_[i - 1]] > 0; --i) {
       run_.check();
-      const NodeId v = order_[i];
+      const NodeId v = order_[i - 1];
       Nodes& parents = degrees_;  // no_node until a node is back
       NodeId own = parents[v] = v;
       NodeId closing = 0;

@@ -29,8 +29,11 @@ class CycleBranching {
 
   bool is_done() const { return jobs_.size() == 1 && jobs_[0].open.empty(); }
 
-  /// None until one is found or offered.
-  const std::optional<Subproblem>& best() const { return jobs_[0].best; }
+  /// By origin. None until an answer is found or offered.
+  std::optional<Nodes> best() const {
+    const std::optional<Subproblem>& found = jobs_[0].best;
+    return found ? std::optional(found->taken) : std::nullopt;
+  }
 
   /// Takes an answer, by origin.
   void offer(Nodes nodes) {
@@ -41,7 +44,8 @@ class CycleBranching {
 
   /// In steps.
   double lower_bound() const {
-    double least = best() ? best()->cost : infinity;
+    const std::optional<Subproblem>& found = jobs_[0].best;
+    double least = found ? found->cost : infinity;
     for (const Branch& branch : jobs_[0].open) least = std::min(least, branch.bound);
     return least;
   }

@@ -48,9 +48,10 @@ class CycleProver {
       Nodes own;
       for (end += kernel_.pieces[i].size(); next != removed.end() && *next < end; ++next)
         own.push_back(kernel_.nodes[*next]);
-      if (pieces_[i].branching) pieces_[i].branching->offer(own);
-      if (pieces_[i].best.empty() || is_cheaper(task_.costs, own, pieces_[i].best))
-        pieces_[i].best = std::move(own);
+      Piece& piece = pieces_[i];
+      if (piece.branching) piece.branching->offer(own);
+      if (piece.best.empty() || is_cheaper(task_.costs, own, piece.best))
+        piece.best = std::move(own);
     }
   }
 
@@ -68,9 +69,10 @@ class CycleProver {
     for (Piece& piece : pieces_) {
       if (!piece.branching) continue;
       piece.branching->search(pace, task_.run);
-      piece.best = piece.branching->best()->taken;
+      piece.best = piece.branching->best().value_or(piece.best);
       piece.bound = std::max(piece.bound, rounding_.at_least(piece.branching->lower_bound()));
-      if (!(piece.is_solved = piece.branching->is_done())) return;
+      piece.is_solved = piece.branching->is_done();
+      if (!piece.is_solved) return;
       piece.branching.reset();
     }
   }

@@ -58,7 +58,9 @@ class Knapsack {
     double value = 0;
     double cost = 0;
     for (const auto& [rate, v] : rates) {
-      if (is_enough(value += weight * value_(v), cost += weight * costs_(v))) return rate;
+      value += weight * value_(v);
+      cost += weight * costs_(v);
+      if (is_enough(value, cost)) return rate;
     }
     return 0;
   }

@@ -192,8 +192,7 @@ class Reducer {
     Pace pace({passes * (graph.pass_work() + small)}, task_.run);
     branching.search(pace, task_.run);
     work_ -= static_cast<double>(pace.work());
-    if (!branching.is_done() || !branching.best()) return {};
-    return branching.best()->taken;
+    return branching.is_done() ? branching.best() : std::nullopt;
   }
 
   void force(const Nodes& nodes) {

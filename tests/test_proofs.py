@@ -298,3 +298,16 @@ def test_a_shuffled_grid_is_decycled_to_within_two_per_cent():
     result = unknit.decycle(unknit.Graph(np.random.default_rng(0).permutation(10_000)[edges]))
     assert result.two_core_size == 0
     assert 3268 <= result.lower_bound <= result.objective <= 1.02 * 3268  # (99 * 99 + 1) / 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_strip_is_proven_whatever_its_costs(seed):
+    """Branching alone cannot close it. Another numbering gives other tables."""
+    rng, strip = random.Random(seed), nx.grid_2d_graph(300, 5)
+    costs = {v: rng.choice([0.1, 0.2, 0.3, rng.random()]) for v in strip}
+    result = unknit.decycle(strip, costs=costs)
+    assert (result.proven, result.two_core_size) == (True, 0)
+    shuffled = nx.Graph(rng.sample(list(strip.edges), len(strip.edges)))
+    assert unknit.decycle(shuffled, costs=costs).lower_bound == pytest.approx(
+        result.objective, 1e-14
+    )

@@ -1,8 +1,9 @@
-// The integer programmes that `exact` solves, and the branching that runs beside it for decycling.
-// Costs are infinite where a node is protected.
+// The integer programmes that `exact` solves, and the core's search that runs beside them for
+// decycling. Costs are infinite where a node is protected.
 #include "common.hpp"
 #include "unknit/search/proving/cycle_programme.hpp"
 #include "unknit/search/proving/path_programmes.hpp"
+#include "unknit/search/proving/piece_prover.hpp"
 #include "unknit/search/reducing/kernel.hpp"
 
 namespace unknit::bindings {
@@ -12,25 +13,28 @@ using detail::Costs;
 using detail::Nodes;
 using detail::Programme;
 
-/// A programme, and the branching on the same piece.
+/// A programme, and the core's prover on the same piece.
 class CyclePiece : public detail::CycleProgramme {
  public:
   CyclePiece(const detail::Multigraph& piece, std::shared_ptr<const Costs> all,
-             detail::Rounding rounding)
-      : CycleProgramme(piece), all_(std::move(all)), branching_(piece, *all_, rounding) {}
+             detail::Rounding rounding, detail::Pace& ordering)
+      : CycleProgramme(piece), all_(std::move(all)), prover_(*all_, rounding, 0) {
+    prover_.use_branching(piece);
+    prover_.try_tables(piece, ordering);
+  }
 
   /// Takes an answer and gives one, as nodes. Then come the bound, and whether it is done.
   std::tuple<Nodes, double, bool> branch(const Nodes& best, detail::Effort effort,
                                          detail::Run& run) {
-    branching_.offer(best);
+    prover_.offer(best);
     detail::Pace pace(effort, run);
-    branching_.search(pace, run);
-    return {branching_.best().value_or(best), branching_.lower_bound(), branching_.is_done()};
+    prover_.search(pace, run);
+    return {prover_.best(), prover_.lower_bound(), prover_.is_done()};
   }
 
  private:
   std::shared_ptr<const Costs> all_;
-  detail::CycleBranching branching_;
+  detail::PieceProver prover_;
 };
 
 /// The nodes that are forced, those of `start` that are left to decide, and the pieces.
@@ -44,9 +48,10 @@ auto cycle_pieces(const Graph& graph, const Array<double>& given, const Array<No
     const detail::Kernel kernel = detail::Reducer(task, work).reduce(2);
     const detail::Rounding rounding = task.rounding();
     std::vector<std::unique_ptr<CyclePiece>> pieces;
+    detail::Pace ordering({work}, run);
     pieces.reserve(kernel.pieces.size());
     for (const auto& piece : kernel.pieces)
-      pieces.push_back(std::make_unique<CyclePiece>(piece, costs, rounding));
+      pieces.push_back(std::make_unique<CyclePiece>(piece, costs, rounding, ordering));
     const Nodes left = detail::picked<NodeId>(kernel.nodes, kernel.inward(task, first));
     return std::tuple(kernel.forced, left, std::move(pieces));
   });

@@ -43,8 +43,8 @@ TEST(reductions_and_branching_keep_the_optimum) {
     const Kernel kernel = Reducer(task, seed % 4 == 0 ? 1e6 : 0).reduce(2);
     const Nodes mapped = kernel.outward(kernel.inward(task, best));
     CHECK(core_size(graph, mapped) == 0);
-    CycleProver prover(task, kernel, 1e6);
-    CHECK(prover.lower_bound() <= costs.total(best));
+    CHECK(CycleProver(task, kernel, 1e6).lower_bound() <= costs.total(best));
+    CycleProver prover(task, kernel, seed % 7 < 3 ? 1e6 : 0);  // without work, it makes no tables
     prover.offer(decycled_from(task, 2, {}).nodes);
     branched += prover.is_done() ? 0U : 1U;
     prover.search({1e9});
@@ -52,6 +52,37 @@ TEST(reductions_and_branching_keep_the_optimum) {
     CHECK(!is_cheaper(costs, best, prover.answer()));
   }
   CHECK(branched > 100);
+}
+
+TEST(tables_agree_with_branching) {
+  constexpr NodeId n = 40;
+  int narrow = 0;
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    Random random(seed);
+    const Graph graph =
+        seed % 2 == 0 ? generate::geometric(n, 6, seed) : generate::erdos_renyi(n, 3.8, seed);
+    std::vector<double> values(n, 1);
+    for (double& cost : values)
+      cost = seed % 3 == 0 ? 1 : seed % 3 == 1 ? 1 + random.below(4) : random.between(1e-3, 2);
+    const Costs costs(n, values, seed % 5 < 2 ? Nodes{3, 4} : Nodes());
+    Run run;
+    const Task task{graph, run, 0, costs};
+    for (const Multigraph& piece : Reducer(task, 0).reduce(2).pieces) {
+      Pace pace({1e9}, run);
+      std::optional<CycleTables> tables = CycleTables::of(piece, pace);
+      if (!tables) continue;
+      ++narrow;
+      while (!tables->is_done()) {
+        Pace brief({100}, run);
+        tables->search(brief);
+      }
+      CycleBranching branching(piece, costs, task.rounding());
+      branching.search(pace, run);
+      const Nodes best = branching.best().value_or(Nodes());
+      CHECK(!is_cheaper(costs, best, tables->best()) && !is_cheaper(costs, tables->best(), best));
+    }
+  }
+  CHECK(narrow > 40);
 }
 
 TEST(sums_of_costs_are_compared_exactly) {

@@ -1,5 +1,5 @@
 // `auto` for decycling: exact reductions, then annealing from CoreHD or BPD in one lane, and where
-// a proof is in reach, branching in the other.
+// a proof is in reach, a search for it in the other.
 #pragma once
 
 #include <algorithm>
@@ -71,6 +71,11 @@ class Decycler {
     constexpr double race_share = 0.08;  // enough to tell which temperature suits the graph
     constexpr double stalled = 0.98;     // of the first answer: annealing has gained little
     constexpr double in_case = 0.2;      // of the work, for BPD where annealing does gain
+    constexpr double quick_proof = 0.1;  // of the work: narrow graphs need no annealing
+    if (restarts && prover_.is_hopeful()) {
+      prover_.search(effort * quick_proof);
+      exchange();
+    }
     if (restarts && members_.going()) {
       if (k_ == 2 && has_structure(task_)) members_.add(swept_forest(task_));
       const double before = members_.best().value;

@@ -1,13 +1,12 @@
-// Keeps the best answer and the best bound for each piece of a kernel, and branches on those that
-// are small enough, smallest first.
+// Bounds each piece of a decycling kernel, and proves those that are within reach, smallest first.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
-#include <optional>
 #include <vector>
 
 #include "unknit/search/proving/knapsack.hpp"
+#include "unknit/search/proving/piece_prover.hpp"
 #include "unknit/search/reducing/kernel.hpp"
 
 namespace unknit::detail {
@@ -25,18 +24,22 @@ double degree_bound(const Costs& costs, NodeId count, NodeId k, Degree degree, R
 
 class CycleProver {
  public:
-  /// Bounding the pieces may take this much `work`.
+  /// Bounding the pieces may take this much `work`, and so may the search for narrow ones.
   CycleProver(const Task& task, const Kernel& kernel, double work)
       : task_(task), kernel_(kernel), rounding_(task.rounding()) {
     constexpr double passes_to_bound = 8;
+    constexpr double passes_to_order = 20;  // at the least
     constexpr NodeId most_branched = 4000;  // nodes: each open branch holds a copy of its piece
     CycleBound bound(task.run);
+    Pace ordering({work}, task.run);
+    double left = work;
     for (const Multigraph& graph : kernel.pieces) {
-      Piece& piece = pieces_.emplace_back();
+      left -= passes_to_bound * graph.pass_work();
+      const double least = kernel.k != 2 ? 0 : left > 0 ? bound.of(graph) : by_degrees(graph);
+      PieceProver& piece = pieces_.emplace_back(task.costs, rounding_, least);
       if (kernel.k != 2) continue;
-      work -= passes_to_bound * graph.pass_work();
-      piece.bound = rounding_.at_least(work > 0 ? bound.of(graph) : by_degrees(graph));
-      if (graph.size() <= most_branched) piece.branching.emplace(graph, task.costs, rounding_);
+      if (graph.size() <= most_branched) piece.use_branching(graph);
+      if (passes_to_order * graph.pass_work() < work) piece.try_tables(graph, ordering);
     }
   }
 
@@ -48,58 +51,34 @@ class CycleProver {
       Nodes own;
       for (end += kernel_.pieces[i].size(); next != removed.end() && *next < end; ++next)
         own.push_back(kernel_.nodes[*next]);
-      Piece& piece = pieces_[i];
-      if (piece.branching) piece.branching->offer(own);
-      if (piece.best.empty() || is_cheaper(task_.costs, own, piece.best))
-        piece.best = std::move(own);
+      pieces_[i].offer(std::move(own));
     }
   }
 
-  /// Whether some piece is open, and its gap so small that branching may close it.
-  bool is_hopeful() const {
-    constexpr double widest = 40;  // typical nodes: no search has closed more
-    return std::ranges::any_of(pieces_, [&](const Piece& piece) {
-      const double gap = task_.costs.total(piece.best) - rounding_.in_cost(piece.bound);
-      return piece.branching && gap < widest * task_.costs.typical(piece.best);
-    });
-  }
+  bool is_hopeful() const { return std::ranges::any_of(pieces_, &PieceProver::is_hopeful); }
+  bool is_done() const { return std::ranges::all_of(pieces_, &PieceProver::is_done); }
 
   void search(Effort effort) {
     Pace pace(effort, task_.run);
-    for (Piece& piece : pieces_) {
-      if (!piece.branching) continue;
-      piece.branching->search(pace, task_.run);
-      piece.best = piece.branching->best().value_or(piece.best);
-      piece.bound = std::max(piece.bound, rounding_.at_least(piece.branching->lower_bound()));
-      piece.is_solved = piece.branching->is_done();
-      if (!piece.is_solved) return;
-      piece.branching.reset();
+    for (PieceProver& piece : pieces_) {
+      if (piece.is_hopeful()) piece.search(pace, task_.run);
     }
   }
 
-  bool is_done() const { return std::ranges::all_of(pieces_, &Piece::is_solved); }
-
   Nodes answer() const {
     Nodes nodes = kernel_.forced;
-    for (const Piece& piece : pieces_)
-      nodes.insert(nodes.end(), piece.best.begin(), piece.best.end());
+    for (const PieceProver& piece : pieces_)
+      nodes.insert(nodes.end(), piece.best().begin(), piece.best().end());
     return nodes;
   }
 
   double lower_bound() const {
     double sum = rounding_.in_steps(task_.costs.total(kernel_.forced));
-    for (const Piece& piece : pieces_) sum += piece.bound;
+    for (const PieceProver& piece : pieces_) sum += piece.lower_bound();
     return rounding_.in_cost(rounding_.at_least(sum));
   }
 
  private:
-  struct Piece {
-    Nodes best;        // none until one is offered
-    double bound = 0;  // in steps
-    std::optional<CycleBranching> branching;
-    bool is_solved = false;
-  };
-
   double by_degrees(const Multigraph& graph) const {
     std::vector<double> costs(graph.size());
     for (NodeId v = 0; v < graph.size(); ++v) costs[v] = graph.cost(v);
@@ -110,7 +89,7 @@ class CycleProver {
   const Task& task_;
   const Kernel& kernel_;
   Rounding rounding_;
-  std::vector<Piece> pieces_;
+  std::vector<PieceProver> pieces_;
 };
 
 }  // namespace unknit::detail

@@ -7,6 +7,7 @@ import dataclasses
 import math
 import os
 import random
+import signal
 import sys
 from fractions import Fraction
 from functools import partial
@@ -311,3 +312,24 @@ def test_a_long_strip_is_proven_whatever_its_costs(seed):
     assert unknit.decycle(shuffled, costs=costs).lower_bound == pytest.approx(
         result.objective, 1e-14
     )
+
+
+def test_exact_with_a_cost_that_highs_would_take_for_infinite(poor_start):
+    given = {"costs": [10**15 + 1] + [1] * 23, "protected": set(range(24)) - {0, 8, 16, 17}}
+    result = unknit.critical_nodes(nx.cycle_graph(24), 10**15 + 3, method="exact", **given)
+    assert (result.objective, result.proven) == (3 * 21, True)
+
+
+@pytest.mark.parametrize(
+    "solve", [unknit.decycle, partial(unknit.critical_nodes, budget=25, hops=3)]
+)
+def test_ctrl_c_in_exact_keeps_the_answer_and_the_bound(solve):
+    def press(progress):
+        if progress.phase == "proving":
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(unknit.Interrupted) as caught:
+        solve(unknit.generate.random_regular(300, 7), method="exact", time_limit=20, progress=press)
+    result = caught.value.result
+    assert (result.method, result.stopped_by) == ("exact", "interrupt")
+    assert 0 < result.lower_bound < result.objective

@@ -114,7 +114,10 @@ class FewestPairs(Goal):
         unit = step or self._prices.max(initial=0) or 1
         most = min(budget / unit * (1 + 2**-48), 2.0**62)
         columns = np.array([size], np.uint32), np.arange(size, dtype=np.uint32)
-        self.rows = Rows(*columns, -self._prices / unit, -np.array([most // 1 if step else most]))
+        terms, least = -self._prices / unit, -np.array([most // 1 if step else most])
+        # HiGHS refuses a coefficient of 1e15. A power of two scales the row without rounding.
+        scale = 2.0 ** -max(math.frexp(-terms.min(initial=0))[1] - 10, 0)
+        self.rows = Rows(*columns, terms * scale, least * scale)
 
     def offer(self, chosen: Columns) -> None:
         if not core.is_within(self._prices[chosen], self._budget):

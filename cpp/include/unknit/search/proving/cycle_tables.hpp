@@ -166,6 +166,11 @@ class CycleTables {
     return set;
   }
 
+  std::size_t look_up_work() const {
+    constexpr std::size_t cached = 1 << 15;  // entries: beyond them a look-up waits on memory
+    return table_.size() > cached ? 4 : 1;
+  }
+
   std::uint64_t key(const Entry& entry) const { return entry.state.kept() & shared_; }
 
   void combine_next(Pace& pace) {
@@ -173,7 +178,7 @@ class CycleTables {
     const auto last = static_cast<NodeId>(made_.boundary.size());
     const auto agreeing = std::ranges::equal_range(first_.entries, key(two), {},
                                                    [&](const Entry& entry) { return key(entry); });
-    pace.spend(4 + agreeing.size());
+    pace.spend(4 + agreeing.size() * look_up_work());
     for (const Entry& one : agreeing) {
       ForestEntry both{one.state.with(two.state.kept() & ~shared_), one.cost + two.cost, one.trace,
                        two.trace};
@@ -189,7 +194,7 @@ class CycleTables {
 
   void check_next(Pace& pace) {
     const ForestEntry& entry = table_.entries()[checked_++];
-    pace.spend(1 + prices_.size() / 2);
+    pace.spend((1 + prices_.size() / 2) * look_up_work());
     if (!table_.is_needed(entry, prices_)) return;
     NodeId trace = std::min(entry.left, entry.right);
     if (entry.removed != no_node || std::max(entry.left, entry.right) != no_node) {

@@ -333,3 +333,45 @@ def test_ctrl_c_in_exact_keeps_the_answer_and_the_bound(solve):
     result = caught.value.result
     assert (result.method, result.stopped_by) == ("exact", "interrupt")
     assert 0 < result.lower_bound < result.objective
+
+
+@pytest.mark.parametrize("label", [int, "n{}".format])
+def test_a_saved_proof_holds_only_for_its_own_edges(tmp_path, label):
+    def graph(pairs):
+        return nx.Graph((label(int(u)), label(int(v))) for u, v in pairs.split())
+
+    costs = {label(v): 3 for v in range(6)}
+    unknit.decycle(graph("01 12 20 34 45 53"), costs=costs).save(tmp_path / "plan.json")
+    same = unknit.load(tmp_path / "plan.json", graph("54 35 43 21 02 10"))
+    assert (same.proven, same.notes) == (True, ())
+    assert "  cost               6" in str(same)
+    rewired = unknit.load(tmp_path / "plan.json", graph("01 12 23 34 45 50"))
+    assert (rewired.lower_bound, "other edges" in rewired.notes[0]) == (None, True)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_costs_that_floats_cannot_hold_prove_nothing(method):
+    solve = partial(unknit.decycle, nx.complete_graph(4), method=method)
+    result = solve(costs=[2**55 + 3, 2**55 + 2, 2**55 + 1, 2**55])
+    assert (result.proven, "2^53" in result.notes[0]) == (False, True)
+    assert 2**55 < result.lower_bound <= 2**56 + 1
+    assert solve(costs=[4e20, 3e20, 2e20, 1e20]).proven
+
+
+def test_a_large_clique_is_proven():
+    result = unknit.decycle(unknit.Graph.from_adjacency(1 - np.eye(400)))
+    assert (result.objective, result.proven) == (398, True)
+
+
+def test_a_round_of_inequalities_is_small_however_large_the_graph():
+    g, watch = unknit.generate.random_regular(5000, 4), (1, None)
+    for max_size in (5, 2000):
+        sizes = unknit._core.size_programme(g._csr, np.ones(5000), max_size, watch)
+        lengths, columns, *_ = sizes.violated(np.zeros(5000), watch)
+        assert 0 < len(lengths) < 600
+        assert len(columns) < 400_000
+
+
+def test_a_comparison_shows_the_bound():
+    rows = unknit.compare(nx.petersen_graph(), "decycle", methods=["corehd", "exact"]).rows
+    assert [row["lower_bound"] for row in rows] == [None, 3]

@@ -12,6 +12,7 @@ from unknit._io.edge_files import is_edge_plan, read_edges
 from unknit._io.node_files import read_nodes
 from unknit._io.save import WEIGHT_KEYS
 from unknit._io.source import opened
+from unknit._model.edge_checksum import KEY, edge_checksum
 from unknit._model.graph import Graph
 from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
@@ -20,6 +21,9 @@ from unknit._model.result import Result, StoppedBy
 _AS_SAVED = "its objective, and a ranking's robustness, are as they were saved"
 _UNWEIGHTED = f"{_AS_SAVED}, with weights; the other measures count nodes unless load has weights"
 _REWEIGHTED = f"{_AS_SAVED}, without these weights"
+_OTHER_EDGES = (
+    f"it was saved for other edges than this graph's: its bound is dropped, and {_AS_SAVED}"
+)
 _KINDS: dict[str, Any] = {
     "problem": str,
     "method": str | None,
@@ -70,10 +74,13 @@ def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None =
     fields = {name: saved.get(name) for name in (*_KINDS, "stopped_by") if name != "parameters"}
     cost, weighed = saved.get("cost"), {key: saved[key] for key in WEIGHT_KEYS if key in saved}
     note = _UNWEIGHTED if weights is None else _REWEIGHTED
+    is_other = KEY in saved and saved[KEY] != edge_checksum(graph)
+    if is_other:
+        fields["lower_bound"] = None
     return dataclasses.replace(
         result,
         _parameters=tuple(saved["parameters"].items()),
-        _notes=(note,) * (weighed != result._weight_facts),
+        _notes=(note,) * (weighed != result._weight_facts) + (_OTHER_EDGES,) * is_other,
         _saved_weights=weighed,
         _saved_cost=cost if isinstance(cost, int | float) else None,
         **fields,  # type: ignore[arg-type]

@@ -25,7 +25,7 @@ from unknit._base.progress import ProgressArgument, Report, reporter
 from unknit._io import attributes, edge_columns, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
-from unknit._model import summary
+from unknit._model import edge_checksum, summary
 from unknit._model.curves import plot_results
 from unknit._model.graph import Graph
 from unknit._model.measures import GOALS, Goal, Measures, checked_size, size_limit
@@ -323,6 +323,8 @@ class Result:
             facts = {n: getattr(self.graph if "num_" in n else self, n) for n in _SAVED.split()}
             facts["parameters"] = dict(self.parameters)
             facts |= self._weight_facts if self._saved_weights is None else self._saved_weights
+            if self.lower_bound is not None:
+                facts[edge_checksum.KEY] = edge_checksum.edge_checksum(self.graph, report)
             yield from save.as_json(network.labels, removed, curve, facts, report)
 
     @property

@@ -36,7 +36,7 @@ def _verdict(result: Any) -> str:
     if result.proven:
         return "proven optimal"
     if not result.lower_bound or result.objective > _USELESS * result.lower_bound:
-        return ""
+        return "not proven, and no close bound was found" if result.method == "exact" else ""
     excess = Fraction(result.objective) / Fraction(result.lower_bound) - 1
     digits = 2 if excess < 0.01 else 1
     percent = math.ceil(100 * 10**digits * excess) / 10**digits
@@ -57,7 +57,7 @@ def rows(result: Any) -> list[tuple[str, str]]:
     if goal.shows_core:
         k = int(result.parameters.get("k", 2))
         found.append((f"{k}-core", _share(result.core_size(k), result.graph.num_nodes)))
-    if result._costs is not None and not goal.is_an_order:
+    if (result._costs is not None or result.cost != len(result._indices)) and not goal.is_an_order:
         found.insert(1, ("cost", f"{result.cost:,.10g}"))
     if verdict := _verdict(result):
         found.append(("answer", verdict))

@@ -182,8 +182,10 @@ class ExactSearch:
         if self._report is not None and not math.isnan(best := self._objective(self._best())):
             bound = self._lower_bound(best)
             self._reported = self._seconds()
-            closed = bound / best if best else 1
-            self._report(Progress("proving", closed, self._reported, best, bound or None))
+            done = bound / best if best else 1
+            if bound < best and self._time_limit < math.inf:
+                done = min(self._reported / (self._time_limit + 1e-9), 1)
+            self._report(Progress("proving", done, self._reported, best, bound or None))
 
     def _result(self, stopped_by: StoppedBy) -> Result:
         objective = self._objective(best := self._best())

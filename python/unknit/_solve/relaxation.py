@@ -20,6 +20,7 @@ Values = NDArray[np.float64]
 
 _SLICE = 2e7  # terms times iterations: HiGHS returns about this often, for the clock and Ctrl-C
 _PATIENCE = 2  # solutions in a row for which a row is slack, before it is dropped
+_MOST_TERMS = 3e6  # beyond them the older half of the rows is dropped, slack or not
 _WOKEN = 20  # columns at a time, and a quarter of those that are awake
 _RESCALING = 1e3  # the costs that matter may drift this far from 1 before tolerances blur them
 
@@ -78,6 +79,8 @@ class Relaxation:
 
     def add(self, rows: Rows) -> None:
         stale = self._idle > _PATIENCE
+        if len(self._rows.columns) > _MOST_TERMS:
+            stale[self._lasting : (len(stale) + self._lasting) // 2] = True
         if stale.any():
             self._solver.deleteRows(int(stale.sum()), np.flatnonzero(stale).astype(np.int32))
             self._rows, self._idle = self._rows.where(~stale), self._idle[~stale]

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from fractions import Fraction
-from itertools import accumulate
 from typing import Any, get_args
 
 import numpy as np
@@ -28,6 +25,7 @@ from unknit._solve.edge_values import (
     cost_notes,
     named_edge,
 )
+from unknit._solve.huge_costs import held_to_integers
 from unknit._solve.method import Method, resolve, wants_reinsertion
 from unknit._solve.methods import Exact
 from unknit._solve.problems import NEEDS, Given, Problem
@@ -118,27 +116,6 @@ class Request:
             f"{obstacle}: {names}{', ...' * (len(culprits) > 8)}"
         )
 
-    def _held_to_budget(self, result: Result) -> Result:
-        """Past 2^53 the search has only the nearest floats: its answer is checked, and unproven."""
-        budget, given = self.given.get("budget"), self.given["costs"]
-        if self.costs is None or not check.is_integer(budget) or int(budget) < 2**53:
-            return result
-        if hasattr(given, "items") and not self.by_edges:
-            by_label = dict(given.items())
-            costs = [by_label[label] for label in result.nodes.tolist()]
-        else:
-            values = np.asarray(
-                self.costs if isinstance(given, str) or hasattr(given, "items") else given, object
-            )
-            costs = values[result._indices].tolist()
-        true = (int(c) if check.is_integer(c) else Fraction(float(c)) for c in costs)
-        count = sum(spent <= int(budget) for spent in accumulate(true))
-        if count == len(costs) and result.proven and result.objective == 0:
-            return result
-        return dataclasses.replace(
-            result, _indices=result._indices[:count], objective=math.nan, lower_bound=None
-        )
-
     def solve(self) -> Result:
         if not isinstance(self.method, Exact):
             return self._solve_in_core()
@@ -148,9 +125,12 @@ class Request:
         prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
         prices[self.protected] = np.inf
         with reporter(self.progress) as report:
-            return self._held_to_budget(
-                exact.ExactSearch(start, prices, time_limit, report).solve()
-            )
+            search = exact.ExactSearch(start, prices, time_limit, report)
+            try:
+                return held_to_integers(search.solve(), self.given)
+            except Interrupted as stopped:
+                found = stopped.result and held_to_integers(stopped.result, self.given)
+                raise Interrupted(found) from None
 
     def _solve_in_core(self) -> Result:
         name, goal = self.problem.name, GOALS[self.problem.name]
@@ -191,7 +171,7 @@ class Request:
         )
         if "hops" in self.parameters and not math.isnan(objective):
             result._measures.pairs_within_hops = objective
-        result = self._held_to_budget(result)
+        result = held_to_integers(result, self.given)
         if isinstance(interruption, KeyboardInterrupt):
             raise Interrupted(result)
         if interruption is not None:

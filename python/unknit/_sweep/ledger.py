@@ -22,6 +22,7 @@ _SHOWN = (
     "error",
     "num_nodes",
     "num_edges",
+    "lower_bound",
 )
 
 

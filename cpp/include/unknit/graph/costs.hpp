@@ -64,7 +64,8 @@ class Costs {
     for (const double cost : values) {
       sum += cost;
       if (!(cost >= 0 && std::isfinite(sum))) {
-        throw std::invalid_argument("costs must be finite, and not negative");
+        throw std::invalid_argument(
+            "costs must be finite, and not negative, and their sum finite too");
       }
     }
     if (values.empty() && !protected_nodes.empty()) values_.assign(count, 1);

@@ -113,7 +113,7 @@ inline void check_options(const Options& options) {
   require_service(can.takes_start || (!options.start && !options.start_edges), options.method,
                   "a start");
   require_option(options.reinsert != false || !can.dismantle,
-                 "method 'auto' always reinserts; 'corehd' and the others need not");
+                 "this method always reinserts; 'corehd' and the others need not");
 }
 
 /// What a call's `Task` views.

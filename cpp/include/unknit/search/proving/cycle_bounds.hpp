@@ -146,7 +146,8 @@ class CycleBound {
 
   /// Its nodes can all still pay, and are joined by at least so many `edges`.
   void grow_clique(NodeId v, NodeId edges) {
-    constexpr NodeId hub = 300;  // its row would be read again for each of its neighbours
+    // A hub's row would be read again for each of its neighbours.
+    const NodeId hub = 300 + graph_->num_neighbors(v);
     clique_.assign(1, v);
     candidates_.clear();
     for (const Arc arc : graph_->arcs(v)) {

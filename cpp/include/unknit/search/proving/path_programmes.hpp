@@ -17,6 +17,8 @@ namespace unknit::detail {
 
 class PathProgramme : public Programme {
  protected:
+  static constexpr std::size_t most_terms = 200'000;  // in a round: more make fewer, slower rounds
+
   /// Nodes that cost more than `dearest` have no column.
   PathProgramme(const Task& task, double dearest)
       : graph_(task.graph),
@@ -49,11 +51,10 @@ class PathProgramme : public Programme {
 
   /// Calls `add(tree, row, rows)` for each of `count` rows, and gathers them in order.
   template <class Add>
-  Inequalities gathered(NodeId count, Run& run, Add add) const {
+  Inequalities gathered(NodeId count, PerWorker<PathTree>& trees, Run& run, Add add) const {
     constexpr NodeId blocks = 16;
     const Task task{graph_, run, 0};
     std::vector<Inequalities> found(blocks);
-    PerWorker<PathTree> trees(run);
     run.parallel(blocks, [&](std::size_t block, unsigned worker) {
       for (auto row = static_cast<NodeId>(block); row < count; row += blocks)
         add(trees.get(worker, task, std::span<const double>(lengths_)), row, found[block]);
@@ -88,27 +89,42 @@ class PathProgramme : public Programme {
 class SizeProgramme : public PathProgramme {
  public:
   SizeProgramme(const Task& task, Weight max_size)
-      : PathProgramme(task, infinity), max_size_(max_size) {}
+      : PathProgramme(task, infinity), max_size_(max_size), sources_(all_nodes(task.graph)) {
+    Random(0).shuffle(sources_);
+  }
 
+  /// The sources take turns, until a round has as many rows as HiGHS can take in at once.
   Inequalities violated(std::span<const double> values, Run& run) override {
     constexpr double clearly = 1e-3;
+    constexpr std::size_t most_rows = 500;
+    constexpr NodeId batch = 32;
     set_lengths(values);
-    return gathered(graph_.num_nodes(), run,
-                    [&](PathTree& tree, NodeId source, Inequalities& rows) {
-                      run.check();
-                      const double excess = tree.overload(source, max_size_, 1);
-                      if (excess == 0) return;
-                      rows.begin_row(excess);
-                      for (const auto& step : tree.steps()) {
-                        if (columns_[step.node] != no_node)
-                          rows.add_term(columns_[step.node], step.load);
-                      }
-                      rows.keep_if_violated(values, clearly);
-                    });
+    const auto add = [&](PathTree& tree, NodeId turn, Inequalities& rows) {
+      run.check();
+      const double excess = tree.overload(sources_[(next_ + turn) % sources_.size()], max_size_, 1);
+      if (excess == 0) return;
+      rows.begin_row(excess);
+      for (const auto& step : tree.steps()) {
+        if (columns_[step.node] != no_node) rows.add_term(columns_[step.node], step.load);
+      }
+      rows.keep_if_violated(values, clearly);
+    };
+    Inequalities found;
+    PerWorker<PathTree> trees(run);
+    for (NodeId left = graph_.num_nodes(); left > 0;) {
+      const NodeId count = std::min(left, batch);
+      found.append(gathered(count, trees, run, add));
+      next_ += count;
+      left -= count;
+      if (found.least.size() >= most_rows || found.columns.size() >= most_terms) break;
+    }
+    return found;
   }
 
  private:
   Weight max_size_;
+  Nodes sources_;
+  std::size_t next_ = 0;
 };
 
 /// The sources are in groups. A group's counter is at least the nodes that its sources reach, less
@@ -118,8 +134,6 @@ class PairProgramme : public PathProgramme {
   PairProgramme(const Task& task, double budget, NodeId hops)
       : PathProgramme(task, budget), hops_(hops) {
     constexpr double least_sources = 3;
-    constexpr double most_terms =
-        2e5;  // in a round: more groups need fewer rounds, but slower ones
     Ball ball(graph_);
     for_each_component(graph_, ball, task.run, [&](std::span<const NodeId> found) {
       if (found.size() > 1) sources_.insert(sources_.end(), found.begin(), found.end());
@@ -132,7 +146,8 @@ class PairProgramme : public PathProgramme {
   Inequalities violated(std::span<const double> values, Run& run) override {
     constexpr double clearly = 1e-9;
     set_lengths(values);
-    return gathered(counters, run, [&](PathTree& tree, NodeId group, Inequalities& rows) {
+    PerWorker<PathTree> trees(run);
+    return gathered(counters, trees, run, [&](PathTree& tree, NodeId group, Inequalities& rows) {
       std::vector<double> loads(nodes.size(), 0);
       double reached = 0;
       const auto start = [&](std::size_t of) { return of * sources_.size() / counters; };

@@ -11,6 +11,7 @@ import signal
 import sys
 from fractions import Fraction
 from functools import partial
+from itertools import count, islice, product
 
 import networkx as nx
 import numpy as np
@@ -221,9 +222,12 @@ def test_bounds_by_edges(seed):
     calls += [partial(unknit.critical_edges, budget=3, hops=hops) for hops in (None, 2)]
     for call in calls:
         is_priced = "max_size" in call.keywords
-        best = call(small, costs=costs if is_priced else None)
-        all_costs = costs | dict.fromkeys(more, 1) if is_priced else None
-        result = call(padded, costs=all_costs, protected=more)
+        prices = costs if is_priced else {edge: case.rng.randint(1, 2) for edge in edges}
+        weights = {v: case.rng.randint(0, 1) if seed % 2 else 1 for v in small.labels.tolist()}
+        best = call(small, costs=prices, weights=weights, protected=edges[:1])
+        weights |= {v: 1 for edge in more for v in edge}
+        prices = prices | dict.fromkeys(more, 1)
+        result = call(padded, costs=prices, weights=weights, protected=edges[:1] + more)
         assert best.proven
         assert (result.lower_bound or 0) <= best.objective + (0 if is_priced else len(more))
 
@@ -375,3 +379,38 @@ def test_a_round_of_inequalities_is_small_however_large_the_graph():
 def test_a_comparison_shows_the_bound():
     rows = unknit.compare(nx.petersen_graph(), "decycle", methods=["corehd", "exact"]).rows
     assert [row["lower_bound"] for row in rows] == [None, 3]
+
+
+@pytest.mark.parametrize("seed", CASES)
+def test_a_budget_over_many_components(seed):
+    """The optimum is a knapsack of each component's own. The budget may exceed any of them."""
+    rng, hops, fewest, graphs = random.Random(seed), [None, None, 2][seed % 3], {0: 0}, []
+    small = (c for i in count(1000 * seed) if (c := Case(i, 0, weighs=False)).n <= 8)
+    for case in islice(small, rng.randint(4, 10)):
+        case.protected, own, before, fewest = [], {}, fewest, {}
+        for nodes in case.sets():
+            own[len(nodes)] = min(own.get(len(nodes), math.inf), case.pairs(nodes, hops))
+        for (spent, pairs), (more, left) in product(before.items(), own.items()):
+            fewest[spent + more] = min(fewest.get(spent + more, math.inf), pairs + left)
+        graphs.append(case.g)
+    graph = unknit.Graph(nx.disjoint_union_all(graphs))
+    for share in (0.1, 0.3, 0.5, 0.55):
+        budget, seen = int(share * graph.num_nodes), []
+        result = unknit.critical_nodes(graph, budget, hops, time_limit=0.02, progress=seen.append)
+        check(result, result.connected_pairs, fewest[budget], False)
+        assert all((progress.lower_bound or 0) <= fewest[budget] for progress in seen)
+
+
+def test_exact_leaves_an_unmeasured_objective_unmeasured(monkeypatch):
+    """Counting it could take far longer than the limit."""
+    solve = Request._solve_in_core
+
+    def unmeasured(request):
+        return dataclasses.replace(solve(request), objective=math.nan, lower_bound=1)
+
+    monkeypatch.setattr(Request, "_solve_in_core", unmeasured)
+    monkeypatch.delattr(unknit.Result, "_measured_objective")
+    g = unknit.generate.random_regular(300, 7)
+    for limit in (0, 0.3):
+        result = unknit.critical_nodes(g, 25, 3, method="exact", time_limit=limit)
+        assert result.stopped_by == "time_limit"

@@ -19,7 +19,7 @@ class CyclePiece : public detail::CycleProgramme {
   CyclePiece(const detail::Multigraph& piece, std::shared_ptr<const Costs> all,
              detail::Rounding rounding, detail::Pace& ordering)
       : CycleProgramme(piece), all_(std::move(all)), prover_(*all_, rounding, 0) {
-    prover_.use_branching(piece);
+    prover_.try_branching(piece);
     prover_.try_tables(piece, ordering);
   }
 

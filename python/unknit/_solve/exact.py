@@ -45,6 +45,11 @@ def check_size(graph: Graph) -> None:
         )
 
 
+def starting_seconds(graph: Graph, time_limit: float) -> float:
+    """For `auto`: a second, or on a large graph about as long as its default search."""
+    return min(time_limit / 10, 1) + min(time_limit / 4, graph.num_edges / 2e5)
+
+
 @dataclasses.dataclass
 class _Part:
     goal: Goal
@@ -72,7 +77,7 @@ class ExactSearch:
     def solve(self) -> Result:
         stopped_by: StoppedBy = "completion"
         try:
-            if vars(self._start)["lower_bound"] is None or not self._start.proven:
+            if not self._is_proven_already():
                 with ThreadPoolExecutor(1) as pool:
                     self._search(pool)
         except _OutOfTimeError:
@@ -81,6 +86,11 @@ class ExactSearch:
             raise Interrupted(self._result("interrupt")) from None
         self._show()
         return self._result(stopped_by)
+
+    def _is_proven_already(self) -> bool:
+        """Reading an objective that is not yet measured would take the time that it takes."""
+        objective, bound = (vars(self._start)[name] for name in ("objective", "lower_bound"))
+        return bound is not None and (math.isnan(bound) or bound >= objective)
 
     def _search(self, pool: Executor) -> None:
         self._tick()
@@ -142,7 +152,7 @@ class ExactSearch:
             return first
         found = np.concatenate([self._forced, *(part.goal.best for part in self._parts)])
         if self._counts_pairs:
-            is_better = self._objective(found) < self._start.objective
+            is_better = self._parts[0].goal.best is not first
         else:
             is_better = math.fsum([*self._prices[found], *-self._prices[first]]) < 0
         degrees = self._start.graph.degrees()[found].astype(np.int64)

@@ -84,7 +84,7 @@ class Decycler {
       exchange();
       // BPD wins where there are few short cycles, and that is where annealing gains little.
       const double share = members_.best().value > stalled * before ? bpd_overtime : in_case;
-      if (k_ == 2 && members_.going() && !prover_.is_hopeful()) {
+      if (k_ == 2 && members_.going()) {
         Core core(task_.graph, 2, task_.run);
         if (decimate_within(task_, core, share * effort.work))
           members_.add(with_cost(task_, core.removed(), after_bpd));

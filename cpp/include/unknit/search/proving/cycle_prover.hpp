@@ -29,7 +29,6 @@ class CycleProver {
       : task_(task), kernel_(kernel), rounding_(task.rounding()) {
     constexpr double passes_to_bound = 8;
     constexpr double passes_to_order = 20;  // at the least
-    constexpr NodeId most_branched = 4000;  // nodes: each open branch holds a copy of its piece
     CycleBound bound(task.run);
     Pace ordering({work}, task.run);
     double left = work;
@@ -38,7 +37,7 @@ class CycleProver {
       const double least = kernel.k != 2 ? 0 : left > 0 ? bound.of(graph) : by_degrees(graph);
       PieceProver& piece = pieces_.emplace_back(task.costs, rounding_, least);
       if (kernel.k != 2) continue;
-      if (graph.size() <= most_branched) piece.use_branching(graph);
+      piece.try_branching(graph);
       if (passes_to_order * graph.pass_work() < work) piece.try_tables(graph, ordering);
     }
   }

@@ -25,7 +25,7 @@ inline double degree_pairs_bound(const Task& task, double budget, NodeId hops) {
   const double edges = static_cast<double>(graph.num_edges()) - edges_gone;
   if (hops != any_distance) return edges;
   const double nodes = task.without({}).largest() - most([](NodeId /*v*/) { return 1.0; });
-  return std::max(edges, nodes * (std::max(nodes, 0.0) / (1 + edges_gone) - 1) / 2);
+  return nodes > 0 ? std::max(edges, nodes * (nodes / (1 + edges_gone) - 1) / 2) : edges;
 }
 
 /// Gives each pair a path: the budget parts no more pairs than the paths of its nodes hold. Round

@@ -17,7 +17,13 @@ class PieceProver {
   PieceProver(const Costs& costs, Rounding rounding, double bound)
       : costs_(&costs), rounding_(rounding), bound_(rounding.at_least(bound)) {}
 
-  void use_branching(const Multigraph& graph) { branching_.emplace(graph, *costs_, rounding_); }
+  /// Each open branch holds a copy of the piece, and a dive opens one for each node that it takes.
+  void try_branching(const Multigraph& graph) {
+    constexpr double most_held = 1e8;  // nodes and arcs: some hundred megabytes
+    if (graph.size() * graph.pass_work() <= most_held)
+      branching_.emplace(graph, *costs_, rounding_);
+  }
+
   void try_tables(const Multigraph& graph, Pace& pace) { tables_ = CycleTables::of(graph, pace); }
 
   /// By origin. It is empty until one is offered.

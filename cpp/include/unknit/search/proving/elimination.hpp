@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <utility>
 #include <vector>
 
+#include "unknit/graph/subgraph.hpp"
 #include "unknit/search/reducing/multigraph.hpp"
 #include "unknit/search/scheduling/effort.hpp"
 #include "unknit/support/heap.hpp"

@@ -22,6 +22,7 @@ from reference import (
 )
 
 GRAPH = unknit.generate.geometric(300, 6, seed=2)
+UNPROVABLE = unknit.generate.random_regular(300, 8)
 # Each problem, its arguments, and its paper's fast method.
 PROBLEMS = {
     "dismantle": (unknit.dismantle, {"max_size": 10}, "corehd"),
@@ -116,7 +117,7 @@ def test_a_start_is_never_lost(name):
 @every_problem
 def test_reports_only_improve_and_end_at_the_answer(name):
     reports = []
-    result = solve(name, time_limit=0.3, progress=reports.append)
+    result = solve(name, UNPROVABLE, time_limit=0.3, progress=reports.append)
     values = [report.best for report in reports if report.best is not None]
     assert values == sorted(values, reverse=True)
     assert (values[-1], result.stopped_by) == (result.objective, "time_limit")
@@ -132,7 +133,7 @@ def test_ctrl_c_keeps_what_the_search_has_found(name):
             signal.raise_signal(signal.SIGINT)
 
     with pytest.raises(unknit.Interrupted) as caught:
-        solve(name, time_limit=60, progress=interrupt)
+        solve(name, UNPROVABLE, time_limit=60, progress=interrupt)
     result = caught.value.result
     assert result.stopped_by == "interrupt"
     assert result.objective <= seen[0]

@@ -75,13 +75,13 @@ def test_reinsertion_on_a_large_graph_leaves_no_needless_node():
     assert ((matrix[result.nodes][:, kept] @ members).sign() @ sizes).min() >= 50
 
 
-def test_autos_quick_answers_on_a_huge_graph_beat_the_hubs():
-    graph = unknit.generate.erdos_renyi(2_500_000, 3.2)
+def test_auto_beats_the_hubs_where_greedy_starts_are_too_slow():
+    graph = unknit.generate.erdos_renyi(500_000, 3.2)
     order = unknit.rank(graph, protected=[0])
     assert np.array_equal(np.sort(order.nodes), graph.labels[1:])
     assert order.objective < 0.95 * unknit.rank(graph, method="hd").objective
     found, hubs = (unknit.critical_nodes(graph, 0.01, method=m) for m in ("auto", "hd"))
-    assert found.cost <= 25_000
+    assert found.cost <= 5000
     assert found.objective == found.connected_pairs < hubs.objective
 
 

@@ -6,10 +6,9 @@
 #include <cstddef>
 #include <vector>
 
+#include "unknit/search/proving/bounding.hpp"
 #include "unknit/search/proving/knapsack.hpp"
 #include "unknit/search/proving/path_tree.hpp"
-#include "unknit/search/reducing/edge_reduction.hpp"
-#include "unknit/search/scheduling/effort.hpp"
 
 namespace unknit::detail {
 
@@ -141,16 +140,14 @@ inline void bound_pairs(const Task& task, double budget, NodeId hops, const Node
                         double work) {
   constexpr double passes_for_degrees = 4;
   constexpr double passes_for_paths = 50;
-  const Effort effort = bounding_effort(task, work);
-  const double pass = pass_work(task.graph) * (task.links != nullptr ? subdividing_passes : 1);
-  if (!task.wants_bound() || effort.work < passes_for_degrees * pass) return;
-  Pace pace(effort, task.run);
-  pace.spend(passes_for_degrees * pass);
+  Bounding bounding(task, work);
+  if (!bounding.allows(passes_for_degrees)) return;
+  bounding.spend(passes_for_degrees);
   double bound = task.links != nullptr ? 0 : degree_pairs_bound(task, budget, hops);
-  if (effort.work >= passes_for_paths * pass) {
-    const Instance instance = task.links != nullptr ? subdivided(task) : Instance();
-    const Task nodes = task.links != nullptr ? instance.task(task.run, task.seed) : task;
-    bound = std::max(bound, RoutedBound(nodes, budget, hops).find(first, pace, effort.work));
+  if (bounding.allows(passes_for_paths)) {
+    const Task nodes = bounding.by_nodes();
+    RoutedBound routed(nodes, budget, hops);
+    bound = std::max(bound, routed.find(first, bounding.pace(), bounding.work()));
   }
   task.run.record_bound(std::ceil(bound * (1 - 0x1p-45)));
 }

@@ -5,10 +5,9 @@
 #include <cstddef>
 #include <vector>
 
+#include "unknit/search/proving/bounding.hpp"
 #include "unknit/search/proving/knapsack.hpp"
 #include "unknit/search/proving/path_tree.hpp"
-#include "unknit/search/reducing/edge_reduction.hpp"
-#include "unknit/search/scheduling/effort.hpp"
 
 namespace unknit::detail {
 
@@ -91,17 +90,14 @@ inline double overlapping_trees_bound(const Task& task, Weight max_size, Pace& p
 inline void bound_dismantling(const Task& task, Weight max_size, double work) {
   constexpr double passes_for_sets = 2;
   constexpr double passes_for_trees = 10;
-  const Effort effort = bounding_effort(task, work);
-  const double pass = pass_work(task.graph) * (task.links != nullptr ? subdividing_passes : 1);
-  if (!task.wants_bound() || effort.work < passes_for_sets * pass) return;
-  Pace pace(effort, task.run);
-  pace.spend(passes_for_sets * pass);
-  const Instance instance = task.links != nullptr ? subdivided(task) : Instance();
-  const Task nodes = task.links != nullptr ? instance.task(task.run, task.seed) : task;
+  Bounding bounding(task, work);
+  if (!bounding.allows(passes_for_sets)) return;
+  bounding.spend(passes_for_sets);
+  const Task nodes = bounding.by_nodes();
   double bound =
       std::max(disjoint_sets_bound(nodes, max_size), least_degree_bound(nodes, max_size));
-  if (effort.work >= passes_for_trees * pass)
-    bound = std::max(bound, overlapping_trees_bound(nodes, max_size, pace));
+  if (bounding.allows(passes_for_trees))
+    bound = std::max(bound, overlapping_trees_bound(nodes, max_size, bounding.pace()));
   task.run.record_bound(task.rounding().cost_at_least(bound));
 }
 

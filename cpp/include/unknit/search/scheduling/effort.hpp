@@ -80,13 +80,6 @@ inline bool can_search(const Task& task, double work) {
   return most >= least_passes * pass_work(task.graph);
 }
 
-/// What a lower bound may take, beside a search with this `work` in each of its lanes.
-inline Effort bounding_effort(const Task& task, double work) {
-  constexpr double share = 0.06;  // of the time, as it runs on one core before the search
-  return Effort{std::min(work, work_in_time(task)), task.run.seconds_left().value_or(infinity)} *
-         share;
-}
-
 /// Follows one lane through its effort.
 class Pace {
  public:

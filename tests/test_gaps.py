@@ -1,0 +1,55 @@
+"""How a bound is printed, saved and compared."""
+
+import dataclasses
+
+import networkx as nx
+import pytest
+
+import unknit
+
+
+@pytest.mark.parametrize(
+    ("bound", "said"),
+    [
+        (1000, "proven optimal"),
+        (970, "at most 3.1% above the optimum, which is at least 970"),
+        (999.99999999999, "at most 0.01% above the optimum, which is at least 999.9999999"),
+        (3, None),
+        (None, None),
+    ],
+)
+def test_the_summary_rounds_against_itself(bound, said):
+    result = unknit.decycle(nx.cycle_graph(3))
+    text = str(dataclasses.replace(result, objective=1000, lower_bound=bound))
+    assert said in text if said else "optim" not in text
+
+
+def test_a_gap_is_printed_saved_and_shown_as_progress(tmp_path, cli):
+    g, seen = unknit.generate.erdos_renyi(3000, 8), []
+    g.save(tmp_path / "g.txt")
+    result = unknit.decycle(g, time_limit=0.5, progress=seen.append)
+    assert 0 < seen[-1].lower_bound == result.lower_bound < result.objective
+    result.save(tmp_path / "plan.json")
+    assert unknit.load(tmp_path / "plan.json", g).gap == result.gap
+    assert "% above the optimum" in "".join(
+        cli("decycle", tmp_path / "g.txt", "--time-limit", 0.3)[1:]
+    )
+
+
+@pytest.mark.parametrize("label", [int, "n{}".format])
+def test_a_saved_proof_holds_only_for_its_own_edges(tmp_path, label):
+    def graph(pairs):
+        return nx.Graph((label(int(u)), label(int(v))) for u, v in pairs.split())
+
+    costs = {label(v): 3 for v in range(6)}
+    unknit.decycle(graph("01 12 20 34 45 53"), costs=costs).save(tmp_path / "plan.json")
+    same = unknit.load(tmp_path / "plan.json", graph("54 35 43 21 02 10"))
+    assert (same.proven, same.notes) == (True, ())
+    assert "  cost               6" in str(same)
+    rewired = unknit.load(tmp_path / "plan.json", graph("01 12 23 34 45 50"))
+    assert (rewired.lower_bound, "other edges" in rewired.notes[0]) == (None, True)
+
+
+def test_a_comparison_shows_the_bound():
+    rows = unknit.compare(nx.petersen_graph(), "decycle", methods=["corehd", "exact"]).rows
+    assert [row["lower_bound"] for row in rows] == [None, 3]

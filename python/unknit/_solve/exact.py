@@ -45,9 +45,13 @@ def check_size(graph: Graph) -> None:
         )
 
 
-def starting_seconds(graph: Graph, time_limit: float) -> float:
-    """For `auto`: a second, or on a large graph about as long as its default search."""
-    return min(time_limit / 10, 1) + min(time_limit / 4, graph.num_edges / 2e5)
+def starting_seconds(problem: str, graph: Graph, time_limit: float) -> float:
+    """For `auto`: a second, or on a large graph about as long as its default search.
+
+    Decycling gets longer, since there `auto` looks for a proof too, and ends when it has one.
+    """
+    least = 10 if problem == "decycle" else 1
+    return min(time_limit / 10, least) + min(time_limit / 4, graph.num_edges / 2e5)
 
 
 @dataclasses.dataclass

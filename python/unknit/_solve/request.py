@@ -120,7 +120,9 @@ class Request:
         if not isinstance(self.method, Exact):
             return self._solve_in_core()
         if (time_limit := self.options.time_limit) is not None:
-            self.options.time_limit = exact.starting_seconds(self.graph, time_limit)
+            self.options.time_limit = exact.starting_seconds(
+                self.problem.name, self.graph, time_limit
+            )
         start = self._solve_in_core()
         prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
         prices[self.protected] = np.inf

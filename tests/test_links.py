@@ -316,6 +316,17 @@ def test_gnd_agrees_with_a_dense_version(seed):
     assert unknit.dismantle(g, 12, method="gndr", costs=costs).objective <= plain.objective
 
 
+def test_gnd_finds_a_bridge_only_with_enough_steps():
+    g = nx.disjoint_union(*[nx.grid_2d_graph(10, 10)] * 2)
+    g.add_edge(0, 100)
+    assert unknit.dismantle(g, 100, method="gnd").objective == 1
+    rough = unknit.dismantle(g, 100, method="gnd:steps=1")
+    assert rough.largest_component <= 100
+    assert rough.objective > 1
+    with pytest.raises(ValueError, match="steps must be at least 1"):
+        unknit.GNDR(steps=0)
+
+
 PATH = nx.path_graph("abcd")
 
 

@@ -249,7 +249,8 @@ def gnd(context: Context) -> Iterator[Row]:
         if "corehd" in name:
             solve = partial(unknit.dismantle, graph, costs="degree")
             ours = checked(solve())
-            for method in ("gnd", "gndr"):
+            rough = ":steps=20" * (graph.num_nodes > 10**5)  # or it would take hours
+            for method in ("gnd" + rough, "gndr" + rough):
                 other = solve(method=method)
                 yield Row(name, ours, checked(other), f"{method}, {other.seconds:.1f} s", 0.9999)
 

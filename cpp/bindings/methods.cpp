@@ -31,8 +31,8 @@ void bind_methods(py::module_& module) {
   bind_method<CI, NodeId>(methods);
   bind_method<EI, NodeId, NodeId>(methods);
   bind_method<ReverseGreedy, Method, NodeId>(methods);
-  bind_method<GND, bool>(methods);
-  bind_method<GNDR, bool>(methods);
+  bind_method<GND, bool, NodeId>(methods);
+  bind_method<GNDR, bool, NodeId>(methods);
   bind_method<Impact, bool, Amount>(methods);
   bind_method<Degree, bool, Amount>(methods);
   bind_method<HIndex, bool, Amount>(methods);

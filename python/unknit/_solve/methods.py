@@ -112,6 +112,8 @@ class GND(Method, name="gnd"):
     _runs_unasked = False
     current_degree: bool = False
     """Plan with each node's degree in what is left, as the paper does, in the place of its cost."""
+    steps: int = 3000
+    """The most for one eigenvector. On a large social graph, 20 takes seconds instead of hours."""
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@
 namespace unknit::detail {
 
 /// The graph is connected, and an edge weighs the sum of its ends' `halves`. Out of time, or after
-/// the most steps, it is the vector so far.
-inline Vector fiedler_vector(const Graph& graph, const Vector& halves, Random& random, Run& run) {
+/// `most_steps`, it is the vector so far.
+inline Vector fiedler_vector(const Graph& graph, const Vector& halves, NodeId most_steps,
+                             Random& random, Run& run) {
   constexpr double tolerance = 1e-7;  // of the residual, over the eigenvalue
-  constexpr int most_steps = 3000;    // the signs have long settled by then
   const NodeId n = graph.num_nodes();
   const auto dot = [](const Vector& a, const Vector& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -50,7 +50,7 @@ inline Vector fiedler_vector(const Graph& graph, const Vector& halves, Random& r
   straighten(x, unit);
   laplacian(x, image);
   double last_square = 0;
-  for (int step = 0; step < most_steps && !run.out_of_time(); ++step) {
+  for (NodeId step = 0; step < most_steps && !run.out_of_time(); ++step) {
     const double value = dot(x, image);
     double residual = 0;
     double square = 0;

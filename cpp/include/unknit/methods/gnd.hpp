@@ -18,7 +18,7 @@ namespace unknit {
 namespace detail {
 
 /// Of a connected graph. None if every node is protected.
-inline Nodes spectral_cover(const Task& task, bool by_degree) {
+inline Nodes spectral_cover(const Task& task, bool by_degree, NodeId steps) {
   const Graph& graph = task.graph;
   const NodeId n = graph.num_nodes();
   Vector prices(n);
@@ -34,7 +34,7 @@ inline Nodes spectral_cover(const Task& task, bool by_degree) {
   for (NodeId v = 0; v < n; ++v)
     halves[v] = std::clamp(std::min(prices[v], dearest) / cheapest, 1.0, 1e12) - 0.5;
   Random random(task.seed);
-  const Vector sides = fiedler_vector(graph, halves, random, task.run);
+  const Vector sides = fiedler_vector(graph, halves, steps, random, task.run);
   Nodes cover;
   std::vector<bool> taken(n);
   for (NodeId u = 0; u < n; ++u) {
@@ -53,7 +53,7 @@ inline Nodes spectral_cover(const Task& task, bool by_degree) {
   return cover;
 }
 
-inline Nodes gnd_order(const Task& task, const Goal& goal, bool by_degree) {
+inline Nodes gnd_order(const Task& task, const Goal& goal, bool by_degree, NodeId steps) {
   const auto is_smaller = [](const Nodes& a, const Nodes& b) {
     return std::pair(a.size(), b[0]) < std::pair(b.size(), a[0]);
   };
@@ -79,19 +79,20 @@ inline Nodes gnd_order(const Task& task, const Goal& goal, bool by_degree) {
     const Graph part = induced_subgraph(task.graph, nodes, task.run);
     const Costs costs = task.costs.restricted(nodes);
     const Nodes cover =
-        spectral_cover({part, task.run, mix(task.seed) + order.size(), costs}, by_degree);
+        spectral_cover({part, task.run, mix(task.seed) + order.size(), costs}, by_degree, steps);
     for (const NodeId v : cover) order.push_back(nodes[v]);
     if (!cover.empty()) split(part, cover, nodes);
   }
   return order;
 }
 
-inline Method gnd_method(const char* name, bool reinserts, bool by_degree) {
+inline Method gnd_method(const char* name, bool reinserts, bool by_degree, NodeId steps) {
+  require_option(steps >= 1, "steps must be at least 1");
   return Method({.name = name,
                  .reinserts = reinserts,
                  .takes_costs = true,
-                 .order = [by_degree](const Task& task, const Goal& goal) {
-                   return gnd_order(task, goal, by_degree);
+                 .order = [by_degree, steps](const Task& task, const Goal& goal) {
+                   return gnd_order(task, goal, by_degree, steps);
                  }});
 }
 
@@ -100,12 +101,15 @@ inline Method gnd_method(const char* name, bool reinserts, bool by_degree) {
 struct GND {
   /// Plan with each node's degree in what is left, as the paper does, in the place of its cost.
   bool current_degree = false;
-  operator Method() const { return detail::gnd_method("gnd", false, current_degree); }
+  /// The most for one eigenvector. Its signs have long settled by the default.
+  NodeId steps = 3000;
+  operator Method() const { return detail::gnd_method("gnd", false, current_degree, steps); }
 };
 
 struct GNDR {
   bool current_degree = false;
-  operator Method() const { return detail::gnd_method("gndr", true, current_degree); }
+  NodeId steps = GND{}.steps;
+  operator Method() const { return detail::gnd_method("gndr", true, current_degree, steps); }
 };
 
 }  // namespace unknit

@@ -3,6 +3,7 @@
 import dataclasses
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import unknit
@@ -53,3 +54,22 @@ def test_a_saved_proof_holds_only_for_its_own_edges(tmp_path, label):
 def test_a_comparison_shows_the_bound():
     rows = unknit.compare(nx.petersen_graph(), "decycle", methods=["corehd", "exact"]).rows
     assert [row["lower_bound"] for row in rows] == [None, 3]
+
+
+def test_a_comparisons_bound_holds_when_each_seed_has_its_own_graph():
+    recipe = unknit.Recipe("erdos_renyi", 60, mean_degree=3, seed="each")
+    comparison = unknit.compare(recipe, "decycle", methods=["auto"], seeds=6)
+    assert len({trial.lower_bound for trial in comparison.trials}) > 1
+    assert comparison.rows[0]["lower_bound"] == comparison.rows[0]["objective"]
+
+
+@pytest.mark.parametrize(
+    ("saved", "loaded"),
+    [(str, int), (int, str), (lambda v: (v, 0), lambda v: (np.int64(v), np.int64(0)))],
+)
+def test_a_saved_proof_survives_a_change_of_the_labels_type(tmp_path, saved, loaded):
+    edges = [(-1, 0), (0, 20), (20, -1), (20, 3)]
+    first, second = (nx.Graph((f(u), f(v)) for u, v in edges) for f in (saved, loaded))
+    unknit.decycle(first).save(tmp_path / "plan.json")
+    result = unknit.load(tmp_path / "plan.json", second)
+    assert (result.proven, result.notes) == (True, ())

@@ -2,6 +2,8 @@
 
 import math
 import random
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from itertools import count, islice, product
 
@@ -109,3 +111,15 @@ def test_a_budget_over_many_components(seed):
         result = unknit.critical_nodes(graph, budget, hops, time_limit=0.02, progress=seen.append)
         check(result, result.connected_pairs, fewest[budget], False)
         assert all((progress.lower_bound or 0) <= fewest[budget] for progress in seen)
+
+
+@pytest.mark.parametrize("kind", [int, np.int64, Decimal, Fraction, str])
+def test_rounded_costs_of_any_type_prove_nothing_and_keep_the_budget(kind):
+    g, over, exact = unknit.Graph([(0, 1)]), kind(2**53 + 1), kind(2**53)
+    assert not unknit.dismantle(g, 1, costs=[over, exact]).proven
+    assert not unknit.rank(g, costs=[over, exact]).proven
+    assert unknit.dismantle(g, 1, costs=[exact, exact]).proven
+    for budget in (2**53, 2.0**53):
+        assert len(unknit.critical_edges(g, budget, costs={(1, 0): over}).edges) == 0
+        assert len(unknit.critical_nodes(g, budget, costs={1: over, 0: over}).nodes) == 0
+        assert len(unknit.critical_edges(g, budget, costs={(1, 0): exact}).edges) == 1

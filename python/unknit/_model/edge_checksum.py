@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+import re
 import zlib
 
 import numpy as np
 
+from unknit._base.labels import plain
 from unknit._base.progress import Meter, Report
 from unknit._model.graph import Graph
 
 KEY = "edges_checksum"
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_INTEGER = re.compile("0|-?[1-9][0-9]{0,18}")
+
+
+def _plain(label: object) -> object:
+    return tuple(map(_plain, label)) if isinstance(label, tuple) else plain(label)
+
+
+def _code(label: object) -> int:
+    """The same for a label and for its text, since a file keeps only that."""
+    text = label if isinstance(label, str) else str(_plain(label))
+    if _INTEGER.fullmatch(text):
+        return int(text) % 2**64
+    return zlib.crc32(text.encode(errors="backslashreplace"))
 
 
 def edge_checksum(graph: Graph, report: Report = None) -> str:
@@ -19,8 +34,7 @@ def edge_checksum(graph: Graph, report: Report = None) -> str:
     if labels.are_integers:
         codes = graph.labels.astype(np.uint64)
     else:
-        texts = (str(label).encode(errors="backslashreplace") for label in graph.labels.tolist())
-        codes = np.fromiter(map(zlib.crc32, texts), np.uint64, graph.num_nodes)
+        codes = np.fromiter(map(_code, graph.labels.tolist()), np.uint64, graph.num_nodes)
     for _ in range(2):
         codes = (codes + _GOLDEN) * _GOLDEN
         codes ^= codes >> np.uint64(29)

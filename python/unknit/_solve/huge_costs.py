@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 
 from unknit._base import check
 from unknit._model.result import Result
+from unknit._solve.edge_values import checked_edges
 
 _HUGE = 2**53
 _NOTE = "past 2^53 the search rounds whole numbers, so it proves nothing; use a larger unit of cost"
@@ -21,33 +23,49 @@ _NOTE = "past 2^53 the search rounds whole numbers, so it proves nothing; use a 
 def held_to_integers(result: Result, given: Mapping[str, Any]) -> Result:
     if result._costs is None:
         return result
-    if check.is_integer(budget := given.get("budget")) and int(budget or 0) >= _HUGE:
-        return _within(result, given["costs"], int(budget or 0))
-    is_a_cost = result.problem in ("dismantle", "decycle")
-    if not (is_a_cost and result.cost >= _HUGE and result.lower_bound):
-        return result
-    if result._costs.max() < _HUGE or not _may_be_rounded(given["costs"]):
-        return result
-    return _unproven(result, lower_bound=result.lower_bound * (1 - 2**-50))
+    costs, budget = given["costs"], given.get("budget")
+    is_rounded = result._costs.max(initial=0) >= _HUGE and _may_be_rounded(costs)
+    if budget is not None:
+        is_doubtful = budget >= _HUGE and (is_rounded or check.is_integer(budget))
+        return _within(result, costs, _exactly(budget)) if is_doubtful else result
+    if is_rounded and result.cost >= _HUGE and result.lower_bound:
+        return _unproven(result, lower_bound=result.lower_bound * (1 - 2**-50))
+    return result
+
+
+def _exactly(number: Any) -> Fraction:
+    """Of whatever NumPy takes for a number."""
+    if float(number) < _HUGE:
+        return Fraction(float(number))
+    if hasattr(number, "as_integer_ratio"):
+        return Fraction(*number.as_integer_ratio())
+    return Fraction(Decimal(np.asarray(number).astype(str).item()))
 
 
 def _may_be_rounded(costs: Any) -> bool:
     if isinstance(costs, str):  # a column, which was read as floats
         return True
     values = (cost for _, cost in costs.items()) if hasattr(costs, "items") else costs
-    return any(check.is_integer(cost) and float(cost) != int(cost) for cost in values)
+    return any(float(cost) >= _HUGE and _exactly(cost) != float(cost) for cost in values)
 
 
-def _within(result: Result, given: Any, budget: int) -> Result:
-    is_mapping = hasattr(given, "items")
-    if is_mapping and not result._removes_edges:
-        by_label = dict(given.items())
-        costs = [by_label[label] for label in result.nodes.tolist()]
+def _given_costs(result: Result, given: Any) -> list[Any]:
+    """Of what is removed, in order."""
+    if not hasattr(given, "items"):
+        values = result._costs if isinstance(given, str) else given
+        return list(np.asarray(values, object)[result._indices])
+    by_name = dict(given.items())
+    if result._removes_edges:
+        indices = checked_edges("costs", by_name, result.graph, distinct=False)
     else:
-        values = result._costs if isinstance(given, str) or is_mapping else given
-        costs = np.asarray(values, object)[result._indices].tolist()
-    true = (int(c) if check.is_integer(c) else Fraction(float(c)) for c in costs)
-    count = sum(spent <= budget for spent in accumulate(true))
+        indices = result.graph._labels.indices("costs", by_name)
+    by_index = dict(zip(indices.tolist(), by_name.values(), strict=True))
+    return [by_index[index] for index in result._indices.tolist()]
+
+
+def _within(result: Result, given: Any, budget: Fraction) -> Result:
+    costs = _given_costs(result, given)
+    count = sum(spent <= budget for spent in accumulate(map(_exactly, costs)))
     if count == len(costs) and result.proven and result.objective == 0:
         return result
     kept = result._indices[:count]

@@ -180,7 +180,6 @@ def _summary(trials: list[Trial]) -> dict[str, Any]:
         return statistics.fmean(values) if values and None not in values else None
 
     objectives = [trial.objective for trial in done if trial.objective is not None]
-    bounds = [trial.lower_bound for trial in done if trial.lower_bound is not None]
     first = (done or trials)[0]
     place: dict[str, Any] = {}
     if first.graph is not None:
@@ -198,5 +197,5 @@ def _summary(trials: list[Trial]) -> dict[str, Any]:
         "seconds": mean("seconds"),
         "stopped_by": next((t.stopped_by for t in done if t.stopped_by == "time_limit"), None),
         "error": next((trial.error for trial in trials if trial.error), None),
-        "lower_bound": max(bounds, default=None),
+        "lower_bound": mean("lower_bound"),  # not the highest: each seed may have its own graph
     }

@@ -68,10 +68,11 @@ class Decycler {
   }
 
   void stage(Effort effort, bool restarts) {
-    constexpr double race_share = 0.08;  // enough to tell which temperature suits the graph
-    constexpr double stalled = 0.98;     // of the first answer: annealing has gained little
-    constexpr double in_case = 0.2;      // of the work, for BPD where annealing does gain
-    constexpr double quick_proof = 0.1;  // of the work: narrow graphs need no annealing
+    constexpr double race_share = 0.08;   // enough to tell which temperature suits the graph
+    constexpr double stalled = 0.98;      // of the first answer: annealing has gained little
+    constexpr double in_case = 0.2;       // of the work, for BPD where annealing does gain
+    constexpr double quick_proof = 0.1;   // of the work: narrow graphs need no annealing
+    constexpr double set_up_passes = 10;  // what the rules, the bounds and the sweep take
     if (restarts && prover_.is_hopeful()) {
       prover_.search(effort * quick_proof);
       exchange();
@@ -90,7 +91,9 @@ class Decycler {
           members_.add(with_cost(task_, core.removed(), after_bpd));
       }
     }
-    members_.evolve(strategy(), (1 - race_share) * effort.work);
+    const double spent =
+        restarts ? std::min(set_up_passes * pass_work(task_.graph), effort.work / 3) : 0;
+    members_.evolve(strategy(), (1 - race_share) * effort.work - spent);
     exchange();
   }
 

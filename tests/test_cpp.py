@@ -11,7 +11,8 @@ import pytest
 import unknit
 
 ROOT = Path(__file__).parent.parent
-WAYS = ["add_subdirectory", "FetchContent", "find_package"]
+# The search is slow to compile, so only one way of using the headers builds it.
+WAYS = {"find_package": "main.cpp", "add_subdirectory": "small.cpp", "FetchContent": "small.cpp"}
 
 
 def run(*command):
@@ -33,7 +34,9 @@ def built(tmp_path_factory):
     """Gives the folder of a finished build. They are slow, so two run at a time."""
     places = [f"-DUNKNIT_SOURCE={ROOT}", f"-Dunknit_DIR={unknit.get_cmake_dir()}"]
     projects = {"core": [ROOT / "tests/cpp"]}
-    projects |= {way: [ROOT / "tests/cpp/consumer", f"-DWAY={way}", *places] for way in WAYS}
+    for way, program in WAYS.items():
+        projects[way] = [ROOT / "tests/cpp/consumer", f"-DWAY={way}", f"-DPROGRAM={program}"]
+        projects[way] += places
     with ThreadPoolExecutor(2) as pool:
         builds = {
             name: pool.submit(build, tmp_path_factory.mktemp(name), *project)
@@ -46,10 +49,15 @@ def test_the_core_under_sanitizers(built):
     assert " 0 failed" in run(built("core") / "core_tests")
 
 
-@pytest.mark.parametrize("way", WAYS)
-def test_a_cpp_program_gets_pythons_answer(built, way):
+def test_a_cpp_program_gets_pythons_answer(built):
     expected = unknit.dismantle(unknit.generate.erdos_renyi(300, 3.5, seed=1), 0.05)
-    assert list(map(int, run(built(way) / "consumer").split())) == expected.nodes.tolist()
+    printed = run(built("find_package") / "consumer")
+    assert list(map(int, printed.split())) == expected.nodes.tolist()
+
+
+@pytest.mark.parametrize("way", ["add_subdirectory", "FetchContent"])
+def test_a_cpp_project_can_use_the_sources(built, way):
+    assert run(built(way) / "consumer") == "525\n"
 
 
 def test_the_wheel_carries_every_header():

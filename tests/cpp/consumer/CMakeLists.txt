@@ -11,5 +11,5 @@ else()
   find_package(unknit 0.1 REQUIRED)
 endif()
 
-add_executable(consumer main.cpp)
+add_executable(consumer ${PROGRAM})
 target_link_libraries(consumer PRIVATE unknit::unknit)

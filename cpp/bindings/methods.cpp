@@ -20,6 +20,7 @@ void bind_methods(py::module_& module) {
       .def(py::init<std::uint64_t>())
       .def(py::init<double>())
       .def_static("weight", &Amount::weight);
+  module.def("limit_lanes", [](std::size_t lanes) { detail::most_lanes = lanes; });
   auto methods = module.def_submodule("methods");
   bind_method<Auto>(methods);
   bind_method<CoreHD>(methods);

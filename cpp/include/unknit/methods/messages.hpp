@@ -67,10 +67,17 @@ class MessageGraph {
   /// Calls `update(i)` once for each node, unless the time runs out.
   template <class Update>
   void sweep(Update update) const {
+    sweep_blocks([&](NodeId first, NodeId last) {
+      for (NodeId i = first; i < last; ++i) update(i);
+    });
+  }
+
+  /// The same, with one call for each range of nodes.
+  template <class Update>
+  void sweep_blocks(Update update) const {
     for (const Nodes& bounds : tasks_) {
       run_.parallel(bounds.size() - 1, [&](std::size_t task, unsigned /*worker*/) {
-        if (run_.out_of_time()) return;
-        for (NodeId i = bounds[task]; i < bounds[task + 1]; ++i) update(i);
+        if (!run_.out_of_time()) update(bounds[task], bounds[task + 1]);
       });
     }
   }

@@ -4,6 +4,10 @@
 // leaf, which needs all but one neighbour to be earlier. An arc holds, for each time t of its
 // receiver, the sender's least cost if it is earlier (E) and how much less it is if it need not be
 // (D <= 0). Summing E and taking the two least D over all arcs gives every reply in linear time.
+//
+// Memory traffic sets the pace. The two ends of an edge take turns, so an edge keeps one message,
+// which each reply overwrites. Times 1 to T run through the vectors first and the lanes second, so
+// that the least over all earlier times crosses the lanes only once.
 #pragma once
 
 #include <algorithm>
@@ -11,11 +15,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "unknit/methods/corehd.hpp"
 #include "unknit/methods/messages.hpp"
-#include "unknit/steps/order_by.hpp"
+#include "unknit/support/vectors.hpp"
 
 namespace unknit {
 
@@ -31,140 +36,203 @@ struct MinSum {
 
 namespace detail {
 
+inline constexpr NodeId max_peeling_depth = 255;
+
+template <std::size_t lanes>
 class PeelingTimes {
  public:
-  static constexpr NodeId max_depth = 255;
-
   PeelingTimes(const Task& task, const Core& core, const MinSum& options)
       : core_(core),
         options_(options),
-        width_(options.depth + 1),
+        count_(vectors_for(options.depth)),
         random_(task.seed),
-        graph_(core, 2 * width_ * sizeof(float), random_, task.run),
-        messages_(task.run.filled(graph_.num_arcs() * 2 * width_, 0.0F)),
-        fields_(task.run.filled(graph_.size() * width_, 0.0F)),
-        noise_(fields_.size()),
-        times_(task.graph.num_nodes(), 0) {
-    for (float& noise : noise_) noise = static_cast<float>(options.noise * random_.uniform());
-    for (std::size_t t = 1; t < width_; ++t)
-      costs_[t] = static_cast<float>(options.time_cost * static_cast<double>(t));
-    costs_[options.depth] = 1;
-    // A node is never left unpeeled to save its cost: the dearer it is, the more that costs too.
-    constexpr double dearest = 100;  // stands for protected, well below the fields' ceiling
-    const double unit = message_unit(task, core);
-    for (NodeId i = 0; i < graph_.size(); ++i)
-      shares_.push_back(static_cast<float>(std::min(task.costs(graph_.node(i)) / unit, dearest)));
+        graph_(core, count_ * sizeof(Vector) + sizeof(Arc), random_, task.run),
+        edges_(graph_.num_arcs() + arcs_ahead, 0),
+        messages_(task.run.filled(graph_.num_arcs() * count_, Vector::all(0))),
+        fields_(task.run.filled(graph_.size() * count_, Vector::all(0))),
+        costs_(fields_.size()),
+        removals_(graph_.size()),
+        times_(graph_.size(), 0) {
+    for (Arc arc = 0, next = 0; arc < graph_.num_arcs(); ++arc)
+      edges_[arc] = arc < graph_.reply(arc) ? next++ : edges_[graph_.reply(arc)];
+    lay_out(numbers_.data(), [](NodeId t) { return static_cast<float>(t); });
+    lay_out(bars_.data(), [&](NodeId t) { return t == options.depth ? -never : never; });
+    set_costs(task);
   }
 
   /// Returns whether any node's time changed.
   bool sweep(NodeId number) {
     const auto times = times_;
     const auto weight = static_cast<float>(options_.reinforcement * number);
-    graph_.sweep([&](NodeId i) { update(i, weight); });
+    graph_.sweep_blocks([&](NodeId first, NodeId last) {
+      vectorised<lanes>([&] {
+        for (NodeId i = first; i < last; ++i) {
+          if (count_ == usual_count) {
+            update<usual_count>(i, weight);
+          } else {
+            update<any_count>(i, weight);
+          }
+        }
+      });
+    });
     return times != times_;
   }
 
+  /// Each node's time. It is 0 outside the core.
+  std::vector<std::uint8_t> times() const {
+    std::vector<std::uint8_t> by_node(core_.graph().num_nodes(), 0);
+    for (NodeId i = 0; i < graph_.size(); ++i) by_node[graph_.node(i)] = times_[i];
+    return by_node;
+  }
+
   bool is_feasible() const {
-    for (NodeId i = 0; i < graph_.size(); ++i) {
-      const NodeId v = graph_.node(i);
-      if (times_[v] == 0 || times_[v] == options_.depth) continue;
-      const auto later = [&](NodeId w) { return times_[w] >= times_[v]; };
+    const auto time = times();
+    for (NodeId v = 0; v < time.size(); ++v) {
+      if (time[v] == 0 || time[v] == options_.depth) continue;
+      const auto later = [&](NodeId w) { return time[w] >= time[v]; };
       if (std::ranges::count_if(core_.graph().neighbors(v), later) > 1) return false;
     }
     return true;
   }
 
-  bool removes(NodeId v) const { return times_[v] == 0; }
-
  private:
   using Arc = MessageGraph::Arc;
-  using Costs = std::array<float, max_depth + 1>;
+  using Vector = Floats<lanes>;
+  static constexpr std::size_t vectors_for(NodeId depth) { return (depth + lanes - 1) / lanes; }
+  // With their count known to the compiler, the vectors stay in registers: nearly twice as fast.
+  static constexpr std::size_t usual_count = vectors_for(MinSum{}.depth);
+  static constexpr std::size_t any_count = vectors_for(max_peeling_depth);
+  struct Removal {  // time 0
+    float cost;
+    float field;
+  };
+  static constexpr float never = std::numeric_limits<float>::infinity();
+  static constexpr Arc arcs_ahead = 40;  // prefetched; 8 are too few to keep memory busy
 
-  float* message(Arc arc) { return &messages_[std::size_t{arc} * 2 * width_]; }
+  /// Stores `value(t)` for the times from 1. Spare places hold `never`.
+  template <class Value>
+  void lay_out(Vector* vectors, Value value) const {
+    for (std::size_t j = 0; j < count_; ++j) {
+      vectors[j] = Vector::from([&](std::size_t lane) {
+        const auto t = static_cast<NodeId>(1 + lane * count_ + j);
+        return t <= options_.depth ? value(t) : never;
+      });
+    }
+  }
 
+  void set_costs(const Task& task) {
+    constexpr double dearest = 100;  // stands for protected, well below the fields' ceiling
+    const double unit = message_unit(task, core_);
+    std::vector<float> costs(options_.depth + 1);
+    for (NodeId i = 0; i < graph_.size(); ++i) {
+      task.run.check();
+      const auto share = static_cast<float>(std::min(task.costs(graph_.node(i)) / unit, dearest));
+      for (NodeId t = 1; t < options_.depth; ++t)
+        costs[t] = static_cast<float>(options_.time_cost * t);
+      costs.front() = static_cast<float>(options_.removal_cost) * share;
+      // A node is never left unpeeled to save its cost: the dearer it is, the more that costs too.
+      costs.back() = std::max(share, 1.0F);
+      for (float& cost : costs) cost += static_cast<float>(options_.noise * random_.uniform());
+      removals_[i] = {costs.front(), 0};
+      lay_out(&costs_[i * count_], [&](NodeId t) { return costs[t]; });
+    }
+  }
+
+  template <std::size_t room>
   void update(NodeId i, float weight) {
+    using OverTime = std::array<Vector, room>;
+    const std::size_t count = room == usual_count ? room : count_;
     // Reinforcement grows a field without bound; far above any cost, it decides as well.
     constexpr float ceiling = 1e3F;
-    const std::size_t width = width_;
-    float* const field = &fields_[i * width];
-    Costs total;
-    Costs least;
-    Costs second;
-    for (std::size_t t = 0; t < width; ++t) {
-      total[t] = costs_[t] + noise_[i * width + t] + weight * field[t];
-      least[t] = second[t] = 0;
+    const Arc first = graph_.begin(i);
+    const Arc last = graph_.end(i);
+    const auto message = [&](Arc arc) { return &messages_[std::size_t{edges_[arc]} * 2 * count]; };
+    Vector* const field = &fields_[i * count];
+    const float removed = removals_[i].cost + weight * removals_[i].field;
+    OverTime total;
+    OverTime least;
+    OverTime second;
+    for (std::size_t j = 0; j < count; ++j) {
+      total[j] = costs_[i * count + j] + Vector::all(weight) * field[j];
+      least[j] = second[j] = Vector::all(0);
     }
-    total[0] = static_cast<float>(options_.removal_cost) * shares_[i] + noise_[i * width] +
-               weight * field[0];
-    total[width - 1] += std::max(shares_[i] - 1, 0.0F);
-    for (Arc arc = graph_.begin(i); arc < graph_.end(i); ++arc) {
-      const float* in = message(arc);
-      for (std::size_t t = 0; t < width; ++t) {
-        const float gain = in[width + t];
-        const float best = least[t];
-        total[t] += in[t];
-        second[t] = std::min(float{second[t]}, float{std::max(best, gain)});
-        least[t] = std::min(best, gain);
+    for (Arc arc = first; arc < last; ++arc) {
+      const Vector* const upcoming = message(arc + arcs_ahead);
+      for (std::size_t j = 0; j < 2 * count; j += 64 / sizeof(Vector)) prefetch(upcoming + j);
+      const Vector* const in = message(arc);
+      for (std::size_t j = 0; j < count; ++j) {
+        total[j] = total[j] + in[j];
+        second[j] = lower(second[j], higher(least[j], in[count + j]));
+        least[j] = lower(least[j], in[count + j]);
       }
     }
-    for (Arc arc = graph_.begin(i); arc < graph_.end(i); ++arc) {
-      const float* upcoming = message(graph_.reply_ahead(arc, 3));
-      for (std::size_t t = 0; t < 2 * width; t += 16) prefetch(upcoming + t);
-      const float* in = message(arc);
-      Costs a;
-      Costs b;
-      for (std::size_t t = 0; t < width; ++t) {
-        const float best = least[t];
-        const float next = second[t];
-        a[t] = total[t] - in[t];
-        b[t] = a[t] + (in[width + t] == best ? next : best);
+    for (Arc arc = first; arc < last; ++arc) {
+      Vector* const in = message(arc);
+      OverTime a;
+      OverTime b;
+      for (std::size_t j = 0; j < count; ++j) {
+        a[j] = total[j] - in[j];
+        b[j] = a[j] + if_equal(in[count + j], least[j], second[j], least[j]);
       }
-      send(a, b, message(graph_.reply(arc)));
+      send(Vector::all(removed), a, b, in, count);
     }
-    for (std::size_t t = 0; t < width; ++t) field[t] = total[t] + least[t];
-    const float* best = std::min_element(field, field + width);
-    times_[graph_.node(i)] = static_cast<std::uint8_t>(best - field);
-    const float shift = *best;
-    for (std::size_t t = 0; t < width; ++t) field[t] = std::min(field[t] - shift, ceiling);
+    Vector best = Vector::all(removed);
+    for (std::size_t j = 0; j < count; ++j) {
+      total[j] = total[j] + least[j];
+      best = lower(best, total[j]);
+    }
+    best = best.least();
+    Vector time = if_equal(Vector::all(removed), best, Vector::all(0), Vector::all(never));
+    for (std::size_t j = 0; j < count; ++j) {
+      time = lower(time, if_equal(total[j], best, numbers_[j], time));
+      field[j] = lower(total[j] - best, Vector::all(ceiling));
+    }
+    removals_[i].field = std::min(removed - best.first(), ceiling);
+    times_[i] = static_cast<std::uint8_t>(time.least().first());
   }
 
   /// `a` is the sender's cost at each time if the receiver is not earlier, and `b` if it is.
-  void send(const Costs& a, const Costs& b, float* out) const {
-    const std::size_t last = width_ - 1;
-    Costs earlier;
-    Costs later;
-    float below = a[0];
-    float above = b[last];
-    for (std::size_t t = 1; t < last; ++t) {
-      earlier[t] = below;
-      later[last - t] = above;
-      below = std::min(below, a[t]);
-      above = std::min(above, b[last - t]);
+  template <class OverTime>
+  void send(const Vector& removed, const OverTime& a, OverTime& b, Vector* out,
+            std::size_t count) const {
+    Vector least_a = Vector::all(never);
+    Vector least_b = least_a;
+    for (std::size_t j = 0; j < count; ++j) {
+      least_a = lower(least_a, a[j]);
+      least_b = lower(least_b, b[j]);
     }
-    const float shift = std::min(a[0], above);
-    for (std::size_t t = 1; t < last; ++t) {
-      out[t] = earlier[t] - shift;
-      out[width_ + t] = std::min(float{std::min(a[t], later[t])} - earlier[t], 0.0F);
+    Vector earlier = least_a.least_before(removed);
+    Vector later = least_b.least_after(Vector::all(never));
+    const Vector shift = lower(removed, lower(later, least_b).spread_first());
+    OverTime& not_earlier = b;  // the sender's least cost if it is not earlier
+    for (std::size_t j = count; j-- > 0;)
+      later = lower(later, std::exchange(not_earlier[j], lower(a[j], later)));
+    for (std::size_t j = 0; j < count; ++j) {
+      const Vector allowed = lower(earlier, higher(not_earlier[j], bars_[j]));
+      out[j] = allowed - shift;
+      out[count + j] = lower(not_earlier[j] - allowed, Vector::all(0));
+      earlier = lower(earlier, a[j]);
     }
-    out[0] = 0;
-    out[last] = std::min(below, a[last]) - shift;
   }
 
+  std::array<Vector, any_count> numbers_{};  // the times themselves
+  std::array<Vector, any_count> bars_{};     // to senders that are not earlier; T has none
   const Core& core_;
   const MinSum& options_;
-  std::size_t width_;
+  std::size_t count_;  // of the vectors that hold times 1 to T
   Random random_;
   MessageGraph graph_;
-  Costs costs_{};
-  Buffer<float> messages_;  // for each arc, E and then D
-  Buffer<float> fields_;
-  Buffer<float> noise_;
-  std::vector<float> shares_;  // each node's cost over a typical one
+  Buffer<Arc> edges_;        // of each arc
+  Buffer<Vector> messages_;  // for each edge, E and then D
+  Buffer<Vector> fields_;
+  Buffer<Vector> costs_;
+  Buffer<Removal> removals_;
   std::vector<std::uint8_t> times_;
 };
 
-inline void remove_by_min_sum(const Task& task, Core& core, const MinSum& options) {
-  PeelingTimes times(task, core, options);
+template <std::size_t lanes>
+void remove_by_min_sum(const Task& task, Core& core, const MinSum& options) {
+  PeelingTimes<lanes> times(task, core, options);
   // Past a weight of 1 the fields grow exponentially, and soon nothing can change.
   const auto most_sweeps = static_cast<NodeId>(1.2 / options.reinforcement) + options.patience;
   for (NodeId sweep = 1, calm = 0; sweep <= most_sweeps && !task.run.out_of_time(); ++sweep) {
@@ -173,9 +241,10 @@ inline void remove_by_min_sum(const Task& task, Core& core, const MinSum& option
     task.run.advance(sweep, most_sweeps);
   }
   if (!task.run.out_of_time()) {
+    const auto time = times.times();
     Nodes chosen;
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
-      if (core.contains(v) && times.removes(v) && !task.costs.protects(v)) chosen.push_back(v);
+      if (core.contains(v) && time[v] == 0 && !task.costs.protects(v)) chosen.push_back(v);
     }
     std::ranges::stable_sort(chosen, {}, [&](NodeId v) { return -core.degree(v); });
     for (const NodeId v : chosen) {
@@ -188,7 +257,7 @@ inline void remove_by_min_sum(const Task& task, Core& core, const MinSum& option
 }  // namespace detail
 
 inline MinSum::operator Method() const {
-  detail::require_option(depth >= 2 && depth <= detail::PeelingTimes::max_depth,
+  detail::require_option(depth >= 2 && depth <= detail::max_peeling_depth,
                          "depth must be from 2 to 255");
   detail::require_option(removal_cost > 0 && removal_cost < 1,
                          "removal_cost must lie between 0 and 1");
@@ -203,7 +272,8 @@ inline MinSum::operator Method() const {
                  .only_two_core = true,
                  .takes_costs = true,
                  .empty_core = [*this](const detail::Task& task, detail::Core& core) {
-                   detail::remove_by_min_sum(task, core, *this);
+                   detail::with_most_lanes(
+                       [&](auto lanes) { detail::remove_by_min_sum<lanes()>(task, core, *this); });
                  }});
 }
 

@@ -245,7 +245,7 @@ class Run {
 
   /// A buffer of copies of `value`. Touching fresh pages is slow enough to share out.
   template <class T>
-  Buffer<T> filled(std::size_t count, T value) {
+  Buffer<T> filled(std::size_t count, const T& value) {
     Buffer<T> buffer(count);
     const auto fill = [&](std::size_t begin, std::size_t end) {
       std::fill(buffer.data() + begin, buffer.data() + end, value);

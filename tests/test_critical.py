@@ -60,6 +60,18 @@ def test_each_greedy_step_is_the_best_that_can_be_afforded(case, budget, tie_bre
     assert result.objective == pairs(g, nodes)
 
 
+@pytest.mark.parametrize("model", ["erdos_renyi", "scale_free", "geometric"])
+def test_greedy_stays_exact_while_it_tracks_a_giant_component(model):
+    graph = getattr(unknit.generate, model)(4000, 7 if model == "geometric" else 3, seed=1)
+    costs = np.random.default_rng(1).integers(1, 3, 4000)
+    edges = graph.edges()
+    for node in unknit.critical_nodes(graph, 200, method="greedy", costs=costs).nodes[:90]:
+        rest = unknit.Graph(edges)
+        scores = unknit.centrality(rest, "impact") / costs[rest.labels]
+        assert scores[rest.labels == node] == scores.max()
+        edges = edges[(edges != node).all(axis=1)]
+
+
 def test_greedy_on_a_long_path():
     ids = np.arange(1_000_003)
     result = unknit.critical_nodes(

@@ -25,6 +25,35 @@ TEST(reinsertion_takes_the_smallest_component_to_within_a_32nd) {
   }
 }
 
+TEST(tracked_cuts_equal_those_of_a_new_scan) {
+  Run run;
+  Random random(1);
+  int compared = 0;
+  for (const Graph& graph : sample_graphs(120)) {
+    std::vector<Weight> weights(graph.num_nodes());
+    for (Weight& weight : weights) weight = random.below(4U);
+    CutScanner plain(graph, {weights});
+    CutTracker tracker(graph, {weights}, run);
+    Nodes order = all_nodes(graph);
+    random.shuffle(order);
+    for (const NodeId v : order) {
+      if (tracker.cuts().empty()) tracker.follow(plain.scan(v, run));
+      plain.remove(v);
+      if (tracker.contains(v)) tracker.remove(v);
+      if (tracker.cuts().empty()) continue;
+      const auto cuts = plain.scan(tracker.cuts()[0].node, run);
+      CHECK(cuts.size() == tracker.cuts().size() && plain.size() == tracker.size());
+      for (const auto& cut : cuts) {
+        const auto same = std::ranges::find(tracker.cuts(), cut.node, &CutScanner::Cut::node);
+        CHECK(same != tracker.cuts().end() && same->degree == cut.degree);
+        CHECK(plain.gain(*same) == plain.gain(cut));
+      }
+      ++compared;
+    }
+  }
+  CHECK(compared > 150);
+}
+
 TEST(every_method_dismantles_and_the_evaluator_agrees) {
   for (const Graph& graph : sample_graphs(60)) {
     for (const Method& method : std::vector<Method>{Auto{},

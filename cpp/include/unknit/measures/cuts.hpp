@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -35,6 +36,13 @@ class CutScanner {
 
   /// The nodes of the component of `root`, which comes last. Valid until the next scan.
   std::span<const Cut> scan(NodeId root, Run& run) {
+    return scan(root, run, [](NodeId /*parent*/, std::size_t /*count*/) {});
+  }
+
+  /// The same, and calls `comes_away(parent, count)` for each such subtree. Its nodes are the last
+  /// `count` of `found()`.
+  template <class ComesAway>
+  std::span<const Cut> scan(NodeId root, Run& run, ComesAway comes_away) {
     const std::uint64_t first = next_;
     cuts_.clear();
     Frame top = enter(root);
@@ -62,14 +70,21 @@ class CutScanner {
       if (low >= numbers_[top.cut.node]) {
         top.cut.between += std::uint64_t{top.cut.apart} * size_;
         top.cut.apart += size_;
+        comes_away(top.cut.node, next_ - numbers_[cuts_.back().node]);
       }
     }
   }
 
-  /// The pairs parted by a cut of the last scan.
-  std::uint64_t gain(const Cut& cut) const {
+  std::span<const Cut> found() const { return cuts_; }
+
+  /// Of the last scan's component.
+  Weight size() const { return size_; }
+
+  /// The pairs parted by a cut of the last scan, or of a component of this size.
+  std::uint64_t gain(const Cut& cut) const { return gain(cut, size_); }
+  std::uint64_t gain(const Cut& cut, Weight size) const {
     const Weight own = weights_(cut.node);
-    const Weight others = size_ - own;
+    const Weight others = size - own;
     return weights_.inner_pairs(cut.node) + std::uint64_t{own} * others + cut.between +
            std::uint64_t{cut.apart} * (others - cut.apart);
   }

@@ -1,16 +1,19 @@
 // The greedy method for critical nodes (Ventresca and Aleman, 2015): remove the node that parts the
 // most pairs for its cost. Each component waits in a queue under its best node, so a removal
-// rescans only the component that it was in.
+// rescans only the component that it was in, and in a giant one only its own surroundings.
 #pragma once
 
+#include <algorithm>
 #include <compare>
+#include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <queue>
 #include <span>
 
 #include "unknit/graph/subgraph.hpp"
-#include "unknit/measures/cuts.hpp"
+#include "unknit/measures/cut_tracker.hpp"
 #include "unknit/methods/method.hpp"
 #include "unknit/steps/order_by.hpp"
 
@@ -41,7 +44,7 @@ class CutQueue {
     }
   }
 
-  /// About how many edges the scans have looked at.
+  /// About how many edges it has looked at, if each component were scanned whole.
   double work() const {
     return scanned_ *
            (1 + 2.0 * static_cast<double>(task_.graph.num_edges()) / task_.graph.num_nodes());
@@ -62,11 +65,15 @@ class CutQueue {
   void remove(NodeId v) {
     spent_ += task_.costs(v);
     scanner_.remove(v);
+    if (is_tracked(v)) remove_tracked(v);
     const std::uint64_t first = scanner_.next_number();
     for (const NodeId w : task_.graph.neighbors(v)) {
-      if (scanner_.number(w) < first) file(w);
+      if (scanner_.number(w) < first && !is_tracked(w)) consider_tracking(file(w));
     }
   }
+
+  /// A promise that only `best` will be removed from now on, and nothing restored.
+  void allow_tracking() { scans_to_wait_ = patience_; }
 
   /// Returns the pairs that it joins.
   std::uint64_t restore(NodeId v) {
@@ -80,10 +87,15 @@ class CutQueue {
 
   std::span<const CutScanner::Cut> file(NodeId root) {
     const auto cuts = scanner_.scan(root, task_.run);
+    file(cuts, scanner_.size());
+    return cuts;
+  }
+
+  void file(std::span<const CutScanner::Cut> cuts, Weight size) {
     scanned_ += static_cast<double>(cuts.size());
     Entry top{};
     for (const auto& cut : cuts) {
-      const std::uint64_t gain = scanner_.gain(cut);
+      const std::uint64_t gain = scanner_.gain(cut, size);
       const double score = task_.costs.per_cost(static_cast<double>(gain), cut.node);
       if (score < top.score || !can_afford(cut.node)) continue;
       const Entry entry{score, ties_by_degree_ ? cut.degree : 0, ~cut.node, gain,
@@ -91,7 +103,26 @@ class CutQueue {
       if (entry > top) top = entry;
     }
     if (top.gain > 0) queue_.push(top);
-    return cuts;
+  }
+
+  bool is_tracked(NodeId v) const { return tracker_ && tracker_->contains(v); }
+
+  void remove_tracked(NodeId v) {
+    constexpr std::size_t repaying = 8;  // removals, for the few scans that tracking takes to start
+    tracker_->remove(v);
+    file(tracker_->cuts(), tracker_->size());
+    if (++tracked_ == repaying) scans_to_wait_ = patience_ = 1;
+  }
+
+  /// Each start that does not repay itself doubles the wait for the next.
+  void consider_tracking(std::span<const CutScanner::Cut> component) {
+    constexpr std::size_t large = 1000;  // nodes; smaller components are scanned as quickly
+    const std::size_t held = tracker_ ? tracker_->cuts().size() : 0;
+    if (component.size() < std::max(large, 2 * held) || --scans_to_wait_ > 0) return;
+    if (!tracker_) tracker_.emplace(task_.graph, task_.weights, task_.run);
+    tracker_->follow(component);
+    tracked_ = 0;
+    scans_to_wait_ = patience_ *= 2;
   }
 
   const Task& task_;
@@ -101,6 +132,10 @@ class CutQueue {
   bool ties_by_degree_;
   CutScanner scanner_;
   std::priority_queue<Entry> queue_;
+  std::optional<CutTracker> tracker_;
+  std::size_t tracked_ = 0;  // removals since it last started
+  std::size_t patience_ = 4;
+  std::size_t scans_to_wait_ = std::numeric_limits<std::size_t>::max();
 };
 
 /// Spends what is left of the budget on the highest degrees for their cost: for when time is up.
@@ -126,6 +161,7 @@ inline Nodes remove_greedily(
     const Task& task, Nodes nodes, double budget, bool ties_by_degree = true,
     const std::function<bool(double work, double share_spent)>& gives_up = {}) {
   CutQueue queue(task, nodes, budget, ties_by_degree);
+  queue.allow_tracking();
   double spent = task.costs.total(nodes);
   while (!(task.costs.are_unit() && spent >= budget)) {
     const auto best = queue.best();

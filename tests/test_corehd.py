@@ -38,15 +38,22 @@ def test_the_papers_shares_on_random_graphs():
         assert result.two_core_size == 0
 
 
-@given(graphs(), st.integers(1, 8), seeds)
-def test_hd_takes_highest_degrees_and_no_more_than_needed(g, max_size, seed):
-    nodes = unknit.dismantle(to_unknit(g), max_size, method="hd", seed=seed).nodes.tolist()
+@given(graphs(), seeds)
+def test_hd_ranks_by_highest_degree(g, seed):
+    nodes = unknit.rank(to_unknit(g), method="hd", seed=seed).nodes.tolist()
     for i, node in enumerate(nodes):
-        rest = without(g, nodes[:i])
-        keys = {v: (rest.degree[v], sum(rest.degree[w] for w in rest[v])) for v in rest}
-        assert keys[node] == max(keys.values())
-    assert largest(g, nodes) <= max_size
-    assert not nodes or largest(g, nodes[:-1]) > max_size
+        degrees = dict(without(g, nodes[:i]).degree)
+        assert degrees[node] == max(degrees.values())
+
+
+def test_hd_breaks_ties_uniformly():
+    """The middle of a path has the stronger neighbours, which must not count."""
+    graph = to_unknit(nx.path_graph(6))
+    firsts = collections.Counter(
+        unknit.rank(graph, method="hd", seed=seed).nodes[0] for seed in range(400)
+    )
+    assert sorted(firsts) == [1, 2, 3, 4]
+    assert stats.chisquare(list(firsts.values())).pvalue > 1e-3
 
 
 @given(graphs(60), st.integers(1, 12), st.sampled_from(["corehd", "hd"]), seeds)

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse import csgraph
 
 import unknit
 from reference import graphs, largest, seeds, to_networkx, to_unknit, without
+from unknit import _core
 from unknit._solve.method import serving
 
 
@@ -30,6 +32,46 @@ def assert_greedy(g, nodes, k, score):
 def test_ci_takes_a_highest_influence(g, radius, seed):
     nodes = unknit.rank(to_unknit(g), method=unknit.CI(radius), seed=seed).nodes
     assert_greedy(g, nodes, 0, lambda core, v: influence(core, v, radius))
+
+
+@pytest.mark.parametrize(
+    ("model", "radius"), [("erdos_renyi", 3), ("geometric", 4), ("scale_free", 2)]
+)
+def test_ci_takes_a_highest_influence_where_only_the_leaders_are_watched(model, radius):
+    graph = getattr(unknit.generate, model)(700, 4, seed=1)
+    adjacency = nx.to_scipy_sparse_array(to_networkx(graph), nodelist=range(700))
+    kept = np.ones(700, bool)
+    for node in unknit.rank(graph, method=unknit.CI(radius)).nodes[:200]:
+        rest = adjacency[kept][:, kept]
+        excess = np.maximum(rest.sum(axis=1) - 1, 0)
+        scores = excess * ((csgraph.dijkstra(rest, limit=radius) == radius) @ excess)
+        assert scores[kept[:node].sum()] == scores.max()
+        kept[node] = False
+
+
+@pytest.mark.parametrize(
+    ("method", "score"),
+    [("hd", lambda g, v: g.degree[v]), ("ci:radius=2", lambda g, v: influence(g, v, 2))],
+    ids=["hd", "ci"],
+)
+@given(g=graphs(40), max_size=st.integers(1, 8), seed=seeds)
+def test_hd_and_ci_dismantle_only_what_is_too_large(method, score, g, max_size, seed):
+    def too_large(rest):
+        return {v for part in nx.connected_components(rest) if len(part) > max_size for v in part}
+
+    for node in unknit.dismantle(to_unknit(g), max_size, method=method, seed=seed).nodes:
+        scores = {v: score(g, v) for v in too_large(g)}
+        assert scores[node] == max(scores.values())
+        g = without(g, [node])
+    assert not too_large(g)
+
+
+@pytest.mark.parametrize(("method", "removed"), [("hd", [6]), ("degree:adaptive", [0, 6])])
+def test_other_orders_take_a_plain_prefix(method, removed):
+    """A star that is small enough has the highest degree, and a spider that is not, the next."""
+    star = [(0, leaf) for leaf in range(1, 6)]
+    spider = [(6, 7), (6, 8), (6, 9), (7, 10), (8, 11), (9, 12)]
+    assert unknit.dismantle(unknit.Graph(star + spider), 6, method=method).nodes.tolist() == removed
 
 
 @given(graphs(30), st.integers(1, 5), st.integers(1, 3))
@@ -98,6 +140,20 @@ def test_the_stronger_decyclers_beat_corehd_on_a_random_graph(method, gain):
     ours, plain = (unknit.decycle(graph, method=m) for m in (method, "corehd"))
     assert ours.two_core_size == 0
     assert ours.objective < plain.objective * (1 - gain)
+
+
+@pytest.mark.parametrize("depth", [2, 4, 5, 8, 9, 17, 20, 24, 33, 255])
+def test_min_sum_gives_one_answer_at_every_vector_width(depth):
+    graph = unknit.generate.scale_free(400, 5)
+    method = unknit.MinSum(depth=depth, reinforcement=0.01)
+    answers = set()
+    try:
+        for lanes in (1, 4, 8):
+            _core.limit_lanes(lanes)
+            answers.add(tuple(unknit.decycle(graph, method=method).nodes))
+    finally:
+        _core.limit_lanes(8)
+    assert len(answers) == 1
 
 
 @pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])

@@ -24,19 +24,15 @@ REVERSE_GREEDY_RIVALS = (
 
 
 def baselines_random(_: Context) -> Iterator[Row]:
-    """the share removed from Erdős–Rényi with 50,000 nodes and mean degree 3.5"""
-    graph = generate.erdos_renyi(50_000, 3.5, seed=1)
+    """the share removed from Erdős–Rényi with 50,000 nodes and mean degree 3.5, mean of 10"""
+    graphs = [generate.erdos_renyi(50_000, 3.5, seed=seed) for seed in range(10)]
 
     def share(method: str, problem: object = unknit.dismantle) -> float:
-        return checked(problem(graph, method=method)) / graph.num_nodes
+        return mean(checked(problem(graph, method=method)) / graph.num_nodes for graph in graphs)
 
-    for method, published in [
-        ("hd", 0.2225),
-        ("ci:radius=4", 0.2014),
-        ("bpd", 0.1780),
-    ]:
-        yield Row(method, share(method), published, "the CoreHD paper", within=0.003)
-    yield Row("highest degree, uniform ties", share("degree:adaptive"), 0.2225, "the paper's HD")
+    for method, published in [("hd", 0.2225), ("ci:radius=4", 0.2014), ("bpd", 0.1780)]:
+        yield Row(method, share(method), published, "the CoreHD paper", within=0.002)
+    yield Row("degree:adaptive, a plain prefix", share("degree:adaptive"), share("hd"), "hd")
     yield Row("minsum", share("minsum"), 0.180, "the target", 1)
     yield Row(
         "decycle by weak_neighbor",
@@ -108,6 +104,34 @@ def baselines_speed(context: Context) -> Iterator[Row]:
         yield context.against_b(f"{problem.__name__} {case} by {method}", seconds, most)
 
 
+def methods_speed(context: Context) -> Iterator[Row]:
+    """each method's time on Erdős–Rényi of mean degree 3.5, and on other kinds of graph"""
+    for method, power, most in [
+        ("corehd", 7, 0.1),
+        ("hd", 7, 0.2),
+        ("reverse_greedy", 6, 0.15),
+        ("reverse_greedy", 7, 2),
+        ("bpd", 6, 0.35),
+        ("minsum", 5, 0.6),
+        ("ci", 6, 0.7),
+        ("greedy", 5, 0.4),
+    ]:
+        if not context.wants(method):
+            continue
+        problem = unknit.dismantle
+        if method == "greedy":
+            problem = partial(unknit.critical_nodes, budget=1000)
+        for name, graph, target in [
+            (f"Erdős–Rényi 10^{power}", generate.erdos_renyi(10**power, 3.5, seed=1), most),
+            (f"scale-free 10^{power}", generate.scale_free(10**power, 4, seed=1), None),
+            ("New York roads", context.graph("more/roads-ny"), None),
+            ("authors", context.graph("corehd/authors"), None),
+        ]:
+            seconds, result = timed(partial(problem, graph, method=method))
+            checked(result)
+            yield context.against_b(f"{method} on {name}", seconds, target)
+
+
 def centralities(context: Context) -> Iterator[Row]:
     """the time of centrality scores, which are checked against igraph's"""
     import igraph
@@ -146,5 +170,6 @@ SUITES = (
     reverse_greedy,
     rg_comparison,
     baselines_speed,
+    methods_speed,
     centralities,
 )

@@ -70,7 +70,7 @@ class MinSum(Method, name="minsum"):
 
 @dataclass(frozen=True)
 class HD(Method, name="hd"):
-    """Highest degree, recomputed after each removal."""
+    """Highest degree, recomputed after each removal. Ties are broken at random."""
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,10 @@ class Ball {
     }
     ends_.assign(1, size);
     for (std::size_t at = 0; at < size && ends_.size() <= radius; ends_.push_back(size)) {
+      if (is_beyond_cache_ && radius != any_distance) {
+        for (std::size_t i = at; i < std::min(size, at + 2 * most_prefetched); ++i)
+          prefetch(graph_->neighbors(nodes[i]).data());
+      }
       for (const std::size_t end = size; at < end; ++at) {
         if (run != nullptr) run->check();
         if (radius == any_distance) prefetch_rows(*graph_, {nodes, size}, at, 4);
@@ -68,6 +72,7 @@ class Ball {
   static constexpr std::uint8_t blocked = 2;
 
   const Graph* graph_;
+  bool is_beyond_cache_ = graph_->num_edges() > 1U << 18;  // rows of more than 2 MB
   Buffer<std::uint8_t> closed_;
   Buffer<NodeId> nodes_;
   std::vector<std::size_t> ends_;

@@ -4,12 +4,18 @@
 //
 // Each node waits under an upper bound, and is scored only on reaching the top. A removal can raise
 // a score only by pushing nodes out to the frontier, so only within radius - 2 of it. Those nodes
-// go back to a bound that never rises: the same sum over all distances from 2 to the radius.
+// go back to a ceiling that never rises: the same sum over all distances from 2 to the radius, or
+// over the ends of all walks that never step straight back, whichever is less.
+//
+// Those walks are counted for all nodes in a few passes, and where short cycles are rare they give
+// the score itself. So each round counts them afresh, and only its leading nodes enter the heap.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "unknit/measures/ball.hpp"
@@ -20,6 +26,30 @@
 namespace unknit {
 namespace detail {
 
+inline double excess_degree(const Core& core, NodeId v) { return std::max(core.degree(v) - 1, 0); }
+
+/// For each node, the sum of (degree - 1) over the ends of its non-backtracking walks of this
+/// length, or infinity where that is too large to be exact.
+inline Buffer<double> sums_over_walks(const Core& core, NodeId length, Run& run) {
+  const Graph& graph = core.graph();
+  Buffer<double> sums(graph.num_nodes());
+  Buffer<double> shorter = run.filled(graph.num_nodes(), 0.0);
+  for (NodeId v = 0; v < graph.num_nodes(); ++v) sums[v] = excess_degree(core, v);
+  for (NodeId step = 1; step <= length; ++step) {
+    run.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
+      for (NodeId v = begin; v < end; ++v) {
+        if (core.degree(v) <= 0) continue;
+        double sum = 0;
+        for (const NodeId w : graph.neighbors(v)) sum += sums[w];
+        const double ways_back = step == 2 ? core.degree(v) : core.degree(v) - 1;
+        shorter[v] = sum < 0x1p53 ? sum - ways_back * shorter[v] : infinity;
+      }
+    });
+    std::swap(sums, shorter);
+  }
+  return sums;
+}
+
 class Influence {
  public:
   Influence(const Task& task, Core& core, NodeId radius)
@@ -28,24 +58,21 @@ class Influence {
         radius_(radius),
         tie_(task.seed),
         ball_(task.graph),
-        heap_(task.graph.num_nodes()) {
-    bound_by_walks();
+        heap_(task.graph.num_nodes()),
+        ceilings_(run_.filled(task.graph.num_nodes(), infinity)),
+        bounds_(ceilings_) {
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
-      if (now_and_then(v)) run_.check();
-      if (core.contains(v)) {
-        file(v, ceilings_[v]);
-      } else {
-        ball_.block(v);
-      }
+      if (!core.contains(v)) ball_.block(v);
     }
   }
 
   /// False, with nothing removed, once the core is empty or the time is up.
   bool remove_best() {
-    while (!heap_.empty() && !run_.out_of_time()) {
+    while (!core_.empty() && !run_.out_of_time()) {
+      if (heap_.empty()) start_round();
       const NodeId v = heap_.top();
       file(v, rescore(v));
-      if (heap_.top() == v) {
+      if (!heap_.empty() && heap_.top() == v) {
         remove(v);
         return true;
       }
@@ -57,29 +84,52 @@ class Influence {
   /// Ties, as when no node has any influence, go to the higher degree and then at random.
   using Key = std::tuple<double, std::int32_t, std::uint64_t>;
 
-  void file(NodeId v, double bound) { heap_.set(v, {bound, core_.degree(v), tie_(v)}); }
+  Key key(NodeId v) const { return {bounds_[v], core_.degree(v), tie_(v)}; }
+  double excess(NodeId v) const { return excess_degree(core_, v); }
 
-  double excess(NodeId v) const { return std::max(core_.degree(v) - 1, 0); }
+  void file(NodeId v, double bound) {
+    bounds_[v] = bound;
+    if (key(v) < floor_) return heap_.erase(v);
+    heap_.set(v, key(v));
+  }
 
-  /// Walks reach at least the nodes that paths do, and are counted for all nodes in a few passes.
-  void bound_by_walks() {
-    constexpr NodeId most_passes = 4;  // by then nearly every count has reached the cap
-    const Graph& graph = core_.graph();
-    const auto cap = static_cast<double>(2 * graph.num_edges());
-    ceilings_.resize(graph.num_nodes());
-    for (NodeId v = 0; v < graph.num_nodes(); ++v)
-      ceilings_[v] = radius_ > most_passes ? cap : excess(v);
-    for (NodeId pass = 0; radius_ <= most_passes && pass < radius_; ++pass) {
-      const std::vector<double> shorter = ceilings_;
-      run_.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
-        for (NodeId v = begin; v < end; ++v) {
-          double sum = pass < 2 ? 0 : shorter[v];
-          for (const NodeId w : graph.neighbors(v)) sum += shorter[w];
-          ceilings_[v] = std::min(sum, cap);
-        }
-      });
+  void start_round() {
+    lower_ceilings();
+    floor_ = floor_of_leaders();
+    for (NodeId v = 0; v < core_.graph().num_nodes(); ++v) {
+      if (now_and_then(v)) run_.check();
+      if (bounds_[v] >= std::get<0>(floor_) && core_.contains(v)) file(v, bounds_[v]);
     }
-    for (NodeId v = 0; v < graph.num_nodes(); ++v) ceilings_[v] *= excess(v);
+  }
+
+  Key floor_of_leaders() const {
+    constexpr NodeId one_in = 48;         // scoring more nodes would cost more than another round
+    constexpr NodeId fewest = 256;        // a smaller heap is no quicker
+    constexpr NodeId sample_size = 4096;  // tells their number to about a tenth
+    const NodeId n = core_.graph().num_nodes();
+    const NodeId stride = n / sample_size + 1;
+    std::vector<Key> sample;
+    for (NodeId v = 0; v < n; v += stride) {
+      if (core_.contains(v)) sample.push_back(key(v));
+    }
+    const NodeId place = std::max(n / one_in, fewest) / stride;
+    if (place >= sample.size()) return {};
+    std::ranges::nth_element(sample, sample.begin() + place, std::greater<>());
+    return sample[place];
+  }
+
+  void lower_ceilings() {
+    constexpr NodeId longest_walk = 8;  // longer ones outnumber the nodes of nearly any graph
+    const Graph& graph = core_.graph();
+    const auto most = static_cast<double>(2 * graph.num_edges());
+    const Buffer<double> sums = radius_ <= longest_walk ? sums_over_walks(core_, radius_, run_)
+                                                        : run_.filled(graph.num_nodes(), most);
+    run_.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
+      for (NodeId v = begin; v < end; ++v) {
+        ceilings_[v] = std::min(ceilings_[v], excess(v) * std::min(sums[v], most));
+        bounds_[v] = std::min(bounds_[v], ceilings_[v]);
+      }
+    });
   }
 
   double rescore(NodeId v) {
@@ -92,7 +142,8 @@ class Influence {
     const auto ball = ball_.search(v, radius_);
     const auto frontier = ball_.layer(radius_);
     const double score = sum(frontier);
-    ceilings_[v] = radius_ <= 2 ? score : sum(ball.subspan(1 + ball_.layer(1).size()));
+    const double within = radius_ <= 2 ? score : sum(ball.subspan(1 + ball_.layer(1).size()));
+    ceilings_[v] = std::min(ceilings_[v], within);
     return score;
   }
 
@@ -114,7 +165,9 @@ class Influence {
   TieBreak tie_;
   Ball ball_;
   NodeHeap<Key> heap_;
-  std::vector<double> ceilings_;
+  Key floor_;  // the least that enters the heap in this round
+  Buffer<double> ceilings_;
+  Buffer<double> bounds_;
   Nodes gone_;
 };
 
@@ -158,6 +211,7 @@ struct CI {
     detail::require_option(radius >= 1, "radius must be at least 1");
     return Method(
         {.name = "ci",
+         .spares_small_components = true,
          .order =
              [*this](const detail::Task& task, const detail::Goal& goal) {
                detail::Core everything(task.graph, 0, task.run);

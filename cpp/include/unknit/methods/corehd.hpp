@@ -102,9 +102,10 @@ class TopBucket {
   std::int32_t floor_ = 0;
 };
 
-/// Goes on until the core is empty, or `enough()`.
+/// Goes on until no node of the core has `least_degree`, or `enough()`.
 template <class Enough>
-void remove_highest_degrees(const Task& task, Core& core, Enough enough) {
+void remove_highest_degrees(const Task& task, Core& core, Enough enough,
+                            std::int32_t least_degree = 0) {
   if (core.empty()) return;
   Random random(task.seed);
   TopBucket top(core, task.run);
@@ -112,6 +113,7 @@ void remove_highest_degrees(const Task& task, Core& core, Enough enough) {
   const NodeId initial_size = core.size();
   while (!core.empty()) {
     const std::int32_t degree = top.next(bucket);
+    if (degree < least_degree) return;
     shuffle(bucket, random, task.run);
     for (std::size_t i = 0; i < bucket.size(); ++i) {
       if (now_and_then(i)) {
@@ -152,26 +154,31 @@ inline void finish_core(const Task& task, Core& core) {
   }
 }
 
-inline Nodes highest_degree_order(const Task& task, const Goal& goal) {
+inline Nodes highest_degree_order(const Task& task, const Goal& goal,
+                                  std::int32_t least_degree = 0) {
   Core everything(task.graph, 0, task.run);
   const auto enough = [&] { return everything.removed().size() >= goal.count; };
-  remove_highest_degrees(task, everything, [&] { return enough() || task.run.out_of_time(); });
-  if (!enough()) everything.remove_rest();
+  const auto stops = [&] { return enough() || task.run.out_of_time(); };
+  remove_highest_degrees(task, everything, stops, least_degree);
+  if (!enough() && !everything.empty() && task.run.out_of_time()) everything.remove_rest();
   return everything.removed();
 }
 
-/// The method's order, continued by HD for as long as the goal may need.
-inline Nodes order_of(const Abilities& method, const Task& task, const Goal& goal) {
-  task.run.phase("ranking");
-  Nodes order = method.order(task, goal);
-  if (order.size() >= std::min<std::size_t>(goal.count, task.graph.num_nodes())) return order;
+/// `order`, continued by HD to `count` nodes.
+inline Nodes continued(const Task& task, Nodes order, std::size_t count = max_nodes) {
+  if (order.size() >= std::min<std::size_t>(count, task.graph.num_nodes())) return order;
   Core rest(task.graph, 0, task.run, order);
   if (!task.costs.are_unit()) {
     finish_core(task, rest);
     return rest.removed();
   }
-  remove_highest_degrees(task, rest, [&] { return rest.removed().size() >= goal.count; });
+  remove_highest_degrees(task, rest, [&] { return rest.removed().size() >= count; });
   return rest.removed();
+}
+
+inline Nodes order_of(const Abilities& method, const Task& task, const Goal& goal) {
+  task.run.phase("ranking");
+  return continued(task, method.order(task, goal), goal.count);
 }
 
 }  // namespace detail

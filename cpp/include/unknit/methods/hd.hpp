@@ -1,61 +1,23 @@
-// HD: remove a node of the highest remaining degree. Ties go to the node whose neighbours have the
-// highest degrees, and then at random. On sparse random graphs nearly every step is a tie, and this
-// rule gives the figure that the CoreHD paper reports for HD; uniform ties need a tenth more nodes.
+// HD: remove a node of the highest remaining degree, chosen uniformly.
 #pragma once
-
-#include <cstddef>
-#include <cstdint>
-#include <vector>
 
 #include "unknit/methods/corehd.hpp"
 
 namespace unknit {
 namespace detail {
 
+/// To dismantle, it stops where only paths and cycles are left, which is usually far enough.
 inline Nodes hd_order(const Task& task, const Goal& goal) {
-  // Above this degree ties are uniform: they are rare, and on dense graphs the rule costs N^3.
-  constexpr std::int32_t most_compared = 32;
-  Core rest(task.graph, 0, task.run);
-  Random random(task.seed);
-  TopBucket top(rest, task.run);
-  Buffer<NodeId> bucket;
-  while (!rest.empty()) {
-    const std::int32_t degree = top.next(bucket);
-    const bool compares = degree > 1 && degree <= most_compared;
-    const auto strength = [&](NodeId v) {
-      std::size_t sum = 0;
-      for (const NodeId w : task.graph.neighbors(v))
-        sum += static_cast<std::size_t>(std::max(rest.degree(w), 0));
-      return sum;
-    };
-    // Strengths only fall, so a node waits under the last one seen.
-    std::vector<Nodes> waiting(compares ? static_cast<std::size_t>(degree * degree) + 1 : 1);
-    waiting.back().assign(bucket.begin(), bucket.end());
-    for (std::size_t level = waiting.size(); level-- > 0; waiting.pop_back()) {
-      Nodes& nodes = waiting[level];
-      shuffle(nodes, random, task.run);
-      for (std::size_t i = 0; i < nodes.size(); ++i) {
-        if (rest.removed().size() >= goal.count) return rest.removed();
-        if (task.run.out_of_time()) return rest.remove_rest(), rest.removed();
-        rest.prefetch_removal(nodes, i, degree);
-        if (rest.degree(nodes[i]) != degree) continue;
-        if (const std::size_t now = compares ? strength(nodes[i]) : 0; now < level) {
-          waiting[now].push_back(nodes[i]);
-        } else {
-          rest.remove(nodes[i]);
-        }
-      }
-    }
-    task.run.advance(rest.removed().size(), task.graph.num_nodes());
-  }
-  return rest.removed();
+  return highest_degree_order(task, goal, goal.max_size == 0 ? 0 : 3);
 }
 
 }  // namespace detail
 
 /// Adaptive highest degree.
 struct HD {
-  operator Method() const { return Method({.name = "hd", .order = detail::hd_order}); }
+  operator Method() const {
+    return Method({.name = "hd", .spares_small_components = true, .order = detail::hd_order});
+  }
 };
 
 }  // namespace unknit

@@ -93,6 +93,10 @@ struct Abilities {
   /// Whether the published method ends with reinsertion.
   bool reinserts = false;
 
+  /// Whether it dismantles with no node from a component that is small enough already. Its order
+  /// within a component must not depend on the others.
+  bool spares_small_components = false;
+
   /// Whether `empty_core` needs k = 2.
   bool only_two_core = false;
 

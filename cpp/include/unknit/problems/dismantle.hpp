@@ -39,6 +39,25 @@ inline Nodes dismantling_edges(const Abilities& method, const Task& task, Weight
   return reinserting ? rejoined(task, std::move(edges), limit) : edges;
 }
 
+inline Nodes dismantling_by_order(const Abilities& method, const Task& task, Weight limit,
+                                  bool reinserting) {
+  task.run.phase("ranking");
+  Nodes nodes = method.order(task, {.max_size = limit});
+  task.run.phase("taking a prefix");
+  Components components = task.without(nodes);
+  if (components.largest() > limit) {
+    nodes = continued(task, std::move(nodes));
+    components = task.without(nodes);
+  }
+  if (method.spares_small_components) {
+    spare_small_components(components, nodes, limit, task.run);
+  } else {
+    take_prefix(components, nodes, limit, task.run);
+  }
+  if (reinserting) reinsertion_phase(nodes, components, limit, task.run, task.costs);
+  return nodes;
+}
+
 inline Nodes find_dismantling(const Task& task, const Options& options, Weight limit) {
   const Abilities& method = options.method._abilities();
   const bool reinserting = options.reinsert.value_or(method.reinserts);
@@ -49,11 +68,7 @@ inline Nodes find_dismantling(const Task& task, const Options& options, Weight l
   if (task.links != nullptr) return dismantling_edges(method, task, limit, reinserting);
   require_feasible(task, options, 0, limit);
   if (method.dismantle) return method.dismantle(task, limit);
-  if (!method.empty_core) {
-    Nodes order = order_of(method, task, {.max_size = limit});
-    return dismantle_from_order(task.graph, std::move(order), limit, reinserting, task.run,
-                                task.costs);
-  }
+  if (!method.empty_core) return dismantling_by_order(method, task, limit, reinserting);
   task.run.phase("decycling");
   Core core(task.graph, 2, task.run);
   method.empty_core(task, core);

@@ -142,10 +142,15 @@ def test_the_stronger_decyclers_beat_corehd_on_a_random_graph(method, gain):
     assert ours.objective < plain.objective * (1 - gain)
 
 
-@pytest.mark.parametrize("depth", [2, 4, 5, 8, 9, 17, 20, 24, 33, 255])
-def test_min_sum_gives_one_answer_at_every_vector_width(depth):
+@pytest.mark.parametrize(
+    "method",
+    [
+        "bpd",
+        *(f"minsum:depth={d},reinforcement=0.01" for d in (2, 4, 5, 8, 9, 17, 20, 24, 33, 255)),
+    ],
+)
+def test_message_passing_gives_one_answer_at_every_vector_width(method):
     graph = unknit.generate.scale_free(400, 5)
-    method = unknit.MinSum(depth=depth, reinforcement=0.01)
     answers = set()
     try:
         for lanes in (1, 4, 8):
@@ -154,6 +159,13 @@ def test_min_sum_gives_one_answer_at_every_vector_width(depth):
     finally:
         _core.limit_lanes(8)
     assert len(answers) == 1
+
+
+@pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])
+def test_message_passing_on_many_threads_gives_the_answer_of_one(method):
+    graph = unknit.generate.scale_free(30_000, 4)
+    one, many = (unknit.decycle(graph, method=method, threads=t).nodes for t in (1, 3))
+    assert np.array_equal(one, many)
 
 
 @pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])

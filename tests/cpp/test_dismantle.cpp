@@ -25,6 +25,19 @@ TEST(reinsertion_takes_the_smallest_component_to_within_a_32nd) {
   }
 }
 
+TEST(messages_do_not_depend_on_the_threads_or_the_lanes) {
+  const Graph graph = generate::scale_free(6000, 6);  // several tasks for each of the first colours
+  for (const Method& method :
+       std::vector<Method>{BPD{.first_sweeps = 2, .sweeps = 1, .fraction = 0.1},
+                           MinSum{.reinforcement = 1, .patience = 1}}) {
+    const Nodes expected = decycle(graph, 2, {.method = method, .threads = 1}).nodes;
+    for (const std::size_t lanes : {1U, 4U, 8U}) {
+      most_lanes = lanes;
+      CHECK(decycle(graph, 2, {.method = method, .threads = 3}).nodes == expected);
+    }
+  }
+}
+
 TEST(tracked_cuts_equal_those_of_a_new_scan) {
   Run run;
   Random random(1);

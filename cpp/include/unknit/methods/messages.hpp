@@ -1,14 +1,15 @@
 // The layout that both message-passing methods sweep over.
 //
-// A node's incoming messages lie side by side, and each arc knows where its reply goes. Nodes are
-// grouped by a proper colouring: those of one colour share no message, so updating them in parallel
-// gives exactly what updating them in turn would.
+// Nodes are grouped by a proper colouring: those of one colour share no edge, so updating them in
+// parallel gives exactly what updating them in turn would. Messages are kept by edge, in the order
+// in which a sweep first meets them, so only every other look at one is at random.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -25,150 +26,139 @@ inline double message_unit(const Task& task, const Core& core) {
   return task.costs.typical(greedy.removed());
 }
 
-class MessageGraph {
+/// A stable counting sort by `key(item)`, which is a small number.
+template <class Key>
+void sort_by_counting(Nodes& items, Key key, Run& run) {
+  Buffer<NodeId> keys(items.size());
+  std::ranges::transform(items, keys.begin(), key);
+  Nodes cursors(keys.empty() ? 0 : std::ranges::max(keys) + 1, 0);
+  for (const NodeId own : keys) ++cursors[own];
+  std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), NodeId{0});
+  run.check();
+  Nodes sorted(items.size());
+  for (std::size_t i = 0; i < items.size(); ++i) sorted[cursors[keys[i]]++] = items[i];
+  items = std::move(sorted);
+}
+
+/// One end of an edge: twice its number, or one more.
+using End = std::uint32_t;
+inline constexpr End no_end = std::numeric_limits<End>::max();
+
+/// The 2-core's nodes, colour by colour, and the ends that each has.
+struct MessageGraph {
+  Nodes nodes;
+  Nodes colours;
+  Buffer<End> starts;
+  Buffer<End> ends;
+
+  NodeId size() const { return static_cast<NodeId>(nodes.size()); }
+  NodeId degree(NodeId i) const { return starts[i + 1] - starts[i]; }
+
+  /// Makes room for the ends of the nodes.
+  void set_starts(const Core& core) {
+    starts.assign(1, 0);
+    for (const NodeId v : nodes) starts.push_back(starts.back() + static_cast<End>(core.degree(v)));
+    ends.resize(starts.back());
+  }
+};
+
+/// Gives each node in turn the first colour that no neighbour has.
+inline Nodes greedy_colours(const Graph& graph, const Nodes& nodes, Run& run) {
+  Nodes colours(graph.num_nodes(), 0);  // from 1
+  Nodes taken_around(1);                // for each colour, the last node that saw it on a neighbour
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    run.check();
+    prefetch_rows(graph, nodes, i, 8);
+    const NodeId v = nodes[i];
+    for (const NodeId w : graph.neighbors(v)) taken_around[colours[w]] = v;
+    NodeId colour = 1;
+    while (colour < taken_around.size() && taken_around[colour] == v) ++colour;
+    if (colour == taken_around.size()) taken_around.push_back(no_node);
+    colours[v] = colour;
+  }
+  return colours;
+}
+
+/// Within a colour, nodes of one degree are adjacent, so that loop lengths can be predicted.
+inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Random& random,
+                                  Run& run) {
+  const Graph& graph = core.graph();
+  MessageGraph result;
+  EdgeId total = 0;
+  for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+    if (core.contains(v)) total += static_cast<EdgeId>(core.degree(result.nodes.emplace_back(v)));
+  }
+  if (total >= no_end)
+    throw std::invalid_argument("the 2-core is too large for message passing; use 'corehd'");
+  require_memory(total * (sizeof(End) + bytes_an_end), "message passing on this graph");
+
+  Nodes& nodes = result.nodes;
+  random.shuffle(nodes);
+  const Nodes colours = greedy_colours(graph, nodes, run);
+  sort_by_counting(nodes, [&](NodeId v) { return static_cast<NodeId>(core.degree(v)); }, run);
+  sort_by_counting(nodes, [&](NodeId v) { return colours[v]; }, run);
+  result.colours = picked<NodeId>(colours, nodes);
+  result.set_starts(core);
+
+  auto cursors = run.filled(graph.num_nodes(), no_end);
+  for (NodeId i = 0; i < nodes.size(); ++i) cursors[nodes[i]] = result.starts[i];
+  Buffer<End>& ends = result.ends;  // at first, where each one's other end is
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    run.check();
+    prefetch_rows(graph, nodes, i, 8);
+    if (i + 8 < nodes.size()) {
+      for (const NodeId w : first_neighbors(graph, nodes[i + 8])) prefetch(&cursors[w]);
+    }
+    const NodeId v = nodes[i];
+    for (const NodeId w : graph.neighbors(v)) {
+      if (w < v || cursors[w] == no_end) continue;
+      ends[cursors[v]] = cursors[w];
+      ends[cursors[w]++] = cursors[v]++;
+    }
+  }
+  for (End at = 0, edges = 0; at < ends.size(); ++at) {
+    if (now_and_then(at)) run.check();
+    const bool is_first = at < ends[at];
+    const End second = ends[std::min(at, ends[at])] + 1;
+    ends[at] = is_first ? 2 * edges : second;
+    edges += is_first ? 1U : 0U;
+  }
+  return result;
+}
+
+/// Shares out a list of items that is grouped by colour.
+class Schedule {
  public:
-  using Arc = std::uint32_t;
-
-  MessageGraph(const Core& core, std::size_t message_bytes, Random& random, Run& run) : run_(run) {
-    const Graph& graph = core.graph();
-    require_room(core, message_bytes);
-    group_by_colour(core, random);
-    Buffer<Arc> cursor(graph.num_nodes());
-    EdgeId total = 0;
-    for (const NodeId v : nodes_) {
-      starts_.push_back(cursor[v] = static_cast<Arc>(total));
-      total += static_cast<EdgeId>(core.degree(v));
+  void add(NodeId colour, End ends) {
+    constexpr EdgeId ends_per_task = 4096;
+    if (size_ == 0 || colour != colour_) {
+      bounds_.push_back({size_, size_});
+      load_ = 0;
+    } else if (load_ >= ends_per_task) {
+      bounds_.back().push_back(size_);
+      load_ = 0;
     }
-    starts_.push_back(static_cast<Arc>(total));
-    replies_.resize(total);
-    for (const NodeId v : nodes_) {
-      run.check();
-      for (const NodeId w : graph.neighbors(v)) {
-        if (w < v || !core.contains(w)) continue;
-        replies_[cursor[v]] = cursor[w];
-        replies_[cursor[w]++] = cursor[v]++;
-      }
-    }
-    cut_into_tasks();
+    colour_ = colour;
+    load_ += ends;
+    bounds_.back().back() = ++size_;
   }
 
-  NodeId size() const { return static_cast<NodeId>(nodes_.size()); }
-  std::size_t num_arcs() const { return replies_.size(); }
-  NodeId node(NodeId i) const { return nodes_[i]; }
-  Arc begin(NodeId i) const { return starts_[i]; }
-  Arc end(NodeId i) const { return starts_[i + 1]; }
-  Arc reply(Arc arc) const { return replies_[arc]; }
-
-  /// The reply of a later arc, to prefetch.
-  Arc reply_ahead(Arc arc, std::size_t distance) const {
-    return replies_[std::min(arc + distance, replies_.size() - 1)];
-  }
-
-  /// Calls `update(i)` once for each node, unless the time runs out.
+  /// Calls `update(first, last, worker)` on ranges that cover the items, colour after colour,
+  /// unless the time runs out.
   template <class Update>
-  void sweep(Update update) const {
-    sweep_blocks([&](NodeId first, NodeId last) {
-      for (NodeId i = first; i < last; ++i) update(i);
-    });
-  }
-
-  /// The same, with one call for each range of nodes.
-  template <class Update>
-  void sweep_blocks(Update update) const {
-    for (const Nodes& bounds : tasks_) {
-      run_.parallel(bounds.size() - 1, [&](std::size_t task, unsigned /*worker*/) {
-        if (!run_.out_of_time()) update(bounds[task], bounds[task + 1]);
+  void sweep(Run& run, Update update) const {
+    for (const Nodes& bounds : bounds_) {
+      run.parallel(bounds.size() - 1, [&](std::size_t task, unsigned worker) {
+        if (!run.out_of_time()) update(bounds[task], bounds[task + 1], worker);
       });
     }
   }
 
-  /// Drops the nodes that have left the core, and their arcs' messages.
-  template <class Message>
-  void shrink(const Core& core, Buffer<Message>& messages) {
-    Buffer<Arc> moved(num_arcs(), 0);
-    for (NodeId i = 0; i < size(); ++i) {
-      if (core.contains(nodes_[i])) continue;
-      for (Arc arc = begin(i); arc < end(i); ++arc) moved[arc] = moved[reply(arc)] = dead;
-    }
-    NodeId kept = 0;
-    Arc arcs = 0;
-    for (NodeId i = 0; i < size(); ++i) {
-      if (now_and_then(i)) run_.check();
-      if (!core.contains(nodes_[i])) continue;
-      const Arc first = arcs;
-      for (Arc arc = begin(i); arc < end(i); ++arc) {
-        if (moved[arc] == dead) continue;
-        messages[arcs] = messages[arc];
-        replies_[arcs] = replies_[arc];
-        moved[arc] = arcs++;
-      }
-      nodes_[kept] = nodes_[i];
-      colours_[kept] = colours_[i];
-      starts_[kept++] = first;
-    }
-    starts_[kept] = arcs;
-    nodes_.resize(kept);
-    replies_.resize(arcs);
-    run_.for_blocks(arcs, [&](Arc first, Arc last) {
-      for (Arc arc = first; arc < last; ++arc) replies_[arc] = moved[replies_[arc]];
-    });
-    cut_into_tasks();
-  }
-
  private:
-  static void require_room(const Core& core, std::size_t message_bytes) {
-    EdgeId arcs = 0;
-    for (NodeId v = 0; v < core.graph().num_nodes(); ++v)
-      arcs += static_cast<EdgeId>(std::max(core.degree(v), 0));
-    if (arcs >= dead)
-      throw std::invalid_argument("the 2-core is too large for message passing; use 'corehd'");
-    require_memory(arcs * (2 * sizeof(Arc) + message_bytes), "message passing on this graph");
-  }
-
-  static constexpr Arc dead = std::numeric_limits<Arc>::max();
-
-  /// Within a colour, nodes of one degree are adjacent, so that loop lengths can be predicted.
-  void group_by_colour(const Core& core, Random& random) {
-    const Graph& graph = core.graph();
-    for (NodeId v = 0; v < graph.num_nodes(); ++v) {
-      if (core.contains(v)) nodes_.push_back(v);
-    }
-    random.shuffle(nodes_);
-    Nodes colour(graph.num_nodes(), no_node);
-    Nodes taken_around;  // for each colour, the last node that saw it on a neighbour
-    for (const NodeId v : nodes_) {
-      run_.check();
-      for (const NodeId w : graph.neighbors(v)) {
-        if (colour[w] != no_node) taken_around[colour[w]] = v;
-      }
-      colour[v] = 0;
-      while (colour[v] < taken_around.size() && taken_around[colour[v]] == v) ++colour[v];
-      if (colour[v] == taken_around.size()) taken_around.push_back(no_node);
-    }
-    std::ranges::stable_sort(nodes_, {}, [&](NodeId v) {
-      run_.check();
-      return std::pair(colour[v], core.degree(v));
-    });
-    for (const NodeId v : nodes_) colours_.push_back(colour[v]);
-  }
-
-  void cut_into_tasks() {
-    constexpr Arc arcs_per_task = 4096;
-    tasks_.clear();
-    for (NodeId i = 0; i < size(); ++i) {
-      if (i == 0 || colours_[i] != colours_[i - 1]) tasks_.push_back({i, i});
-      Nodes& bounds = tasks_.back();
-      if (begin(i) - begin(bounds[bounds.size() - 2]) >= arcs_per_task) bounds.push_back(i);
-      bounds.back() = i + 1;
-    }
-  }
-
-  Run& run_;
-  Nodes nodes_;
-  Nodes colours_;
-  Buffer<Arc> starts_;
-  Buffer<Arc> replies_;
-  std::vector<Nodes> tasks_;  // for each colour, where its tasks begin and end
+  std::vector<Nodes> bounds_;  // for each colour, where its tasks begin and end
+  NodeId size_ = 0;
+  NodeId colour_ = 0;
+  EdgeId load_ = 0;  // of the last task
 };
 
 }  // namespace unknit::detail

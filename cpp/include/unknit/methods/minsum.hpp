@@ -42,19 +42,19 @@ template <std::size_t lanes>
 class PeelingTimes {
  public:
   PeelingTimes(const Task& task, const Core& core, const MinSum& options)
-      : core_(core),
+      : run_(task.run),
+        core_(core),
         options_(options),
         count_(vectors_for(options.depth)),
         random_(task.seed),
-        graph_(core, count_ * sizeof(Vector) + sizeof(Arc), random_, task.run),
-        edges_(graph_.num_arcs() + arcs_ahead, 0),
-        messages_(task.run.filled(graph_.num_arcs() * count_, Vector::all(0))),
+        graph_(message_graph(core, count_ * sizeof(Vector), random_, task.run)),
+        messages_(task.run.filled(graph_.ends.size() * count_, Vector::all(0))),
         fields_(task.run.filled(graph_.size() * count_, Vector::all(0))),
         costs_(fields_.size()),
         removals_(graph_.size()),
         times_(graph_.size(), 0) {
-    for (Arc arc = 0, next = 0; arc < graph_.num_arcs(); ++arc)
-      edges_[arc] = arc < graph_.reply(arc) ? next++ : edges_[graph_.reply(arc)];
+    graph_.ends.resize(graph_.ends.size() + arcs_ahead, 0);
+    for (NodeId i = 0; i < graph_.size(); ++i) schedule_.add(graph_.colours[i], graph_.degree(i));
     lay_out(numbers_.data(), [](NodeId t) { return static_cast<float>(t); });
     lay_out(bars_.data(), [&](NodeId t) { return t == options.depth ? -never : never; });
     set_costs(task);
@@ -64,7 +64,7 @@ class PeelingTimes {
   bool sweep(NodeId number) {
     const auto times = times_;
     const auto weight = static_cast<float>(options_.reinforcement * number);
-    graph_.sweep_blocks([&](NodeId first, NodeId last) {
+    schedule_.sweep(run_, [&](NodeId first, NodeId last, unsigned /*worker*/) {
       vectorised<lanes>([&] {
         for (NodeId i = first; i < last; ++i) {
           if (count_ == usual_count) {
@@ -81,7 +81,7 @@ class PeelingTimes {
   /// Each node's time. It is 0 outside the core.
   std::vector<std::uint8_t> times() const {
     std::vector<std::uint8_t> by_node(core_.graph().num_nodes(), 0);
-    for (NodeId i = 0; i < graph_.size(); ++i) by_node[graph_.node(i)] = times_[i];
+    for (NodeId i = 0; i < graph_.size(); ++i) by_node[graph_.nodes[i]] = times_[i];
     return by_node;
   }
 
@@ -96,7 +96,6 @@ class PeelingTimes {
   }
 
  private:
-  using Arc = MessageGraph::Arc;
   using Vector = Floats<lanes>;
   static constexpr std::size_t vectors_for(NodeId depth) { return (depth + lanes - 1) / lanes; }
   // With their count known to the compiler, the vectors stay in registers: nearly twice as fast.
@@ -107,7 +106,7 @@ class PeelingTimes {
     float field;
   };
   static constexpr float never = std::numeric_limits<float>::infinity();
-  static constexpr Arc arcs_ahead = 40;  // prefetched; 8 are too few to keep memory busy
+  static constexpr std::size_t arcs_ahead = 40;  // prefetched; 8 are too few to keep memory busy
 
   /// Stores `value(t)` for the times from 1. Spare places hold `never`.
   template <class Value>
@@ -126,7 +125,7 @@ class PeelingTimes {
     std::vector<float> costs(options_.depth + 1);
     for (NodeId i = 0; i < graph_.size(); ++i) {
       task.run.check();
-      const auto share = static_cast<float>(std::min(task.costs(graph_.node(i)) / unit, dearest));
+      const auto share = static_cast<float>(std::min(task.costs(graph_.nodes[i]) / unit, dearest));
       for (NodeId t = 1; t < options_.depth; ++t)
         costs[t] = static_cast<float>(options_.time_cost * t);
       costs.front() = static_cast<float>(options_.removal_cost) * share;
@@ -144,9 +143,11 @@ class PeelingTimes {
     const std::size_t count = room == usual_count ? room : count_;
     // Reinforcement grows a field without bound; far above any cost, it decides as well.
     constexpr float ceiling = 1e3F;
-    const Arc first = graph_.begin(i);
-    const Arc last = graph_.end(i);
-    const auto message = [&](Arc arc) { return &messages_[std::size_t{edges_[arc]} * 2 * count]; };
+    const std::size_t first = graph_.starts[i];
+    const std::size_t last = graph_.starts[i + 1];
+    const auto message = [&](std::size_t arc) {
+      return &messages_[std::size_t{graph_.ends[arc] / 2} * 2 * count];
+    };
     Vector* const field = &fields_[i * count];
     const float removed = removals_[i].cost + weight * removals_[i].field;
     OverTime total;
@@ -156,7 +157,7 @@ class PeelingTimes {
       total[j] = costs_[i * count + j] + Vector::all(weight) * field[j];
       least[j] = second[j] = Vector::all(0);
     }
-    for (Arc arc = first; arc < last; ++arc) {
+    for (std::size_t arc = first; arc < last; ++arc) {
       const Vector* const upcoming = message(arc + arcs_ahead);
       for (std::size_t j = 0; j < 2 * count; j += 64 / sizeof(Vector)) prefetch(upcoming + j);
       const Vector* const in = message(arc);
@@ -166,7 +167,7 @@ class PeelingTimes {
         least[j] = lower(least[j], in[count + j]);
       }
     }
-    for (Arc arc = first; arc < last; ++arc) {
+    for (std::size_t arc = first; arc < last; ++arc) {
       Vector* const in = message(arc);
       OverTime a;
       OverTime b;
@@ -217,12 +218,13 @@ class PeelingTimes {
 
   std::array<Vector, any_count> numbers_{};  // the times themselves
   std::array<Vector, any_count> bars_{};     // to senders that are not earlier; T has none
+  Run& run_;
   const Core& core_;
   const MinSum& options_;
   std::size_t count_;  // of the vectors that hold times 1 to T
   Random random_;
   MessageGraph graph_;
-  Buffer<Arc> edges_;        // of each arc
+  Schedule schedule_;
   Buffer<Vector> messages_;  // for each edge, E and then D
   Buffer<Vector> fields_;
   Buffer<Vector> costs_;

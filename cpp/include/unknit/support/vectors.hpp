@@ -1,5 +1,6 @@
 // Short vectors of floats, so that a kernel is written once for any number of lanes. The build
-// assumes only what every processor of its kind has, and wider code is chosen at run time.
+// assumes only what every processor of its kind has, and wider code is chosen at run time. That
+// ends at AVX2: BPD then waits on memory, and Min-Sum's 20 times would not fill 16 lanes.
 //
 // Every operation is exact or works lane by lane, so the number of lanes never changes a result.
 #pragma once
@@ -12,8 +13,8 @@
 #ifdef __has_builtin
 #if __has_builtin(__builtin_shufflevector)
 #define UNKNIT_DETAIL_VECTORS
-// MinGW does not align its stack for wider vectors.
-#if defined(__x86_64__) && !defined(_WIN32)
+// MinGW does not align its stack for wider vectors, and Clang's `flatten` goes only one call deep.
+#if defined(__x86_64__) && !defined(_WIN32) && !defined(__clang__)
 #define UNKNIT_DETAIL_AVX2
 #endif
 #endif

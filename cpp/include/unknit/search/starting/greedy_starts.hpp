@@ -72,7 +72,7 @@ inline constexpr double after_bpd = 0.12;
 inline constexpr double bpd_overtime = 1.5;
 
 /// BPD with as many sweeps as the work allows, up to twice the published number, or no answer if
-/// that is too few. Returns whether it emptied the 2-core.
+/// that is too few or its messages do not fit. Returns whether it emptied the 2-core.
 inline bool decimate_within(const Task& task, Core& core, double work) {
   constexpr double passes_per_sweep = 35;  // over all rounds, as the core shrinks
   constexpr double other_sweeps = 3;       // what choosing and shrinking cost, in those units
@@ -82,10 +82,14 @@ inline bool decimate_within(const Task& task, Core& core, double work) {
                                  work / (passes_per_sweep * pass_work(task.graph)) - other_sweeps);
   if (sweeps < 1) return false;
   const auto count = static_cast<NodeId>(sweeps);
-  decimate(task, core,
-           {.x = count > published_sweeps ? colder : BPD().x,
-            .first_sweeps = BPD().first_sweeps / published_sweeps * count,
-            .sweeps = count});
+  try {
+    decimate(task, core,
+             {.x = count > published_sweeps ? colder : BPD().x,
+              .first_sweeps = BPD().first_sweeps / published_sweeps * count,
+              .sweeps = count});
+  } catch (const OutOfMemory&) {
+    return false;
+  }
   return true;
 }
 

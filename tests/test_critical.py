@@ -68,7 +68,7 @@ def test_greedy_stays_exact_while_it_tracks_a_giant_component(model):
     for node in unknit.critical_nodes(graph, 200, method="greedy", costs=costs).nodes[:90]:
         rest = unknit.Graph(edges)
         scores = unknit.centrality(rest, "impact") / costs[rest.labels]
-        assert scores[rest.labels == node] == scores.max()
+        assert node == -max(zip(scores, rest.degrees(), -rest.labels, strict=True))[2]
         edges = edges[(edges != node).all(axis=1)]
 
 

@@ -11,5 +11,6 @@ else()
   find_package(unknit 0.1 REQUIRED)
 endif()
 
+set(PROGRAM main.cpp CACHE STRING "The source to build")
 add_executable(consumer ${PROGRAM})
 target_link_libraries(consumer PRIVATE unknit::unknit)

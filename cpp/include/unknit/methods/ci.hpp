@@ -94,7 +94,7 @@ class Influence {
   }
 
   void start_round() {
-    lower_ceilings();
+    if (std::get<0>(floor_) > 0) lower_ceilings();  // or else all the rest are 0 already
     floor_ = floor_of_leaders();
     for (NodeId v = 0; v < core_.graph().num_nodes(); ++v) {
       if (now_and_then(v)) run_.check();
@@ -165,7 +165,7 @@ class Influence {
   TieBreak tie_;
   Ball ball_;
   NodeHeap<Key> heap_;
-  Key floor_;  // the least that enters the heap in this round
+  Key floor_{infinity, 0, 0};  // the least that enters the heap in this round
   Buffer<double> ceilings_;
   Buffer<double> bounds_;
   Nodes gone_;

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <queue>
 #include <span>
@@ -65,10 +66,12 @@ class CutQueue {
   void remove(NodeId v) {
     spent_ += task_.costs(v);
     scanner_.remove(v);
-    if (is_tracked(v)) remove_tracked(v);
+    const bool is_filed = is_tracked(v) && remove_tracked(v);
     const std::uint64_t first = scanner_.next_number();
     for (const NodeId w : task_.graph.neighbors(v)) {
-      if (scanner_.number(w) < first && !is_tracked(w)) consider_tracking(file(w));
+      if (scanner_.number(w) >= first || is_tracked(w)) continue;
+      const auto component = file(w);
+      if (!is_filed) consider_tracking(component);
     }
   }
 
@@ -107,11 +110,13 @@ class CutQueue {
 
   bool is_tracked(NodeId v) const { return tracker_ && tracker_->contains(v); }
 
-  void remove_tracked(NodeId v) {
+  /// Returns whether the tracker still holds the rest of the component.
+  bool remove_tracked(NodeId v) {
     constexpr std::size_t repaying = 8;  // removals, for the few scans that tracking takes to start
     tracker_->remove(v);
     file(tracker_->cuts(), tracker_->size());
     if (++tracked_ == repaying) scans_to_wait_ = patience_ = 1;
+    return !tracker_->cuts().empty();
   }
 
   /// Each start that does not repay itself doubles the wait for the next.
@@ -119,7 +124,7 @@ class CutQueue {
     constexpr std::size_t large = 1000;  // nodes; smaller components are scanned as quickly
     const std::size_t held = tracker_ ? tracker_->cuts().size() : 0;
     if (component.size() < std::max(large, 2 * held) || --scans_to_wait_ > 0) return;
-    if (!tracker_) tracker_.emplace(task_.graph, task_.weights, task_.run);
+    if (!tracker_) tracker_ = std::make_unique<CutTracker>(task_.graph, task_.weights, task_.run);
     tracker_->follow(component);
     tracked_ = 0;
     scans_to_wait_ = patience_ *= 2;
@@ -132,7 +137,7 @@ class CutQueue {
   bool ties_by_degree_;
   CutScanner scanner_;
   std::priority_queue<Entry> queue_;
-  std::optional<CutTracker> tracker_;
+  std::unique_ptr<CutTracker> tracker_;
   std::size_t tracked_ = 0;  // removals since it last started
   std::size_t patience_ = 4;
   std::size_t scans_to_wait_ = std::numeric_limits<std::size_t>::max();

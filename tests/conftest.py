@@ -3,6 +3,7 @@ from hypothesis import settings
 
 from unknit._cli import main
 
+pytest_plugins = ["cpp_builds"]
 pytest.register_assert_rewrite("brute_force")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

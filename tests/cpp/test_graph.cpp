@@ -24,6 +24,34 @@ TEST(a_graph_built_on_many_threads_is_valid) {
   CHECK(Graph::view(graph.offsets(), graph.targets(), {}, {.threads = 3}).num_edges() == 500'000);
 }
 
+TEST(rows_are_the_sorted_distinct_arcs_however_the_edges_are_listed) {
+  // Each is large enough for several ranges of nodes, and passes over the list.
+  for (const NodeId n : {3U, 700U, 1U << 16, 300'001U}) {
+    Random random(n);
+    std::vector<Edge> edges;
+    std::vector<std::pair<NodeId, NodeId>> arcs;
+    while (edges.size() < 200'000) {
+      const NodeId hub = random.below(2) * (n - 1);
+      const Edge edge{random.below(4) == 0 ? hub : random.below(n), random.below(n)};
+      edges.insert(edges.end(), n % 2 == 0 ? 2 : 1, edge);
+      if (edge.u != edge.v) arcs.insert(arcs.end(), {{edge.u, edge.v}, {edge.v, edge.u}});
+    }
+    std::ranges::sort(arcs);
+    arcs.erase(std::unique(arcs.begin(), arcs.end()), arcs.end());
+    Run run({.threads = 3});
+    Dropped dropped;
+    const Graph graph = build_graph(n, edges, run, dropped);
+    std::vector<std::pair<NodeId, NodeId>> built;
+    for (NodeId v = 0; v < n; ++v) {
+      for (const NodeId w : graph.neighbors(v)) built.emplace_back(v, w);
+    }
+    CHECK(built == arcs);
+    CHECK(std::cmp_equal(dropped.self_loops,
+                         std::ranges::count_if(edges, [](Edge edge) { return edge.u == edge.v; })));
+    CHECK(dropped.self_loops + dropped.repeated_edges + arcs.size() / 2 == edges.size());
+  }
+}
+
 TEST(a_binary_graph_opens_whole_or_not_at_all) {
   const LabeledGraph kept =
       open_graph(std::filesystem::path(__FILE__).parent_path() / "../data/graph-v1.unknit");

@@ -34,29 +34,29 @@ inline EdgeId edges_for_mean_degree(NodeId n, double mean_degree) {
 /// Merges new arcs into sorted rows, in place and from the back.
 inline void insert_arcs(Rows& rows, std::vector<std::pair<NodeId, NodeId>> arcs, Run& run) {
   std::ranges::sort(arcs);
-  EdgeId read = rows.targets.size();
-  rows.targets.resize(read + arcs.size());
-  for (NodeId v = rows.num_nodes(); !arcs.empty();) {
-    if (now_and_then(v)) run.check();
-    rows.offsets[v--] += arcs.size();
-    while (true) {
-      const bool has_old = read > rows.offsets[v];
-      const bool has_new = !arcs.empty() && arcs.back().first == v;
-      if (!has_old && !has_new) break;
-      NodeId& place = rows.targets[read + arcs.size() - 1];
-      if (has_new && (!has_old || arcs.back().second > rows.targets[read - 1])) {
-        place = arcs.back().second;
-        arcs.pop_back();
-      } else {
-        place = rows.targets[--read];
-      }
-    }
+  EdgeId end = rows.targets.size();
+  rows.targets.resize(end + arcs.size());
+  NodeId* const targets = rows.targets.data();
+  for (std::size_t count = arcs.size(); count > 0; --count) {
+    const auto [u, v] = arcs[count - 1];
+    NodeId* const place = std::lower_bound(targets + rows.offsets[u],
+                                           targets + std::min(end, rows.offsets[u + 1]), v);
+    const auto before = static_cast<EdgeId>(place - targets);
+    move_entries(place, std::exchange(end, before) - before, place + count, run);
+    place[count - 1] = v;
   }
+  run.for_blocks(rows.num_nodes(), [&](NodeId begin, NodeId last) {
+    auto next = std::ranges::lower_bound(arcs, std::pair(begin, NodeId{0}));
+    for (NodeId v = begin; v < last; ++v) {
+      while (next != arcs.end() && next->first == v) ++next;
+      rows.offsets[v + 1] += static_cast<EdgeId>(next - arcs.begin());
+    }
+  });
 }
 
 /// Draws both ends of an edge with `draw(random)` until `m` distinct edges exist.
 template <class Draw>
-Graph draw_distinct_edges(NodeId n, EdgeId m, std::uint64_t seed, Run& run, Draw draw) {
+Graph draw_distinct_edges(NodeId n, EdgeId m, std::uint64_t seed, Run& run, const Draw& draw) {
   // Part of what a seed means: each run of this many edges has its own random stream.
   constexpr std::size_t stream_length = 1U << 14;
   Buffer<Edge> batch;
@@ -65,14 +65,18 @@ Graph draw_distinct_edges(NodeId n, EdgeId m, std::uint64_t seed, Run& run, Draw
       batch.resize(std::min<EdgeId>(edge_batch, m - first));
       const auto fill = [&](std::size_t begin, std::size_t end) {
         Random random(seed, mix(1 + (first + begin) / stream_length));
-        for (std::size_t i = begin; i < end; ++i) batch[i] = {draw(random), draw(random)};
+        for (std::size_t at = begin; at < end; at += lookahead) {
+          if constexpr (requires { draw.foresee(random, 0); }) draw.foresee(random, 2 * lookahead);
+          for (std::size_t i = at; i < std::min(end, at + lookahead); ++i)
+            batch[i] = {draw(random), draw(random)};
+        }
       };
       run.for_blocks(batch.size(), fill, stream_length);
       sink(batch);
     }
   };
   Dropped dropped;
-  Rows rows = build_rows(n, m, source, run, dropped);
+  Rows rows = build_rows(n, m, source, run, dropped, false);
 
   Random random(seed, mix(0));
   std::unordered_set<std::uint64_t> added;
@@ -106,7 +110,7 @@ inline Graph select_pairs(NodeId n, EdgeId m, std::uint64_t seed, Run& run) {
     }
   };
   Dropped dropped;
-  return build_rows(n, m, source, run, dropped).freeze();
+  return build_rows(n, m, source, run, dropped, false).freeze();
 }
 
 /// Draws node i with probability proportional to (i + 1)^-alpha, by Walker's alias method.
@@ -138,7 +142,13 @@ class PowerLaw {
 
   NodeId operator()(Random& random) const {
     const auto i = static_cast<NodeId>(random.below(cells_.size()));
-    return random.next() >> 33 < cells_[i].keep_below ? i : cells_[i].alias;
+    const auto [keep_below, alias] = cells_[i];
+    return alias ^ (random.next() >> 33 < keep_below) * (i ^ alias);  // with no branch
+  }
+
+  /// Prefetches what the next `count` draws from a copy of the stream will read.
+  void foresee(Random random, std::size_t count) const {
+    for (; count > 0; --count, random.next()) prefetch(&cells_[random.below(cells_.size())]);
   }
 
  private:
@@ -266,7 +276,7 @@ inline Graph scale_free(std::uint64_t num_nodes, double mean_degree, double expo
   if (!(exponent > 2)) throw std::invalid_argument("exponent must be greater than 2");
   return detail::execute(execution, [&](detail::Run& run) {
     const detail::PowerLaw law(n, 1 / (exponent - 1), run);
-    return detail::draw_distinct_edges(n, m, seed, run, std::cref(law));
+    return detail::draw_distinct_edges(n, m, seed, run, law);
   });
 }
 

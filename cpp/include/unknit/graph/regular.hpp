@@ -101,7 +101,11 @@ inline Rows regular_rows(NodeId n, NodeId degree, Random& random, Run& run) {
   while (true) {
     Rows rows = pair_ends(n, dense ? n - 1 - degree : degree, random, run);
     if (!mend_pairing(rows, random, run)) continue;
-    tidy_rows(rows, run);
+    run.phase("sorting edges");
+    run.for_blocks(n, [&](NodeId begin, NodeId end) {
+      for (NodeId v = begin; v < end; ++v) sort_row(rows.row(v), run);
+      run.advance(end, n);
+    });
     if (dense) return complement(rows, run);
     return rows;
   }

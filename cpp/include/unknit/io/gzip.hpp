@@ -41,27 +41,40 @@ inline std::uint32_t crc32(std::uint32_t crc, std::string_view bytes) {
   return ~crc;
 }
 
-[[noreturn]] inline void refuse_gzip(const std::string& fault) {
-  refuse("the gzip data is damaged (" + fault + ")");
+[[noreturn]] inline void refuse_gzip(const char* fault) {
+  refuse("the gzip data is damaged (" + std::string(fault) + ")");
 }
 
-/// Bits, least significant first.
+/// The compressed bytes, a buffer at a time.
+struct PackedBytes {
+  Input input;
+  std::vector<char> buffer = std::vector<char>(1U << 18);
+};
+
+/// Bits, least significant first. It is a small value, so that a loop can keep a copy in registers.
 class BitReader {
  public:
-  explicit BitReader(Input input) : input_(std::move(input)) {}
+  explicit BitReader(PackedBytes& bytes) : bytes_(&bytes) {}
 
-  /// At least the next 16 bits, padded with zeros at the end of the data.
-  std::uint64_t peek() {
-    if (count_ < 16) refill();
-    return bits_;
+  /// Has the next 56 bits at hand, padded with zeros at the end of the data.
+  void refill() {
+    if (end_ - at_ < 8) {
+      *this = refilled_by_bytes(*this);
+      return;
+    }
+    bits_ |= little_endian_word(at_) << count_;
+    at_ += (63 - count_) / 8;
+    count_ |= 56;
   }
+  std::uint64_t at_hand() const { return bits_; }
   void drop(unsigned count) {
-    if (count > count_) refuse("the gzip data ends early: the file is truncated");
+    if (count > count_) refuse_truncated();
     bits_ >>= count;
     count_ -= count;
   }
   unsigned take(unsigned count) {
-    const auto value = static_cast<unsigned>(peek() & ((1U << count) - 1));
+    refill();
+    const auto value = static_cast<unsigned>(bits_ & ((1U << count) - 1));
     drop(count);
     return value;
   }
@@ -71,41 +84,46 @@ class BitReader {
   }
   void align() { drop(count_ % 8); }
   bool at_end() {
-    peek();
+    refill();
     return count_ == 0;
   }
 
  private:
-  void refill() {
-    if (end_ - at_ >= 8) {
-      bits_ |= (little_endian_word(&buffer_[at_]) & 0xffffffffffff) << count_;
-      at_ += 6;
-      count_ += 48;
-      return;
-    }
-    for (; count_ < 16; count_ += 8) {
-      if (at_ == end_) {
-        at_ = 0;
-        end_ = input_.read(buffer_.data(), buffer_.size());
-        if (end_ == 0) return;
-      }
-      bits_ |= std::uint64_t{static_cast<unsigned char>(buffer_[at_++])} << count_;
-    }
+  [[noreturn]] static void refuse_truncated() {
+    refuse("the gzip data ends early: the file is truncated");
   }
 
-  Input input_;
-  std::vector<char> buffer_ = std::vector<char>(1U << 18);
-  std::size_t at_ = 0;
-  std::size_t end_ = 0;
-  std::uint64_t bits_ = 0;
+  static BitReader refilled_by_bytes(BitReader reader) {
+    auto& [input, buffer] = *reader.bytes_;
+    for (; reader.count_ < 56; reader.count_ += 8) {
+      if (reader.at_ == reader.end_) {
+        reader.at_ = buffer.data();
+        reader.end_ = reader.at_ + input.read(buffer.data(), buffer.size());
+        if (reader.at_ == reader.end_) break;
+      }
+      reader.bits_ |= std::uint64_t{static_cast<unsigned char>(*reader.at_++)} << reader.count_;
+    }
+    return reader;
+  }
+
+  PackedBytes* bytes_;
+  const char* at_ = nullptr;
+  const char* end_ = nullptr;
+  std::uint64_t bits_ = 0;  // past `count_`, it holds zeros or the bits that come next
   unsigned count_ = 0;
+};
+
+/// A symbol stands for `least` plus a number that follows it in `extra_bits`.
+struct Meaning {
+  unsigned least;
+  unsigned extra_bits = 0;
 };
 
 /// A canonical Huffman code. Short codes take one look-up; the rare long ones are searched for.
 class HuffmanCode {
  public:
-  void assign(std::span<const std::uint8_t> lengths) {
-    table_.fill(0);
+  void assign(std::span<const std::uint8_t> lengths, Meaning (*meaning)(unsigned symbol)) {
+    table_.fill({});
     long_codes_.clear();
     unsigned code = 0;
     for (unsigned length = 1; length <= 15; ++length, code *= 2) {
@@ -115,7 +133,9 @@ class HuffmanCode {
         unsigned bits = 0;
         for (unsigned i = 0; i < length; ++i) bits |= (code >> i & 1) << (length - 1 - i);
         ++code;
-        const auto entry = static_cast<std::uint16_t>(symbol << 4 | length);
+        const auto [least, extra_bits] = meaning(symbol);
+        const Entry entry{static_cast<std::uint8_t>(length + extra_bits),
+                          static_cast<std::uint8_t>(length), static_cast<std::uint16_t>(least)};
         if (length > table_bits) {
           long_codes_.emplace_back(bits, entry);
         } else {
@@ -125,30 +145,40 @@ class HuffmanCode {
     }
   }
 
+  /// What the next symbol stands for. Its bits, 28 at most, must be at hand.
   unsigned decode(BitReader& reader) const {
-    const std::uint64_t bits = reader.peek();
-    unsigned entry = table_[bits % table_.size()];
-    if (entry == 0) entry = search(bits);
-    reader.drop(entry & 15);
-    return entry >> 4;
+    const std::uint64_t bits = reader.at_hand();
+    const Entry* entry = &table_[bits % table_.size()];
+    if (entry->all_bits == 0) entry = &search(bits);
+    reader.drop(entry->all_bits);
+    return entry->least +
+           ((static_cast<unsigned>(bits) & ((1U << entry->all_bits) - 1)) >> entry->code_bits);
   }
 
  private:
-  unsigned search(std::uint64_t bits) const {
+  struct Entry {
+    std::uint8_t all_bits;
+    std::uint8_t code_bits;
+    std::uint16_t least;
+  };
+
+  const Entry& search(std::uint64_t bits) const {
     for (const auto& [code, entry] : long_codes_) {
-      if ((bits & ((1U << (entry & 15)) - 1)) == code) return entry;
+      if ((bits & ((1U << entry.code_bits) - 1)) == code) return entry;
     }
     refuse_gzip("an unknown code");
   }
 
   static constexpr unsigned table_bits = 11;
-  std::array<std::uint16_t, 1U << table_bits> table_{};  // the symbol, then four bits of length
-  std::vector<std::pair<unsigned, std::uint16_t>> long_codes_;
+  std::array<Entry, 1U << table_bits> table_{};
+  std::vector<std::pair<unsigned, Entry>> long_codes_;
 };
 
 class Gunzip {
  public:
-  explicit Gunzip(Input input) : reader_(std::move(input)) {}
+  explicit Gunzip(Input input) : packed_{std::move(input)} {}
+  Gunzip(const Gunzip&) = delete;
+  Gunzip& operator=(const Gunzip&) = delete;
 
   std::string_view next() {
     if (end_ > window) {
@@ -169,12 +199,13 @@ class Gunzip {
   }
 
  private:
+  static constexpr unsigned block_end = 256;
   static constexpr std::size_t window = 1U << 15;
   static constexpr std::size_t full = 1U << 19;
   static constexpr std::size_t longest_copy = 258 + 16;  // a match, copied in whole words
 
   bool begin_member() {
-    while (!reader_.at_end() && (reader_.peek() & 0xff) == 0) reader_.drop(8);  // tape padding
+    while (!reader_.at_end() && (reader_.at_hand() & 0xff) == 0) reader_.drop(8);  // tape padding
     if (reader_.at_end()) return false;
     if (reader_.take(16) != 0x8b1f || reader_.take(8) != 8) refuse_gzip("a bad header");
     const unsigned flags = reader_.take(8);
@@ -212,8 +243,8 @@ class Gunzip {
       std::vector<std::uint8_t> lengths(288, 8);
       std::fill(lengths.begin() + 144, lengths.begin() + 256, 9);
       std::fill(lengths.begin() + 256, lengths.begin() + 280, 7);
-      literals_.assign(lengths);
-      distances_.assign(std::vector<std::uint8_t>(32, 5));
+      literals_.assign(lengths, byte_or_length);
+      distances_.assign(std::vector<std::uint8_t>(32, 5), distance_of);
     } else if (type == 2) {
       read_codes();
     } else {
@@ -230,9 +261,10 @@ class Gunzip {
     for (const auto symbol : std::span(order).first(reader_.take(4) + 4)) {
       lengths[symbol] = static_cast<std::uint8_t>(reader_.take(3));
     }
-    literals_.assign(lengths);
+    literals_.assign(lengths, byte_or_length);
     lengths.clear();
     while (lengths.size() < total) {
+      reader_.refill();
       const unsigned symbol = literals_.decode(reader_);
       if (symbol < 16) {
         lengths.push_back(static_cast<std::uint8_t>(symbol));
@@ -245,8 +277,8 @@ class Gunzip {
       }
     }
     if (lengths.size() > total) refuse_gzip("too many code lengths");
-    literals_.assign(std::span(lengths).first(num_literals));
-    distances_.assign(std::span(lengths).subspan(num_literals));
+    literals_.assign(std::span(lengths).first(num_literals), byte_or_length);
+    distances_.assign(std::span(lengths).subspan(num_literals), distance_of);
   }
 
   /// This and `copy_coded` return whether the block goes on.
@@ -257,42 +289,61 @@ class Gunzip {
     return stored_left_ > 0;
   }
 
-  /// Length and distance symbols count up one by one, then in groups of 2^group_bits whose step
-  /// doubles each time.
-  std::size_t widen(unsigned symbol, unsigned group_bits) {
+  /// Length and distance symbols count up from `least` one by one, then in groups of 2^group_bits
+  /// whose step doubles each time.
+  static Meaning widened(unsigned symbol, unsigned group_bits, unsigned least) {
     const unsigned extra = std::max(symbol >> group_bits, 1U) - 1;
-    return ((symbol - (extra << group_bits)) << extra) + reader_.take(extra);
+    return {least + ((symbol - (extra << group_bits)) << extra), extra};
+  }
+
+  /// A byte, or `block_end` plus the length of a match. No match has length 1.
+  static Meaning byte_or_length(unsigned symbol) {
+    if (symbol <= block_end) return {symbol};
+    if (symbol >= 285) return {block_end + (symbol == 285 ? 258 : 1)};
+    return widened(symbol - 257, 2, block_end + 3);
+  }
+
+  /// No match has distance 0.
+  static Meaning distance_of(unsigned symbol) {
+    return symbol < 30 ? widened(symbol, 1, 1) : Meaning{0};
   }
 
   bool copy_coded() {
     char* const first = &out_[end_];
     char* const limit = &out_[full];
+    const char* const oldest = first - std::min<std::uint64_t>(length_, end_);
     char* out = first;
-    unsigned symbol = 0;
-    while (out < limit && (symbol = literals_.decode(reader_)) != 256) {
-      if (symbol < 256) {
-        *out++ = static_cast<char>(symbol);
+    BitReader reader = reader_;
+    unsigned value = 0;
+    while (out < limit) {
+      reader.refill();
+      value = literals_.decode(reader);
+      if (value < block_end) {
+        *out++ = static_cast<char>(value);
         continue;
       }
-      if (symbol > 285) refuse_gzip("a bad length");
-      const std::size_t length = symbol == 285 ? 258 : 3 + widen(symbol - 257, 2);
-      const unsigned far = distances_.decode(reader_);
-      if (far > 29) refuse_gzip("a bad distance");
-      const std::size_t distance = 1 + widen(far, 1);
-      if (distance > length_ + static_cast<std::size_t>(out - first)) refuse_gzip("a bad distance");
-      const char* from = out - distance;
-      if (distance >= 16) {
-        for (std::size_t i = 0; i < length; i += 16) std::memcpy(out + i, from + i, 16);
+      const std::size_t length = value - block_end;
+      if (length < 3) break;
+      const std::size_t distance = distances_.decode(reader);
+      if (distance - 1 >= static_cast<std::size_t>(out - oldest)) refuse_gzip("a bad distance");
+      const char* const from = out - distance;
+      if (distance >= 8) {
+        std::memcpy(out, from, 8);
+        std::memcpy(out + 8, from + 8, 8);
+        for (std::size_t i = 16; i < length; i += 8) std::memcpy(out + i, from + i, 8);
       } else {
         for (std::size_t i = 0; i < length; ++i) out[i] = from[i];
       }
       out += length;
     }
+    if (value == block_end + 1) refuse_gzip("a bad length");
+    reader_ = reader;
     end_ += static_cast<std::size_t>(out - first);
-    return symbol != 256;
+    return value != block_end;
   }
 
-  BitReader reader_;
+  PackedBytes packed_;
+  BitReader reader_{packed_};
   HuffmanCode literals_;
   HuffmanCode distances_;
   std::vector<char> out_ = std::vector<char>(full + longest_copy);

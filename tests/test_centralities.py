@@ -81,9 +81,26 @@ def test_hop_limited_betweenness_equals_igraphs(g, hops):
     assert unknit.centrality(to_unknit(g), unknit.Betweenness(hops=hops)) == pytest.approx(expected)
 
 
-def test_sampled_betweenness_estimates_the_exact_one():
+@pytest.mark.parametrize("hops", [2, 3, 5, 32, 33])
+@pytest.mark.parametrize(
+    "graph",
+    [unknit.generate.scale_free(1500, 4, exponent=2.2), unknit.generate.geometric(1500, 3)],
+    ids=["renumbered for its hubs", "searched as it is"],
+)
+def test_searches_within_hops_over_many_batches_equal_igraphs(graph, hops):
+    theirs = graph.to_igraph()
+    scores = unknit.centrality(graph, unknit.Betweenness(hops=hops))
+    assert scores == pytest.approx(theirs.betweenness(cutoff=hops))
+    pairs = sum(theirs.neighborhood_size(order=hops, mindist=1)) // 2
+    assert unknit.evaluate(graph, hops=hops).connected_pairs == pairs
+
+
+@pytest.mark.parametrize("hops", [None, 3])
+def test_sampled_betweenness_estimates_the_exact_one(hops):
     graph = unknit.generate.scale_free(2000, 5)
-    exact, sampled = (unknit.centrality(graph, unknit.Betweenness(samples=s)) for s in (None, 500))
+    exact, sampled = (
+        unknit.centrality(graph, unknit.Betweenness(samples=s, hops=hops)) for s in (None, 1000)
+    )
     assert sampled.sum() == pytest.approx(exact.sum(), rel=0.05)
     assert np.corrcoef(exact, sampled)[0, 1] > 0.98
 

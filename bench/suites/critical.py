@@ -129,4 +129,14 @@ def critical_speed(context: Context) -> Iterator[Row]:
         yield context.against_b(f"{method} on {case}, budget {budget}", seconds, most)
 
 
-SUITES = (hop_pairs, ca_greedy, ca_evo, gr3, greedy, critical_speed)
+def hops_speed(context: Context) -> Iterator[Row]:
+    """the time of betweenness within 3 hops, and of counting those pairs"""
+    for name in filter(context.wants, ("corehd/friend", "corehd/email", "more/roads-ny")):
+        graph = context.graph(name)
+        seconds = timed(partial(unknit.centrality, graph, unknit.Betweenness(hops=3)))[0]
+        yield context.against_b(f"betweenness on {name}", seconds)
+        seconds = timed(partial(unknit.evaluate, graph, hops=3))[0]
+        yield context.against_b(f"pairs on {name}", seconds)
+
+
+SUITES = (hop_pairs, ca_greedy, ca_evo, gr3, greedy, critical_speed, hops_speed)

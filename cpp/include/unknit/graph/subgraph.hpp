@@ -62,4 +62,21 @@ inline Graph induced_subgraph(const Graph& graph, std::span<const NodeId> nodes,
   return std::move(rows).freeze();
 }
 
+/// The same graph, in which `order[i]` is node i. The order may leave out nodes with no edges.
+inline Graph renumbered(const Graph& graph, std::span<const NodeId> order, Run& run) {
+  Buffer<NodeId> index(graph.num_nodes());
+  Rows rows{Buffer<EdgeId>(order.size() + 1, 0), Buffer<NodeId>(graph.targets().size())};
+  EdgeId* const cursors = rows.offsets.data() + 1;  // each moves from its row's start to its end
+  for (NodeId i = 0; i < order.size(); ++i) {
+    if (now_and_then(i)) run.check();
+    index[order[i]] = i;
+    if (i > 0) cursors[i] = cursors[i - 1] + graph.degree(order[i - 1]);
+  }
+  for (NodeId i = 0; i < order.size(); ++i) {
+    if (now_and_then(i)) run.check();
+    for (const NodeId w : graph.neighbors(order[i])) rows.targets[cursors[index[w]]++] = i;
+  }
+  return std::move(rows).freeze();
+}
+
 }  // namespace unknit::detail

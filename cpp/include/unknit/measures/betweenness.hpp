@@ -2,6 +2,9 @@
 //
 // The search records the arcs that lie on shortest paths, with no branch on the data. Counting the
 // paths is then one pass along that list, and sharing out the credit one pass back.
+//
+// Under a hop limit, most of the work is in the last step. Its nodes pass nothing on, so they are
+// only counted. If all nodes are sources, a pair that far apart is taken from its lower node alone.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +19,7 @@
 
 #include "unknit/graph/links.hpp"
 #include "unknit/graph/subgraph.hpp"
-#include "unknit/measures/ball.hpp"
+#include "unknit/measures/distances.hpp"
 
 namespace unknit::detail {
 
@@ -38,21 +41,29 @@ struct Huge {
 struct Crediting {
   const Links* links = nullptr;
   Weights weights = {};
+
+  /// Whether the last step can be only counted. Within 32 hops, a double holds any number of paths.
+  bool is_plain(NodeId hops) const {
+    return links == nullptr && weights.values.empty() && hops >= 2 && hops <= 32;
+  }
 };
 
 class ShortestPaths {
  public:
-  ShortestPaths(const Graph& graph, Crediting crediting)
+  ShortestPaths(const Graph& graph, NodeId hops, Crediting crediting, bool from_all)
       : graph_(&graph),
+        hops_(hops),
         crediting_(crediting),
+        from_all_(from_all),
+        arriving_(crediting.is_plain(hops) ? graph.num_nodes() : 0, 0.0),
         places_(graph.num_nodes(), no_node),
         nodes_(std::size_t{graph.num_nodes()} + 1),
         arcs_(graph.num_edges() + 1) {}
 
   /// Adds to each node's score its share of the shortest paths from `source`.
-  void add_dependencies(NodeId source, NodeId hops, std::span<double> scores, Run& run) {
-    search(source, hops, run);
-    if (!share_out(small_, scores)) share_out(huge_, scores);
+  void add_dependencies(NodeId source, std::span<double> scores, Run& run) {
+    search(source, arriving_.empty() ? hops_ : hops_ - 1, run);
+    if (!share_out(small_, scores, run)) share_out(huge_, scores, run);
     for (NodeId i = 0; i < num_nodes_; ++i) places_[nodes_[i]] = no_node;
   }
 
@@ -70,7 +81,8 @@ class ShortestPaths {
     std::size_t arcs = 0;
     nodes_[0] = source;
     places[source] = 0;
-    for (NodeId at = 0, depth = 0; at < size && depth < hops; ++depth) {
+    NodeId at = 0;
+    for (NodeId depth = 0; at < size && depth < hops; ++depth) {
       for (const NodeId layer_end = size; at < layer_end; ++at) {
         if (now_and_then(at)) run.check();
         prefetch_rows(*graph_, {nodes_.data(), size}, at, 2);
@@ -83,13 +95,14 @@ class ShortestPaths {
         }
       }
     }
+    last_layer_ = at;
     num_nodes_ = size;
     num_arcs_ = arcs;
   }
 
   /// False, with nothing added, if the counts are too large for this type.
   template <class Number>
-  bool share_out(std::vector<Tally<Number>>& tallies, std::span<double> scores) {
+  bool share_out(std::vector<Tally<Number>>& tallies, std::span<double> scores, Run& run) {
     const auto arcs = std::span(arcs_).first(num_arcs_);
     tallies.assign(num_nodes_, {0, 0});
     tallies[0].paths = 1;
@@ -99,6 +112,9 @@ class ShortestPaths {
         if (tally.paths > 1e300) return false;
       }
       tally.credit = Number(1) / tally.paths;
+    }
+    if constexpr (std::is_same_v<Number, double>) {
+      if (!arriving_.empty()) credit_last_step(run);
     }
     const Weights weight = crediting_.weights;
     for (NodeId i = 0; i < num_nodes_ && !weight.values.empty(); ++i)
@@ -119,6 +135,36 @@ class ShortestPaths {
     return true;
   }
 
+  /// Credits the search's last layer with the paths that end one step further.
+  void credit_last_step(Run& run) {
+    double* const arriving = arriving_.data();
+    const std::span<const NodeId> nodes(nodes_.data(), num_nodes_);
+    const NodeId least = from_all_ ? nodes[0] + 1 : 0;
+    constexpr double nearer = std::numeric_limits<double>::infinity();
+    for (const NodeId v : nodes) arriving[v] = nearer;
+    Edge* const spare = arcs_.data() + num_arcs_;  // for steps from a place to a node
+    std::size_t count = 0;
+    for (NodeId at = last_layer_; at < nodes.size(); ++at) {
+      if (now_and_then(at)) run.check();
+      constexpr NodeId stage = 6;
+      if (at + 2 * stage < nodes.size()) {
+        prefetch(&graph_->offsets()[nodes[at + 2 * stage] + 1]);
+        prefetch(&graph_->neighbors(nodes[at + stage]).back());
+      }
+      const auto row = graph_->neighbors(nodes[at]);
+      const double paths = small_[at].paths;
+      for (std::size_t i = row.size(); i > 0 && row[i - 1] >= least; --i) {
+        spare[count] = {at, row[i - 1]};
+        count += (arriving[row[i - 1]] += paths) < nearer ? 1U : 0U;
+      }
+    }
+    const std::span steps(spare, count);
+    const double pairs = from_all_ ? 2 : 1;
+    for (const auto [from, to] : steps) small_[from].credit += pairs / arriving[to];
+    for (const Edge step : steps) arriving[step.v] = 0;
+    for (const NodeId v : nodes) arriving[v] = 0;
+  }
+
   /// The arcs were recorded in the order of the rows.
   template <class Number>
   void credit_edges(const std::vector<Tally<Number>>& tallies, std::span<double> scores) const {
@@ -136,20 +182,22 @@ class ShortestPaths {
   }
 
   const Graph* graph_;
+  NodeId hops_;
   Crediting crediting_;
+  bool from_all_;
+  Buffer<double> arriving_;  // the paths to each node in the last step; infinite if it is nearer
   Buffer<NodeId> places_;
   Buffer<NodeId> nodes_;
   Buffer<Edge> arcs_;
+  NodeId last_layer_ = 0;  // where it starts
   NodeId num_nodes_ = 0;
   std::size_t num_arcs_ = 0;
   std::vector<Tally<double>> small_;
   std::vector<Tally<Huge>> huge_;
 };
 
-/// Each unordered pair counts once. With `samples` (0 is all), that many random sources stand for
-/// all of them. Out of time, so do the sources done.
-inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId samples,
-                                       Random& random, Run& run, Crediting crediting = {}) {
+inline std::vector<double> path_shares(const Graph& graph, NodeId hops, NodeId samples,
+                                       Random& random, Run& run, Crediting crediting) {
   const NodeId n = crediting.links != nullptr ? crediting.links->size() : graph.num_nodes();
   Nodes sources = all_nodes(graph);
   std::erase_if(sources, [&](NodeId v) { return crediting.weights(v) == 0; });
@@ -159,6 +207,9 @@ inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId s
     sources.resize(samples);
     std::ranges::sort(sources);
   }
+  // Low nodes count more pairs than high ones, so those done at any time must be a fair sample.
+  const bool from_all = sources.size() == graph.num_nodes();
+  if (from_all && crediting.is_plain(hops) && reaches_far(graph, hops)) Random(0).shuffle(sources);
   // Sources are dealt into groups whose sums are added in order, whatever the threads.
   constexpr std::size_t most_groups = 32;
   const std::size_t work = sources.size() * graph.num_edges();
@@ -172,10 +223,10 @@ inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId s
     sums.resize(std::min(sums.size(), groups - first));
     run.parallel(sums.size(), [&](std::size_t i, unsigned worker) {
       sums[i].assign(n, 0);
-      ShortestPaths& paths = searches.get(worker, graph, crediting);
+      ShortestPaths& paths = searches.get(worker, graph, hops, crediting, from_all);
       std::size_t unreported = 0;
       for (std::size_t at = first + i; at < sources.size() && !run.out_of_time(); at += groups) {
-        paths.add_dependencies(sources[at], hops, sums[i], run);
+        paths.add_dependencies(sources[at], sums[i], run);
         if (++unreported * graph.num_edges() > 1U << 20)
           run.advance(done += std::exchange(unreported, 0), sources.size());
       }
@@ -187,6 +238,23 @@ inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId s
   }
   const double scale = all / (2.0 * static_cast<double>(std::max<std::size_t>(done, 1)));
   for (double& score : scores) score *= scale;
+  return scores;
+}
+
+/// Each unordered pair counts once. With `samples` (0 is all), that many random sources stand for
+/// all of them. Out of time, so do the sources done.
+inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId samples,
+                                       Random& random, Run& run, Crediting crediting = {}) {
+  const bool from_all = samples == 0 || samples >= graph.num_nodes();
+  constexpr double edges_a_second = 1e6;  // a tenth of the pace of renumbering
+  const auto left = run.seconds_left();
+  const bool is_hurried = left && *left * edges_a_second < static_cast<double>(graph.num_edges());
+  if (!from_all || is_hurried || !crediting.is_plain(hops) || !reaches_far(graph, hops))
+    return path_shares(graph, hops, samples, random, run, crediting);
+  const Nodes order = hubs_first(graph, run);
+  const auto shares = path_shares(renumbered(graph, order, run), hops, 0, random, run, crediting);
+  std::vector<double> scores(graph.num_nodes());
+  for (std::size_t i = 0; i < order.size(); ++i) scores[order[i]] = shares[i];
   return scores;
 }
 

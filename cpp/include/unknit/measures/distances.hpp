@@ -4,7 +4,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -46,6 +48,41 @@ class WideSearch {
         frontier_.emplace_back(w, std::exchange(arriving, 0));
       }
     }
+  }
+
+  /// How many times a source of the last search would first reach a node from `least` on in one
+  /// more step. That ends the search. No node may be blocked.
+  std::uint64_t count_one_further(NodeId least, Run& run) {
+    const auto each_arc = [&](auto visit) {
+      constexpr std::size_t stage = 6;
+      for (std::size_t at = 0; at < frontier_.size(); ++at) {
+        run.check();
+        if (at + 2 * stage < frontier_.size()) {
+          prefetch(&graph_->offsets()[frontier_[at + 2 * stage].first + 1]);
+          prefetch(&graph_->neighbors(frontier_[at + stage].first).back());
+        }
+        const auto [v, bits] = frontier_[at];
+        const auto row = graph_->neighbors(v);
+        for (std::size_t i = row.size(); i > 0 && row[i - 1] >= least; --i)
+          visit(words_[row[i - 1]], bits);
+      }
+    };
+    std::size_t arcs = 0;
+    each_arc([&](Words& words, std::uint64_t bits) {
+      words.arriving |= bits;
+      ++arcs;
+    });
+    std::uint64_t count = 0;
+    const auto collect = [&](Words& words, std::uint64_t /*bits*/ = 0) {
+      count += count_bits(std::exchange(words.arriving, 0) & ~words.seen);
+    };
+    // Going through the nodes in order is about twice as quick, for each, as following arcs.
+    if (2 * arcs < words_.size() - least) {
+      each_arc(collect);
+    } else {
+      std::ranges::for_each(std::span(words_).subspan(least), collect);
+    }
+    return count;
   }
 
   /// Which of the last search's sources would have reached v in one more step.
@@ -122,6 +159,30 @@ inline Nodes clustered_sources(const Graph& graph, Run& run) {
     }
   });
   return order;
+}
+
+/// The same nodes, in classes of degree that halve. If each pair is taken from its earlier node,
+/// this order leaves few edges to follow in the last step of a search.
+inline Nodes hubs_first(const Graph& graph, Run& run) {
+  std::array<Nodes, 32> classes;
+  for (const NodeId v : clustered_sources(graph, run))
+    classes[static_cast<unsigned>(std::countl_zero(graph.degree(v)))].push_back(v);
+  Nodes order;
+  for (const Nodes& nodes : classes) order.insert(order.end(), nodes.begin(), nodes.end());
+  return order;
+}
+
+/// Whether searches of `hops` edges are large enough to repay ordering the nodes for them, to judge
+/// by the degrees.
+inline bool reaches_far(const Graph& graph, NodeId hops) {
+  constexpr double enough = 32;  // nodes in a search's last layer
+  double onward = 0;
+  for (NodeId v = 0; v < graph.num_nodes(); ++v)
+    onward += graph.degree(v) * (graph.degree(v) - 1.0);
+  const auto arcs = static_cast<double>(graph.targets().size());
+  double layer = arcs / (graph.num_nodes() + 1.0);
+  for (NodeId hop = 1; hop < hops && onward > arcs && layer < enough; ++hop) layer *= onward / arcs;
+  return layer >= enough;
 }
 
 /// Runs `body(search, sources, worker)` on batches that cover the sources.

@@ -19,19 +19,23 @@ namespace unknit::detail {
 /// The unordered pairs within `hops` edges once `removed` are gone.
 inline std::uint64_t pairs_within(const Graph& graph, std::span<const NodeId> removed, NodeId hops,
                                   Run& run) {
-  const Graph rest =
-      removed.empty() ? graph : induced_subgraph(graph, other_nodes(graph, removed), run);
+  Graph rest = removed.empty() ? graph : induced_subgraph(graph, other_nodes(graph, removed), run);
   if (hops == 1) return rest.num_edges();
-  std::atomic<std::uint64_t> ordered = 0;
-  const Nodes all = clustered_sources(rest, run);
-  search_from(rest, all, run, [&](WideSearch& search, auto sources, unsigned /*worker*/) {
+  // A pair is counted from its lower node, which spares most of the last and largest step.
+  if (reaches_far(rest, hops)) rest = renumbered(rest, hubs_first(rest, run), run);
+  std::atomic<std::uint64_t> twice = 0;
+  const auto count = [&](WideSearch& search, std::span<const NodeId> sources, unsigned /*worker*/) {
+    const NodeId later = sources.back() + 1;
     std::uint64_t sum = 0;
-    search.search(
-        sources, hops, run,
-        [&](NodeId /*node*/, NodeId /*distance*/, std::uint64_t bits) { sum += count_bits(bits); });
-    ordered += sum;
-  });
-  return ordered / 2;
+    search.search(sources, hops - 1, run, [&](NodeId v, NodeId /*distance*/, std::uint64_t bits) {
+      sum += count_bits(bits) * (v >= later ? 2U : 0U);
+    });
+    // Pairs within the batch are seen from both ends, and each source reaches itself.
+    for (const NodeId v : sources) sum += count_bits(search.one_further(v)) - 1;
+    twice += sum + 2 * search.count_one_further(later, run);
+  };
+  search_from(rest, all_nodes(rest), run, count);
+  return twice / 2;
 }
 
 /// The weights of a batch of sources, to be summed by their bits.

@@ -39,6 +39,16 @@ def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch)
     assert [path.name for path in tmp_path.iterdir()] == ["g.gz"]
 
 
+def test_edges_that_crowd_on_a_few_nodes_give_scipys_matrix(ends):
+    crowd = np.random.default_rng(2).integers((N // 2, N // 2), (N // 2 + 300, N), (4_500_000, 2))
+    edges = np.vstack([crowd, ends[:500_000]])
+    graph = unknit.Graph(edges, nodes=N)
+    low, high = np.sort(edges[edges[:, 0] != edges[:, 1]]).T
+    upper = sparse.coo_array((np.ones(len(low)), (low, high)), (N, N)).tocsr().sign()
+    assert (graph.to_scipy() != upper + upper.T).nnz == 0
+    assert graph.repeated_edges == len(low) - upper.nnz
+
+
 @pytest.mark.parametrize("ending", ["csv", "txt", "json"])
 @pytest.mark.parametrize("prefix", ["", "=n"])
 def test_a_long_plan_is_read_as_an_array(tmp_path, monkeypatch, ending, prefix):
@@ -73,6 +83,17 @@ def test_reinsertion_on_a_large_graph_leaves_no_needless_node():
     sizes = np.bincount(component)
     assert sizes.max() <= 50
     assert ((matrix[result.nodes][:, kept] @ members).sign() @ sizes).min() >= 50
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 1])
+def test_the_components_of_a_large_graph_are_scipys(share):
+    graph = unknit.generate.scale_free(2**21 + 5, 2, exponent=2.5)
+    is_gone = np.random.default_rng(1).random(graph.num_nodes) < share
+    kept = np.flatnonzero(~is_gone)
+    sizes = np.bincount(csgraph.connected_components(graph.to_scipy()[kept][:, kept])[1])
+    left = unknit.evaluate(graph, np.flatnonzero(is_gone), threads=3)
+    assert left.largest_component == sizes.max(initial=0)
+    assert left.connected_pairs == sizes @ (sizes - 1) // 2
 
 
 def test_auto_beats_the_hubs_where_greedy_starts_are_too_slow():

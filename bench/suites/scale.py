@@ -47,7 +47,7 @@ def whole_path(
     (opening, seconds, removed), peak = in_new_process(solve, path, plan)
     yield context.against_b("open and check", opening)
     yield context.against_b("dismantle by CoreHD", seconds, goal and goal[1])
-    yield Row("peak while solving, MB", peak / 1e6, 16_000, "the target", goal and 1)
+    yield Row("peak while solving, MB", peak / 1e6, 12_500, "the target", goal and 1)
     yield Row("bytes an edge", peak / m, path.stat().st_size / m, "the file")
     (checking, count, largest, edges), _ = in_new_process(confirm, path, plan)
     require((count, edges) == (removed, m) and largest <= n // 100, "evaluate finds otherwise")
@@ -69,14 +69,14 @@ def billion(context: Context) -> Iterator[Row]:
         )
         for power in range(6, 10):
             if context.wants(f"1e{power}"):
-                goal = (0.5015, 25) if power == 9 else None
+                goal = (0.5015, 8) if power == 9 else None
                 yield from whole_path(context, folder, 10**power // 5, 10, goal)
 
 
 def sparse_giant(context: Context) -> Iterator[Row]:
     """the CoreHD paper's largest graph: 2×10^8 nodes of mean degree 3"""
     with tempfile.TemporaryDirectory() as folder:
-        yield from whole_path(context, Path(folder), 2 * 10**8, 3, (0.1407, 12))
+        yield from whole_path(context, Path(folder), 2 * 10**8, 3, (0.1407, 3))
 
 
 def wide(context: Context) -> Iterator[Row]:
@@ -111,7 +111,7 @@ def convert(context: Context) -> Iterator[Row]:
                 convert_file, source, Path(folder) / "g.unknit"
             )
         require(listed == pieces * piece, "edges were lost")
-        yield context.against_b(f"{name}, degree {degree}", seconds, 3)
+        yield context.against_b(f"{name}, degree {degree}", seconds, 1.8)
         yield Row("peak, MB", peak / 1e6, csr / 1e6, "the CSR", 1.5)
 
 

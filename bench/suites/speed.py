@@ -26,7 +26,16 @@ def speed(context: Context) -> Iterator[Row]:
     """CoreHD on Erdős–Rényi with 10^7 nodes and mean degree 3.5, best of 3"""
     graph = context.yardstick_graph
     yield context.against_b("decycle", corehd_seconds(unknit.decycle, graph, 3), 0.2)
-    yield context.against_b("dismantle", corehd_seconds(unknit.dismantle, graph, 3), 0.3)
+    yield context.against_b("dismantle", corehd_seconds(unknit.dismantle, graph, 3), 0.1)
+
+
+def dense(_: Context) -> Iterator[Row]:
+    """dismantling by CoreHD with 10^8 edges, at mean degree 200 and at 10"""
+    seconds = [
+        corehd_seconds(unknit.dismantle, unknit.generate.erdos_renyi(2 * 10**8 // degree, degree))
+        for degree in (200, 10)
+    ]
+    yield Row("mean degree 200, s", *seconds, "mean degree 10", 1)
 
 
 def reading(context: Context) -> Iterator[Row]:
@@ -41,6 +50,7 @@ def reading(context: Context) -> Iterator[Row]:
             for part in np.array_split(edges, 100):
                 file.write(("%d %d\n" * len(part)) % tuple(part.ravel().tolist()))
         ours, graph = timed(lambda: unknit.read(path), 3)
+        yield context.against_b("read", ours, 0.17)
         peers = {
             "igraph": lambda: igraph.Graph.Read_Edgelist(path, directed=False).ecount(),
             "NetworKit": lambda: (
@@ -82,4 +92,4 @@ def growth(context: Context) -> Iterator[Row]:
     yield Row("memory", memory[1] / memory[0], 10, "linear growth", 1.05)  # whole huge pages
 
 
-SUITES = (speed, reading, shapes, growth)
+SUITES = (speed, dense, reading, shapes, growth)

@@ -23,6 +23,24 @@ inline NodeId root_of(Nodes& parents, NodeId label) {
   return label;
 }
 
+/// A set of nodes, a bit each.
+class NodeBits {
+ public:
+  NodeBits(NodeId num_nodes, std::span<const NodeId> nodes, Run& run)
+      : words_(run.filled<std::uint64_t>(num_nodes / 64 + 1, 0)) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (now_and_then(i)) run.check();
+      if (i + lookahead < nodes.size()) prefetch_bit(nodes[i + lookahead]);
+      words_[nodes[i] / 64] |= std::uint64_t{1} << nodes[i] % 64;
+    }
+  }
+  bool operator[](NodeId v) const { return (words_[v / 64] >> v % 64 & 1) != 0; }
+  void prefetch_bit(NodeId v) const { prefetch(&words_[v / 64]); }
+
+ private:
+  Buffer<std::uint64_t> words_;
+};
+
 class Components {
  public:
   static constexpr std::int32_t absent = std::numeric_limits<std::int32_t>::min();
@@ -35,20 +53,22 @@ class Components {
   static constexpr std::int32_t root_slot(Weight size) { return ~static_cast<std::int32_t>(size); }
   static constexpr Weight size_in(std::int32_t slot) { return static_cast<Weight>(~slot); }
 
-  /// The components of the graph without `removed`. It `reports` progress if it is a phase itself.
+  /// The components of the graph without `removed`. On a large graph it `reports` progress, if it
+  /// is a phase itself.
   Components(const Graph& graph, std::span<const NodeId> removed, Run& run, Weights weights = {},
              bool reports = false)
       : graph_(&graph), weights_(weights), slots_(run.filled(graph.num_nodes(), root_slot(1))) {
+    if (graph.num_nodes() >= beyond_cache) {
+      join_by_batches(removed, run, reports);
+      return;
+    }
     for (std::size_t i = 0; i < removed.size(); ++i) {
       if (now_and_then(i)) run.check();
       slots_[removed[i]] = absent;
     }
     const NodeId n = graph.num_nodes();
     for (NodeId v = 0; v < n; ++v) {
-      if (now_and_then(v)) {
-        run.check();
-        if (reports) run.advance(v, n);
-      }
+      if (now_and_then(v)) run.check();
       prefetch_earlier(v);
       if (!contains(v)) continue;
       NodeId root = alone(v);
@@ -190,6 +210,76 @@ class Components {
 
  private:
   static constexpr std::int32_t seen = absent + 1;  // marks a root during `adjacent`
+  static constexpr NodeId beyond_cache = 1U << 21;  // nodes, whose slots take 8 MB
+
+  /// Makes the same unions as a plain pass. Most neighbours are removed, and a bit each tells that
+  /// sooner than their slots. One thread joins a batch of edges while the others find the next.
+  void join_by_batches(std::span<const NodeId> removed, Run& run, bool reports) {
+    const NodeId n = graph_->num_nodes();
+    const NodeBits gone(n, removed, run);
+    run.for_blocks(n, [&](NodeId begin, NodeId end) {
+      for (NodeId v = begin; v < end; ++v) slots_[v] = gone[v] ? absent : root_slot(1);
+    });
+    for (NodeId v = 0; v < n && (largest_ == 0 || !weights_.values.empty()); ++v) {
+      if (now_and_then(v)) run.check();
+      if (contains(v)) largest_ = std::max(largest_, size(alone(v)));
+    }
+    constexpr std::size_t blocks = 16;  // to a batch
+    std::array<Buffer<Edge>, blocks> found;
+    std::array<Buffer<Edge>, blocks> ready;
+    for (std::array<NodeId, blocks + 1> starts{}; starts[0] < n; std::swap(found, ready)) {
+      starts[0] = starts[blocks];
+      for (std::size_t i = 0; i < blocks; ++i) starts[i + 1] = block_end(starts[i]);
+      run.check();
+      if (reports) run.advance(starts[0], n);
+      run.parallel(1 + blocks, [&](std::size_t task, unsigned /*worker*/) {
+        if (task != 0)
+          return find_kept_edges(starts[task - 1], starts[task], gone, found[task - 1]);
+        for (const auto& edges : ready) join_all(edges);
+      });
+    }
+  }
+
+  /// The end of a block of nodes whose edges fit the second-level cache, but for its last node's.
+  NodeId block_end(NodeId begin) const {
+    constexpr std::size_t most = 1U << 16;
+    const auto rest = graph_->offsets().subspan(begin);
+    const auto offsets = rest.first(std::min(most, rest.size() - 1));
+    return begin +
+           static_cast<NodeId>(std::ranges::upper_bound(offsets, rest[0] + most) - offsets.begin());
+  }
+
+  /// The edges from the nodes between `begin` and `end` to lower ones, with neither end gone.
+  void find_kept_edges(NodeId begin, NodeId end, const NodeBits& gone, Buffer<Edge>& edges) const {
+    edges.clear();
+    edges.resize(graph_->offsets()[end] - graph_->offsets()[begin]);
+    Edge* const out = edges.data();
+    std::size_t lower = 0;
+    for (NodeId v = begin; v < end; ++v) {
+      if (gone[v]) continue;
+      for (const NodeId w : graph_->neighbors(v)) {
+        out[lower] = {v, w};
+        lower += w < v ? 1U : 0U;
+      }
+    }
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < lower; ++i) {
+      if (i + lookahead < lower) gone.prefetch_bit(out[i + lookahead].v);
+      const Edge edge = out[kept] = out[i];
+      kept += gone[edge.v] ? 0U : 1U;
+    }
+    edges.resize(kept);
+  }
+
+  void join_all(std::span<const Edge> edges) {
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      if (i + lookahead < edges.size()) {
+        prefetch(&slots_[edges[i + lookahead].v]);
+        prefetch_parent(edges[i + lookahead / 2].v);
+      }
+      join(roots(edges[i]));
+    }
+  }
 
   NodeId alone(NodeId v) {
     slots_[v] = root_slot(weight(v));

@@ -139,7 +139,11 @@ class Core {
 
   void leave(NodeId v) {
     records_[v].degree = outside;
-    for (const NodeId w : graph_.neighbors(v)) detach(w, v);
+    const auto row = graph_.neighbors(v);
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      if (i + most_prefetched < row.size()) prefetch(&records_[row[i + most_prefetched]]);
+      detach(row[i], v);
+    }
   }
 
   void take_out(NodeId v) {

@@ -99,7 +99,7 @@ def test_searches_within_hops_over_many_batches_equal_igraphs(graph, hops):
 def test_sampled_betweenness_estimates_the_exact_one(hops):
     graph = unknit.generate.scale_free(2000, 5)
     exact, sampled = (
-        unknit.centrality(graph, unknit.Betweenness(samples=s, hops=hops)) for s in (None, 1000)
+        unknit.centrality(graph, unknit.Betweenness(samples=s, hops=hops)) for s in (None, 500)
     )
     assert sampled.sum() == pytest.approx(exact.sum(), rel=0.05)
     assert np.corrcoef(exact, sampled)[0, 1] > 0.98

@@ -139,6 +139,11 @@ except MemoryError:
     assert subprocess.check_output([sys.executable, "-c", script]) == b"survived\n"
 
 
-def test_a_hopeless_size_is_refused_before_any_work():
-    with pytest.raises(MemoryError):
-        unknit.generate.erdos_renyi(10**9, 10**5)
+@pytest.mark.parametrize(
+    ("model", "bytes_a_node"), [("erdos_renyi", 8), ("scale_free", 16), ("geometric", 20)]
+)
+def test_a_hopeless_size_is_refused_before_any_work(model, bytes_a_node):
+    nodes, degree = 10**9, 10**5
+    megabytes = nodes * (bytes_a_node + 4 * degree) // 10**6
+    with pytest.raises(MemoryError, match=f"needs {megabytes} MB"):
+        getattr(unknit.generate, model)(nodes, degree)

@@ -22,18 +22,19 @@ struct Dropped {
   EdgeId repeated_edges = 0;
 };
 
-inline void require_graph_memory(std::uint64_t nodes, EdgeId edges) {
+/// `besides` is what the caller holds beside the graph, in bytes a node.
+inline void require_graph_memory(std::uint64_t nodes, EdgeId edges, std::uint64_t besides = 0) {
   require_memory(
-      12 * nodes + 8 * std::min(edges, EdgeId{1} << 60),
+      (8 + besides) * nodes + 8 * std::min(edges, EdgeId{1} << 60),
       "a graph of " + std::to_string(nodes) + " nodes and " + std::to_string(edges) + " edges");
 }
 
 /// `num_edges` is how many edges the source gives, loops and repeats included.
 inline Rows build_rows(NodeId num_nodes, EdgeId num_edges, const EdgeSource& source, Run& run,
                        Dropped& dropped, bool may_repeat_much = true) {
-  require_memory(12 * EdgeId{num_nodes} + 4 * num_edges, "a list of " + std::to_string(num_edges) +
-                                                             " edges on " +
-                                                             std::to_string(num_nodes) + " nodes");
+  require_memory(8 * EdgeId{num_nodes} + 4 * num_edges, "a list of " + std::to_string(num_edges) +
+                                                            " edges on " +
+                                                            std::to_string(num_nodes) + " nodes");
   HalfRows half = HalfRowBuilder(num_nodes, num_edges, source, run).build(may_repeat_much);
   dropped = {half.self_loops, num_edges - half.self_loops - half.starts.back()};
   return Mirror(std::move(half), run).whole_rows();

@@ -20,14 +20,15 @@
 namespace unknit {
 namespace detail {
 
-inline EdgeId edges_for_mean_degree(NodeId n, double mean_degree) {
+/// Refuses a graph that would not fit in memory with `besides` more bytes a node.
+inline EdgeId edges_for_mean_degree(NodeId n, double mean_degree, std::uint64_t besides = 0) {
   const NodeId most = std::max(n, NodeId{1}) - 1;
   if (!(mean_degree >= 0 && mean_degree <= most)) {
     throw std::invalid_argument("mean_degree must be from 0 to " + std::to_string(most) + " on " +
                                 std::to_string(n) + " nodes");
   }
   const auto edges = static_cast<EdgeId>(std::llround(mean_degree * n / 2));
-  require_graph_memory(n, edges);
+  require_graph_memory(n, edges, besides);
   return std::min(edges, pairs_among(n));
 }
 
@@ -116,6 +117,8 @@ inline Graph select_pairs(NodeId n, EdgeId m, std::uint64_t seed, Run& run) {
 /// Draws node i with probability proportional to (i + 1)^-alpha, by Walker's alias method.
 class PowerLaw {
  public:
+  static constexpr std::uint64_t bytes_a_node = 8;  // its cell
+
   PowerLaw(NodeId n, double alpha, Run& run) : cells_(n) {
     Buffer<double> weight(n);
     run.for_blocks(n, [&](NodeId begin, NodeId end) {
@@ -186,6 +189,8 @@ struct PointGrid {
     float x;
     float y;
   };
+
+  static constexpr std::uint64_t bytes_a_node = sizeof(Point) + sizeof(NodeId);
 
   PointGrid(NodeId n, double radius, std::uint64_t seed, Run& run)
       : side(static_cast<std::size_t>(std::max(1.0, std::min(1 / radius, std::sqrt(n))))),
@@ -272,7 +277,7 @@ inline Graph random_regular(std::uint64_t num_nodes, std::uint64_t degree, std::
 inline Graph scale_free(std::uint64_t num_nodes, double mean_degree, double exponent = 3,
                         std::uint64_t seed = 0, const Execution& execution = {}) {
   const NodeId n = detail::checked_node_count(num_nodes);
-  const EdgeId m = detail::edges_for_mean_degree(n, mean_degree);
+  const EdgeId m = detail::edges_for_mean_degree(n, mean_degree, detail::PowerLaw::bytes_a_node);
   if (!(exponent > 2)) throw std::invalid_argument("exponent must be greater than 2");
   return detail::execute(execution, [&](detail::Run& run) {
     const detail::PowerLaw law(n, 1 / (exponent - 1), run);
@@ -285,7 +290,8 @@ inline Graph scale_free(std::uint64_t num_nodes, double mean_degree, double expo
 inline Graph geometric(std::uint64_t num_nodes, double mean_degree, std::uint64_t seed = 0,
                        const Execution& execution = {}) {
   const NodeId n = detail::checked_node_count(num_nodes);
-  if (detail::edges_for_mean_degree(n, mean_degree) == 0) return make_graph(n, {}, execution);
+  if (detail::edges_for_mean_degree(n, mean_degree, detail::PointGrid::bytes_a_node) == 0)
+    return make_graph(n, {}, execution);
   const double radius = detail::radius_for_probability(mean_degree / (n - 1));
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("placing points");

@@ -95,6 +95,16 @@ inline void prefetch_rows(const Graph& graph, std::span<const NodeId> nodes, std
   if (i + 2 * distance < nodes.size()) prefetch(graph.neighbors(nodes[i + 2 * distance]).data());
 }
 
+/// The same for a loop that is at `node(i)` of `count`, and reads each row from its end. No row may
+/// be empty.
+template <class Node>
+void prefetch_row_ends(const Graph& graph, std::size_t i, std::size_t count, Node node) {
+  constexpr std::size_t stage = 6;
+  if (i + 2 * stage >= count) return;
+  prefetch(&graph.offsets()[node(i + 2 * stage) + 1]);
+  prefetch(&graph.neighbors(node(i + stage)).back());
+}
+
 /// More of a hub's neighbours would push each other out of the cache.
 inline constexpr std::size_t most_prefetched = 32;
 

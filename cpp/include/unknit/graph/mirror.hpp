@@ -9,7 +9,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
-#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -22,21 +21,20 @@ class Mirror {
  public:
   Mirror(HalfRows half, Run& run)
       : half_(std::move(half)),
-        ranges_(half_.ranges),
         run_(run),
-        group_bits_(std::min(ranges_.bits, 32 - ranges_.bits)),
-        groups_((std::size_t{ranges_.num_nodes} >> group_bits_) + 1),
+        group_bits_(std::min(half_.ranges.bits, 32 - half_.ranges.bits)),
+        groups_((std::size_t{half_.ranges.num_nodes} >> group_bits_) + 1),
         upper_(half_.starts),
-        fronts_(ranges_.count + 1) {}
+        fronts_(half_.ranges.count + 1) {}
 
   Rows whole_rows() && {
     run_.phase("mirroring edges");
     const EdgeId arcs = 2 * half_.starts.back();
-    require_memory(4 * (arcs - std::min(arcs, half_.touched)) + 8 * groups_ * ranges_.count,
+    require_memory(4 * (arcs - std::min(arcs, half_.touched)) + 8 * groups_ * half_.ranges.count,
                    "the second half of the graph");
-    tiles_ = run_.filled<EdgeId>(groups_ * ranges_.count, 0);
+    tiles_ = run_.filled<EdgeId>(groups_ * half_.ranges.count, 0);
     for_each_group([&](std::size_t range, NodeId begin, NodeId end, EdgeId* tiles) {
-      const unsigned bits = ranges_.bits;
+      const unsigned bits = half_.ranges.bits;
       const std::span ends(row_start(range, begin), row_start(range, end));
       count_up(ends.size(), run_, [=](EdgeId i) { ++tiles[ends[i] >> bits]; });
     });
@@ -44,9 +42,9 @@ class Mirror {
     deal();
     PerWorker<Scratch> scratch(run_);
     std::atomic<std::size_t> done = 0;
-    run_.parallel(ranges_.count, [&](std::size_t range, unsigned worker) {
+    run_.parallel(half_.ranges.count, [&](std::size_t range, unsigned worker) {
       merge(range, scratch.get(worker));
-      run_.advance(ranges_.count + ++done, 2 * ranges_.count);
+      run_.advance(half_.ranges.count + ++done, 2 * half_.ranges.count);
     });
     return std::move(half_.rows);
   }
@@ -59,7 +57,7 @@ class Mirror {
 
   /// Where the half row of v starts, if v is in the range or just past it.
   NodeId* row_start(std::size_t range, NodeId v) {
-    const EdgeId offset = v == ranges_.first(range) ? 0 : half_.rows.offsets[v];
+    const EdgeId offset = v == half_.ranges.first(range) ? 0 : half_.rows.offsets[v];
     return half_.rows.targets.data() + upper_[range] + offset;
   }
 
@@ -69,23 +67,23 @@ class Mirror {
     run_.parallel(groups_, [&](std::size_t group, unsigned /*worker*/) {
       run_.check();
       const auto begin = static_cast<NodeId>(group << group_bits_);
-      const NodeId size = std::min(NodeId{1} << group_bits_, ranges_.num_nodes - begin);
-      visit(begin >> ranges_.bits, begin, begin + size, &tiles_[group * ranges_.count]);
+      const NodeId size = std::min(NodeId{1} << group_bits_, half_.ranges.num_nodes - begin);
+      visit(begin >> half_.ranges.bits, begin, begin + size, &tiles_[group * half_.ranges.count]);
     });
   }
 
   /// Turns the tiles' sizes into their places, and moves the half rows behind them.
   void make_room() {
-    std::vector<EdgeId> cursors(ranges_.count);
+    std::vector<EdgeId> cursors(half_.ranges.count);
     const auto each_tile = [&](auto visit) {
       for (std::size_t group = 0; group < groups_; ++group) {
         run_.check();
-        for (std::size_t range = 0; range < ranges_.count; ++range)
-          visit(tiles_[group * ranges_.count + range], cursors[range]);
+        for (std::size_t range = 0; range < half_.ranges.count; ++range)
+          visit(tiles_[group * half_.ranges.count + range], cursors[range]);
       }
     };
     each_tile([](EdgeId size, EdgeId& total) { total += size; });
-    for (std::size_t range = 0; range < ranges_.count; ++range) {
+    for (std::size_t range = 0; range < half_.ranges.count; ++range) {
       upper_[range] = fronts_[range] + std::exchange(cursors[range], fronts_[range]);
       fronts_[range + 1] = upper_[range] + half_.starts[range + 1] - half_.starts[range];
     }
@@ -93,7 +91,7 @@ class Mirror {
 
     half_.rows.targets.resize(fronts_.back());
     NodeId* const targets = half_.rows.targets.data();
-    for (std::size_t range = ranges_.count; range-- > 0;) {
+    for (std::size_t range = half_.ranges.count; range-- > 0;) {
       move_entries(targets + half_.starts[range], fronts_[range + 1] - upper_[range],
                    targets + upper_[range], run_);
     }
@@ -104,7 +102,7 @@ class Mirror {
     for_each_group([&](std::size_t range, NodeId begin, NodeId end, EdgeId* tiles) {
       NodeId* const out = half_.rows.targets.data();
       const EdgeId limit = fronts_.back();
-      const unsigned bits = ranges_.bits;
+      const unsigned bits = half_.ranges.bits;
       const unsigned low_bits = group_bits_;
       const NodeId mask = (NodeId{1} << bits) - 1;
       for (NodeId u = begin; u < end; ++u) {
@@ -115,7 +113,7 @@ class Mirror {
           out[place] = (v & mask) << low_bits | (u - begin);
         }
       }
-      run_.advance(end, 2 * EdgeId{ranges_.num_nodes});
+      run_.advance(end, 2 * EdgeId{half_.ranges.num_nodes});
     });
   }
 
@@ -145,7 +143,7 @@ class Mirror {
     for (std::size_t group = 0; done < count; ++group) {
       const auto first = static_cast<NodeId>(group << bits);
       const NodeId* const tile = arcs + done;
-      const EdgeId size = tiles_[group * ranges_.count + range] - front - done;
+      const EdgeId size = tiles_[group * half_.ranges.count + range] - front - done;
       count_up(size, run_,
                [=](EdgeId i) { targets[cursors[tile[i] >> bits]++] = first | (tile[i] & mask); });
       done += size;
@@ -153,7 +151,6 @@ class Mirror {
   }
 
   HalfRows half_;
-  NodeRanges ranges_;
   Run& run_;
   unsigned group_bits_;
   std::size_t groups_;

@@ -146,11 +146,7 @@ class ShortestPaths {
     std::size_t count = 0;
     for (NodeId at = last_layer_; at < nodes.size(); ++at) {
       if (now_and_then(at)) run.check();
-      constexpr NodeId stage = 6;
-      if (at + 2 * stage < nodes.size()) {
-        prefetch(&graph_->offsets()[nodes[at + 2 * stage] + 1]);
-        prefetch(&graph_->neighbors(nodes[at + stage]).back());
-      }
+      prefetch_row_ends(*graph_, at, nodes.size(), [&](auto i) { return nodes[i]; });
       const auto row = graph_->neighbors(nodes[at]);
       const double paths = small_[at].paths;
       for (std::size_t i = row.size(); i > 0 && row[i - 1] >= least; --i) {
@@ -196,20 +192,11 @@ class ShortestPaths {
   std::vector<Tally<Huge>> huge_;
 };
 
-inline std::vector<double> path_shares(const Graph& graph, NodeId hops, NodeId samples,
-                                       Random& random, Run& run, Crediting crediting) {
+/// The scores from these sources, scaled to stand for `all` of them.
+inline std::vector<double> path_shares(const Graph& graph, NodeId hops, const Nodes& sources,
+                                       std::size_t all, Run& run, Crediting crediting) {
   const NodeId n = crediting.links != nullptr ? crediting.links->size() : graph.num_nodes();
-  Nodes sources = all_nodes(graph);
-  std::erase_if(sources, [&](NodeId v) { return crediting.weights(v) == 0; });
-  const auto all = static_cast<double>(sources.size());
-  if (samples != 0 && samples < sources.size()) {
-    random.shuffle(sources);
-    sources.resize(samples);
-    std::ranges::sort(sources);
-  }
-  // Low nodes count more pairs than high ones, so those done at any time must be a fair sample.
   const bool from_all = sources.size() == graph.num_nodes();
-  if (from_all && crediting.is_plain(hops) && reaches_far(graph, hops)) Random(0).shuffle(sources);
   // Sources are dealt into groups whose sums are added in order, whatever the threads.
   constexpr std::size_t most_groups = 32;
   const std::size_t work = sources.size() * graph.num_edges();
@@ -236,7 +223,8 @@ inline std::vector<double> path_shares(const Graph& graph, NodeId hops, NodeId s
       for (NodeId v = 0; v < n; ++v) scores[v] += sum[v];
     }
   }
-  const double scale = all / (2.0 * static_cast<double>(std::max<std::size_t>(done, 1)));
+  const double scale =
+      static_cast<double>(all) / (2.0 * static_cast<double>(std::max<std::size_t>(done, 1)));
   for (double& score : scores) score *= scale;
   return scores;
 }
@@ -245,14 +233,29 @@ inline std::vector<double> path_shares(const Graph& graph, NodeId hops, NodeId s
 /// all of them. Out of time, so do the sources done.
 inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId samples,
                                        Random& random, Run& run, Crediting crediting = {}) {
-  const bool from_all = samples == 0 || samples >= graph.num_nodes();
+  Nodes sources = all_nodes(graph);
+  std::erase_if(sources, [&](NodeId v) { return crediting.weights(v) == 0; });
+  const std::size_t all = sources.size();
+  if (samples != 0 && samples < all) {
+    random.shuffle(sources);
+    sources.resize(samples);
+    std::ranges::sort(sources);
+  }
+  if (sources.size() < graph.num_nodes() || !crediting.is_plain(hops) || !reaches_far(graph, hops))
+    return path_shares(graph, hops, sources, all, run, crediting);
+
+  // Low nodes count more pairs than high ones, so those done at any time must be a fair sample.
+  const auto from_all_of = [&](const Graph& whole) {
+    sources.resize(whole.num_nodes());
+    Random(0).shuffle(sources);
+    return path_shares(whole, hops, sources, sources.size(), run, crediting);
+  };
   constexpr double edges_a_second = 1e6;  // a tenth of the pace of renumbering
   const auto left = run.seconds_left();
-  const bool is_hurried = left && *left * edges_a_second < static_cast<double>(graph.num_edges());
-  if (!from_all || is_hurried || !crediting.is_plain(hops) || !reaches_far(graph, hops))
-    return path_shares(graph, hops, samples, random, run, crediting);
+  if (left && *left * edges_a_second < static_cast<double>(graph.num_edges()))
+    return from_all_of(graph);
   const Nodes order = hubs_first(graph, run);
-  const auto shares = path_shares(renumbered(graph, order, run), hops, 0, random, run, crediting);
+  const auto shares = from_all_of(renumbered(graph, order, run));
   std::vector<double> scores(graph.num_nodes());
   for (std::size_t i = 0; i < order.size(); ++i) scores[order[i]] = shares[i];
   return scores;

@@ -26,14 +26,16 @@ inline NodeId root_of(Nodes& parents, NodeId label) {
 /// A set of nodes, a bit each.
 class NodeBits {
  public:
-  NodeBits(NodeId num_nodes, std::span<const NodeId> nodes, Run& run)
-      : words_(run.filled<std::uint64_t>(num_nodes / 64 + 1, 0)) {
+  NodeBits(NodeId num_nodes, Run& run) : words_(run.filled<std::uint64_t>(num_nodes / 64 + 1, 0)) {}
+  NodeBits(NodeId num_nodes, std::span<const NodeId> nodes, Run& run) : NodeBits(num_nodes, run) {
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       if (now_and_then(i)) run.check();
       if (i + lookahead < nodes.size()) prefetch_bit(nodes[i + lookahead]);
-      words_[nodes[i] / 64] |= std::uint64_t{1} << nodes[i] % 64;
+      add_if(true, nodes[i]);
     }
   }
+  /// Threads may add at once, if their nodes lie in different blocks of 64.
+  void add_if(bool wanted, NodeId v) { words_[v / 64] |= std::uint64_t{wanted} << v % 64; }
   bool operator[](NodeId v) const { return (words_[v / 64] >> v % 64 & 1) != 0; }
   void prefetch_bit(NodeId v) const { prefetch(&words_[v / 64]); }
 
@@ -53,22 +55,25 @@ class Components {
   static constexpr std::int32_t root_slot(Weight size) { return ~static_cast<std::int32_t>(size); }
   static constexpr Weight size_in(std::int32_t slot) { return static_cast<Weight>(~slot); }
 
-  /// The components of the graph without `removed`. On a large graph it `reports` progress, if it
-  /// is a phase itself.
+  /// The components of the graph without `removed`. It `reports` progress if it is a phase itself.
   Components(const Graph& graph, std::span<const NodeId> removed, Run& run, Weights weights = {},
              bool reports = false)
-      : graph_(&graph), weights_(weights), slots_(run.filled(graph.num_nodes(), root_slot(1))) {
+      : graph_(&graph), weights_(weights), slots_(graph.num_nodes()) {
     if (graph.num_nodes() >= beyond_cache) {
       join_by_batches(removed, run, reports);
       return;
     }
+    std::ranges::fill(slots_, root_slot(1));
     for (std::size_t i = 0; i < removed.size(); ++i) {
       if (now_and_then(i)) run.check();
       slots_[removed[i]] = absent;
     }
     const NodeId n = graph.num_nodes();
     for (NodeId v = 0; v < n; ++v) {
-      if (now_and_then(v)) run.check();
+      if (now_and_then(v)) {
+        run.check();
+        if (reports) run.advance(v, n);
+      }
       prefetch_earlier(v);
       if (!contains(v)) continue;
       NodeId root = alone(v);
@@ -152,9 +157,9 @@ class Components {
 
   /// Marks removed nodes that would plainly form a component of more than `max_size`. It changes
   /// nothing and goes in the order of the rows, so it is far quicker than asking node by node.
-  std::vector<std::uint64_t> too_large(NodeId max_size, Run& run) const {
+  NodeBits too_large(NodeId max_size, Run& run) const {
     constexpr NodeId stage = 8;
-    std::vector<std::uint64_t> bits(graph_->num_nodes() / 64 + 1, 0);
+    NodeBits bits(graph_->num_nodes(), run);
     run.for_blocks(graph_->num_nodes(), [&](NodeId begin, NodeId end) {
       Nodes removed;
       for (NodeId v = begin; v < end; ++v) {
@@ -162,8 +167,7 @@ class Components {
       }
       for (std::size_t i = 0; i < removed.size(); ++i) {
         if (i + stage < removed.size()) prefetch_neighbors(removed[i + stage]);
-        const NodeId v = removed[i];
-        bits[v / 64] |= std::uint64_t{first_pieces_exceed(v, max_size)} << v % 64;
+        bits.add_if(first_pieces_exceed(removed[i], max_size), removed[i]);
       }
       run.advance(end, graph_->num_nodes());
     });

@@ -54,13 +54,10 @@ class WideSearch {
   /// more step. That ends the search. No node may be blocked.
   std::uint64_t count_one_further(NodeId least, Run& run) {
     const auto each_arc = [&](auto visit) {
-      constexpr std::size_t stage = 6;
       for (std::size_t at = 0; at < frontier_.size(); ++at) {
         run.check();
-        if (at + 2 * stage < frontier_.size()) {
-          prefetch(&graph_->offsets()[frontier_[at + 2 * stage].first + 1]);
-          prefetch(&graph_->neighbors(frontier_[at + stage].first).back());
-        }
+        prefetch_row_ends(*graph_, at, frontier_.size(),
+                          [&](auto i) { return frontier_[i].first; });
         const auto [v, bits] = frontier_[at];
         const auto row = graph_->neighbors(v);
         for (std::size_t i = row.size(); i > 0 && row[i - 1] >= least; --i)

@@ -26,10 +26,10 @@ inline Nodes worth_a_look(const Components& components, std::span<const NodeId> 
     return {removed.rbegin(), removed.rend()};
   Nodes nodes;
   run.try_in_time([&] {
-    const auto bits = components.too_large(max_size, run);
+    const NodeBits too_large = components.too_large(max_size, run);
     for (std::size_t i = removed.size(); i-- > 0;) {
       run.check();
-      if ((bits[removed[i] / 64] >> removed[i] % 64 & 1) == 0) nodes.push_back(removed[i]);
+      if (!too_large[removed[i]]) nodes.push_back(removed[i]);
     }
   });
   return nodes;

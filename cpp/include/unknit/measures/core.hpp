@@ -5,6 +5,8 @@
 // with the neighbour it hung from, are the forest that remains once the core is empty.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -94,31 +96,9 @@ class Core {
   }
 
   /// For a loop at `nodes[i]` that will remove those of them that still have `least_degree`.
-  /// Each stage reads only what the stage before it fetched some steps ago.
   void prefetch_removal(std::span<const NodeId> nodes, std::size_t i,
                         std::int32_t least_degree = 0) const {
-    constexpr std::size_t stage = 6;
-    const auto at_stage = [&](std::size_t stages, auto fetch) {
-      const std::size_t j = i + stages * stage;
-      if (j < nodes.size() && records_[nodes[j]].degree >= least_degree) fetch(nodes[j]);
-    };
-    if (i + 6 * stage < nodes.size()) prefetch(&records_[nodes[i + 6 * stage]]);
-    at_stage(4, [&](NodeId v) { prefetch(&graph_.offsets()[v]); });
-    at_stage(3, [&](NodeId v) {
-      const auto row = graph_.neighbors(v);
-      prefetch(row.data());
-      prefetch(row.data() + row.size());
-    });
-    at_stage(2, [&](NodeId v) {
-      for (const NodeId w : first_neighbors(graph_, v)) prefetch(&records_[w]);
-    });
-    if (k_ != 2) return;
-    at_stage(1, [&](NodeId v) {
-      for (const NodeId w : first_neighbors(graph_, v)) {
-        const Record record = records_[w];
-        prefetch(&records_[w ^ (record.degree == 2 ? record.link ^ v ^ w : 0)]);
-      }
-    });
+    if (i % batch == 0) rehearse(nodes.subspan(i, std::min(batch, nodes.size() - i)), least_degree);
   }
 
  private:
@@ -127,6 +107,45 @@ class Core {
     NodeId link;
   };
   static constexpr std::int32_t outside = -1;
+  static constexpr std::size_t batch = 128;  // more would outgrow the cache of page addresses
+
+  /// Fetches what removing a batch of nodes will touch. It follows all their chains of peeling at
+  /// once, a link at a time, so that the waits for memory overlap.
+  void rehearse(std::span<const NodeId> nodes, std::int32_t least_degree) const {
+    constexpr int longest_chain = 4;
+    std::array<NodeId, batch> present;
+    std::size_t count = 0;
+    for (const NodeId v : nodes) prefetch(&records_[v]);
+    for (const NodeId v : nodes) {
+      present[count] = v;
+      count += records_[v].degree >= least_degree ? 1U : 0U;
+    }
+    nodes = std::span(present).first(std::exchange(count, 0));
+    for (const NodeId v : nodes) prefetch(&graph_.offsets()[v]);
+    for (const NodeId v : nodes) {
+      const auto row = first_neighbors(graph_, v);
+      prefetch(row.data());
+      prefetch(row.data() + row.size());
+    }
+    struct Tip {
+      NodeId node;
+      NodeId from;
+    };
+    std::array<Tip, batch * most_prefetched> tips;
+    for (const NodeId v : nodes) {
+      for (const NodeId w : first_neighbors(graph_, v)) {
+        prefetch(&records_[w]);
+        tips[count++] = {w, v};
+      }
+    }
+    for (int link = 0; k_ == 2 && link < longest_chain; ++link) {
+      for (const auto [w, from] : std::span(tips).first(std::exchange(count, 0))) {
+        tips[count] = {records_[w].link ^ from, w};
+        count += records_[w].degree == 2 ? 1U : 0U;
+      }
+      for (const Tip& tip : std::span(tips).first(count)) prefetch(&records_[tip.node]);
+    }
+  }
 
   /// Tells w that its neighbour v has left. It has no branch, since none could be predicted. The
   /// degree of a node outside the core just sinks further below zero.

@@ -6,8 +6,10 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -18,88 +20,93 @@
 namespace unknit {
 namespace detail {
 
-/// Yields the nodes of the highest degree. Only nodes with at least half the highest degree are
-/// watched, so the whole graph is scanned once for each halving, not once for each degree.
+/// Yields the nodes of the highest degree. Each word of 64 nodes, and each block of words, has a
+/// ceiling on its degrees, and is looked at again only when the highest degree has fallen to that.
 class TopBucket {
  public:
   TopBucket(const Core& core, Run& run)
       : core_(core),
         run_(run),
-        watched_(core.graph().num_nodes()),
-        blocks_((watched_.size() + block_size - 1) / block_size) {
-    floor_ = scan(true) / 2;
-  }
+        ceilings_(run.filled(core.graph().num_nodes() / word_size + 1, unknown)),
+        members_(ceilings_.size()),
+        blocks_((ceilings_.size() + block_size - 1) / block_size) {}
 
-  /// Fills `bucket` and returns its degree. The core must not be empty.
+  /// Fills `bucket` and returns its degree. The core must not be empty, and no node of the last
+  /// bucket may still have that one's degree.
   std::int32_t next(Buffer<NodeId>& bucket) {
-    std::int32_t top = scan(false);
-    while (top < 0) {
-      floor_ /= 2;
-      top = scan(true);
-    }
-    std::size_t size = 0;
-    for (Block& block : blocks_) {
-      block.start = size;
-      size += block.top == top ? block.at_top : 0;
-    }
-    bucket.clear();
-    bucket.resize(size);
-    for_each_block([&](const Block& block, NodeId first) {
-      for (std::size_t i = 0, at = block.start; block.top == top && at < block.start + block.at_top;
-           ++i) {
-        bucket[at] = first + watched_[first + i];
-        at += core_.degree(bucket[at]) == top ? 1U : 0U;
+    while (true) {
+      const std::int32_t degree = std::ranges::max(blocks_, {}, &Block::ceiling).ceiling;
+      due_.clear();
+      for (std::size_t block = 0; block < blocks_.size(); ++block) {
+        if (blocks_[block].ceiling == degree) due_.push_back(block);
       }
-    });
-    return top;
+      for_each_due([&](std::size_t block) { scan(block, degree); });
+      std::size_t size = 0;
+      for (const std::size_t block : due_) size += std::exchange(blocks_[block].start, size);
+      if (size == 0) continue;
+      bucket = Buffer<NodeId>();
+      bucket.resize(size);
+      for_each_due([&](std::size_t block) { list(block, bucket.data() + blocks_[block].start); });
+      return degree;
+    }
   }
 
  private:
-  /// Nodes are watched in blocks, each by its place in its block.
-  static constexpr std::size_t block_size = 1U << 16;
+  static constexpr std::size_t word_size = 64;
+  static constexpr std::size_t block_size = 512;  // words
+  static constexpr std::int32_t unknown = std::numeric_limits<std::int32_t>::max();
   struct Block {
-    std::size_t count = 0;
-    std::int32_t top = -1;
-    std::size_t at_top = 0;
-    std::size_t start = 0;  // in the bucket
+    std::int32_t ceiling = unknown;
+    std::size_t start = 0;  // in the bucket; at first, how many it adds
   };
 
   template <class Visit>
-  void for_each_block(Visit visit) {
-    run_.for_blocks(
-        blocks_.size(),
-        [&](std::size_t begin, std::size_t end) {
-          for (std::size_t i = begin; i < end; ++i)
-            visit(blocks_[i], static_cast<NodeId>(i * block_size));
-        },
-        4);
+  void for_each_due(Visit visit) {
+    const auto some = [&](std::size_t begin, std::size_t end) {
+      for (std::size_t i = begin; i < end; ++i) visit(due_[i]);
+    };
+    run_.for_blocks(due_.size(), some, 4);
   }
 
-  /// Drops the nodes below the floor, and returns the highest degree of the rest, or -1.
-  std::int32_t scan(bool all_nodes) {
-    for_each_block([&, floor = floor_](Block& block, NodeId first) {
-      std::uint16_t* const places = &watched_[first];
-      const std::size_t count =
-          all_nodes ? std::min(block_size, watched_.size() - first) : block.count;
-      Block found{.top = floor};
-      for (std::size_t i = 0; i < count; ++i) {
-        const auto place = all_nodes ? static_cast<std::uint16_t>(i) : places[i];
-        const std::int32_t degree = core_.degree(first + place);
-        if (degree > found.top) found = {found.count, degree};
-        found.at_top += degree == found.top ? 1U : 0U;
-        places[found.count] = place;
-        found.count += degree >= floor ? 1U : 0U;
+  std::size_t end_of(std::size_t block) const {
+    return std::min((block + 1) * block_size, ceilings_.size());
+  }
+
+  /// Marks the nodes that have `degree`, and lowers the ceilings below it.
+  void scan(std::size_t block, std::int32_t degree) {
+    Block found{.ceiling = -1};
+    for (std::size_t word = block * block_size; word < end_of(block); ++word) {
+      std::uint64_t members = 0;
+      if (ceilings_[word] == degree) {
+        const auto first = static_cast<NodeId>(word * word_size);
+        std::int32_t top = -1;
+        for (NodeId i = std::min<NodeId>(word_size, core_.graph().num_nodes() - first); i-- > 0;) {
+          top = std::max(top, core_.degree(first + i));
+          members = 2 * members + (core_.degree(first + i) == degree ? 1U : 0U);
+        }
+        ceilings_[word] = std::min(top, degree - 1);
+        found.start += static_cast<std::size_t>(std::popcount(members));
       }
-      block = found.count == 0 ? Block() : found;
-    });
-    return blocks_.empty() ? -1 : std::ranges::max(blocks_, {}, &Block::top).top;
+      members_[word] = members;
+      found.ceiling = std::max(found.ceiling, ceilings_[word]);
+    }
+    blocks_[block] = found;
+  }
+
+  void list(std::size_t block, NodeId* out) const {
+    for (std::size_t word = block * block_size; word < end_of(block); ++word) {
+      for (std::uint64_t bits = members_[word]; bits != 0; bits &= bits - 1)
+        *out++ =
+            static_cast<NodeId>(word * word_size) + static_cast<NodeId>(std::countr_zero(bits));
+    }
   }
 
   const Core& core_;
   Run& run_;
-  Buffer<std::uint16_t> watched_;
+  Buffer<std::int32_t> ceilings_;
+  Buffer<std::uint64_t> members_;  // of the bucket, a bit each
   std::vector<Block> blocks_;
-  std::int32_t floor_ = 0;
+  std::vector<std::size_t> due_;  // the blocks whose ceiling is the highest
 };
 
 /// Goes on until no node of the core has `least_degree`, or `enough()`.

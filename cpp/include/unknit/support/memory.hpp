@@ -78,11 +78,12 @@ template <class T>
 using Buffer = std::vector<T, BufferAllocator<T>>;
 
 /// How many steps ahead a simple loop prefetches: enough to cover one trip to memory.
-inline constexpr std::size_t lookahead = 24;
+inline constexpr std::size_t lookahead = 64;
 
 inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
-  __builtin_prefetch(address);
+  // To the second-level cache, which can have many more lines on their way than the first.
+  __builtin_prefetch(address, 0, 2);
   // Without a visible effect, GCC deletes calls to functions that do nothing but prefetch.
   __asm__ volatile("");
 #endif

@@ -95,6 +95,9 @@ class Core {
     }
   }
 
+  /// Frees the degrees of an emptied core. The lists of its removed and peeled nodes stay.
+  void forget_degrees() { records_ = Buffer<Record>(); }
+
   /// For a loop at `nodes[i]` that will remove those of them that still have `least_degree`.
   void prefetch_removal(std::span<const NodeId> nodes, std::size_t i,
                         std::int32_t least_degree = 0) const {

@@ -72,6 +72,7 @@ inline Nodes find_dismantling(const Task& task, const Options& options, Weight l
   task.run.phase("decycling");
   Core core(task.graph, 2, task.run);
   method.empty_core(task, core);
+  if (core.empty()) core.forget_degrees();
   return dismantle_from_forest(core, limit, reinserting, task.run, task.costs);
 }
 

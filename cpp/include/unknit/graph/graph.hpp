@@ -113,6 +113,12 @@ inline std::span<const NodeId> first_neighbors(const Graph& graph, NodeId v) {
   return row.first(std::min(row.size(), most_prefetched));
 }
 
+inline void prefetch_first_neighbors(const Graph& graph, NodeId v) {
+  const auto row = first_neighbors(graph, v);
+  prefetch(row.data());
+  prefetch(row.data() + row.size());
+}
+
 /// So many nodes have rows that fit the second-level cache, on average.
 inline std::size_t nodes_per_block(NodeId num_nodes, EdgeId num_targets) {
   constexpr EdgeId entries = 1U << 17;

@@ -109,6 +109,7 @@ class Components {
   }
 
   const Graph& graph() const { return *graph_; }
+  std::span<const std::int32_t> slots() const { return slots_; }
   bool contains(NodeId v) const { return slots_[v] != absent; }
   Weight weight(NodeId v) const { return weights_(v); }
   Weight total_weight() const { return weights_.total(graph_->num_nodes()); }
@@ -177,6 +178,14 @@ class Components {
   /// Puts a removed node back, and returns the root of its component.
   NodeId restore(NodeId v) {
     return restore(v, [](NodeId /*root*/) {});
+  }
+
+  /// The same, given the components next to it.
+  NodeId restore(NodeId v, std::span<const Piece> pieces) {
+    NodeId root = alone(v);
+    for (const Piece& piece : pieces) root = unite(root, piece.root);
+    largest_ = std::max(largest_, size(root));
+    return root;
   }
 
   /// The same, and calls `joining(root)` for each component just before it is joined.

@@ -125,11 +125,7 @@ class Core {
     }
     nodes = std::span(present).first(std::exchange(count, 0));
     for (const NodeId v : nodes) prefetch(&graph_.offsets()[v]);
-    for (const NodeId v : nodes) {
-      const auto row = first_neighbors(graph_, v);
-      prefetch(row.data());
-      prefetch(row.data() + row.size());
-    }
+    for (const NodeId v : nodes) prefetch_first_neighbors(graph_, v);
     struct Tip {
       NodeId node;
       NodeId from;

@@ -3,12 +3,14 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <utility>
 
 #include "unknit/graph/graph.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -33,28 +35,48 @@ class TieBreak {
   std::uint64_t salt_;
 };
 
+/// A whole number that falls as the score rises.
+inline std::uint64_t falling_key(double score) {
+  const auto bits = std::bit_cast<std::uint64_t>(score == 0 ? 0.0 : score);
+  return score < 0 ? bits : ~bits & (~std::uint64_t{0} >> 1);
+}
+
+/// A key that at least `count` of the scores reach: the one that so many of a sample do. The stride
+/// shares the work between choosing it and sorting the others that reach it.
+inline std::uint64_t key_reached_by(std::span<const double> scores, std::size_t count, Run& run) {
+  if (count >= scores.size()) return ~std::uint64_t{0};
+  const auto stride = std::size_t{1} << std::bit_width(scores.size() / (count + 1) / 8) / 2;
+  Buffer<std::uint64_t> sample(scores.size() / stride);
+  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = falling_key(scores[i * stride]);
+  const auto place = sample.begin() + static_cast<std::ptrdiff_t>(count);
+  std::ranges::nth_element(sample, place, [&](std::uint64_t a, std::uint64_t b) {
+    run.check();
+    return a < b;
+  });
+  return *place;
+}
+
 /// The `count` indices with the highest scores, highest first.
 inline Nodes highest_first(std::span<const double> scores, std::size_t count, std::uint64_t seed,
                            Run& run) {
   struct Entry {
-    double score;
+    std::uint64_t key;
     NodeId tie;
     NodeId node;
   };
   const TieBreak tie(seed);
-  Buffer<Entry> entries(scores.size());
-  for (NodeId v = 0; v < scores.size(); ++v)
-    entries[v] = {scores[v], static_cast<NodeId>(tie(v)), v};
-  const auto before = [&](const Entry& a, const Entry& b) {
-    run.check();
-    return a.score != b.score ? a.score > b.score
-                              : std::pair(a.tie, a.node) < std::pair(b.tie, b.node);
-  };
-  const auto top = std::span(entries).first(std::min(count, entries.size()));
-  std::ranges::nth_element(entries, entries.begin() + std::ssize(top), before);
-  std::ranges::sort(top, before);
-  Nodes order(top.size());
-  std::ranges::transform(top, order.begin(), &Entry::node);
+  const std::uint64_t last = key_reached_by(scores, count, run);
+  Buffer<Entry> entries;
+  entries.reserve(std::min(count, scores.size()));
+  for (NodeId v = 0; v < scores.size(); ++v) {
+    if (now_and_then(v)) run.check();
+    const std::uint64_t key = falling_key(scores[v]);
+    if (key <= last) entries.push_back({key, static_cast<NodeId>(tie(v)), v});
+  }
+  radix_sort(entries, [](const Entry& entry) { return std::uint64_t{entry.tie}; }, run);
+  radix_sort(entries, [](const Entry& entry) { return entry.key; }, run);
+  Nodes order(std::min(count, entries.size()));
+  std::ranges::transform(std::span(entries).first(order.size()), order.begin(), &Entry::node);
   return order;
 }
 

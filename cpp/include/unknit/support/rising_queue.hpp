@@ -1,6 +1,6 @@
-// A queue of (size, rank) for searches in which the least size never falls. Entries wait unsorted
+// A queue of (size, rank) for searches in which the least size seldom falls. Entries wait unsorted
 // in classes of size, and a class is sorted when its turn comes, so the next ones are known in
-// advance.
+// advance. Those that come after their class's turn wait in a heap.
 #pragma once
 
 #include <algorithm>
@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "unknit/support/heap.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -30,22 +31,31 @@ constexpr NodeId rank_of(Ranked entry) { return static_cast<NodeId>(entry); }
 
 class RisingQueue {
  public:
-  explicit RisingQueue(NodeId max_size) : classes_(size_class(max_size) + 1) {}
-
   void push(Ranked entry) {
-    const std::size_t turn = size_class(size_of(entry));
-    if (turn < opened_) return late_.push(entry);
-    classes_[turn].push_back(entry);
+    if (size_class(size_of(entry)) >= opened_) return file(entry);
+    late_.push(entry);
+    if (late_.size() > std::max(fits_cache, 4 * (open_.size() - at_))) start_again();
   }
 
-  /// The least entry, or one above `bound` if it is above that too.
-  Ranked top(Ranked bound) {
+  /// The least entry, or one above `bound` if it is above that too. Before a class is sorted,
+  /// `sift(entries)` may raise their sizes, or drop them by making them `unranked`.
+  template <class Sift>
+  Ranked top(Ranked bound, Run& run, Sift sift) {
     while (at_ == open_.size() && late_.empty() && opened_ < classes_.size() &&
            opened_ <= size_class(size_of(bound))) {
       open_ = std::move(classes_[opened_++]);
       at_ = 0;
-      // Entries come in rising runs, one from each earlier size.
-      if (!std::ranges::is_sorted(open_)) std::ranges::stable_sort(open_);
+      sift(std::span(open_));
+      std::size_t staying = 0;
+      for (const Ranked entry : open_) {
+        if (size_class(size_of(entry)) < opened_) {
+          open_[staying++] = entry;
+        } else if (entry != unranked) {
+          file(entry);
+        }
+      }
+      open_.resize(staying);
+      if (!std::ranges::is_sorted(open_)) radix_sort(open_, std::identity(), run);
     }
     return std::min(ahead(0), late_.empty() ? unranked : late_.top());
   }
@@ -61,6 +71,20 @@ class RisingQueue {
   }
 
  private:
+  static constexpr std::size_t fits_cache = 4096;
+
+  void file(Ranked entry) {
+    const std::size_t turn = size_class(size_of(entry));
+    if (turn >= classes_.size()) classes_.resize(turn + 1);
+    classes_[turn].push_back(entry);
+  }
+
+  void start_again() {
+    for (; !late_.empty(); late_.pop()) file(late_.top());
+    for (; at_ < open_.size(); ++at_) file(open_[at_]);
+    opened_ = 0;
+  }
+
   std::vector<std::vector<Ranked>> classes_;
   std::size_t opened_ = 0;
   std::vector<Ranked> open_;

@@ -169,10 +169,11 @@ def test_message_passing_on_many_threads_gives_the_answer_of_one(method):
 
 
 @pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])
-def test_message_passing_is_safe_at_hubs(method):
-    """Three hubs share 30,000 neighbours, so two of the hubs must go."""
-    graph = unknit.Graph((hub, leaf) for hub in range(3) for leaf in range(3, 30_003))
-    assert unknit.decycle(graph, method=method).objective == 2
+@pytest.mark.parametrize(("hubs", "leaves"), [(2, 3_000), (2, 30_000), (3, 30_000)])
+def test_message_passing_is_safe_at_hubs(method, hubs, leaves):
+    """The hubs share all their neighbours, so all the hubs but one must go."""
+    graph = unknit.Graph((hub, hubs + leaf) for hub in range(hubs) for leaf in range(leaves))
+    assert unknit.decycle(graph, method=method).objective == hubs - 1
 
 
 @pytest.mark.parametrize(

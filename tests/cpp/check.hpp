@@ -72,6 +72,12 @@ inline NodeId naive_largest(const Graph& graph, const Nodes& removed) {
   return largest;
 }
 
+inline std::vector<Weight> random_weights(const Graph& graph, Random& random, Weight least) {
+  std::vector<Weight> weights(graph.num_nodes());
+  for (Weight& weight : weights) weight = least + random.below(4U);
+  return weights;
+}
+
 /// One graph of each model, and the smallest graphs.
 inline std::vector<Graph> sample_graphs(NodeId n) {
   return {Graph(),

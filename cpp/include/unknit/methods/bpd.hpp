@@ -1,18 +1,21 @@
 // Belief-propagation-guided decimation (Zhou, 2013; Mugisha and Zhou, 2016).
 //
 // Arc i->j carries a, the probability that i is removed, and r, that it is a root. Over i's other
-// neighbours k, with P = prod(a + r) and Q = sum((1 - a) / (a + r)), they are in the ratio
-// a : r : 1 = e^-x : P : e^-x + P (1 + Q). P and Q are taken once over all neighbours, and j's own
-// term is divided or subtracted out, so an update is linear in the degree. Each round sweeps, then
-// removes the nodes that are likeliest to be removed. With costs, a node's x is in proportion to
-// its cost.
+// neighbours k, with P = prod(a + r) and S = P sum((1 - a) / (a + r)), they are in the ratio
+// a : r : 1 = e^-x : P : e^-x + P + S. P and S are built up over the neighbours before j and over
+// those after it, so an update is linear in the degree, and nothing is subtracted that could
+// cancel. Each round sweeps, then removes the nodes that are likeliest to be removed. With costs, a
+// node's x is in proportion to its cost.
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -34,6 +37,66 @@ struct BPD {
 
 namespace detail {
 
+/// A message. Reading them at random sets the pace, so its two probabilities share 32 bits, each a
+/// float with eight bits of fraction. A hub multiplies thousands of values of a + r that are all
+/// but 1, so above a half it is their distance from 1 that is stored, with a minus sign.
+class Belief {
+ public:
+  Belief() = default;
+  constexpr Belief(float kept, float unlinked) {
+    const std::uint32_t near_one = unlinked > 0.5F ? all : 0;
+    const float stored = unlinked - std::bit_cast<float>(near_one & one);
+    bits_ = (near_one & minus) | shortened(stored) << dropped | shortened(kept);
+  }
+  static constexpr Belief neutral() { return {0, 1}; }
+
+  /// 1 - a, which needs neither a sign nor the top bit of an exponent
+  float kept() const { return std::bit_cast<float>((bits_ & ~(all << dropped)) << dropped); }
+  /// a + r, which is at least e^-x / (degree + 2)
+  float unlinked() const {
+    const std::uint32_t near_one = all * (bits_ / minus);
+    return std::bit_cast<float>(bits_ & all << dropped) + std::bit_cast<float>(near_one & one);
+  }
+  bool operator==(const Belief&) const = default;
+
+ private:
+  static constexpr int dropped = 15;
+  // Masks stand in for branches, which would keep the loops from being vectorised.
+  static constexpr std::uint32_t all = ~0U;
+  static constexpr auto one = std::bit_cast<std::uint32_t>(1.0F);
+  static constexpr auto minus = std::bit_cast<std::uint32_t>(-0.0F);
+
+  static constexpr std::uint32_t shortened(float value) {
+    return (std::bit_cast<std::uint32_t>(value) + (1U << (dropped - 1))) >> dropped;
+  }
+  std::uint32_t bits_;
+};
+
+/// P and S over some neighbours of each node of a pack.
+template <class Real, std::size_t width>
+struct Products {
+  /// It keeps hubs from underflowing, and the product of two out of the slow subnormal range.
+  static constexpr Real least = sizeof(Real) == sizeof(float) ? Real{1e-18F} : Real(1e-150);
+  std::array<Real, width> p;
+  std::array<Real, width> s;
+
+  static Products over_none() {
+    Products none;
+    none.p.fill(1);
+    none.s.fill(0);
+    return none;
+  }
+
+  void take_in(const Belief* row) {
+    for (std::size_t lane = 0; lane < width; ++lane) {
+      s[lane] = std::max(s[lane] * row[lane].unlinked() + p[lane] * row[lane].kept(), Real{least});
+      p[lane] = std::max(p[lane] * row[lane].unlinked(), Real{least});
+    }
+  }
+};
+
+/// Sweeps are made in `Real`, whose least products must be as nothing beside e^-x.
+template <class Real>
 class Beliefs {
  public:
   Beliefs(const Task& task, const Core& core, const BPD& options)
@@ -53,21 +116,24 @@ class Beliefs {
   }
 
   void sweep() {
-    for_each_pack([&](const Pack& pack, Scratch& scratch) { update(pack, scratch); });
+    for_each_pack(
+        [&](const Pack& pack, Scratch& scratch, auto width) { update<width()>(pack, scratch); });
   }
 
   /// The `count` nodes that are likeliest to be removed.
   Nodes likeliest(std::size_t count, Run& run) {
-    std::vector<double> scores(messages_.num_places());
-    for_each_pack([&](const Pack& pack, const Scratch& scratch) {
-      for (NodeId lane = 0; lane < pack.width; ++lane) {
+    Buffer<double> scores(messages_.num_places());
+    for_each_pack([&](const Pack& pack, const Scratch& scratch, auto width) {
+      auto all = Products<double, width()>::over_none();
+      for (std::size_t row = 0; row < pack.size(); row += width())
+        all.take_in(&scratch.received[row]);
+      for (NodeId lane = 0; lane < pack.count; ++lane) {
         const NodeId place = pack.first + lane;
         const NodeId v = messages_.node(place);
-        const double product = scratch.products[lane];
         // Hubs that are all but certain to go are ranked by degree.
-        scores[place] = product > least_product ? -product * (1 + scratch.sums[lane]) *
-                                                      (usual_removal_ / removals_[place])
-                                                : core_.degree(v);
+        scores[place] = all.p[lane] > all.least
+                            ? -(all.p[lane] + all.s[lane]) * (usual_removal_ / removals_[place])
+                            : core_.degree(v);
         if (task_.costs.protects(v)) scores[place] = -infinity;
       }
     });
@@ -83,21 +149,26 @@ class Beliefs {
   }
 
  private:
-  struct Message {
-    float kept;      // 1 - a
-    float unlinked;  // a + r, which is at least e^-x / (degree + 2)
-    static constexpr Message neutral() { return {0, 1}; }
-    bool operator==(const Message&) const = default;
-  };
   struct Scratch {  // for one pack
-    std::array<double, Pack::widest> products;
-    std::array<double, Pack::widest> sums;
-    Buffer<Message> received;
-    Buffer<Message> sent;
+    Buffer<Belief> received;
+    Buffer<Products<Real, 1>> narrow;  // for each row, over the rows before it
+    Buffer<Products<Real, Pack::wide>> wide;
+
+    template <std::size_t width>
+    auto* before() {
+      if constexpr (width == 1) {
+        return narrow.data();
+      } else {
+        return wide.data();
+      }
+    }
+
+    void make_room(const Pack& pack) {
+      if (received.size() < pack.size()) received.resize(pack.size());
+      if (pack.width() == 1 && narrow.size() < pack.rows) narrow.resize(pack.rows);
+      if (pack.width() != 1 && wide.size() < pack.rows) wide.resize(pack.rows);
+    }
   };
-  // Floors that keep hubs from underflowing, and every number out of the slow subnormal range.
-  static constexpr double least_product = 1e-200;
-  static constexpr double least_kept = 1e-30;
 
   /// Rounded, as libraries disagree on the last digit.
   static float removal_weight(double x) {
@@ -105,112 +176,92 @@ class Beliefs {
     return static_cast<float>(std::exp(-std::min(x, dearest)));
   }
 
-  PackedMessages<Message> first_messages() {
-    constexpr std::size_t bytes_an_end = 2 * (sizeof(Message) + sizeof(End));  // while packing
-    const MessageGraph graph = message_graph(core_, bytes_an_end, random_, task_.run);
-    Buffer<Message> messages(graph.ends.size());
-    for (const End end : graph.ends) {
+  PackedMessages<Belief> first_messages() {
+    MessageGraph graph =
+        message_graph(core_, PackedMessages<Belief>::bytes_an_end, random_, task_.run);
+    Buffer<Belief> messages(graph.ends.size());
+    for (Belief& message : messages) {
       task_.run.check();
       const auto a = static_cast<float>(0.1 + 0.4 * random_.uniform());
-      messages[end] = {1 - a, a + static_cast<float>(0.1 + 0.4 * random_.uniform())};
+      message = {1 - a, a + static_cast<float>(0.1 + 0.4 * random_.uniform())};
     }
-    return {graph, std::move(messages), task_.run};
+    return {std::move(graph), std::move(messages), task_.run};
   }
 
   void place_removals() {
-    removals_.assign(messages_.num_places(), static_cast<float>(usual_removal_));
-    for (NodeId place = 0; place < removals_.size() && !by_node_.empty(); ++place)
+    removals_.assign(messages_.num_places() + Pack::wide, static_cast<float>(usual_removal_));
+    for (NodeId place = 0; place < messages_.num_places() && !by_node_.empty(); ++place)
       removals_[place] = by_node_[messages_.node(place)];
   }
 
-  /// Calls `visit(pack, scratch)` with the pack's messages, and each node's P and Q, at hand.
+  /// Calls `visit(pack, scratch, width)` with what the pack receives at hand.
   template <class Visit>
   void for_each_pack(Visit visit) {
     messages_.sweep([&](std::span<const Pack> packs, unsigned worker) {
       Scratch& scratch = scratch_.get(worker);
-      for (const Pack& pack : packs) {
-        if (scratch.sent.size() >= pack.size()) continue;
-        scratch.sent.resize(pack.size());
-        scratch.received.resize(pack.size());
-      }
+      for (const Pack& pack : packs) scratch.make_room(pack);
       with_most_lanes([&](auto lanes) {
         vectorised<lanes()>([&] {
           for (const Pack& pack : packs) {
-            gather(pack, scratch);
-            visit(pack, scratch);
+            messages_.receive(pack, scratch.received.data());
+            if (pack.width() == 1) {
+              visit(pack, scratch, std::integral_constant<std::size_t, 1>());
+            } else {
+              visit(pack, scratch, std::integral_constant<std::size_t, Pack::wide>());
+            }
           }
         });
       });
     });
   }
 
-  static void take_in(const Message& received, double& product, double& sum) {
-    const double unlinked = received.unlinked;
-    product = std::max(product * unlinked, double{least_product});
-    sum += received.kept / unlinked;
-  }
-
-  void gather(const Pack& pack, Scratch& scratch) const {
-    const Message* received = scratch.received.data();
-    messages_.load(pack, scratch.received.data(), scratch.sent.data());
-    if (pack.width == 1) {
-      double product = 1;
-      double sum = 0;
-      for (std::size_t i = 0; i < pack.degree; ++i) take_in(received[i], product, sum);
-      scratch.products[0] = product;
-      scratch.sums[0] = sum;
-      return;
-    }
-    scratch.products.fill(1);
-    scratch.sums.fill(0);
-    for (NodeId row = 0; row < pack.degree; ++row, received += pack.width) {
-      for (std::size_t lane = 0; lane < pack.width; ++lane)
-        take_in(received[lane], scratch.products[lane], scratch.sums[lane]);
-    }
-  }
-
+  template <std::size_t width>
   void update(const Pack& pack, Scratch& scratch) {
-    const float* const removals = &removals_[pack.first];
-    const float* const presence = messages_.presence(pack);
-    const Message* const received = scratch.received.data();
-    Message* const sent = scratch.sent.data();
-    const auto reply = [&, new_weight = new_weight_](std::size_t i, std::size_t lane) {
-      // All three weights are multiplied by this arc's (a + r)^2, which saves two divisions.
-      const double product = scratch.products[lane];
-      const double unlinked = received[i].unlinked;
-      const double removed = removals[lane] * unlinked * unlinked;
-      const double root = product * unlinked;
-      const double others = scratch.sums[lane] * unlinked - received[i].kept;
-      const double kept = root + product * (0.5 * (others + std::abs(others)));  // no branch at 0
-      const double weight = new_weight * presence[lane];
-      const double scale = weight / (removed + kept);
-      sent[i] = {static_cast<float>((1 - weight) * sent[i].kept + kept * scale +
-                                    least_kept * presence[lane]),
-                 static_cast<float>((1 - weight) * sent[i].unlinked + (removed + root) * scale)};
-    };
-    if (pack.width == 1) {
-      for (std::size_t i = 0; i < pack.degree; ++i) reply(i, 0);
-    } else {
-      for (std::size_t row = 0; row < pack.size(); row += pack.width) {
-        for (std::size_t lane = 0; lane < pack.width; ++lane) reply(row + lane, lane);
-      }
+    constexpr float least_kept = sizeof(Real) == sizeof(float) ? 1e-18F : 1e-30F;
+    const Belief* const received = scratch.received.data();
+    auto* const before = scratch.template before<width>();
+    auto after = Products<Real, width>::over_none();
+    auto so_far = after;
+    for (std::size_t row = 0; row < pack.rows; ++row) {
+      before[row] = so_far;
+      so_far.take_in(received + row * width);
     }
-    messages_.store(pack, sent);
+    std::array<Real, width> removed;
+    std::array<Real, width> weight;  // 0 for a node that has left, whose messages stay neutral
+    for (std::size_t lane = 0; lane < width; ++lane) {
+      removed[lane] = removals_[pack.first + lane];
+      weight[lane] = new_weight_ * messages_.presence(pack)[lane];
+    }
+    for (std::size_t row = pack.rows; row-- > 0;) {
+      Belief* const sent = messages_.sent(pack) + row * width;
+      const auto& earlier = before[row];
+      for (std::size_t lane = 0; lane < width; ++lane) {
+        const Real root = earlier.p[lane] * after.p[lane];
+        const Real kept = root + earlier.p[lane] * after.s[lane] + earlier.s[lane] * after.p[lane];
+        const Real scale = weight[lane] / (removed[lane] + kept);
+        const Real old = 1 - weight[lane];
+        sent[lane] = {
+            static_cast<float>(old * sent[lane].kept() + kept * scale + least_kept * weight[lane]),
+            static_cast<float>(old * sent[lane].unlinked() + (removed[lane] + root) * scale)};
+      }
+      after.take_in(received + row * width);
+    }
   }
 
   const Task& task_;
   const Core& core_;
   Random random_;
-  PackedMessages<Message> messages_;
+  PackedMessages<Belief> messages_;
   PerWorker<Scratch> scratch_;
   double usual_removal_;         // e^-x
   std::vector<float> by_node_;   // the same for each node, if there are costs
   std::vector<float> removals_;  // and for each place
-  double new_weight_;
+  float new_weight_;
 };
 
-inline void decimate(const Task& task, Core& core, const BPD& options) {
-  Beliefs beliefs(task, core, options);
+template <class Real>
+void decimate(const Task& task, Core& core, const BPD& options) {
+  Beliefs<Real> beliefs(task, core, options);
   const NodeId size = core.size();
   for (NodeId sweeps = options.first_sweeps; !core.empty(); sweeps = options.sweeps) {
     for (NodeId i = 0; i < sweeps && !task.run.out_of_time(); ++i) beliefs.sweep();
@@ -227,6 +278,13 @@ inline void decimate(const Task& task, Core& core, const BPD& options) {
   finish_core(task, core);
 }
 
+inline void remove_by_bpd(const Task& task, Core& core, const BPD& options) {
+  constexpr double most_for_floats = 15;  // e^-x is then 10^11 times their least product
+  if (task.costs.are_unit() && options.x <= most_for_floats)
+    return decimate<float>(task, core, options);
+  decimate<double>(task, core, options);
+}
+
 }  // namespace detail
 
 inline BPD::operator Method() const {
@@ -241,7 +299,7 @@ inline BPD::operator Method() const {
                  .only_two_core = true,
                  .takes_costs = true,
                  .empty_core = [*this](const detail::Task& task, detail::Core& core) {
-                   detail::decimate(task, core, *this);
+                   detail::remove_by_bpd(task, core, *this);
                  }});
 }
 

@@ -1,8 +1,7 @@
 // The layout that both message-passing methods sweep over.
 //
 // Nodes are grouped by a proper colouring: those of one colour share no edge, so updating them in
-// parallel gives exactly what updating them in turn would. Messages are kept by edge, in the order
-// in which a sweep first meets them, so only every other look at one is at random.
+// parallel gives exactly what updating them in turn would.
 #pragma once
 
 #include <algorithm>
@@ -40,11 +39,16 @@ void sort_by_counting(Nodes& items, Key key, Run& run) {
   items = std::move(sorted);
 }
 
-/// One end of an edge: twice its number, or one more.
+/// The number of one end of an edge.
 using End = std::uint32_t;
 inline constexpr End no_end = std::numeric_limits<End>::max();
 
-/// The 2-core's nodes, colour by colour, and the ends that each has.
+inline void require_few_ends(EdgeId count) {
+  if (count >= no_end)
+    throw std::invalid_argument("the 2-core is too large for message passing; use 'corehd'");
+}
+
+/// The 2-core's nodes, colour by colour, and a number for each end that they have.
 struct MessageGraph {
   Nodes nodes;
   Nodes colours;
@@ -79,7 +83,8 @@ inline Nodes greedy_colours(const Graph& graph, const Nodes& nodes, Run& run) {
   return colours;
 }
 
-/// Within a colour, nodes of one degree are adjacent, so that loop lengths can be predicted.
+/// Each end holds the place of its edge's other end. Within a colour, nodes of one degree are
+/// adjacent, so that loop lengths can be predicted.
 inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Random& random,
                                   Run& run) {
   const Graph& graph = core.graph();
@@ -88,8 +93,7 @@ inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Ra
   for (NodeId v = 0; v < graph.num_nodes(); ++v) {
     if (core.contains(v)) total += static_cast<EdgeId>(core.degree(result.nodes.emplace_back(v)));
   }
-  if (total >= no_end)
-    throw std::invalid_argument("the 2-core is too large for message passing; use 'corehd'");
+  require_few_ends(total);
   require_memory(total * (sizeof(End) + bytes_an_end), "message passing on this graph");
 
   Nodes& nodes = result.nodes;
@@ -102,7 +106,7 @@ inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Ra
 
   auto cursors = run.filled(graph.num_nodes(), no_end);
   for (NodeId i = 0; i < nodes.size(); ++i) cursors[nodes[i]] = result.starts[i];
-  Buffer<End>& ends = result.ends;  // at first, where each one's other end is
+  Buffer<End>& ends = result.ends;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     run.check();
     prefetch_rows(graph, nodes, i, 8);
@@ -115,13 +119,6 @@ inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Ra
       ends[cursors[v]] = cursors[w];
       ends[cursors[w]++] = cursors[v]++;
     }
-  }
-  for (End at = 0, edges = 0; at < ends.size(); ++at) {
-    if (now_and_then(at)) run.check();
-    const bool is_first = at < ends[at];
-    const End second = ends[std::min(at, ends[at])] + 1;
-    ends[at] = is_first ? 2 * edges : second;
-    edges += is_first ? 1U : 0U;
   }
   return result;
 }

@@ -30,7 +30,7 @@ struct MinSum {
   double time_cost = 1e-5;      ///< For each round that a node waits.
   double reinforcement = 1e-3;  ///< Sweep s adds s times this of the last field to the costs.
   double noise = 1e-7;          ///< Breaks ties.
-  NodeId patience = 30;         ///< Stop after so many sweeps with one feasible assignment.
+  NodeId patience = 30;         ///< Stop after so many sweeps with a settled, feasible assignment.
   operator Method() const;
 };
 
@@ -50,18 +50,19 @@ class PeelingTimes {
         graph_(message_graph(core, count_ * sizeof(Vector), random_, task.run)),
         messages_(task.run.filled(graph_.ends.size() * count_, Vector::all(0))),
         fields_(task.run.filled(graph_.size() * count_, Vector::all(0))),
-        costs_(fields_.size()),
+        costs_(task.costs.are_unit() ? shared_rows * count_ : fields_.size()),
+        row_mask_(task.costs.are_unit() ? shared_rows - 1 : no_node),
         removals_(graph_.size()),
         times_(graph_.size(), 0) {
-    graph_.ends.resize(graph_.ends.size() + arcs_ahead, 0);
+    number_edges();
     for (NodeId i = 0; i < graph_.size(); ++i) schedule_.add(graph_.colours[i], graph_.degree(i));
     lay_out(numbers_.data(), [](NodeId t) { return static_cast<float>(t); });
     lay_out(bars_.data(), [&](NodeId t) { return t == options.depth ? -never : never; });
     set_costs(task);
   }
 
-  /// Returns whether any node's time changed.
-  bool sweep(NodeId number) {
+  /// Returns how many nodes' times changed.
+  NodeId sweep(NodeId number) {
     const auto times = times_;
     const auto weight = static_cast<float>(options_.reinforcement * number);
     schedule_.sweep(run_, [&](NodeId first, NodeId last, unsigned /*worker*/) {
@@ -75,7 +76,9 @@ class PeelingTimes {
         }
       });
     });
-    return times != times_;
+    NodeId changed = 0;
+    for (NodeId i = 0; i < graph_.size(); ++i) changed += times[i] != times_[i] ? 1U : 0U;
+    return changed;
   }
 
   /// Each node's time. It is 0 outside the core.
@@ -85,14 +88,16 @@ class PeelingTimes {
     return by_node;
   }
 
-  bool is_feasible() const {
+  /// How many nodes cannot be peeled at their times.
+  NodeId conflicts() const {
+    NodeId count = 0;
     const auto time = times();
     for (NodeId v = 0; v < time.size(); ++v) {
       if (time[v] == 0 || time[v] == options_.depth) continue;
       const auto later = [&](NodeId w) { return time[w] >= time[v]; };
-      if (std::ranges::count_if(core_.graph().neighbors(v), later) > 1) return false;
+      count += std::ranges::count_if(core_.graph().neighbors(v), later) > 1 ? 1U : 0U;
     }
-    return true;
+    return count;
   }
 
  private:
@@ -105,8 +110,21 @@ class PeelingTimes {
     float cost;
     float field;
   };
+  // Equal costs differ only by their noise, so nodes share so many rows, which stay in the cache.
+  static constexpr NodeId shared_rows = 1024;
   static constexpr float never = std::numeric_limits<float>::infinity();
   static constexpr std::size_t arcs_ahead = 40;  // prefetched; 8 are too few to keep memory busy
+
+  /// Has each end hold its edge's number. Edges are numbered as a sweep first meets them, so only
+  /// every other look at one is at random.
+  void number_edges() {
+    Buffer<End>& ends = graph_.ends;
+    for (End at = 0, edges = 0; at < ends.size(); ++at) {
+      if (now_and_then(at)) run_.check();
+      ends[at] = at < ends[at] ? edges++ : ends[ends[at]];
+    }
+    ends.resize(ends.size() + arcs_ahead, 0);
+  }
 
   /// Stores `value(t)` for the times from 1. Spare places hold `never`.
   template <class Value>
@@ -133,7 +151,7 @@ class PeelingTimes {
       costs.back() = std::max(share, 1.0F);
       for (float& cost : costs) cost += static_cast<float>(options_.noise * random_.uniform());
       removals_[i] = {costs.front(), 0};
-      lay_out(&costs_[i * count_], [&](NodeId t) { return costs[t]; });
+      lay_out(&costs_[(i & row_mask_) * count_], [&](NodeId t) { return costs[t]; });
     }
   }
 
@@ -146,7 +164,7 @@ class PeelingTimes {
     const std::size_t first = graph_.starts[i];
     const std::size_t last = graph_.starts[i + 1];
     const auto message = [&](std::size_t arc) {
-      return &messages_[std::size_t{graph_.ends[arc] / 2} * 2 * count];
+      return &messages_[std::size_t{graph_.ends[arc]} * 2 * count];
     };
     Vector* const field = &fields_[i * count];
     const float removed = removals_[i].cost + weight * removals_[i].field;
@@ -154,7 +172,7 @@ class PeelingTimes {
     OverTime least;
     OverTime second;
     for (std::size_t j = 0; j < count; ++j) {
-      total[j] = costs_[i * count + j] + Vector::all(weight) * field[j];
+      total[j] = costs_[(i & row_mask_) * count + j] + Vector::all(weight) * field[j];
       least[j] = second[j] = Vector::all(0);
     }
     for (std::size_t arc = first; arc < last; ++arc) {
@@ -228,6 +246,7 @@ class PeelingTimes {
   Buffer<Vector> messages_;  // for each edge, E and then D
   Buffer<Vector> fields_;
   Buffer<Vector> costs_;
+  NodeId row_mask_;
   Buffer<Removal> removals_;
   std::vector<std::uint8_t> times_;
 };
@@ -237,9 +256,12 @@ void remove_by_min_sum(const Task& task, Core& core, const MinSum& options) {
   PeelingTimes<lanes> times(task, core, options);
   // Past a weight of 1 the fields grow exponentially, and soon nothing can change.
   const auto most_sweeps = static_cast<NodeId>(1.2 / options.reinforcement) + options.patience;
+  // On a large graph a few nodes never settle. Waiting for them takes most of the time for nothing.
+  constexpr NodeId nodes_a_straggler = 5000;
+  const NodeId stragglers = core.size() / nodes_a_straggler;
   for (NodeId sweep = 1, calm = 0; sweep <= most_sweeps && !task.run.out_of_time(); ++sweep) {
-    calm = times.sweep(sweep) ? 0 : calm + 1;
-    if (calm >= options.patience && times.is_feasible()) break;
+    calm = times.sweep(sweep) > stragglers ? 0 : calm + 1;
+    if (calm >= options.patience && times.conflicts() <= stragglers) break;
     task.run.advance(sweep, most_sweeps);
   }
   if (!task.run.out_of_time()) {

@@ -1,9 +1,10 @@
 // A message each way along the edges of a shrinking 2-core, laid out for vector units.
 //
-// Nodes of one colour and degree form a pack, which lists the first end of each of its nodes, then
-// the second, and so on. A loop over a row of that table does the same for many nodes at once.
-// A node that leaves the core stays in its pack, and sends a neutral message from then on. The
-// packs are made afresh only once a fair share of the edges has gone.
+// Nodes of one colour and similar degree form a pack, whose table lists what each of them sends
+// along its first edge, then along its second, and so on. A loop over a row of the table does the
+// same for many nodes at once, and only what they receive is read at random. A spare cell receives
+// a neutral message. So do the neighbours of a node that has left the core: it stays in its pack
+// until a fair share of the edges has gone, and the packs are made afresh.
 #pragma once
 
 #include <algorithm>
@@ -19,25 +20,29 @@
 namespace unknit::detail {
 
 struct Pack {
-  static constexpr NodeId widest = 32;  // wider ones save no more time
-  NodeId first;                         // place
-  NodeId width;
-  NodeId degree;
+  /// GCC unrolls narrower loops, and then fails to vectorise them.
+  static constexpr NodeId wide = 32;
+  NodeId first;  // place
+  NodeId count;  // of its nodes
+  NodeId rows;
   End start;  // of its table
 
-  std::size_t size() const { return std::size_t{width} * degree; }
-  std::size_t cell(NodeId row, NodeId lane) const {
-    return start + std::size_t{row} * width + lane;
-  }
+  NodeId width() const { return count == 1 ? 1 : wide; }
+  std::size_t size() const { return std::size_t{width()} * rows; }
+  End cell(NodeId row, NodeId lane) const { return start + row * width() + lane; }
 };
 
 /// `Message::neutral()` is one that has no effect, and that no node of the core sends.
 template <class Message>
 class PackedMessages {
  public:
-  /// `messages` has the one that arrives at each end.
-  PackedMessages(const MessageGraph& graph, Buffer<Message> messages, Run& run)
-      : run_(run), messages_(std::move(messages)) {
+  /// The most that a graph's end takes: cells are at least half full, and two sets while packing.
+  static constexpr std::size_t bytes_an_end = 2 * (2 * sizeof(Message) + 3 * sizeof(End));
+
+  /// `messages` has the one that leaves each of the graph's ends.
+  PackedMessages(MessageGraph graph, Buffer<Message> messages, Run& run)
+      : run_(run), messages_(std::move(messages)), sources_(graph.ends) {
+    std::iota(graph.ends.begin(), graph.ends.end(), End{0});
     pack(graph);
   }
 
@@ -46,7 +51,7 @@ class PackedMessages {
   std::size_t num_places() const { return nodes_.size(); }
   NodeId node(NodeId place) const { return nodes_[place]; }
 
-  /// 1 for a node of the core, and 0 for one that has left it.
+  /// For each lane, 1 for a node of the core and 0 for one that has left it.
   const float* presence(const Pack& pack) const { return &presence_[pack.first]; }
 
   /// Calls `update(packs, worker)` on runs of packs that cover them all, unless the time runs out.
@@ -57,70 +62,72 @@ class PackedMessages {
     });
   }
 
-  /// Copies out a pack's messages, in the order of its table.
-  void load(const Pack& pack, Message* received, Message* sent) const {
-    const End* const ends = &ends_[pack.start];
+  /// Copies out what a pack receives, in the order of its table.
+  void receive(const Pack& pack, Message* received) const {
+    const End* const sources = &sources_[pack.start];
     const Message* const messages = messages_.data();
+    for (std::size_t i = 0; i < pack.size(); i += 64 / sizeof(Message))
+      prefetch(messages + pack.start + i + ahead);
     for (std::size_t i = 0, size = pack.size(); i < size; ++i) {
-      prefetch(messages + ends[i + ahead]);
-      received[i] = messages[ends[i]];
-      sent[i] = messages[ends[i] ^ 1];
+      prefetch(messages + sources[i + ahead]);
+      received[i] = messages[sources[i]];
     }
   }
 
-  void store(const Pack& pack, const Message* sent) {
-    const End* const ends = &ends_[pack.start];
-    Message* const messages = messages_.data();
-    for (std::size_t i = 0, size = pack.size(); i < size; ++i) messages[ends[i] ^ 1] = sent[i];
-  }
+  Message* sent(const Pack& pack) { return &messages_[pack.start]; }
 
   /// Takes note of the nodes that have left the core. Returns whether the places have changed.
   bool shrink(const Core& core) {
     constexpr double worth_packing = 0.75;  // of the edges left; it takes as long as several sweeps
     std::atomic<EdgeId> left = 0;
-    for_each_pack([&](const Pack& pack) {
+    for_packs([&](std::span<const Pack> packs) {
       EdgeId sum = 0;
-      for (NodeId lane = 0; lane < pack.width; ++lane) {
-        const NodeId place = pack.first + lane;
-        const auto degree = core.degree(nodes_[place]);
-        sum += static_cast<EdgeId>(std::max(degree, 0));
-        if (degree >= 0 || std::exchange(presence_[place], 0.0F) == 0) continue;
-        for (NodeId row = 0; row < pack.degree; ++row)
-          messages_[ends_[pack.cell(row, lane)] ^ 1] = Message::neutral();
+      for (const Pack& pack : packs) {
+        for (NodeId lane = 0; lane < pack.count; ++lane) {
+          const NodeId place = pack.first + lane;
+          const auto degree = core.degree(nodes_[place]);
+          sum += static_cast<EdgeId>(std::max(degree, 0));
+          if (degree >= 0 || std::exchange(presence_[place], 0.0F) == 0) continue;
+          for (NodeId row = 0; row < pack.rows; ++row)
+            messages_[pack.cell(row, lane)] = Message::neutral();
+        }
       }
       left += sum;
     });
     std::erase_if(places_, [&](NodeId place) { return presence_[place] == 0; });
-    if (static_cast<double>(left) > worth_packing * static_cast<double>(messages_.size()))
-      return false;
+    if (static_cast<double>(left) > worth_packing * static_cast<double>(num_ends_)) return false;
     pack(unpacked(core));
     return true;
   }
 
  private:
-  static constexpr std::size_t ahead =
-      128;  // ends prefetched, about a pack; the table is as much longer
+  static constexpr std::size_t ahead = 128;  // cells prefetched; the tables are as much longer
+  static constexpr End nobody = 0;           // the cell that spare ones receive from
 
   template <class Visit>
-  void for_each_pack(Visit visit) const {
+  void for_packs(Visit visit) const {
     const auto block = [&](std::size_t first, std::size_t last) {
-      for (std::size_t i = first; i < last; ++i) visit(packs_[i]);
+      visit(std::span(packs_).subspan(first, last - first));
     };
     run_.for_blocks(packs_.size(), block, 256);
   }
 
+  /// The core as it is now, with each end named by its cell.
   MessageGraph unpacked(const Core& core) const {
     MessageGraph graph{picked<NodeId>(nodes_, places_), picked<NodeId>(colours_, places_), {}, {}};
     graph.set_starts(core);
     Buffer<End> cursors(nodes_.size());
     for (NodeId i = 0; i < graph.size(); ++i) cursors[places_[i]] = graph.starts[i];
-    for_each_pack([&](const Pack& pack) {
-      for (NodeId row = 0; row < pack.degree; ++row) {
-        for (NodeId lane = 0; lane < pack.width; ++lane) {
-          const End* const end = &ends_[pack.cell(row, lane)];
-          prefetch(&messages_[end[ahead]]);
-          if (presence_[pack.first + lane] != 0 && messages_[*end] != Message::neutral())
-            graph.ends[cursors[pack.first + lane]++] = *end;
+    for_packs([&](std::span<const Pack> packs) {
+      for (const Pack& pack : packs) {
+        for (NodeId row = 0; row < pack.rows; ++row) {
+          for (NodeId lane = 0; lane < pack.count; ++lane) {
+            const End cell = pack.cell(row, lane);
+            prefetch(&messages_[sources_[cell + ahead]]);
+            if (presence_[pack.first + lane] != 0 &&
+                messages_[sources_[cell]] != Message::neutral())
+              graph.ends[cursors[pack.first + lane]++] = cell;
+          }
         }
       }
     });
@@ -134,68 +141,68 @@ class PackedMessages {
     sort_by_counting(order, [&](NodeId i) { return graph.colours[i]; }, run_);
     nodes_ = picked<NodeId>(graph.nodes, order);
     colours_ = picked<NodeId>(graph.colours, order);
-    presence_.assign(order.size(), 1);
+    presence_.assign(order.size() + Pack::wide, 1);
     places_.resize(order.size());
     for (NodeId place = 0; place < order.size(); ++place) places_[order[place]] = place;
-    form_packs([&](NodeId place) { return graph.degree(order[place]); });
-    ends_.resize(graph.ends.size() + ahead);
-    std::ranges::fill(std::span(ends_).last(ahead), 0);
-    for_each_pack([&](const Pack& pack) {
-      for (NodeId lane = 0; lane < pack.width; ++lane) {
-        const End* const own = &graph.ends[graph.starts[order[pack.first + lane]]];
-        for (NodeId row = 0; row < pack.degree; ++row) ends_[pack.cell(row, lane)] = own[row];
-      }
+    num_ends_ = graph.ends.size();
+    const std::size_t cells = form_packs([&](NodeId place) { return graph.degree(order[place]); });
+    move_cells(cells, [&](NodeId place) {
+      return std::span(graph.ends).subspan(graph.starts[order[place]], graph.degree(order[place]));
     });
-    renumber_edges(std::span(ends_).first(graph.ends.size()));
   }
 
-  /// A node with few of its kind is a pack of its own, and its loops run along its ends instead.
+  /// A node that cannot fill half a table with those after it is a pack of its own. Returns the
+  /// number of cells.
   template <class Degree>
-  void form_packs(Degree degree_at) {
-    constexpr NodeId narrowest = 8;
-    constexpr NodeId most_ends = 2048;  // their messages fit the first-level cache
+  std::size_t form_packs(Degree degree_at) {
     packs_.clear();
     schedule_ = {};
-    End start = 0;
-    for (NodeId first = 0; first < nodes_.size(); first += packs_.back().width) {
-      const NodeId degree = degree_at(first);
-      const auto room = static_cast<NodeId>(
-          std::min<std::size_t>({Pack::widest, most_ends / degree, nodes_.size() - first}));
-      NodeId width = 1;
-      while (width < room && colours_[first + width] == colours_[first] &&
-             degree_at(first + width) == degree)
-        ++width;
-      if (width < narrowest) width = 1;
-      packs_.push_back({first, width, degree, start});
-      schedule_.add(colours_[first], width * degree);
-      start += width * degree;
+    std::size_t cells = Pack::wide;  // for `nobody`; whole rows keep the tables aligned
+    for (NodeId first = 0; first < nodes_.size(); first += packs_.back().count) {
+      NodeId count = 1;
+      EdgeId ends = 0;
+      const auto room = std::min<std::size_t>(Pack::wide, nodes_.size() - first);
+      for (NodeId i = 0; i < room && colours_[first + i] == colours_[first]; ++i) {
+        ends += degree_at(first + i);
+        if (2 * ends >= EdgeId{Pack::wide} * degree_at(first + i)) count = i + 1;
+      }
+      packs_.push_back({first, count, degree_at(first + count - 1), static_cast<End>(cells)});
+      schedule_.add(colours_[first], static_cast<End>(packs_.back().size()));
+      require_few_ends(cells += packs_.back().size());
     }
+    return cells;
   }
 
-  /// In the order in which a sweep meets them.
-  void renumber_edges(std::span<End> ends) {
-    auto numbers = run_.filled(messages_.size() / 2, no_end);
-    Buffer<End> sources(ends.size() / 2 + 1);
-    End count = 0;
-    for (std::size_t i = 0; i < ends.size(); ++i) {
-      if (now_and_then(i)) run_.check();
-      prefetch(&numbers[ends_[i + ahead] / 2]);
-      const End edge = sources[count] = ends[i] / 2;
-      const End number = numbers[edge] = std::min(numbers[edge], count);
-      count += number == count ? 1U : 0U;
-      ends[i] = 2 * number + ends[i] % 2;
-    }
-    Buffer<Message> moved(ends.size());
-    run_.for_blocks(std::size_t{count}, [&](std::size_t first, std::size_t last) {
-      for (std::size_t edge = first; edge < last; ++edge)
-        std::copy_n(&messages_[2 * std::size_t{sources[edge]}], 2, &moved[2 * edge]);
+  /// `old_cells(place)` are the cells that a node had.
+  template <class OldCells>
+  void move_cells(std::size_t cells, OldCells old_cells) {
+    Buffer<End> moved_to(messages_.size());
+    auto messages = run_.filled(cells + ahead, Message::neutral());
+    auto sources = run_.filled(cells + ahead, no_end);
+    for_packs([&](std::span<const Pack> packs) {
+      for (const Pack& pack : packs) {
+        for (NodeId lane = 0; lane < pack.count; ++lane) {
+          NodeId row = 0;
+          for (const End old : old_cells(pack.first + lane)) {
+            const End cell = moved_to[old] = pack.cell(row++, lane);
+            messages[cell] = messages_[old];
+            sources[cell] = sources_[old];
+          }
+        }
+      }
     });
-    messages_ = std::move(moved);
+    run_.for_blocks(sources.size(), [&](std::size_t first, std::size_t last) {
+      for (End& source : std::span(sources).subspan(first, last - first))
+        source = source == no_end ? nobody : moved_to[source];
+    });
+    messages_ = std::move(messages);
+    sources_ = std::move(sources);
   }
 
   Run& run_;
-  Buffer<Message> messages_;  // by the end that receives them
-  Buffer<End> ends_;          // the packs' tables
+  Buffer<Message> messages_;  // the packs' tables
+  Buffer<End> sources_;       // for each cell, the one at the other end of its edge
+  std::size_t num_ends_ = 0;  // when they were packed
   std::vector<Pack> packs_;
   Schedule schedule_;
   Nodes places_;

@@ -6,12 +6,6 @@
 namespace unknit::detail {
 namespace {
 
-std::vector<Weight> random_weights(const Graph& graph, Random& random, Weight least) {
-  std::vector<Weight> weights(graph.num_nodes());
-  for (Weight& weight : weights) weight = least + random.below(4U);
-  return weights;
-}
-
 /// The weight of the heaviest component, by plain searches.
 Weight naive_heaviest(const Task& task, const Nodes& removed) {
   Ball ball(task.graph);

@@ -45,10 +45,11 @@ class CutQueue {
     }
   }
 
-  /// About how many edges it has looked at, if each component were scanned whole.
+  /// About how many edges it has looked at.
   double work() const {
-    return scanned_ *
-           (1 + 2.0 * static_cast<double>(task_.graph.num_edges()) / task_.graph.num_nodes());
+    const double mean_degree =
+        2.0 * static_cast<double>(task_.graph.num_edges()) / task_.graph.num_nodes();
+    return filed_ + scanned_ * mean_degree;
   }
 
   /// The best node that the rest of the budget allows, if any parts a pair.
@@ -90,12 +91,13 @@ class CutQueue {
 
   std::span<const CutScanner::Cut> file(NodeId root) {
     const auto cuts = scanner_.scan(root, task_.run);
+    scanned_ += static_cast<double>(cuts.size());
     file(cuts, scanner_.size());
     return cuts;
   }
 
   void file(std::span<const CutScanner::Cut> cuts, Weight size) {
-    scanned_ += static_cast<double>(cuts.size());
+    filed_ += static_cast<double>(cuts.size());
     Entry top{};
     for (const auto& cut : cuts) {
       const std::uint64_t gain = scanner_.gain(cut, size);
@@ -133,7 +135,8 @@ class CutQueue {
   const Task& task_;
   double budget_;
   Spent spent_;
-  double scanned_ = 0;
+  double scanned_ = 0;  // nodes whose rows were read
+  double filed_ = 0;    // those, and the ones that the tracker had at hand
   bool ties_by_degree_;
   CutScanner scanner_;
   std::priority_queue<Entry> queue_;

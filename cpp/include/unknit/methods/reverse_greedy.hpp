@@ -116,7 +116,9 @@ class BeamSearch {
 
 inline Nodes reverse_greedy(const Task& task, const ScoreFunction& feature, NodeId beam = 1) {
   constexpr std::uint64_t bytes_a_node = 48;
-  require_memory(bytes_a_node * task.graph.num_nodes(), "reverse greedy on this graph");
+  require_memory(
+      bytes_a_node * task.graph.num_nodes() + sizeof(Ranked) * task.graph.num_edges() / 2,
+      "reverse greedy on this graph");
   Nodes preferred = highest_first(feature(task), max_nodes, task.seed, task.run);
   std::ranges::reverse(preferred);
   Components components(task.graph, preferred, task.run);

@@ -15,7 +15,7 @@
 #include "unknit/search/starting/budget_starts.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
 #include "unknit/search/starting/forests.hpp"
-#include "unknit/search/starting/quick.hpp"
+#include "unknit/search/starting/hubs.hpp"
 
 namespace unknit::detail {
 
@@ -259,7 +259,7 @@ inline Nodes search_critical(const Task& task, double budget) {
       best.replace(
           PairSearch(task, budget, best.nodes(), tree_like).search(work, seconds_to_close));
     } else if (!tree_like) {
-      best.offer(with_pairs(task, within_budget(task.costs, quick_order(task), budget)));
+      best.offer(with_pairs(task, within_budget(task.costs, first_order(task), budget)));
     }
     best.order_by_centrality();
   });

@@ -5,11 +5,10 @@
 #include <cstddef>
 #include <utility>
 
-#include "unknit/methods/reverse_greedy.hpp"
 #include "unknit/search/reducing/locality.hpp"
 #include "unknit/search/refining/reorder.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
-#include "unknit/search/starting/quick.hpp"
+#include "unknit/search/starting/greedy_starts.hpp"
 
 namespace unknit::detail {
 
@@ -131,17 +130,6 @@ class Ranker {
   Weight least_size_ = least_max_size(whole_);
   bool has_raced_ = false;
 };
-
-/// The paper's reverse greedy method, unless that would take more than a small share of the effort.
-inline Nodes first_order(const Task& task) {
-  constexpr double regrowth_passes = 100;  // what it costs
-  const double allowed = std::min(default_work(task.graph, false), work_in_time(task) / 4);
-  Nodes order = regrowth_passes * pass_work(task.graph) < std::max(allowed, unnoticed_work)
-                    ? reverse_greedy({task.graph, task.run, task.seed}, degrees)
-                    : quick_order(task);
-  std::erase_if(order, [&](NodeId v) { return task.costs.protects(v); });
-  return order;
-}
 
 inline Nodes search_ranking(const Task& task) {
   if (TinyGraph::suits(task)) return TinyGraph(task).best_order();

@@ -109,7 +109,7 @@ class Regrowth {
   }
 
   static bool is_anchored(Weight size, Weight largest) {
-    constexpr Weight least_ratio = 4;  // to the extra: with less, a few measurings are cheaper
+    constexpr Weight least_ratio = 32;  // to the extra: with less, a few measurings are cheaper
     return largest >= least_anchor && largest / least_ratio >= size - largest;
   }
 

@@ -8,6 +8,7 @@
 
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/methods/bpd.hpp"
+#include "unknit/methods/reverse_greedy.hpp"
 #include "unknit/search/answer.hpp"
 #include "unknit/search/scheduling/effort.hpp"
 #include "unknit/steps/dismantle_from.hpp"
@@ -19,6 +20,17 @@ inline Nodes order_by_degree_for_cost(const Task& task) {
   Core everything(task.graph, 0, task.run);
   finish_core(task, everything);
   return everything.removed();
+}
+
+/// Every node that may be removed, by reverse greedy, or by degree if that does not fit in memory.
+inline Nodes first_order(const Task& task) {
+  try {
+    Nodes order = reverse_greedy({task.graph, task.run, task.seed}, degrees);
+    std::erase_if(order, [&](NodeId v) { return task.costs.protects(v); });
+    return order;
+  } catch (const OutOfMemory&) {
+    return order_by_degree_for_cost(task);
+  }
 }
 
 /// The least size that can be dismantled to: that of the protected nodes' largest component.
@@ -74,7 +86,7 @@ inline constexpr double bpd_overtime = 1.5;
 /// BPD with as many sweeps as the work allows, up to twice the published number, or no answer if
 /// that is too few or its messages do not fit. Returns whether it emptied the 2-core.
 inline bool decimate_within(const Task& task, Core& core, double work) {
-  constexpr double passes_per_sweep = 35;  // over all rounds, as the core shrinks
+  constexpr double passes_per_sweep = 18;  // over all rounds, as the core shrinks
   constexpr double other_sweeps = 3;       // what choosing and shrinking cost, in those units
   constexpr NodeId published_sweeps = BPD().sweeps;
   constexpr double colder = 16;  // an x that is better, but needs more sweeps to settle
@@ -83,10 +95,10 @@ inline bool decimate_within(const Task& task, Core& core, double work) {
   if (sweeps < 1) return false;
   const auto count = static_cast<NodeId>(sweeps);
   try {
-    decimate(task, core,
-             {.x = count > published_sweeps ? colder : BPD().x,
-              .first_sweeps = BPD().first_sweeps / published_sweeps * count,
-              .sweeps = count});
+    remove_by_bpd(task, core,
+                  {.x = count > published_sweeps ? colder : BPD().x,
+                   .first_sweeps = BPD().first_sweeps / published_sweeps * count,
+                   .sweeps = count});
   } catch (const OutOfMemory&) {
     return false;
   }

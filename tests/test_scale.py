@@ -96,11 +96,12 @@ def test_the_components_of_a_large_graph_are_scipys(share):
     assert left.connected_pairs == sizes @ (sizes - 1) // 2
 
 
-def test_auto_beats_the_hubs_where_greedy_starts_are_too_slow():
+def test_auto_beats_the_hubs_on_a_large_graph():
     graph = unknit.generate.erdos_renyi(500_000, 3.2)
     order = unknit.rank(graph, protected=[0])
     assert np.array_equal(np.sort(order.nodes), graph.labels[1:])
     assert order.objective < 0.95 * unknit.rank(graph, method="hd").objective
+    assert unknit.rank(graph).objective <= unknit.rank(graph, method="reverse_greedy").objective
     found, hubs = (unknit.critical_nodes(graph, 0.01, method=m) for m in ("auto", "hd"))
     assert found.cost <= 5000
     assert found.objective == found.connected_pairs < hubs.objective
@@ -110,3 +111,14 @@ def test_a_fault_in_a_very_long_plan_is_named(write):
     plan = write(integer_rows([np.arange(1_000_002)], b""), "plan.txt")
     with pytest.raises(unknit.ReadError, match="1000001, is not in the graph"):
         unknit.load(plan, unknit.Graph(nodes=1_000_001))
+
+
+def test_a_plain_plan_is_read_in_pieces_and_a_late_repeat_is_named(write, monkeypatch):
+    monkeypatch.delattr(node_files, "NodeFile")
+    graph = unknit.Graph(nodes=1_200_000)
+    nodes = np.random.default_rng(1).permutation(graph.num_nodes)
+    text = integer_rows([nodes], b"").replace(b"7\n", b"7\n\n")
+    assert np.array_equal(unknit.load(write(text.rstrip(), "plan.txt"), graph).nodes, nodes)
+    repeated = write(text + b"%d\n" % nodes[5], "plan.txt")
+    with pytest.raises(unknit.ReadError, match=f"1,200,001 of the plan, {nodes[5]}, is listed tw"):
+        unknit.load(repeated, graph)

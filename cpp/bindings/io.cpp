@@ -136,11 +136,12 @@ py::object read_node_list(const py::object& stream, std::uint64_t size, bool is_
                           const detail::TextIndex* index, const Watch& watch) {
   const detail::Source source = source_of(stream);
   return array_or_none(supervised(watch, [&](detail::Run& run) {
-    return detail::read_node_list(detail::open_text(detail::watched(source, size, run)), is_table,
-                                  [&](std::string_view cell) {
-                                    return index != nullptr ? (*index)(cell)
-                                                            : detail::plain_integer(cell);
-                                  });
+    return detail::read_node_list(
+        detail::open_text(detail::watched(source, size, run)), is_table,
+        [&](std::string_view cell) {
+          return index != nullptr ? (*index)(cell) : detail::plain_integer(cell);
+        },
+        run);
   }));
 }
 

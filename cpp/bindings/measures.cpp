@@ -79,6 +79,11 @@ void bind_measures(py::module_& module) {
     return py::make_tuple(result.largest_component, result.connected_pairs,
                           to_array(std::move(result.curve)));
   });
+  module.def("first_repeat", [](NodeId num_nodes, const Array<NodeId>& nodes, const Watch& watch) {
+    return supervised(watch, [&](detail::Run& run) {
+      return detail::first_misfit(num_nodes, as_span(nodes), run);
+    });
+  });
   module.def("what_is_left",
              [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
                return measured(graph, nodes, watch, [&](detail::Run& run) {

@@ -9,6 +9,9 @@ from typing import Any, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from unknit._base import core
+from unknit._base.progress import watched
+
 Indices: TypeAlias = NDArray[np.uint32]
 
 _PIECE = 1 << 20  # labels handled at once: small temporary arrays, and Ctrl-C is heard between
@@ -163,13 +166,9 @@ class Labels:
 
     def first_repeat(self, indices: NDArray[Any]) -> int | None:
         """The position of the first index that has occurred before."""
-        if len(indices) > _PIECE:
-            seen = np.zeros(self.count, dtype=bool)
-            for start in range(0, len(indices), _PIECE):
-                seen[indices[start : start + _PIECE]] = True
-            if np.count_nonzero(seen) == len(indices):
-                return None
-        return _first_repeat(indices)
+        if len(indices) <= _PIECE:
+            return _first_repeat(indices)
+        return watched(core.first_repeat, self.count, indices.astype(np.uint32))
 
     def indices(self, name: str, labels: Iterable[Hashable], *, distinct: bool = True) -> Indices:
         """The indices of the labels in the argument `name`, all of which must be known."""

@@ -3,6 +3,7 @@
 // last first.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
@@ -28,17 +29,27 @@ struct Evaluation {
 
 namespace detail {
 
-inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
-  std::vector<bool> listed(graph.num_nodes());
-  for (const NodeId v : nodes) {
-    run.check();
-    if (v >= graph.num_nodes() || listed[v]) {
-      throw std::invalid_argument(
-          "node " + std::to_string(v) +
-          (v < graph.num_nodes() ? " is listed twice" : " is not in the graph"));
-    }
-    listed[v] = true;
+/// The place of the first node that has come before, or that is not below `num_nodes`.
+inline std::optional<std::size_t> first_misfit(NodeId num_nodes, std::span<const NodeId> nodes,
+                                               Run& run) {
+  NodeBits listed(num_nodes, run);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (now_and_then(i)) run.check();
+    if (i + lookahead < nodes.size())
+      listed.prefetch_bit(std::min(nodes[i + lookahead], num_nodes));
+    if (nodes[i] >= num_nodes || listed[nodes[i]]) return i;
+    listed.add_if(true, nodes[i]);
   }
+  return {};
+}
+
+inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
+  const auto place = first_misfit(graph.num_nodes(), nodes, run);
+  if (!place) return;
+  const NodeId v = nodes[*place];
+  throw std::invalid_argument(
+      "node " + std::to_string(v) +
+      (v < graph.num_nodes() ? " is listed twice" : " is not in the graph"));
 }
 
 /// Calls `visit(step, components)` for what is left after each number of removals, from all to 0.

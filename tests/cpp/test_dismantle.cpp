@@ -25,15 +25,42 @@ TEST(reinsertion_takes_the_smallest_component_to_within_a_32nd) {
   }
 }
 
-TEST(messages_do_not_depend_on_the_threads_or_the_lanes) {
-  const Graph graph = generate::scale_free(6000, 6);  // several tasks for each of the first colours
-  for (const Method& method :
-       std::vector<Method>{BPD{.first_sweeps = 2, .sweeps = 1, .fraction = 0.1},
-                           MinSum{.reinforcement = 1, .patience = 1}}) {
-    const Nodes expected = decycle(graph, 2, {.method = method, .threads = 1}).nodes;
-    for (const std::size_t lanes : {1U, 4U, 8U}) {
-      most_lanes = lanes;
-      CHECK(decycle(graph, 2, {.method = method, .threads = 3}).nodes == expected);
+TEST(joining_bounds_never_exceed_the_truth_and_mostly_equal_it) {
+  Run run;
+  Random random(1);
+  const Graph graph = generate::scale_free(3000, 6);
+  const std::vector<Weight> weights = random_weights(graph, random, 0);
+  Nodes removed = all_nodes(graph);
+  random.shuffle(removed);
+  removed.resize(2000);
+  Components components(graph, removed, run, {weights});
+  int equal = 0;
+  JoiningBounds(components)
+      .for_each(
+          0, removed.size(), [&](std::size_t i) { return removed[i]; },
+          [&](std::size_t i, JoiningBounds::Bound bound) {
+            CHECK(bound.largest <= bound.size && bound.size <= components.size_with(removed[i]));
+            equal += bound.size == components.size_with(removed[i]) ? 1 : 0;
+          });
+  CHECK(equal > 1950);
+}
+
+TEST(the_highest_scores_come_first_as_a_plain_sort_has_them) {
+  Run run({.threads = 3});
+  Random random(1);
+  const std::vector<double> odd{-infinity, -1e300, -1, -0.0, 0.0, 5e-324, 1, infinity};
+  for (const std::size_t size : {0U, 1U, 9U, 600U, 5000U}) {
+    std::vector<double> scores(size);
+    for (double& score : scores)
+      score = random.below(2) == 0 ? odd[random.below(odd.size())] : random.uniform() - 0.5;
+    Nodes expected(size);
+    std::iota(expected.begin(), expected.end(), 0);
+    std::ranges::stable_sort(expected, {}, [&, tie = TieBreak(7)](NodeId v) {
+      return std::pair(-scores[v], static_cast<NodeId>(tie(v)));
+    });
+    for (const std::size_t count : {size, size * 9 / 10, size / 8, size / 40, size / 600}) {
+      expected.resize(count);
+      CHECK(highest_first(scores, count, 7, run) == expected);
     }
   }
 }

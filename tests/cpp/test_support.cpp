@@ -1,10 +1,38 @@
 #include <atomic>
+#include <numeric>
 #include <thread>
 
 #include "check.hpp"
 
 namespace unknit::detail {
 namespace {
+
+TEST(radix_sort_is_stable_across_blocks) {
+  Run run({.threads = 3});
+  Nodes items(140'000);
+  std::iota(items.begin(), items.end(), 0);
+  const auto key = [](NodeId item) { return mix(item) & 0x8000'0000'0000'0F01; };
+  radix_sort(items, key, run);
+  const auto with_place = [&](NodeId item) { return std::pair(key(item), item); };
+  CHECK(std::ranges::adjacent_find(items, std::greater_equal(), with_place) == items.end());
+}
+
+TEST(a_rising_queue_stays_in_order_when_sizes_fall) {
+  Run run;
+  Random random(1);
+  RisingQueue queue;
+  MinQueue<Ranked> expected;
+  NodeId rank = 0;
+  for (const NodeId least : {5000U, 0U}) {  // the second lot is too many for the heap
+    for (int i = 0; i < 6000; ++i) {
+      const Ranked entry = ranked(least + random.below(3000U), ++rank);
+      queue.push(entry);
+      expected.push(entry);
+    }
+    for (; expected.size() > least; expected.pop(), queue.pop())
+      CHECK(queue.top(unranked, run, [](std::span<Ranked> /*entries*/) {}) == expected.top());
+  }
+}
 
 TEST(the_pool_runs_each_task_once_even_when_nested) {
   Pool pool(4);

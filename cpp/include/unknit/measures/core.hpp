@@ -98,6 +98,10 @@ class Core {
   /// Frees the degrees of an emptied core. The lists of its removed and peeled nodes stay.
   void forget_degrees() { records_ = Buffer<Record>(); }
 
+  void prefetch_degrees(NodeId first, NodeId count) const {
+    for (NodeId i = 0; i < count; i += 64 / sizeof(Record)) prefetch(&records_[first + i]);
+  }
+
   /// For a loop at `nodes[i]` that will remove those of them that still have `least_degree`.
   void prefetch_removal(std::span<const NodeId> nodes, std::size_t i,
                         std::int32_t least_degree = 0) const {
@@ -115,7 +119,8 @@ class Core {
   /// Fetches what removing a batch of nodes will touch. It follows all their chains of peeling at
   /// once, a link at a time, so that the waits for memory overlap.
   void rehearse(std::span<const NodeId> nodes, std::int32_t least_degree) const {
-    constexpr int longest_chain = 4;
+    // Chains grow long as the core nears its end, and may be cycles.
+    constexpr int longest_chain = 32;
     std::array<NodeId, batch> present;
     std::size_t count = 0;
     for (const NodeId v : nodes) prefetch(&records_[v]);
@@ -137,7 +142,7 @@ class Core {
         tips[count++] = {w, v};
       }
     }
-    for (int link = 0; k_ == 2 && link < longest_chain; ++link) {
+    for (int link = 0; k_ == 2 && count > 0 && link < longest_chain; ++link) {
       for (const auto [w, from] : std::span(tips).first(std::exchange(count, 0))) {
         tips[count] = {records_[w].link ^ from, w};
         count += records_[w].degree == 2 ? 1U : 0U;
@@ -185,14 +190,14 @@ class Core {
   }
 
   void prefetch_peeling() const {
-    const NodeId far = peeled_[done_ + 2 * lookahead].node;
-    const NodeId near = peeled_[done_ + lookahead].node;
-    prefetch(&records_[far]);
+    const NodeId later = peeled_[done_ + 2 * lookahead].node;
+    const NodeId soon = peeled_[done_ + lookahead].node;
+    prefetch(&records_[later]);
     if (k_ == 2) {
-      prefetch(&records_[records_[near].degree == 1 ? records_[near].link : near]);
+      prefetch(&records_[records_[soon].degree == 1 ? records_[soon].link : soon]);
     } else {
-      prefetch(&graph_.offsets()[far]);
-      prefetch(graph_.neighbors(near).data());
+      prefetch(&graph_.offsets()[later]);
+      prefetch(graph_.neighbors(soon).data());
     }
   }
 

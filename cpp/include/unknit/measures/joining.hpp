@@ -10,6 +10,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <utility>
 
@@ -69,7 +70,7 @@ class JoiningBounds {
   void climb(std::span<Tip> tips) {
     const auto slots = components_.slots();
     std::size_t count = tips.size();
-    for (std::uint16_t i = 0; i < count; ++i) climbing_[i] = i;
+    std::iota(climbing_.data(), climbing_.data() + count, std::uint16_t{0});
     while (count > 0) {
       for (const std::uint16_t i : std::span(climbing_).first(std::exchange(count, 0))) {
         climbing_[count] = i;

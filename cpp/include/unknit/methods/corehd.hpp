@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -76,13 +77,18 @@ class TopBucket {
   void scan(std::size_t block, std::int32_t degree) {
     Block found{.ceiling = -1};
     for (std::size_t word = block * block_size; word < end_of(block); ++word) {
+      constexpr std::size_t ahead = 8;  // words; the processor cannot foresee which are skipped
+      if (const std::size_t next = word + ahead;
+          next + 1 < ceilings_.size() && ceilings_[next] == degree)
+        core_.prefetch_degrees(static_cast<NodeId>(next * word_size), word_size);
       std::uint64_t members = 0;
       if (ceilings_[word] == degree) {
         const auto first = static_cast<NodeId>(word * word_size);
         std::int32_t top = -1;
-        for (NodeId i = std::min<NodeId>(word_size, core_.graph().num_nodes() - first); i-- > 0;) {
+        const NodeId count = std::min<NodeId>(word_size, core_.graph().num_nodes() - first);
+        for (NodeId i = 0; i < count; ++i) {
           top = std::max(top, core_.degree(first + i));
-          members = 2 * members + (core_.degree(first + i) == degree ? 1U : 0U);
+          members |= std::uint64_t{core_.degree(first + i) == degree} << i;
         }
         ceilings_[word] = std::min(top, degree - 1);
         found.start += static_cast<std::size_t>(std::popcount(members));
@@ -113,6 +119,7 @@ class TopBucket {
 template <class Enough>
 void remove_highest_degrees(const Task& task, Core& core, Enough enough,
                             std::int32_t least_degree = 0) {
+  constexpr std::size_t slight = 1U << 20;  // a bucket whose memory does not matter
   if (core.empty()) return;
   Random random(task.seed);
   TopBucket top(core, task.run);
@@ -122,14 +129,20 @@ void remove_highest_degrees(const Task& task, Core& core, Enough enough,
     const std::int32_t degree = top.next(bucket);
     if (degree < least_degree) return;
     shuffle(bucket, random, task.run);
-    for (std::size_t i = 0; i < bucket.size(); ++i) {
-      if (now_and_then(i)) {
-        task.run.check();
-        if (enough()) return;
-        task.run.advance(initial_size - core.size(), initial_size);
+    // A large bucket is freed by halves, as the lists of removed and peeled nodes grow.
+    while (!bucket.empty()) {
+      const auto half =
+          std::span(bucket).first(bucket.size() > slight ? bucket.size() / 2 : bucket.size());
+      for (std::size_t i = 0; i < half.size(); ++i) {
+        if (now_and_then(i)) {
+          task.run.check();
+          if (enough()) return;
+          task.run.advance(initial_size - core.size(), initial_size);
+        }
+        core.prefetch_removal(half, i, degree);
+        if (core.degree(half[i]) == degree) core.remove(half[i]);
       }
-      core.prefetch_removal(bucket, i, degree);
-      if (core.degree(bucket[i]) == degree) core.remove(bucket[i]);
+      bucket = Buffer<NodeId>(bucket.begin() + std::ssize(half), bucket.end());
     }
   }
 }

@@ -41,7 +41,7 @@ def whole_path(
     path, plan = folder / "graph.unknit", folder / "plan.txt"
     path.unlink(missing_ok=True)
     (making, writing), peak = in_new_process(generate, n, degree, path)
-    yield context.against_b(f"{name}: generate", making)
+    yield context.against_b(f"{name}: generate", making, 4 if m == 10**9 else None)
     yield context.against_b("write", writing)
     yield Row("peak while generating, MB", peak / 1e6, path.stat().st_size / 1e6, "the file")
     (opening, seconds, removed), peak = in_new_process(solve, path, plan)
@@ -51,7 +51,7 @@ def whole_path(
     yield Row("bytes an edge", peak / m, path.stat().st_size / m, "the file")
     (checking, count, largest, edges), _ = in_new_process(confirm, path, plan)
     require((count, edges) == (removed, m) and largest <= n // 100, "evaluate finds otherwise")
-    yield context.against_b("read the plan and evaluate it", checking)
+    yield context.against_b("read the plan and evaluate it", checking, 2 if m == 10**9 else None)
     if goal:
         yield Row("nodes removed", removed, goal[0] * n, "the target", within=0.001 * n)
     if (folder / "bfs").exists():

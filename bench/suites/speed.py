@@ -1,7 +1,8 @@
-"""The speed and memory of the path from a file to CoreHD's answer."""
+"""The speed and memory of the path from a file to CoreHD's answer, and a second thread's gain."""
 
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -38,17 +39,23 @@ def dense(_: Context) -> Iterator[Row]:
     yield Row("mean degree 200, s", *seconds, "mean degree 10", 1)
 
 
+@contextmanager
+def as_text(graph: unknit.Graph) -> Iterator[str]:
+    """The path of a file that lists the edges in random order."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "graph.txt"
+        with path.open("w") as file:
+            for part in np.array_split(np.random.default_rng(1).permutation(graph.edges()), 100):
+                file.write(("%d %d\n" * len(part)) % tuple(part.ravel().tolist()))
+        yield str(path)
+
+
 def reading(context: Context) -> Iterator[Row]:
     """that graph's edge list, read by unknit and its peers"""
     import igraph
     import networkit
 
-    with tempfile.TemporaryDirectory() as folder:
-        path = str(Path(folder) / "graph.txt")
-        edges = np.random.default_rng(1).permutation(context.yardstick_graph.edges())
-        with Path(path).open("w") as file:
-            for part in np.array_split(edges, 100):
-                file.write(("%d %d\n" * len(part)) % tuple(part.ravel().tolist()))
+    with as_text(context.yardstick_graph) as path:
         ours, graph = timed(lambda: unknit.read(path), 3)
         yield context.against_b("read", ours, 0.17)
         peers = {
@@ -92,4 +99,20 @@ def growth(context: Context) -> Iterator[Row]:
     yield Row("memory", memory[1] / memory[0], 10, "linear growth", 1.05)  # whole huge pages
 
 
-SUITES = (speed, dense, reading, shapes, growth)
+def threads(context: Context) -> Iterator[Row]:
+    """two threads against one, in turns, best of 3; 1.7 times as fast is a ratio of 0.588"""
+    random = partial(unknit.generate.erdos_renyi, mean_degree=3.5, seed=1)
+    with as_text(context.yardstick_graph) as path:
+        for name, call in {
+            "generate 10^8 edges": partial(random, 2 * N, mean_degree=10),
+            "read 17.5 million edges": partial(unknit.read, path),
+            "BPD, 10^6 nodes": partial(unknit.dismantle, random(10**6), method="bpd"),
+            "Min-Sum, 10^5 nodes": partial(unknit.dismantle, random(10**5), method="minsum"),
+            "betweenness, 10^4 nodes": partial(unknit.centrality, random(10**4), "betweenness"),
+        }.items():
+            if context.wants(name):
+                turns = [[timed(partial(call, threads=n))[0] for n in (2, 1)] for _ in range(3)]
+                yield Row(f"{name}, s", *np.min(turns, axis=0), "one thread", 1 / 1.7)
+
+
+SUITES = (speed, dense, reading, shapes, growth, threads)

@@ -96,6 +96,17 @@ def test_the_components_of_a_large_graph_are_scipys(share):
     assert left.connected_pairs == sizes @ (sizes - 1) // 2
 
 
+def test_the_curve_of_a_large_graph_is_scipys():
+    graph = unknit.generate.scale_free(2**21 + 5, 3, exponent=2.5)
+    order = np.random.default_rng(1).permutation(graph.num_nodes)[:1_500_000]
+    curve, matrix = unknit.evaluate(graph, order, threads=3).curve, graph.to_scipy()
+    assert len(curve) == len(order) + 1
+    for step in (0, 777_777, len(order)):
+        kept = np.delete(np.arange(graph.num_nodes), order[:step])
+        labels = csgraph.connected_components(matrix[kept][:, kept])[1]
+        assert curve[step] == np.bincount(labels).max()
+
+
 def test_auto_beats_the_hubs_on_a_large_graph():
     graph = unknit.generate.erdos_renyi(500_000, 3.2)
     order = unknit.rank(graph, protected=[0])

@@ -105,7 +105,7 @@ def baselines_speed(context: Context) -> Iterator[Row]:
 
 
 def methods_speed(context: Context) -> Iterator[Row]:
-    """each method's time on Erdős–Rényi of mean degree 3.5, and on other kinds of graph"""
+    """each method's time on Erdős–Rényi of mean degree 3.5, and on other graphs; best of 2"""
     for method, power, most in [
         ("corehd", 7, 0.1),
         ("hd", 7, 0.2),
@@ -127,7 +127,7 @@ def methods_speed(context: Context) -> Iterator[Row]:
             ("New York roads", context.graph("more/roads-ny"), None),
             ("authors", context.graph("corehd/authors"), None),
         ]:
-            seconds, result = timed(partial(problem, graph, method=method))
+            seconds, result = timed(partial(problem, graph, method=method), 2)
             checked(result)
             yield context.against_b(f"{method} on {name}", seconds, target)
 

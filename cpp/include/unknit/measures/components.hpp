@@ -46,6 +46,7 @@ class NodeBits {
 class Components {
  public:
   static constexpr std::int32_t absent = std::numeric_limits<std::int32_t>::min();
+  static constexpr NodeId beyond_cache = 1U << 21;  // nodes, whose slots take 8 MB
 
   struct Piece {
     NodeId root;
@@ -217,13 +218,16 @@ class Components {
     for (const NodeId w : first_neighbors(*graph_, v)) prefetch(&slots_[w]);
   }
 
+  void prefetch_parent(NodeId v) const {
+    prefetch(&slots_[static_cast<NodeId>(std::max(slots_[v], 0))]);
+  }
+
   void prefetch_their_parents(NodeId v) const {
     for (const NodeId w : first_neighbors(*graph_, v)) prefetch_parent(w);
   }
 
  private:
   static constexpr std::int32_t seen = absent + 1;  // marks a root during `adjacent`
-  static constexpr NodeId beyond_cache = 1U << 21;  // nodes, whose slots take 8 MB
 
   /// Makes the same unions as a plain pass. Most neighbours are removed, and a bit each tells that
   /// sooner than their slots. One thread joins a batch of edges while the others find the next.
@@ -322,10 +326,6 @@ class Components {
       if (std::count(roots.data(), &roots[i], roots[i]) == 0) total += size(roots[i]);
     }
     return total > max_size;
-  }
-
-  void prefetch_parent(NodeId v) const {
-    prefetch(&slots_[static_cast<NodeId>(std::max(slots_[v], 0))]);
   }
 
   void prefetch_earlier(NodeId v) const {

@@ -17,6 +17,7 @@
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
 #include "unknit/measures/hops.hpp"
+#include "unknit/measures/walk_back.hpp"
 
 namespace unknit {
 
@@ -57,17 +58,10 @@ template <class Visit>
 void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visit visit,
                Weights weights = {}) {
   Components components(graph, nodes, run, weights);
-  const Buffer<NodeId> backwards(nodes.rbegin(), nodes.rend());
-  for (std::size_t i = 0; i < backwards.size(); ++i) {
-    if (now_and_then(i)) {
-      run.check();
-      run.advance(i, backwards.size());
-    }
-    components.prefetch_around(backwards, i);
-    visit(nodes.size() - i, components);
-    components.restore(backwards[i]);
-  }
-  visit(0, components);
+  std::size_t step = nodes.size();
+  visit(step, components);
+  restore_backwards(components, nodes, run,
+                    [&](NodeId /*v*/, NodeId /*root*/) { visit(--step, components); });
 }
 
 inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Run& run) {

@@ -50,7 +50,9 @@ inline Nodes dismantling_by_order(const Abilities& method, const Task& task, Wei
     components = task.without(nodes);
   }
   if (method.spares_small_components) {
-    spare_small_components(components, nodes, limit, task.run);
+    spare_small_components(std::move(components), nodes, limit, task.run);
+    if (!reinserting) return nodes;
+    components = task.without(nodes);
   } else {
     take_prefix(components, nodes, limit, task.run);
   }

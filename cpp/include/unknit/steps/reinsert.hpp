@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "unknit/graph/costs.hpp"
-#include "unknit/measures/components.hpp"
+#include "unknit/measures/walk_back.hpp"
 #include "unknit/support/rising_queue.hpp"
 
 namespace unknit::detail {
@@ -104,32 +104,14 @@ inline void take_prefix(Components& components, Nodes& order, NodeId max_size, R
   }
 }
 
-/// Drops from `order` each node whose component was within `max_size` when its turn came. Going
-/// backwards, a component was larger if it is now, or if it touches a node that must stay.
-inline void spare_small_components(Components& components, Nodes& order, NodeId max_size,
-                                   Run& run) {
-  const Graph& graph = components.graph();
-  const Nodes backwards(order.rbegin(), order.rend());
-  std::vector<bool> in_large(graph.num_nodes());  // by root, or by removed node
-  const auto is_in_large = [&](NodeId w) -> bool {
-    return in_large[components.contains(w) ? components.find(w) : w];
-  };
-  order.clear();
-  for (std::size_t i = 0; i < backwards.size(); ++i) {
-    run.check();
-    components.prefetch_around(backwards, i);
-    const NodeId v = backwards[i];
-    if (std::ranges::none_of(graph.neighbors(v), is_in_large) &&
-        components.size_with(v) <= max_size) {
-      components.restore(v);
-      continue;
-    }
-    in_large[order.emplace_back(v)] = true;
-    for (const NodeId w : graph.neighbors(v)) {
-      if (components.contains(w)) in_large[components.find(w)] = true;
-    }
-  }
-  std::ranges::reverse(order);
+/// Drops from `order` each node whose component was within `max_size` when its turn came, which
+/// has no bearing on the larger ones. Putting all of `order` back shows those components.
+inline void spare_small_components(Components components, Nodes& order, NodeId max_size, Run& run) {
+  Nodes needed;
+  restore_backwards(components, order, run, [&](NodeId v, NodeId root) {
+    if (components.size(root) > max_size) needed.push_back(v);
+  });
+  order.assign(needed.rbegin(), needed.rend());
 }
 
 }  // namespace unknit::detail

@@ -236,5 +236,14 @@ TEST(annealing_an_order_reaches_the_best_of_a_tiny_graph) {
   CHECK(robustness(graph, found, costs, run) == robustness(graph, best, costs, run));
 }
 
+TEST(an_order_for_a_short_limit_is_whole_and_beats_the_hubs) {
+  const Graph graph = generate::erdos_renyi(30'000, 3.5);
+  Run hurried({.time_limit = 0.01});
+  Run run;
+  CHECK(!is_sure_to_regrow({graph, hurried, 0}) && is_sure_to_regrow({graph, run, 0}));
+  const auto quick = unknit::evaluate(graph, quick_order({graph, run, 0})).robustness;
+  CHECK(quick.value_or(1) < 0.96 * rank(graph, {.method = HD{}}).objective);
+}
+
 }  // namespace
 }  // namespace unknit::detail

@@ -14,6 +14,7 @@
 #include "unknit/search/reducing/locality.hpp"
 #include "unknit/search/starting/budget_starts.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
+#include "unknit/search/starting/first_order.hpp"
 #include "unknit/search/starting/forests.hpp"
 #include "unknit/search/starting/hubs.hpp"
 

@@ -8,6 +8,7 @@
 #include "unknit/search/reducing/locality.hpp"
 #include "unknit/search/refining/reorder.hpp"
 #include "unknit/search/starting/exhaustive.hpp"
+#include "unknit/search/starting/first_order.hpp"
 #include "unknit/search/starting/greedy_starts.hpp"
 
 namespace unknit::detail {
@@ -135,7 +136,8 @@ inline Nodes search_ranking(const Task& task) {
   if (TinyGraph::suits(task)) return TinyGraph(task).best_order();
   Run& run = task.run;
   run.phase("ranking");
-  Incumbent best(task, first_order(task));
+  const bool regrows_first = is_sure_to_regrow(task);
+  Incumbent best(task, regrows_first ? first_order(task) : quick_order(task));
   if (task.graph.num_edges() == 0 && task.costs.are_unit() && task.weights.values.empty())
     run.prove();
   if (task.start != nullptr) {
@@ -147,6 +149,8 @@ inline Nodes search_ranking(const Task& task) {
     best.offer(with_robustness(task, best.nodes()));
     const double seconds_to_close = 3 * (run.seconds() - began);  // to sort and measure an order
     if (run.proven()) return;
+    if (auto regrown = regrows_first ? std::nullopt : regrown_order(task))
+      best.offer(with_robustness(task, std::move(*regrown)));
     if (!task.costs.are_unit()) best.offer(with_robustness(task, order_by_degree_for_cost(task)));
     if (!task.weights.values.empty())
       best.offer(

@@ -22,17 +22,6 @@ inline Nodes order_by_degree_for_cost(const Task& task) {
   return everything.removed();
 }
 
-/// Every node that may be removed, by reverse greedy, or by degree if that does not fit in memory.
-inline Nodes first_order(const Task& task) {
-  try {
-    Nodes order = reverse_greedy({task.graph, task.run, task.seed}, degrees);
-    std::erase_if(order, [&](NodeId v) { return task.costs.protects(v); });
-    return order;
-  } catch (const OutOfMemory&) {
-    return order_by_degree_for_cost(task);
-  }
-}
-
 /// The least size that can be dismantled to: that of the protected nodes' largest component.
 inline Weight least_max_size(const Task& task) {
   if (task.costs.are_unit()) return 1;

@@ -38,7 +38,10 @@ inline Nodes strongest_hubs(const Task& task, std::size_t count) {
       shuffle(nodes, random, task.run);
       for (std::size_t i = 0; i < nodes.size(); ++i) {
         if (rest.removed().size() >= count) return rest.removed();
-        if (task.run.out_of_time()) return rest.remove_rest(), rest.removed();
+        if (task.run.out_of_time()) {
+          rest.remove_rest();
+          return rest.removed();
+        }
         rest.prefetch_removal(nodes, i, degree);
         if (rest.degree(nodes[i]) != degree) continue;
         if (const std::size_t now = compares ? strength(nodes[i]) : 0; now < level) {

@@ -176,6 +176,13 @@ def test_message_passing_is_safe_at_hubs(method, hubs, leaves):
     assert unknit.decycle(graph, method=method).objective == hubs - 1
 
 
+def test_bpd_settles_under_strong_damping():
+    graph = unknit.generate.erdos_renyi(2000, 3.5)
+    damped = unknit.BPD(new_weight=0.002, first_sweeps=15_000, sweeps=1500, fraction=0.05)
+    found, usual = (unknit.decycle(graph, method=m).objective for m in (damped, "bpd"))
+    assert found <= 1.02 * usual
+
+
 @pytest.mark.parametrize(
     "method", ["bpd:first_sweeps=1,sweeps=1,x=50", "minsum:depth=2,reinforcement=1"]
 )

@@ -40,15 +40,15 @@ namespace detail {
 /// A message. Reading them at random sets the pace, so its two probabilities share 32 bits, each a
 /// float with eight bits of fraction. A hub multiplies thousands of values of a + r that are all
 /// but 1, so above a half it is their distance from 1 that is stored, with a minus sign.
-class Belief {
+class ShortBelief {
  public:
-  Belief() = default;
-  constexpr Belief(float kept, float unlinked) {
+  ShortBelief() = default;
+  constexpr ShortBelief(float kept, float unlinked) {
     const std::uint32_t near_one = unlinked > 0.5F ? all : 0;
     const float stored = unlinked - std::bit_cast<float>(near_one & one);
     bits_ = (near_one & minus) | shortened(stored) << dropped | shortened(kept);
   }
-  static constexpr Belief neutral() { return {0, 1}; }
+  static constexpr ShortBelief neutral() { return {0, 1}; }
 
   /// 1 - a, which needs neither a sign nor the top bit of an exponent
   float kept() const { return std::bit_cast<float>((bits_ & ~(all << dropped)) << dropped); }
@@ -57,7 +57,7 @@ class Belief {
     const std::uint32_t near_one = all * (bits_ / minus);
     return std::bit_cast<float>(bits_ & all << dropped) + std::bit_cast<float>(near_one & one);
   }
-  bool operator==(const Belief&) const = default;
+  bool operator==(const ShortBelief&) const = default;
 
  private:
   static constexpr int dropped = 15;
@@ -70,6 +70,22 @@ class Belief {
     return (std::bit_cast<std::uint32_t>(value) + (1U << (dropped - 1))) >> dropped;
   }
   std::uint32_t bits_;
+};
+
+/// The same in whole floats.
+class LongBelief {
+ public:
+  LongBelief() = default;
+  constexpr LongBelief(float kept, float unlinked) : kept_(kept), unlinked_(unlinked) {}
+  static constexpr LongBelief neutral() { return {0, 1}; }
+
+  float kept() const { return kept_; }
+  float unlinked() const { return unlinked_; }
+  bool operator==(const LongBelief&) const = default;
+
+ private:
+  float kept_;
+  float unlinked_;
 };
 
 /// P and S over some neighbours of each node of a pack.
@@ -87,6 +103,7 @@ struct Products {
     return none;
   }
 
+  template <class Belief>
   void take_in(const Belief* row) {
     for (std::size_t lane = 0; lane < width; ++lane) {
       s[lane] = std::max(s[lane] * row[lane].unlinked() + p[lane] * row[lane].kept(), Real{least});
@@ -149,6 +166,8 @@ class Beliefs {
   }
 
  private:
+  using Belief = std::conditional_t<std::is_same_v<Real, float>, ShortBelief, LongBelief>;
+
   struct Scratch {  // for one pack
     Buffer<Belief> received;
     Buffer<Products<Real, 1>> narrow;  // for each row, over the rows before it
@@ -280,7 +299,8 @@ void decimate(const Task& task, Core& core, const BPD& options) {
 
 inline void remove_by_bpd(const Task& task, Core& core, const BPD& options) {
   constexpr double most_for_floats = 15;  // e^-x is then 10^11 times their least product
-  if (task.costs.are_unit() && options.x <= most_for_floats)
+  constexpr double least_step = 0.1;      // a smaller one is lost in a short message's rounding
+  if (task.costs.are_unit() && options.x <= most_for_floats && options.new_weight >= least_step)
     return decimate<float>(task, core, options);
   decimate<double>(task, core, options);
 }

@@ -65,7 +65,7 @@ class MinSum(Method, name="minsum"):
     reinforcement: float = 1e-3
     noise: float = 1e-7
     patience: int = 30
-    """Stop after so many sweeps with one feasible assignment."""
+    """Stop once all but 1 node in 5,000 have been settled for so many sweeps."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,9 @@
 // Each range of nodes is moved to the back of the room that it will have, the mirrored arcs are
 // dealt to the front of it, and the two are merged within the cache. An arc has only 32 bits to
 // wait in, which hold the last bits of both ends. The others are given by where it lies: arcs are
-// kept in tiles, one for each range that they leave and each group of nodes that they reach.
+// kept in tiles, one for each range that they leave and each group of nodes that they reach. Their
+// table grows with the square of the nodes: 75 MB at 2 x 10^8, and a quarter of the offsets at
+// 10^9.
 #pragma once
 
 #include <algorithm>

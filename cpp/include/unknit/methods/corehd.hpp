@@ -54,7 +54,7 @@ class TopBucket {
 
  private:
   static constexpr std::size_t word_size = 64;
-  static constexpr std::size_t block_size = 512;  // words
+  static constexpr std::size_t block_size = 128;  // words; a due block is gone through whole
   static constexpr std::int32_t unknown = std::numeric_limits<std::int32_t>::max();
   struct Block {
     std::int32_t ceiling = unknown;
@@ -66,7 +66,7 @@ class TopBucket {
     const auto some = [&](std::size_t begin, std::size_t end) {
       for (std::size_t i = begin; i < end; ++i) visit(due_[i]);
     };
-    run_.for_blocks(due_.size(), some, 4);
+    run_.for_blocks(due_.size(), some, 16);
   }
 
   std::size_t end_of(std::size_t block) const {
@@ -79,7 +79,7 @@ class TopBucket {
     for (std::size_t word = block * block_size; word < end_of(block); ++word) {
       constexpr std::size_t ahead = 8;  // words; the processor cannot foresee which are skipped
       if (const std::size_t next = word + ahead;
-          next + 1 < ceilings_.size() && ceilings_[next] == degree)
+          next + 1 < end_of(block) && ceilings_[next] == degree)
         core_.prefetch_degrees(static_cast<NodeId>(next * word_size), word_size);
       std::uint64_t members = 0;
       if (ceilings_[word] == degree) {
@@ -91,7 +91,7 @@ class TopBucket {
           members |= std::uint64_t{core_.degree(first + i) == degree} << i;
         }
         ceilings_[word] = std::min(top, degree - 1);
-        found.start += static_cast<std::size_t>(std::popcount(members));
+        found.start += count_bits(members);
       }
       members_[word] = members;
       found.ceiling = std::max(found.ceiling, ceilings_[word]);

@@ -30,7 +30,7 @@ struct MinSum {
   double time_cost = 1e-5;      ///< For each round that a node waits.
   double reinforcement = 1e-3;  ///< Sweep s adds s times this of the last field to the costs.
   double noise = 1e-7;          ///< Breaks ties.
-  NodeId patience = 30;         ///< Stop after so many sweeps with a settled, feasible assignment.
+  NodeId patience = 30;  ///< Stop once all but 1 node in 5,000 are settled for so many sweeps.
   operator Method() const;
 };
 

@@ -176,6 +176,12 @@ def test_message_passing_is_safe_at_hubs(method, hubs, leaves):
     assert unknit.decycle(graph, method=method).objective == hubs - 1
 
 
+def test_skipping_small_components_does_not_hamper_reinsertion():
+    graph = unknit.generate.geometric(20_000, 8)
+    found, plain = (unknit.dismantle(graph, 10, method=m) for m in ("hd+", "degree+:adaptive"))
+    assert found.objective <= 1.02 * plain.objective
+
+
 def test_bpd_settles_under_strong_damping():
     graph = unknit.generate.erdos_renyi(2000, 3.5)
     damped = unknit.BPD(new_weight=0.002, first_sweeps=15_000, sweeps=1500, fraction=0.05)

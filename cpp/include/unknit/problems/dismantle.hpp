@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
+#include <utility>
 
 #include "unknit/problems/by_edges.hpp"
 #include "unknit/steps/dismantle_from.hpp"
@@ -49,15 +51,20 @@ inline Nodes dismantling_by_order(const Abilities& method, const Task& task, Wei
     nodes = continued(task, std::move(nodes));
     components = task.without(nodes);
   }
+  std::optional<Nodes> spared;
   if (method.spares_small_components) {
-    spare_small_components(std::move(components), nodes, limit, task.run);
-    if (!reinserting) return nodes;
-    components = task.without(nodes);
-  } else {
-    take_prefix(components, nodes, limit, task.run);
+    if (!reinserting)
+      return without_small_components(std::move(components), nodes, limit, task.run);
+    spared = without_small_components(components, nodes, limit, task.run);
   }
-  if (reinserting) reinsertion_phase(nodes, components, limit, task.run, task.costs);
-  return nodes;
+  take_prefix(components, nodes, limit, task.run);
+  if (!reinserting) return nodes;
+  // Reinsertion nearly always does better from the whole prefix, which leaves it more choice.
+  reinsertion_phase(nodes, components, limit, task.run, task.costs);
+  if (!spared || task.costs.total(nodes) <= task.costs.total(*spared)) return nodes;
+  components = task.without(*spared);
+  shrink(*spared, components, limit, task.run, task.costs);
+  return std::move(*spared);
 }
 
 inline Nodes find_dismantling(const Task& task, const Options& options, Weight limit) {

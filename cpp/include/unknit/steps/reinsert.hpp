@@ -104,14 +104,16 @@ inline void take_prefix(Components& components, Nodes& order, NodeId max_size, R
   }
 }
 
-/// Drops from `order` each node whose component was within `max_size` when its turn came, which
+/// `order` without each node whose component was within `max_size` when its turn came, which
 /// has no bearing on the larger ones. Putting all of `order` back shows those components.
-inline void spare_small_components(Components components, Nodes& order, NodeId max_size, Run& run) {
+inline Nodes without_small_components(Components components, const Nodes& order, NodeId max_size,
+                                      Run& run) {
   Nodes needed;
   restore_backwards(components, order, run, [&](NodeId v, NodeId root) {
     if (components.size(root) > max_size) needed.push_back(v);
   });
-  order.assign(needed.rbegin(), needed.rend());
+  std::ranges::reverse(needed);
+  return needed;
 }
 
 }  // namespace unknit::detail

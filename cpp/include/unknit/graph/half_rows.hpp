@@ -65,8 +65,11 @@ inline void sort_row(std::span<NodeId> row, const Run& run) {
   constexpr std::size_t short_row = 16;
   if (row.size() > short_row) {
     run.check();
-    if (!std::ranges::is_sorted(row)) std::ranges::sort(row);
-    return;
+    if (std::ranges::is_sorted(row)) return;
+    // The threads cut a hub's sorted list into runs, which are quicksort's worst case.
+    constexpr std::size_t hub_row = 1U << 15;
+    return row.size() < hub_row ? std::sort(row.begin(), row.end())
+                                : std::stable_sort(row.begin(), row.end());
   }
   // An insertion sort with no branch on the data, which a processor could not predict.
   for (std::size_t i = 1; i < row.size(); ++i) {

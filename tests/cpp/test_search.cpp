@@ -238,7 +238,7 @@ TEST(annealing_an_order_reaches_the_best_of_a_tiny_graph) {
 
 TEST(an_order_for_a_short_limit_is_whole_and_beats_the_hubs) {
   const Graph graph = generate::erdos_renyi(30'000, 3.5);
-  Run hurried({.time_limit = 0.01});
+  Run hurried({}, 0.01);
   Run run;
   CHECK(!is_sure_to_regrow({graph, hurried, 0}) && is_sure_to_regrow({graph, run, 0}));
   const auto quick = unknit::evaluate(graph, quick_order({graph, run, 0})).robustness;

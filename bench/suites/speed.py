@@ -72,6 +72,19 @@ def reading(context: Context) -> Iterator[Row]:
         yield Row("file to answer, MB", peak / 1e6, 1000, "the target", 1)
 
 
+def generating(_: Context) -> Iterator[Row]:
+    """that graph's model, drawn by unknit and its peers"""
+    import igraph
+    import networkit
+
+    ours, graph = timed(partial(unknit.generate.erdos_renyi, N, 3.5), 3)
+    for name, draw in {
+        "igraph": partial(igraph.Graph.Erdos_Renyi, N, m=graph.num_edges),
+        "NetworKit": networkit.generators.ErdosRenyiGenerator(N, 3.5 / N).generate,
+    }.items():
+        yield Row("generate, s", ours, timed(draw)[0], name, 1)
+
+
 def shapes(context: Context) -> Iterator[Row]:
     """dismantling other shapes of 10^7 nodes by CoreHD"""
     ids = np.arange(N)
@@ -115,4 +128,4 @@ def threads(context: Context) -> Iterator[Row]:
                 yield Row(f"{name}, s", *np.min(turns, axis=0), "one thread", 1 / 1.7)
 
 
-SUITES = (speed, dense, reading, shapes, growth, threads)
+SUITES = (speed, dense, reading, generating, shapes, growth, threads)

@@ -24,12 +24,12 @@ if(SKBUILD)
   target_link_libraries(_core PRIVATE unknit::unknit)
   target_compile_definitions(_core PRIVATE UNKNIT_VERSION="${PROJECT_VERSION}")
   target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:MSVC>:/bigobj /utf-8>)
-  # Each file pays about as much for pybind11 as for its own code, so compile two groups.
+  # Most of a file's time goes in instantiating the templates that all share, so compile two groups
+  # of about equal work. Only the first includes the search.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP solving)
-  set_source_files_properties(cpp/bindings/graph.cpp cpp/bindings/io.cpp
-    cpp/bindings/measures.cpp cpp/bindings/module.cpp
-    PROPERTIES UNITY_GROUP data)
+  set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP rest)
+  set_source_files_properties(cpp/bindings/problems.cpp cpp/bindings/proofs.cpp
+    PROPERTIES UNITY_GROUP search)
   install(TARGETS _core DESTINATION .)
 endif()
 

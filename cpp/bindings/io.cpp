@@ -187,6 +187,7 @@ py::tuple line_and_cause(const ReadError& error) {
 
 void bind_io(py::module_& module) {
   bind_error<ReadError, line_and_cause>(module, "Fault");
+  module.attr("LEAST_MAPPED_BYTES") = detail::least_mapped_bytes;
   module.attr("BINARY_MAGIC") = py::bytes(detail::binary_magic);
   module.attr("WORD") = detail::NumberRows::word;
   module.def("available_memory", [] { return detail::memory().available; });

@@ -37,15 +37,17 @@ py::tuple trace(const Graph& graph, const Array<NodeId>& removed, bool by_edges,
 
 /// For each pair of ends, the number of its edge, or -1.
 Array<std::int64_t> edge_numbers(const Graph& graph, const Array<NodeId>& ends) {
-  std::vector<std::int64_t> numbers;
-  if (ends.size() == 0) return Array<std::int64_t>(0);
-  detail::Run run({.threads = 1});
-  const detail::Links links(graph, run);
-  for (const Edge edge : to_edges(ends)) {
-    const NodeId e = links.find(edge);
-    numbers.push_back(e == detail::no_node ? -1 : std::int64_t{e});
-  }
-  return to_array(std::move(numbers));
+  const std::vector<Edge> edges = to_edges(ends);
+  if (edges.empty()) return Array<std::int64_t>(0);
+  return to_array(supervised({1, py::none()}, [&](detail::Run& run) {
+    const detail::Links links(graph, run);
+    std::vector<std::int64_t> numbers;
+    for (const Edge edge : edges) {
+      const NodeId e = links.find(edge);
+      numbers.push_back(e == detail::no_node ? -1 : std::int64_t{e});
+    }
+    return numbers;
+  }));
 }
 
 }  // namespace

@@ -1,6 +1,21 @@
-// One factory a method, named as the method is and taking its options in order.
+// One factory a method, named as the method is and taking its options in order. That of `auto` is
+// with the problems, so that the search is compiled once.
 #include "common.hpp"
-#include "unknit/unknit.hpp"
+#include "unknit/methods/bpd.hpp"
+#include "unknit/methods/centralities.hpp"
+#include "unknit/methods/ci.hpp"
+#include "unknit/methods/collective_attacker.hpp"
+#include "unknit/methods/corehd.hpp"
+#include "unknit/methods/ei.hpp"
+#include "unknit/methods/given.hpp"
+#include "unknit/methods/gnd.hpp"
+#include "unknit/methods/gr3.hpp"
+#include "unknit/methods/greedy.hpp"
+#include "unknit/methods/hd.hpp"
+#include "unknit/methods/minsum.hpp"
+#include "unknit/methods/mis.hpp"
+#include "unknit/methods/reverse_greedy.hpp"
+#include "unknit/methods/weak_neighbor.hpp"
 
 namespace unknit::bindings {
 namespace {
@@ -15,14 +30,13 @@ void bind_method(py::module_& module) {
 }  // namespace
 
 void bind_methods(py::module_& module) {
-  py::class_<Method>(module, "Method").def_property_readonly("name", &Method::name);
+  const py::class_<Method> opaque(module, "Method");
   py::class_<Amount>(module, "Amount")
       .def(py::init<std::uint64_t>())
       .def(py::init<double>())
       .def_static("weight", &Amount::weight);
   module.def("limit_lanes", [](std::size_t lanes) { detail::most_lanes = lanes; });
   auto methods = module.def_submodule("methods");
-  bind_method<Auto>(methods);
   bind_method<CoreHD>(methods);
   bind_method<CoreCI, NodeId>(methods);
   bind_method<WeakNeighbor>(methods);

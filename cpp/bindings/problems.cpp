@@ -1,6 +1,6 @@
 // The problems. Each returns the nodes or the edges' ends, the objective (NaN if it was not
-// measured), the seconds, why it stopped, a lower bound or None, and the exception that interrupted
-// it, if one did.
+// measured), the seconds, why it stopped, a lower bound (NaN for a proof of an unmeasured answer)
+// or None, and the exception that interrupted it, if one did.
 #include "common.hpp"
 #include "unknit/problems/critical_nodes.hpp"
 #include "unknit/problems/decycle.hpp"
@@ -29,6 +29,7 @@ py::tuple culprits(const Infeasible& error) { return py::make_tuple(to_array(err
 
 void bind_problems(py::module_& module) {
   bind_error<Infeasible, culprits>(module, "Infeasible");
+  module.def_submodule("methods").def("auto", []() -> Method { return Auto{}; });
   py::class_<Options>(module, "Options")
       .def(py::init<>())
       .def_readwrite("method", &Options::method)

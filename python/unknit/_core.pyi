@@ -19,6 +19,7 @@ VERSION: str
 MAX_NODES: int
 WORD: int
 BINARY_MAGIC: bytes
+LEAST_MAPPED_BYTES: int
 JUDGED_COLUMNS: int
 SAMPLE: tuple[int, int]  # the most rows and cells that are judged
 SWELLING: tuple[int, int, str]  # the harmless size, the largest ratio, and the refusal
@@ -57,9 +58,7 @@ class Amount:
     @staticmethod
     def weight(size: float, /) -> Amount: ...
 
-class Method:
-    @property
-    def name(self) -> str: ...
+class Method: ...
 
 class Options:
     method: Method

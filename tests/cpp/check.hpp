@@ -72,6 +72,39 @@ inline NodeId naive_largest(const Graph& graph, const Nodes& removed) {
   return largest;
 }
 
+/// The pairs that a path of at most `hops` edges joins once `removed` are gone.
+inline double naive_pairs(const Graph& graph, const Nodes& removed, NodeId hops = max_nodes) {
+  double pairs = 0;
+  for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+    Nodes distance(graph.num_nodes(), no_node);
+    for (const NodeId w : removed) distance[w] = 0;
+    if (std::exchange(distance[v], 0) == 0) continue;
+    Nodes found{v};
+    for (std::size_t i = 0; i < found.size() && distance[found[i]] < hops; ++i) {
+      for (const NodeId w : graph.neighbors(found[i])) {
+        if (distance[w] == no_node) distance[found.emplace_back(w)] = distance[found[i]] + 1;
+      }
+    }
+    pairs += static_cast<double>(found.size() - 1) / 2;
+  }
+  return pairs;
+}
+
+inline NodeId naive_core_size(const Graph& graph, const Nodes& removed, NodeId k) {
+  std::vector<bool> kept(graph.num_nodes(), true);
+  for (const NodeId v : removed) kept[v] = false;
+  for (bool peeled = true; std::exchange(peeled, false);) {
+    for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+      if (!kept[v] ||
+          std::ranges::count_if(graph.neighbors(v), [&](NodeId w) { return kept[w]; }) >= k)
+        continue;
+      kept[v] = false;
+      peeled = true;
+    }
+  }
+  return static_cast<NodeId>(std::count(kept.begin(), kept.end(), true));
+}
+
 inline std::vector<Weight> random_weights(const Graph& graph, Random& random, Weight least) {
   std::vector<Weight> weights(graph.num_nodes());
   for (Weight& weight : weights) weight = least + random.below(4U);

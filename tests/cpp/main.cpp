@@ -1,8 +1,13 @@
 #include <iostream>
 
-#include "check.hpp"
+#include "answers.hpp"
 
-int main() {
+/// With any argument, it prints the answers in the place of testing.
+int main(int count, char** /*arguments*/) {
+  if (count > 1) {
+    unknit::detail::print_answers();
+    return 0;
+  }
   std::size_t failed = 0;
   for (const auto& [name, test] : unknit::detail::all_tests()) {
     try {

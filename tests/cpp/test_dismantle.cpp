@@ -126,19 +126,27 @@ TEST(every_method_dismantles_and_the_evaluator_agrees) {
 TEST(decycling_empties_any_core) {
   for (const Graph& graph : sample_graphs(2000)) {
     for (NodeId k = 1; k <= 4; ++k) {
-      CHECK(core_size(graph, decycle(graph, k, {.method = CoreHD{}}).nodes, k) == 0);
+      Nodes nodes = decycle(graph, k, {.method = CoreHD{}}).nodes;
+      CHECK(naive_core_size(graph, nodes, k) == 0);
+      if (nodes.empty()) continue;
+      nodes.pop_back();
+      CHECK(core_size(graph, nodes, k) > 0 &&
+            core_size(graph, nodes, k) == naive_core_size(graph, nodes, k));
     }
   }
 }
 
-TEST(every_method_for_critical_nodes_keeps_to_the_budget) {
+TEST(every_method_for_critical_nodes_spends_the_budget_and_no_more) {
   for (const Graph& graph : sample_graphs(30)) {
-    for (const Method& method : std::vector<Method>{Auto{}, Greedy{}, MIS{}, HD{}}) {
-      CHECK(critical_nodes(graph, 4, {}, {.method = method}).nodes.size() <= 4);
-    }
-    for (const Method& method : std::vector<Method>{Auto{}, CAGreedy{}, CAEvo{.idle = 3}, GR3{}}) {
-      CHECK(critical_nodes(graph, 4, 3, {.method = method}).nodes.size() <= 4);
-    }
+    const auto check = [&](const Method& method, std::optional<NodeId> hops) {
+      const Result result = critical_nodes(graph, 4, hops, {.method = method});
+      CHECK(result.objective == naive_pairs(graph, result.nodes, hops.value_or(max_nodes)));
+      CHECK(result.nodes.size() == (graph.num_edges() == 0 ? 0 : 4));
+    };
+    for (const Method& method : std::vector<Method>{Auto{}, Greedy{}, MIS{}, HD{}})
+      check(method, {});
+    for (const Method& method : std::vector<Method>{Auto{}, CAGreedy{}, CAEvo{.idle = 3}, GR3{}})
+      check(method, 3);
   }
 }
 
@@ -150,6 +158,7 @@ TEST(the_searches_spare_protected_nodes) {
        {dismantle(graph, 4, options), decycle(graph, 2, options), decycle(graph, 3, options),
         rank(graph, options), critical_nodes(graph, 5, {}, options),
         critical_nodes(graph, 5, 2, options)}) {
+    CHECK(!result.nodes.empty());
     CHECK(std::ranges::count(result.nodes, 3) + std::ranges::count(result.nodes, 20) == 0);
   }
 }

@@ -31,7 +31,7 @@ TEST(rows_are_the_sorted_distinct_arcs_however_the_edges_are_listed) {
     std::vector<Edge> edges;
     std::vector<std::pair<NodeId, NodeId>> arcs;
     while (edges.size() < 200'000) {
-      const NodeId hub = random.below(2) * (n - 1);
+      const NodeId hub = random.below(2U) * (n - 1);
       const Edge edge{random.below(4) == 0 ? hub : random.below(n), random.below(n)};
       edges.insert(edges.end(), n % 2 == 0 ? 2 : 1, edge);
       if (edge.u != edge.v) arcs.insert(arcs.end(), {{edge.u, edge.v}, {edge.v, edge.u}});

@@ -31,11 +31,14 @@ TEST(plans_of_edges_are_valid) {
     CHECK(naive_largest(graph_without(graph, plan.edges), {}) <= 7);
     for (const NodeId hops : {2U, any_distance}) {
       const Result cut = critical_edges(graph, 5, hops, options);
-      const auto pairs = unknit::connected_pairs(graph_without(graph, cut.edges), {}, hops);
-      CHECK(cut.edges.size() <= 5 && cut.objective == static_cast<double>(pairs));
+      CHECK(cut.objective == naive_pairs(graph_without(graph, cut.edges), {}, hops));
+      CHECK(cut.edges.size() <= 5);
+      // Five edges part nothing in a complete graph.
+      CHECK(graph.num_nodes() < 40 || cut.objective < naive_pairs(graph, {}, hops));
     }
     CHECK(rank(graph, options).edges.size() == graph.num_edges());
-    CHECK(core_size(graph_without(graph, decycle(graph, 2, options).edges), {}) == 0);
+    const Graph forest = graph_without(graph, decycle(graph, 2, options).edges);
+    CHECK(naive_core_size(forest, {}, 2) == 0 && naive_pairs(forest, {}) == naive_pairs(graph, {}));
   }
 }
 

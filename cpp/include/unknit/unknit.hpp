@@ -2,6 +2,14 @@
 // Names in `unknit::detail`, and those that start with an underscore, are private.
 #pragma once
 
+// windows.h makes macros of the first two, and Qt of the last.
+#pragma push_macro("min")
+#pragma push_macro("max")
+#pragma push_macro("slots")
+#undef min
+#undef max
+#undef slots
+
 #include "unknit/graph/build.hpp"
 #include "unknit/graph/generate.hpp"
 #include "unknit/io/binary.hpp"
@@ -27,3 +35,7 @@
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
 #include "unknit/problems/rank.hpp"
+
+#pragma pop_macro("slots")
+#pragma pop_macro("max")
+#pragma pop_macro("min")

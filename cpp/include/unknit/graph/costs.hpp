@@ -15,6 +15,19 @@
 
 namespace unknit::detail {
 
+/// What rounding took from a * b, exactly (Dekker, 1971). MinGW's `std::fma` gets this wrong.
+inline double product_error(double a, double b) {
+  const auto halves = [](double value) {  // of 26 bits each, so that their products are exact
+    int exponent = 0;
+    const double upper = std::round(std::ldexp(std::frexp(value, &exponent), 26));
+    const double high = std::ldexp(upper, exponent - 26);
+    return std::pair(high, value - high);
+  };
+  const auto [a_high, a_low] = halves(a);
+  const auto [b_high, b_low] = halves(b);
+  return a_high * b_high - a * b + a_high * b_low + a_low * b_high + a_low * b_low;
+}
+
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// A sum of costs that keeps what rounding drops (Knuth's two-sum). It does not drift as nodes come

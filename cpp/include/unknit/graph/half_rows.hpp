@@ -112,7 +112,7 @@ class HalfRowBuilder {
         run_(run),
         num_edges_(num_edges),
         half_{{num_nodes, num_edges}, {run.filled<EdgeId>(std::size_t{num_nodes} + 1, 0), {}}, {0}},
-        lanes_(std::clamp<EdgeId>(num_edges / least_lane, 1, std::min(run.threads(), most_lanes)),
+        lanes_(std::clamp<EdgeId>(num_edges / least_lane, 1, std::min(run.threads(), most_threads)),
                std::vector<EdgeId>(half_.ranges.count)),
         listed_(half_.ranges.count),
         sorting_(run) {}
@@ -153,7 +153,7 @@ class HalfRowBuilder {
 
  private:
   static constexpr EdgeId least_lane = 1U << 15;  // fewer edges are not worth a thread
-  static constexpr unsigned most_lanes = 32;      // more would leave each too little of a batch
+  static constexpr unsigned most_threads = 32;    // more would leave each too little of a batch
 
   /// Goes through the source. A lane is the same share of each batch, and has a number a range.
   /// The pass serves `served` of the edges.

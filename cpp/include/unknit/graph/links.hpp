@@ -109,16 +109,7 @@ class Links {
   }
 
   /// The edges that are not `removed`, in rising order.
-  Nodes others(std::span<const NodeId> removed) const {
-    std::vector<bool> gone(size());
-    for (const NodeId e : removed) gone[e] = true;
-    Nodes result;
-    result.reserve(size() - removed.size());
-    for (NodeId e = 0; e < size(); ++e) {
-      if (!gone[e]) result.push_back(e);
-    }
-    return result;
-  }
+  Nodes others(std::span<const NodeId> removed) const { return all_but(size(), removed); }
 
   /// All the nodes, and the edges that are not `removed`.
   Links without(std::span<const NodeId> removed, Run& run) const {

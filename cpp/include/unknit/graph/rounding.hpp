@@ -31,8 +31,7 @@ class ExactSum {
 
   /// `count` is a whole number.
   void add_times(double value, double count) {
-    const double product = value * count;
-    (*this += product) += std::fma(value, count, -product);
+    (*this += value * count) += product_error(value, count);
   }
 
   bool is_negative() const { return !terms_.empty() && terms_.back() < 0; }

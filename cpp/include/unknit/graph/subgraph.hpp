@@ -27,11 +27,7 @@ inline Nodes distinct(Nodes nodes) {
 
 /// The nodes that are not in `removed`, in rising order.
 inline Nodes other_nodes(const Graph& graph, std::span<const NodeId> removed) {
-  std::vector<bool> gone(graph.num_nodes());
-  for (const NodeId v : removed) gone[v] = true;
-  Nodes nodes = all_nodes(graph);
-  std::erase_if(nodes, [&](NodeId v) { return gone[v]; });
-  return nodes;
+  return all_but(graph.num_nodes(), removed);
 }
 
 /// The graph on `nodes`, which are in rising order. Its node i is `nodes[i]`.

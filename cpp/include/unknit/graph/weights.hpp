@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <functional>
 #include <initializer_list>
 #include <numeric>
 #include <span>
@@ -42,7 +41,8 @@ inline constexpr double slip = 1 + 0x1p-50;
 inline double denominator(double x, double most) {
   double rest = x - std::floor(x);
   for (double before = 0, q = 1; q <= most;) {
-    if (std::abs(std::fma(q, x, -std::round(q * x))) <= 0x1p-51 * q * x) return q;
+    const double product = q * x;
+    if (std::abs(product - std::round(product) + product_error(q, x)) <= 0x1p-51 * q * x) return q;
     const double term = std::floor(1 / rest);
     rest = 1 / rest - term;
     before = std::exchange(q, term * q + before);
@@ -128,7 +128,8 @@ class WholeWeights {
     if (std::ranges::all_of(true_, is_whole)) return false;  // they carry no error to forgive
     double least = infinity;
     for (const double weight : true_) least = weight > 0 ? std::min(least, weight) : least;
-    const double most = std::floor(max_nodes * (least / std::reduce(true_.begin(), true_.end())));
+    const double total = std::accumulate(true_.begin(), true_.end(), 0.0);
+    const double most = std::floor(max_nodes * (least / total));
     double units = 1;  // in the least weight
     for (const double weight : true_) {
       units *= denominator(weight / least * units, most / units);
@@ -145,7 +146,8 @@ class WholeWeights {
     if (4 * static_cast<double>(true_.size()) > steps)  // the limit must come to a few units
       throw std::invalid_argument("so many nodes need whole-number weights");
     const auto held = [&](double weight) { return std::min(weight, 2 * max_size_); };
-    const double total = std::transform_reduce(true_.begin(), true_.end(), 0.0, std::plus(), held);
+    double total = 0;
+    for (const double weight : true_) total += held(weight);
     is_exact_ = false;
     unit_ = total > 0 ? std::max(total / steps, 1e-300) : 1;
     for (const double weight : true_)

@@ -179,9 +179,9 @@ inline LabeledGraph open_graph(const std::filesystem::path& path, const Executio
     return detail::execute(execution,
                            [&](detail::Run& run) { return detail::view_binary(file, run); });
   } catch (const std::system_error& error) {
-    throw ReadError(path.string(), 0, error.code().message());
+    throw ReadError(detail::file_name(path), 0, error.code().message());
   } catch (const ReadError& error) {
-    throw ReadError(path.string(), 0, error.what());
+    throw ReadError(detail::file_name(path), 0, error.what());
   }
 }
 

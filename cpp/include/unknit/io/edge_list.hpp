@@ -59,7 +59,7 @@ class EdgeListReader {
       block = parse_and_read_on(block);
       require_room_for_the_rest();
     }
-    if (!unfinished_.empty()) refuse_open_quote();
+    if (!unfinished_.empty()) refuse_open_quote(lines_ + 1);
     if (layout_.size_line) settle_size_line(*layout_.size_line);
     if (edges_.size() == 0 && (!size_ || failed_rows_ > 0)) {
       refuse(failed_rows_ > 0 ? "no row passes 'where'"
@@ -150,7 +150,6 @@ class EdgeListReader {
   }
 
   void take_in(std::span<const EdgeParser> parsers) {
-    constexpr std::size_t longest_quoted = 1U << 20;
     for (const EdgeParser& parser : parsers) {
       if (parser.error) refuse(parser.error->what(), lines_ + parser.error->line());
       if (edges_.holds_text()) {
@@ -165,7 +164,7 @@ class EdgeListReader {
       blank_rows_ += parser.blank_rows;
     }
     unfinished_ = parsers.back().unfinished();
-    if (unfinished_.size() > longest_quoted) refuse_open_quote();
+    if (unfinished_.size() > longest_quoted) refuse_open_quote(lines_ + 1);
   }
 
   /// Projects the edges so far over the whole file. Half of them may prove to be repeats.
@@ -174,10 +173,6 @@ class EdgeListReader {
     if (edges_.size() < edge_batch || read == 0) return;
     const auto projected = static_cast<EdgeId>(static_cast<double>(edges_.size()) / read);
     require_memory(4 * projected, "a list of about " + std::to_string(projected) + " edges");
-  }
-
-  [[noreturn]] void refuse_open_quote() const {
-    refuse("a quote is opened and never closed", lines_ + 1);
   }
 
   void note_doubts(LabeledGraph& result, bool text_labels) const {
@@ -250,7 +245,7 @@ inline LabeledGraph read_edge_list(const std::filesystem::path& path,
       return detail::read_edge_list(detail::file_source(path), unknown ? 0 : size, options, run);
     });
   } catch (const ReadError& error) {
-    throw ReadError(path.string(), error.line(), error.what());
+    throw ReadError(detail::file_name(path), error.line(), error.what());
   }
 }
 

@@ -19,7 +19,19 @@
 #include "unknit/graph/build.hpp"
 #include "unknit/io/input.hpp"
 
+#ifdef _WIN32
+#include <share.h>
+#endif
+
 namespace unknit::detail {
+
+inline std::FILE* created(const std::filesystem::path& name) {
+#ifdef _WIN32
+  return _wfsopen(name.c_str(), L"w+bD", _SH_DENYRW);  // D deletes it on closing
+#else
+  return std::fopen(name.c_str(), "w+bx");
+#endif
+}
 
 class ScratchFile {
  public:
@@ -27,7 +39,7 @@ class ScratchFile {
     std::error_code error;
     name_ = std::filesystem::temp_directory_path(error) /
             ("unknit-" + std::to_string(std::random_device()()) + ".tmp");
-    file_ = error ? nullptr : std::fopen(name_.string().c_str(), "w+bx");
+    file_ = error ? nullptr : created(name_);
     if (file_ != nullptr) std::setvbuf(file_, nullptr, _IONBF, 0);
     // Where an open file may lose its name, even a killed process leaves nothing behind.
     if (file_ == nullptr || std::filesystem::remove(name_, error)) name_.clear();
@@ -108,7 +120,9 @@ class EdgeStore {
   }
 
   [[noreturn]] static void refuse_scratch() {
-    refuse("the copy of its edges in the temporary folder failed; TMPDIR chooses another");
+    refuse(
+        "the copy of its edges in the temporary folder failed; TMPDIR, or TMP on Windows, "
+        "chooses another");
   }
 
   std::vector<Batch> batches_;

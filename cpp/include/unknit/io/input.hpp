@@ -40,6 +40,12 @@ namespace detail {
   throw ReadError("", line, cause);
 }
 
+/// In UTF-8, since on Windows `path.string()` throws for a letter outside the code page.
+inline std::string file_name(const std::filesystem::path& path) {
+  const std::u8string name = path.u8string();
+  return {name.begin(), name.end()};
+}
+
 /// Writes up to `size` bytes and returns how many, or 0 at the end.
 using Source = std::function<std::size_t(char* out, std::size_t size)>;
 

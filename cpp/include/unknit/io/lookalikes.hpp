@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/io/verdict.hpp"
+#include "unknit/io/settle_ends.hpp"
 
 namespace unknit::detail {
 

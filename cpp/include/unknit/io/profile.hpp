@@ -45,7 +45,7 @@ inline constexpr double telling_loops = 6;
 
 struct Profile {
   enum class Kind { text, whole, fraction, date, yes_or_no };
-  static constexpr std::size_t absent = -std::size_t{1};
+  static constexpr std::size_t absent = ~std::size_t{0};
 
   std::vector<std::size_t> cells;                           // equal text has equal numbers
   std::vector<std::pair<std::size_t, std::size_t>> counts;  // of each value, in their order
@@ -240,12 +240,12 @@ inline bool join_neighbors(const Profile& a, const Profile& b) {
   if (a.wholes.empty() || b.wholes.empty() || a.only_rises() || b.only_rises()) return false;
   const std::size_t rows = a.wholes.size();
   const auto count = [&](std::size_t shift) {
-    std::size_t near = 0;
+    std::size_t adjacent = 0;
     for (std::size_t i = 0; i < rows; ++i) {
       const auto [low, high] = std::minmax(a.wholes[i], b.wholes[(i + shift) % rows]);
-      near += low < high && low + 1 == high ? 1U : 0U;
+      adjacent += low < high && low + 1 == high ? 1U : 0U;
     }
-    return near;
+    return adjacent;
   };
   return 3 * count(0) >= rows && count(0) >= count(rows / 2) + count(rows / 3) + 6;
 }

@@ -210,4 +210,11 @@ class Records {
   std::deque<std::string> unescaped_;
 };
 
+/// A quoted field that goes on for more bytes than this is taken for a stray quote.
+inline constexpr std::size_t longest_quoted = 1U << 20;
+
+[[noreturn]] inline void refuse_open_quote(std::uint64_t line) {
+  refuse("a quote is opened and never closed", line);
+}
+
 }  // namespace unknit::detail

@@ -29,7 +29,7 @@ inline std::optional<std::string_view> declared_count(std::string_view line, std
   const std::string_view word = line.substr(0, line.find_first_of(" \t"));
   const std::string_view digits = word.substr(0, word.find_last_not_of(",;") + 1);
   if (digits.empty() || !std::ranges::all_of(digits, is_digit)) return {};
-  return digits;
+  return digits.substr(std::min(digits.find_first_not_of('0'), digits.size() - 1));
 }
 
 /// Refuses a count that cannot be held, before anything is allocated for it.

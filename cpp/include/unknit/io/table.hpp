@@ -20,7 +20,6 @@ struct Table {
 };
 
 inline Table read_table(Input input, Run& run) {
-  constexpr std::size_t longest_quoted = 1U << 20;
   LineBlocks blocks(std::move(input));
   Top top(blocks, {}, run);
   const auto is_even = [&](const Row& row) {
@@ -29,8 +28,10 @@ inline Table read_table(Input input, Run& run) {
   if (top.rows.empty()) refuse("the file holds no nodes");
   // Names with spaces, one a line, are one column.
   if (top.delimiter == blanks && !std::ranges::all_of(RowSpan(top.rows).subspan(1), is_even)) {
-    top.delimiter = '\t';
-    top.rows = sample_rows(top.block, top.delimiter, most_sampled_rows, top.lines);
+    if (auto rows = sample_rows(top.block, '\t', most_sampled_rows, top.lines); !rows.empty()) {
+      top.delimiter = '\t';
+      top.rows = std::move(rows);
+    }
   }
   const auto [titles, has_header] =
       find_heading(top, {}, std::min<std::size_t>(2, top.rows.back().filled()));
@@ -67,8 +68,7 @@ inline Table read_table(Input input, Run& run) {
     lines += records.lines();
     text = std::string(records.rest());
     const std::string_view next = blocks.next();
-    if (text.size() > (next.empty() ? 0 : longest_quoted))
-      refuse("a quote is opened and never closed", lines + 1);
+    if (text.size() > (next.empty() ? 0 : longest_quoted)) refuse_open_quote(lines + 1);
     if (next.empty()) return table;
     text += next;
   }

@@ -23,17 +23,30 @@
 
 namespace unknit::detail {
 
-/// A number kept as its logarithm. Path counts on a large grid pass 10^308.
-struct Huge {
-  Huge(double value = 0) : log(std::log(value)) {}
-  explicit operator double() const { return std::exp(log); }
-  void operator+=(Huge other) {
-    const auto [low, high] = std::minmax(log, other.log);
-    log = std::isinf(low) ? high : high + std::log1p(std::exp(low - high));
+/// A number with an exponent of its own, as path counts on a large grid pass 10^308. Logarithms
+/// would round differently in each maths library.
+class Huge {
+ public:
+  Huge(double value = 0, int exponent = 0) {
+    fraction_ = std::frexp(value, &exponent_);
+    exponent_ += exponent;
   }
-  friend Huge operator*(Huge a, Huge b) { return a.log += b.log, a; }
-  friend Huge operator/(Huge a, Huge b) { return a.log -= b.log, a; }
-  double log;
+  explicit operator double() const { return std::ldexp(fraction_, exponent_); }
+  void operator+=(Huge other) {
+    if (other.fraction_ == 0) return;
+    if (fraction_ == 0 || exponent_ < other.exponent_) std::swap(*this, other);
+    *this = {fraction_ + std::ldexp(other.fraction_, other.exponent_ - exponent_), exponent_};
+  }
+  friend Huge operator*(Huge a, Huge b) {
+    return {a.fraction_ * b.fraction_, a.exponent_ + b.exponent_};
+  }
+  friend Huge operator/(Huge a, Huge b) {
+    return {a.fraction_ / b.fraction_, a.exponent_ - b.exponent_};
+  }
+
+ private:
+  double fraction_;
+  int exponent_ = 0;
 };
 
 /// Who is credited with a path. With `links` it is each edge. With weights, a path counts the

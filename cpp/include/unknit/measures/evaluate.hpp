@@ -53,17 +53,6 @@ inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> n
       (v < graph.num_nodes() ? " is listed twice" : " is not in the graph"));
 }
 
-/// Calls `visit(step, components)` for what is left after each number of removals, from all to 0.
-template <class Visit>
-void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visit visit,
-               Weights weights = {}) {
-  Components components(graph, nodes, run, weights);
-  std::size_t step = nodes.size();
-  visit(step, components);
-  restore_backwards(components, nodes, run,
-                    [&](NodeId /*v*/, NodeId /*root*/) { visit(--step, components); });
-}
-
 inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
   Evaluation result;
   result.curve.resize(nodes.size() + 1);

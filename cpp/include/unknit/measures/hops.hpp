@@ -115,8 +115,8 @@ class HopLoss {
     }
     const std::size_t ball_work = work_;
     search_.block(v);
-    for (NodeId near = 1; 2 * near <= hops_ && !ball_.layer(near).empty(); ++near) {
-      for (auto rest = ball_.layer(near); !rest.empty();) {
+    for (NodeId inner = 1; 2 * inner <= hops_ && !ball_.layer(inner).empty(); ++inner) {
+      for (auto rest = ball_.layer(inner); !rest.empty();) {
         const auto sources = rest.first(std::min(rest.size(), WideSearch::width));
         rest = rest.subspan(sources.size());
         if (weight(sources) == 0) continue;
@@ -125,10 +125,10 @@ class HopLoss {
                        [](NodeId /*node*/, NodeId /*distance*/, std::uint64_t /*bits*/) {});
         const SourceWeights<std::uint64_t> lost(sources, weights_);
         const std::uint64_t all = (std::uint64_t{1} << sources.size()) - 1;
-        for (NodeId far = near; near + far <= hops_ && !ball_.layer(far).empty(); ++far) {
-          for (const NodeId t : ball_.layer(far)) {
+        for (NodeId outer = inner; inner + outer <= hops_ && !ball_.layer(outer).empty(); ++outer) {
+          for (const NodeId t : ball_.layer(outer)) {
             if (weights_(t) == 0) continue;
-            twice += lost(all & ~search_.one_further(t)) * weights_(t) * (far == near ? 1 : 2);
+            twice += lost(all & ~search_.one_further(t)) * weights_(t) * (outer == inner ? 1 : 2);
           }
         }
       }

@@ -103,4 +103,15 @@ void restore_backwards(Components& components, std::span<const NodeId> removed, 
   }
 }
 
+/// Calls `visit(step, components)` for what is left after each number of removals, from all to 0.
+template <class Visit>
+void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visit visit,
+               Weights weights = {}) {
+  Components components(graph, nodes, run, weights);
+  std::size_t step = nodes.size();
+  visit(step, components);
+  restore_backwards(components, nodes, run,
+                    [&](NodeId /*v*/, NodeId /*root*/) { visit(--step, components); });
+}
+
 }  // namespace unknit::detail

@@ -17,6 +17,7 @@
 #include "unknit/measures/hops.hpp"
 #include "unknit/methods/greedy.hpp"
 #include "unknit/steps/restore_cheapest.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit {
 
@@ -108,7 +109,7 @@ class Attackers {
     Components components(task_.graph, removed, task_.run);
     std::vector<std::pair<std::uint64_t, NodeId>> harm;
     for (const NodeId v : removed) harm.emplace_back(pairs_joined(components, v), v);
-    std::ranges::stable_sort(harm, std::greater<>(), &std::pair<std::uint64_t, NodeId>::first);
+    sort_few(harm, [](const auto& entry) { return ~entry.first; });
     for (std::size_t i = budget_ - again; i < harm.size(); ++i) components.restore(harm[i].second);
     std::erase_if(removed, [&](NodeId v) { return components.contains(v); });
     genes.push_back(extract(removed, again));
@@ -146,8 +147,8 @@ class AttackerEvolution {
       collect_elite();
       for (NodeId i = 0; i < options_.population && !task_.run.stopping(); ++i) breed(elite_);
       select();
-      for (NodeId idle = 0; idle < options_.idle && people_[0].pairs > 0 && !task_.run.stopping();
-           ++idle) {
+      for (NodeId idle = 0;
+           idle < options_.idle && people_[0].pairs > 0 && !task_.run.stopping();) {
         const std::uint64_t before = people_[0].pairs;
         const std::size_t parents = people_.size();
         for (NodeId i = 0; i < options_.population && !task_.run.stopping(); ++i) {
@@ -157,7 +158,7 @@ class AttackerEvolution {
           breed(pool);
         }
         select();
-        if (people_[0].pairs < before) idle = 0;
+        idle = people_[0].pairs < before ? 0 : idle + 1;
       }
     });
     select();
@@ -209,7 +210,7 @@ class AttackerEvolution {
   }
 
   void select() {
-    std::ranges::stable_sort(people_, {}, &Individual::pairs);
+    sort_few(people_, [](const Individual& one) { return one.pairs; });
     people_.resize(std::min<std::size_t>(people_.size(), options_.population));
   }
 
@@ -224,7 +225,7 @@ class AttackerEvolution {
   std::map<std::uint64_t, std::uint64_t> pairs_;
 };
 
-inline Nodes attack_greedily(const Task& task, double budget, NodeId hops, NodeId samples = 0) {
+inline Nodes attack_greedily(const Task& task, double budget, NodeId hops, NodeId samples) {
   Nodes nodes;
   Attackers(task, budget, hops, samples).repair(nodes);
   return nodes;

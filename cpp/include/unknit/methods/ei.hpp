@@ -16,6 +16,7 @@
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/ball.hpp"
 #include "unknit/methods/method.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit {
 
@@ -74,7 +75,9 @@ class Immunization {
       std::swap(order_[least_of_sample()], order_[left_ - 1]);
       restore(order_[--left_]);
     }
-    hubs_first(task_.graph, std::span(order_).first(left_), task_.run);
+    Nodes rest(order_.begin(), order_.begin() + static_cast<std::ptrdiff_t>(left_));
+    radix_sort(rest, [&](NodeId v) { return ~task_.graph.degree(v); }, task_.run);
+    std::ranges::copy(rest, order_.begin());
     return std::move(order_);
   }
 
@@ -117,7 +120,7 @@ class Immunization {
     const auto largest = std::ranges::max_element(pieces, {}, &Components::Piece::size);
     for (const auto& [root, size] : pieces) {
       if (root == largest->root) continue;
-      for (const NodeId member : ball_.search(root, any_distance)) {
+      for (const NodeId member : ball_.search(root, any_distance, &task_.run)) {
         for (const NodeId w : task_.graph.neighbors(member)) {
           floors_[w] = late_ ? std::floor(floors_[w]) - 1 : floors_[w] - (std::sqrt(size) - 1);
         }

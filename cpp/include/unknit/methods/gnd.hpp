@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <queue>
 #include <utility>
 #include <vector>
 

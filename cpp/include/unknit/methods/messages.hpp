@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "unknit/methods/corehd.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -23,20 +24,6 @@ inline double message_unit(const Task& task, const Core& core) {
   Core greedy(task.graph, 2, task.run, core.removed());
   finish_core(task, greedy);
   return task.costs.typical(greedy.removed());
-}
-
-/// A stable counting sort by `key(item)`, which is a small number.
-template <class Key>
-void sort_by_counting(Nodes& items, Key key, Run& run) {
-  Buffer<NodeId> keys(items.size());
-  std::ranges::transform(items, keys.begin(), key);
-  Nodes cursors(keys.empty() ? 0 : std::ranges::max(keys) + 1, 0);
-  for (const NodeId own : keys) ++cursors[own];
-  std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), NodeId{0});
-  run.check();
-  Nodes sorted(items.size());
-  for (std::size_t i = 0; i < items.size(); ++i) sorted[cursors[keys[i]]++] = items[i];
-  items = std::move(sorted);
 }
 
 /// The number of one end of an edge.
@@ -99,8 +86,8 @@ inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Ra
   Nodes& nodes = result.nodes;
   random.shuffle(nodes);
   const Nodes colours = greedy_colours(graph, nodes, run);
-  sort_by_counting(nodes, [&](NodeId v) { return static_cast<NodeId>(core.degree(v)); }, run);
-  sort_by_counting(nodes, [&](NodeId v) { return colours[v]; }, run);
+  radix_sort(nodes, [&](NodeId v) { return static_cast<NodeId>(core.degree(v)); }, run);
+  radix_sort(nodes, [&](NodeId v) { return colours[v]; }, run);
   result.colours = picked<NodeId>(colours, nodes);
   result.set_starts(core);
 

@@ -32,7 +32,7 @@ struct Task {
   bool reports = true;           // whether its answers are the call's own, or only steps
   const Links* links = nullptr;
 
-  /// The same task with independent random numbers.
+  /// The same task with independent random numbers, and no start.
   Task reseeded(std::uint64_t stream) const {
     return {graph, run, mix(mix(seed) + stream), costs, weights, nullptr, reports, links};
   }
@@ -140,14 +140,6 @@ inline std::uint64_t set_hash(std::span<const NodeId> nodes) {
 
 inline void require_option(bool holds, const char* rule) {
   if (!holds) throw std::invalid_argument(rule);
-}
-
-/// For nodes that a method had no time, or no need, to order.
-inline void hubs_first(const Graph& graph, std::span<NodeId> nodes, Run& run) {
-  std::ranges::stable_sort(nodes, std::greater<>(), [&](NodeId v) {
-    run.check();
-    return graph.degree(v);
-  });
 }
 
 }  // namespace detail

@@ -137,8 +137,8 @@ class PackedMessages {
   void pack(const MessageGraph& graph) {
     Nodes order(graph.size());
     std::iota(order.begin(), order.end(), NodeId{0});
-    sort_by_counting(order, [&](NodeId i) { return graph.degree(i); }, run_);
-    sort_by_counting(order, [&](NodeId i) { return graph.colours[i]; }, run_);
+    radix_sort(order, [&](NodeId i) { return graph.degree(i); }, run_);
+    radix_sort(order, [&](NodeId i) { return graph.colours[i]; }, run_);
     nodes_ = picked<NodeId>(graph.nodes, order);
     colours_ = picked<NodeId>(graph.colours, order);
     presence_.assign(order.size() + Pack::wide, 1);

@@ -58,6 +58,10 @@ class Incumbent {
   void offer(Answer other) {
     if (other.value <= best_.value) best_ = std::move(other);
     task_.record_best(best_.value);
+    prove_if_at_bound();
+  }
+
+  void prove_if_at_bound() {
     if (best_.value <= task_.bound()) task_.run.prove();
   }
 
@@ -70,7 +74,7 @@ class Incumbent {
 
   /// Ends the call. A value that is known need not be measured again.
   Nodes settle() && {
-    if (best_.value < infinity) task_.run.settle(best_.value);
+    if (task_.reports && best_.value < infinity) task_.run.settle(best_.value);
     return std::move(best_.nodes);
   }
 

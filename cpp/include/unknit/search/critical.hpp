@@ -230,7 +230,7 @@ inline Nodes free_nodes(const Task& task) {
   Nodes nodes = all_nodes(task.graph);
   std::erase_if(nodes, [&](NodeId v) { return task.costs(v) > 0 || task.graph.degree(v) == 0; });
   task.run.prove();
-  return most_central_first(task.graph, std::move(nodes), task.run);
+  return most_central_first(task.graph, std::move(nodes), task.run, task.weights);
 }
 
 inline Nodes search_critical(const Task& task, double budget) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -53,7 +54,10 @@ class EdgePairSearch {
     double pairs;  // if it were brought to the budget along the front
     Weight largest;
     Nodes edges;
-    auto operator<=>(const Hope&) const = default;
+    bool operator==(const Hope&) const = default;
+    bool operator<(const Hope& other) const {  // libc++ 16 has no <=> for vectors
+      return std::tie(pairs, largest, edges) < std::tie(other.pairs, other.largest, other.edges);
+    }
   };
 
   double race(Effort effort) {
@@ -89,7 +93,7 @@ class EdgePairSearch {
     sizes_.publish();
     if (!fresh_.publish()) return;
     hopes_.insert(hopes_.end(), fresh_.read().begin(), fresh_.read().end());
-    std::ranges::sort(hopes_);
+    std::sort(hopes_.begin(), hopes_.end());
     hopes_.erase(std::unique(hopes_.begin(), hopes_.end()), hopes_.end());
     hopes_.resize(std::min(hopes_.size(), kept));
   }
@@ -160,16 +164,17 @@ class EdgePairSearch {
     if (const auto size = size_of_giant(lane, from, random)) {
       restraint.max_size = *size;
     } else if (random.below(2) == 0) {
-      restraint.max_size = allowed(
-          left.largest() * rough_power(over * random.between(1, 1.02), 2 * random.uniform()));
+      const double exponent = 2 * random.uniform();  // compilers order arguments differently
+      restraint.max_size =
+          allowed(left.largest() * rough_power(over * random.between(1, 1.02), exponent));
     } else {
       restraint.price =
           over * over * random.between(0.5, 2) * (breeding.members[0].value + 1) / budget_;
     }
-    const double heat = breeding.temperature / Answer().temperature;
-    Answer child =
-        fitted(lane, cutter_.improved(lane, from, mate, restraint, heat, share * cutting),
-               share * (1 - cutting));
+    const double temperature_factor = breeding.temperature / Answer().temperature;
+    Answer child = fitted(
+        lane, cutter_.improved(lane, from, mate, restraint, temperature_factor, share * cutting),
+        share * (1 - cutting));
     child.temperature = breeding.temperature;
     return child;
   }

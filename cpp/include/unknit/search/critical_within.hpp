@@ -152,7 +152,7 @@ class HopSearch {
   }
 
   void stage(Population& members, Effort effort, bool restarts, bool can_count) const {
-    constexpr double race_share = 0.3;     // as for critical nodes without a limit
+    constexpr double race_share = 0.3;
     constexpr double balls_a_node = 4000;  // in an attempt: some hundred swaps for each
     constexpr double most_attempts = 200;  // more would repeat each other
     constexpr double counts = 40;          // a restart needs one, which must be a small part

@@ -170,9 +170,10 @@ class Dismantler {
   }
 
   Answer combine(const Task& lane, std::span<const Answer> members, Effort share) {
-    const auto attempt = [&](const Task& small, const Hierarchy& hierarchy, Effort each) {
-      Nodes nodes = cut_down_to(small, hierarchy.separator(small, {max_size_}, each), max_size_);
-      return tightened(small, std::move(nodes), max_size_);
+    const auto attempt = [&](const Task& overlaid, const Hierarchy& hierarchy, Effort each) {
+      Nodes nodes =
+          cut_down_to(overlaid, hierarchy.separator(overlaid, {max_size_}, each), max_size_);
+      return tightened(overlaid, std::move(nodes), max_size_);
     };
     return front_.combined(lane, members, max_size_, share, attempt);
   }
@@ -237,7 +238,7 @@ inline Nodes dismantle_within_size(const Task& task, Weight max_size) {
     const double work =
         (traits.is_rugged ? ample_work : default_work)(task.graph, traits.has_structure);
     bound_dismantling(task, max_size, work);
-    best.offer(best.answer());
+    best.prove_if_at_bound();
     if (run.proven() || !can_search(task, work)) return;
     best.replace(Dismantler(task, max_size, best.answer(), traits).search(work, seconds_to_close));
     searched = true;

@@ -19,8 +19,7 @@ class EdgeDismantler {
  public:
   /// `first` is valid.
   EdgeDismantler(const Task& task, Weight max_size, Answer first)
-      : task_(task),
-        max_size_(max_size),
+      : max_size_(max_size),
         cutter_(task, task.costs.typical(first.nodes), max_size),
         members_(task, std::move(first)) {}
 
@@ -76,7 +75,7 @@ class EdgeDismantler {
     constexpr double crossing = 0.45;
     Random random(lane.seed, 2);
     const double draw = random.uniform();
-    const double heat = breeding.temperature / Answer().temperature;
+    const double temperature_factor = breeding.temperature / Answer().temperature;
     const Nodes& parent = breeding.parent.nodes;
     Answer mate;
     if (draw < afresh && breeding.left > 0) {
@@ -85,12 +84,12 @@ class EdgeDismantler {
     } else if (draw < afresh + crossing) {
       mate = breeding.mate;
     }
-    Answer child = cutter_.improved(lane, parent, mate.nodes, drawn_restraint(random), heat, share);
+    Answer child = cutter_.improved(lane, parent, mate.nodes, drawn_restraint(random),
+                                    temperature_factor, share);
     child.temperature = breeding.temperature;
     return mate.value < std::min(child.value, breeding.parent.value) ? mate : child;
   }
 
-  const Task& task_;
   Weight max_size_;
   EdgeCutter cutter_;
   Population members_;

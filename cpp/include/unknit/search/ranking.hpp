@@ -81,8 +81,8 @@ class Ranker {
   }
 
   Answer improved(const Task& lane, const Answer& parent, Effort effort) const {
-    constexpr NodeId small = 300;  // a window can hold the whole order
-    if (!lane.costs.are_equal() && lane.graph.num_nodes() <= small && lane.seed % 2 == 0)
+    constexpr NodeId one_window = 300;  // a window can hold the whole order
+    if (!lane.costs.are_equal() && lane.graph.num_nodes() <= one_window && lane.seed % 2 == 0)
       return with_costs_heeded(lane, parent, effort);
     const Task task = reduction_.task(lane.run, lane.seed);
     Nesting nesting(task, reduction_.inward(parent.nodes));
@@ -104,8 +104,8 @@ class Ranker {
   /// removal is that of the next node, so this reads no edge, and is done even if the time is up.
   Answer finished(const Nesting& nesting) const {
     Run unwatched({.threads = 1});
-    const Nodes trunk = order_of_sizes(nesting.sizes(), unwatched);
-    Nodes order = reduction_.outward(trunk);
+    const Nodes reduced_order = order_of_sizes(nesting.sizes(), unwatched);
+    Nodes order = reduction_.outward(reduced_order);
     Nodes rest = other_nodes(whole_.graph, order);
     std::erase_if(rest, [&](NodeId v) { return whole_.costs.protects(v); });
     if (!whole_.costs.are_equal())
@@ -114,9 +114,9 @@ class Ranker {
     const Weight at_last = order.size() < whole_.graph.num_nodes() ? least_size_ : 0;
     double area = 0;
     for (std::size_t next = 1; next <= order.size(); ++next) {
-      const Weight size = next < trunk.size()   ? nesting.sizes()[trunk[next]]
-                          : next < order.size() ? whole_.weights(order[next])
-                                                : 0;
+      const Weight size = next < reduced_order.size() ? nesting.sizes()[reduced_order[next]]
+                          : next < order.size()       ? whole_.weights(order[next])
+                                                      : 0;
       area += whole_.costs(order[next - 1]) * std::max(size, at_last);
     }
     const double total = whole_.costs.total(order);

@@ -22,8 +22,6 @@ namespace unknit::detail {
 
 class EdgeDissector {
  public:
-  /// The work of ordering a branch's edges once, in passes.
-  static constexpr double passes_to_join = 12;
   static constexpr double passes_a_cut = 50;
 
   EdgeDissector(const Task& task, EdgeNesting& nesting)
@@ -162,11 +160,11 @@ class EdgeDissector {
         .max_size = static_cast<Weight>(left.largest() * random_.between(0.95, 1.1)),
         .stiffness = soft};
     const Buffer<Slot> parts = cutter.parts_of(task, pivot);
-    const double heat = random_.between(0.1, 1);
-    offer(
-        task, edges,
-        cut_edges(task, cutter.hierarchy().reannealed(task, parts, parts, restraint, heat, effort)),
-        random_.below(4) == 0);
+    const double temperature_factor = random_.between(0.1, 1);
+    offer(task, edges,
+          cut_edges(task, cutter.hierarchy().reannealed(task, parts, parts, restraint,
+                                                        temperature_factor, effort)),
+          random_.below(4) == 0);
   }
 
   static constexpr double soft = 0.1;  // no size need be met

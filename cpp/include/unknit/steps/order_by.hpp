@@ -14,7 +14,7 @@
 
 namespace unknit::detail {
 
-/// Like `Random::shuffle`, but it can be interrupted.
+/// A shuffle that can be interrupted. Its permutation is not that of `Random::shuffle`.
 inline void shuffle(std::span<NodeId> nodes, Random& random, Run& run) {
   std::array<std::size_t, 32> draws{};  // made ahead, so that their places can be prefetched
   for (std::size_t i = 1; i < nodes.size(); i += draws.size()) {

@@ -47,7 +47,7 @@ inline Nodes reinsert(Components& components, std::span<const NodeId> removed, N
                                              costs.per_cost(scale * size, v), 1, max_nodes)));
   };
   std::vector<Nodes> waiting(size_class(costs.are_unit() ? max_size : max_nodes) + 1);
-  waiting[0] = worth_a_look(components, removed, max_size, run);  // no size is in class 0
+  waiting[0] = worth_a_look(components, removed, max_size, run);  // the first to be measured
   Nodes restored;
   std::size_t settled = removed.size() - waiting[0].size();
   for (std::size_t turn = 0; turn < waiting.size(); ++turn) {

@@ -13,6 +13,18 @@
 
 namespace unknit::detail {
 
+/// A stable sort by a whole number. `std::stable_sort` takes far longer to compile for each key.
+template <class Items, class Key>
+void sort_few(Items& items, Key key) {
+  std::vector<std::pair<std::uint64_t, std::size_t>> places(items.size());
+  for (std::size_t i = 0; i < items.size(); ++i) places[i] = {key(items[i]), i};
+  std::sort(places.begin(), places.end());
+  Items sorted;
+  sorted.reserve(items.size());
+  for (const auto& place : places) sorted.push_back(std::move(items[place.second]));
+  items = std::move(sorted);
+}
+
 /// A stable sort of a vector by `key(item)`. Bits that all keys share cost nothing.
 template <class Items, class Key>
 void radix_sort(Items& items, Key key, Run& run) {
@@ -20,7 +32,7 @@ void radix_sort(Items& items, Key key, Run& run) {
   constexpr std::size_t digits = 2048;  // the cache holds a line to write for each
   constexpr std::size_t block = 1U << 17;
   if (items.size() <= few) {
-    std::ranges::stable_sort(items, {}, key);
+    sort_few(items, key);
     return;
   }
   std::uint64_t varying = 0;

@@ -91,27 +91,9 @@ class Run {
   template <class Work>
   auto supervise(Work work) {
     if (!hook_ && !time_limit_) return work();
-    std::future<decltype(work())> answer;
-    try {
-      answer = std::async(std::launch::async, std::ref(work));
-    } catch (const std::system_error&) {
-      throw OutOfMemory("no memory is left to start a thread");
-    }
-    try {
-      while (answer.wait_for(until_next_look()) != std::future_status::ready) {
-        watch_clock();
-        call_hook();
-      }
-    } catch (...) {
-      wraps_up_ = false;
-      signal_ = StoppedBy::interrupt;
-      answer.wait();
-      throw;
-    }
-    auto result = answer.get();
-    advance(1, 1);
-    call_hook();
-    return result;
+    std::optional<decltype(work())> result;
+    watch_over([&] { result.emplace(work()); });
+    return std::move(result).value();
   }
 
   /// Whether to wrap up now. Ask only where a valid answer can be had quickly.
@@ -261,6 +243,30 @@ class Run {
   static constexpr std::size_t default_block = 1U << 15;
   static constexpr double hook_interval = 0.05;
   static constexpr double seconds_to_wrap_up = 2;  // about as long as a person waits after Ctrl-C
+
+  /// Not a template, as each kind of future is slow to compile.
+  void watch_over(const std::function<void()>& work) {
+    std::future<void> answer;
+    try {
+      answer = std::async(std::launch::async, std::ref(work));
+    } catch (const std::system_error&) {
+      throw OutOfMemory("no memory is left to start a thread");
+    }
+    try {
+      while (answer.wait_for(until_next_look()) != std::future_status::ready) {
+        watch_clock();
+        call_hook();
+      }
+    } catch (...) {
+      wraps_up_ = false;
+      signal_ = StoppedBy::interrupt;
+      answer.wait();
+      throw;
+    }
+    answer.get();
+    advance(1, 1);
+    call_hook();
+  }
 
   Seconds until_next_look() const {
     const bool counting = time_limit_ && signal_ == StoppedBy::completion;

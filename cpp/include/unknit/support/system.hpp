@@ -1,5 +1,4 @@
 // What the operating system offers this process: cores, memory and huge pages.
-// Only Linux is asked; elsewhere the portable answers apply.
 #pragma once
 
 #include <algorithm>
@@ -16,6 +15,10 @@
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#elif defined(__APPLE__)
+#include <sys/sysctl.h>
+#elif defined(_WIN32)
+#include "unknit/support/windows.hpp"
 #endif
 
 namespace unknit::detail {
@@ -77,6 +80,17 @@ inline Memory memory() {
     const auto used = 1024 * status_number("/proc/self/status", "VmSize:").value_or(0);
     bytes = {std::min(bytes.total, limit),
              std::min(bytes.available, limit - std::min(limit, used))};
+  }
+#elif defined(__APPLE__)
+  // macOS compresses and swaps on demand, so what is free says little.
+  std::size_t size = sizeof bytes.total;
+  if (sysctlbyname("hw.memsize", &bytes.total, &size, nullptr, 0) == 0)
+    bytes.available = bytes.total;
+#elif defined(_WIN32)
+  if (windows::MemoryStatus status;
+      windows::GlobalMemoryStatusEx(reinterpret_cast<_MEMORYSTATUSEX*>(&status)) != 0) {
+    bytes = {std::max(status.physical, status.committable),
+             std::max(status.free_physical, status.free_committable)};
   }
 #endif
   return bytes;

@@ -39,6 +39,16 @@ constexpr unsigned count_bits(std::uint64_t word) {
                                56);
 }
 
+/// The numbers below `count` that are not in `left_out`, in rising order.
+inline Nodes all_but(NodeId count, std::span<const NodeId> left_out) {
+  std::vector<bool> gone(count);
+  for (const NodeId i : left_out) gone[i] = true;
+  Nodes rest(count);
+  std::iota(rest.begin(), rest.end(), 0);
+  std::erase_if(rest, [&](NodeId i) { return gone[i]; });
+  return rest;
+}
+
 /// The values at `places`. No values, which stand for a default, stay none.
 template <class Value>
 std::vector<Value> picked(std::span<const Value> values, std::span<const NodeId> places) {

@@ -23,9 +23,11 @@ def looks_like_binary(source: Source) -> bool:
 
 def read(source: Source) -> Network:
     file = source.whole()
-    is_empty = file.seek(0, io.SEEK_END) == 0
-    mapped = b"" if is_empty else mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    csr, packed = core.view_binary(np.frombuffer(mapped, np.uint8), source.watch)
+    if (size := file.seek(0, io.SEEK_END)) >= core.LEAST_MAPPED_BYTES:
+        content = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
+    else:  # Windows cannot replace a file while it is mapped
+        content = np.frombuffer(source.rewound().read(size), np.uint8)
+    csr, packed = core.view_binary(content, source.watch)
     try:
         labels = unpack(csr.num_nodes, packed)
     except (ValueError, TypeError, RecursionError) as error:

@@ -16,6 +16,7 @@
 #include "unknit/search/proving/cycle_bounds.hpp"
 #include "unknit/search/proving/cycle_rules.hpp"
 #include "unknit/search/scheduling/effort.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -52,7 +53,7 @@ class CycleBranching {
 
   void search(Pace& pace, Run& run) {
     Tools tools{CycleRules(run), CycleBound(run), {}, {}};
-    while (!is_done() && (pace.in_stride() || pace.going())) {
+    while (!is_done() && pace.still_going()) {
       Job& job = jobs_.back();
       if (job.open.empty()) {
         end_job();
@@ -130,7 +131,7 @@ class CycleBranching {
       offer(job, {{}, std::move(branch.taken), branch.cost});
       return job.open.pop_back();
     }
-    std::ranges::stable_sort(pieces, {}, [](const Piece& piece) { return piece.graph.size(); });
+    sort_few(pieces, [](const Piece& piece) { return piece.graph.size(); });
     const double rounded_up = rounding_.is_whole() ? 0.999 : 0;
     double sum = branch.cost;
     double unrounded = 0;  // with the largest piece's bound as its surpluses know it

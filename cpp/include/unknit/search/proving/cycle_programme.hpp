@@ -144,7 +144,7 @@ class CycleProgramme : public Programme {
     return distinct(std::move(cycle));
   }
 
-  /// Tries ever larger subgraphs around v.
+  /// Tries ever larger subgraphs around `seed`.
   bool add_grown(NodeId seed) {
     constexpr std::size_t smallest = 8;
     constexpr std::size_t largest = 64;  // beyond it, peeling does better

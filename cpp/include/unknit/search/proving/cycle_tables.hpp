@@ -15,6 +15,7 @@
 
 #include "unknit/search/proving/elimination.hpp"
 #include "unknit/search/proving/forest_table.hpp"
+#include "unknit/search/traces.hpp"
 
 namespace unknit::detail {
 
@@ -49,7 +50,7 @@ class CycleTables {
 
   /// It can be left and taken up again.
   void search(Pace& pace) {
-    while (!is_done() && !is_too_large() && (pace.in_stride() || pace.going())) {
+    while (!is_done() && !is_too_large() && pace.still_going()) {
       if (next_ < second_.entries.size()) {
         combine_next(pace);
       } else if (checked_ < table_.size()) {
@@ -61,17 +62,7 @@ class CycleTables {
   }
 
   /// By origin, once it is done.
-  Nodes best() const {
-    Nodes nodes;
-    for (Nodes open = roots_; !open.empty();) {
-      const NodeId at = open.back();
-      open.pop_back();
-      if (at == no_node) continue;
-      if (traces_[at].removed != no_node) nodes.push_back(origins_[traces_[at].removed]);
-      open.insert(open.end(), {traces_[at].left, traces_[at].right});
-    }
-    return nodes;
-  }
+  Nodes best() const { return picked<NodeId>(origins_, traces_.members(roots_)); }
 
  private:
   static constexpr std::size_t most_entries = 1 << 21;  // together, about half a gigabyte
@@ -79,11 +70,6 @@ class CycleTables {
   static constexpr std::size_t fixed_work = 40;  // of combining two parts, however small
   static constexpr WideCost unaffordable{std::uint64_t{1} << 63, 0};
 
-  struct Trace {
-    NodeId left;
-    NodeId right;
-    NodeId removed;
-  };
   struct Entry {
     ForestState state;
     WideCost cost = {};
@@ -196,18 +182,14 @@ class CycleTables {
     const ForestEntry& entry = table_.entries()[checked_++];
     pace.spend((1 + prices_.size() / 2) * look_up_work());
     if (!table_.is_needed(entry, prices_)) return;
-    NodeId trace = std::min(entry.left, entry.right);
-    if (entry.removed != no_node || std::max(entry.left, entry.right) != no_node) {
-      trace = static_cast<NodeId>(traces_.size());
-      traces_.push_back({entry.left, entry.right, entry.removed});
-    }
+    const NodeId trace = traces_.add(entry.removed, entry.left, entry.right);
     made_.entries.push_back({entry.state, entry.cost, trace});
   }
 
   Nodes origins_;
   std::vector<WideCost> costs_;
   std::vector<std::vector<Part>> waiting_;  // by the last node of their boundary
-  std::vector<Trace> traces_;
+  Traces traces_;
   Nodes roots_;  // the traces of the parts that have no boundary left
 
   // The two parts that are being combined, and what they make.

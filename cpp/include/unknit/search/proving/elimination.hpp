@@ -35,9 +35,9 @@ class Eliminator {
   }
 
   Elimination eliminate() {
-    for (NodeId v = 0; v < rows_.size() && is_going(); ++v) rate(v);
+    for (NodeId v = 0; v < rows_.size() && pace_.still_going(); ++v) rate(v);
     Elimination found{{}, 0};
-    while (!heap_.empty() && is_going()) {
+    while (!heap_.empty() && pace_.still_going()) {
       const NodeId v = found.order.emplace_back(heap_.top());
       heap_.erase(v);
       const Nodes around = std::exchange(rows_[v], {});
@@ -60,7 +60,6 @@ class Eliminator {
   }
 
  private:
-  bool is_going() { return pace_.in_stride() || pace_.going(); }
   bool are_joined(NodeId a, NodeId b) const { return std::ranges::binary_search(rows_[a], b); }
 
   void join(NodeId a, NodeId b, Nodes& changed) {

@@ -100,7 +100,7 @@ class RoutedBound {
   /// Returns whether the effort allowed all of it.
   bool route(NodeId sources, double weight, Pace& pace) {
     for (NodeId i = 0; i < sources; ++i) {
-      if (!pace.in_stride() && !pace.going()) return false;
+      if (!pace.still_going()) return false;
       const NodeId source = is_sampled_ ? random_.below(task_.graph.num_nodes()) : i;
       const double share = is_sampled_ ? weight : weight * task_.weights(source);
       pace.spend(1);

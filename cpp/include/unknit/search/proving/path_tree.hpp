@@ -38,7 +38,11 @@ class PathTree {
 
   /// Loads all paths shorter than 1. The source's load is the weight of all the others.
   void route(NodeId source, NodeId hops) {
-    hops == any_distance ? grow(source, 1, infinity) : grow_by_hops(source, hops);
+    if (hops == any_distance) {
+      grow(source, 1, infinity);
+    } else {
+      grow_by_hops(source, hops);
+    }
     if (steps_.empty()) return;
     load(steps_.size());
     steps_[0].load -= weights_(source);

@@ -65,7 +65,7 @@ inline double overlapping_trees_bound(const Task& task, Weight max_size, Pace& p
   PathTree tree(task, lengths);
   Random random(task.seed, 19);
   double trees = 0;
-  for (double longest = 0; pace.in_stride() || pace.going(); pace.spend(tree.work())) {
+  for (double longest = 0; pace.still_going(); pace.spend(tree.work())) {
     const NodeId one = random.below(n);
     const NodeId other = random.below(n);
     const NodeId source = lengths[other] < lengths[one] ? other : one;

@@ -13,6 +13,7 @@
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/methods/corehd.hpp"
 #include "unknit/search/proving/cycle_branching.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -82,13 +83,14 @@ class Reducer {
     for (int round = 0; k <= 2 && round < rounds; ++round) {
       for (Multigraph& piece : std::exchange(kernel_.pieces, {})) shrink(std::move(piece), round);
     }
-    std::ranges::stable_sort(kernel_.pieces, {}, &Multigraph::size);
+    sort_few(kernel_.pieces, [](const Multigraph& piece) { return piece.size(); });
     collect();
     return std::move(kernel_);
   }
 
  private:
-  static constexpr NodeId small = 60;  // nodes: such a block is mostly solved in a few branches
+  static constexpr NodeId small_block =
+      60;  // nodes: such a block is mostly solved in a few branches
 
   /// Protected neighbours are one node from the start, as merging them one by one is slow.
   Multigraph core_of(NodeId k) const {
@@ -147,8 +149,11 @@ class Reducer {
       Nodes nodes(found.begin(), found.end());
       std::ranges::sort(nodes);  // the user's order keeps neighbours nearer than the search's
       Multigraph piece = problem.graph.induced(nodes, places_);
-      const auto best = solved(piece);
-      best ? force(*best) : kernel_.pieces.push_back(std::move(piece));
+      if (const auto best = solved(piece)) {
+        force(*best);
+      } else {
+        kernel_.pieces.push_back(std::move(piece));
+      }
     };
     blocks_.split(problem.graph, add, [](std::span<const NodeId> /*side*/) {});
   }
@@ -159,7 +164,7 @@ class Reducer {
     Multigraph& graph = problem.graph;
     std::vector<Nodes> sides;
     const auto add = [&](std::span<const NodeId> side) {
-      if (side.size() <= small) sides.emplace_back(side.begin(), side.end());
+      if (side.size() <= small_block) sides.emplace_back(side.begin(), side.end());
     };
     blocks_.split(graph, [](std::span<const NodeId> /*piece*/) {}, add);
     bool has_changed = false;
@@ -187,9 +192,9 @@ class Reducer {
 
   std::optional<Nodes> solved(const Multigraph& graph) {
     constexpr double passes = 400;  // enough for some hundred branches
-    if (graph.size() > small || work_ <= 0) return {};
+    if (graph.size() > small_block || work_ <= 0) return {};
     CycleBranching branching(graph, task_.costs, rounding_);
-    Pace pace({passes * (graph.pass_work() + small)}, task_.run);
+    Pace pace({passes * (graph.pass_work() + small_block)}, task_.run);
     branching.search(pace, task_.run);
     work_ -= static_cast<double>(pace.work());
     return branching.is_done() ? branching.best() : std::nullopt;

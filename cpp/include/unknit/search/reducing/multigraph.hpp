@@ -139,7 +139,7 @@ class Multigraph {
   void append(NodeId v, Arc arc) {
     Row& row = rows_[v];
     if (row.length == row.room &&
-        8 * std::size_t{live_arcs(v).size()} > 7 * std::size_t{row.room} - 1) {
+        8 * std::size_t{live_arcs(v).size()} >= 7 * std::size_t{row.room}) {
       const std::size_t start = arcs_.size();
       arcs_.resize(start + (row.room = 2 * row.length + 2));
       std::copy_n(arcs_.data() + std::exchange(row.start, start), row.length, arcs_.data() + start);

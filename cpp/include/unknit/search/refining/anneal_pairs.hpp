@@ -44,8 +44,8 @@ class PairAnnealer {
     constexpr double price_rate = 0.2;  // how far the price follows the spring at each relabelling
     constexpr double frozen = 0.05;     // a temperature at which no node is given up for nothing
     constexpr double much_unspent = -0.2;  // as the pull of the spring
-    constexpr double size_rate = 0.3;      // the same for the size, once the run should have landed
-    constexpr double price_range = 5;      // against a size, a price would rise for ever
+    constexpr double size_rate = 0.3;  // `price_rate` for a size, once the run should have landed
+    constexpr double price_range = 5;  // against a size, a price would rise for ever
     const double highest_price = max_size_ < infinity ? price_range * spring_.price() : infinity;
     for (unsigned rounds = 0; pace_.going() && removed_.best().value > 0;) {
       temperature_ = quenched(pace_.between(first_temperature, frozen), pace_.fraction());
@@ -95,7 +95,13 @@ class PairAnnealer {
   /// Labels cannot see that a node holds pieces on; a depth-first search can.
   void evict_cut_nodes() {
     const NodeId n = task_.graph.num_nodes();
-    for (NodeId v = 0; v < n; ++v) parts_.contains(v) ? scanner_.restore(v) : scanner_.remove(v);
+    for (NodeId v = 0; v < n; ++v) {
+      if (parts_.contains(v)) {
+        scanner_.restore(v);
+      } else {
+        scanner_.remove(v);
+      }
+    }
     std::vector<std::pair<NodeId, double>> found;
     for (NodeId root = 0; root < n; ++root) {
       if (scanner_.number(root) != 0) continue;

@@ -96,11 +96,12 @@ class EdgeCutter {
   /// Anneals `from` on levels in which no cluster crosses it or `mate`, so the coarsest can take
   /// each wall from either. `heat` multiplies the usual temperature.
   Answer improved(const Task& lane, const Nodes& from, const Nodes& mate, Restraint restraint,
-                  double heat, Effort effort) const {
+                  double temperature_factor, Effort effort) const {
     Nodes both = from;
     both.insert(both.end(), mate.begin(), mate.end());
-    Buffer<Slot> parts = hierarchy_.reannealed(lane, parts_of(lane, from), parts_of(lane, both),
-                                               restraint, heat, effort * (1 - finishing));
+    Buffer<Slot> parts =
+        hierarchy_.reannealed(lane, parts_of(lane, from), parts_of(lane, both), restraint,
+                              temperature_factor, effort * (1 - finishing));
     return finished(lane, std::move(parts), restraint, effort * finishing);
   }
 

@@ -22,6 +22,7 @@
 #include "unknit/search/scheduling/effort.hpp"
 #include "unknit/steps/regrow.hpp"
 #include "unknit/steps/reinsert.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -40,10 +41,8 @@ inline double note_sizes(const Task& task, Components& components, std::span<con
   return area;
 }
 
-/// The nodes that have a size, largest first: a radix sort, since most sizes are small.
+/// The nodes that have a size, largest first.
 inline Nodes order_of_sizes(const Nodes& sizes, Run& run) {
-  constexpr unsigned digit_bits = 11;  // the counts stay in the first-level cache
-  constexpr NodeId digits = 1U << digit_bits;
   struct Entry {
     NodeId node;
     Weight size;
@@ -53,19 +52,7 @@ inline Nodes order_of_sizes(const Nodes& sizes, Run& run) {
   for (NodeId v = 0; v < sizes.size(); ++v) {
     if (sizes[v] != 0) order.emplace_back() = {v, sizes[v]};
   }
-  Buffer<Entry> sorted(order.size());
-  const NodeId largest = sizes.empty() ? 0 : std::ranges::max(sizes);
-  for (unsigned shift = 0; shift < 32 && largest >> shift != 0; shift += digit_bits) {
-    const auto digit = [&](Entry entry) { return ~(entry.size >> shift) % digits; };
-    Nodes cursors(digits, 0);
-    for (const Entry entry : order) ++cursors[digit(entry)];
-    std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), NodeId{0});
-    for (const Entry entry : order) {
-      run.check();
-      sorted[cursors[digit(entry)]++] = entry;
-    }
-    order.swap(sorted);
-  }
+  radix_sort(order, [](Entry entry) { return ~entry.size; }, run);
   Nodes nodes(order.size());
   std::ranges::transform(order, nodes.begin(), &Entry::node);
   return nodes;

@@ -66,14 +66,11 @@ class Parts {
   void restore(NodeId v) {
     removed_.erase(v);
     NodeId label = none;
-    for (NodeId i = 0; i < sides_.size(); ++i) parts_[sides_[i].label].side = i;
-    for (const NodeId w : sides_.empty() ? std::span<NodeId>() : around_) {
-      if (!sides_[parts_[labels_[w]].side].joins) evict(w);
-    }
+    for_each_to_evict([&](NodeId w) { evict(w); });
     for (const Side& side : sides_) {
       if (side.joins) label = label == none ? side.label : merge(label, side.label);
     }
-    if (label == none) label = new_part(0);
+    if (label == none) label = new_part();
     labels_[v] = label;
     resize(parts_[label], parts_[label].size + weights_(v));
     pairs_ -= weights_.uncounted_pairs(v);
@@ -98,7 +95,7 @@ class Parts {
     std::size_t work = labels_.size();
     for (NodeId root = 0; root < labels_.size(); ++root) {
       if (labels_[root] != unset) continue;
-      const NodeId label = labels_[root] = new_part(0);
+      const NodeId label = labels_[root] = new_part();
       NodeId size = 1;
       NodeId weight = 0;
       queue_[0] = root;
@@ -176,16 +173,22 @@ class Parts {
   /// What the planned move does to the pairs that the parts' sizes count, but that are none.
   double uncounted_change(NodeId v) {
     double change = -static_cast<double>(weights_.uncounted_pairs(v));
-    for (NodeId i = 0; i < sides_.size(); ++i) parts_[sides_[i].label].side = i;
-    for (const NodeId w : sides_.empty() ? std::span<NodeId>() : around_) {
-      if (!sides_[parts_[labels_[w]].side].joins)
-        change += static_cast<double>(weights_.uncounted_pairs(w));
-    }
+    for_each_to_evict(
+        [&](NodeId w) { change += static_cast<double>(weights_.uncounted_pairs(w)); });
     return change;
   }
 
-  NodeId new_part(NodeId size) {
-    parts_.push_back({static_cast<NodeId>(parts_.size()), size, 0});
+  /// The neighbours that the planned move removes.
+  template <class Visit>
+  void for_each_to_evict(Visit visit) {
+    for (NodeId i = 0; i < sides_.size(); ++i) parts_[sides_[i].label].side = i;
+    for (const NodeId w : sides_.empty() ? std::span<NodeId>() : around_) {
+      if (!sides_[parts_[labels_[w]].side].joins) visit(w);
+    }
+  }
+
+  NodeId new_part() {
+    parts_.push_back({static_cast<NodeId>(parts_.size()), 0, 0});
     return parts_.back().parent;
   }
 

@@ -18,9 +18,9 @@ inline Nodes annealed_window(const Task& task, Nodes first, OrderAnnealer::Area 
   constexpr double cooling = 20;  // by this factor, after which no place but the best is drawn
   const Band band = Separation(task, first).band(first, 0);
   for (NodeId& v : first) v = band.place_of(v);
-  const Task small = band.task(task.run, task.seed);
+  const Task within = band.task(task.run, task.seed);
   return band.outward(
-      OrderAnnealer(small, first, area).anneal({temperature, temperature / cooling}, effort));
+      OrderAnnealer(within, first, area).anneal({temperature, temperature / cooling}, effort));
 }
 
 class Reorderer {
@@ -59,7 +59,7 @@ class Reorderer {
     return static_cast<NodeId>(found - sizes.begin());
   }
 
-  /// No step takes more than half of what is left.
+  /// Half of what is left at most, unless that is under a quarter of `work`.
   Effort take(double work) {
     const Effort left = pace_.left();
     const Effort effort = left.at_most(std::min(work, std::max(left.work / 2, work / 4)));

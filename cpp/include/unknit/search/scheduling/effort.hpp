@@ -55,9 +55,9 @@ inline double default_work(const Graph& graph, bool has_structure) {
                     scale * std::sqrt(std::min(pass, std::sqrt(cached * pass))));
   // Structure repays up to twice as much: not where a call should be over in a second, and less
   // where it takes long already.
-  constexpr double small = 3e5;
-  constexpr double large = 6e5;
-  const double more = 1 + std::min({pass / small, 1.0, large / (pass + 1)});
+  constexpr double quick_pass = 3e5;
+  constexpr double slow_pass = 6e5;
+  const double more = 1 + std::min({pass / quick_pass, 1.0, slow_pass / (pass + 1)});
   return std::min(most_passes * pass, more * scale * std::sqrt(pass) + passes_for_structure * pass);
 }
 
@@ -105,6 +105,9 @@ class Pace {
     return fraction_ < 1 && !run_.stopping() && !run_.proven();
   }
   bool in_stride() const { return work_ < next_look_; }
+
+  /// `going`, for a loop that asks at every step.
+  bool still_going() { return in_stride() || going(); }
 
   /// Whether to go on with a step that is to end at this share of the effort.
   bool going_until(double share) { return going() && fraction_ < share; }

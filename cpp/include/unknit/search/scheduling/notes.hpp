@@ -26,7 +26,7 @@ class Notes {
   /// Between rounds. Returns whether there was anything new.
   bool publish() {
     if (fresh_.empty()) return false;
-    std::ranges::sort(fresh_);
+    std::sort(fresh_.begin(), fresh_.end());
     std::ranges::move(fresh_, std::back_inserter(notes_));
     fresh_.clear();
     if (notes_.size() > capacity_)

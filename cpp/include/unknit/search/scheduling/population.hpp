@@ -232,7 +232,8 @@ class Population {
       if (!strategy.recombine || other.value == infinity || other.nodes == best().nodes) continue;
       Answer both = strategy.recombine(best(), other);
       if (both.value >= best().value) continue;
-      task_.record_best(members_[0].value = both.value);
+      task_.record_best(both.value);
+      members_[0].value = both.value;
       members_[0].nodes = std::move(both.nodes);
     }
   }

@@ -178,11 +178,11 @@ class BudgetWalls {
 
   Answer combine(const Task& task, std::span<const Answer> members, Effort effort) {
     ScaleFinder prices(Scale::price, 4 * members[0].value / budget_, 2, 0);
-    const auto attempt = [&](const Task& small, const Hierarchy& hierarchy, Effort each) {
-      Random random(small.seed);
+    const auto attempt = [&](const Task& overlaid, const Hierarchy& hierarchy, Effort each) {
+      Random random(overlaid.seed);
       const double price = prices.scale_for(budget_, random);
-      Separation separation(small, hierarchy.separator(small, {.price = price}, each * 0.5));
-      Pace pace(each * 0.5, small.run);
+      Separation separation(overlaid, hierarchy.separator(overlaid, {.price = price}, each * 0.5));
+      Pace pace(each * 0.5, overlaid.run);
       move_walls(separation, {{.price = fair_price(separation, budget_)}}, max_nodes, random, pace);
       prices.note(price, separation.cost());
       prices.publish();

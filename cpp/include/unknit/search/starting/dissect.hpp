@@ -65,9 +65,9 @@ class Dissector {
  private:
   /// The ratio at which the levels that these passes pay for bring walls down to small parts.
   static double ratio_to_finish(double size, double passes) {
-    constexpr double small = 5000;         // on a mesh, greedy orders of larger parts lose much
+    constexpr double greedy_size = 5000;   // on a mesh, greedy orders of larger parts lose much
     constexpr double passes_a_level = 60;  // with the ordering of its parts
-    return rough_power(size / small, std::min(passes_a_level / passes, 1.0));
+    return rough_power(size / greedy_size, std::min(passes_a_level / passes, 1.0));
   }
 
   /// Those just below the last cuts.
@@ -213,15 +213,15 @@ class Dissector {
   }
 
   Nodes separator(const Task& task, const Branch& branch, Weight size, Effort effort) const {
-    constexpr double temperature = 0.4;  // between what sparse and dense graphs like
-    constexpr double cutting = 0.7;      // the rest is for the hierarchy
-    const Effort covering = effort * (cutting * cutting_share);
+    constexpr double temperature = 0.4;       // between what sparse and dense graphs like
+    constexpr double after_coarsening = 0.7;  // the rest is for the hierarchy
+    const Effort covering = effort * (after_coarsening * cutting_share);
     const auto [cover, allowed] =
         is_nearly_all(branch)
             ? shared_cover(branch, task.seed, size, covering)
             : cover_near(task, Hierarchy(task, task.costs.typical(branch.prefix(size)), size), size,
                          covering);
-    const Effort refining = effort * (cutting * (1 - cutting_share));
+    const Effort refining = effort * (after_coarsening * (1 - cutting_share));
     return refined_cover(task, cover, allowed, temperature, refining).nodes;
   }
 

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "unknit/search/starting/greedy_starts.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -41,7 +41,10 @@ inline Nodes least_added_last(const Graph& graph, Nodes nodes, Run& run) {
       keys[i] = (total - largest) << 32 | (left - 1 - i);
     }
     const std::size_t staying = 2 * left / 3;
-    const auto more = [&](std::uint64_t a, std::uint64_t b) { return run.check(), a > b; };
+    const auto more = [&](std::uint64_t a, std::uint64_t b) {
+      run.check();
+      return a > b;
+    };
     Buffer<std::uint64_t> ranked = keys;
     const auto first_back = ranked.begin() + static_cast<std::ptrdiff_t>(staying);
     std::ranges::nth_element(ranked, first_back, more);
@@ -66,7 +69,7 @@ inline Nodes least_added_last(const Graph& graph, Nodes nodes, Run& run) {
 }
 
 /// CoreHD's dismantling set, ordered for a steep curve if the time allows.
-inline Nodes quick_front(const Task& task) {
+inline Nodes quick_prefix(const Task& task) {
   const Run::OtherProblem unheard(task.run);
   task.run.phase("decycling");
   const Graph& graph = task.graph;
@@ -89,21 +92,14 @@ inline Nodes quick_front(const Task& task) {
 /// `front`, then the other nodes that may be removed, roughly by degree.
 inline Nodes then_by_degree(const Task& task, Nodes front) {
   constexpr NodeId most = 255;
-  const Nodes rest = other_nodes(task.graph, front);
-  const auto place = [&](NodeId v) { return most - std::min(task.graph.degree(v), most); };
-  std::vector<std::size_t> cursors(most + 1, 0);
-  for (const NodeId v : rest) ++cursors[place(v)];
-  std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), front.size());
-  front.resize(front.size() + rest.size());
-  for (const NodeId v : rest) {
-    task.run.check();
-    front[cursors[place(v)]++] = v;
-  }
+  Nodes rest = other_nodes(task.graph, front);
+  radix_sort(rest, [&](NodeId v) { return most - std::min(task.graph.degree(v), most); }, task.run);
+  front.insert(front.end(), rest.begin(), rest.end());
   std::erase_if(front, [&](NodeId v) { return task.costs.protects(v); });
   return front;
 }
 
-inline Nodes quick_order(const Task& task) { return then_by_degree(task, quick_front(task)); }
+inline Nodes quick_order(const Task& task) { return then_by_degree(task, quick_prefix(task)); }
 
 /// Every node that may be removed, by reverse greedy, if that fits in memory.
 inline std::optional<Nodes> regrown_order(const Task& task) {

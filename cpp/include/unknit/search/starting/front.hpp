@@ -12,6 +12,7 @@
 #include <numeric>
 #include <ranges>
 #include <span>
+#include <tuple>
 #include <utility>
 
 #include "unknit/search/refining/near_the_cut.hpp"
@@ -108,7 +109,10 @@ class Front {
     double pairs;
     Nodes nodes;
     double saving = least_saving;  // the share of the cost that further refining may take off
-    auto operator<=>(const Cut&) const = default;
+    bool operator<(const Cut& other) const {  // libc++ 16 has no <=> for vectors
+      return std::tie(cost, pairs, nodes, saving) <
+             std::tie(other.cost, other.pairs, other.nodes, other.saving);
+    }
   };
 
   /// An overlay takes only thin cuts of the hierarchy, unless it `takes_all`.
@@ -141,21 +145,22 @@ class Front {
   Answer combined(const Task& task, std::span<const Answer> members, Weight max_size, Effort effort,
                   Attempt attempt) {
     constexpr double passes = 400;  // over the overlay, for each attempt
-    const Reduction small = overlay(task, members, max_size);
+    const Reduction overlaid = overlay(task, members, max_size);
     Random random(task.seed, 7);
-    const Hierarchy hierarchy(small.task(task.run, task.seed), task.costs.typical(members[0].nodes),
-                              max_size);
+    const Hierarchy hierarchy(overlaid.task(task.run, task.seed),
+                              task.costs.typical(members[0].nodes), max_size);
     Pace pace(effort, task.run);
     pace.spend(2 * pass_work(task.graph));
-    const Effort each = effort.at_most(passes * pass_work(small.graph));
+    const Effort each = effort.at_most(passes * pass_work(overlaid.graph));
     Answer best;
     do {
-      Answer answer = attempt(small.task(task.run, random.next()), hierarchy, each);
+      Answer answer = attempt(overlaid.task(task.run, random.next()), hierarchy, each);
       if (answer.value < best.value) best = std::move(answer);
       pace.spend(each.work + 1000);
     } while (pace.going());
     overlay_ratios_.write(best.value / members[0].value);
-    return {best.value, small.outward(std::move(best.nodes)), members[0].temperature, Origin::cut};
+    return {best.value, overlaid.outward(std::move(best.nodes)), members[0].temperature,
+            Origin::cut};
   }
 
  private:

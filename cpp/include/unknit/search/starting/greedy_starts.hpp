@@ -72,8 +72,8 @@ inline constexpr double after_bpd = 0.12;
 /// Where annealing stalls, BPD gets this much of a lane's work on top. It runs on all threads.
 inline constexpr double bpd_overtime = 1.5;
 
-/// BPD with as many sweeps as the work allows, up to twice the published number, or no answer if
-/// that is too few or its messages do not fit. Returns whether it emptied the 2-core.
+/// BPD with as many sweeps as the work allows, up to twice the published number. Returns false,
+/// with the 2-core not emptied, if that is too few or its messages do not fit.
 inline bool decimate_within(const Task& task, Core& core, double work) {
   constexpr double passes_per_sweep = 18;  // over all rounds, as the core shrinks
   constexpr double other_sweeps = 3;       // what choosing and shrinking cost, in those units

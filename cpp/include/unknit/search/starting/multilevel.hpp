@@ -55,7 +55,7 @@ class Hierarchy {
 
   /// Anneals parts again, on new levels whose clusters keep within the `groups`.
   Buffer<Slot> reannealed(const Task& task, Buffer<Slot> parts, const Buffer<Slot>& groups,
-                          Restraint restraint, double heat, Effort effort) const {
+                          Restraint restraint, double temperature_factor, Effort effort) const {
     constexpr double growth = 2;
     restraint.price *= unit_;
     Random random(task.seed, 5);
@@ -72,7 +72,8 @@ class Hierarchy {
       for (NodeId v = 0; v < parts.size(); ++v) coarse[level.clusters[v]] = parts[v];
       parts = std::move(coarse);
     }
-    descend(levels_[0], levels, parts, restraint, random, effort, pace, task.run, heat);
+    descend(levels_[0], levels, parts, restraint, random, effort, pace, task.run,
+            temperature_factor);
     return parts;
   }
 
@@ -118,7 +119,7 @@ class Hierarchy {
 
   /// Returns the energy.
   static double anneal(const Level& level, Buffer<Slot>& parts, Restraint restraint, Random& random,
-                       Effort effort, Pace& pace, Run& run, double heat = 1) {
+                       Effort effort, Pace& pace, Run& run, double temperature_factor = 1) {
     constexpr double least_sweeps = 4;     // to undo the blind choices of the first rounds
     constexpr double most_sweeps = 200;    // beyond this, another try gains more
     constexpr double sweeps_to_cool = 30;  // with fewer, the heat cannot be taken out again
@@ -129,8 +130,8 @@ class Hierarchy {
     // A planar level has 6 arcs a node. Denser ones melt later, and need the heat to settle well.
     const double degree = static_cast<double>(level.num_arcs()) / std::max(level.num_nodes(), 1U);
     constexpr double without_cover = 1.5;  // no later annealing of nodes adds its own heat
-    if (level.removes_edges) heat *= without_cover;
-    const double temperature = heat * std::clamp(degree / 14, 0.4, 1.3);
+    if (level.removes_edges) temperature_factor *= without_cover;
+    const double temperature = temperature_factor * std::clamp(degree / 14, 0.4, 1.3);
     const double first =
         std::max(frozen, temperature * std::min(1.0, work / (sweeps_to_cool * sweep + 1)));
     const double before = annealer.energy();
@@ -160,13 +161,13 @@ class Hierarchy {
   /// Anneals parts of the last of `levels` on each of them, down to `base`. Returns the energy.
   static double descend(const Level& base, std::vector<Level>& levels, Buffer<Slot>& parts,
                         Restraint restraint, Random& random, Effort effort, Pace& pace, Run& run,
-                        double heat = 1) {
+                        double temperature_factor = 1) {
     const Effort each = effort * (1 / static_cast<double>(levels.size() + 1));
     for (; !levels.empty(); levels.pop_back()) {
-      anneal(levels.back(), parts, restraint, random, each, pace, run, heat);
+      anneal(levels.back(), parts, restraint, random, each, pace, run, temperature_factor);
       parts = projected(levels.back(), levels.size() > 1 ? levels.end()[-2] : base, parts, run);
     }
-    return anneal(base, parts, restraint, random, each, pace, run, heat);
+    return anneal(base, parts, restraint, random, each, pace, run, temperature_factor);
   }
 
   /// Of each cut edge, the end that covers more cut edges for its cost. Ties go to one side, which

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <iterator>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -14,6 +15,7 @@
 #include "unknit/measures/breadth_first.hpp"
 #include "unknit/search/answer.hpp"
 #include "unknit/search/refining/rejoin.hpp"
+#include "unknit/search/traces.hpp"
 
 namespace unknit::detail {
 
@@ -70,93 +72,76 @@ class TreeCutter {
   }
 
  private:
-  /// A set of edges: one, if any, and two other such sets.
-  struct Trail {
-    NodeId edge;
-    NodeId first;
-    NodeId second;
-  };
   struct State {
     Weight size;
     double cost;
-    NodeId trail = no_node;
-    NodeId other_trail = no_node;  // of a merger that may not be kept
+    NodeId trace = no_node;
+    NodeId other_trace = no_node;  // of a merger that may not be kept
   };
-  using Front = std::vector<State>;  // sizes rise, and costs fall
-
-  NodeId trail(Trail parts) {
-    if (parts.edge == no_node && std::max(parts.first, parts.second) == no_node)
-      return std::min(parts.first, parts.second);
-    trails_.push_back(parts);
-    return static_cast<NodeId>(trails_.size() - 1);
-  }
+  using States = std::vector<State>;  // sizes rise, and costs fall
 
   Nodes cut_once() {
-    trails_.clear();
-    std::vector<Front> fronts(forest_.nodes.size());
+    traces_.clear();
+    std::vector<States> subtrees(forest_.nodes.size());
     const auto take = [&](NodeId i) {
-      return fronts[i].empty() ? Front{{task_.weights(forest_.nodes[i]), 0}} : std::move(fronts[i]);
+      return subtrees[i].empty() ? States{{task_.weights(forest_.nodes[i]), 0}}
+                                 : std::move(subtrees[i]);
     };
     Nodes waiting;
-    for (auto i = static_cast<NodeId>(fronts.size()); i-- > 0;) {
+    for (auto i = static_cast<NodeId>(subtrees.size()); i-- > 0;) {
       task_.run.check();
-      Front own = take(i);
+      States own = take(i);
       const State best = own.back();
       const NodeId parent = forest_.parents[i];
       if (parent == i) {
-        waiting.push_back(best.trail);
+        waiting.push_back(best.trace);
         continue;
       }
       const NodeId e = task_.links->find({forest_.nodes[i], forest_.nodes[parent]});
-      const State apart{0, best.cost + task_.costs(e), trail({e, best.trail, no_node})};
+      const State apart{0, best.cost + task_.costs(e), traces_.add(e, best.trace, no_node)};
       std::erase_if(own, [&](const State& state) { return state.cost >= apart.cost; });
       own.insert(own.begin(), apart);
-      fronts[parent] = merged(take(parent), own);
+      subtrees[parent] = merged(take(parent), own);
     }
     Nodes edges = chords_;
-    while (!waiting.empty()) {
-      const NodeId at = waiting.back();
-      waiting.pop_back();
-      if (at == no_node) continue;
-      if (trails_[at].edge != no_node) edges.push_back(trails_[at].edge);
-      waiting.insert(waiting.end(), {trails_[at].first, trails_[at].second});
-    }
+    std::ranges::copy(traces_.members(std::move(waiting)), std::back_inserter(edges));
     return edges;
   }
 
-  Front merged(const Front& one, const Front& other) {
+  States merged(const States& one, const States& other) {
     const auto is_before = [](const State& a, const State& b) {
       return std::tie(a.size, a.cost) < std::tie(b.size, b.cost);
     };
     const auto& [few, many] =
         one.size() < other.size() ? std::tie(one, other) : std::tie(other, one);
-    Front front;
+    States states;
     for (const State& a : few) {
       task_.run.check();
       shifted_.clear();
       for (const State& b : many) {
         if (a.size + b.size > max_size_) break;
-        shifted_.push_back({a.size + b.size, a.cost + b.cost, a.trail, b.trail});
+        shifted_.push_back({a.size + b.size, a.cost + b.cost, a.trace, b.trace});
       }
-      both_.resize(front.size() + shifted_.size());
-      std::ranges::merge(front, shifted_, both_.begin(), is_before);
-      front.clear();
+      both_.resize(states.size() + shifted_.size());
+      std::ranges::merge(states, shifted_, both_.begin(), is_before);
+      states.clear();
       for (const State& state : both_) {
-        if (front.empty() || state.cost < front.back().cost) front.push_back(state);
+        if (states.empty() || state.cost < states.back().cost) states.push_back(state);
       }
       work_ -= static_cast<double>(both_.size());
     }
-    thin(front);
-    for (State& state : front) state.trail = trail({no_node, state.trail, state.other_trail});
-    return front;
+    thin(states);
+    for (State& state : states) state.trace = traces_.add(no_node, state.trace, state.other_trace);
+    return states;
   }
 
   /// Keeps both ends. Once the work is spent, it keeps little else.
-  void thin(Front& front) {
+  void thin(States& states) {
     const std::size_t width = work_ > 0 ? width_ : 4;
-    if (front.size() <= width) return;
-    for (std::size_t i = 0; i < width; ++i) front[i] = front[i * (front.size() - 1) / (width - 1)];
-    front.resize(width);
+    if (states.size() <= width) return;
+    for (std::size_t i = 0; i < width; ++i)
+      states[i] = states[i * (states.size() - 1) / (width - 1)];
+    states.resize(width);
     is_exact_ = false;
   }
 
@@ -164,9 +149,9 @@ class TreeCutter {
   Weight max_size_;
   Nodes chords_;  // the edges outside the forest
   BreadthFirstForest forest_;
-  std::vector<Trail> trails_;
-  Front shifted_;
-  Front both_;
+  Traces traces_;
+  States shifted_;
+  States both_;
   std::size_t width_ = 0;
   double work_ = 0;
   bool is_exact_ = false;

@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from hypothesis import settings
 
@@ -7,6 +9,7 @@ pytest_plugins = ["cpp_builds"]
 pytest.register_assert_rewrite("brute_force")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would have it ignored
 
 
 @pytest.fixture

@@ -33,6 +33,10 @@ def largest(g, removed=()):
     return max(map(len, nx.connected_components(without(g, removed))), default=0)
 
 
+def robustness(g, order):
+    return sum(largest(g, order[: i + 1]) for i in range(len(order))) / (len(g) ** 2 or 1)
+
+
 def pairs(g, removed=()):
     return sum(len(c) * (len(c) - 1) // 2 for c in nx.connected_components(without(g, removed)))
 

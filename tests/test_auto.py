@@ -46,6 +46,7 @@ def padded(g, costs, extra):
     return graph, costs and [*costs, *[1] * extra]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extra", [0, 20])
 @given(case=priced(10), size=st.integers(1, 4), by_size=st.booleans())
 def test_the_cheapest_set_on_small_graphs(extra, case, size, by_size):
@@ -114,6 +115,7 @@ def test_a_start_is_never_lost(name):
     )
 
 
+@pytest.mark.slow
 @every_problem
 def test_reports_only_improve_and_end_at_the_answer(name):
     reports = []
@@ -140,20 +142,23 @@ def test_ctrl_c_keeps_what_the_search_has_found(name):
 
 
 def test_a_plainly_optimal_answer_ends_the_search():
-    for problem, g, argument in [
-        (unknit.dismantle, nx.path_graph(100), 9),
-        (unknit.dismantle, nx.complete_graph(30), 5),
-        (unknit.decycle, nx.disjoint_union_all([nx.cycle_graph(9)] * 5), 2),
-        (unknit.critical_nodes, nx.cycle_graph(30), 15),
-        (unknit.critical_nodes, nx.barbell_graph(10, 3), 1),
+    for problem, g, argument, optimum in [
+        (unknit.dismantle, nx.path_graph(100), 9, 10),
+        (unknit.dismantle, nx.complete_graph(30), 5, 25),
+        (unknit.decycle, nx.disjoint_union_all([nx.cycle_graph(9)] * 5), 2, 5),
+        (unknit.critical_nodes, nx.cycle_graph(30), 15, 0),
+        (unknit.critical_nodes, nx.barbell_graph(10, 3), 1, 110),
     ]:
         result = problem(to_unknit(g), argument, time_limit=60)
-        assert (result.proven, result.stopped_by) == (True, "completion")
+        assert (result.objective, result.proven, result.stopped_by) == (optimum, True, "completion")
 
 
 def test_a_grid_is_cut_along_lines():
     """Three lines each way leave 16 squares of 9 by 9, for 225 nodes."""
-    assert unknit.dismantle(to_unknit(nx.grid_2d_graph(39, 39)), 81).objective <= 225
+    g = nx.grid_2d_graph(39, 39)
+    nodes = unknit.dismantle(to_unknit(g), 81).nodes
+    assert len(nodes) <= 225
+    assert largest(g, nodes) <= 81
 
 
 def test_degree_costs_give_a_cheaper_answer():

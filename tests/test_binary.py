@@ -145,6 +145,7 @@ def test_the_commands(cli, write, tmp_path):
     assert same(unknit.read(tmp_path / "b.unknit"), unknit.read(text))
 
 
+@pytest.mark.slow
 @linux
 @pytest.mark.parametrize("name", ["g.unknit", "g.txt"])
 @pytest.mark.parametrize("action", ["SIG_IGN", "SIG_DFL"], ids=["full disk", "killed"])

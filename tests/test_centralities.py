@@ -43,6 +43,7 @@ REFERENCES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCES)
 @given(g=graphs(100).filter(len))
 def test_scores_equal_the_reference(name, g):
@@ -63,6 +64,7 @@ def test_an_adaptive_order_follows_the_scores_of_what_is_left(name, batch):
         assert taken == pytest.approx(sorted(scores.values(), reverse=True)[:batch], abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pagerank", "authority", "closeness", "betweenness:samples=200"])
 def test_scores_are_the_same_to_the_bit_at_any_thread_count(name):
     graph = unknit.generate.scale_free(9000, 4)

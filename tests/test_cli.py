@@ -1,4 +1,6 @@
 import json
+import os
+import re
 import subprocess
 import sys
 
@@ -43,7 +45,9 @@ def test_info_says_what_was_dropped(cli, write):
 
 
 def test_the_demo_and_the_help(cli):
-    assert "corehd" in cli("demo")[1]
+    removed = dict(re.findall(r"^(\w+) +(\d+) ", cli("demo")[1], re.M))
+    assert len(removed) == 9
+    assert 0 < int(removed["auto"]) < int(removed["corehd"]) < int(removed["random"])
     assert "corehd" in cli("dismantle", "--help")[1]
     assert "dismantle" in cli()[1]
 
@@ -62,7 +66,9 @@ def test_labels_cannot_steer_the_terminal(cli, write):
         ("dismantle GRAPH --time-limit nan", "time_limit"),
         ("dismantle GRAPH -o no/such/plan.csv", "cannot write"),
         ("dismantle GRAPH -o plan.pdf", ".csv"),
-        ("dismantle GRAPH -o GRAPH", "overwrite the graph"),
+        ("dismantle GRAPH -o GRAPH", "overwrite an input"),
+        ("dismantle GRAPH -o a.csv --remaining a.csv", "need a file each"),
+        ("compare GRAPH --curves a.json --checkpoint a.json", "need a file each"),
         ("dismantle GRAPH --nope", "--nope"),
         ("generate geometric 10", "needs --mean-degree"),
         ("generate erdos-renyi 1e9 --mean-degree 1e5", "out of memory"),
@@ -83,3 +89,17 @@ def test_ctrl_c_writes_the_best_answer_or_nothing(cli, graph, write, monkeypatch
     plan = write("old\n", "plan.txt")
     assert cli("dismantle", graph, "-o", plan)[0] == 130
     assert plan.read_text() == ("7\n" if has_answer else "old\n")
+
+
+@pytest.mark.parametrize("flag", ["--costs", "--weights", "--protected"])
+def test_an_output_never_replaces_a_file_of_nodes(cli, graph, write, flag):
+    path = write("1 1\n", "nodes.txt")
+    assert "overwrite an input" in cli("dismantle", graph, flag, path, "-o", path)[2]
+    assert path.read_text() == "1 1\n"
+
+
+def test_a_console_need_not_have_a_labels_letters(write):
+    path = write("网络 a\n网络 b\n网络 c\n", "réseau 网络.txt")
+    command = [sys.executable, "-m", "unknit", "dismantle", path]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert re.search(rb"first nodes +\\u7f51\\u7edc", out)

@@ -11,21 +11,20 @@ import pytest
 from matplotlib.figure import Figure
 
 import unknit
+from reference import robustness, to_networkx
 from unknit._view.plot import thinned
 
 GRAPH = unknit.generate.scale_free(400, 3)
 
 
+@pytest.mark.slow
 def test_a_row_sums_up_the_runs_of_a_method():
     comparison = unknit.compare(GRAPH, "rank", ["random", unknit.CI(2)], seeds=3, area_size=40)
     results = [unknit.rank(GRAPH, method="random", seed=seed) for seed in range(3)]
     areas = [r.curve[1 : list(r.curve <= 40).index(True) + 1].sum() / 400**2 for r in results]
     row = comparison.rows[0]
-    assert (
-        row["objective"]
-        == row["robustness"]
-        == pytest.approx(statistics.mean(r.objective for r in results))
-    )
+    expected = statistics.mean(robustness(to_networkx(GRAPH), r.nodes) for r in results)
+    assert row["objective"] == row["robustness"] == pytest.approx(expected)
     assert row["spread"] == pytest.approx(statistics.stdev(r.objective for r in results))
     assert row["area"] == pytest.approx(statistics.mean(areas))
     assert comparison.to_pandas()["method"].tolist() == ["random", "ci:radius=2"]

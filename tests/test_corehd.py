@@ -41,6 +41,7 @@ def test_the_papers_shares_on_random_graphs():
 @given(graphs(), seeds)
 def test_hd_ranks_by_highest_degree(g, seed):
     nodes = unknit.rank(to_unknit(g), method="hd", seed=seed).nodes.tolist()
+    assert sorted(nodes) == list(g)
     for i, node in enumerate(nodes):
         degrees = dict(without(g, nodes[:i]).degree)
         assert degrees[node] == max(degrees.values())

@@ -4,6 +4,7 @@ import itertools
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 
@@ -49,7 +50,9 @@ def test_a_tiny_graph_gets_the_best_order(case):
     def area(order):
         return sum(cost_of([v], costs) * largest(g, order[: i + 1]) for i, v in enumerate(order))
 
-    assert area(result.nodes.tolist()) == min(map(area, itertools.permutations(result.nodes)))
+    free = set(g) - (protected or set())
+    assert set(result.nodes) == free
+    assert area(result.nodes.tolist()) == min(map(area, itertools.permutations(free)))
     assert result.proven
 
 
@@ -59,6 +62,7 @@ def test_ranking_with_costs_where_nothing_is_left_to_search(g):
     assert (result.nodes[0], result.nodes[-1]) == (0, len(g) - 1)
 
 
+@pytest.mark.slow
 def test_a_protected_isolated_node_changes_little():
     graph = unknit.generate.erdos_renyi(8000, 3.5, seed=1)
     isolated = graph.labels[graph.degrees() == 0][:1]
@@ -82,3 +86,16 @@ def test_a_protected_cycle_is_cut_off_from_its_trees(method):
     g.add_edges_from((v % 3, v) for v in range(3, 21))
     result = unknit.dismantle(to_unknit(g), 4, method=method, protected=range(3))
     assert (largest(g, result.nodes), len(result.nodes)) == (4, 17)
+
+
+@pytest.mark.parametrize("kind", [list, pd.Series])
+def test_a_mask_does_not_pass_for_the_nodes_0_and_1(kind):
+    star = unknit.Graph([(2, 0), (2, 1), (2, 3)])
+    with pytest.raises(TypeError, match="not a mask"):
+        unknit.dismantle(star, 1, protected=kind([False, False, True, False]))
+    assert unknit.dismantle(unknit.Graph([(False, True)]), 1, protected=[False]).nodes[0] is True
+
+
+def test_a_series_may_not_price_a_node_twice():
+    with pytest.raises(ValueError, match="lists node 'b' twice"):
+        unknit.dismantle(unknit.Graph([("a", "b")]), 1, costs=pd.Series([1, 2, 3], ["a", "b", "b"]))

@@ -65,7 +65,9 @@ def test_greedy_stays_exact_while_it_tracks_a_giant_component(model):
     graph = getattr(unknit.generate, model)(4000, 7 if model == "geometric" else 3, seed=1)
     costs = np.random.default_rng(1).integers(1, 3, 4000)
     edges = graph.edges()
-    for node in unknit.critical_nodes(graph, 200, method="greedy", costs=costs).nodes[:90]:
+    nodes = unknit.critical_nodes(graph, 200, method="greedy", costs=costs).nodes
+    assert len(nodes) >= 100
+    for node in nodes[:90]:
         rest = unknit.Graph(edges)
         scores = unknit.centrality(rest, "impact") / costs[rest.labels]
         assert node == -max(zip(scores, rest.degrees(), -rest.labels, strict=True))[2]
@@ -83,6 +85,7 @@ def test_greedy_on_a_long_path():
 @given(graphs(16), st.integers(1, 4))
 def test_no_swap_improves_on_mis(g, budget):
     nodes = set(unknit.critical_nodes(to_unknit(g), budget, method="mis").nodes)
+    assert len(nodes) == budget or pairs(g, nodes) == 0
     swaps = (nodes ^ {u, v} for u in nodes for v in set(g) - nodes)
     assert all(pairs(g, other) >= pairs(g, nodes) for other in swaps)
 
@@ -194,6 +197,7 @@ def test_the_command(cli, write):
     assert json.loads(out)["connected_pairs"] == 5
 
 
+@pytest.mark.slow
 def test_exact_with_costs_finer_than_the_solvers_tolerance():
     graph = unknit.Graph([*((0, leaf) for leaf in range(1, 16)), (16, 17), (18, 19)])
     arguments = {"costs": [1e10] + [1] * 19, "protected": range(1, 16), "time_limit": 20}

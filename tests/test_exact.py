@@ -51,6 +51,7 @@ def test_exact_decycling(seed, poor_start):
     case.check_cheapest(solve, lambda nodes: not case.has_core(nodes, 2), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", CASES[: len(CASES) // 3])
 def test_branch_and_cut_alone_agrees_with_the_cores_branching(seed, poor_start, monkeypatch):
     """The reductions would solve a graph that is small enough for brute force."""
@@ -79,6 +80,7 @@ def test_wrong_duals_cannot_make_a_false_proof(seed, poor_start, monkeypatch):
     case.check_cheapest(solve, lambda nodes: case.largest(nodes) <= 3, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "solve",
     [
@@ -97,6 +99,7 @@ def test_exact_at_its_time_limit_gives_the_gap(solve):
     assert (seen[-1].best, seen[-1].lower_bound) == (result.objective, result.lower_bound)
 
 
+@pytest.mark.slow
 def test_exact_does_not_depend_on_the_threads(poor_start):
     g = unknit.generate.erdos_renyi(110, 5, seed=2)
     for solve in (unknit.decycle, partial(unknit.critical_nodes, budget=4, hops=2)):
@@ -123,6 +126,7 @@ def test_exact_with_a_cost_that_highs_would_take_for_infinite(poor_start):
     assert (result.objective, result.proven) == (3 * 21, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "solve", [unknit.decycle, partial(unknit.critical_nodes, budget=25, hops=3)]
 )

@@ -160,6 +160,7 @@ def test_a_bad_file_names_the_cause(write, content, message):
         unknit.read(write(content))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["g.txt", "g.csv", "g.mtx", "g.graph.gz", "g.graphml"])
 @given(g=graphs(12), spell=st.sampled_from([int, lambda v: 3 * v - 7, '=<{}>, "x"\n'.format]))
 def test_a_written_graph_comes_back_whole(tmp_path_factory, name, g, spell):

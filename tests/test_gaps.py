@@ -25,6 +25,7 @@ def test_the_summary_rounds_against_itself(bound, said):
     assert said in text if said else "optim" not in text
 
 
+@pytest.mark.slow
 def test_a_gap_is_printed_saved_and_shown_as_progress(tmp_path, cli):
     g, seen = unknit.generate.erdos_renyi(3000, 8), []
     g.save(tmp_path / "g.txt")

@@ -39,6 +39,7 @@ def test_unsigned_labels_beyond_int64_do_not_wrap():
     assert Graph(np.array([[2**64 - 1, 1]], dtype=np.uint64)).labels.tolist() == [2**64 - 1, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [1, 3, 10**12])
 def test_a_graph_large_enough_for_threads_matches_numpy(spread):
     edges = np.random.default_rng(1).integers(0, 40_000, (600_000, 2)) * spread

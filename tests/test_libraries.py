@@ -19,6 +19,7 @@ from unknit import Graph
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("library", ["networkx", "igraph", "rustworkx", "networkit", "scipy"])
 @given(g=graphs())
 def test_there_and_back(library, g):
@@ -114,6 +115,7 @@ def test_a_result_is_saved_loaded_and_shown(tmp_path):
     assert "<b>" not in result._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_picture_marks_the_removed_nodes(cli, tmp_path):
     result = unknit.evaluate(nx.path_graph(4), [2])
     ax = result.draw(positions={v: (v, 5) for v in range(4)}, ax=Figure().add_subplot())

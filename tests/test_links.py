@@ -80,6 +80,7 @@ def test_a_small_order_is_the_best_there_is(seed, by_edges):
     assert result.objective == pytest.approx(best, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_edges", [False, True])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_searchs_answers_are_valid_and_measured_right(seed, by_edges):
@@ -119,21 +120,26 @@ def test_planted_edges_are_found():
     assert set(map(frozenset, unknit.rank(g, remove="edges").edges[:16].tolist())) == want
 
 
+@pytest.mark.slow
 def test_lone_nodes_do_not_blunt_the_search_for_edges():
     ends = unknit.generate.geometric(1000, 10).edges()
     alone, among = (unknit.critical_edges(unknit.Graph(ends, nodes=n), 60) for n in (1000, 10**6))
     assert among.objective <= 1.05 * alone.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_fringe_is_shed_from_a_dense_core(seed):
     pull = np.concatenate([np.arange(1, 501) ** -0.5, np.full(500, 0.006)])
     ends = np.random.default_rng(seed).choice(1000, (8000, 2), p=pull / pull.sum())
     g = unknit.Graph(ends, nodes=1000)
     planted = ((g.edges() < 500).sum(axis=1) == 1).sum()
-    assert unknit.dismantle(g, 500, remove="edges").objective <= planted
+    cut = unknit.dismantle(g, 500, remove="edges").edges.tolist()
+    assert len(cut) <= planted
+    assert largest(left(g.to_networkx(), cut, True), [1] * 1000) <= 500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", ["dismantle", "rank", "critical_edges"])
 def test_threads_do_not_change_an_answer_and_a_start_is_kept(problem):
     g = unknit.generate.geometric(400, 7)
@@ -172,6 +178,7 @@ def test_the_baselines_for_edges():
     assert all(trial.result.largest_component <= 8 for trial in table.trials)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weight", [1, 2, 0.3])
 def test_equal_weights_give_the_answer_of_none(weight):
     g = unknit.generate.geometric(200, 6)
@@ -184,6 +191,7 @@ def test_equal_weights_give_the_answer_of_none(weight):
     assert unknit.rank(g, weights=weights).objective == pytest.approx(unknit.rank(g).objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("remove", ["nodes", "edges"])
 @pytest.mark.parametrize("divisor", [3, 7, 150, 1e-9, np.pi])
 def test_the_unit_of_the_weights_does_not_matter(remove, divisor):
@@ -192,6 +200,7 @@ def test_the_unit_of_the_weights_does_not_matter(remove, divisor):
     assert unknit.dismantle(g, 0.04, remove=remove, weights=weights / divisor).cost == whole.cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_edges", [False, True])
 @pytest.mark.parametrize("seed", range(10))
 def test_a_component_may_be_just_at_the_limit(seed, by_edges):
@@ -357,6 +366,7 @@ def test_bad_input_names_the_cause(given, cause):
         unknit.dismantle(PATH, 2, **{"remove": "edges"} | given)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("side", "budget", "corner"), [(30, 2, 1), (10, 6, 9), (40, 38, 361)])
 @pytest.mark.parametrize("seed", range(2))
 def test_a_budget_too_small_to_halve_a_grid_buys_a_corner(side, budget, corner, seed):

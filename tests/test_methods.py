@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
 import unknit
-from reference import graphs, largest, seeds, to_networkx, to_unknit, without
+from reference import graphs, largest, robustness, seeds, to_networkx, to_unknit, without
 from unknit import _core
 from unknit._solve.method import serving
 
@@ -34,6 +34,7 @@ def test_ci_takes_a_highest_influence(g, radius, seed):
     assert_greedy(g, nodes, 0, lambda core, v: influence(core, v, radius))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "radius"), [("erdos_renyi", 3), ("geometric", 4), ("scale_free", 2)]
 )
@@ -159,6 +160,7 @@ def test_message_passing_gives_one_answer_at_every_vector_width(method):
     finally:
         _core.limit_lanes(8)
     assert len(answers) == 1
+    assert nx.is_forest(without(to_networkx(graph), answers.pop()))
 
 
 @pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])
@@ -166,6 +168,8 @@ def test_message_passing_on_many_threads_gives_the_answer_of_one(method):
     graph = unknit.generate.scale_free(30_000, 4)
     one, many = (unknit.decycle(graph, method=method, threads=t).nodes for t in (1, 3))
     assert np.array_equal(one, many)
+    assert nx.is_forest(without(to_networkx(graph), many))
+    assert len(many) < 1.05 * len(unknit.decycle(graph, method="corehd").nodes)
 
 
 @pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])
@@ -197,12 +201,13 @@ def test_message_passing_that_has_not_converged_is_still_valid(method, g):
     assert unknit.decycle(to_unknit(g), method=method).two_core_size == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [name for name in serving("rank") if name != "auto"])
 @given(g=graphs(), reinsert=st.booleans())
 def test_a_ranking_orders_every_node_and_its_prefix_dismantles(method, g, reinsert):
     result = unknit.rank(to_unknit(g), method=method, reinsert=reinsert)
     assert sorted(result.nodes) == list(g)
-    assert result.objective == result.robustness
+    assert result.objective == pytest.approx(robustness(g, result.nodes))
     assert (
         largest(g, unknit.dismantle(to_unknit(g), 3, method=method, reinsert=reinsert).nodes) <= 3
     )

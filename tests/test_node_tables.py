@@ -156,3 +156,13 @@ def test_a_list_with_odd_names(write):
     assert graph("New York\nLos Angeles\nSan Diego\n").num_nodes == 3
     assert "#tag" in graph("id\nNew York\nRome\nLos Angeles\n#tag\n").labels
     assert "'city', was read as a node" in graph("city\nNew York\nLos Angeles\nrome\n").notes[0]
+
+
+def test_a_list_may_start_with_the_gene_par1(write):
+    graph = unknit.read(write("PAR2 F2\nF2 F3\n"), nodes=write("PAR1\nPAR2\nF2\nF3\n", "nodes.txt"))
+    assert graph.labels.tolist() == ["PAR1", "PAR2", "F2", "F3"]
+
+
+def test_a_table_that_no_delimiter_splits_evenly_is_refused(write):
+    with pytest.raises(unknit.ReadError):
+        unknit.read(write("1 2\n2 3\n"), nodes=write('"a\t" b\n1 2 3\n4 5\n', "nodes.txt"))

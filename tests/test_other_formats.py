@@ -70,6 +70,7 @@ def test_node_link_json(write, document):
     assert edge_set(unknit.read(write(json.dumps(document)))) == WANT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csr", "csc", "coo", "dia", "bsr"])
 def test_matrices_of_scipy_and_matlab(tmp_path, form):
     matrix = nx.to_scipy_sparse_array(G, format=form)
@@ -128,6 +129,7 @@ def test_a_bad_file_names_the_cause(write, content, cause):
         unknit.read(write(content))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_files_past_a_limit_are_refused_under_a_cap_on_memory(write):
     lines = b"1 2 0.00000000000000000000000001\n" * 2**17

@@ -13,6 +13,7 @@ import pytest
 
 import unknit
 from brute_force import CASES, COSTS, PADDING, Case, check
+from reference import pairs_within
 
 
 @pytest.mark.parametrize("padding", [0, PADDING])
@@ -93,6 +94,7 @@ def test_a_large_clique_is_proven():
     assert (result.objective, result.proven) == (398, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", CASES)
 def test_a_budget_over_many_components(seed):
     """The optimum is a knapsack of each component's own. The budget may exceed any of them."""
@@ -105,11 +107,12 @@ def test_a_budget_over_many_components(seed):
         for (spent, pairs), (more, left) in product(before.items(), own.items()):
             fewest[spent + more] = min(fewest.get(spent + more, math.inf), pairs + left)
         graphs.append(case.g)
-    graph = unknit.Graph(nx.disjoint_union_all(graphs))
+    graph = unknit.Graph(whole := nx.disjoint_union_all(graphs))
     for share in (0.1, 0.3, 0.5, 0.55):
         budget, seen = int(share * graph.num_nodes), []
         result = unknit.critical_nodes(graph, budget, hops, time_limit=0.02, progress=seen.append)
-        check(result, result.connected_pairs, fewest[budget], False)
+        check(result, pairs_within(whole, result.nodes, hops), fewest[budget], False)
+        assert len(result.nodes) <= budget
         assert all((progress.lower_bound or 0) <= fewest[budget] for progress in seen)
 
 

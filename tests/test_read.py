@@ -106,6 +106,7 @@ def test_options_override_the_guess(write):
         unknit.read(write("a,b\n1,2\n"), columns=["a", "c"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("last", "end"), [("5 6", "\n"), ("x 6", "\r\n"), ('"x\ny" 6', "\r")])
 def test_a_file_of_many_blocks_equals_the_edges_in_memory(write, last, end):
     rng = np.random.default_rng(2)
@@ -121,6 +122,7 @@ def test_a_file_of_many_blocks_equals_the_edges_in_memory(write, last, end):
     assert np.array_equal(graph.edges(), expected.edges())
 
 
+@pytest.mark.slow
 def test_quoted_line_breaks_may_straddle_blocks(write):
     rows = [f'"a\n\n\n{i}","b\n\n\n{i}"\n' for i in range(100_000)]
     assert unknit.read(write("".join(rows))).num_nodes == 200_000
@@ -198,3 +200,12 @@ def test_a_damaged_gzip_is_never_misread(write):
         except unknit.ReadError:
             continue
         assert edge_set(graph) == expected
+
+
+def test_labels_like_exponents_are_no_zeros_of_a_matrix(write):
+    graph = unknit.read(write("source,target,weight\nA,E1,1\nB,E2,1\nC,E1,1\nD,E3,1\n", "g.csv"))
+    assert graph.edges().tolist() == [["A", "E1"], ["E1", "C"], ["B", "E2"], ["D", "E3"]]
+
+
+def test_a_declared_size_may_be_padded_with_zeros(write):
+    assert unknit.read(write("# Nodes: 0000123 Edges: 0000002\n0 1\n1 2\n")).num_nodes == 123

@@ -64,6 +64,7 @@ EVERY_CALL = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "method", "arguments"), EVERY_CALL)
 def test_ctrl_c_at_once_still_gives_a_valid_answer(social, problem, method, arguments):
     with pytest.raises(unknit.Interrupted) as caught:
@@ -82,6 +83,7 @@ def test_ctrl_c_at_once_still_gives_a_valid_answer(social, problem, method, argu
     }[problem]()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "arguments"),
     [
@@ -95,8 +97,12 @@ def test_an_objective_that_there_was_no_time_for_is_measured_on_first_use(proble
     result = getattr(unknit, problem)(graph, **arguments, time_limit=0, progress=reports.append)
     assert reports[-1].best is None
     copy, count = pickle.loads(pickle.dumps(result)), len(reports)
-    again = unknit.evaluate(graph, result, arguments.get("hops"))
-    expected = again.robustness if problem == "rank" else again.connected_pairs
+    if problem == "rank":
+        expected = unknit.evaluate(graph, result).curve[1:].sum() / 5000**2
+    else:
+        rest = graph.to_igraph()
+        rest.delete_vertices(result.nodes.tolist())
+        expected = sum(rest.neighborhood_size(order=arguments.get("hops", 5000), mindist=1)) / 2
     assert result.objective == copy.objective == expected
     assert len(reports) > count
 
@@ -111,6 +117,7 @@ def test_ctrl_c_carries_the_best_answer(large):
     assert 0 < caught.value.result.largest_component <= 20_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [0.1, 0.2, 0.4])
 def test_ctrl_c_keeps_the_fewest_pairs_that_were_reported(seconds):
     graph, reported = unknit.generate.scale_free(5000, 6, 2.5, seed=1), []

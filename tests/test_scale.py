@@ -21,9 +21,11 @@ def ends():
     return np.vstack([ends, ends[:300_000, ::-1]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["from 0", "sparse", "huge", "text at the end", "no folder"])
 def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path / "missing" if case == "no folder" else tmp_path))
+    for name in ("TMPDIR", "TMP"):
+        monkeypatch.setenv(name, str(tmp_path / "missing" if case == "no folder" else tmp_path))
     step = {"sparse": 997, "huge": 10**12}.get(case, 1)
     data = integer_rows((ends * step).T, b" ") + b"x x\n" * (case == "text at the end")
     (tmp_path / "g.gz").write_bytes(gzip.compress(data, 0))
@@ -39,6 +41,7 @@ def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch)
     assert [path.name for path in tmp_path.iterdir()] == ["g.gz"]
 
 
+@pytest.mark.slow
 def test_edges_that_crowd_on_a_few_nodes_give_scipys_matrix(ends):
     crowd = np.random.default_rng(2).integers((N // 2, N // 2), (N // 2 + 300, N), (4_500_000, 2))
     edges = np.vstack([crowd, ends[:500_000]])
@@ -49,6 +52,7 @@ def test_edges_that_crowd_on_a_few_nodes_give_scipys_matrix(ends):
     assert graph.repeated_edges == len(low) - upper.nnz
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "txt", "json"])
 @pytest.mark.parametrize("prefix", ["", "=n"])
 def test_a_long_plan_is_read_as_an_array(tmp_path, monkeypatch, ending, prefix):
@@ -70,6 +74,7 @@ def test_a_long_plan_is_read_as_an_array(tmp_path, monkeypatch, ending, prefix):
         unknit.load(path, graph)
 
 
+@pytest.mark.slow
 def test_reinsertion_on_a_large_graph_leaves_no_needless_node():
     graph = unknit.generate.erdos_renyi(N, 8)
     result = unknit.dismantle(graph, 50, method="corehd", threads=3)
@@ -85,6 +90,7 @@ def test_reinsertion_on_a_large_graph_leaves_no_needless_node():
     assert ((matrix[result.nodes][:, kept] @ members).sign() @ sizes).min() >= 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0, 0.3, 1])
 def test_the_components_of_a_large_graph_are_scipys(share):
     graph = unknit.generate.scale_free(2**21 + 5, 2, exponent=2.5)
@@ -96,6 +102,7 @@ def test_the_components_of_a_large_graph_are_scipys(share):
     assert left.connected_pairs == sizes @ (sizes - 1) // 2
 
 
+@pytest.mark.slow
 def test_the_curve_of_a_large_graph_is_scipys():
     graph = unknit.generate.scale_free(2**21 + 5, 3, exponent=2.5)
     order = np.random.default_rng(1).permutation(graph.num_nodes)[:1_500_000]
@@ -107,6 +114,7 @@ def test_the_curve_of_a_large_graph_is_scipys():
         assert curve[step] == np.bincount(labels).max()
 
 
+@pytest.mark.slow
 def test_auto_beats_the_hubs_on_a_large_graph():
     graph = unknit.generate.erdos_renyi(500_000, 3.2)
     order = unknit.rank(graph, protected=[0])

@@ -40,6 +40,7 @@ BLOCKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", BLOCKS)
 def test_every_problem_finds_the_gates(kind):
     sizes, hubs = BLOCKS[kind]
@@ -54,10 +55,13 @@ def test_every_problem_finds_the_gates(kind):
     assert unknit.rank(graph).objective <= planted.robustness
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blocks", [1.4, 1.9, 2.85, 4.7])
 def test_room_to_spare_does_not_hide_the_gates(blocks):
     graph, _ = gated([2000] * 10, 400, degree=4)
-    assert unknit.dismantle(graph, int(2000 * blocks)).objective <= 400
+    nodes = unknit.dismantle(graph, int(2000 * blocks)).nodes
+    assert len(nodes) <= 400
+    assert largest(to_networkx(graph), nodes) <= 2000 * blocks
 
 
 def test_two_grids_are_parted_at_their_bridges():
@@ -67,6 +71,7 @@ def test_two_grids_are_parted_at_their_bridges():
     assert pairs(g, unknit.critical_nodes(to_unknit(g), 3).nodes) < 2500**2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protecting", [True, False])
 def test_dear_nodes_do_not_hide_the_bridges(protecting):
     random = np.random.default_rng(1)
@@ -91,6 +96,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "shape"), list(enumerate(SHAPES)))
 def test_no_call_is_clearly_beaten_by_another(seed, shape):
     graph = SHAPES[shape]()
@@ -108,6 +114,7 @@ def test_no_call_is_clearly_beaten_by_another(seed, shape):
         assert order.objective <= 1.03 * unknit.evaluate(graph, [*plan.nodes, *rest]).robustness
 
 
+@pytest.mark.slow
 def test_a_large_grid_is_ranked_about_as_well_as_by_halving():
     def halved(ids):
         ids = ids if len(ids) >= len(ids.T) else ids.T
@@ -124,6 +131,7 @@ def test_a_large_grid_is_ranked_about_as_well_as_by_halving():
     assert order.objective <= 1.03 * unknit.evaluate(graph, np.concatenate(walls)).robustness
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [43, 55])
 def test_seeds_agree_where_costs_differ_widely(draw):
     rng, g = random.Random(draw), unknit.Graph(nx.grid_2d_graph(10, 10))
@@ -132,12 +140,14 @@ def test_seeds_agree_where_costs_differ_widely(draw):
     assert max(found) <= 1.05 * min(found)
 
 
+@pytest.mark.slow
 def test_seeds_agree():
     graph = mesh(4000)
     counts = [unknit.dismantle(graph, 0.1, seed=seed).objective for seed in range(3)]
     assert max(counts) <= 1.05 * min(counts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "limit"),
     [(unknit.dismantle, [150]), (unknit.critical_nodes, [150]), (unknit.rank, [])],
@@ -147,6 +157,7 @@ def test_threads_do_not_change_walls(problem, limit):
     assert np.array_equal(one.nodes, many.nodes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_walls_respect_costs_and_protected_nodes(seed):
     random = np.random.default_rng(seed)

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import distributed
@@ -73,6 +74,7 @@ def test_threads_and_processes_give_the_serial_rows(graphs):
             assert timeless(unknit.compare(graphs, executor=pool, **GRID)) == serial
 
 
+@pytest.mark.slow
 @uses_dask
 def test_dask_survives_a_lost_worker_and_a_new_driver(graphs, client, tmp_path, cli, monkeypatch):
     path = tmp_path / "runs.jsonl"
@@ -282,3 +284,13 @@ def test_a_sweep_with_no_success_is_an_error(cli, write):
     code, _, error = cli("compare", "random-regular:5,3,seed=each", "--methods", "hd", "-o", table)
     assert (code, table.read_text()) == (2, "earlier")
     assert "must be even" in error
+
+
+def test_a_checkpoint_knows_the_middle_of_a_long_frame(tmp_path):
+    graph, path = unknit.generate.random_regular(200, 3), tmp_path / "runs.jsonl"
+    edges = graph.to_pandas()
+    sweep = partial(unknit.compare, graph, "critical_edges", ["degree"], budget=2, checkpoint=path)
+    sweep(protected=edges[:100])
+    edges.iloc[50] = edges.iloc[150]
+    with pytest.raises(unknit.ReadError, match="other settings"):
+        sweep(protected=edges[:100])

@@ -50,6 +50,7 @@ def test_the_layouts_that_people_bring(row):
         assert (graph.num_nodes, graph.num_edges) == (int(row["nodes"]), int(row["edges"]))
 
 
+@pytest.mark.slow
 def test_a_random_table_is_read_right_or_refused(write):
     rng = random.Random(0)
     headed = read = 0
@@ -66,6 +67,7 @@ def test_a_random_table_is_read_right_or_refused(write):
     assert read >= 0.9 * headed
 
 
+@pytest.mark.slow
 def test_a_random_list_with_weights_is_read_from_its_first_columns(write):
     rng = random.Random(0)
     read = 0
@@ -76,6 +78,7 @@ def test_a_random_list_with_weights_is_read_from_its_first_columns(write):
     assert read >= 594
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [30, 3000, 60_000])
 @pytest.mark.parametrize("is_sorted", [False, True])
 @pytest.mark.parametrize("third", ["small", "wide", "fraction", "clock", "two weights"])
@@ -191,6 +194,7 @@ def test_a_multiplex_list_with_the_layer_first(write, size, layers):
     assert np.array_equal(unknit.read(write("".join(rows))).edges(), unknit.Graph(edges).edges())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 def test_a_long_contact_log(write, end):
     edges = np.random.default_rng(0).permutation(unknit.generate.erdos_renyi(10**5, 3).edges())

@@ -1,4 +1,9 @@
-"""Find the nodes that hold a network together."""
+"""Find the nodes that hold a network together.
+
+Get a graph from `read`, `Graph` or `generate`. Give it to `dismantle`, `decycle`, `critical_nodes`,
+`critical_edges` or `rank`, and print, plot or save the `Result`. `evaluate` measures a choice of
+your own, and `compare` runs several methods side by side.
+"""
 
 from pathlib import Path as _Path
 
@@ -112,10 +117,18 @@ __all__ = [
 
 
 def get_include() -> str:
-    """The folder to put on a C++ compiler's include path."""
+    """The folder to put on a C++ compiler's include path.
+
+    Example:
+        >>> flags = ["-std=c++20", f"-I{unknit.get_include()}"]
+    """
     return str(_Path(_core.__file__).parent / "include")
 
 
 def get_cmake_dir() -> str:
-    """The folder to give CMake as `unknit_DIR`, for `find_package(unknit)`."""
+    """The folder to give CMake as `unknit_DIR`, for `find_package(unknit)`.
+
+    Example:
+        >>> command = ["cmake", f"-Dunknit_DIR={unknit.get_cmake_dir()}", "."]
+    """
     return str(_Path(_core.__file__).parent / "share" / "cmake" / "unknit")

@@ -75,13 +75,14 @@ def decode(data: bytes) -> tuple[str, bool]:
 
 
 def require_writable(path: FilePath) -> None:
-    """Fails now, rather than after a long solve."""
+    """Fails now, rather than after a long solve. A file is replaced through its folder."""
     target = Path(file_name(path) if path != "-" else ".")
+    needed = [target] * target.exists() + [target.resolve().parent] * (not _is_device(target))
     if target.is_dir():
         code = errno.EISDIR
     elif not target.parent.is_dir():
         code = errno.ENOENT
-    elif not os.access(target if target.exists() else target.parent, os.W_OK):
+    elif not all(os.access(place, os.W_OK) for place in needed if place.exists()):
         code = errno.EACCES
     else:
         return
@@ -165,6 +166,16 @@ def _give_name(stream: _SteadyFile, name: Path) -> None:
             copy.sync()
 
 
+def _rename(partial: Path, target: Path) -> None:
+    try:
+        partial.replace(target)
+    except PermissionError as error:
+        if sys.platform != "win32":
+            raise
+        cause = "Windows cannot replace it while a program, or a large binary graph, has it open"
+        raise PermissionError(error.errno, cause) from None
+
+
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
     if _is_device(path):
@@ -183,6 +194,6 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
             stream.sync()
             if unnamed:
                 _give_name(stream, partial)
-        partial.replace(target)
+        _rename(partial, target)
     finally:
         partial.unlink(missing_ok=True)

@@ -73,7 +73,7 @@ def number_labels(labels: Iterable[Any]) -> dict[Hashable, int]:
     return {label: i for i, label in enumerate(distinct)}
 
 
-def _first_repeat(values: NDArray[Any]) -> int | None:
+def first_repeat(values: NDArray[Any]) -> int | None:
     """The position of the first integer that has occurred before."""
     ordered = np.sort(values)
     if not (ordered[1:] == ordered[:-1]).any():
@@ -96,7 +96,7 @@ class Labels:
         if values.dtype.kind == "i" and np.array_equal(values, np.arange(len(values))):
             return cls(len(values))
         labels = cls(len(values), values.copy())
-        repeat = _first_repeat(values if labels.are_integers else labels.find(values))
+        repeat = first_repeat(values if labels.are_integers else labels.find(values))
         if repeat is not None:
             raise ValueError(f"nodes lists {plain(values[repeat])!r} twice")
         return labels
@@ -167,7 +167,7 @@ class Labels:
     def first_repeat(self, indices: NDArray[Any]) -> int | None:
         """The position of the first index that has occurred before."""
         if len(indices) <= _PIECE:
-            return _first_repeat(indices)
+            return first_repeat(indices)
         return watched(core.first_repeat, self.count, indices.astype(np.uint32))
 
     def indices(self, name: str, labels: Iterable[Hashable], *, distinct: bool = True) -> Indices:

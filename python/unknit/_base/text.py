@@ -24,6 +24,10 @@ def integer_rows(columns: Sequence[Any], between: bytes, after: bytes = b"\n") -
     return core.join_integers(table, len(columns), between, after)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 

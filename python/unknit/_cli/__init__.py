@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -40,12 +41,12 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except KeyboardInterrupt:
         click.echo("unknit: interrupted", err=True)
         sys.exit(INTERRUPTED)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(BROKEN_PIPE)
     except click.ClickException as error:
         _fail(" ".join(error.format_message().split()))
     except OSError as error:
+        if _is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(BROKEN_PIPE)
         _fail(f"cannot write {error.filename or 'the output'}: {error.strerror}")
     except MemoryError as error:
         _fail(f"out of memory: {error}" if "needs" in str(error) else "out of memory")
@@ -54,6 +55,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except (ValueError, ImportError) as error:
         _fail(str(error))
     sys.exit(0)
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    as_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or as_on_windows
 
 
 def _fail(*lines: str) -> NoReturn:

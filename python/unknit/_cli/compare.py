@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import glob
 import re
+import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -14,7 +16,7 @@ import click
 from unknit._base.errors import Interrupted, printable
 from unknit._base.extras import require
 from unknit._cli import options
-from unknit._cli.output import Output, check_destination, output_flags
+from unknit._cli.output import Output, output_flags
 from unknit._io.save import result_format
 from unknit._solve.method import METHODS
 from unknit._solve.problems import PROBLEMS
@@ -129,12 +131,15 @@ def compare(
     """
     if workers is not None and scheduler is not None:
         raise click.UsageError("give --workers or --scheduler, not both")
+    if sys.platform == "win32":  # its shells leave wildcards to the program
+        graphs = tuple(name for given in graphs for name in sorted(glob.glob(given)) or [given])  # noqa: PTH207
     layout = options.take_layout(arguments)
-    output = Output.take(arguments, [*graphs, layout["nodes"]], wants_json)
-    _check_files(graphs, output.path, best, arguments["checkpoint"])
-    if curves is not None:
-        wants_json(curves)
-        check_destination(curves, *graphs)
+    for path, check_format in ((best, result_format), (curves, wants_json)):
+        if path is not None:
+            check_format(path)
+    output = Output.take(
+        arguments, [*graphs, layout["nodes"]], wants_json, best=best, curves=curves
+    )
     subjects = [Subject(graph, layout) for graph in graphs]
     sole = subjects[0] if len(subjects) == 1 and not subjects[0].varies else None
     texts = _split_methods(",".join(methods))
@@ -174,17 +179,6 @@ def compare(
     _emit(comparison, output, best)
     if curves is not None:
         comparison.save_curves(curves, measure=output.measure)
-
-
-def _check_files(
-    graphs: tuple[str, ...], table: str | None, best: str | None, checkpoint: str | None
-) -> None:
-    if best is not None:
-        result_format(best)
-        check_destination(best, *graphs)
-    paths = [Path(path).resolve() for path in (table, best, checkpoint) if path is not None]
-    if len(set(paths)) < len(paths):
-        raise ValueError("-o, --best and --checkpoint need a file each")
 
 
 def _emit(comparison: Comparison, output: Output, best: str | None) -> None:

@@ -13,6 +13,7 @@ import click
 
 from unknit._base.errors import ReadError, printable
 from unknit._base.files import file_name
+from unknit._base.text import counted
 from unknit._io.edge_files import read_edge_values
 from unknit._io.formats import READERS
 from unknit._io.node_files import read_values
@@ -233,10 +234,6 @@ class GraphFile:
 
 def describe(graph: Graph, uses_column: bool = False) -> str:
     """With an edge column in use, neither the columns nor the repeats are dropped."""
-
-    def counted(number: int, noun: str) -> str:
-        return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
     text = f"{counted(graph.num_nodes, 'node')}, {counted(graph.num_edges, 'edge')}"
     losses = ((graph.self_loops, "self-loop"), (graph.repeated_edges, "repeated edge"))
     lost = [*(counted(*loss) for loss in losses if loss[0]), *graph.dropped]

@@ -38,7 +38,14 @@ def check_destination(path: str, *sources: str | None) -> None:
     require_writable(path)
     for source in filter(None, sources):
         if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
-            raise ValueError(f"the output would overwrite the graph, {source}")
+            raise ValueError(f"the output would overwrite an input, {source}")
+
+
+def _check_apart(outputs: dict[str, str | None]) -> None:
+    taken: dict[Path, str] = {}
+    for flag, path in outputs.items():
+        if path and (first := taken.setdefault(Path(path).resolve(), flag)) != flag:
+            raise ValueError(f"{first} and {flag} need a file each")
 
 
 @dataclass(frozen=True)
@@ -57,16 +64,25 @@ class Output:
         arguments: dict[str, Any],
         graphs: Sequence[str | None],
         check_format: Callable[[str], object],
+        **others: str | None,
     ) -> Output:
-        """Takes its own out of a command's arguments, and fails now if writing would fail later."""
+        """Takes its own out of a command's arguments, and fails now if writing would fail later.
+
+        `others` are the command's further outputs, by flag.
+        """
         path, as_json, plot, measure = map(arguments.pop, ("output", "as_json", "plot", "measure"))
         draw, remaining = arguments.pop("draw", None), arguments.pop("remaining", None)
         pictures = ((plot, check_picture_path), (draw, check_picture_path))
         for name, check in ((path, check_format), (remaining, format_for), *pictures):
             if name is not None:
                 check(name)
-                if name != "-":
-                    check_destination(name, *graphs)
+        outputs = {"output": path, "plot": plot, "draw": draw, "remaining": remaining, **others}
+        inputs = [*graphs, *map(arguments.get, ("costs", "weights", "protected"))]
+        for name in outputs.values():
+            if name not in (None, "-"):
+                check_destination(str(name), *inputs)
+        outputs["checkpoint"] = arguments.get("checkpoint")
+        _check_apart({f"--{flag}": name for flag, name in outputs.items()})
         return cls(
             path,
             as_json,
@@ -79,7 +95,7 @@ class Output:
 
     @property
     def is_for_programs(self) -> bool:
-        return self.as_json or self.path == "-"
+        return self.as_json or "-" in (self.path, self.remaining)
 
     def emit(self, result: Result | Comparison) -> None:
         if self.path is not None and not (self.path == "-" and self.as_json):
@@ -91,7 +107,7 @@ class Output:
             with reporter(self.progress) as report:
                 for piece in result._written("json", report):
                     click.echo(piece, nl=False)
-        elif self.path != "-":
+        elif not self.is_for_programs:
             if isinstance(result, Result):
                 result._measure_summary(self.progress)
             click.echo(str(result))

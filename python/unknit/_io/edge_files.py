@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.files import FilePath, decode
-from unknit._base.labels import Indices, Labels, label_array
+from unknit._base.labels import Indices, Labels, first_repeat, label_array
 from unknit._base.numbers import parse_numbers
 from unknit._base.packed import TextLabels
 from unknit._io.attributes import TextColumn
@@ -112,11 +112,10 @@ def _places(
             for place, column in enumerate(columns[: core.JUDGED_COLUMNS])
             if not core.names_a_measure(encoded[place])
         }
-        places = [
-            [a, b]
-            for a, b in itertools.combinations(tops, 2)
-            if (core.edge_numbers(network.csr, np.column_stack([tops[a], tops[b]])) >= 0).all()
-        ]
+        places = [[a, b] for a, b in itertools.combinations(tops, 2)]
+        ends = np.array([np.column_stack([tops[a], tops[b]]) for a, b in places], np.uint32)
+        found = core.edge_numbers(network.csr, ends).reshape(ends.shape[:2])
+        places = [pair for pair, edges in zip(places, found, strict=True) if (edges >= 0).all()]
     if len(places) > 1 and columns[0]:
         raise source.error(
             None, "cannot tell which columns hold the ends; call them 'source' and 'target'"
@@ -126,10 +125,8 @@ def _places(
 
 def _numbers(source: Source, network: Network, found: NDArray[Any], ends: list[Any]) -> Indices:
     edges = core.edge_numbers(network.csr, found.astype(np.uint32).reshape(-1, 2))
-    firsts = np.zeros(len(edges), bool)
-    firsts[np.unique(edges, return_index=True)[1]] = True
-    for faults, cause in ((edges < 0, "is not in the graph"), (~firsts, "is listed twice")):
-        if faults.any():
-            at = 2 * int(faults.argmax())
-            raise source.error(None, f"edge {tuple(ends[at : at + 2])!r:.160} {cause}")
+    missing = int(edges.argmin()) if edges.min(initial=0) < 0 else None
+    for row, cause in ((missing, "is not in the graph"), (first_repeat(edges), "is listed twice")):
+        if row is not None:
+            raise source.error(None, f"edge {tuple(ends[2 * row : 2 * row + 2])!r:.160} {cause}")
     return edges.astype(np.uint32)

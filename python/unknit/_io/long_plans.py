@@ -1,6 +1,6 @@
 """Reading a long plan into an array, if it is just as unknit wrote it or is a plain list.
 
-Anything else is left to `_node_files`, which is slower and more patient.
+Anything else is left to `node_files`, which is slower and more patient.
 """
 
 from __future__ import annotations

@@ -116,13 +116,13 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         return enumerate((line.rstrip("\n") for line in io.StringIO(self.text(), newline=None)), 1)
 
-    def declare(self, nodes: int, line: int | None) -> int:
+    def declare(self, nodes: int, line: int | None, *, named: bool = False) -> int:
         """Refuses a count that cannot be held, before anything is allocated for it."""
         if not 0 <= nodes <= core.MAX_NODES:
             raise self.error(
                 line, f"the header claims {nodes:,} nodes; a graph holds 0 to {core.MAX_NODES:,}"
             )
-        if 32 * nodes > core.available_memory():
+        if (128 if named else 32) * nodes > core.available_memory():  # text labels take more
             raise self.error(line, f"the header claims {nodes:,} nodes, which memory cannot hold")
         return nodes
 

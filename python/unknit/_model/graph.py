@@ -30,6 +30,10 @@ class Graph:
         columns: For a frame: the two columns that hold the nodes, by name or position.
         where: For a frame: a comparison that a row must pass, such as "score >= 700", or a list.
         bipartite: Whether the two ends, or a matrix's rows and columns, are different nodes.
+
+    Example:
+        >>> unknit.Graph([("a", "b"), ("b", "c")], nodes=["a", "b", "c", "alone"])
+        <Graph: 4 nodes, 2 edges>
     """
 
     __slots__ = ("_network",)
@@ -70,7 +74,16 @@ class Graph:
 
     @classmethod
     def from_adjacency(cls, matrix: Any, labels: Iterable[Hashable] | None = None) -> Graph:
-        """From a square matrix, dense or sparse, or a frame. Every entry but zero is an edge."""
+        """From a square matrix, dense or sparse, or a frame. Every entry but zero is an edge.
+
+        Args:
+            matrix: A NumPy array, nested lists, a SciPy sparse matrix or a data frame.
+            labels: One for each row. By default 0 to N - 1, or a frame's own.
+
+        Example:
+            >>> unknit.Graph.from_adjacency([[0, 1], [1, 0]], ["a", "b"]).edges().tolist()
+            [['a', 'b']]
+        """
         names = None if labels is None else as_label_array("labels", labels)
         return cls._of(libraries.from_adjacency(matrix, names))
 
@@ -95,6 +108,7 @@ class Graph:
 
     @property
     def num_edges(self) -> int:
+        """M, with each edge counted once."""
         return self._csr.num_edges
 
     @property
@@ -128,54 +142,115 @@ class Graph:
         return self._network.dropped
 
     def degrees(self) -> NDArray[np.int64]:
-        """Each node's degree, in the order of `labels`."""
+        """Each node's degree, in the order of `labels`.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.degrees().tolist()
+            [1, 2, 1]
+        """
         return np.diff(self._csr.offsets).view(np.int64)
 
     def edges(self) -> NDArray[Any]:
-        """Each edge once, as a row of two labels."""
+        """Each edge once, as a row of two labels.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.edges().tolist()
+            [['a', 'b'], ['b', 'c']]
+        """
         return self._labels.take(self._network.index_edges())
 
     def save(
         self, path: FilePath, format: str | None = None, *, progress: ProgressArgument = False
     ) -> None:
-        """Writes `.unknit` (binary), `.txt`, `.csv`, `.mtx`, `.graph` or `.graphml`, atomically."""
+        """Writes a `.unknit` (binary), `.txt`, `.csv`, `.mtx`, `.graph` or `.graphml` file.
+
+        Args:
+            path: Its ending chooses the format. `.gz` may follow.
+            format: In the place of the ending: binary, edgelist, csv, mtx, metis or graphml.
+            progress: True for a bar, or a function that takes a `Progress`.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.save("graph.unknit")
+            >>> unknit.read("graph.unknit")
+            <Graph: 3 nodes, 2 edges>
+        """
         write.write(self._network, path, format, progress)
 
     def to_networkx(self) -> Any:
+        """A networkx graph with the same labels.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> list(g.to_networkx()["b"])
+            ['a', 'c']
+        """
         g = require("networkx", "to_networkx").Graph()
         g.add_nodes_from(self.labels.tolist())
         g.add_edges_from(self.edges().tolist())
         return g
 
     def to_igraph(self) -> Any:
-        """Labels other than 0..N-1 become the attribute `name`."""
+        """An igraph graph. Labels other than 0..N-1 become the attribute `name`.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.to_igraph().vs["name"]
+            ['a', 'b', 'c']
+        """
         names = {} if self._labels.are_indices else {"name": self.labels.tolist()}
         edges = self._network.index_edges().tolist()
         return require("igraph", "to_igraph").Graph(self.num_nodes, edges, vertex_attrs=names)
 
     def to_networkit(self) -> Any:
-        """Node i is `labels[i]`."""
+        """A NetworKit graph, whose node i is `labels[i]`.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.to_networkit().degree(1)
+            2
+        """
         g = require("networkit", "to_networkit").Graph(self.num_nodes)
         for u, v in self._network.index_edges().tolist():
             g.addEdge(u, v)
         return g
 
     def to_rustworkx(self) -> Any:
-        """The labels are the payloads."""
+        """A rustworkx graph, whose payloads are the labels.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.to_rustworkx().nodes()
+            ['a', 'b', 'c']
+        """
         g = require("rustworkx", "to_rustworkx").PyGraph()
         g.add_nodes_from(self.labels.tolist())
         g.add_edges_from_no_data(list(map(tuple, self._network.index_edges().tolist())))
         return g
 
     def to_scipy(self) -> Any:
-        """The symmetric adjacency matrix, in the order of `labels`."""
+        """The symmetric adjacency matrix, in the order of `labels`.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.to_scipy().toarray()[1].tolist()
+            [1.0, 0.0, 1.0]
+        """
         kind = np.int32 if 2 * self.num_edges < 2**31 else np.int64
         targets, offsets = self._csr.targets.astype(kind), self._csr.offsets.astype(kind)
         matrix = require("scipy.sparse", "to_scipy").csr_array
         return matrix((np.ones(len(targets)), targets, offsets), shape=(self.num_nodes,) * 2)
 
     def to_pandas(self) -> Any:
-        """The edges, in the columns `source` and `target`."""
+        """The edges, in the columns `source` and `target`.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+            >>> g.to_pandas()["source"].tolist()
+            ['a', 'b']
+        """
         return require("pandas", "to_pandas").DataFrame(self.edges(), columns=["source", "target"])
 
     def __repr__(self) -> str:

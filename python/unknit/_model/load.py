@@ -52,6 +52,17 @@ def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None =
 
     The measures are computed afresh, with `weights` if they are given. A `.json` file also gives
     back the problem, the method and the objective as they were saved.
+
+    Args:
+        path: A file from `Result.save`, or a list with one node a line.
+        graph: The graph that it is about.
+        weights: Those that the result was found with, if any.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+        >>> unknit.dismantle(g, max_size=2).save("plan.json")
+        >>> unknit.load("plan.json", g).nodes.tolist()
+        ['c']
     """
     graph = as_graph(graph)
     result, saved = read_plan(path, graph)

@@ -41,6 +41,7 @@ def read(
     `notes` tell of any choice that a person should check.
 
     Args:
+        path: The file.
         format: binary, edgelist, konect, mtx, metis, dimacs, adjlist, matrix, pajek, sif,
             graphml, gexf, gml, json, gt, parquet, feather, npz or mat.
         delimiter: The character between fields. A space stands for any run of spaces and tabs.
@@ -52,9 +53,17 @@ def read(
             and `protected` can name.
         where: A comparison that a row must pass, such as "score >= 700", or a list of them.
         bipartite: Whether the two columns, or a matrix's rows and columns, are different nodes.
+        threads: By default, the cores that the process may use.
+        progress: True for a bar, or a function that takes a `Progress`.
 
     Raises:
         ReadError: The file is missing, damaged, of no known format, or open to two readings.
+
+    Example:
+        >>> with open("links.csv", "w") as file:
+        ...     print("from,to,score", "a,b,900", "b,c,200", sep="\\n", file=file)
+        >>> unknit.read("links.csv", where="score >= 700")
+        <Graph: 2 nodes, 1 edges>
     """
     chosen = None if format is None else formats.named_format(format)
     layout: dict[str, Any] = {

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Generic, Literal, TypeVar, cast
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,39 +29,16 @@ from unknit._model import edge_checksum, summary
 from unknit._model.curves import plot_results
 from unknit._model.graph import Graph
 from unknit._model.measures import GOALS, Goal, Measures, checked_size, size_limit
+from unknit._model.on_first_use import OnFirstUse
 from unknit._view import table
 from unknit._view.draw import Picture, Positions, check_size, draw
 from unknit._view.plot import Measure
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
 
-_Value = TypeVar("_Value")
 _MOST_COUNTED = 5_000_000  # edges whose repeats are worth reading a file again for
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
-
-
-class _OnFirstUse(Generic[_Value]):
-    """A field in which NaN stands for the objective, which is measured when it is first read."""
-
-    def __init__(self, *default: _Value) -> None:
-        self._default = default
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __set__(self, result: Result, value: _Value) -> None:
-        vars(result)[self._name] = value
-
-    def __get__(self, result: Result | None, owner: object = None) -> _Value:
-        if result is None:  # the dataclass asks for the default
-            if not self._default:
-                raise AttributeError(self._name)
-            return self._default[0]
-        stored = vars(result)
-        if isinstance(stored[self._name], float) and math.isnan(stored[self._name]):
-            stored[self._name] = result._measured_objective()
-        return cast("_Value", stored[self._name])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +53,7 @@ class Result:
     _indices: Indices
     problem: str
     """The call that made this result."""
-    objective: _OnFirstUse[float] = _OnFirstUse()
+    objective: OnFirstUse[float] = OnFirstUse()
     """What the problem minimises; for `evaluate`, the cost.
 
     If the time limit or Ctrl-C left no time to measure it, that is done on first use.
@@ -86,7 +63,7 @@ class Result:
     seed: int | None = None
     seconds: float = 0.0
     stopped_by: StoppedBy = "completion"
-    lower_bound: _OnFirstUse[float | None] = _OnFirstUse(None)
+    lower_bound: OnFirstUse[float | None] = OnFirstUse(None)
     """No answer has a lower objective. None if the method gives no bound."""
     _costs: NDArray[np.float64] | None = None
     _threads: int | None = None
@@ -225,11 +202,31 @@ class Result:
         return self.core_size(2)
 
     def core_size(self, k: int) -> int:
-        """The number of nodes in the k-core of what remains."""
+        """The number of nodes in the k-core of what remains.
+
+        Args:
+            k: The least degree within the core.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> r = unknit.dismantle(g, max_size=2)
+            >>> r.core_size(1)
+            4
+        """
         return self._measures.core_size(min(check.integer("k", k), core.MAX_NODES))
 
     def area(self, size: float = 0.01) -> float | None:
-        """R without costs, summed only until no component is above `size`; None if never."""
+        """R without costs, summed only until no component is above `size`; None if never.
+
+        Args:
+            size: A count, or a share of the nodes.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> r = unknit.dismantle(g, max_size=2)
+            >>> r.area(2)
+            0.08
+        """
         size = checked_size("size", size, self._weights is not None)
         limit = size_limit(size, self.graph.num_nodes, self._weights)
         limit *= 1 if self._weights is None else 1 + 2**-50  # the slip of decimals in binary
@@ -249,6 +246,11 @@ class Result:
             path: A picture file to write.
             measure: By default, the one that the problem is about.
             ax: The axes to draw on. By default, those of a new figure.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> r = unknit.dismantle(g, max_size=2)
+            >>> axes = r.plot("curve.png")
         """
         return plot_results([(self.method or "given", [self])], path, measure, ax)
 
@@ -258,18 +260,32 @@ class Result:
         roots = self._measures.run(core.component_roots)
         found = np.flatnonzero(np.bincount(roots + 1, minlength=1)[1:])
         sizes = np.bincount(roots + 1, self._weights, minlength=1)[1:]
-        places = np.full(len(sizes) + 1, -1)  # the last is that of the removed nodes
+        places = np.full(len(sizes) + 1, -1, np.int64)  # the last is that of the removed nodes
         places[found[np.argsort(-sizes[found], kind="stable")]] = np.arange(len(found))
         return frozen(places[roots])
 
     def remaining(self) -> Graph:
-        """The graph without the nodes, or the edges."""
+        """The graph without the nodes, or the edges.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> r = unknit.dismantle(g, max_size=2)
+            >>> r.remaining()
+            <Graph: 4 nodes, 2 edges>
+        """
         kept = np.ones(self.graph.num_nodes, dtype=bool)
         kept[self._measures._rest[1]] = False
         return Graph._of(Network(self._measures.run(core.without), self.graph._labels.among(kept)))
 
     def to_pandas(self) -> Any:
-        """One row a removal: the node or the ends, the step, and the largest component after it."""
+        """One row a removal: the node or the ends, the step, and the largest component after it.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> r = unknit.dismantle(g, max_size=2)
+            >>> r.to_pandas().to_dict("records")
+            [{'node': 'c', 'step': 1, 'largest_component': 2}]
+        """
         steps = np.arange(1, len(self._indices) + 1)
         ends = dict(zip(save.EDGE_COLUMNS, self.edges.T, strict=True))
         columns = (ends if self._removes_edges else {"node": self.nodes}) | {
@@ -283,8 +299,16 @@ class Result:
     ) -> Any:
         """Draws the network with its remaining components apart, and what is removed marked.
 
-        `positions` gives x and y by label, or in the order of `graph.labels`. By default they come
-        from node columns such as x and y, or lon and lat, or else are computed.
+        Args:
+            path: A `.png`, `.pdf` or `.svg` file to write.
+            positions: x and y by label, or in the order of `graph.labels`. By default they come
+                from node columns such as x and y, or lon and lat, or else are computed.
+            ax: The axes to draw on. By default, those of a new figure.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> r = unknit.dismantle(g, max_size=2)
+            >>> axes = r.draw("network.png")
         """
         network = self.graph._network
         positions = attributes.positions(network) if positions is None else positions
@@ -301,7 +325,17 @@ class Result:
         )
 
     def save(self, path: FilePath, *, progress: ProgressArgument = False) -> None:
-        """Writes a `.csv`, `.json`, `.txt` or `.graphml` file, atomically. `.gz` may follow."""
+        """Writes a `.csv`, `.json`, `.txt` or `.graphml` file.
+
+        Args:
+            path: Its ending chooses the format. `.gz` may follow.
+            progress: True for a bar, or a function that takes a `Progress`.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> r = unknit.dismantle(g, max_size=2)
+            >>> r.save("plan.csv")
+        """
         with reporter(progress) as report:
             write_pieces(path, self._written(save.result_format(path), report))
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import check, core
-from unknit._base.check import whole_if_possible
+from unknit._base.docstrings import with_arguments_of
 from unknit._base.progress import ProgressArgument, watched
 from unknit._model.graph import Graph
 from unknit._model.node_values import NodeValues, checked_weights
@@ -44,9 +44,10 @@ def dismantle(
     """Finds few nodes, or edges, whose removal leaves no component larger than `max_size`.
 
     Args:
+        graph: A `Graph`, a file's path, a data frame, or another library's graph.
         max_size: A count (int), or a share of the nodes (float), rounded down to at least 1.
             With weights it is in their units, or below 1 a share of their total.
-        remove: "nodes" or "edges". That is then what `costs`, `protected` and `start` are about.
+        remove: "nodes" or "edges". `costs`, `protected` and `start` are about the same kind.
         method: A name, or a method with its options.
         reinsert: Whether to put back the nodes that prove needless. By default, as published.
         costs: A number for each node, by label or in the order of `graph.labels`; the name of a
@@ -62,10 +63,16 @@ def dismantle(
 
     Raises:
         Interrupted: On Ctrl-C. It carries the best valid answer so far, if there is one.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+        >>> unknit.dismantle(g, max_size=2).nodes.tolist()
+        ['c']
     """
     return Request(PROBLEMS["dismantle"], locals()).solve()
 
 
+@with_arguments_of(dismantle)
 def decycle(
     graph: GraphLike,
     k: int = 2,
@@ -83,11 +90,19 @@ def decycle(
     """Finds few nodes whose removal empties the k-core. For k = 2 a forest remains.
 
     With `remove="edges"` that is a spanning forest of the greatest cost, which is proven.
-    The other arguments are those of `dismantle`.
+
+    Args:
+        k: The k-core is what is left when nodes of a degree below k are peeled away.
+
+    Example:
+        >>> g = unknit.Graph([(1, 2), (2, 3), (3, 1), (3, 4), (4, 5), (5, 3)])  # two triangles
+        >>> unknit.decycle(g).nodes.tolist()
+        [3]
     """
     return Request(PROBLEMS["decycle"], locals()).solve()
 
 
+@with_arguments_of(dismantle)
 def critical_nodes(
     graph: GraphLike,
     budget: float,
@@ -109,11 +124,16 @@ def critical_nodes(
         budget: A number of nodes, or of cost units; or, below 1, a share of the total.
         hops: Count only the pairs joined by a path of at most this many edges.
 
-    The other arguments are those of `dismantle`.
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+        >>> r = unknit.critical_nodes(g, budget=1)
+        >>> r.nodes.tolist(), r.connected_pairs
+        (['c'], 2)
     """
     return Request(PROBLEMS["critical_nodes"], locals()).solve()
 
 
+@with_arguments_of(dismantle)
 def critical_edges(
     graph: GraphLike,
     budget: float,
@@ -135,11 +155,15 @@ def critical_edges(
         budget: A number of edges, or of cost units; or, below 1, a share of the total.
         hops: Count only the pairs joined by a path of at most this many edges.
 
-    The other arguments are those of `dismantle` with `remove="edges"`.
+    Example:
+        >>> g = unknit.Graph([(1, 2), (2, 3), (3, 4)])
+        >>> unknit.critical_edges(g, budget=1).edges.tolist()
+        [[2, 3]]
     """
     return Request(PROBLEMS["critical_edges"], locals()).solve()
 
 
+@with_arguments_of(dismantle)
 def rank(
     graph: GraphLike,
     *,
@@ -155,14 +179,24 @@ def rank(
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Result:
-    """Orders all nodes, or edges, so that the largest component shrinks fastest: by least R.
+    """Orders all nodes, or edges, so that the largest component shrinks fastest.
 
-    The arguments are those of `dismantle`. Reinsertion applies to the order's prefix down to 1%.
+    It minimises the robustness R: the mean, over the removals, of the largest component's share.
     What is protected is left out of the order, and with costs each step of R weighs its cost.
+
+    Args:
+        reinsert: Whether to improve the order, down to components of 1%, by putting nodes back.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("b", "d")])
+        >>> r = unknit.rank(g)
+        >>> r.nodes[0], r.curve.tolist()
+        ('b', [4, 1, 1, 1, 0])
     """
     return Request(PROBLEMS["rank"], locals()).solve()
 
 
+@with_arguments_of(dismantle)
 def centrality(
     graph: GraphLike,
     method: MethodLike,
@@ -174,7 +208,14 @@ def centrality(
 ) -> NDArray[np.float64]:
     """Each node's score under a centrality, in the order of `graph.labels`.
 
-    Only "impact" takes `weights`.
+    Args:
+        method: A name such as "pagerank", or a method with its options.
+        weights: A number for each node. Only "impact" takes them.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+        >>> unknit.centrality(g, "betweenness").tolist()
+        [0.0, 1.0, 0.0]
     """
     chosen = resolve(method, "centrality")
     graph = as_graph(graph)
@@ -193,6 +234,7 @@ def _may_be_edges(given: Any, graph: Graph) -> bool:
     return getattr(given, "shape", ())[1:] == (2,)
 
 
+@with_arguments_of(dismantle)
 def evaluate(
     graph: GraphLike,
     nodes: Iterable[Hashable] | Result = (),
@@ -206,7 +248,15 @@ def evaluate(
 ) -> Result:
     """Measures what removing `nodes`, or else `edges`, in that order, does to the graph.
 
-    With `hops`, `connected_pairs` counts only pairs within that many edges.
+    Args:
+        nodes: Labels, or a `Result`.
+        hops: Count as connected only the pairs within this many edges.
+        edges: Pairs of labels, or a `Result`, in the place of `nodes`.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+        >>> unknit.evaluate(g, ["b"]).largest_component
+        3
     """
     graph = as_graph(graph)
     if edges is None and isinstance(nodes, Result) and nodes._removes_edges:
@@ -223,13 +273,12 @@ def evaluate(
         indices = checked_edges("edges", edges, graph)
     limit = checked_hops(hops)
     prices = costs_of(costs, graph, edges is not None)
-    cost = len(indices) if prices is None else whole_if_possible(math.fsum(prices[indices]))
     parameters = () if limit is None else (("hops", limit),)
     result = Result(
         graph,
         indices,
         "evaluate",
-        cost,
+        math.nan,  # the cost, worked out on first use
         parameters,
         _costs=prices,
         _threads=threads,

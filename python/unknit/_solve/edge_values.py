@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import core
-from unknit._base.labels import Indices, frozen, label_array
+from unknit._base.labels import Indices, first_repeat, frozen, label_array
 from unknit._io import edge_columns, libraries
 from unknit._io.network import ends_of
 from unknit._model.graph import Graph
@@ -40,9 +40,7 @@ def checked_edges(name: str, edges: Edges, graph: Graph, *, distinct: bool = Tru
         raise ValueError(
             f"{name} has {tuple(ends[numbers.argmin()].tolist())!r}, which is no edge of the graph"
         )
-    firsts = np.unique(numbers, return_index=True)[1]
-    if distinct and len(firsts) < len(numbers):
-        repeat = np.setdiff1d(np.arange(len(numbers)), firsts)[0]
+    if distinct and (repeat := first_repeat(numbers)) is not None:
         raise ValueError(f"{name} lists {tuple(ends[repeat].tolist())!r} twice")
     return numbers.astype(np.uint32)
 

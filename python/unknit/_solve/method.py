@@ -22,11 +22,15 @@ Amount: TypeAlias = int | float
 
 @dataclass(frozen=True)
 class Method:
-    """The base of every method. A method's fields are its options."""
+    """The base of every method. A method's fields are its options.
+
+    Example:
+        >>> g = unknit.generate.scale_free(300, 4)
+        >>> unknit.dismantle(g, method=unknit.CI(radius=2)).method
+        'ci'
+    """
 
     name: ClassVar[str]
-    _runs_unasked: ClassVar[bool] = True
-    """Whether `compare` runs it by default. That list is in checkpoints, so it cannot grow."""
 
     def __init_subclass__(cls, name: str | None = None) -> None:
         if name is not None:
@@ -72,9 +76,15 @@ class _Given(Method):
 
 @dataclass(frozen=True, eq=False)
 class Scores(_Given):
-    """Your own scores: a mapping by label, or a sequence in the order of `graph.labels`.
+    """Your own scores. The highest goes first, and ties are broken at random.
 
-    The highest goes first, and ties are broken at random.
+    Args:
+        values: A mapping by label, or a sequence in the order of `graph.labels`.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+        >>> unknit.rank(g, method=unknit.Scores([1, 2, 3])).nodes.tolist()
+        ['c', 'b', 'a']
     """
 
     name = "scores"
@@ -87,7 +97,16 @@ class Scores(_Given):
 
 @dataclass(frozen=True, eq=False)
 class Order(_Given):
-    """Your own order of labels, the first to remove first. Any not listed follow by HD."""
+    """Your own order.
+
+    Args:
+        nodes: Labels, the first to remove first. Any not listed follow by highest degree.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c")])
+        >>> unknit.rank(g, method=unknit.Order(["c", "a"])).nodes.tolist()
+        ['c', 'a', 'b']
+    """
 
     name = "order"
     nodes: Iterable[Hashable]

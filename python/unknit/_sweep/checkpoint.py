@@ -21,6 +21,8 @@ from unknit._solve.problems import PROBLEMS
 from unknit._sweep.jobs import Job, Outcome
 
 FORMAT_VERSION = 1
+ROWS = " rows"
+"""Ends the name of a setting for a frame's content. A checkpoint without it is taken on trust."""
 _FORMAT = "unknit sweep"
 _START = json.dumps({"format": _FORMAT})[:-1].encode()
 _NUMBER = int | float
@@ -102,7 +104,7 @@ class Checkpoint:
                 self._name, 1, f"format version {version} needs a later release of unknit"
             )
         saved, now = dict(header["settings"]), json.loads(json.dumps(settings))
-        for name in saved | now:
+        for name in saved | {k: v for k, v in now.items() if not k.endswith(ROWS)}:
             if (before := saved.get(name, "unset")) != (after := now.get(name, "unset")):
                 cause = f"it was made with other settings: {_change(name, before, after)}"
                 raise ReadError(self._name, None, f"{cause}; choose another file")
@@ -138,8 +140,9 @@ def _change(name: str, before: Any, after: Any) -> str:
 @contextmanager
 def opened(path: FilePath, jobs: Sequence[Job]) -> Iterator[Checkpoint]:
     name = file_name(path)
-    require_writable(path)
-    if Path(path).exists() and not Path(path).is_file():
+    if not Path(path).exists():
+        require_writable(path)
+    elif not Path(path).is_file():
         raise ValueError(f"a checkpoint must be an ordinary file, which {name} is not")
     Path(path).open("ab").close()
     with Path(path).open("r+b") as file:

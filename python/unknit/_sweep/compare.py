@@ -23,12 +23,13 @@ from unknit._base.errors import Interrupted
 from unknit._base.files import FilePath
 from unknit._base.labels import plain
 from unknit._base.progress import ProgressArgument, Report, reporter
+from unknit._io.libraries import is_frame
 from unknit._model.graph import Graph
 from unknit._model.measures import checked_size
 from unknit._model.read import GraphLike
 from unknit._solve import calls
 from unknit._solve.edge_values import checked_edge_costs, checked_protected_edges
-from unknit._solve.method import METHODS, Method, MethodLike, resolve, wants_reinsertion
+from unknit._solve.method import Method, MethodLike, resolve, wants_reinsertion
 from unknit._solve.problems import PROBLEMS, Problem
 from unknit._solve.request import Request, check_call
 from unknit._sweep import checkpoint as checkpoints
@@ -41,6 +42,9 @@ from unknit._sweep.subject import Subject, forget_graphs
 
 T = TypeVar("T")
 # A checkpoint resumes only with the same methods, so a call's default list must never grow.
+_UNASKED = """auto corehd coreci weak_neighbor bpd minsum hd ci ei reverse_greedy degree
+    h_index kshell pagerank leaderrank authority closeness betweenness random greedy mis
+    ca_greedy ca_evo gr3"""
 _UNASKED_ONLY_WITHOUT_COSTS = ("bpd", "minsum")
 
 
@@ -69,9 +73,16 @@ def compare(
         executor: A `concurrent.futures` executor or a Dask client. `threads` is then 1 by default.
         checkpoint: A file that gets each run as it ends. The same call resumes from it.
         arguments: Passed to each call, such as `max_size` or `time_limit`.
+        progress: True for a bar, or a function that takes a `Progress`.
 
     Raises:
         Interrupted: On Ctrl-C. Its `result` is the comparison so far.
+
+    Example:
+        >>> g = unknit.generate.scale_free(300, 4)
+        >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], seeds=3, max_size=10)
+        >>> [(row["method"], row["runs"]) for row in c.rows]
+        [('degree', 3), ('corehd', 3)]
     """
     problem = checked_problem(problem)
     arguments = {
@@ -92,7 +103,7 @@ def compare(
             if executor is None or grid.is_in_memory:
                 grid.check_against_graph(show)
             for argument in ("costs", "protected"):
-                grid.columns(argument)
+                grid.columns(argument)  # loaded now, so that a pickled graph has them
             file = None
             if checkpoint is not None:
                 settings = grid.settings(show)
@@ -139,7 +150,7 @@ class _Grid:
         self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, self.problem, arguments)
         if methods is None:
             needed = [n for b in self.budgets for n in self.problem.needs(self._limited(b))]
-            methods = [name for name in self.problem.able(needed) if METHODS[name]._runs_unasked]
+            methods = [name for name in self.problem.able(needed) if name in _UNASKED.split()]
             if "costs" in needed:
                 methods = [name for name in methods if name not in _UNASKED_ONLY_WITHOUT_COSTS]
             if "edges" in needed and "betweenness" in methods:
@@ -225,7 +236,13 @@ class _Grid:
             "seeds": self.seeds,
             "budgets": self.budgets,
             "area_size": plain(self.area_size),
-        } | {k: v for k, v in given.items() if k != "threads" and v != defaults[k]}
+            **{k: v for k, v in given.items() if k != "threads" and v != defaults[k]},
+            **{
+                name + checkpoints.ROWS: described(value.to_numpy().tolist())
+                for name, value in self.arguments.items()
+                if is_frame(value)
+            },
+        }
 
 
 def _named(

@@ -61,7 +61,7 @@ class Comparison:
     """The sizes and parameters that all runs share."""
     trials: tuple[Trial, ...]
     notes: tuple[str, ...] = ()
-    """Those of the graphs that were read."""
+    """Those of the graphs that were read, and of the results."""
     _resumed: int = field(default=0, compare=False)
 
     @property
@@ -70,7 +70,14 @@ class Comparison:
         return [_summary(trials) for trials in self._groups()]
 
     def best(self) -> Result:
-        """The answer with the lowest objective, of any method and seed. The first wins a tie."""
+        """The answer with the lowest objective, of any method and seed. The first wins a tie.
+
+        Example:
+            >>> g = unknit.generate.scale_free(300, 4)
+            >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
+            >>> c.best().method
+            'corehd'
+        """
         done = [trial for trial in self.trials if trial.objective is not None]
         if not done:
             raise ValueError(f"no run succeeded: {self.trials[0].error}")
@@ -80,12 +87,31 @@ class Comparison:
         return result
 
     def to_pandas(self, *, trials: bool = False) -> Any:
-        """A data frame of `rows`, or with one row a trial."""
+        """The table as a data frame.
+
+        Args:
+            trials: Whether to give one row for each run, and not their means.
+
+        Example:
+            >>> g = unknit.generate.scale_free(300, 4)
+            >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
+            >>> c.to_pandas()["method"].tolist()
+            ['degree', 'corehd']
+        """
         frame = require("pandas", "to_pandas").DataFrame
         return frame([trial._row() for trial in self.trials] if trials else self.rows)
 
     def save(self, path: FilePath) -> None:
-        """Writes the table as `.csv`, or the table and every trial as `.json`, atomically."""
+        """Writes the table to a file.
+
+        Args:
+            path: A `.csv` file gets the table, and a `.json` file every trial too.
+
+        Example:
+            >>> g = unknit.generate.scale_free(300, 4)
+            >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
+            >>> c.save("table.csv")
+        """
         write_pieces(path, self._written("json" if wants_json(path) else "csv"))
 
     def plot(
@@ -94,11 +120,32 @@ class Comparison:
         """Draws each row's mean curve, with a band of one standard deviation. One graph only.
 
         On an executor or with a checkpoint, only the answer of each row's best seed is kept.
+
+        Args:
+            path: A `.png`, `.pdf` or `.svg` file to write.
+            measure: "largest_component", "two_core", "connected_pairs", "num_components" or
+                "efficiency". By default, the one that the problem is about.
+            ax: The axes to draw on. By default, those of a new figure.
+
+        Example:
+            >>> g = unknit.generate.scale_free(300, 4)
+            >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
+            >>> axes = c.plot("curves.pdf")
         """
         return plot_results(self._answers(), path, measure, ax)
 
     def curves(self, measure: Measure | None = None) -> list[dict[str, Any]]:
-        """What `plot` draws, as a table: a row for each method and number of removals."""
+        """What `plot` draws, as a table: a row for each method and number of removals.
+
+        Args:
+            measure: As for `plot`.
+
+        Example:
+            >>> g = unknit.generate.scale_free(300, 4)
+            >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
+            >>> c.curves()[1]["removed"]
+            1
+        """
         chosen, curves = traced(self._answers(), measure)
         return [
             {
@@ -115,7 +162,17 @@ class Comparison:
         ]
 
     def save_curves(self, path: FilePath, *, measure: Measure | None = None) -> None:
-        """Writes `curves` as `.csv` or `.json`, atomically."""
+        """Writes `curves` to a file.
+
+        Args:
+            path: A `.csv` or `.json` file.
+            measure: As for `plot`.
+
+        Example:
+            >>> g = unknit.generate.scale_free(300, 4)
+            >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
+            >>> c.save_curves("curves.csv")
+        """
         is_json, rows = wants_json(path), self.curves(measure)
         version = {"format_version": FORMAT_VERSION}
         text = (

@@ -25,9 +25,18 @@ def model_name(text: str) -> str:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Recipe:
-    """A generator and its arguments: `Recipe("erdos_renyi", 10**5, mean_degree=3, seed=1)`.
+    """A random graph for `compare`, which each worker makes for itself.
 
-    With `seed="each"`, every run makes its own graph from its own seed.
+    Args:
+        model: A function of `unknit.generate`, or its name.
+        *values: Its arguments by position.
+        **named: Its arguments by name. With `seed="each"`, every run makes its own graph from its
+            own seed.
+
+    Example:
+        >>> recipe = unknit.Recipe("erdos_renyi", 1000, mean_degree=3, seed="each")
+        >>> len(unknit.compare(recipe, methods=["corehd"], seeds=5).trials)
+        5
     """
 
     _model: str

@@ -15,6 +15,7 @@ from unknit._base.errors import printable
 from unknit._base.extras import require
 from unknit._base.files import FilePath
 from unknit._base.labels import Labels
+from unknit._base.text import counted
 from unknit._view.layout import layout
 from unknit._view.plot import on_axes
 
@@ -169,9 +170,6 @@ def _name(ax: Any, marks: NDArray[np.float64], names: list[str]) -> None:
 
 def _add_legend(ax: Any, picture: Picture, colours: NDArray[Any], removed: int) -> None:
     line = require("matplotlib.lines", "plotting", "plot").Line2D
-
-    def counted(number: int, noun: str) -> str:
-        return f"{number:,} {noun}{'s' * int(number != 1)}"
 
     def dot(colour: str, label: str, marker: str = "o") -> Any:
         return line([], [], color=colour, marker=marker, linestyle="", label=label)

@@ -27,6 +27,7 @@ _AXES = {
     "num_components": "components",
     "efficiency": "efficiency",
 }
+_NEGLIGIBLE = 0.01  # as a share of the nodes
 _POINTS = 1500  # along each axis: finer than print resolves
 # Okabe and Ito's palette for colour-blind readers. Dashes and markers tell lines apart in grey.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -89,7 +90,7 @@ def on_axes(
         picture = io.BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure.savefig(picture, format=ending, dpi=200)
+            figure.savefig(picture, format=ending, dpi=200, bbox_inches="tight")
         with writing(path) as stream:
             stream.write(picture.getbuffer())
     return ax
@@ -110,6 +111,15 @@ def thinned(curve: NDArray[Any]) -> NDArray[np.intp]:
 
 def plot_curves(curves: list[Curve], path: FilePath | None, measure: Measure, ax: Any) -> Any:
     return on_axes(lambda axes: _draw_curves(axes, curves, measure), path, ax, (6.4, 3.8))
+
+
+def _end_of_the_fall(lines: list[Any]) -> float | None:
+    """Where to end the axis. A ranking goes on long after it has left nothing to see."""
+    ends = []
+    for line in lines:
+        steps, shares = line.get_data()
+        ends.append(steps[min(np.count_nonzero(shares > _NEGLIGIBLE), len(steps) - 1)])
+    return 1.05 * float(max(ends)) or None
 
 
 def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
@@ -135,7 +145,7 @@ def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
         )
     ax.set_xlabel(f"{'' if of_pairs else 'share of '}{curves[0].kind} removed")
     ax.set_ylabel(_AXES[measure])
-    ax.set_xlim(left=0)
+    ax.set_xlim(0, _end_of_the_fall(lines) if measure == "largest_component" else None)
     ax.set_ylim(bottom=0)
     ax.spines[["top", "right"]].set_visible(False)
     names = [printable(curve.name) for curve in curves]

@@ -53,9 +53,8 @@ _TABLES = ("edgelist", "konect", "parquet", "feather")
 _MATRICES = ("matrix", "mtx", "npz", "mat")
 
 _MAGIC = {
-    b"PAR1\x15": "parquet",
-    b"ARROW1\0": "feather",
-    b"FEA1\0": "feather",
+    arrays.PARQUET: "parquet",
+    **dict.fromkeys(arrays.FEATHER, "feather"),
     b"PK\3\4": "npz",  # any other zip has been unpacked
     b"MATLAB 5.0": "mat",
     graph_tool.MAGIC: "gt",

@@ -21,6 +21,10 @@ from unknit._io.source import Source
 
 _BYTES_A_ROW = 32  # two ends as read, and in the graph
 
+# With the byte that follows, as PAR1 alone is also a gene.
+PARQUET = b"PAR1\x15"
+FEATHER = (b"ARROW1\0", b"FEA1\0")
+
 
 @contextlib.contextmanager
 def _unpacking(source: Source, what: str) -> Iterator[None]:
@@ -39,9 +43,9 @@ def _unpacking(source: Source, what: str) -> Iterator[None]:
 
 def table_of(source: Source) -> tables.Table | None:
     """For a table of nodes."""
-    if source.start.startswith(b"PAR1"):
+    if source.start.startswith(PARQUET):
         return _parquet_table(source, any_index=True)
-    is_feather = source.start.startswith((b"ARROW1", b"FEA1"))
+    is_feather = source.start.startswith(FEATHER)
     return _feather_table(source, any_index=True) if is_feather else None
 
 
@@ -143,11 +147,11 @@ def _from_matrix(source: Source, matrix: Any, first: int) -> Network:
             "two kinds of node, or save a list of edges as CSV",
         )
     if are_two := bool(source.bipartite) or height != width:
-        source.declare(4 * (height + width), None)  # text labels take four times the room
+        source.declare(height + width, None, named=True)
     try:
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
-        names = np.arange(first, first + height) if first else None
+        names = np.arange(first, first + height, dtype=np.int64) if first else None
         return (
             libraries.from_two_mode(matrix, first)
             if are_two

@@ -17,7 +17,7 @@ from unknit._io.source import Source
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,39}")
 NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-ZERO = re.compile(r"[+-]?[0.,]*([eE][+-]?\d+)?|false|-|nan?|n/a", re.IGNORECASE)
+ZERO = re.compile(r"[+-]?([0.,]*|[.,]?0[0.,]*e[+-]?\d+)|false|-|nan?|n/a", re.IGNORECASE)
 COUNT = re.compile(r"\d{1,18}", re.ASCII)
 
 _FIELD = re.compile(r'"([^"]*)"|(\S+)')

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from unknit._base.errors import ReadError
 from unknit._base.labels import Labels, label_array
 from unknit._base.text import with_tuples
 from unknit._io.attributes import by_name
@@ -24,8 +25,10 @@ def read(source: Source) -> Network:
         raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
     except RecursionError:
         raise source.error(None, "the JSON is nested too deeply") from None
+    except ReadError:
+        raise
     except (TypeError, ValueError) as error:
-        raise error if hasattr(error, "cause") else source.error(None, str(error)) from None
+        raise source.error(None, str(error)) from None
 
 
 def _flat(item: Any) -> dict[str, Any]:

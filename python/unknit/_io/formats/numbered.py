@@ -89,7 +89,7 @@ class Rows:
 
 
 def counted_from(first: int, count: int) -> Labels:
-    return Labels(count, np.arange(first, first + count) if first else None)
+    return Labels(count, np.arange(first, first + count, dtype=np.int64) if first else None)
 
 
 def _stored_labels(source: Source, count: int) -> Labels:
@@ -115,7 +115,7 @@ def _stored_labels(source: Source, count: int) -> Labels:
 def two_sides(
     source: Source, names: tuple[str, str], counts: tuple[int, int], line: int | None
 ) -> Labels:
-    source.declare(4 * sum(counts), line)  # text labels take four times the room
+    source.declare(sum(counts), line, named=True)
     labels, note = sided_labels(names, *(range(1, count + 1) for count in counts))
     source.notes.append(note)
     return labels

@@ -128,7 +128,7 @@ class _Pajek:
     def _labels(self, count: int) -> Labels:
         if not self.names:
             return counted_from(1, count)
-        self.source.declare(4 * count, None)  # text labels take four times the room
+        self.source.declare(count, None, named=True)
         return _distinct_labels(self.source, [self.names.get(i, str(i + 1)) for i in range(count)])
 
 

@@ -6,7 +6,8 @@ import pkgutil
 from pathlib import Path
 
 from bench import suites
-from bench.harness import Context, print_table
+from bench.harness import Context, NeedsDataError, printed
+from bench.saved import Saved, commit, machine
 
 
 def main() -> None:
@@ -20,15 +21,26 @@ def main() -> None:
         epilog="\n".join(f"  {name:<20}{suite.__doc__}" for name, suite in available.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("suites", nargs="+", choices=available, metavar="SUITE")
+    parser.add_argument(
+        "suites", nargs="+", choices=[*available, "all"], metavar="SUITE", help="or all"
+    )
     parser.add_argument("--data", type=Path, help="a folder with graphs/ and targets/")
     parser.add_argument("--only", default="", help="a pattern that a graph's name must hold")
     parser.add_argument("--seconds", type=float, help="in place of a suite's own time limit")
+    parser.add_argument("--save", type=Path, help="a folder for python -m bench.page to read")
     arguments = parser.parse_args()
-    context = Context(arguments.data, arguments.only, arguments.seconds)
-    for name in arguments.suites:
-        print(f"\n## {name}: {available[name].__doc__}\n")
-        print_table(available[name](context))
+    if arguments.save and (arguments.only or arguments.seconds):
+        parser.error("only a whole suite, at its own time limit, can be saved")
+    for name in available if "all" in arguments.suites else arguments.suites:
+        suite, origin = available[name], arguments.save and (commit(), machine())
+        print(f"\n## {name}: {suite.__doc__}\n")
+        try:  # each measures its own B
+            rows = list(printed(suite(Context(arguments.data, arguments.only, arguments.seconds))))
+        except NeedsDataError:
+            print("left out: it needs --data; see docs/benchmarks.md")
+            continue
+        if arguments.save:
+            Saved(suite.__doc__, *origin, rows).save(arguments.save / f"{name}.json")
 
 
 if __name__ == "__main__":

@@ -3,12 +3,11 @@
 import csv
 import multiprocessing
 import re
-import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -30,28 +29,35 @@ class Row:
     source: str
     most: float | None = None
     within: float | None = None
+    seconds: float | None = None
 
     @property
     def ratio(self) -> float:
         return self.ours / self.other if self.other else float(self.ours == 0 or "inf")
 
-    def verdict(self) -> str:
+    @property
+    def is_met(self) -> bool | None:
         if self.most is not None:
-            return f"≤ {self.most:.4g}: {'met' if self.ratio <= self.most else 'MISSED'}"
-        if self.within is not None:
-            met = abs(self.ours - self.other) <= self.within
-            return f"± {self.within:g}: {'met' if met else 'MISSED'}"
-        return ""
+            return bool(self.ratio <= self.most)
+        return None if self.within is None else bool(abs(self.ours - self.other) <= self.within)
+
+    def verdict(self) -> str:
+        if self.is_met is None:
+            return ""
+        target = f"± {self.within:g}" if self.most is None else f"≤ {self.most:.4g}"
+        return f"{target}: {'met' if self.is_met else 'MISSED'}"
 
 
-def print_table(rows: Iterable[Row]) -> None:
-    def figure(value: float) -> str:
-        return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
+
+def printed(rows: Iterable[Row]) -> Iterator[Row]:
     print("| case | ours | other | which is | ratio | target |\n|---|--:|--:|---|--:|---|")
     for row in rows:
         cells = (row.case, figure(row.ours), figure(row.other), row.source, f"{row.ratio:.3f}")
         print(f"| {' | '.join(cells)} | {row.verdict()} |", flush=True)
+        yield row
 
 
 def timed(call: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
@@ -81,6 +87,10 @@ def peak_bytes(statement: str) -> int:
     return in_new_process(exec, f"import unknit\n{statement}", {})[1]
 
 
+class NeedsDataError(Exception):
+    """The suite has no case without the data folder."""
+
+
 @dataclass
 class Context:
     data: Path | None
@@ -89,7 +99,7 @@ class Context:
 
     def path(self, relative: str) -> Path:
         if self.data is None:
-            sys.exit("this suite needs --data; see docs/benchmarks.md")
+            raise NeedsDataError
         return self.data / relative
 
     def graph(self, name: str) -> unknit.Graph:
@@ -97,6 +107,13 @@ class Context:
 
     def wants(self, name: str) -> bool:
         return re.search(self.only, name) is not None
+
+    def graphs(
+        self, real: Iterable[str], generated: Mapping[str, Callable[[], unknit.Graph]]
+    ) -> Iterator[tuple[str, unknit.Graph]]:
+        """Those that are wanted. Without the data folder, only the generated ones."""
+        makers = {name: partial(self.graph, name) for name in real if self.data} | dict(generated)
+        return ((name, make()) for name, make in makers.items() if self.wants(name))
 
     def targets(self, table: str) -> list[dict[str, str]]:
         with self.path(f"targets/{table}.tsv").open() as file:

@@ -34,15 +34,18 @@ def best_published(row: dict[str, str]) -> int | None:
     return min((int(v) for k, v in row.items() if k.startswith("paper_") and v), default=None)
 
 
+def against_table_i(row: dict[str, str], ours: float) -> Row:
+    """The target is the best that was known before, which is mostly below the paper's."""
+    other, target = best_published(row), int(row["target"])
+    source = "the best of Table I" if other else "the best known"
+    return Row(row["graph"], ours, other or target, source, target / (other or target))
+
+
 def auto_dismantle(context: Context) -> Iterator[Row]:
-    """the nodes removed in 30 s"""
+    """the nodes removed to reach 1%, in 30 s"""
     for row in context.targets("dismantle"):
-        ours = checked(
-            unknit.dismantle(context.graph(row["graph"]), time_limit=context.seconds or 30)
-        )
-        yield Row(row["graph"], ours, int(row["target"]), "the target", 1)
-        if published := best_published(row):
-            yield Row(row["graph"], ours, published, "the best of Table I", 0.9999)
+        result = unknit.dismantle(context.graph(row["graph"]), time_limit=context.seconds or 30)
+        yield against_table_i(row, checked(result))
 
 
 def auto_default(context: Context) -> Iterator[Row]:
@@ -69,29 +72,17 @@ def auto_default(context: Context) -> Iterator[Row]:
 
 
 def auto_decycle(context: Context) -> Iterator[Row]:
-    """the nodes removed in 30 s"""
+    """the nodes removed to decycle, in 10 s"""
     for row in context.targets("decycle"):
-        ours = checked(
-            unknit.decycle(context.graph(row["graph"]), time_limit=context.seconds or 30)
-        )
-        yield Row(row["graph"], ours, int(row["target"]), "the target", 1)
+        graph = context.graph(row["graph"])
+        yield against_table_i(row, checked(unknit.decycle(graph, time_limit=context.seconds or 10)))
 
 
 def auto_others(context: Context) -> Iterator[Row]:
     """graphs that it was not tuned on, in 3 s, beside the better of CoreHD and BPD"""
-    graphs = {
-        name: partial(context.graph, name)
-        for name in (
-            "rg/pb",
-            "rg/sex",
-            "rg/router",
-            "rg/email-univ",
-            "dcnp/pgpgiantcompo",
-            "dcnp/hep-th",
-            "dcnp/harvard500",
-        )
-    }
-    graphs |= {
+    real = ["rg/pb", "rg/sex", "rg/router", "rg/email-univ"]
+    real += ["dcnp/pgpgiantcompo", "dcnp/hep-th", "dcnp/harvard500"]
+    generated = {
         "square grid": partial(square_grid, 200),
         "geometric": partial(generate.geometric, 30_000, 8),
         "3D mesh": partial(mesh, 10_000, 3),
@@ -99,10 +90,16 @@ def auto_others(context: Context) -> Iterator[Row]:
         "random regular": partial(generate.random_regular, 20_000, 4),
     }
     ratios = []
-    for name, make in graphs.items():
-        solve = partial(unknit.dismantle, make())
-        rival = min((checked(solve(method=method)), method) for method in ("corehd", "bpd"))
-        row = Row(name, checked(solve(time_limit=context.seconds or 3)), *rival, 1)
+    for name, graph in context.graphs(real, generated):
+        solve = partial(unknit.dismantle, graph)
+        rival = min(checked(solve(method=method)) for method in ("corehd", "bpd"))
+        row = Row(
+            name,
+            checked(solve(time_limit=context.seconds or 3)),
+            rival,
+            "the better of CoreHD and BPD",
+            1,
+        )
         ratios.append(row.ratio)
         yield row
     yield Row("mean of the ratios", mean(ratios), 1, "parity", 0.82)
@@ -137,7 +134,7 @@ def auto_critical(context: Context) -> Iterator[Row]:
 
 
 def auto_critical_short(context: Context) -> Iterator[Row]:
-    """the same in 10 s"""
+    """the pairs left in 10 s"""
     yield from standard_instances(context, 10, 1.02)
 
 
@@ -190,8 +187,8 @@ def by_cndetector(edges: list, budget: int, hops: int | None, seconds: float) ->
 
 
 def auto_peer(context: Context) -> Iterator[Row]:
-    """the pairs left beside cndetector, each given 10 s; ours stops on matching the best known"""
-    seconds = context.seconds or 10
+    """the pairs left beside cndetector, each given 0.5 s; ours stops on matching the best known"""
+    seconds = context.seconds or 0.5
     for row in context.targets("cnp") + context.targets("dcnp"):
         graph, budget = context.graph(row["graph"]), int(row["budget"])
         hops = int(row["hops"]) if "hops" in row else None

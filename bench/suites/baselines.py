@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from statistics import geometric_mean, mean
 
@@ -88,11 +89,9 @@ def rg_comparison(context: Context) -> Iterator[Row]:
 
 
 def baselines_speed(context: Context) -> Iterator[Row]:
-    """the time of the slower methods"""
+    """the time of the slower methods on social graphs"""
     friend = context.graph("corehd/friend")
     for case, graph, problem, method, most in [
-        ("Erdős–Rényi 10^5", generate.erdos_renyi(10**5, 3.5), unknit.dismantle, "bpd", 0.3),
-        ("Erdős–Rényi 10^6", generate.erdos_renyi(10**6, 3.5), unknit.dismantle, "bpd", 5),
         ("friend", friend, unknit.dismantle, "bpd", 2),
         ("friend", friend, unknit.rank, "reverse_greedy", 0.3),
         ("facebook", context.graph("rg/facebook"), unknit.rank, "reverse_greedy", 0.3),
@@ -106,6 +105,7 @@ def baselines_speed(context: Context) -> Iterator[Row]:
 
 def methods_speed(context: Context) -> Iterator[Row]:
     """each method's time on Erdős–Rényi of mean degree 3.5, and on other graphs; best of 2"""
+    seen = set()
     for method, power, most in [
         ("corehd", 7, 0.1),
         ("hd", 7, 0.2),
@@ -121,12 +121,14 @@ def methods_speed(context: Context) -> Iterator[Row]:
         problem = unknit.dismantle
         if method == "greedy":
             problem = partial(unknit.critical_nodes, budget=1000)
-        for name, graph, target in [
-            (f"Erdős–Rényi 10^{power}", generate.erdos_renyi(10**power, 3.5, seed=1), most),
-            (f"scale-free 10^{power}", generate.scale_free(10**power, 4, seed=1), None),
-            ("New York roads", context.graph("more/roads-ny"), None),
-            ("authors", context.graph("corehd/authors"), None),
-        ]:
+        generated = {
+            f"Erdős–Rényi 10^{power}": partial(generate.erdos_renyi, 10**power, 3.5, seed=1),
+            f"scale-free 10^{power}": partial(generate.scale_free, 10**power, 4, seed=1),
+        }
+        real = [] if method in seen else ["more/roads-ny", "corehd/authors"]
+        seen.add(method)
+        for name, graph in replace(context, only="").graphs(real, generated):
+            target = most if name.startswith("Erdős") else None
             seconds, result = timed(partial(problem, graph, method=method), 2)
             checked(result)
             yield context.against_b(f"{method} on {name}", seconds, target)

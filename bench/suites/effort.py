@@ -23,21 +23,19 @@ OTHERS = {
 
 def auto_effort(context: Context) -> Iterator[Row]:
     """the time that a default call takes"""
-    if context.wants("corehd/grid"):
+    for _, graph in context.graphs(["corehd/grid"], {}):
         for name, problem in (PROBLEMS | OTHERS).items():
-            seconds = problem(context.graph("corehd/grid")).seconds
+            seconds = problem(graph).seconds
             yield Row(f"{name}, 4,941 nodes, s", seconds, 1, "a second", 1.25)
-    for graph_name, make, most in [
-        ("friend", partial(context.graph, "corehd/friend"), 1.5),
-        ("mesh, 10^6 edges", partial(mesh, 333_333), 1.5),
-        ("gated, 10^6 edges", lambda: gated(245_000, 2450).graph, 1.5),
-        ("square grid, 2×10^7 edges", partial(square_grid, 3163), 6),
-        ("gated, 2×10^7 edges", lambda: gated(4_900_000, 49_000).graph, 6),
-        ("Erdős–Rényi, 10^7 nodes", lambda: context.yardstick_graph, 6),
-    ]:
-        if not context.wants(graph_name):
-            continue
-        graph = make()
+    generated = {
+        "mesh, 10^6 edges": partial(mesh, 333_333),
+        "gated, 10^6 edges": lambda: gated(245_000, 2450).graph,
+        "square grid, 2×10^7 edges": partial(square_grid, 3163),
+        "gated, 2×10^7 edges": lambda: gated(4_900_000, 49_000).graph,
+        "Erdős–Rényi, 10^7 nodes": lambda: context.yardstick_graph,
+    }
+    for graph_name, graph in context.graphs(["corehd/friend"], generated):
+        most = 6 if graph.num_edges > 10**7 else 1.5
         for name, problem in PROBLEMS.items():
             limit = 0.8 if graph_name.startswith("Erdős") and name == "dismantle" else most
             yield context.against_b(f"{name}, {graph_name}", problem(graph).seconds, limit)
@@ -74,14 +72,11 @@ def auto_growth(context: Context) -> Iterator[Row]:
 
 def auto_limits(context: Context) -> Iterator[Row]:
     """the seconds past a time limit, or past the first answer if that comes later"""
-    for graph_name, make in [
-        ("corehd/grid", partial(context.graph, "corehd/grid")),
-        ("scale-free, 1.2×10^6 edges", partial(generate.scale_free, 300_000, 8, 2.2)),
-        ("mesh, 3×10^6 edges", partial(mesh, 10**6)),
-    ]:
-        if not context.wants(graph_name):
-            continue
-        graph = make()
+    generated = {
+        "scale-free, 1.2×10^6 edges": partial(generate.scale_free, 300_000, 8, 2.2),
+        "mesh, 3×10^6 edges": partial(mesh, 10**6),
+    }
+    for graph_name, graph in context.graphs(["corehd/grid"], generated):
         for name, problem in (PROBLEMS | OTHERS).items():
             first = timed(partial(problem, graph, time_limit=0))[0]
             for limit in (0.1, 0.5, 2, 10):

@@ -84,11 +84,9 @@ def edges_kahip(context: Context) -> Iterator[Row]:
     import kahip
 
     names = ["corehd/roadeu", "corehd/grid", "more/roads-ny"]
-    makers = {name: partial(context.graph, name) for name in names}
-    makers |= {"mesh": partial(mesh, 30_000), "square grid": partial(square_grid, 173)}
+    generated = {"mesh": partial(mesh, 30_000), "square grid": partial(square_grid, 173)}
     ratios = []
-    for name in filter(context.wants, makers):
-        graph = makers[name]()
+    for name, graph in context.graphs(names, generated):
         n, adjacency = graph.num_nodes, matrix(graph)
         arrays = [1] * n, adjacency.indptr.tolist(), [1] * adjacency.nnz, adjacency.indices.tolist()
         for share in SHARES:
@@ -257,11 +255,11 @@ def gnd(context: Context) -> Iterator[Row]:
 
 def reported(context: Context) -> Iterator[Row]:
     """the time of `impact` and of `efficiency`"""
-    graph = context.graph("dcnp/cond-mat")
-    seconds, ours = timed(lambda: unknit.evaluate(graph).efficiency, 3)
-    other, scores = timed(graph.to_igraph().harmonic_centrality)
-    require(abs(ours / np.mean(scores) - 1) < 1e-10, "the efficiency is not igraph's")
-    yield Row("efficiency on cond-mat, s", seconds, other, "igraph", 0.2)
+    for _, graph in context.graphs(["dcnp/cond-mat"], {}):
+        seconds, ours = timed(lambda graph=graph: unknit.evaluate(graph).efficiency, 3)
+        other, scores = timed(graph.to_igraph().harmonic_centrality)
+        require(abs(ours / np.mean(scores) - 1) < 1e-10, "the efficiency is not igraph's")
+        yield Row("efficiency on cond-mat, s", seconds, other, "igraph", 0.2)
     graph = context.yardstick_graph
     yield context.against_b(
         "impact on 10^7 nodes", timed(lambda: unknit.centrality(graph, "impact"))[0], 0.7

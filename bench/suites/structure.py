@@ -54,15 +54,11 @@ def auto_planted(context: Context) -> Iterator[Row]:
             yield Row(case, checked(result), known, "the planted answer", 1.05)
 
 
-def graphs_of(context: Context, names: list[str]) -> Iterator[tuple[str, unknit.Graph]]:
-    makers = {name: partial(context.graph, name) for name in names} | GEOMETRIC
-    return ((name, make()) for name, make in makers.items() if context.wants(name))
-
-
 def auto_front(context: Context) -> Iterator[Row]:
     """the pairs that `critical_nodes` leaves with as many nodes as `dismantle` removes"""
     ratios = []
-    for name, graph in graphs_of(context, [row["graph"] for row in context.targets("dismantle")]):
+    real = [row["graph"] for row in context.targets("dismantle")] if context.data else []
+    for name, graph in context.graphs(real, GEOMETRIC):
         for share in (0.5, 0.25, 0.1, 0.01):
             plan = unknit.dismantle(graph, share)
             result = unknit.critical_nodes(graph, int(checked(plan)))
@@ -125,7 +121,7 @@ def partitioners(graph: unknit.Graph) -> dict[str, Callable[[int, int, int], lis
 
 def auto_partitioners(context: Context) -> Iterator[Row]:
     """the nodes removed beside the best of as many partitions as take the same time"""
-    for name, graph in graphs_of(context, ["more/roads-ny", "corehd/roadeu"]):
+    for name, graph in context.graphs(["more/roads-ny", "corehd/roadeu"], GEOMETRIC):
         peers = partitioners(graph)
         for share in (0.5, 0.1, 0.01):
             result, least = unknit.dismantle(graph, share), round(1 / share)
@@ -141,4 +137,25 @@ def auto_partitioners(context: Context) -> Iterator[Row]:
                 yield Row(case, checked(result), min(covers), f"{peer}, {len(covers)} runs", 1)
 
 
-SUITES = (auto_planted, auto_front, auto_partitioners)
+def quality_time(context: Context) -> Iterator[Row]:
+    """the nodes removed to reach 1%, and the time, of each method and peer"""
+    real = ["more/roads-ny", "corehd/authors"]
+    random = {"Erdős–Rényi": partial(unknit.generate.erdos_renyi, 10**5, 3.5)}
+    for name, graph in context.graphs(real, random):
+        calls = {
+            method: {"method": method} for method in ("corehd", "reverse_greedy", "bpd", "minsum")
+        }
+        calls |= {"ci+": {"method": "ci+"}, "auto": {}}
+        calls |= {f"auto in {limit} s": {"time_limit": limit} for limit in (0.1, 0.3, 1, 3, 10)}
+        results = {case: unknit.dismantle(graph, **given) for case, given in calls.items()}
+        found = {case: (result.seconds, checked(result)) for case, result in results.items()}
+        for peer, partition in partitioners(graph).items():
+            seconds, labels = timed(partial(partition, 103, 100, 0))
+            found[peer] = seconds, covered(graph, np.array(labels), 0.01)
+        for case, (seconds, nodes) in found.items():
+            yield Row(
+                f"{name}: {case}", nodes, found["auto"][1], "the default call", seconds=seconds
+            )
+
+
+SUITES = (auto_planted, auto_front, auto_partitioners, quality_time)

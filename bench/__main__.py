@@ -1,8 +1,6 @@
 """Prints each suite as a table of our figure, the published one or a peer's, and their ratio."""
 
 import argparse
-import importlib
-import pkgutil
 from pathlib import Path
 
 from bench import suites
@@ -11,10 +9,7 @@ from bench.saved import Saved, commit, machine
 
 
 def main() -> None:
-    available = {}
-    for module in pkgutil.iter_modules(suites.__path__):
-        found = importlib.import_module(f"bench.suites.{module.name}").SUITES
-        available |= {suite.__name__.replace("_", "-"): suite for suite in found}
+    available = suites.available()
     parser = argparse.ArgumentParser(
         prog="python -m bench",
         description=__doc__,
@@ -29,15 +24,17 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="in place of a suite's own time limit")
     parser.add_argument("--save", type=Path, help="a folder for python -m bench.page to read")
     arguments = parser.parse_args()
-    if arguments.save and (arguments.only or arguments.seconds):
-        parser.error("only a whole suite, at its own time limit, can be saved")
+    if arguments.save and (arguments.only or arguments.seconds or not arguments.data):
+        parser.error("only a whole suite, with --data and its own time limit, can be saved")
     for name in available if "all" in arguments.suites else arguments.suites:
         suite, origin = available[name], arguments.save and (commit(), machine())
         print(f"\n## {name}: {suite.__doc__}\n")
         try:  # each measures its own B
             rows = list(printed(suite(Context(arguments.data, arguments.only, arguments.seconds))))
         except NeedsDataError:
-            print("left out: it needs --data; see docs/benchmarks.md")
+            if "all" not in arguments.suites:
+                parser.error(f"{name} needs --data; see docs/benchmarks.md")
+            print("left out: it needs --data")
             continue
         if arguments.save:
             Saved(suite.__doc__, *origin, rows).save(arguments.save / f"{name}.json")

@@ -13,10 +13,11 @@ from statistics import geometric_mean
 
 from bench.harness import Row, figure
 from bench.saved import ROOT, Saved
+from bench.suites import available
 
 BLOCK = re.compile(r"(<!-- (run|rows|brief|misses)([^>]*) -->\n).*?(?=<!-- end -->)", re.DOTALL)
 HEAD = "| suite | case | ours | against | ratio | target |\n|---|---|--:|---|--:|---|\n"
-FEW = 3  # a brief table sums up any more cases than these
+FEW = 3  # with more cases against one rival, a brief table sums them up
 
 
 def rival(row: Row) -> str:
@@ -26,17 +27,18 @@ def rival(row: Row) -> str:
 
 def cells(row: Row) -> list[str]:
     against = "B" if row.source == "B" else f"{row.source}: {figure(row.other)}"
-    return [row.case, figure(row.ours), against, f"{row.ratio:#.3g}".rstrip("."), row.verdict()]
+    return [row.case, figure(row.ours), against, f"{row.ratio:.3f}", row.verdict()]
 
 
 def summed_up(rows: list[Row]) -> list[str]:
     """The mean leaves out ratios of 0, and those to a rival that has no answer."""
-    ratios = [row.ratio for row in rows if 0 < row.ratio < math.inf] or [0.0]
+    ratios = [row.ratio for row in rows if 0 < row.ratio < math.inf]
     least, most = min(row.ratio for row in rows), max(row.ratio for row in rows)
-    mean = geometric_mean(ratios) if ratios[0] else 0
     verdicts = [row.is_met for row in rows if row.is_met is not None]
     met = f"{sum(verdicts)} of {len(verdicts)} met" if verdicts else ""
-    spread = f"{least:.3f} to {most:.3f}; mean {mean:.3f}"
+    spread = f"{least:.3f} to {most:.3f}" + (
+        f"; mean {geometric_mean(ratios):.3f}" if ratios else ""
+    )
     return [f"{len(rows)} cases", "", rival(rows[0]), spread, met]
 
 
@@ -104,6 +106,8 @@ def main() -> None:
     runs = {
         path.stem: Saved.load(path) for path in sorted(parser.parse_args().folder.glob("*.json"))
     }
+    if missing := sorted(available().keys() - runs.keys()):  # their misses would go unseen
+        sys.exit(f"no output is saved for {', '.join(missing)}")
     page = ROOT / "docs/benchmarks.md"
     try:
         page.write_text(written(page.read_text("utf-8"), runs), "utf-8")

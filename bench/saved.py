@@ -5,22 +5,27 @@ import os
 import platform
 import re
 import subprocess
+import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from bench.harness import Row
 
 ROOT = Path(__file__).parent.parent
-PRODUCT = ("cpp", "python", "CMakeLists.txt")
+MEASURED = ("cpp", "python", "CMakeLists.txt")
 
 
 def commit() -> str:
     """The last that changed the product, which must be installed from this checkout."""
 
     def git(*words: str) -> str:
-        return subprocess.check_output(["git", *words, "--", *PRODUCT], cwd=ROOT, text=True).strip()
+        return subprocess.check_output(
+            ["git", *words, "--", *MEASURED], cwd=ROOT, text=True
+        ).strip()
 
-    return git("log", "-1", "--format=%h") + " with changes" * bool(git("status", "--porcelain"))
+    if git("status", "--porcelain"):
+        sys.exit("figures are saved under their commit, so commit the changes first")
+    return git("log", "-1", "--format=%h")
 
 
 def machine() -> str:

@@ -11,7 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import unknit
-from reference import robustness, to_networkx
+from reference import largest, robustness, to_networkx
 from unknit._view.plot import thinned
 
 GRAPH = unknit.generate.scale_free(400, 3)
@@ -122,3 +122,19 @@ def test_the_commands(cli, write, tmp_path):
         "hd",
     ]
     assert cli("compare", graph, "--k", 3)[0] == 2
+
+
+def test_the_best_and_the_band_are_those_of_the_seeds():
+    comparison = unknit.compare(GRAPH, "dismantle", ["random"], seeds=3, max_size=40)
+    results = [trial.result for trial in comparison.trials]
+    assert comparison.rows[0]["best"] == min(len(result.nodes) for result in results)
+    spread = statistics.stdev(largest(to_networkx(GRAPH), r.nodes[:100]) for r in results)
+    assert comparison.curves()[100]["spread"] == pytest.approx(spread)
+
+
+def test_only_a_ranking_on_its_own_axes_is_cropped(tmp_path):
+    order, plan = unknit.rank(GRAPH, method="hd"), unknit.dismantle(GRAPH, 1, method="hd")
+    fallen = list(order.curve <= 4).index(True) / 400
+    assert fallen <= order.plot(tmp_path / "a.svg").get_xlim()[1] < 1.1 * fallen
+    assert order.plot(ax=Figure().add_subplot()).get_xlim()[1] >= 1
+    assert plan.plot(tmp_path / "a.svg").get_xlim()[1] >= len(plan.nodes) / 400

@@ -203,3 +203,22 @@ def test_exact_with_costs_finer_than_the_solvers_tolerance():
     arguments = {"costs": [1e10] + [1] * 19, "protected": range(1, 16), "time_limit": 20}
     result = unknit.critical_nodes(graph, 10**10, method="exact", **arguments)
     assert (result.objective, result.proven) == (2, True)
+
+
+def test_ca_evo_gains_from_more_generations():
+    graph = unknit.generate.geometric(200, 8)
+
+    def pairs_left(idle):
+        runs = (
+            unknit.critical_nodes(graph, 12, 3, method=unknit.CAEvo(idle=idle), seed=s)
+            for s in range(4)
+        )
+        return sum(run.objective for run in runs)
+
+    assert pairs_left(30) < pairs_left(1)
+
+
+def test_each_seed_draws_its_own_restarts():
+    ring = to_unknit(nx.cycle_graph(60))
+    runs = (unknit.critical_nodes(ring, 3, method="mis", seed=seed) for seed in range(6))
+    assert len({frozenset(run.nodes) for run in runs}) > 2

@@ -74,3 +74,11 @@ def test_a_saved_proof_survives_a_change_of_the_labels_type(tmp_path, saved, loa
     unknit.decycle(first).save(tmp_path / "plan.json")
     result = unknit.load(tmp_path / "plan.json", second)
     assert (result.proven, result.notes) == (True, ())
+
+
+def test_the_gap_is_a_share_of_the_answer_and_the_summary_rounds_it_up():
+    result = unknit.evaluate(unknit.generate.random_regular(200, 3), range(100))
+    bounded = dataclasses.replace(result, lower_bound=75)
+    assert bounded.gap == 0.25
+    assert "at most 33.4% above" in str(bounded)
+    assert "the optimum is at least 20" in str(dataclasses.replace(result, lower_bound=20))

@@ -401,3 +401,23 @@ def test_a_tree_cut_that_hides_small_costs_is_not_proven():
 def test_without_time_whole_nodes_are_still_cut_off():
     g = nx.random_regular_graph(4, 3000, seed=0)
     assert unknit.critical_edges(g, 20, time_limit=0).largest_component <= 2995
+
+
+def test_components_are_numbered_by_weight():
+    g = unknit.Graph([(0, 1), (1, 2), (3, 4)])
+    assert unknit.evaluate(g, weights=[1, 1, 1, 2, 2]).components.tolist() == [1, 1, 1, 0, 0]
+
+
+def test_rounded_weights_prove_nothing():
+    g, weights = unknit.Graph([(0, 1), (1, 2), (2, 3)]), [math.pi, math.e, math.sqrt(2), 1]
+    result = unknit.critical_nodes(g, 1, weights=weights)
+    assert (result.nodes.tolist(), result.proven, result.lower_bound) == ([1], False, None)
+    assert "by weight" in str(result)
+    assert "had weights" in unknit.evaluate(g, result).notes[0]
+
+
+def test_flows_in_two_directions_get_a_note(write):
+    path = write("from,to,people\nA,B,10\nB,A,10\nB,C,10\nC,B,9\n", "flows.csv")
+    result = unknit.critical_edges(path, 10, costs="people")
+    assert "('A', 'B'), counts as one" in result.notes[0]
+    assert "no removal that the budget pays" in str(unknit.critical_edges(path, 5, costs="people"))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import sys
 
 import pytest
 
@@ -101,3 +102,11 @@ def test_costs_as_people_write_them(write, text):
 def test_doubtful_costs_are_refused(write, text, message):
     with pytest.raises(unknit.ReadError, match=message):
         read_values(write(text), unknit.Graph([(1, 2)])._labels, "cost")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such modes")
+def test_a_private_file_stays_private_when_it_is_replaced(write):
+    path = write("", "plan.csv")
+    path.chmod(0o600)
+    unknit.evaluate(unknit.Graph([(1, 2)]), [1]).save(path)
+    assert path.stat().st_mode & 0o777 == 0o600

@@ -370,3 +370,13 @@ def test_two_kinds_of_node(write):
     assert "bipartite" in unknit.read(write("user,film\n1,2\n2,3\n")).notes[-1]
     assert unknit.read(write("a x\nb x\n"), bipartite=True).labels.tolist() == ["a", "x", "b"]
     assert unknit.Graph([(1, 1)], bipartite=True).labels.tolist() == ["left 1", "right 1"]
+
+
+def test_a_filter_that_drops_nothing_gets_a_note(write):
+    path = write("from,to,state\nAda,Bo,open\nBo,Cy,closed\n", "links.csv")
+    for read in (
+        lambda w: unknit.read(path, where=w),
+        lambda w: unknit.Graph(pd.read_csv(path), where=w),
+    ):
+        assert "every row passes" in read("state != Closed").notes[0]
+        assert read("state != closed").notes == ()

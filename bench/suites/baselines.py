@@ -111,6 +111,7 @@ def methods_speed(context: Context) -> Iterator[Row]:
         ("hd", 7, 0.2),
         ("reverse_greedy", 6, 0.15),
         ("reverse_greedy", 7, 2),
+        ("bpd", 5, 0.3),
         ("bpd", 6, 0.35),
         ("minsum", 5, 0.6),
         ("ci", 6, 0.7),

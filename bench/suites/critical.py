@@ -110,23 +110,22 @@ def critical_speed(context: Context) -> Iterator[Row]:
     theirs, expected = timed(partial(as_igraph(graph).betweenness, cutoff=3), 2)
     np.testing.assert_allclose(scores, expected, rtol=1e-9, atol=1e-9)
     yield Row("betweenness within 3 hops on cond-mat, s", ours, theirs, "igraph", 1 / 6)
-    ids = np.arange(10**7)
     for case, on, budget, hops, method, most in [
         ("cond-mat", graph, 10, 3, "ca_greedy", 0.1),
         ("cond-mat", graph, 10, 3, "ca_evo", 10),
         ("condmat", context.graph("cnp/condmat"), 2313, None, "greedy", 0.5),
-        (
-            "a path of 10^7 nodes",
-            unknit.Graph(np.column_stack([ids[1:], ids[:-1]])),
-            100,
-            None,
-            "greedy",
-            None,
-        ),
     ]:
         seconds, result = timed(partial(unknit.critical_nodes, on, budget, hops, method=method))
         checked(result)
         yield context.against_b(f"{method} on {case}, budget {budget}", seconds, most)
+
+
+def greedy_path(context: Context) -> Iterator[Row]:
+    """the time of greedy on a path of 10^7 nodes"""
+    ids = np.arange(10**7)
+    result = unknit.critical_nodes(unknit.Graph(np.c_[ids[1:], ids[:-1]]), 100, method="greedy")
+    checked(result)
+    yield context.against_b("budget 100", result.seconds)
 
 
 def hops_speed(context: Context) -> Iterator[Row]:
@@ -139,4 +138,4 @@ def hops_speed(context: Context) -> Iterator[Row]:
         yield context.against_b(f"pairs on {name}", seconds)
 
 
-SUITES = (hop_pairs, ca_greedy, ca_evo, gr3, greedy, critical_speed, hops_speed)
+SUITES = (hop_pairs, ca_greedy, ca_evo, gr3, greedy, critical_speed, greedy_path, hops_speed)

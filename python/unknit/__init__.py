@@ -120,7 +120,8 @@ def get_include() -> str:
     """The folder to put on a C++ compiler's include path.
 
     Example:
-        >>> flags = ["-std=c++20", f"-I{unknit.get_include()}"]
+        >>> flags = ["-std=c++20", "-O3", "-pthread", "-ffp-contract=off"]
+        >>> command = ["c++", *flags, f"-I{unknit.get_include()}", "main.cpp"]
     """
     return str(_Path(_core.__file__).parent / "include")
 

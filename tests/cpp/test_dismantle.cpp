@@ -163,6 +163,15 @@ TEST(the_searches_spare_protected_nodes) {
   }
 }
 
+TEST(a_step_does_not_settle_the_objective_of_its_call) {
+  Run run;
+  const Graph graph = generate::geometric(40, 5);
+  const Task call{graph, run, 0};
+  const Task step = call.as_step();
+  CHECK(Incumbent(step, with_cost(step, {1})).settle() == Nodes{1} && !run.settled());
+  CHECK(Incumbent(call, with_cost(call, {1, 2})).settle().size() == 2 && run.settled() == 2);
+}
+
 TEST(bad_arguments_are_refused) {
   const Graph graph = make_graph(3, {});
   CHECK(throws<std::invalid_argument>([&] { dismantle(graph, 0); }));

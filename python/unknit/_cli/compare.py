@@ -91,7 +91,10 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     "--budget", type=options.budget, metavar="SIZE", help="For critical-nodes and -edges."
 )
 @click.option(
-    "--budgets", type=_budgets, metavar="A,B,...", help="Several values for any of those three."
+    "--budgets",
+    type=_budgets,
+    metavar="A,B,...",
+    help="Several values of --budget, --max-size or --k.",
 )
 @options.remove
 @options.hops
@@ -132,9 +135,11 @@ def compare(
     if workers is not None and scheduler is not None:
         raise click.UsageError("give --workers or --scheduler, not both")
     if sys.platform == "win32":  # its shells leave wildcards to the program
-        graphs = tuple(name for given in graphs for name in sorted(glob.glob(given)) or [given])  # noqa: PTH207
+        graphs = tuple(name for given in graphs for name in _expanded(given))
     layout = options.take_layout(arguments)
     for path, check_format in ((best, result_format), (curves, wants_json)):
+        if path == "-":
+            raise ValueError("--best and --curves need a file, as the table is printed")
         if path is not None:
             check_format(path)
     output = Output.take(
@@ -175,10 +180,16 @@ def compare(
             click.echo("note: repeat the command to resume", err=True)
         raise
     except TypeError as error:
-        raise ValueError(error) from None
+        hint = "; --problem chooses another problem" * ("unexpected" in str(error))
+        raise ValueError(f"{error}{hint}") from None
     _emit(comparison, output, best)
     if curves is not None:
         comparison.save_curves(curves, measure=output.measure)
+
+
+def _expanded(pattern: str) -> list[str]:
+    found = [] if Path(pattern).exists() else sorted(glob.glob(pattern))  # noqa: PTH207
+    return found or [pattern]
 
 
 def _emit(comparison: Comparison, output: Output, best: str | None) -> None:

@@ -88,7 +88,7 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
         known = ", ".join(map(repr, columns)) or "none; --nodes gives a table of them"
         cause = f"there is no such file, and the node columns are {known}"
         if any("columns" in lost for lost in graph.dropped):
-            cause += "; for a column of the edges, remove edges"
+            cause += "; an edge column can only price or protect edges, as with --remove edges"
         raise ReadError(text, None, cause)
     return text not in columns or Path(text).is_file()
 
@@ -147,30 +147,37 @@ seed = click.option(
     help="The random seed.",
 )
 time_limit = click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Not counting the reading."
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="How long to search, not counting the time to read the graph.",
 )
 reinsert = click.option(
     "--reinsert/--no-reinsert",
     default=None,
-    help="Put back needless nodes.  [default: as published]",
+    help="Put back needless nodes.  [default: as in the method's paper]",
 )
 hops = click.option(
     "--hops", type=click.IntRange(1), metavar="H", help="Count only pairs within H edges."
 )
 costs = click.option(
     "--costs",
-    metavar="FILE",
-    help="A node or edge and its cost on each line; a column; nodes' 'degree'; edges' 'count'.",
+    metavar="FILE|COLUMN",
+    help="The cost of each removal: a column's name, a file with a node or edge and its cost on "
+    "each line, 'degree' for nodes, or 'count' for edges.",
 )
 weights = click.option(
     "--weights",
     is_eager=True,
-    metavar="FILE",
-    help="A node and its weight on each line; a node column; or 'degree'.",
+    metavar="FILE|COLUMN",
+    help="What each node counts for: a node column's name, a file with a node and its weight on "
+    "each line, or 'degree'.",
 )
 remove = click.option("--remove", type=click.Choice(["nodes", "edges"]), help="[default: nodes]")
 protected = click.option(
-    "--protected", metavar="FILE", help="What must stay, one a line; or a column."
+    "--protected",
+    metavar="FILE|COLUMN",
+    help="What must stay: a file with one a line, or a column of yes and no.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 execution = combined(

@@ -29,7 +29,11 @@ def output_flags(what: str) -> Callable[[options.Command], options.Command]:
 
 
 network_flags = options.combined(
-    click.option("--draw", metavar="FILE", help="Draw the network itself, if it is small."),
+    click.option(
+        "--draw",
+        metavar="FILE",
+        help="Draw the network: up to 5,000 nodes, or 300,000 with x and y.",
+    ),
     click.option("--remaining", metavar="FILE", help="Write the graph that is left."),
 )
 
@@ -44,7 +48,10 @@ def check_destination(path: str, *sources: str | None) -> None:
 def _check_apart(outputs: dict[str, str | None]) -> None:
     taken: dict[Path, str] = {}
     for flag, path in outputs.items():
-        if path and (first := taken.setdefault(Path(path).resolve(), flag)) != flag:
+        if (
+            path not in (None, "-")
+            and (first := taken.setdefault(Path(str(path)).resolve(), flag)) != flag
+        ):
             raise ValueError(f"{first} and {flag} need a file each")
 
 
@@ -78,9 +85,10 @@ class Output:
                 check(name)
         outputs = {"output": path, "plot": plot, "draw": draw, "remaining": remaining, **others}
         inputs = [*graphs, *map(arguments.get, ("costs", "weights", "protected"))]
-        for name in outputs.values():
+        for flag, name in outputs.items():
+            start = None if flag == "output" else arguments.get("start")  # a plan may be improved
             if name not in (None, "-"):
-                check_destination(str(name), *inputs)
+                check_destination(str(name), *inputs, start)
         outputs["checkpoint"] = arguments.get("checkpoint")
         _check_apart({f"--{flag}": name for flag, name in outputs.items()})
         return cls(

@@ -41,7 +41,10 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
 
 
 def mirrored(network: Network, name: str) -> NDArray[np.intp]:
-    """The edges whose two directions `numbers` took as one link, if most have but one."""
+    """The edges whose two directions `numbers` took as one link, where that is in doubt.
+
+    It is if most edges have one direction only, or if the two differ for any.
+    """
     found = network.edge_source.mirrored
     column = None if name == "count" and name not in found else name
     return found.get(column, np.zeros(0, np.intp))
@@ -95,10 +98,12 @@ def _totals(
     values = convert(rows if name is None else _taken(listing.values, rows, len(u)), fault)
     forward = (u < v)[rows]
     up, down = (np.bincount(edges[rows][way], values[way], count) for way in (forward, ~forward))
-    is_mirrored = np.isclose(up, down, rtol=1e-9, atol=0) | (name is None)
+    are_equal = np.isclose(up, down, rtol=1e-9, atol=0)
+    is_mirrored = are_equal | (name is None)
     totals = np.where(is_mirrored, np.maximum(up, down), up + down)
     both = np.flatnonzero(is_mirrored & (up > 0) & (down > 0))
-    if kind != "marks" and 2 * len(both) < count:
+    are_flows = (~are_equal & (up > 0) & (down > 0)).any()
+    if kind != "marks" and (2 * len(both) < count or are_flows):
         source.mirrored[name] = both
     source.loaded[kind, name] = frozen(totals.astype(np.float64))
     return source.loaded[kind, name]

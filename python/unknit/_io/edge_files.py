@@ -113,9 +113,10 @@ def _places(
             if not core.names_a_measure(encoded[place])
         }
         places = [[a, b] for a, b in itertools.combinations(tops, 2)]
-        ends = np.array([np.column_stack([tops[a], tops[b]]) for a, b in places], np.uint32)
-        found = core.edge_numbers(network.csr, ends).reshape(ends.shape[:2])
-        places = [pair for pair, edges in zip(places, found, strict=True) if (edges >= 0).all()]
+        for rows in (3, _TRIED_ROWS):  # a few rows rule out most pairs
+            ends = np.array([np.c_[tops[a][:rows], tops[b][:rows]] for a, b in places], np.uint32)
+            found = core.edge_numbers(network.csr, ends).reshape(ends.shape[:2])
+            places = [pair for pair, edges in zip(places, found, strict=True) if (edges >= 0).all()]
     if len(places) > 1 and columns[0]:
         raise source.error(
             None, "cannot tell which columns hold the ends; call them 'source' and 'target'"

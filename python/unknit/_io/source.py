@@ -241,7 +241,11 @@ def _choose_sheet(source: Source, tables: dict[str, str], titles: list[str], wan
     }
     chosen = list(tables) if len(tables) < 2 else named[wanted]
     if len(chosen) != 1:
-        way = "set 'sheet' to one of" if wanted == "edges" else "give the name 'nodes' to one of"
+        way = (
+            "set 'sheet' to one of"
+            if wanted == "edges"
+            else "in the workbook, give the name 'nodes' to one of"
+        )
         raise source.error(None, f"no one sheet holds the table; {way} {titles}")
     source.is_sheet, source.inner_name, source.delimiter = True, "sheet.csv", ","
     source.start = b""

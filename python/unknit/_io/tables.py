@@ -148,6 +148,8 @@ def _passing(table: Table, where: Iterable[str], notes: list[str]) -> NDArray[np
         kept &= verdicts == _PASSES
     if kept is not None and len(kept) and not kept.any():
         raise ValueError("no row passes 'where'")
+    if kept is not None and kept.all():
+        notes.append("every row passes 'where'; check its spelling and case")
     if blank:
         notes.append(f"{blank:,} rows were left out for having no value to compare in 'where'")
     return kept
@@ -198,7 +200,8 @@ def network_of(
     names = [table.names[place] for place in places]
     for name, column in zip(names, table.whole(places), strict=True):
         if (missing := gaps(column) if kept is None else gaps(column) & kept).any():
-            raise ValueError(f"column {name!r} has no value in row {int(missing.argmax())}")
+            row = int(missing.argmax())
+            raise ValueError(f"column {name!r} has no value in row {row}; drop such rows first")
         ends.append(_filtered(column, kept).to_numpy())
         if ends[-1].dtype.kind == "O" and {list, np.ndarray}.intersection(map(type, ends[-1])):
             raise ValueError(

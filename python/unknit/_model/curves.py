@@ -42,4 +42,4 @@ def plot_results(
     if path is not None:
         check_picture_path(path)
     chosen, curves = traced(named, measure)
-    return plot_curves(curves, path, chosen, ax)
+    return plot_curves(curves, path, chosen, ax, named[0][1][0]._goal.is_an_order)

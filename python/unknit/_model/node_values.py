@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,7 +19,7 @@ NodeValues: TypeAlias = Mapping[Any, float] | ArrayLike
 def per_node(name: str, values: NodeValues, graph: Graph) -> NDArray[np.float64]:
     """One number a node, from a mapping by label or a sequence in the order of the labels."""
     pairs = dict(values.items()) if hasattr(values, "items") else None  # a pandas Series too
-    if pairs is not None and isinstance(values, Sized) and len(pairs) < len(values):
+    if len(getattr(values, "shape", ())) == 1 and pairs is not None and len(pairs) < len(values):  # type: ignore[arg-type]
         ((label, _),) = Counter(label for label, _ in values.items()).most_common(1)  # type: ignore[union-attr]
         raise ValueError(f"{name} lists node {label!r} twice")
     try:

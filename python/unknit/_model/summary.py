@@ -42,17 +42,24 @@ def _verdict(result: Any) -> str:
     percent = math.ceil(100 * 10**digits * excess) / 10**digits
     bound = Context(10, ROUND_FLOOR).create_decimal(result.lower_bound).normalize()
     shown = _figure(result.lower_bound if isinstance(result.lower_bound, int) else float(bound))
+    if excess > 1:  # such a gap is more likely the bound's than the answer's
+        return f"not proven; the optimum is at least {shown}"
     return f"at most {percent:g}% above the optimum, which is at least {shown}"
 
 
 def rows(result: Any) -> list[tuple[str, str]]:
     """Names and values."""
     goal, measures, found = result._goal, result._measures, []
+    weighed = "" if result._weights is None else ", by weight"
+    within = f", within {hops} hops" if (hops := result.parameters.get("hops")) else ""
     if not goal.is_an_order:
         found += [
             (f"{result._kind} removed", _share(len(result._indices), measures.num_choices)),
-            ("largest component", _share(result.largest_component, measures.total_weight)),
-            ("connected pairs", _figure(result.connected_pairs)),
+            (
+                "largest component",
+                _share(result.largest_component, measures.total_weight) + weighed,
+            ),
+            ("connected pairs", _figure(result.connected_pairs) + within + weighed),
         ]
     if goal.shows_core:
         k = int(result.parameters.get("k", 2))
@@ -70,4 +77,6 @@ def rows(result: Any) -> list[tuple[str, str]]:
     if first:
         more = ", ..." if len(result._indices) > _SHOWN else ""
         found.append((f"first {result._kind}", printable(", ".join(first)) + more))
+    if "budget" in result.parameters and not first and result.proven and result.connected_pairs:
+        found.append(("note", "no removal that the budget pays for parts any pair"))
     return found + [("note", printable(note)) for note in result.notes]

@@ -24,6 +24,8 @@ from unknit._solve.values import checked_hops, checked_nodes
 
 Remove = Literal["nodes", "edges"]
 
+_UNWEIGHTED = "the result had weights, but none were given here, so nodes are counted"
+
 
 def dismantle(
     graph: GraphLike,
@@ -47,9 +49,10 @@ def dismantle(
         graph: A `Graph`, a file's path, a data frame, or another library's graph.
         max_size: A count (int), or a share of the nodes (float), rounded down to at least 1.
             With weights it is in their units, or below 1 a share of their total.
-        remove: "nodes" or "edges". `costs`, `protected` and `start` are about the same kind.
+        remove: "nodes" or "edges". With "edges", `costs`, `protected` and `start` refer to edges.
         method: A name, or a method with its options.
-        reinsert: Whether to put back the nodes that prove needless. By default, as published.
+        reinsert: Whether to put back the nodes that prove needless. By default, as in the
+            method's paper.
         costs: A number for each node, by label or in the order of `graph.labels`; the name of a
             node column; or "degree". For edges: by pair or in the order of `graph.edges()`; the
             name of an edge column; or "count", for the parallel links that each stands for.
@@ -57,7 +60,8 @@ def dismantle(
         protected: What must not be removed, or the name of a column that marks it.
         start: For `auto`: an answer to improve. The result is never worse.
         seed: Without `time_limit`, the same seed gives the same answer at any thread count.
-        time_limit: Seconds. `auto` uses them all; a method cut short still gives a valid answer.
+        time_limit: Seconds. `auto` uses them all, unless it proves its answer sooner. A method
+            that is cut short still gives a valid answer.
         threads: By default, the cores that the process may use.
         progress: True for a bar, or a function that takes a `Progress`.
 
@@ -89,7 +93,7 @@ def decycle(
 ) -> Result:
     """Finds few nodes whose removal empties the k-core. For k = 2 a forest remains.
 
-    With `remove="edges"` that is a spanning forest of the greatest cost, which is proven.
+    With `remove="edges"`, what remains is a spanning forest of the greatest cost.
 
     Args:
         k: The k-core is what is left when nodes of a degree below k are peeled away.
@@ -153,6 +157,9 @@ def critical_edges(
 
     Args:
         budget: A number of edges, or of cost units; or, below 1, a share of the total.
+        costs: A number for each edge, by pair or in the order of `graph.edges()`; the name of an
+            edge column; or "count", for the parallel links that each stands for.
+        weights: A number for each node, or a node column's name. A pair counts their product.
         hops: Count only the pairs joined by a path of at most this many edges.
 
     Example:
@@ -259,6 +266,8 @@ def evaluate(
         3
     """
     graph = as_graph(graph)
+    had_weights = any(isinstance(r, Result) and r._weights is not None for r in (nodes, edges))
+    notes = (_UNWEIGHTED,) * (had_weights and weights is None)
     if edges is None and isinstance(nodes, Result) and nodes._removes_edges:
         nodes, edges = (), nodes
     try:
@@ -285,7 +294,7 @@ def evaluate(
         _progress=progress,
         _removes_edges=edges is not None,
         _weights=checked_weights(weights, graph),
-        _notes=() if edges is None else cost_notes(costs, graph),
+        _notes=notes + (() if edges is None else cost_notes(costs, graph)),
     )
     result._measures.largest_component(progress)
     result._measures.connected_pairs(progress)

@@ -62,7 +62,7 @@ def cost_notes(costs: Any, graph: Graph) -> tuple[str, ...]:
     if len(mirrored := edge_columns.mirrored(graph._network, costs)):
         return (
             f"a link in both directions, such as {named_edge(graph, mirrored[0])}, counts as one "
-            f"({len(mirrored):,} in all); list parallel links in one direction",
+            f"({len(mirrored):,} in all); to add all rows up, list each link in one direction",
         )
     if costs != "count" or graph.repeated_edges:
         return ()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,18 +24,12 @@ def checked_protected(protected: Iterable[Hashable] | str | None, graph: Graph) 
         check_column(protected, graph, "protected must be a collection of node labels")
         return attributes.marked(graph._network, protected)
     labels = as_label_array("protected", () if protected is None else protected)
-    if _are_marks(labels) and not _are_marks(
-        graph._labels.take(np.arange(min(graph.num_nodes, 2)))
-    ):
-        raise TypeError(
-            'protected must be node labels, not a mask; or name the column, as in protected="keep"'
-        )
+    if len(labels) and all(isinstance(label, bool) for label in labels):
+        found = graph._labels.find(labels)  # False and True would pass for the nodes 0 and 1
+        if not any(isinstance(label, bool) for label in graph._labels.take(found[found >= 0])):
+            hint = 'or name the column, as in protected="keep"'
+            raise TypeError(f"protected must be node labels, not a mask; {hint}")
     return graph._labels.indices("protected", labels, distinct=False)
-
-
-def _are_marks(labels: NDArray[Any]) -> bool:
-    """False and True would otherwise pass for the nodes 0 and 1."""
-    return len(labels) > 0 and all(isinstance(label, bool | np.bool_) for label in labels)
 
 
 def checked_costs(costs: NodeValues | str | None, graph: Graph) -> NDArray[np.float64] | None:

@@ -109,8 +109,11 @@ def thinned(curve: NDArray[Any]) -> NDArray[np.intp]:
     return np.unique(np.clip(np.concatenate([along, drops, drops - 1]), 0, last))
 
 
-def plot_curves(curves: list[Curve], path: FilePath | None, measure: Measure, ax: Any) -> Any:
-    return on_axes(lambda axes: _draw_curves(axes, curves, measure), path, ax, (6.4, 3.8))
+def plot_curves(
+    curves: list[Curve], path: FilePath | None, measure: Measure, ax: Any, are_orders: bool
+) -> Any:
+    crops = are_orders and ax is None and measure == "largest_component"
+    return on_axes(lambda axes: _draw_curves(axes, curves, measure, crops), path, ax, (6.4, 3.8))
 
 
 def _end_of_the_fall(lines: list[Any]) -> float | None:
@@ -122,7 +125,7 @@ def _end_of_the_fall(lines: list[Any]) -> float | None:
     return 1.05 * float(max(ends)) or None
 
 
-def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
+def _draw_curves(ax: Any, curves: list[Curve], measure: Measure, crops: bool) -> None:
     of_pairs, is_share = measure == "connected_pairs", _AXES[measure].startswith("share")
     lines = []
     for i, curve in enumerate(curves):
@@ -145,7 +148,7 @@ def _draw_curves(ax: Any, curves: list[Curve], measure: Measure) -> None:
         )
     ax.set_xlabel(f"{'' if of_pairs else 'share of '}{curves[0].kind} removed")
     ax.set_ylabel(_AXES[measure])
-    ax.set_xlim(0, _end_of_the_fall(lines) if measure == "largest_component" else None)
+    ax.set_xlim(0, _end_of_the_fall(lines) if crops else None)
     ax.set_ylim(bottom=0)
     ax.spines[["top", "right"]].set_visible(False)
     names = [printable(curve.name) for curve in curves]

@@ -181,6 +181,8 @@ class EdgeListReader {
       result.notes.push_back(std::to_string(blank_rows_) +
                              " rows were left out for having no value to compare in 'where'");
     }
+    if (!options_.where.empty() && failed_rows_ == 0 && blank_rows_ == 0)
+      result.notes.emplace_back("every row passes 'where'; check its spelling and case");
     if (!text_labels) return;
     if (layout_.doubtful_edge != 0 && graph.num_nodes() > 2 && graph.degree(0) == 1 &&
         graph.degree(1) == 1 && graph.neighbors(0)[0] == 1 && !is_numeric(result.labels[0])) {

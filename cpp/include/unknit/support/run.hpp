@@ -93,7 +93,7 @@ class Run {
     if (!hook_ && !time_limit_) return work();
     std::optional<decltype(work())> result;
     watch_over([&] { result.emplace(work()); });
-    return std::move(result).value();
+    return std::move(*result);  // NOLINT(bugprone-unchecked-optional-access): set, unless it threw
   }
 
   /// Whether to wrap up now. Ask only where a valid answer can be had quickly.

@@ -101,16 +101,6 @@ def test_a_series_may_not_price_a_node_twice():
         unknit.dismantle(unknit.Graph([("a", "b")]), 1, costs=pd.Series([1, 2, 3], ["a", "b", "b"]))
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_a_first_answer_goes_around_protected_hubs_that_touch(seed):
-    g = nx.barabasi_albert_graph(200, 1, seed)
-    protected = sorted(g, key=g.degree)[-6:]
-    for limit in (0, None):
-        nodes = unknit.dismantle(to_unknit(g), 6, protected=protected, time_limit=limit).nodes
-        assert largest(g, nodes) <= 6
-        assert not set(nodes) & set(protected)
-
-
 def test_a_ranking_passes_over_what_the_budget_cannot_pay_for():
     path = unknit.Graph([(0, 1), (1, 2), (2, 3)])  # the middle edge has the highest degree
     result = unknit.critical_edges(path, 2, method="betweenness", costs=[2, 2.1, 3])

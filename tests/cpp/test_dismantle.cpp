@@ -172,6 +172,11 @@ TEST(a_step_does_not_settle_the_objective_of_its_call) {
   CHECK(Incumbent(call, with_cost(call, {1, 2})).settle().size() == 2 && run.settled() == 2);
 }
 
+TEST(a_protected_node_gives_way_to_those_around_its_protected_component) {
+  const Graph path = make_graph(5, std::vector<Edge>{{0, 1}, {1, 2}, {2, 3}, {3, 4}});
+  CHECK(spare_protected(path, Costs(5, {}, Nodes{1, 2}), {1}) == Nodes{0, 3});
+}
+
 TEST(bad_arguments_are_refused) {
   const Graph graph = make_graph(3, {});
   CHECK(throws<std::invalid_argument>([&] { dismantle(graph, 0); }));

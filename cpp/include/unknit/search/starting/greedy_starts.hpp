@@ -79,8 +79,13 @@ inline bool decimate_within(const Task& task, Core& core, double work) {
   constexpr double other_sweeps = 3;       // what choosing and shrinking cost, in those units
   constexpr NodeId published_sweeps = BPD().sweeps;
   constexpr double colder = 16;  // an x that is better, but needs more sweeps to settle
-  const double sweeps = std::min(2.0 * published_sweeps,
-                                 work / (passes_per_sweep * pass_work(task.graph)) - other_sweeps);
+  const auto sweeps_in = [&](double some) {
+    return some / (passes_per_sweep * pass_work(task.graph)) - other_sweeps;
+  };
+  // A run that the time limit cuts short is lost, so a longer one must be sure to end.
+  const double most =
+      std::clamp<double>(sweeps_in(work_in_time(task) / 2), published_sweeps, 2 * published_sweeps);
+  const double sweeps = std::min(most, sweeps_in(work));
   if (sweeps < 1) return false;
   const auto count = static_cast<NodeId>(sweeps);
   try {

@@ -19,7 +19,7 @@ namespace unknit::detail {
 /// Whether the lines hold nothing but digits, so that any line end is a place to divide them.
 inline bool is_plain_column(std::string_view block) {
   unsigned char others = 0;
-  for (const char c : block) others |= is_digit(c) || c == '\n' ? 0 : 1;
+  for (const char c : block) others |= static_cast<unsigned char>(!is_digit(c) && c != '\n');
   return others == 0;
 }
 

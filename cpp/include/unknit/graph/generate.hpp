@@ -265,6 +265,7 @@ inline Graph random_regular(std::uint64_t num_nodes, std::uint64_t degree, std::
   if (n * degree % 2 != 0) {
     throw std::invalid_argument("the number of nodes times the degree must be even");
   }
+  // The cap keeps the product with n within 64 bits; no memory holds such a graph anyway.
   const std::uint64_t for_ends = sizeof(NodeId) * std::min<std::uint64_t>(degree, 1U << 30);
   detail::require_graph_memory(n, n * degree / 2, for_ends);
   return detail::execute(execution, [&](detail::Run& run) {

@@ -297,10 +297,12 @@ void decimate(const Task& task, Core& core, const BPD& options) {
   finish_core(task, core);
 }
 
+/// Up to this x, floats will do: e^-x is then 10^11 times their least product.
+inline constexpr double most_x_for_floats = 15;
+
 inline void remove_by_bpd(const Task& task, Core& core, const BPD& options) {
-  constexpr double most_for_floats = 15;  // e^-x is then 10^11 times their least product
-  constexpr double least_step = 0.1;      // a smaller one is lost in a short message's rounding
-  if (task.costs.are_unit() && options.x <= most_for_floats && options.new_weight >= least_step)
+  constexpr double least_step = 0.1;  // a smaller one is lost in a short message's rounding
+  if (task.costs.are_unit() && options.x <= most_x_for_floats && options.new_weight >= least_step)
     return decimate<float>(task, core, options);
   decimate<double>(task, core, options);
 }

@@ -16,6 +16,7 @@
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/ball.hpp"
 #include "unknit/methods/method.hpp"
+#include "unknit/steps/restore_cheapest.hpp"
 #include "unknit/support/radix_sort.hpp"
 
 namespace unknit {
@@ -116,16 +117,9 @@ class Immunization {
   /// A score can fall only when two components next to its node merge, and by no more than the
   /// smaller one gave it. So the floors are lowered around all but the largest.
   void restore(NodeId v) {
-    const auto pieces = components_.adjacent(v);
-    const auto largest = std::ranges::max_element(pieces, {}, &Components::Piece::size);
-    for (const auto& [root, size] : pieces) {
-      if (root == largest->root) continue;
-      for (const NodeId member : ball_.search(root, any_distance, &task_.run)) {
-        for (const NodeId w : task_.graph.neighbors(member)) {
-          floors_[w] = late_ ? std::floor(floors_[w]) - 1 : floors_[w] - (std::sqrt(size) - 1);
-        }
-      }
-    }
+    around_lesser_pieces(components_, ball_, v, task_.run, [&](NodeId w, Weight size) {
+      floors_[w] = late_ ? std::floor(floors_[w]) - 1 : floors_[w] - (std::sqrt(size) - 1);
+    });
     components_.restore(v);
     ball_.unblock(v);
   }

@@ -270,7 +270,7 @@ void remove_by_min_sum(const Task& task, Core& core, const MinSum& options) {
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
       if (core.contains(v) && time[v] == 0 && !task.costs.protects(v)) chosen.push_back(v);
     }
-    sort_few(chosen, [&](NodeId v) { return ~static_cast<NodeId>(core.degree(v)); });
+    radix_sort(chosen, [&](NodeId v) { return ~static_cast<NodeId>(core.degree(v)); }, task.run);
     for (const NodeId v : chosen) {
       if (core.contains(v)) core.remove(v);
     }

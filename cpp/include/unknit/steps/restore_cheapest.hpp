@@ -29,6 +29,20 @@ inline std::uint64_t pairs_joined(Components& components, NodeId v) {
   return pairs;
 }
 
+/// Calls `visit(neighbour, size)` for each edge from the components next to v, but for the largest.
+/// The removed nodes are blocked in `ball`.
+template <class Visit>
+void around_lesser_pieces(Components& components, Ball& ball, NodeId v, Run& run, Visit visit) {
+  const auto pieces = components.adjacent(v);
+  const auto largest = std::ranges::max_element(pieces, {}, &Components::Piece::size);
+  for (const auto& [root, size] : pieces) {
+    if (root == largest->root) continue;
+    for (const NodeId member : ball.search(root, any_distance, &run)) {
+      for (const NodeId w : components.graph().neighbors(member)) visit(w, size);
+    }
+  }
+}
+
 /// Out of time, the bounds are taken as they stand.
 inline void restore_cheapest(Components& components, Nodes& removed, const Costs& costs,
                              double budget, std::uint64_t seed, Run& run) {
@@ -51,18 +65,10 @@ inline void restore_cheapest(Components& components, Nodes& removed, const Costs
       rescore(v);
       if (heap.top() != v && heap.key(v).first < bound * (1 + 1.0 / 32)) continue;
       const double merged = components.size_with(v);
-      const auto pieces = components.adjacent(v);
-      const auto largest = std::ranges::max_element(pieces, {}, &Components::Piece::size);
-      for (const auto& [root, size] : pieces) {
-        if (root == largest->root) continue;
-        for (const NodeId member : ball.search(root, any_distance, &run)) {
-          for (const NodeId w : graph.neighbors(member)) {
-            if (w == v || !heap.contains(w)) continue;
-            heap.set(w,
-                     {std::min(0.0, heap.key(w).first + costs.per_cost(merged * size, w)), tie(w)});
-          }
-        }
-      }
+      around_lesser_pieces(components, ball, v, run, [&](NodeId w, Weight size) {
+        if (w == v || !heap.contains(w)) return;
+        heap.set(w, {std::min(0.0, heap.key(w).first + costs.per_cost(merged * size, w)), tie(w)});
+      });
     }
     heap.erase(v);
     ball.unblock(v);

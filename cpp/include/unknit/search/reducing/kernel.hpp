@@ -89,8 +89,8 @@ class Reducer {
   }
 
  private:
-  static constexpr NodeId small_block =
-      60;  // nodes: such a block is mostly solved in a few branches
+  /// A block of so many nodes is mostly solved in a few branches.
+  static constexpr NodeId small_block = 60;
 
   /// Protected neighbours are one node from the start, as merging them one by one is slow.
   Multigraph core_of(NodeId k) const {

@@ -94,7 +94,7 @@ class EdgeCutter {
   }
 
   /// Anneals `from` on levels in which no cluster crosses it or `mate`, so the coarsest can take
-  /// each wall from either. `heat` multiplies the usual temperature.
+  /// each wall from either.
   Answer improved(const Task& lane, const Nodes& from, const Nodes& mate, Restraint restraint,
                   double temperature_factor, Effort effort) const {
     Nodes both = from;

@@ -78,7 +78,7 @@ inline bool decimate_within(const Task& task, Core& core, double work) {
   constexpr double passes_per_sweep = 18;  // over all rounds, as the core shrinks
   constexpr double other_sweeps = 3;       // what choosing and shrinking cost, in those units
   constexpr NodeId published_sweeps = BPD().sweeps;
-  constexpr double colder = 16;  // an x that is better, but needs more sweeps to settle
+  constexpr double colder = most_x_for_floats;  // better, but it needs more sweeps to settle
   const auto sweeps_in = [&](double some) {
     return some / (passes_per_sweep * pass_work(task.graph)) - other_sweeps;
   };

@@ -120,3 +120,12 @@ def test_a_random_order_depends_on_the_seed():
     one, other = (unknit.rank(graph, method="random", seed=s).nodes for s in (1, 2))
     assert abs(np.corrcoef(one, other)[0, 1]) < 0.15
     assert sorted(one) == list(to_networkx(graph))
+
+
+def test_collective_influence_as_a_centrality():
+    g = nx.gnm_random_graph(40, 70, 1)
+    want = [
+        max(g.degree[v] - 1, 0) * sum(g.degree[w] - 1 for w in nx.descendants_at_distance(g, v, 2))
+        for v in g
+    ]
+    assert unknit.centrality(g, "ci:radius=2").tolist() == want

@@ -91,11 +91,20 @@ def test_ctrl_c_writes_the_best_answer_or_nothing(cli, graph, write, monkeypatch
     assert plan.read_text() == ("7\n" if has_answer else "old\n")
 
 
-@pytest.mark.parametrize("flag", ["--costs", "--weights", "--protected"])
-def test_an_output_never_replaces_a_file_of_nodes(cli, graph, write, flag):
+def test_an_output_never_replaces_the_weights(cli, graph, write):
     path = write("1 1\n", "nodes.txt")
-    assert "overwrite an input" in cli("dismantle", graph, flag, path, "-o", path)[2]
+    assert "overwrite an input" in cli("dismantle", graph, "--weights", path, "-o", path)[2]
     assert path.read_text() == "1 1\n"
+
+
+@pytest.mark.parametrize(
+    ("flag", "text"), [("--costs", "a 9\nb 1\nc 9\n"), ("--protected", "a\n"), ("--start", "b\n")]
+)
+def test_an_output_replaces_a_released_input_with_a_note(cli, write, flag, text):
+    graph, path = write("a b\nb c\n", "path.txt"), write(text, "nodes.txt")
+    code, _, err = cli("dismantle", graph, "--max-size", "1", flag, path, "-o", path)
+    assert (code, path.read_text()) == (0, "b\n")
+    assert f"--output replaces the file of {flag}" in err
 
 
 def test_a_console_need_not_have_a_labels_letters(write):

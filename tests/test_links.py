@@ -1,4 +1,4 @@
-"""Removing edges, and weighing nodes, against brute force and networkx."""
+"""Removing edges, against brute force and networkx."""
 
 import itertools
 import math
@@ -9,31 +9,7 @@ import numpy as np
 import pytest
 
 import unknit
-
-
-def left(g, removed, by_edges):
-    rest = g.copy()
-    (rest.remove_edges_from if by_edges else rest.remove_nodes_from)(removed)
-    return rest
-
-
-def largest(g, weights):
-    return max((sum(weights[v] for v in part) for part in nx.connected_components(g)), default=0)
-
-
-def pairs(g, weights, hops=None):
-    near = nx.all_pairs_shortest_path_length(g, hops)
-    return sum(weights[u] * weights[v] for u, reached in near for v in reached if u < v)
-
-
-def robustness(g, order, by_edges, costs, weights):
-    sizes = (largest(left(g, order[: i + 1], by_edges), weights) for i in range(len(order)))
-    area = sum(costs[x] * size for x, size in zip(order, sizes, strict=True))
-    return area / (sum(costs[x] for x in order) * sum(weights.values()) or 1)
-
-
-def removed(result, by_edges):
-    return list(map(tuple, result.edges.tolist())) if by_edges else result.nodes.tolist()
+from weighed import largest, left, pairs, removed, robustness
 
 
 def instance(seed, by_edges, n, m):
@@ -178,57 +154,6 @@ def test_the_baselines_for_edges():
     assert all(trial.result.largest_component <= 8 for trial in table.trials)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("weight", [1, 2, 0.3])
-def test_equal_weights_give_the_answer_of_none(weight):
-    g = unknit.generate.geometric(200, 6)
-    weights = np.full(200, weight)
-    assert unknit.dismantle(g, 0.1, weights=weights).objective == unknit.dismantle(g, 0.1).objective
-    plain = unknit.critical_nodes(g, 9).objective
-    assert unknit.critical_nodes(g, 9, weights=weights).objective == pytest.approx(
-        plain * weight**2
-    )
-    assert unknit.rank(g, weights=weights).objective == pytest.approx(unknit.rank(g).objective)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("remove", ["nodes", "edges"])
-@pytest.mark.parametrize("divisor", [3, 7, 150, 1e-9, np.pi])
-def test_the_unit_of_the_weights_does_not_matter(remove, divisor):
-    g, weights = unknit.generate.geometric(100, 5), np.arange(100) % 2 + 1
-    whole = unknit.dismantle(g, 6, remove=remove, weights=weights)
-    assert unknit.dismantle(g, 0.04, remove=remove, weights=weights / divisor).cost == whole.cost
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("by_edges", [False, True])
-@pytest.mark.parametrize("seed", range(10))
-def test_a_component_may_be_just_at_the_limit(seed, by_edges):
-    """No unit divides these weights."""
-    rng, remove = random.Random(seed), "edges" if by_edges else "nodes"
-    for n in (6, 30):
-        g = nx.path_graph(n)
-        weights = {v: 1 + rng.random() for v in g}
-        cut = unknit.dismantle(g, 0.55, remove=remove, weights=weights)
-        size = cut.largest_component
-        given = {"remove": remove, "weights": weights}
-        assert unknit.dismantle(g, size, start=cut, time_limit=0, **given).cost <= cut.cost
-        assert n > 6 or unknit.dismantle(g, size, **given).cost == cut.cost
-        assert unknit.dismantle(g, size * (1 - 1e-13), **given).largest_component < size
-        assert unknit.dismantle(g, sum(weights.values()), **given).cost == 0
-        held = max(nx.connected_components(cut.remaining().to_networkx()), key=len)
-        size = math.fsum(weights[v] for v in held)
-        protected = list(g.subgraph(held).edges) if by_edges else held
-        assert unknit.dismantle(g, size, protected=protected, **given).largest_component == size
-
-
-def test_one_huge_weight_does_not_blur_the_others():
-    weights = [1e15, *(1 + v / 10**8 for v in range(1, 41))]
-    assert unknit.dismantle(nx.path_graph(41), 20.5, weights=weights).cost == 2
-    impacts = unknit.centrality(nx.path_graph(3), "impact", weights=[1e20, 1, 2])
-    assert impacts == pytest.approx([3e20, 3e20, 2e20])
-
-
 def cheapest_cut_of_tree(g, costs, weights, size):
     def by_size(v, parent):
         table = {weights[v]: 0}
@@ -269,71 +194,6 @@ def test_the_baselines_for_edges_take_costs(method):
     cut = removed(unknit.dismantle(g, 6, remove="edges", **given), True)
     assert largest(left(g, cut, True), dict.fromkeys(weights, 1)) <= 6
     assert 0 < unknit.critical_edges(g, 9, **given).cost <= 9
-
-
-def test_a_heavy_node_has_no_pairs_with_itself():
-    g = nx.disjoint_union(nx.path_graph(41), nx.path_graph(2))
-    result = unknit.critical_nodes(g, 2, weights=[1] * 41 + [10**6, 0])
-    assert result.objective == 3 * 13 * 12 // 2
-
-
-@pytest.mark.parametrize("is_weighted", [False, True])
-@pytest.mark.parametrize("seed", range(15))
-def test_impact_is_what_one_removal_parts(seed, is_weighted):
-    g = nx.gnm_random_graph(30, 20 + 2 * seed, seed)
-    weights = {v: v % 4 * 0.7 if is_weighted else 1 for v in g}
-    want = [pairs(g, weights) - pairs(left(g, [v], False), weights) for v in g]
-    found = unknit.centrality(g, "impact", weights=weights if is_weighted else None)
-    assert found == pytest.approx(want)
-
-
-def test_collective_influence_as_a_centrality():
-    g = nx.gnm_random_graph(40, 70, 1)
-    want = [
-        max(g.degree[v] - 1, 0) * sum(g.degree[w] - 1 for w in nx.descendants_at_distance(g, v, 2))
-        for v in g
-    ]
-    assert unknit.centrality(g, "ci:radius=2").tolist() == want
-
-
-def dense_gnd(g, costs, max_size):
-    g, order = g.copy(), []
-    while (
-        len(nodes := sorted(max(nx.connected_components(g), key=lambda c: (len(c), -min(c)))))
-        > max_size
-    ):
-        a, w = nx.to_numpy_array(g, nodes, weight=None), np.diag([costs[v] for v in nodes])
-        b = a @ w + w @ a - a
-        side = dict(zip(nodes, np.linalg.eigh(np.diag(b.sum(1)) - b)[1][:, 1] < 0, strict=True))
-        rest = dict(costs)
-        for u, v in sorted(map(sorted, g.subgraph(nodes).edges)):
-            if side[u] != side[v] and u in g and v in g:
-                order.append(u if rest[u] <= rest[v] else v)
-                paid = rest[order[-1]]
-                rest[u], rest[v] = rest[u] - paid, rest[v] - paid
-                g.remove_node(order[-1])
-    return order
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_gnd_agrees_with_a_dense_version(seed):
-    g, rng = nx.connected_watts_strogatz_graph(60, 4, 0.3, seed=seed), random.Random(seed)
-    costs = {v: g.degree[v] + rng.random() for v in g}
-    plain = unknit.dismantle(g, 12, method="gnd", costs=costs)
-    want = unknit.dismantle(g, 12, method=unknit.Order(dense_gnd(g, costs, 12)))
-    assert plain.nodes.tolist() == want.nodes.tolist()
-    assert unknit.dismantle(g, 12, method="gndr", costs=costs).objective <= plain.objective
-
-
-def test_gnd_finds_a_bridge_only_with_enough_steps():
-    g = nx.disjoint_union(*[nx.grid_2d_graph(10, 10)] * 2)
-    g.add_edge(0, 100)
-    assert unknit.dismantle(g, 100, method="gnd").objective == 1
-    rough = unknit.dismantle(g, 100, method="gnd:steps=1")
-    assert rough.largest_component <= 100
-    assert rough.objective > 1
-    with pytest.raises(ValueError, match="steps must be at least 1"):
-        unknit.GNDR(steps=0)
 
 
 PATH = nx.path_graph("abcd")
@@ -385,12 +245,6 @@ def test_protected_edges_do_not_end_an_adaptive_order():
     assert order[1:] != sorted(order[1:])
 
 
-@pytest.mark.parametrize("weight", [10**15, 4 * 10**15])
-def test_huge_whole_weights_get_no_slack(weight):
-    result = unknit.dismantle(nx.path_graph(2), 2 * weight, weights=[weight, weight + 1])
-    assert len(result.nodes) == 1
-
-
 def test_a_tree_cut_that_hides_small_costs_is_not_proven():
     g = nx.path_graph(40)
     costs, weights = [1e18] + [1] * 38, [5, 5] + [1] * 38
@@ -401,19 +255,6 @@ def test_a_tree_cut_that_hides_small_costs_is_not_proven():
 def test_without_time_whole_nodes_are_still_cut_off():
     g = nx.random_regular_graph(4, 3000, seed=0)
     assert unknit.critical_edges(g, 20, time_limit=0).largest_component <= 2995
-
-
-def test_components_are_numbered_by_weight():
-    g = unknit.Graph([(0, 1), (1, 2), (3, 4)])
-    assert unknit.evaluate(g, weights=[1, 1, 1, 2, 2]).components.tolist() == [1, 1, 1, 0, 0]
-
-
-def test_rounded_weights_prove_nothing():
-    g, weights = unknit.Graph([(0, 1), (1, 2), (2, 3)]), [math.pi, math.e, math.sqrt(2), 1]
-    result = unknit.critical_nodes(g, 1, weights=weights)
-    assert (result.nodes.tolist(), result.proven, result.lower_bound) == ([1], False, None)
-    assert "by weight" in str(result)
-    assert "had weights" in unknit.evaluate(g, result).notes[0]
 
 
 def test_flows_in_two_directions_get_a_note(write):

@@ -38,21 +38,35 @@ network_flags = options.combined(
 )
 
 
+def _are_one_file(path: str, other: str | None) -> bool:
+    if not other:
+        return False
+    return Path(path).exists() and Path(other).exists() and Path(path).samefile(other)
+
+
 def check_destination(path: str, *sources: str | None) -> None:
     require_writable(path)
-    for source in filter(None, sources):
-        if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
+    for source in sources:
+        if _are_one_file(path, source):
             raise ValueError(f"the output would overwrite an input, {source}")
 
 
-def _check_apart(outputs: dict[str, str | None]) -> None:
+def _check_files(
+    outputs: dict[str, str | None], graphs: Sequence[str | None], arguments: dict[str, Any]
+) -> None:
+    """The outputs are by flag. Scripts may replace some inputs, so that only gets a note."""
+    files = {flag: name for flag, name in outputs.items() if name is not None and name != "-"}
+    for flag, name in files.items():
+        check_destination(name, *graphs, arguments.get("weights"))
+        for given in ("costs", "protected", "start"):
+            if _are_one_file(name, arguments.get(given)):
+                click.echo(f"note: --{flag} replaces the file of --{given}", err=True)
+    if checkpoint := arguments.get("checkpoint"):
+        files["checkpoint"] = checkpoint
     taken: dict[Path, str] = {}
-    for flag, path in outputs.items():
-        if (
-            path not in (None, "-")
-            and (first := taken.setdefault(Path(str(path)).resolve(), flag)) != flag
-        ):
-            raise ValueError(f"{first} and {flag} need a file each")
+    for flag, name in files.items():
+        if (first := taken.setdefault(Path(name).resolve(), flag)) != flag:
+            raise ValueError(f"--{first} and --{flag} need a file each")
 
 
 @dataclass(frozen=True)
@@ -84,13 +98,7 @@ class Output:
             if name is not None:
                 check(name)
         outputs = {"output": path, "plot": plot, "draw": draw, "remaining": remaining, **others}
-        inputs = [*graphs, *map(arguments.get, ("costs", "weights", "protected"))]
-        for flag, name in outputs.items():
-            start = None if flag == "output" else arguments.get("start")  # a plan may be improved
-            if name not in (None, "-"):
-                check_destination(str(name), *inputs, start)
-        outputs["checkpoint"] = arguments.get("checkpoint")
-        _check_apart({f"--{flag}": name for flag, name in outputs.items()})
+        _check_files(outputs, graphs, arguments)
         return cls(
             path,
             as_json,

@@ -17,6 +17,7 @@ from unknit._model.graph import Graph
 from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result, StoppedBy
+from unknit._model.written import weight_facts
 
 _AS_SAVED = "its objective, and a ranking's robustness, are as they were saved"
 _UNWEIGHTED = f"{_AS_SAVED}, with weights; the other measures count nodes unless load has weights"
@@ -91,7 +92,7 @@ def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None =
     return dataclasses.replace(
         result,
         _parameters=tuple(saved["parameters"].items()),
-        _notes=(note,) * (weighed != result._weight_facts) + (_OTHER_EDGES,) * is_other,
+        _notes=(note,) * (weighed != weight_facts(result)) + (_OTHER_EDGES,) * is_other,
         _saved_weights=weighed,
         _saved_cost=cost if isinstance(cost, int | float) else None,
         **fields,  # type: ignore[arg-type]

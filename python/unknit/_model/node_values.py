@@ -16,12 +16,18 @@ from unknit._model.graph import Graph
 NodeValues: TypeAlias = Mapping[Any, float] | ArrayLike
 
 
+def _by_label(name: str, values: Any) -> dict[Any, Any]:
+    """From a mapping, or from a pandas Series, whose index may repeat a label."""
+    pairs = dict(values.items())
+    if getattr(values, "ndim", None) == 1 and len(pairs) < len(values):
+        ((label, _),) = Counter(label for label, _ in values.items()).most_common(1)
+        raise ValueError(f"{name} lists node {label!r} twice")
+    return pairs
+
+
 def per_node(name: str, values: NodeValues, graph: Graph) -> NDArray[np.float64]:
     """One number a node, from a mapping by label or a sequence in the order of the labels."""
-    pairs = dict(values.items()) if hasattr(values, "items") else None  # a pandas Series too
-    if len(getattr(values, "shape", ())) == 1 and pairs is not None and len(pairs) < len(values):  # type: ignore[arg-type]
-        ((label, _),) = Counter(label for label, _ in values.items()).most_common(1)  # type: ignore[union-attr]
-        raise ValueError(f"{name} lists node {label!r} twice")
+    pairs = _by_label(name, values) if hasattr(values, "items") else None
     try:
         numbers = np.array(values if pairs is None else list(pairs.values()), dtype=np.float64)
     except (TypeError, ValueError) as error:

@@ -6,7 +6,6 @@ import contextlib
 import dataclasses
 import math
 import warnings
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,11 +24,12 @@ from unknit._base.progress import ProgressArgument, Report, reporter
 from unknit._io import attributes, edge_columns, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
-from unknit._model import edge_checksum, summary
+from unknit._model import summary
 from unknit._model.curves import plot_results
 from unknit._model.graph import Graph
 from unknit._model.measures import GOALS, Goal, Measures, checked_size, size_limit
 from unknit._model.on_first_use import OnFirstUse
+from unknit._model.written import written
 from unknit._view import table
 from unknit._view.draw import Picture, Positions, check_size, draw
 from unknit._view.plot import Measure
@@ -37,8 +37,6 @@ from unknit._view.plot import Measure
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
 
 _MOST_COUNTED = 5_000_000  # edges whose repeats are worth reading a file again for
-_SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
-    lower_bound proven largest_component connected_pairs two_core_size robustness"""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -340,34 +338,7 @@ class Result:
             write_pieces(path, self._written(save.result_format(path), report))
 
     def _written(self, format: str, report: Report) -> Pieces:
-        network, progress = self.graph._network, report or False
-        removed = self._ends if self._removes_edges else self._indices
-        if format == "txt":
-            yield from save.as_list(network.labels, removed, report)
-        elif format == "graphml":
-            yield from save.as_graphml(
-                network, self._indices, self._removes_edges, self.components, report
-            )
-        elif format == "csv":
-            yield from save.as_csv(network.labels, removed, self._measures.curve(progress), report)
-        else:
-            curve = self._measures.curve(progress)
-            self._measures.connected_pairs(progress)
-            self._measures.core_size(2, progress)
-            facts = {n: getattr(self.graph if "num_" in n else self, n) for n in _SAVED.split()}
-            facts["parameters"] = dict(self.parameters)
-            facts |= self._weight_facts if self._saved_weights is None else self._saved_weights
-            if self.lower_bound is not None:
-                facts[edge_checksum.KEY] = edge_checksum.edge_checksum(self.graph, report)
-            yield from save.as_json(network.labels, removed, curve, facts, report)
-
-    @property
-    def _weight_facts(self) -> dict[str, Any]:
-        """Enough to tell later whether the same weights are given."""
-        if self._weights is None:
-            return {}
-        checksum = zlib.crc32(self._weights.astype("<f8").tobytes())
-        return dict(zip(save.WEIGHT_KEYS, (self._measures.total_weight, checksum), strict=True))
+        return written(self, format, report)
 
     @property
     def _goal(self) -> Goal:

@@ -1,0 +1,52 @@
+"""What a result's file holds, in each format."""
+
+from __future__ import annotations
+
+import zlib
+from typing import TYPE_CHECKING, Any
+
+from unknit._base.progress import Report
+from unknit._io import save
+from unknit._io.write import Pieces
+from unknit._model import edge_checksum
+
+if TYPE_CHECKING:
+    from unknit._model.result import Result
+
+_SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
+    lower_bound proven largest_component connected_pairs two_core_size robustness"""
+
+
+def written(result: Result, format: str, report: Report) -> Pieces:
+    network, measures, progress = result.graph._network, result._measures, report or False
+    removed = result._ends if result._removes_edges else result._indices
+    if format == "txt":
+        yield from save.as_list(network.labels, removed, report)
+    elif format == "graphml":
+        yield from save.as_graphml(
+            network, result._indices, result._removes_edges, result.components, report
+        )
+    elif format == "csv":
+        yield from save.as_csv(network.labels, removed, measures.curve(progress), report)
+    else:
+        curve = measures.curve(progress)
+        measures.connected_pairs(progress)
+        measures.core_size(2, progress)
+        yield from save.as_json(network.labels, removed, curve, _facts(result, report), report)
+
+
+def _facts(result: Result, report: Report) -> dict[str, Any]:
+    facts = {n: getattr(result.graph if "num_" in n else result, n) for n in _SAVED.split()}
+    facts["parameters"] = dict(result.parameters)
+    facts |= weight_facts(result) if result._saved_weights is None else result._saved_weights
+    if result.lower_bound is not None:
+        facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result.graph, report)
+    return facts
+
+
+def weight_facts(result: Result) -> dict[str, Any]:
+    """Enough to tell later whether the same weights are given."""
+    if result._weights is None:
+        return {}
+    checksum = zlib.crc32(result._weights.astype("<f8").tobytes())
+    return dict(zip(save.WEIGHT_KEYS, (result._measures.total_weight, checksum), strict=True))

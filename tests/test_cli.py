@@ -98,11 +98,17 @@ def test_an_output_never_replaces_the_weights(cli, graph, write):
 
 
 @pytest.mark.parametrize(
-    ("flag", "text"), [("--costs", "a 9\nb 1\nc 9\n"), ("--protected", "a\n"), ("--start", "b\n")]
+    ("flag", "prefix", "text"),
+    [
+        ("--costs", "", "a 9\nb 1\nc 9\n"),
+        ("--protected", "", "a\n"),
+        ("--start", "", "b\n"),
+        ("--method", "order:", "b\na\nc\n"),
+    ],
 )
-def test_an_output_replaces_a_released_input_with_a_note(cli, write, flag, text):
+def test_an_output_replaces_a_released_input_with_a_note(cli, write, flag, prefix, text):
     graph, path = write("a b\nb c\n", "path.txt"), write(text, "nodes.txt")
-    code, _, err = cli("dismantle", graph, "--max-size", "1", flag, path, "-o", path)
+    code, _, err = cli("dismantle", graph, "--max-size", "1", flag, f"{prefix}{path}", "-o", path)
     assert (code, path.read_text()) == (0, "b\n")
     assert f"--output replaces the file of {flag}" in err
 

@@ -102,7 +102,7 @@ def test_a_series_may_not_price_a_node_twice():
 
 
 def test_a_ranking_passes_over_what_the_budget_cannot_pay_for():
-    path = unknit.Graph([(0, 1), (1, 2), (2, 3)])  # the middle edge has the highest degree
+    path = unknit.Graph([(0, 1), (1, 2), (2, 3)])  # the middle edge has the highest betweenness
     result = unknit.critical_edges(path, 2, method="betweenness", costs=[2, 2.1, 3])
     assert result.edges.tolist() == [[0, 1]]
 

@@ -260,5 +260,5 @@ def test_without_time_whole_nodes_are_still_cut_off():
 def test_flows_in_two_directions_get_a_note(write):
     path = write("from,to,people\nA,B,10\nB,A,10\nB,C,10\nC,B,9\n", "flows.csv")
     result = unknit.critical_edges(path, 10, costs="people")
-    assert "('A', 'B'), counts as one" in result.notes[0]
+    assert "('A', 'B'), counts in only one" in result.notes[0]
     assert "no removal that the budget pays" in str(unknit.critical_edges(path, 5, costs="people"))

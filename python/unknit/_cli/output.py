@@ -56,10 +56,12 @@ def _check_files(
 ) -> None:
     """The outputs are by flag. Scripts may replace some inputs, so that only gets a note."""
     files = {flag: name for flag, name in outputs.items() if name is not None and name != "-"}
+    inputs = {given: arguments.get(given) for given in ("costs", "protected", "start")}
+    inputs["method"] = arguments.get("method", "").partition(":")[2]  # as in order:FILE
     for flag, name in files.items():
         check_destination(name, *graphs, arguments.get("weights"))
-        for given in ("costs", "protected", "start"):
-            if _are_one_file(name, arguments.get(given)):
+        for given, source in inputs.items():
+            if _are_one_file(name, source):
                 click.echo(f"note: --{flag} replaces the file of --{given}", err=True)
     if checkpoint := arguments.get("checkpoint"):
         files["checkpoint"] = checkpoint

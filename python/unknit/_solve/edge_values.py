@@ -61,8 +61,8 @@ def cost_notes(costs: Any, graph: Graph) -> tuple[str, ...]:
         return ()
     if len(mirrored := edge_columns.mirrored(graph._network, costs)):
         return (
-            f"a link in both directions, such as {named_edge(graph, mirrored[0])}, counts as one "
-            f"({len(mirrored):,} in all); to add all rows up, list each link in one direction",
+            f"a link in both directions, such as {named_edge(graph, mirrored[0])}, counts in only "
+            f"one ({len(mirrored):,} in all); to add all rows up, list each link in one direction",
         )
     if costs != "count" or graph.repeated_edges:
         return ()

@@ -67,7 +67,7 @@ def reverse_greedy(context: Context) -> Iterator[Row]:
 
 
 def rg_comparison(context: Context) -> Iterator[Row]:
-    """the reverse-greedy paper's comparison: R, and the nodes removed to reach 1%"""
+    """reverse greedy beside its paper's rivals: R, and the nodes removed to reach 1%"""
     for path in sorted(context.path("graphs/rg").glob("*.txt.gz")):
         name = path.name.removesuffix(".txt.gz")
         if not context.wants(name):
@@ -81,11 +81,10 @@ def rg_comparison(context: Context) -> Iterator[Row]:
             order = unknit.rank(graph, method=method)
             robustness[method] = checked(order)
             removed[method] = checked(unknit.dismantle(graph, method=unknit.Order(order.nodes)))
-        for what, figures in (("R", robustness), ("nodes", removed)):
+        for what, figures in (("R", robustness), ("the nodes", removed)):
+            ours = figures.pop("reverse_greedy")
             for method, figure in figures.items():
-                yield Row(
-                    f"{name}, {what}, {method}", figure, figures["reverse_greedy"], "reverse_greedy"
-                )
+                yield Row(name, ours, figure, f"{what} of {method}")
 
 
 def baselines_speed(context: Context) -> Iterator[Row]:

@@ -59,8 +59,10 @@ def auto_growth(context: Context) -> Iterator[Row]:
                     in_new_process(seconds_for, path, problem, "auto") for path in (small, large)
                 )
                 case = f"{name}, {problem}, 2×10^6 nodes"
-                yield Row(f"{case}, s", after[0], before[0], "at a tenth", 15)
-                yield Row(f"{case}, MB", after[1] / 1e6, before[1] / 1e6, "at a tenth", 11)
+                yield Row(f"{case}, s", after[0], before[0], "the time at a tenth", 15)
+                yield Row(
+                    f"{case}, MB", after[1] / 1e6, before[1] / 1e6, "the memory at a tenth", 11
+                )
         if context.wants("random"):
             generate.erdos_renyi(2 * 10**7, 10, seed=1).save(large)
             ours, plain = (

@@ -20,7 +20,7 @@ def formats(context: Context) -> Iterator[Row]:
             try:
                 graph = unknit.read(context.path(f"formats/{row['file']}"))
             except unknit.ReadError as error:
-                yield Row(f"{row['file']}: {error.cause}", 0, int(row["nodes"]), "expected")
+                yield Row(f"{row['file']}: {error.cause}", 0, int(row["nodes"]), "its nodes")
                 continue
             for what, ours in (("nodes", graph.num_nodes), ("edges", graph.num_edges)):
                 yield Row(

@@ -230,13 +230,13 @@ def weights(context: Context) -> Iterator[Row]:
             )
         find = partial(unknit.critical_nodes, graph, int(plain.objective) // 3)
         ours, other = (weighted_sizes(r, values)[1] for r in (find(weights=values), find()))
-        yield Row(f"{name}, critical nodes", ours, other, "unweighted", 0.9999)
+        yield Row(f"{name}, critical nodes", ours, other, "the unweighted answer's pairs", 0.9999)
         other = unknit.evaluate(graph, unknit.rank(graph), weights=values).robustness
         yield Row(
             f"{name}, rank",
             unknit.rank(graph, weights=values).objective,
             other,
-            "unweighted",
+            "the unweighted order's R",
             0.9999,
         )
 

@@ -37,26 +37,37 @@ def whole_path(
     context: Context, folder: Path, n: int, degree: float, goal: tuple[float, float] | None = None
 ) -> Iterator[Row]:
     """Each step in a process of its own. `goal` is the share removed, and the time in B."""
-    name, m = f"{n:,} nodes, degree {degree}", round(n * degree / 2)
+    m = round(n * degree / 2)
+    name = f"{m:,} edges"
     path, plan = folder / "graph.unknit", folder / "plan.txt"
     path.unlink(missing_ok=True)
     (making, writing), peak = in_new_process(generate, n, degree, path)
     yield context.against_b(f"{name}: generate", making, 4 if m == 10**9 else None)
-    yield context.against_b("write", writing)
-    yield Row("peak while generating, MB", peak / 1e6, path.stat().st_size / 1e6, "the file")
+    yield context.against_b(f"{name}: write", writing)
+    yield Row(
+        f"{name}: peak while generating, MB", peak / 1e6, path.stat().st_size / 1e6, "the file"
+    )
     (opening, seconds, removed), peak = in_new_process(solve, path, plan)
-    yield context.against_b("open and check", opening)
-    yield context.against_b("dismantle by CoreHD", seconds, goal and goal[1])
-    yield Row("peak while solving, MB", peak / 1e6, 12_500, "the target", goal and 1)
-    yield Row("bytes an edge", peak / m, path.stat().st_size / m, "the file")
+    yield context.against_b(f"{name}: open and check", opening)
+    yield context.against_b(f"{name}: dismantle by CoreHD", seconds, goal and goal[1])
+    yield Row(
+        f"{name}: peak while solving, MB",
+        peak / 1e6,
+        12_500,
+        "the target at 10^9 edges",
+        goal and 1,
+    )
+    yield Row(f"{name}: bytes an edge", peak / m, path.stat().st_size / m, "the file")
     (checking, count, largest, edges), _ = in_new_process(confirm, path, plan)
     require((count, edges) == (removed, m) and largest <= n // 100, "evaluate finds otherwise")
-    yield context.against_b("read the plan and evaluate it", checking, 2 if m == 10**9 else None)
+    yield context.against_b(
+        f"{name}: read the plan and evaluate it", checking, 2 if m == 10**9 else None
+    )
     if goal:
-        yield Row("nodes removed", removed, goal[0] * n, "the target", within=0.001 * n)
+        yield Row(f"{name}: nodes removed", removed, goal[0] * n, "the target", within=0.001 * n)
     if (folder / "bfs").exists():
         searching = float(subprocess.check_output([folder / "bfs", path]))
-        yield Row("dismantle, s", seconds, searching, "one breadth-first search")
+        yield Row(f"{name}: dismantle, s", seconds, searching, "one breadth-first search")
 
 
 def billion(context: Context) -> Iterator[Row]:
@@ -80,7 +91,7 @@ def sparse_giant(context: Context) -> Iterator[Row]:
 
 
 def wide(context: Context) -> Iterator[Row]:
-    """a graph with more than 2^32 adjacency entries"""
+    """more than 2^32 adjacency entries: 2×10^7 nodes of mean degree 216"""
     with tempfile.TemporaryDirectory() as folder:
         yield from whole_path(context, Path(folder), 2 * 10**7, 216)
 
@@ -112,7 +123,7 @@ def convert(context: Context) -> Iterator[Row]:
             )
         require(listed == pieces * piece, "edges were lost")
         yield context.against_b(f"{name}, degree {degree}", seconds, 1.8)
-        yield Row("peak, MB", peak / 1e6, csr / 1e6, "the CSR", 1.5)
+        yield Row(f"{name}: peak, MB", peak / 1e6, csr / 1e6, "the CSR", 1.5)
 
 
 SUITES = (billion, sparse_giant, wide, convert)

@@ -51,7 +51,7 @@ def as_text(graph: unknit.Graph) -> Iterator[str]:
 
 
 def reading(context: Context) -> Iterator[Row]:
-    """that graph's edge list, read by unknit and its peers"""
+    """the time to read 17.5 million edges from text"""
     import igraph
     import networkit
 
@@ -73,7 +73,7 @@ def reading(context: Context) -> Iterator[Row]:
 
 
 def generating(_: Context) -> Iterator[Row]:
-    """that graph's model, drawn by unknit and its peers"""
+    """the time to draw Erdős–Rényi with 10^7 nodes and mean degree 3.5"""
     import igraph
     import networkit
 

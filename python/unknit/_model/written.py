@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import zlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from unknit._base.progress import Report
 from unknit._io import save
 from unknit._io.write import Pieces
 from unknit._model import edge_checksum
 
-if TYPE_CHECKING:
-    from unknit._model.result import Result
-
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
 
 
-def written(result: Result, format: str, report: Report) -> Pieces:
+def written(result: Any, format: str, report: Report) -> Pieces:
     network, measures, progress = result.graph._network, result._measures, report or False
     removed = result._ends if result._removes_edges else result._indices
     if format == "txt":
@@ -35,7 +32,7 @@ def written(result: Result, format: str, report: Report) -> Pieces:
         yield from save.as_json(network.labels, removed, curve, _facts(result, report), report)
 
 
-def _facts(result: Result, report: Report) -> dict[str, Any]:
+def _facts(result: Any, report: Report) -> dict[str, Any]:
     facts = {n: getattr(result.graph if "num_" in n else result, n) for n in _SAVED.split()}
     facts["parameters"] = dict(result.parameters)
     facts |= weight_facts(result) if result._saved_weights is None else result._saved_weights
@@ -44,7 +41,7 @@ def _facts(result: Result, report: Report) -> dict[str, Any]:
     return facts
 
 
-def weight_facts(result: Result) -> dict[str, Any]:
+def weight_facts(result: Any) -> dict[str, Any]:
     """Enough to tell later whether the same weights are given."""
     if result._weights is None:
         return {}

@@ -20,7 +20,8 @@ def formats(context: Context) -> Iterator[Row]:
             try:
                 graph = unknit.read(context.path(f"formats/{row['file']}"))
             except unknit.ReadError as error:
-                yield Row(f"{row['file']}: {error.cause}", 0, int(row["nodes"]), "its nodes")
+                cause = error.cause.partition(";")[0]  # without the advice
+                yield Row(f"{row['file']} is refused: {cause}", 0, int(row["nodes"]), "its nodes")
                 continue
             for what, ours in (("nodes", graph.num_nodes), ("edges", graph.num_edges)):
                 yield Row(

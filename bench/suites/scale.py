@@ -44,20 +44,14 @@ def whole_path(
     (making, writing), peak = in_new_process(generate, n, degree, path)
     yield context.against_b(f"{name}: generate", making, 4 if m == 10**9 else None)
     yield context.against_b(f"{name}: write", writing)
-    yield Row(
-        f"{name}: peak while generating, MB", peak / 1e6, path.stat().st_size / 1e6, "the file"
-    )
+    megabytes = path.stat().st_size / 1e6
+    yield Row(f"{name}: peak while generating, MB", peak / 1e6, megabytes, "the file")
     (opening, seconds, removed), peak = in_new_process(solve, path, plan)
     yield context.against_b(f"{name}: open and check", opening)
     yield context.against_b(f"{name}: dismantle by CoreHD", seconds, goal and goal[1])
-    yield Row(
-        f"{name}: peak while solving, MB",
-        peak / 1e6,
-        12_500,
-        "the target at 10^9 edges",
-        goal and 1,
-    )
-    yield Row(f"{name}: bytes an edge", peak / m, path.stat().st_size / m, "the file")
+    yield Row(f"{name}: peak while solving, MB", peak / 1e6, megabytes, "the file")
+    if goal:
+        yield Row(f"{name}: peak while solving, MB", peak / 1e6, 12_500, "the target", 1)
     (checking, count, largest, edges), _ = in_new_process(confirm, path, plan)
     require((count, edges) == (removed, m) and largest <= n // 100, "evaluate finds otherwise")
     yield context.against_b(

@@ -108,8 +108,15 @@ def growth(context: Context) -> Iterator[Row]:
         model = f"unknit.generate.erdos_renyi({graph.num_nodes}, 3.5)"
         job = f"unknit.dismantle({model}, method='corehd')"
         memory.append(peak_bytes(job) - peak_bytes(""))
-    yield Row("time", ours[1] / ours[0], search[1] / search[0], "SciPy's breadth-first search", 1)
-    yield Row("memory", memory[1] / memory[0], 10, "linear growth", 1.05)  # whole huge pages
+    yield Row(
+        "time at ten times the size, as a factor",
+        ours[1] / ours[0],
+        search[1] / search[0],
+        "SciPy's breadth-first search",
+        1,
+    )
+    most = 1.05  # whole huge pages
+    yield Row("memory, as a factor", memory[1] / memory[0], 10, "linear growth", most)
 
 
 def threads(context: Context) -> Iterator[Row]:

@@ -1,15 +1,17 @@
 """Prints each suite as a table of our figure, the published one or a peer's, and their ratio."""
 
 import argparse
+import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import StatisticsError
 
 from bench import suites
 from bench.harness import Context, NeedsDataError, printed
 from bench.saved import Saved, commit, machine
 
 
-def main() -> None:
-    available = suites.available()
+def parsed(words: Sequence[str] | None, available: dict[str, Callable]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="python -m bench",
         description=__doc__,
@@ -19,25 +21,55 @@ def main() -> None:
     parser.add_argument(
         "suites", nargs="+", choices=[*available, "all"], metavar="SUITE", help="or all"
     )
-    parser.add_argument("--data", type=Path, help="a folder with graphs/ and targets/")
-    parser.add_argument("--only", default="", help="a pattern that a graph's name must hold")
+    parser.add_argument("--data", type=Path, help="the folder that docs/benchmarks.md describes")
+    parser.add_argument(
+        "--only", default="", help="a pattern for the names of graphs, where a suite names them"
+    )
     parser.add_argument("--seconds", type=float, help="in place of a suite's own time limit")
     parser.add_argument("--save", type=Path, help="a folder for python -m bench.page to read")
-    arguments = parser.parse_args()
-    if arguments.save and (arguments.only or arguments.seconds or not arguments.data):
-        parser.error("only a whole suite, with --data and its own time limit, can be saved")
-    for name in available if "all" in arguments.suites else arguments.suites:
-        suite, origin = available[name], arguments.save and (commit(), machine())
-        print(f"\n## {name}: {suite.__doc__}\n")
-        try:  # each measures its own B
-            rows = list(printed(suite(Context(arguments.data, arguments.only, arguments.seconds))))
-        except NeedsDataError:
-            if "all" not in arguments.suites:
-                parser.error(f"{name} needs --data; see docs/benchmarks.md")
-            print("left out: it needs --data")
-            continue
-        if arguments.save:
-            Saved(suite.__doc__, *origin, rows).save(arguments.save / f"{name}.json")
+    arguments = parser.parse_args(words)
+    if arguments.data and not arguments.data.is_dir():
+        parser.error(f"--data: {arguments.data} is not a folder")
+    if arguments.seconds is not None and not arguments.seconds > 0:
+        parser.error("--seconds must be above 0")
+    if arguments.save and (arguments.only or arguments.seconds):
+        parser.error("only a whole suite, with its own time limit, can be saved")
+    if arguments.save and arguments.save.is_file():
+        parser.error(f"--save: {arguments.save} is not a folder")
+    return arguments
+
+
+def run(name: str, suite: Callable, arguments: argparse.Namespace) -> str | None:
+    """What kept the suite from being run or saved, if anything did."""
+    origin = arguments.save and (commit(), machine())
+    context = Context(arguments.data, arguments.only, arguments.seconds)  # each has its own B
+    print(f"\n## {name}: {suite.__doc__}\n")
+    try:
+        rows = list(printed(suite(context)))
+    except NeedsDataError as error:
+        return f"{name} needs {error}; see docs/benchmarks.md"
+    except StatisticsError:  # a mean of no cases
+        rows = []
+    if not rows:
+        return f"{name} has no case to run" + f" that matches {context.only}" * bool(context.only)
+    if context.left_out:
+        print(f"\nLeft out without --data: {', '.join(sorted(context.left_out))}.")
+    if context.left_out or context.only or context.seconds:
+        print(
+            "\nThis is not the suite as its heading has it, so its verdicts may not be the page's."
+        )
+        return arguments.save and f"{name} is not saved, as it needs --data to be whole"
+    if arguments.save:
+        Saved(suite.__doc__, *origin, rows).save(arguments.save / f"{name}.json")
+    return None
+
+
+def main(words: Sequence[str] | None = None) -> None:
+    available = suites.available()
+    arguments = parsed(words, available)
+    names = available if "all" in arguments.suites else arguments.suites
+    if faults := [fault for name in names if (fault := run(name, available[name], arguments))]:
+        sys.exit("\n".join(faults))
 
 
 if __name__ == "__main__":

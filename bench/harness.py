@@ -4,9 +4,9 @@ import csv
 import multiprocessing
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TypeVar
@@ -44,8 +44,10 @@ class Row:
     def verdict(self) -> str:
         if self.is_met is None:
             return ""
-        target = f"± {self.within:g}" if self.most is None else f"≤ {self.most:.4g}"
-        return f"{target}: {'met' if self.is_met else 'MISSED'}"
+        return f"{self.target()}: {'met' if self.is_met else 'MISSED'}"
+
+    def target(self) -> str:
+        return f"± {self.within:g}" if self.most is None else f"≤ {self.most:.4g}"
 
 
 def figure(value: float) -> str:
@@ -88,7 +90,7 @@ def peak_bytes(statement: str) -> int:
 
 
 class NeedsDataError(Exception):
-    """The suite has no case without the data folder."""
+    """The suite cannot go on without the data folder, or a file in it, which this names."""
 
 
 @dataclass
@@ -96,10 +98,13 @@ class Context:
     data: Path | None
     only: str = ""
     seconds: float | None = None
+    left_out: set[str] = field(default_factory=set)  # for want of data
 
     def path(self, relative: str) -> Path:
         if self.data is None:
-            raise NeedsDataError
+            raise NeedsDataError("--data")
+        if not (self.data / relative).exists():
+            raise NeedsDataError(self.data / relative)
         return self.data / relative
 
     def graph(self, name: str) -> unknit.Graph:
@@ -109,9 +114,11 @@ class Context:
         return re.search(self.only, name) is not None
 
     def graphs(
-        self, real: Iterable[str], generated: Mapping[str, Callable[[], unknit.Graph]]
+        self, real: Sequence[str], generated: Mapping[str, Callable[[], unknit.Graph]]
     ) -> Iterator[tuple[str, unknit.Graph]]:
         """Those that are wanted. Without the data folder, only the generated ones."""
+        if not self.data:
+            self.left_out.update(real)
         makers = {name: partial(self.graph, name) for name in real if self.data} | dict(generated)
         return ((name, make()) for name, make in makers.items() if self.wants(name))
 

@@ -27,15 +27,17 @@ def rival(row: Row) -> str:
 
 def cells(row: Row) -> list[str]:
     against = "B" if row.source == "B" else f"{row.source}: {figure(row.other)}"
-    return [row.case, figure(row.ours), against, f"{row.ratio:.3f}", row.verdict()]
+    digits = 5 if row.is_met is False and round(row.ratio, 3) == row.most else 3
+    return [row.case, figure(row.ours), against, f"{row.ratio:.{digits}f}", row.verdict()]
 
 
 def summed_up(rows: list[Row]) -> list[str]:
     """The mean leaves out ratios of 0, and those to a rival that has no answer."""
     ratios = [row.ratio for row in rows if 0 < row.ratio < math.inf]
     least, most = min(row.ratio for row in rows), max(row.ratio for row in rows)
-    verdicts = [row.is_met for row in rows if row.is_met is not None]
-    met = f"{sum(verdicts)} of {len(verdicts)} met" if verdicts else ""
+    judged = [row for row in rows if row.is_met is not None]
+    targets = " or ".join(sorted({row.target() for row in judged}))
+    met = f"{targets}: {sum(row.is_met for row in judged)} of {len(judged)} met" if judged else ""
     spread = f"{least:.3f} to {most:.3f}" + (
         f"; mean {geometric_mean(ratios):.3f}" if ratios else ""
     )
@@ -91,21 +93,23 @@ def plot(rows: list[Row], path: Path) -> None:
         own = [row for row in rows if row.case.startswith(f"{graph}: ")]
         searches = sorted((row.seconds, row.ours) for row in own if ": auto" in row.case)
         ax.plot(*zip(*searches, strict=True), "k.-", label="auto, with ever more time")
+        default = next(row for row in own if row.case.endswith(": auto"))
+        ax.plot(default.seconds, default.ours, "ko", ms=10, mfc="none", label="its default call")
         for row, marker in zip(
             (r for r in own if ": auto" not in r.case), "osv^DP*X", strict=False
         ):
             ax.plot(row.seconds, row.ours, marker, label=row.case.partition(": ")[2])
         ax.set(title=graph, xscale="log", xlabel="seconds", ylabel="nodes removed to reach 1%")
-    picture.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    picture.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=5)
     picture.savefig(path, dpi=120)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.page", description=__doc__)
     parser.add_argument("folder", type=Path)
-    runs = {
-        path.stem: Saved.load(path) for path in sorted(parser.parse_args().folder.glob("*.json"))
-    }
+    if not (folder := parser.parse_args().folder).is_dir():
+        parser.error(f"{folder} is not a folder")
+    runs = {path.stem: Saved.load(path) for path in sorted(folder.glob("*.json"))}
     if missing := sorted(available().keys() - runs.keys()):  # their misses would go unseen
         sys.exit(f"no output is saved for {', '.join(missing)}")
     page = ROOT / "docs/benchmarks.md"

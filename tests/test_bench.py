@@ -1,7 +1,11 @@
-"""The benchmark page is written from saved output, and hides no miss."""
+"""The benchmark page is written from saved output, and neither it nor a run hides a miss."""
+
+from statistics import mean
 
 import pytest
 
+import unknit
+from bench import __main__ as command
 from bench.harness import Row
 from bench.page import written
 from bench.saved import Saved
@@ -15,7 +19,7 @@ def test_many_cases_are_summed_up_and_each_miss_is_listed(tmp_path):
     runs = {"few": Saved.load(tmp_path / "s")}
     page = written(PAGE, runs)
     assert "from commit abc123, on a machine. B was 6.0 to 6.0 s." in page
-    assert "| 4 cases |  | a peer | 0.250 to 8.000; mean 1.000 | 3 of 4 met |" in page
+    assert "| 4 cases |  | a peer | 0.250 to 8.000; mean 1.000 | ≤ 1: 3 of 4 met |" in page
     assert "| time | 3 | B | 0.500 |" in page
     assert [line.split(" | ")[1] for line in page.splitlines() if "MISSED" in line] == ["graph 32"]
     assert "old" not in page
@@ -28,3 +32,58 @@ def test_output_that_is_missing_or_from_two_commits_is_refused():
         written(PAGE, runs)
     with pytest.raises(ValueError, match="no output is saved for few"):
         written(PAGE, {"other": runs["other"]})
+
+
+def test_a_narrow_miss_shows_its_digits():
+    page = written(PAGE, {"few": Saved("", "abc123", "", [Row("a", 10_001, 10_000, "b", 1)])})
+    assert "| 1.00010 | ≤ 1: MISSED |" in page
+
+
+def edge_counts(real):
+    def suite(context):
+        """edges"""
+        graphs = context.graphs(real, {"made": lambda: unknit.Graph([(0, 1), (1, 2)])})
+        yield Row("mean", mean(graph.num_edges for _, graph in graphs), 2, "two", 1)
+
+    return suite
+
+
+@pytest.fixture
+def bench(monkeypatch, tmp_path):
+    suites = {"made": edge_counts([]), "mixed": edge_counts(["real"])}
+    suites["real"] = lambda context: context.targets("table")
+    monkeypatch.setattr(command.suites, "available", lambda: suites)
+    monkeypatch.setattr(command, "commit", lambda: "abc123")
+    monkeypatch.chdir(tmp_path)
+    return lambda line: command.main(line.split())
+
+
+def test_without_data_whole_suites_are_saved_and_the_others_named(bench, tmp_path, capsys):
+    with pytest.raises(SystemExit, match=r"(?s)real needs --data.*mixed is not saved"):
+        bench("real mixed made --save output")
+    assert [path.name for path in (tmp_path / "output").iterdir()] == ["made.json"]
+    assert Saved.load(tmp_path / "output/made.json").rows == [Row("mean", 2, 2, "two", 1)]
+    assert "Left out without --data: real." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("line", "whole"), [("made", True), ("mixed", False), ("made --seconds 1", False)]
+)
+def test_a_changed_suite_says_so(bench, capsys, line, whole):
+    bench(line)
+    assert ("verdicts may not be" not in capsys.readouterr().out) == whole
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("made --data nowhere", "nowhere is not a folder"),
+        ("mixed --data .", "real.txt.gz"),
+        ("made --only other", "no case to run that matches other"),
+        ("made --seconds -1", "above 0"),
+    ],
+)
+def test_a_mistake_is_named(bench, capsys, line, cause):
+    with pytest.raises(SystemExit) as stop:
+        bench(line)
+    assert cause in str(stop.value) + capsys.readouterr().err

@@ -35,9 +35,9 @@ def best_published(row: dict[str, str]) -> int | None:
 
 
 def against_table_i(row: dict[str, str], ours: float) -> Row:
-    """The target is the best that was known before, which is mostly below the paper's."""
+    """The target is mostly from prototypes of our own search, and below the paper's figure."""
     other, target = best_published(row), int(row["target"])
-    source = "the best of Table I" if other else "the best known"
+    source = "the best of Table I" if other else "our target"
     return Row(row["graph"], ours, other or target, source, target / (other or target))
 
 
@@ -102,7 +102,7 @@ def auto_others(context: Context) -> Iterator[Row]:
         )
         ratios.append(row.ratio)
         yield row
-    yield Row("mean of the ratios", mean(ratios), 1, "parity", 0.82)
+    yield Row("arithmetic mean of the ratios", mean(ratios), 1, "parity", 0.82)
 
 
 def until_known(
@@ -134,7 +134,7 @@ def auto_critical(context: Context) -> Iterator[Row]:
 
 
 def auto_critical_short(context: Context) -> Iterator[Row]:
-    """the pairs left in 10 s"""
+    """the pairs left in 10 s, or on reaching the best known"""
     yield from standard_instances(context, 10, 1.02)
 
 
@@ -146,8 +146,9 @@ def auto_seeds(context: Context) -> Iterator[Row]:
             continue
         solve = partial(unknit.critical_nodes, context.graph(name), int(row["budget"]))
         pairs = [checked(solve(seed=seed, time_limit=context.seconds or 10)) for seed in range(5)]
-        yield Row(f"{name}, the median", median(pairs), medians[name], "the target", 1)
-        yield Row(f"{name}, the worst", max(pairs), min(pairs), "the best", 1.05)
+        yield Row(f"{name}, the median", median(pairs), medians[name], "our target", 1)
+        yield Row(f"{name}, the median", median(pairs), int(row["best_known"]), "the best known")
+        yield Row(f"{name}, the worst", max(pairs), min(pairs), "the best seed", 1.05)
         yield Row(f"{name}, seed 0", pairs[0], checked(solve()), "the default call", 1.01)
 
 

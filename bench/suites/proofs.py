@@ -1,4 +1,4 @@
-"""Lower bounds and proofs. Every bound is checked against the best answer that is published."""
+"""Lower bounds and proofs. A bound is checked against our answer, and any other that is known."""
 
 from collections.abc import Iterable, Iterator
 from statistics import median
@@ -93,7 +93,7 @@ def exact_more(context: Context) -> Iterator[Row]:
 
 
 def default_bounds(context: Context) -> Iterator[Row]:
-    """the bounds of default calls, as a share of the best published answer"""
+    """the bounds of default calls, as a share of the best known answer; higher is better"""
     calls = {
         "dismantle": lambda g, row: (unknit.dismantle(g), row["target"]),
         "cnp": lambda g, row: (unknit.critical_nodes(g, int(row["budget"])), row["best_known"]),

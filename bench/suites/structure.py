@@ -57,7 +57,9 @@ def auto_planted(context: Context) -> Iterator[Row]:
 def auto_front(context: Context) -> Iterator[Row]:
     """the pairs that `critical_nodes` leaves with as many nodes as `dismantle` removes"""
     ratios = []
-    real = [row["graph"] for row in context.targets("dismantle")] if context.data else []
+    real = ["the real networks"]
+    if context.data:
+        real = [row["graph"] for row in context.targets("dismantle")]
     for name, graph in context.graphs(real, GEOMETRIC):
         for share in (0.5, 0.25, 0.1, 0.01):
             plan = unknit.dismantle(graph, share)

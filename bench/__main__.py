@@ -1,6 +1,8 @@
 """Prints each suite as a table of our figure, the published one or a peer's, and their ratio."""
 
 import argparse
+import math
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -23,15 +25,19 @@ def parsed(words: Sequence[str] | None, available: dict[str, Callable]) -> argpa
     )
     parser.add_argument("--data", type=Path, help="the folder that docs/benchmarks.md describes")
     parser.add_argument(
-        "--only", default="", help="a pattern for the names of graphs, where a suite names them"
+        "--only", default="", help="a regular expression that picks cases, mostly by their graph"
     )
     parser.add_argument("--seconds", type=float, help="in place of a suite's own time limit")
     parser.add_argument("--save", type=Path, help="a folder for python -m bench.page to read")
     arguments = parser.parse_args(words)
     if arguments.data and not arguments.data.is_dir():
         parser.error(f"--data: {arguments.data} is not a folder")
-    if arguments.seconds is not None and not arguments.seconds > 0:
-        parser.error("--seconds must be above 0")
+    if arguments.seconds is not None and not 0 < arguments.seconds < math.inf:
+        parser.error("--seconds must be finite and above 0")
+    try:
+        re.compile(arguments.only)
+    except re.error as error:
+        parser.error(f"--only is not a regular expression: {error}")
     if arguments.save and (arguments.only or arguments.seconds):
         parser.error("only a whole suite, with its own time limit, can be saved")
     if arguments.save and arguments.save.is_file():
@@ -49,9 +55,10 @@ def run(name: str, suite: Callable, arguments: argparse.Namespace) -> str | None
     except NeedsDataError as error:
         return f"{name} needs {error}; see docs/benchmarks.md"
     except StatisticsError:  # a mean of no cases
-        rows = []
-    if not rows:
-        return f"{name} has no case to run" + f" that matches {context.only}" * bool(context.only)
+        if not context.wanted_none:
+            raise
+    if context.wanted_none:
+        return f"{name} has no case that matches {context.only}"
     if context.left_out:
         print(f"\nLeft out without --data: {', '.join(sorted(context.left_out))}.")
     if context.left_out or context.only or context.seconds:

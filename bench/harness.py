@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 from scipy.sparse import csgraph
 
@@ -46,6 +46,11 @@ class Row:
             return ""
         return f"{self.target()}: {'met' if self.is_met else 'MISSED'}"
 
+    def shown_ratio(self) -> str:
+        """With more digits where three would hide a miss."""
+        is_narrow = self.most is not None and round(self.ratio, 3) <= self.most < self.ratio
+        return f"{self.ratio:.{5 if is_narrow else 3}f}"
+
     def target(self) -> str:
         return f"± {self.within:g}" if self.most is None else f"≤ {self.most:.4g}"
 
@@ -57,7 +62,7 @@ def figure(value: float) -> str:
 def printed(rows: Iterable[Row]) -> Iterator[Row]:
     print("| case | ours | other | which is | ratio | target |\n|---|--:|--:|---|--:|---|")
     for row in rows:
-        cells = (row.case, figure(row.ours), figure(row.other), row.source, f"{row.ratio:.3f}")
+        cells = (row.case, figure(row.ours), figure(row.other), row.source, row.shown_ratio())
         print(f"| {' | '.join(cells)} | {row.verdict()} |", flush=True)
         yield row
 
@@ -90,7 +95,7 @@ def peak_bytes(statement: str) -> int:
 
 
 class NeedsDataError(Exception):
-    """The suite cannot go on without the data folder, or a file in it, which this names."""
+    """The suite cannot go on without the data folder, or a part of it, which this names."""
 
 
 @dataclass
@@ -99,6 +104,7 @@ class Context:
     only: str = ""
     seconds: float | None = None
     left_out: set[str] = field(default_factory=set)  # for want of data
+    asked: dict[str, bool] = field(default_factory=dict)  # whether `only` let each name pass
 
     def path(self, relative: str) -> Path:
         if self.data is None:
@@ -111,7 +117,12 @@ class Context:
         return unknit.read(self.path(f"graphs/{name}.txt.gz"))
 
     def wants(self, name: str) -> bool:
-        return re.search(self.only, name) is not None
+        self.asked[name] = re.search(self.only, name) is not None
+        return self.asked[name]
+
+    @property
+    def wanted_none(self) -> bool:
+        return bool(self.asked) and not any(self.asked.values())
 
     def graphs(
         self, real: Sequence[str], generated: Mapping[str, Callable[[], unknit.Graph]]
@@ -123,8 +134,15 @@ class Context:
         return ((name, make()) for name, make in makers.items() if self.wants(name))
 
     def targets(self, table: str) -> list[dict[str, str]]:
-        with self.path(f"targets/{table}.tsv").open() as file:
-            return [row for row in csv.DictReader(file, delimiter="\t") if self.wants(row["graph"])]
+        path = self.path(f"targets/{table}.tsv")
+
+        class Target(dict):
+            def __missing__(self, column: str) -> NoReturn:
+                raise NeedsDataError(f"a column {column} in {path}")
+
+        with path.open() as file:
+            rows = map(Target, csv.DictReader(file, delimiter="\t"))
+            return [row for row in rows if self.wants(row["graph"])]
 
     @cached_property
     def yardstick_graph(self) -> unknit.Graph:

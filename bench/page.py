@@ -27,8 +27,7 @@ def rival(row: Row) -> str:
 
 def cells(row: Row) -> list[str]:
     against = "B" if row.source == "B" else f"{row.source}: {figure(row.other)}"
-    digits = 5 if row.is_met is False and round(row.ratio, 3) == row.most else 3
-    return [row.case, figure(row.ours), against, f"{row.ratio:.{digits}f}", row.verdict()]
+    return [row.case, figure(row.ours), against, row.shown_ratio(), row.verdict()]
 
 
 def summed_up(rows: list[Row]) -> list[str]:
@@ -71,7 +70,7 @@ def written(page: str, runs: dict[str, Saved]) -> str:
         comment, kind, names = found.groups()
         if kind == "run":
             b = f" B was {min(yardsticks):.1f} to {max(yardsticks):.1f} s." if yardsticks else ""
-            return f"{comment}Every figure is from {min(origins)}.{b}\n"
+            return f"{comment}Every figure is from the library at {min(origins)}.{b}\n"
         if kind == "misses":
             missed = {n: [r for r in runs[n].rows if r.is_met is False] for n in runs}
             return comment + table({f"`{n}`": list(map(cells, missed[n])) for n in missed})

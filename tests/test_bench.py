@@ -18,7 +18,7 @@ def test_many_cases_are_summed_up_and_each_miss_is_listed(tmp_path):
     Saved("the nodes", "abc123", "a machine", [*ROWS, Row("time", 3, 6, "B")]).save(tmp_path / "s")
     runs = {"few": Saved.load(tmp_path / "s")}
     page = written(PAGE, runs)
-    assert "from commit abc123, on a machine. B was 6.0 to 6.0 s." in page
+    assert "at commit abc123, on a machine. B was 6.0 to 6.0 s." in page
     assert "| 4 cases |  | a peer | 0.250 to 8.000; mean 1.000 | ≤ 1: 3 of 4 met |" in page
     assert "| time | 3 | B | 0.500 |" in page
     assert [line.split(" | ")[1] for line in page.splitlines() if "MISSED" in line] == ["graph 32"]
@@ -35,8 +35,11 @@ def test_output_that_is_missing_or_from_two_commits_is_refused():
 
 
 def test_a_narrow_miss_shows_its_digits():
-    page = written(PAGE, {"few": Saved("", "abc123", "", [Row("a", 10_001, 10_000, "b", 1)])})
+    rows = [Row("a", 10_001, 10_000, "b", 1), Row("a", 5884, 10_000, "b", 0.5882)]
+    page = written(PAGE, {"few": Saved("", "abc123", "", [*rows, Row("a", 9999, 10_000, "b", 1)])})
     assert "| 1.00010 | ≤ 1: MISSED |" in page
+    assert "| 0.58840 | ≤ 0.5882: MISSED |" in page
+    assert "| 1.000 | ≤ 1: met |" in page
 
 
 def edge_counts(real):
@@ -51,11 +54,24 @@ def edge_counts(real):
 @pytest.fixture
 def bench(monkeypatch, tmp_path):
     suites = {"made": edge_counts([]), "mixed": edge_counts(["real"])}
-    suites["real"] = lambda context: context.targets("table")
+    suites["real"] = lambda context: [
+        Row("tally", sum(int(row["budget"]) for row in context.targets("table")), 1, "one", 1)
+    ]
     monkeypatch.setattr(command.suites, "available", lambda: suites)
     monkeypatch.setattr(command, "commit", lambda: "abc123")
     monkeypatch.chdir(tmp_path)
+    for folder in ("data/graphs", "data/targets", "short/targets"):
+        (tmp_path / folder).mkdir(parents=True)
+    unknit.Graph([(v, v + 1) for v in range(4)]).save("data/graphs/real.txt.gz")
+    (tmp_path / "data/targets/table.tsv").write_text("graph\tbudget\nreal\t7\n")
+    (tmp_path / "short/targets/table.tsv").write_text("graph\nreal\n")
     return lambda line: command.main(line.split())
+
+
+def test_with_data_every_suite_is_saved(bench, tmp_path):
+    bench("all --data data --save output")
+    saved = {path.stem: Saved.load(path).rows[0].ours for path in (tmp_path / "output").iterdir()}
+    assert saved == {"made": 2, "mixed": 3, "real": 7}
 
 
 def test_without_data_whole_suites_are_saved_and_the_others_named(bench, tmp_path, capsys):
@@ -67,7 +83,13 @@ def test_without_data_whole_suites_are_saved_and_the_others_named(bench, tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("line", "whole"), [("made", True), ("mixed", False), ("made --seconds 1", False)]
+    ("line", "whole"),
+    [
+        ("made", True),
+        ("mixed", False),
+        ("made --seconds 1", False),
+        ("mixed --data data --only made", False),
+    ],
 )
 def test_a_changed_suite_says_so(bench, capsys, line, whole):
     bench(line)
@@ -79,8 +101,15 @@ def test_a_changed_suite_says_so(bench, capsys, line, whole):
     [
         ("made --data nowhere", "nowhere is not a folder"),
         ("mixed --data .", "real.txt.gz"),
-        ("made --only other", "no case to run that matches other"),
-        ("made --seconds -1", "above 0"),
+        ("real --data short", "a column budget"),
+        ("made --only other", "no case that matches other"),
+        ("real --data data --only other", "no case that matches other"),
+        ("made --only *a", "not a regular expression"),
+        ("made --seconds 0", "above 0"),
+        ("made --seconds inf", "finite"),
+        ("made --only made --save output", "only a whole suite"),
+        ("made --seconds 1 --save output", "only a whole suite"),
+        ("made --save data/targets/table.tsv", "not a folder"),
     ],
 )
 def test_a_mistake_is_named(bench, capsys, line, cause):

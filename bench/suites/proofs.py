@@ -9,11 +9,11 @@ from bench.graphs import square_grid
 from bench.harness import Context, Row
 
 
-def bounded(name: str, result: unknit.Result, known: float) -> Row:
+def bounded(name: str, result: unknit.Result, known: float, whose: str = "best known") -> Row:
     bound = result.lower_bound or 0
     require(bound <= min(checked(result), known), f"the bound on {name} is false")
     return Row(
-        f"{name}, {result.seconds:.1f} s, best known {known:,}",
+        f"{name}, {result.seconds:.1f} s, {whose} {known:,}",
         result.objective,
         bound,
         "its bound",
@@ -64,13 +64,14 @@ def decycle_proofs(context: Context) -> Iterator[Row]:
         for row in context.targets("decycle"):
             graph, seconds = context.graph(row["graph"]), context.seconds or 60
             result = unknit.decycle(graph, method=method, time_limit=seconds)
-            yield bounded(f"{row['graph']}, {method}", result, int(row["target"]))
+            yield bounded(f"{row['graph']}, {method}", result, int(row["target"]), "our target")
 
 
 def decycle_grid(context: Context) -> Iterator[Row]:
     """a square grid of side 300, decycled in 10 s"""
     result = unknit.decycle(square_grid(300), time_limit=context.seconds or 10)
-    yield Row("nodes", checked(result), result.lower_bound, "its bound", 1.01)
+    require(result.lower_bound <= checked(result), "the bound on the grid is false")
+    yield Row("nodes", result.objective, result.lower_bound, "its bound", 1.01)
 
 
 def within_hops(context: Context, table: str, column: str, seconds: float) -> Iterator[Row]:

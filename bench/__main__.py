@@ -65,8 +65,9 @@ def run(name: str, suite: Callable, arguments: argparse.Namespace) -> str | None
         print(
             "\nThis is not the suite as its heading has it, so its verdicts may not be the page's."
         )
-        return arguments.save and f"{name} is not saved, as it needs --data to be whole"
     if arguments.save:
+        if context.left_out:
+            return f"{name} is not saved, as it needs --data to be whole"
         Saved(suite.__doc__, *origin, rows).save(arguments.save / f"{name}.json")
     return None
 

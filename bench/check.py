@@ -40,6 +40,7 @@ def require(holds: bool, fault: str) -> None:
 
 def checked(result: unknit.Result) -> float:
     """The result's objective, once it is confirmed."""
+    require((result.lower_bound or 0) <= result.objective, "the bound is above the answer")
     if result.problem == "rank":
         return checked_order(result)
     rest = remainder(result.graph, result.nodes)

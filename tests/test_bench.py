@@ -1,11 +1,13 @@
 """The benchmark page is written from saved output, and neither it nor a run hides a miss."""
 
 from statistics import mean
+from types import SimpleNamespace
 
 import pytest
 
 import unknit
 from bench import __main__ as command
+from bench.check import checked
 from bench.harness import Row
 from bench.page import written
 from bench.saved import Saved
@@ -18,7 +20,7 @@ def test_many_cases_are_summed_up_and_each_miss_is_listed(tmp_path):
     Saved("the nodes", "abc123", "a machine", [*ROWS, Row("time", 3, 6, "B")]).save(tmp_path / "s")
     runs = {"few": Saved.load(tmp_path / "s")}
     page = written(PAGE, runs)
-    assert "at commit abc123, on a machine. B was 6.0 to 6.0 s." in page
+    assert "from the library at commit abc123, on a machine. B was 6.0 to 6.0 s." in page
     assert "| 4 cases |  | a peer | 0.250 to 8.000; mean 1.000 | ≤ 1: 3 of 4 met |" in page
     assert "| time | 3 | B | 0.500 |" in page
     assert [line.split(" | ")[1] for line in page.splitlines() if "MISSED" in line] == ["graph 32"]
@@ -40,6 +42,14 @@ def test_a_narrow_miss_shows_its_digits():
     assert "| 1.00010 | ≤ 1: MISSED |" in page
     assert "| 0.58840 | ≤ 0.5882: MISSED |" in page
     assert "| 1.000 | ≤ 1: met |" in page
+
+
+def test_a_bound_above_the_answer_fails_the_check():
+    result = unknit.decycle(unknit.Graph([(0, 1), (1, 2), (2, 0)]))
+    assert checked(result) == 1
+    fields = {name: getattr(result, name) for name in ("problem", "graph", "nodes", "cost")}
+    with pytest.raises(AssertionError, match="the bound is above the answer"):
+        checked(SimpleNamespace(**fields, objective=1, lower_bound=2))
 
 
 def edge_counts(real):

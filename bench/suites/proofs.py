@@ -11,10 +11,10 @@ from bench.harness import Context, Row
 
 def bounded(name: str, result: unknit.Result, known: float, whose: str = "best known") -> Row:
     bound = result.lower_bound or 0
-    require(bound <= min(checked(result), known), f"the bound on {name} is false")
+    require(bound <= known, f"the bound on {name} is false")
     return Row(
         f"{name}, {result.seconds:.1f} s, {whose} {known:,}",
-        result.objective,
+        checked(result),
         bound,
         "its bound",
     )
@@ -70,8 +70,7 @@ def decycle_proofs(context: Context) -> Iterator[Row]:
 def decycle_grid(context: Context) -> Iterator[Row]:
     """a square grid of side 300, decycled in 10 s"""
     result = unknit.decycle(square_grid(300), time_limit=context.seconds or 10)
-    require(result.lower_bound <= checked(result), "the bound on the grid is false")
-    yield Row("nodes", result.objective, result.lower_bound, "its bound", 1.01)
+    yield Row("nodes", checked(result), result.lower_bound, "its bound", 1.01)
 
 
 def within_hops(context: Context, table: str, column: str, seconds: float) -> Iterator[Row]:

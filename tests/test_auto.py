@@ -72,6 +72,7 @@ def test_the_cheapest_set_on_small_graphs(extra, case, size, by_size):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extra", [0, 20])
 @given(case=priced(10), budget=st.integers(0, 5), hops=st.none() | st.integers(1, 4))
 def test_the_fewest_pairs_on_small_graphs(extra, case, budget, hops):

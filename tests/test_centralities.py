@@ -83,6 +83,7 @@ def test_hop_limited_betweenness_equals_igraphs(g, hops):
     assert unknit.centrality(to_unknit(g), unknit.Betweenness(hops=hops)) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hops", [2, 3, 5, 32, 33])
 @pytest.mark.parametrize(
     "graph",

@@ -143,6 +143,7 @@ def test_the_stronger_decyclers_beat_corehd_on_a_random_graph(method, gain):
     assert ours.objective < plain.objective * (1 - gain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method",
     [
@@ -163,6 +164,7 @@ def test_message_passing_gives_one_answer_at_every_vector_width(method):
     assert nx.is_forest(without(to_networkx(graph), answers.pop()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])
 def test_message_passing_on_many_threads_gives_the_answer_of_one(method):
     graph = unknit.generate.scale_free(30_000, 4)
@@ -172,6 +174,7 @@ def test_message_passing_on_many_threads_gives_the_answer_of_one(method):
     assert len(many) < 1.05 * len(unknit.decycle(graph, method="corehd").nodes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["bpd", "minsum:reinforcement=0.05"])
 @pytest.mark.parametrize(("hubs", "leaves"), [(2, 3_000), (2, 30_000), (3, 30_000)])
 def test_message_passing_is_safe_at_hubs(method, hubs, leaves):

@@ -149,6 +149,7 @@ def test_files_past_a_limit_are_refused_under_a_cap_on_memory(write):
     assert lines == ["True False"] * 4 + ["False True"] * 2
 
 
+@pytest.mark.slow
 def test_a_binary_graph_may_swell_as_its_header_says(tmp_path):
     unknit.Graph(nodes=2 * 10**7).save(tmp_path / "g.unknit.gz")
     assert unknit.read(tmp_path / "g.unknit.gz").num_nodes == 2 * 10**7

@@ -25,6 +25,7 @@ def test_default_decycling(seed, padding):
     case.check_cheapest(solve, lambda nodes: not case.has_core(nodes, k), k < 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("padding", [0, PADDING])
 @pytest.mark.parametrize("seed", CASES)
 def test_default_dismantling(seed, padding):
@@ -39,6 +40,7 @@ def test_default_critical_nodes(seed):
     Case(seed).check_pairs(must_prove=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", CASES)
 def test_bounds_by_edges(seed):
     """Lone edges, which are protected, make them too many to try every set."""

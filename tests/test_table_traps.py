@@ -50,6 +50,7 @@ def test_the_first_two_columns_stand(write, text, want):
     assert {frozenset(map(str, edge)) for edge in edge_set(unknit.read(write(text)))} == pairs(want)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_weights_in_the_range_of_the_ids(write, seed):
     edges, rng = nx.gnm_random_graph(1000, 3000, seed).edges, np.random.default_rng(seed)

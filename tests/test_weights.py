@@ -68,6 +68,7 @@ def test_a_heavy_node_has_no_pairs_with_itself():
     assert result.objective == 3 * 13 * 12 // 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_weighted", [False, True])
 @pytest.mark.parametrize("seed", range(15))
 def test_impact_is_what_one_removal_parts(seed, is_weighted):

@@ -24,6 +24,10 @@ if(SKBUILD)
   target_link_libraries(_core PRIVATE unknit::unknit)
   target_compile_definitions(_core PRIVATE UNKNIT_VERSION="${PROJECT_VERSION}")
   target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:MSVC>:/bigobj /utf-8>)
+  # Another module, such as pyarrow, may have loaded an older runtime, in which the mutex of Visual
+  # Studio 17.10 and later crashes.
+  target_compile_definitions(_core PRIVATE
+    $<$<PLATFORM_ID:Windows>:_DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR>)
   # Most of a file's time goes in instantiating the templates that all share, so compile two groups
   # of about equal work. Only the first includes the search.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

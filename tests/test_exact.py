@@ -4,6 +4,7 @@ import dataclasses
 import math
 import random
 import signal
+import subprocess
 import sys
 from functools import partial
 
@@ -164,3 +165,19 @@ def test_exact_leaves_an_unmeasured_objective_unmeasured(monkeypatch):
     for limit in (0, 0.3):
         result = unknit.critical_nodes(g, 25, 3, method="exact", time_limit=limit)
         assert result.stopped_by == "time_limit"
+
+
+def test_highs_is_left_free_for_the_users_own_programmes():
+    script = """if True:
+        import highspy, unknit
+        def own(threads):
+            solver = highspy.Highs()
+            solver.setOptionValue("output_flag", False)
+            solver.setOptionValue("threads", threads)
+            solver.addVariable(0, 1)
+            return solver.run() == highspy.HighsStatus.kOk
+        g = unknit.generate.erdos_renyi(24, 3)
+        for _ in range(2):
+            print(unknit.critical_nodes(g, 3, 3, method="exact", time_limit=20).proven, own(3))
+    """
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"True"] * 4

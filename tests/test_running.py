@@ -29,13 +29,32 @@ def test_threads_do_not_change_the_answer(method):
 def test_a_method_cut_short_is_still_valid(method):
     result = unknit.dismantle(unknit.generate.erdos_renyi(20_000, 4), method=method, time_limit=0)
     assert result.largest_component <= 200
-    assert result.stopped_by == "time_limit"
+    assert len(result.nodes) < 18_000
+    assert result.stopped_by == "time_limit" or method in ("hd", "degree")
 
 
 @pytest.mark.parametrize("method", serving("decycle"))
 def test_decycling_cut_short_is_still_valid(method):
     result = unknit.decycle(unknit.generate.erdos_renyi(20_000, 4), method=method, time_limit=0)
-    assert (result.two_core_size, result.stopped_by) == (0, "time_limit")
+    assert result.two_core_size == 0
+    assert result.stopped_by == ("completion" if method == "corehd" else "time_limit")
+
+
+@pytest.mark.parametrize("nodes", [34, 20_000])
+def test_the_first_answer_finishes_whatever_the_limit(nodes):
+    graph = unknit.generate.scale_free(nodes, 5)
+
+    def first(problem, *arguments, **options):
+        return getattr(unknit, problem)(graph, *arguments, **options, time_limit=0)
+
+    assert first("decycle").cost == unknit.decycle(graph, method="corehd").cost
+    assert (
+        first("dismantle", 5).cost
+        <= unknit.dismantle(graph, 5, method="corehd", reinsert=False).cost * 1.05
+    )
+    hubs = unknit.critical_nodes(graph, 0.15, method="hd")
+    assert first("critical_nodes", 0.15).objective <= 1.2 * hubs.objective
+    assert first("rank").objective < 0.9 * unknit.rank(graph, method="random").objective
 
 
 def test_progress_ends_with_the_objective():

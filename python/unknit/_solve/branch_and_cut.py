@@ -10,6 +10,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Generator, Iterator
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -32,9 +33,9 @@ class _Branch(NamedTuple):
 
 
 class BranchAndCut:
-    def __init__(self, goal: Goal) -> None:
+    def __init__(self, goal: Goal, thread: Executor) -> None:
         self._goal = goal
-        self._relaxation = Relaxation(goal.costs, goal.rows)
+        self._relaxation = Relaxation(goal.costs, goal.rows, thread)
         self._current: _Branch | None = _Branch(0, np.zeros(0, np.intp), np.arange(len(goal.nodes)))
         self._open: list[tuple[float, int, _Branch]] = []
         self._order = itertools.count(0, -1)

@@ -82,8 +82,8 @@ class ExactSearch:
         stopped_by: StoppedBy = "completion"
         try:
             if not self._is_proven_already():
-                with ThreadPoolExecutor(1) as pool:
-                    self._search(pool)
+                with ThreadPoolExecutor(1) as pool, ThreadPoolExecutor(1) as for_highs:
+                    self._search(pool, for_highs)
         except _OutOfTimeError:
             stopped_by = "time_limit"
         except KeyboardInterrupt:
@@ -96,9 +96,9 @@ class ExactSearch:
         objective, bound = (vars(self._start)[name] for name in ("objective", "lower_bound"))
         return bound is not None and (math.isnan(bound) or bound >= objective)
 
-    def _search(self, pool: Executor) -> None:
+    def _search(self, pool: Executor, for_highs: Executor) -> None:
         self._tick()
-        self._parts = parts = [_Part(goal, BranchAndCut(goal)) for goal in self._goals()]
+        self._parts = parts = [_Part(goal, BranchAndCut(goal, for_highs)) for goal in self._goals()]
         work = _FIRST_ROUND
         while not all(part.is_done for part in parts):
             for part in parts:

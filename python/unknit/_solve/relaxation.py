@@ -9,6 +9,7 @@ failure or an early stop can therefore weaken a bound, but not falsify it.
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
+from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from unknit._base.extras import require
 
 Values = NDArray[np.float64]
 
+_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1}
 _SLICE = 2e7  # terms times iterations: HiGHS returns about this often, for the clock and Ctrl-C
 _PATIENCE = 2  # solutions in a row for which a row is slack, before it is dropped
 _MOST_TERMS = 3e6  # beyond them the older half of the rows is dropped, slack or not
@@ -60,12 +62,15 @@ class Relaxation:
 
     Beside `rows`, which must hold at 0, a column without a cost is held at 0 until it would help.
     Thousands of such columns would stall the dual simplex method.
+
+    HiGHS fixes its number of threads for the thread that calls it. So it runs on `thread`, where it
+    neither binds the user's own later calls nor is bound by earlier ones.
     """
 
-    def __init__(self, costs: Values, rows: Rows | None = None) -> None:
+    def __init__(self, costs: Values, rows: Rows | None, thread: Executor) -> None:
         self._highspy = require("highspy", "method 'exact'", "exact")
-        self._solver = self._highspy.Highs()
-        for option, value in [("output_flag", False), ("presolve", "off"), ("solver", "simplex")]:
+        self._solver, self._thread = self._highspy.Highs(), thread
+        for option, value in _OPTIONS.items():
             self._solver.setOptionValue(option, value)
         self._costs, self._unit = costs, 0.0
         self._lower, self._upper = np.zeros(len(costs)), np.zeros(len(costs))
@@ -107,7 +112,7 @@ class Relaxation:
         size = len(self._rows.columns) + 10 * (len(self._idle) + len(costs))
         for done in range(100 + len(self._idle)):  # more slices would mean that it cycles
             solver.setOptionValue("simplex_iteration_limit", 50 * (1 + done) + int(_SLICE / size))
-            solver.run()
+            self._thread.submit(solver.run).result()
             yield size * (20 + max(solver.getInfoValue("simplex_iteration_count")[1], 0))
             if solver.getModelStatus() != status.kIterationLimit:
                 break

@@ -9,7 +9,7 @@ import os
 import sys
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -25,6 +25,7 @@ ROWS = " rows"
 """Ends the name of a setting for a frame's content. A checkpoint without it is taken on trust."""
 _FORMAT = "unknit sweep"
 _START = json.dumps({"format": _FORMAT})[:-1].encode()
+_LONGEST_HEADER = 1 << 26
 _NUMBER = int | float
 _FIGURES: dict[str, Any] = {
     "objective": _NUMBER,
@@ -135,6 +136,16 @@ def _change(name: str, before: Any, after: Any) -> str:
         before, after = (" ".join(n or "one graph" for n in names) for names in (old, new))
     before, after = (textwrap.shorten(str(v), 200, placeholder=" ...") for v in (before, after))
     return f"{name} was {before}, and is now {after}"
+
+
+def methods_of(path: FilePath) -> list[str]:
+    """The names of those that a checkpoint was begun with. Resuming reports any fault in it."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                header = json.loads(file.readline(_LONGEST_HEADER))
+            return [str(name) for name, *_ in header["settings"]["methods"]]
+    return []
 
 
 @contextmanager

@@ -41,11 +41,7 @@ from unknit._sweep.recipe import Recipe
 from unknit._sweep.subject import Subject, forget_graphs
 
 T = TypeVar("T")
-# A checkpoint resumes only with the same methods, so a call's default list must never grow.
-_UNASKED = """auto corehd coreci weak_neighbor bpd minsum hd ci ei reverse_greedy degree
-    h_index kshell pagerank leaderrank authority closeness betweenness random greedy mis
-    ca_greedy ca_evo gr3"""
-_UNASKED_ONLY_WITHOUT_COSTS = ("bpd", "minsum")
+_UNASKED = ("exact", "gnd", "gndr", "impact")  # they may take hours, or rank badly
 
 
 def compare(
@@ -94,7 +90,8 @@ def compare(
         executor = as_executor(executor)
         if arguments.get("threads") is None:
             arguments["threads"] = 1
-    grid = _Grid(graph, problem, methods, seeds, budgets, area_size, arguments)
+    begun = [] if checkpoint is None else checkpoints.methods_of(checkpoint)
+    grid = _Grid(graph, problem, methods, seeds, budgets, area_size, arguments, begun)
     ledger = Ledger(grid.jobs, keeps_all=executor is None and checkpoint is None)
     try:
         with ExitStack() as stack:
@@ -142,6 +139,7 @@ class _Grid:
         budgets: Any,
         area_size: float | None,
         arguments: dict[str, Any],
+        begun: list[str],
     ) -> None:
         if clash := {"method", "seed"} & arguments.keys():
             raise TypeError(f"compare takes {min(clash)}s, not {min(clash)}")
@@ -150,11 +148,11 @@ class _Grid:
         self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, self.problem, arguments)
         if methods is None:
             needed = [n for b in self.budgets for n in self.problem.needs(self._limited(b))]
-            methods = [name for name in self.problem.able(needed) if name in _UNASKED.split()]
-            if "costs" in needed:
-                methods = [name for name in methods if name not in _UNASKED_ONLY_WITHOUT_COSTS]
+            methods = [name for name in self.problem.able(needed) if name not in _UNASKED]
             if "edges" in needed and "betweenness" in methods:
                 methods.append("betweenness:adaptive,batch=0.01")
+            if begun and set(begun) <= set(methods):  # the standard ones of its day
+                methods = begun
         self.methods = _named(
             "methods",
             [methods] if isinstance(methods, str | Method) else methods,

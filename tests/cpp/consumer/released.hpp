@@ -1,5 +1,5 @@
-// A program written against the last release, with each of its public names. It must compile, and
-// hold, unchanged.
+// A program that follows the last release's manual, with each name that it shows. It must compile,
+// and hold, unchanged.
 #pragma once
 
 #include <filesystem>
@@ -30,12 +30,12 @@ inline bool files(const std::filesystem::path& data) {
   const ReadOptions options{
       .delimiter = ',', .header = true, .columns = {{Column("node"), Column("step")}}};
   const LabeledGraph input = read_edge_list(data / "result-v1.csv", options);
-  const auto& [graph, labels, self_loops, repeated_edges, notes] = input;
   const Labels& names = input.labels;
   try {
     open_graph(data / "missing");
   } catch (const ReadError& error) {
-    return error.line() == 0 && !names[0].empty() && graph.num_edges() > 0 &&
+    return error.line() == 0 && !names[0].empty() && input.graph.num_edges() > 0 &&
+           input.self_loops + input.repeated_edges + input.notes.size() < 9 &&
            open_graph(data / "graph-v1.unknit").graph.num_edges() > 0;
   }
   return false;
@@ -84,8 +84,8 @@ inline bool methods() {
 
 inline bool problems() {
   const Hook hook = [](const Progress& progress) {
-    const auto& [phase, fraction, seconds, best] = progress;
-    return !phase.empty() || fraction + seconds + best.value_or(0) >= 0;
+    return !progress.phase.empty() ||
+           progress.fraction + progress.seconds + progress.best.value_or(0) >= 0;
   };
   const Options options{.method = Auto{},
                         .seed = 1,
@@ -97,14 +97,14 @@ inline bool problems() {
                         .protected_nodes = {3},
                         .start = std::vector<NodeId>{1, 2}};
   const Result result = dismantle(star(), 1, options);
-  const auto& [nodes, objective, seconds, stopped_by, proven] = result;
   const Evaluation left = evaluate(star(), result.nodes);
   static_assert(StoppedBy::time_limit != StoppedBy::interrupt &&
                 std::is_base_of_v<std::exception, Interrupted>);
   try {
     dismantle(star(), 1, {.protected_nodes = {0, 1}});
   } catch (const Infeasible& error) {
-    return error.nodes.size() == 2 && objective == 1 && stopped_by == StoppedBy::completion &&
+    return error.nodes.size() == 2 && result.objective == 1 && result.proven &&
+           result.seconds >= 0 && result.stopped_by == StoppedBy::completion &&
            left.largest_component == 1 && left.connected_pairs == 0 && left.curve.size() == 2 &&
            !left.robustness && connected_pairs(star(), {}, 1) == 3 &&
            core_size(star(), {}, 1) == 4 && decycle(star(), 2).nodes.empty() &&
@@ -113,8 +113,31 @@ inline bool problems() {
   return false;
 }
 
+inline bool edges_and_weights(const std::filesystem::path& data) {
+  const Graph star = released::star();
+  const std::vector<double> weights{1, 1, 1, 5};
+  const Result cut = critical_edges(star, 1, {},
+                                    {.objective_is_optional = true,
+                                     .weights = weights,
+                                     .protected_edges = {{0, 1}},
+                                     .start_edges = std::vector<Edge>{{0, 2}}});
+  const Plan plan{.nodes = {}, .edges = cut.edges, .weights = weights};
+  const PlanEvaluation left = evaluate_plan(star, plan);
+  const Efficiency reach = efficiency(star, plan);
+  const Options spectral{.method = GND{.current_degree = true, .steps = 9}};
+  const ReadOptions strong{.where = {"combined_score >= 700"}, .bipartite = false};
+  return cut.lower_bound == 3 && left.pairs.back() == 3 && left.num_components.back() == 2 &&
+         pairs_within_hops(star, plan, 1) == 2 && reach.value > 0 && reach.samples == 0 &&
+         weighted_centrality(star, Impact{}, weights)[0] == 18 && edges(star).size() == 3 &&
+         dismantle(star, Amount::weight(5.5), {.weights = weights, .remove = Remove::edges})
+                 .objective == 1 &&
+         !dismantle(star, 1, spectral).nodes.empty() &&
+         dismantle(star, 1, {.method = GNDR{}}).objective > 0 &&
+         read_edge_list(data / "inputs/string_links.txt", strong).graph.num_edges() == 15;
+}
+
 inline bool holds(const std::filesystem::path& data) {
-  return graphs() && files(data) && methods() && problems();
+  return graphs() && files(data) && methods() && problems() && edges_and_weights(data);
 }
 
 }  // namespace released

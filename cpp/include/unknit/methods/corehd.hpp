@@ -148,7 +148,7 @@ void remove_highest_degrees(const Task& task, Core& core, Enough enough,
 }
 
 inline void core_hd(const Task& task, Core& core) {
-  remove_highest_degrees(task, core, [&] { return task.run.out_of_time(); });
+  remove_highest_degrees(task, core, [&] { return task.run.interrupted(); });
   if (!core.empty()) core.remove_rest();
 }
 
@@ -178,9 +178,9 @@ inline Nodes highest_degree_order(const Task& task, const Goal& goal,
                                   std::int32_t least_degree = 0) {
   Core everything(task.graph, 0, task.run);
   const auto enough = [&] { return everything.removed().size() >= goal.count; };
-  const auto stops = [&] { return enough() || task.run.out_of_time(); };
+  const auto stops = [&] { return enough() || task.run.interrupted(); };
   remove_highest_degrees(task, everything, stops, least_degree);
-  if (!enough() && !everything.empty() && task.run.out_of_time()) everything.remove_rest();
+  if (!enough() && !everything.empty() && task.run.interrupted()) everything.remove_rest();
   return everything.removed();
 }
 

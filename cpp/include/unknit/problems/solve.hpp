@@ -7,7 +7,6 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "unknit/measures/plan.hpp"
@@ -62,16 +61,6 @@ struct Result {
   std::vector<Edge> edges = {};  ///< In removal order, if edges are removed.
   /// No answer has a lower objective. If the answer is proven, it is the objective.
   std::optional<double> lower_bound = {};
-
-  /// A structured binding takes the first five members, however many follow.
-  template <std::size_t place>
-  auto& get() {
-    return std::get<place>(std::tie(nodes, objective, seconds, stopped_by, proven));
-  }
-  template <std::size_t place>
-  const auto& get() const {
-    return std::get<place>(std::tie(nodes, objective, seconds, stopped_by, proven));
-  }
 };
 
 namespace detail {
@@ -206,10 +195,3 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
 
 }  // namespace detail
 }  // namespace unknit
-
-template <>
-struct std::tuple_size<unknit::Result> : std::integral_constant<std::size_t, 5> {};
-
-template <std::size_t place>
-struct std::tuple_element<place, unknit::Result>
-    : std::remove_reference<decltype(std::declval<unknit::Result&>().get<place>())> {};

@@ -19,7 +19,6 @@
 #include <stdexcept>
 #include <string_view>
 #include <system_error>
-#include <tuple>
 #include <vector>
 
 #include "unknit/support/memory.hpp"
@@ -34,16 +33,6 @@ struct Progress {
   double seconds = 0;                      ///< Time since the call began.
   std::optional<double> best;              ///< The objective of the best valid answer so far.
   std::optional<double> lower_bound = {};  ///< No answer has a lower objective.
-
-  /// A structured binding takes the first four members, however many follow.
-  template <std::size_t place>
-  auto& get() {
-    return std::get<place>(std::tie(phase, fraction, seconds, best));
-  }
-  template <std::size_t place>
-  const auto& get() const {
-    return std::get<place>(std::tie(phase, fraction, seconds, best));
-  }
 };
 
 /// Called on the calling thread about 20 times a second, and at the end. Return false to stop.
@@ -119,6 +108,12 @@ class Run {
   bool out_of_time() {
     check();
     return stopping();
+  }
+
+  /// The same for a first answer, which takes a few passes and so ignores the time limit.
+  bool interrupted() {
+    check();
+    return signal_.load(std::memory_order_relaxed) == StoppedBy::interrupt && stopping();
   }
 
   /// Runs work that may be abandoned halfway, since the caller holds a valid answer already.
@@ -349,10 +344,3 @@ constexpr bool now_and_then(std::uint64_t step) { return step % 4096 == 0; }
 
 }  // namespace detail
 }  // namespace unknit
-
-template <>
-struct std::tuple_size<unknit::Progress> : std::integral_constant<std::size_t, 4> {};
-
-template <std::size_t place>
-struct std::tuple_element<place, unknit::Progress>
-    : std::remove_reference<decltype(std::declval<unknit::Progress&>().get<place>())> {};

@@ -38,7 +38,7 @@ inline Nodes strongest_hubs(const Task& task, std::size_t count) {
       shuffle(nodes, random, task.run);
       for (std::size_t i = 0; i < nodes.size(); ++i) {
         if (rest.removed().size() >= count) return rest.removed();
-        if (task.run.out_of_time()) {
+        if (task.run.interrupted()) {
           rest.remove_rest();
           return rest.removed();
         }

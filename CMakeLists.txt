@@ -16,6 +16,11 @@ target_link_libraries(unknit INTERFACE Threads::Threads)
 target_compile_options(unknit INTERFACE
   $<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,AppleClang>:-ffp-contract=off>)
 
+if(NOT SKBUILD)
+  set(unknit_target unknit)
+  include(cpp/unknitZlib.cmake)
+endif()
+
 if(SKBUILD)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
@@ -43,5 +48,6 @@ write_basic_package_version_file(unknitConfigVersion.cmake
 install(TARGETS unknit EXPORT unknitTargets)
 install(DIRECTORY cpp/include/ DESTINATION include)
 install(EXPORT unknitTargets NAMESPACE unknit:: DESTINATION share/cmake/unknit)
-install(FILES cpp/unknitConfig.cmake ${PROJECT_BINARY_DIR}/unknitConfigVersion.cmake
+install(FILES cpp/unknitConfig.cmake cpp/unknitZlib.cmake
+  ${PROJECT_BINARY_DIR}/unknitConfigVersion.cmake
   DESTINATION share/cmake/unknit)

@@ -1,3 +1,5 @@
 include(CMakeFindDependencyMacro)
 find_dependency(Threads)
 include("${CMAKE_CURRENT_LIST_DIR}/unknitTargets.cmake")
+set(unknit_target unknit::unknit)
+include("${CMAKE_CURRENT_LIST_DIR}/unknitZlib.cmake")

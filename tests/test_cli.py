@@ -106,11 +106,33 @@ def test_an_output_never_replaces_the_weights(cli, graph, write):
         ("--method", "order:", "b\na\nc\n"),
     ],
 )
-def test_an_output_replaces_a_released_input_with_a_note(cli, write, flag, prefix, text):
+@pytest.mark.parametrize("output", ["-o", "--remaining"])
+def test_no_output_replaces_an_input_but_an_answer_its_start(
+    cli, write, flag, prefix, text, output
+):
     graph, path = write("a b\nb c\n", "path.txt"), write(text, "nodes.txt")
-    code, _, err = cli("dismantle", graph, "--max-size", "1", flag, f"{prefix}{path}", "-o", path)
-    assert (code, path.read_text()) == (0, "b\n")
-    assert f"--output replaces the file of {flag}" in err
+    code, _, err = cli("dismantle", graph, "--max-size", "1", flag, f"{prefix}{path}", output, path)
+    if (flag, output) == ("--start", "-o"):
+        assert (code, path.read_text()) == (0, "b\n")
+    else:
+        assert (code, path.read_text(), "overwrite an input" in err) == (2, text, True)
+
+
+def test_no_command_writes_over_what_it_reads(cli, write, tmp_path, monkeypatch):
+    graph, plan = write("a b\nb c\n", "path.txt"), write("node\nb\n", "plan.csv")
+    (tmp_path / "link.csv").symlink_to(plan)
+    order = "compare", graph, "--methods", f"hd,order:{plan}"
+    for words in (
+        ("evaluate", graph, plan, "-o", plan),
+        ("evaluate", graph, plan, "--remaining", tmp_path / "link.csv"),
+        *((*order, flag, plan) for flag in ("-o", "--best", "--curves", "--checkpoint")),
+        ("convert", "-", graph),
+        ("dismantle", "-", "-o", graph),
+    ):
+        with graph.open() as redirected:
+            monkeypatch.setattr("sys.stdin", redirected)
+            assert "overwrite an input" in cli(*words)[2], words
+    assert (graph.read_text(), plan.read_text()) == ("a b\nb c\n", "node\nb\n")
 
 
 def test_a_console_need_not_have_a_labels_letters(write):

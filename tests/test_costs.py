@@ -91,8 +91,8 @@ def test_a_protected_cycle_is_cut_off_from_its_trees(method):
 @pytest.mark.parametrize("kind", [list, pd.Series])
 def test_a_mask_does_not_pass_for_the_nodes_0_and_1(kind):
     star = unknit.Graph([(2, 0), (2, 1), (2, 3)])
-    with pytest.raises(TypeError, match="not a mask"):
-        unknit.dismantle(star, 1, protected=kind([False, False, True, False]))
+    found = unknit.dismantle(star, 1, protected=kind([False, False, True, False]))
+    assert sorted(found.nodes) == [0, 1, 3]
     assert unknit.dismantle(unknit.Graph([("a", True)]), 1, protected=[True]).nodes[0] == "a"
 
 

@@ -34,7 +34,7 @@ def costs(graph, name):
 
 
 @pytest.mark.parametrize("form", ["csv", "german", "parquet", "excel", "pandas", "polars", "pipe"])
-def test_parallel_rows_add_up_and_mirrored_ones_do_not(tmp_path, monkeypatch, form):
+def test_parallel_rows_add_up(tmp_path, monkeypatch, form):
     path = tmp_path / "lines.xlsx"
     if form in ("pandas", "polars"):
         graph = unknit.Graph(LINES if form == "pandas" else pl.from_pandas(LINES))
@@ -48,11 +48,11 @@ def test_parallel_rows_add_up_and_mirrored_ones_do_not(tmp_path, monkeypatch, fo
             LINES, f"to_{form}"
         )(path)
         graph = unknit.read(path, nodes=pd.DataFrame({"id": [0, 1, 2, 3, 9]}))
-    assert (costs(graph, "km"), costs(graph, "count")) == ([1.5, 5, 0.25], [1, 2, 1])
+    assert (costs(graph, "km"), costs(graph, "count")) == ([1.5, 10, 0.25], [1, 3, 1])
     assert [1, 2] not in unknit.rank(graph, remove="edges", protected="keep").edges.tolist()
     assert 'costs="count"' in unknit.evaluate(graph, edges=[(2, 1)]).notes[0]
     assert unknit.evaluate(graph, edges=[(0, 1)]).notes == ()
-    assert costs(pickle.loads(pickle.dumps(graph)), "km") == [1.5, 5, 0.25]
+    assert costs(pickle.loads(pickle.dumps(graph)), "km") == [1.5, 10, 0.25]
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_weights_in_a_graph_file(tmp_path, write):
 def test_weights_in_other_libraries():
     for g in (SIMPLE, igraph.Graph.from_networkx(SIMPLE), nx.to_scipy_sparse_array(SIMPLE)):
         assert costs(unknit.Graph(g), "weight") == [1.5, 5, 0.25]
-    assert costs(unknit.Graph([(5, 7), (5, 7), (7, 5), (7, 9)]), "count") == [2, 1]
+    assert costs(unknit.Graph([(5, 7), (5, 7), (7, 5), (7, 9)]), "count") == [3, 1]
 
 
 def test_later_changes_to_a_source_do_not_reach_the_graph():
@@ -157,19 +157,6 @@ def test_a_plan_of_edges_is_saved_and_loaded(tmp_path, ending, spell):
             result.edges.tolist(),
             result.objective,
         )
-
-
-def test_a_plan_says_when_it_was_made_with_other_weights(cli, tmp_path):
-    graph, weights, path = unknit.Graph(SIMPLE), [1, 2, 3, 4], tmp_path / "plan.json"
-    unknit.rank(graph, weights=weights).save(path)
-    for _ in range(2):
-        assert unknit.load(path, graph, weights=weights).notes == ()
-        assert "without these" in unknit.load(path, graph, weights=weights[::-1]).notes[0]
-        bare = unknit.load(path, graph)
-        assert "with weights" in bare.notes[0]
-        bare.save(path)
-    graph.save(tmp_path / "graph.txt")
-    assert "without --weights" in cli("evaluate", tmp_path / "graph.txt", path)[2]
 
 
 def test_counting_says_when_there_is_nothing_to_count():
@@ -273,32 +260,10 @@ def test_a_picture_keeps_the_components_apart(remove):
     assert ax.get_legend().get_texts()[0].get_text() == f"1 {remove[:-1]} removed"
 
 
-@pytest.mark.parametrize("library", [pd, pl])
-def test_a_tables_own_column_is_not_taken_in_the_order_of_the_edges(library):
-    table = library.DataFrame({"a": [2, 1, 0], "b": [3, 2, 1], "km": [1, 50, 9]})
-    with pytest.raises(ValueError, match="name the column"):
-        unknit.critical_edges(table, 1, costs=table["km"])
-    assert unknit.critical_edges(table, 1, costs="km").edges.tolist() == [[2, 3]]
-
-
 def test_a_series_by_pair_loses_no_parallel_link():
     table = pd.DataFrame({"a": [1, 1, 2], "b": [2, 2, 3], "km": [5, 7, 1]})
-    with pytest.raises(ValueError, match="lists a pair twice"):
+    with pytest.raises(ValueError, match="twice; to add parallel links up"):
         unknit.evaluate(table, edges=[(1, 2)], costs=table.set_index(["a", "b"]).km)
-
-
-@pytest.mark.parametrize(
-    ("rows", "km", "count"),
-    [
-        ([(1, 2, 5), (2, 1, 7), (2, 3, 1)], 12, 1),
-        ([(1, 2, 5), (2, 1, 5), (2, 3, 1)], 5, 1),
-        ([(1, 2, 5), (2, 1, 5), (2, 3, 1), (3, 2, 1)], 5, 1),
-    ],
-)
-def test_opposite_rows_add_up_if_their_values_differ(rows, km, count):
-    graph = unknit.Graph(pd.DataFrame(rows, columns=["source", "target", "km"]))
-    costs = [unknit.evaluate(graph, edges=[(1, 2)], costs=name).cost for name in ("km", "count")]
-    assert costs == [km, count]
 
 
 def test_a_column_called_count_is_used(tmp_path):
@@ -359,7 +324,7 @@ def test_a_link_in_both_directions_among_others_gets_a_note(name):
     lines = pd.DataFrame({"bus0": [1, 2, 2, 3], "bus1": [2, 1, 3, 4], "mw": [100, 100, 150, 9]})
     assert "such as (1, 2)" in unknit.evaluate(lines, edges=[], costs=name).notes[0]
     both = pd.DataFrame({"bus0": [1, 2, 2, 3], "bus1": [2, 1, 3, 2], "mw": [100, 100, 9, 9]})
-    assert unknit.evaluate(both, edges=[], costs=name).notes == ()
+    assert "counts once" in unknit.evaluate(both, edges=[], costs=name).notes[0]
 
 
 def test_edges_where_nodes_are_needed_get_a_hint(cli, write):

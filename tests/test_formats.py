@@ -141,7 +141,7 @@ def test_workbooks_and_encodings(write):
         ("p edge 99999999999 1\n", "line 1: the header claims"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 x 1\n", "line 3: field 2"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: '3' is no vertex"),
-        ("0 1 0 1\n1 0 0 0\n0 0 0 1\n1 0 1 0\n", "set 'format'"),
+        ("0 1 0 1\n1 0 0 0\n0 0 0 1\n1 0 1 0\n", "--format matrix"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY e "x">]><graphml/>', "entities"),
         (
             '<graphml><graph><node id="a"/>\n<edge source="a" target="b"/></graph></graphml>',

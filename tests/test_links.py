@@ -206,12 +206,12 @@ PATH = nx.path_graph("abcd")
         ({"protected": [("a", "z")]}, "no edge"),
         ({"protected": ["a"]}, "pairs of nodes"),
         ({"protected": [("a", "b"), ("c", "b")]}, "protected edges among 3 nodes form"),
-        ({"protected": np.array([True, False, True])}, "name the column"),
+        ({"protected": np.array([True, False, True, True])}, "3 rows"),
         ({"start": [("a", "b"), ("b", "a")]}, "twice"),
         ({"start": [("a", "b")], "protected": [("b", "a")]}, "which is protected"),
         ({"costs": {("a", "b"): 1}}, r"no value for edge \('b', 'c'\)"),
-        ({"costs": [1, -1, 1]}, r"edge \('b', 'c'\) costs -1"),
-        ({"costs": [1, 1, 1, 1]}, "each of the 3 edges"),
+        ({"costs": [1, -1, 1]}, r"edge \('b', 'c'\).* -1"),
+        ({"costs": [1, 1, 1, 1]}, "each of the source's 3 rows"),
         ({"costs": "length"}, "no edge column 'length'"),
         ({"weights": [1, -1, 1, 1]}, "node 'b' weighs -1"),
         ({"weights": {"a": 1}}, "no value for node 'b'"),
@@ -257,8 +257,6 @@ def test_without_time_whole_nodes_are_still_cut_off():
     assert unknit.critical_edges(g, 20, time_limit=0).largest_component <= 2995
 
 
-def test_flows_in_two_directions_get_a_note(write):
-    path = write("from,to,people\nA,B,10\nB,A,10\nB,C,10\nC,B,9\n", "flows.csv")
-    result = unknit.critical_edges(path, 10, costs="people")
-    assert "('A', 'B'), counts in only one" in result.notes[0]
-    assert "no removal that the budget pays" in str(unknit.critical_edges(path, 5, costs="people"))
+def test_a_budget_that_pays_for_nothing_is_told():
+    result = unknit.critical_edges(PATH, 5, costs=[10, 10, 10])
+    assert "no removal that the budget pays" in str(result)

@@ -8,7 +8,7 @@ import pytest
 
 import unknit
 from unknit._base.files import writing
-from unknit._io.node_files import read_values
+from unknit._io.plans import read_values
 
 AWKWARD = ["=1+1", "-x", "'q", "a,b", 'say "hi"', "two\nlines", " pad ", "#tag", "node", "007", "7"]
 AWKWARD += ["[red]", "\x1b[31m", "é", "", ("t", 1), 2**70, 2.5]
@@ -88,7 +88,7 @@ def test_accents_and_spaces_may_be_encoded_otherwise(write):
     "text", ["1 0.5\n2 1200\n", "Costs\nCost;Node\n0,5;1\n1.200;2\n", 'id,cost\n2,"1,200"\n1,.5\n']
 )
 def test_costs_as_people_write_them(write, text):
-    assert read_values(write(text), unknit.Graph([(1, 2)])._labels, "cost").tolist() == [0.5, 1200]
+    assert read_values(write(text), unknit.Graph([(1, 2)])._network, "cost").tolist() == [0.5, 1200]
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_costs_as_people_write_them(write, text):
 )
 def test_doubtful_costs_are_refused(write, text, message):
     with pytest.raises(unknit.ReadError, match=message):
-        read_values(write(text), unknit.Graph([(1, 2)])._labels, "cost")
+        read_values(write(text), unknit.Graph([(1, 2)])._network, "cost")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such modes")

@@ -9,7 +9,6 @@ from scipy.sparse import csgraph
 
 import unknit
 from unknit._base.text import integer_rows
-from unknit._io import node_files
 
 N = 400_000
 
@@ -55,17 +54,14 @@ def test_edges_that_crowd_on_a_few_nodes_give_scipys_matrix(ends):
 @pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "txt", "json"])
 @pytest.mark.parametrize("prefix", ["", "=n"])
-def test_a_long_plan_is_read_as_an_array(tmp_path, monkeypatch, ending, prefix):
+def test_a_long_plan_is_read_as_an_array(tmp_path, ending, prefix):
     edges = unknit.generate.erdos_renyi(60_000, 4).edges() + 10**6
     (tmp_path / "g.txt").write_text("".join(f"{prefix}{u} {prefix}{v}\n" for u, v in edges))
     graph = unknit.read(tmp_path / "g.txt")
     result = unknit.rank(graph, method="degree")
     path = tmp_path / f"plan.{ending}"
     result.save(path)
-    with monkeypatch.context() as patch:
-        if not (prefix and ending == "json"):
-            patch.delattr(node_files, "NodeFile")
-        loaded = unknit.load(path, graph)
+    loaded = unknit.load(path, graph)
     assert "array" not in vars(graph._labels) or not prefix or ending == "json"
     assert np.array_equal(loaded.nodes, result.nodes)
     first, second = (str(label).encode() for label in result.nodes[:2])
@@ -128,16 +124,15 @@ def test_auto_beats_the_hubs_on_a_large_graph():
 
 def test_a_fault_in_a_very_long_plan_is_named(write):
     plan = write(integer_rows([np.arange(1_000_002)], b""), "plan.txt")
-    with pytest.raises(unknit.ReadError, match="1000001, is not in the graph"):
+    with pytest.raises(unknit.ReadError, match="line 1000002: node '1000001' is not in the graph"):
         unknit.load(plan, unknit.Graph(nodes=1_000_001))
 
 
-def test_a_plain_plan_is_read_in_pieces_and_a_late_repeat_is_named(write, monkeypatch):
-    monkeypatch.delattr(node_files, "NodeFile")
+def test_a_plain_plan_is_read_in_pieces_and_a_late_repeat_is_named(write):
     graph = unknit.Graph(nodes=1_200_000)
     nodes = np.random.default_rng(1).permutation(graph.num_nodes)
     text = integer_rows([nodes], b"").replace(b"7\n", b"7\n\n")
     assert np.array_equal(unknit.load(write(text.rstrip(), "plan.txt"), graph).nodes, nodes)
     repeated = write(text + b"%d\n" % nodes[5], "plan.txt")
-    with pytest.raises(unknit.ReadError, match=f"1,200,001 of the plan, {nodes[5]}, is listed tw"):
+    with pytest.raises(unknit.ReadError, match=f"line 1320001: node '{nodes[5]}' is listed tw"):
         unknit.load(repeated, graph)

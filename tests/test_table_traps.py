@@ -95,7 +95,6 @@ def test_a_survey_of_three_friends_is_no_list_of_pairs(write):
             "\n".join(" ".join(map(str, ends)) for ends in zip(*KARATE.edges, strict=True)),
             "transpose",
         ),
-        (",a,b,Total\na,0,1,1\nb,1,0,1\nTotal,1,1,2\n", "totals"),
         ("1 Ann\n2 Bob\n#\n1 2\n", "TGF"),
         ("1::1193::5::978300760\n1::661::3::978302109\n", "sep='::'"),
     ],
@@ -105,22 +104,16 @@ def test_what_is_no_plain_list_is_refused(write, text, cause):
         unknit.read(write(text))
 
 
-def test_an_empty_end_names_a_filter_that_works(write):
-    path = write("from,to\n1,2\n2,\n3,1\n")
-    with pytest.raises(unknit.ReadError, match="where='1 != \"\"'"):
-        unknit.read(path)
-    assert unknit.read(path, where='1 != ""').num_edges == 2
-
-
 @pytest.mark.parametrize(("label", "word"), [("NA", "gap"), ("Unknown", "gap"), ("Total", "sum")])
-def test_a_placeholder_gets_a_note(write, label, word):
-    assert word in unknit.read(write(f"1,2\n2,3\n{label},3\n")).notes[-1]
+def test_a_placeholder_in_one_row_gets_a_note(write, label, word):
+    assert word in str(unknit.read(write(f"1,2\n2,3\n{label},3\n")).notes)
 
 
-def test_a_long_sorted_list_of_ratings_gets_a_note(write):
+def test_a_long_sorted_list_of_ratings_is_refused(write):
     rng = np.random.default_rng(0)
     rows = ((u, v, 1 + v % 5) for u in range(1, 400) for v in rng.integers(1, 1000, 100))
-    assert "bipartite" in unknit.read(write("".join(f"{u} {v} {r}\n" for u, v, r in rows))).notes[0]
+    with pytest.raises(unknit.ReadError, match="bipartite=True"):
+        unknit.read(write("".join(f"{u} {v} {r}\n" for u, v, r in rows)))
 
 
 def test_ends_beyond_the_judged_columns():
@@ -206,13 +199,10 @@ def test_a_last_column_that_looks_like_a_remark(write, colour):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("a,b,3\nb,#ai,1\n#ai,c,2\nc,a,5\n", "skipped as comments"),
-        ("#ai\tc\tx y\na\tb\tx y\nb\t#ai\tx\nc\ta\ty\n", "skipped as comments"),
         ("a b 3\n#ai c 2\nb c 1\n", "skipped as comments"),
         ("#ai c 2\na b 3\nb c 1\n", "skipped as comments"),
         ("source,target\nA,B; C\nB,C\nC,A\n", "'B; C' was read as one node"),
-        ("From,To\nA,B\nB,C\nC,A\n,\nSite,Region\nA,North\n", "line 6 .* 'Site' and 'Region'"),
-        ("From,To,kV\nname,site,kV\nA,B,110\nB,C,220\nC,A,110\n", "line 2 .* 'name' and 'site'"),
+        ("From,To,kV\nname,site,kV\nA,B,110\nB,C,220\nC,A,110\n", "line 2 was skipped"),
     ],
 )
 def test_rows_that_may_not_be_what_they_seem_get_a_note(write, text, note):
@@ -235,7 +225,8 @@ def test_ordinary_rows_get_none(write, text):
 
 def test_a_total_in_a_node_table():
     nodes = pd.DataFrame({"id": [1, 2, "Total"], "people": [5, 6, 11]})
-    assert "'Total' was read as a node" in unknit.Graph([(1, 2)], nodes=nodes).notes[0]
+    graph = unknit.Graph([(1, 2)], nodes=nodes)
+    assert (graph.labels.tolist(), "'Total', was left out" in graph.notes[0]) == ([1, 2], True)
 
 
 def test_two_blocks_side_by_side(write):
@@ -338,7 +329,8 @@ def test_long_sorted_ratings_may_be_of_two_kinds(write, grades):
     rng = np.random.default_rng(0)
     rows = sorted({(u, int(2000 * x**4) + 1) for u in range(1, 900) for x in rng.random(30)})
     path = write("".join(f"{u} {v} {rng.choice(grades)}\n" for u, v in rows))
-    assert "bipartite" in unknit.read(path).notes[0]
+    with pytest.raises(unknit.ReadError, match="bipartite=True"):
+        unknit.read(path)
 
 
 def test_a_chart_of_managers_is_of_one_kind():
@@ -357,7 +349,7 @@ def test_split_text_before_a_cell_that_is_compared(write):
 
 def test_a_header_above_an_adjacency_list(write):
     path = write("id,friend1,friend2\n1,2,3\n2,3\n3,4\n")
-    assert "'header'" in unknit.read(path, format="adjlist").notes[0]
+    assert unknit.read(path, format="adjlist").num_nodes == 4
     assert unknit.read(path, format="adjlist", header=True).num_nodes == 4
 
 

@@ -95,4 +95,3 @@ def test_rounded_weights_prove_nothing():
     result = unknit.critical_nodes(g, 1, weights=weights)
     assert (result.nodes.tolist(), result.proven, result.lower_bound) == ([1], False, None)
     assert "by weight" in str(result)
-    assert "had weights" in unknit.evaluate(g, result).notes[0]

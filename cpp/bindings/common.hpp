@@ -9,6 +9,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <tuple>
 #include <utility>
@@ -20,6 +21,7 @@ namespace unknit::bindings {
 
 namespace py = pybind11;
 
+void bind_cells(py::module_& module);
 void bind_graph(py::module_& module);
 void bind_io(py::module_& module);
 void bind_measures(py::module_& module);
@@ -79,6 +81,19 @@ inline std::shared_ptr<const void> kept_alive(py::object object) {
                                              const py::gil_scoped_acquire acquire;
                                              delete kept;
                                            });
+}
+
+/// A user's label may hold half of a surrogate pair.
+inline py::str to_str(std::string_view text) {
+  PyObject* made = PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "backslashreplace");
+  if (made == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::str>(made);
+}
+
+inline py::list to_strs(const std::vector<std::string>& texts) {
+  py::list list;
+  for (const auto& text : texts) list.append(to_str(text));
+  return list;
 }
 
 /// Labels as Python holds them: their kind, their numbers and their text.

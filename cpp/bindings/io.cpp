@@ -1,4 +1,4 @@
-// Reading and writing. Python opens the files; the core pulls and pushes their bytes.
+// Reading and writing. Python opens, unpacks and decodes the files; the core pulls their text.
 #include <array>
 #include <cstdint>
 #include <string>
@@ -7,7 +7,6 @@
 #include "common.hpp"
 #include "unknit/io/binary.hpp"
 #include "unknit/io/edge_list.hpp"
-#include "unknit/io/node_list.hpp"
 #include "unknit/io/numbers.hpp"
 #include "unknit/io/table.hpp"
 #include "unknit/io/write.hpp"
@@ -15,12 +14,18 @@
 namespace unknit::bindings {
 namespace {
 
-detail::Source source_of(const py::object& stream) {
-  return [&stream](char* out, std::size_t size) {
+/// An iterator over pieces of UTF-8, and a function that gives the share of the file that is read.
+using Text = std::pair<py::object, py::object>;
+
+detail::Input input_of(const Text& text, detail::Run& run) {
+  return detail::Input(detail::in_pieces([&text, &run,
+                                          held = std::shared_ptr<const void>()]() mutable {
     const py::gil_scoped_acquire acquire;
-    const auto buffer = py::memoryview::from_memory(out, static_cast<py::ssize_t>(size));
-    return stream.attr("readinto")(buffer).cast<std::size_t>();
-  };
+    const py::bytes piece = py::module_::import("builtins").attr("next")(text.first, py::bytes());
+    run.record_fraction(text.second().cast<double>());
+    held = kept_alive(piece);
+    return std::string_view(piece);
+  }));
 }
 
 detail::Sink sink_of(const py::object& stream) {
@@ -30,124 +35,60 @@ detail::Sink sink_of(const py::object& stream) {
   };
 }
 
-py::list as_bytes(const std::vector<std::string>& texts) {
-  py::list list;
-  for (const auto& text : texts) list.append(py::bytes(text));
-  return list;
-}
-
-using Columns = std::optional<std::array<Column, 2>>;
-
-py::tuple read_edges(const py::object& stream, std::uint64_t size, std::optional<char> delimiter,
-                     std::optional<bool> header, const Columns& columns,
-                     const std::vector<std::string>& where, std::optional<bool> bipartite,
-                     std::optional<NodeId> declared_nodes, bool is_edge_list, bool has_ends_first,
-                     bool keeps_rows, const std::optional<std::string>& kept_column,
-                     const Watch& watch) {
-  const detail::Source source = source_of(stream);
-  std::size_t num_fields = 0;
-  detail::KeptRows kept;
-  LabeledGraph read = supervised(watch, [&](detail::Run& run) {
+py::tuple read_edges(const Text& text, const py::object& given,
+                     std::optional<NodeId> declared_nodes, const std::string& ending,
+                     bool has_ends_first, bool keeps_rows,
+                     const std::optional<std::string>& kept_column, const Watch& watch) {
+  const auto missing = given.attr("missing").cast<std::optional<std::string>>();
+  ReadOptions options{given.attr("delimiter").cast<std::optional<char>>(),
+                      given.attr("header").cast<std::optional<bool>>(),
+                      given.attr("columns").cast<std::optional<std::array<Column, 2>>>(),
+                      given.attr("where").cast<std::vector<std::string>>(),
+                      given.attr("bipartite").cast<std::optional<bool>>()};
+  if (missing) options.missing = missing == "drop" ? Missing::drop : Missing::keep;
+  const bool is_edge_list = has_ends_first || !given.attr("format").is_none();
+  detail::Layout layout;
+  std::vector<Edge> rows;
+  detail::Strings cells;
+  const LabeledGraph read = supervised(watch, [&](detail::Run& run) {
     detail::EdgeListReader reader(
-        detail::open_text(detail::watched(source, size, run)),
-        {delimiter, header, columns, where, bipartite},
-        {declared_nodes, is_edge_list, has_ends_first, keeps_rows, kept_column}, run);
-    LabeledGraph result = reader.read();
-    num_fields = reader.num_fields();
-    kept = std::move(reader.kept_rows());
+        options, {declared_nodes, ending, is_edge_list, has_ends_first, keeps_rows, kept_column},
+        run);
+    LabeledGraph result = reader.read(input_of(text, run));
+    layout = reader.layout();
+    rows = std::move(reader.rows);
+    cells = std::move(reader.cells);
     return result;
   });
-  const auto cells = kept.cells
-                         ? std::optional(packed(detail::LabelData::of(std::move(*kept.cells))))
-                         : std::nullopt;
-  const auto rows = py::make_tuple(to_array(ends_of(kept.ends)), as_bytes(kept.names), cells,
-                                   kept.has_semicolons);
+  const auto table =
+      py::make_tuple(to_strs(layout.names), layout.num_fields, layout.columns, layout.kept_column,
+                     packed(detail::LabelData::of(std::move(cells))), layout.delimiter);
   return py::make_tuple(read.graph, packed(read.labels._data()), read.self_loops,
-                        read.repeated_edges, as_bytes(read.notes), num_fields, rows);
+                        read.repeated_edges, to_strs(read.notes), to_array(ends_of(rows)), table);
 }
 
-/// For a frame, from its first rows: the two columns, and the notes.
-py::tuple choose_ends(const std::vector<std::string>& names,
-                      std::vector<std::vector<std::string>> cells, bool is_whole_table,
-                      std::optional<detail::ColumnPair> given, std::optional<bool> bipartite) {
-  std::vector<detail::Row> rows;
-  rows.reserve(cells.size());
-  for (auto& fields : cells) rows.push_back({std::move(fields)});
-  const detail::Sample sample{names, rows, is_whole_table, false, bipartite != true};
-  std::vector<std::string> notes;
-  const detail::EndFinder finder(sample);
-  if (!given) detail::refuse_matrix(sample, finder, "unknit.Graph.from_adjacency(frame)");
-  const auto [ends, is_evident] = detail::settle_ends(sample, finder, given);
-  const bool is_by_place = !given && bipartite == true && names.size() > 2;
-  if (!is_evident || (is_by_place && !finder.is_named_pair(ends)))
-    notes.push_back(detail::choice_note(ends, names));
-  if (!bipartite) detail::check_for_two_kinds(sample, finder, ends, !given, notes);
-  return py::make_tuple(ends, as_bytes(notes));
-}
-
-/// The header's names, and each column's text.
-py::tuple read_table(const py::object& stream, std::uint64_t size, const Watch& watch) {
-  const detail::Source source = source_of(stream);
+py::tuple read_table(const Text& text, std::optional<char> delimiter, const py::object& knows,
+                     bool keeps_tags, const Watch& watch) {
+  detail::TableOptions options{delimiter, {}, keeps_tags};
+  if (!knows.is_none()) {
+    options.knows = [&knows](std::string_view cell) {
+      const py::gil_scoped_acquire acquire;
+      return knows(to_str(cell)).cast<bool>();
+    };
+  }
   auto table = supervised(watch, [&](detail::Run& run) {
-    return detail::read_table(detail::open_text(detail::watched(source, size, run)), run);
+    return detail::read_table(input_of(text, run), options, run);
   });
-  py::list columns;
-  for (auto& column : table.columns)
-    columns.append(packed(detail::LabelData::of(std::move(column))));
-  return py::make_tuple(as_bytes(table.names), columns, table.delimiter == ';');
+  return py::make_tuple(to_strs(table.names), table.width, table.is_saved,
+                        packed(std::move(table.cells).data()), table.delimiter,
+                        to_array(std::move(table.lengths)), to_array(std::move(table.jumps)));
 }
 
-/// For each cell, its `Verdict`.
-Array<std::uint8_t> judge(const detail::Condition& condition, const py::iterable& cells) {
-  detail::Buffer<std::uint8_t> verdicts;
-  for (const py::handle cell : cells)
-    verdicts.push_back(static_cast<std::uint8_t>(condition.judge(cell.cast<std::string>(), '\t')));
-  return to_array(std::move(verdicts));
-}
-
-py::tuple read_numbers(const py::object& stream, std::uint64_t size, const Watch& watch) {
+py::tuple read_numbers(const Text& text, const Watch& watch) {
   auto rows = supervised(
-      watch, [&](detail::Run& run) { return detail::read_numbers(source_of(stream), size, run); });
+      watch, [&](detail::Run& run) { return detail::read_numbers(input_of(text, run), run); });
   return py::make_tuple(to_array(std::move(rows.values)), to_array(std::move(rows.offsets)),
                         to_array(std::move(rows.kinds)));
-}
-
-/// The text, or about its first `most` bytes.
-py::bytes read_text(const py::object& stream, std::optional<std::size_t> most) {
-  detail::Input input = detail::open_text(source_of(stream));
-  std::string text;
-  for (std::string piece(1U << 16, '\0'); !most || text.size() < *most;) {
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    const std::size_t got = input.read(piece.data(), piece.size());
-    if (got == 0) break;
-    text.append(piece, 0, got);
-  }
-  return text;
-}
-
-using Integers = std::optional<detail::Buffer<std::int64_t>>;
-
-py::object array_or_none(Integers values) {
-  return values ? py::object(to_array(std::move(*values))) : py::none();
-}
-
-/// The integer labels, or with an index the nodes that the text labels name.
-py::object read_node_list(const py::object& stream, std::uint64_t size, bool is_table,
-                          const detail::TextIndex* index, const Watch& watch) {
-  const detail::Source source = source_of(stream);
-  return array_or_none(supervised(watch, [&](detail::Run& run) {
-    return detail::read_node_list(
-        detail::open_text(detail::watched(source, size, run)), is_table,
-        [&](std::string_view cell) {
-          return index != nullptr ? (*index)(cell) : detail::plain_integer(cell);
-        },
-        run);
-  }));
-}
-
-py::object split_integers(const Array<std::uint8_t>& text, const Watch& watch) {
-  return array_or_none(supervised(
-      watch, [&](detail::Run& run) { return detail::split_integers(as_text(text), run); }));
 }
 
 py::tuple view_binary(const Array<std::uint8_t>& file, const Watch& watch) {
@@ -178,47 +119,27 @@ py::bytes join_integers(const Array<std::int64_t>& values, std::size_t width,
   return detail::join_integers(as_span(values), width, between, after);
 }
 
-/// The cause stays in bytes, as it may quote a file in any encoding.
 py::tuple line_and_cause(const ReadError& error) {
-  return py::make_tuple(error.line(), py::bytes(error.what()));
+  return py::make_tuple(error.line(), to_str(error.what()));
 }
+
+py::tuple its_format(const detail::OtherFormat& error) { return py::make_tuple(error.format); }
 
 }  // namespace
 
 void bind_io(py::module_& module) {
   bind_error<ReadError, line_and_cause>(module, "Fault");
+  bind_error<detail::OtherFormat, its_format>(module, "OtherFormat");
   module.attr("LEAST_MAPPED_BYTES") = detail::least_mapped_bytes;
   module.attr("BINARY_MAGIC") = py::bytes(detail::binary_magic);
-  module.attr("WORD") = detail::NumberRows::word;
   module.def("available_memory", [] { return detail::memory().available; });
-  module.attr("JUDGED_COLUMNS") = detail::most_judged_columns;
-  module.attr("SAMPLE") = py::make_tuple(detail::most_sampled_rows, detail::most_sampled_cells);
   module.attr("SWELLING") =
       py::make_tuple(detail::harmless_size, detail::most_swelling, detail::swelling_fault);
-  py::class_<detail::Condition>(module, "Condition")
-      .def(py::init<std::string_view>())
-      .def("column", &detail::Condition::column)
-      .def_property_readonly("sign", &detail::Condition::sign)
-      .def_property_readonly("number", &detail::Condition::number)
-      .def("judge", &judge)
-      .def("fault", [](const detail::Condition& condition, std::string_view cell) {
-        return py::bytes(condition.fault(cell));
-      });
-  module.def("choose_ends", &choose_ends);
-  module.def("names_a_measure", &detail::names_a_measure);
-  module.def("names_a_node",
-             [](std::string_view name) { return detail::has_word(name, detail::node_words); });
-  module.def("named_ends",
-             [](const std::vector<std::string>& names) { return detail::named_ends(names); });
-  module.def("names_two_nodes",
-             [](const std::vector<std::string>& names) { return detail::names_two_nodes(names); });
+  module.def("text_format", &detail::text_format);
   module.def("read_table", &read_table);
   module.def("join_integers", &join_integers);
   module.def("read_edges", &read_edges);
-  module.def("read_node_list", &read_node_list);
   module.def("read_numbers", &read_numbers);
-  module.def("read_text", &read_text);
-  module.def("split_integers", &split_integers);
   module.def("view_binary", &view_binary);
   module.def("write_binary", &write_binary);
   module.def("write_edges", &write_edges);

@@ -5,6 +5,7 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled core of unknit. Private: use the unknit package.";
   module.attr("VERSION") = UNKNIT_VERSION;
   bind_graph(module);
+  bind_cells(module);
   bind_io(module);
   bind_measures(module);
   bind_methods(module);

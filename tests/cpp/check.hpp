@@ -45,7 +45,7 @@ inline LabeledGraph read_string(std::string_view text, const ReadOptions& option
     text.remove_prefix(count);
     return count;
   };
-  return read_edge_list(source, 0, options, run);
+  return read_edge_list(source, options, {}, run);
 }
 
 /// The size of v's component once `removed` are gone, by a plain search. v itself is kept.

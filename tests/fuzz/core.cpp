@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "unknit/io/binary.hpp"
+#include "unknit/io/column.hpp"
 #include "unknit/io/edge_list.hpp"
 #include "unknit/io/numbers.hpp"
 #include "unknit/io/table.hpp"
@@ -16,6 +17,7 @@ static unknit::ReadOptions options_for(std::string_view bytes) {
   const std::size_t choice = bytes.size() % 8;
   if (choice == 2 || choice == 3) options.where.emplace_back(bytes.substr(bytes.rfind('#') + 1));
   if (choice == 3 || choice == 4) options.bipartite = true;
+  if (choice == 6) options.missing = unknit::Missing::drop;
   if (choice == 5) options.header = true;
   return options;
 }
@@ -37,12 +39,20 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       const detail::Buffer<char> aligned(bytes.begin(), bytes.end());
       detail::view_binary({{aligned.data(), size}, {}}, run);
     }
-    if (size % 8 == 0) detail::read_numbers(source(), size, run);
-    if (size % 8 == 1) detail::read_table(detail::open_text(source()), run);
+    const auto text = [&] { return detail::open_text(detail::Input(source())); };
+    if (size % 8 == 0) detail::read_numbers(text(), run);
+    if (size % 8 == 1 || size % 8 == 7) {
+      detail::TableOptions options;
+      if (size % 8 == 1) options.knows = [](std::string_view cell) { return cell.size() % 3 == 1; };
+      const detail::ColumnNumbers numbers(detail::read_table(text(), options, run).cells.data(),
+                                          ';');
+    }
     // A header may rightly ask for gigabytes, which would only slow the fuzzer down.
     const std::string_view after = bytes.substr(std::min(bytes.find(':'), size));
     if (std::ranges::count_if(after.substr(0, 40), detail::is_digit) > 6) return 0;
-    const Graph graph = detail::read_edge_list(source(), size, options_for(bytes), run).graph;
+    const Graph graph = detail::read_edge_list(source(), options_for(bytes),
+                                               {.keeps_rows = true, .kept_column = "weight"}, run)
+                            .graph;
     Graph::view(graph.offsets(), graph.targets(), {}, {.threads = 1});
   } catch (const ReadError&) {
     return 0;

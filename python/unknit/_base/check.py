@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
-from typing import Any, TypeGuard
+from typing import TypeGuard
 
 import numpy as np
-
-from unknit._base import core
 
 MAX_UINT64 = 2**64 - 1
 
@@ -67,23 +64,5 @@ def amount(name: str, value: object, least: int) -> int | float:
     return number(name, value)
 
 
-def columns(value: object) -> list[int | str]:
-    if isinstance(value, str) or not isinstance(value, Sequence) or len(value) != 2:
-        raise ValueError(f"columns must be two names or positions, not {value!r}")
-    return [column if isinstance(column, str) else integer("columns", column) for column in value]
-
-
 def flag_or_none(name: str, value: object) -> bool | None:
     return None if value is None else flag(name, value)
-
-
-def where(value: object) -> list[str]:
-    is_list = isinstance(value, Iterable) and not isinstance(value, str)
-    texts: list[Any] = list(value) if is_list else [] if value is None else [value]  # type: ignore[call-overload]
-    if not all(isinstance(text, str) for text in texts):
-        raise TypeError(
-            f"where must be a comparison such as 'score >= 700', or a list, not {value!r}"
-        )
-    for text in texts:
-        core.Condition(text)
-    return texts

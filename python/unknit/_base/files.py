@@ -36,6 +36,19 @@ def ending(path: FilePath) -> str:
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
+def parts_of(path: FilePath) -> list[Path]:
+    """The Parquet files of a folder, as Spark, Dask and Arrow write a table. A file has none."""
+    files = (
+        sorted(Path(path).rglob("*"))
+        if file_name(path) == os.fspath(path) and Path(path).is_dir()
+        else []
+    )
+    shown = [
+        f for f in files if f.is_file() and not any(p[0] in "._" for p in f.relative_to(path).parts)
+    ]
+    return shown if all(f.suffix.lower() in (".parquet", ".parq", ".pq", "") for f in shown) else []
+
+
 @contextmanager
 def reading(path: FilePath, data: bytes | None = None) -> Iterator[IO[bytes]]:
     """A seekable stream, `-` being standard input. Any failure becomes a ReadError."""
@@ -53,7 +66,7 @@ def reading(path: FilePath, data: bytes | None = None) -> Iterator[IO[bytes]]:
         raise ReadError(name, None, error.strerror or str(error)) from error
     except core.Fault as fault:
         line, cause = fault.args
-        raise ReadError(name, line or None, cause.decode(errors="backslashreplace")) from None
+        raise ReadError(name, line or None, cause) from None
 
 
 def _spooled(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
@@ -62,16 +75,6 @@ def _spooled(pipe: IO[bytes]) -> Iterator[IO[bytes]]:
         shutil.copyfileobj(pipe, copy, 1 << 20)
         copy.seek(0)
         yield copy._file  # the wrapper lacks readinto before Python 3.11
-
-
-def decode(data: bytes) -> tuple[str, bool]:
-    """The text, and whether it was UTF-8. If not, it is taken for Windows-1252."""
-    try:
-        return data.decode(), True
-    except UnicodeDecodeError:
-        # Like Windows, give the five unassigned bytes their Latin-1 meaning: no two labels merge.
-        table = {i: bytes([i]).decode("cp1252", "ignore") or chr(i) for i in range(0x80, 0xA0)}
-        return data.decode("latin-1").translate(table), False
 
 
 def require_writable(path: FilePath) -> None:

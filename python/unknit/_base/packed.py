@@ -110,7 +110,11 @@ def pack(labels: Labels) -> core.Packed:
         kind, strings = Kind.TEXT, list(map(str.encode, values))
     except (TypeError, UnicodeEncodeError):
         kind, strings = Kind.JSON, list(map(_exact_json, values))
-    ends = np.cumsum(list(map(len, strings)), dtype=np.int64)
+    return pack_texts(strings, kind)
+
+
+def pack_texts(strings: list[bytes], kind: Kind = Kind.TEXT) -> core.Packed:
+    ends = np.fromiter(map(len, strings), np.int64, len(strings)).cumsum()
     return kind, ends, np.frombuffer(b"".join(strings), np.uint8)
 
 

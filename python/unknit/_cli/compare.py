@@ -142,12 +142,16 @@ def compare(
             raise ValueError("--best and --curves need a file, as the table is printed")
         if path is not None:
             check_format(path)
+    texts = _split_methods(",".join(methods))
     output = Output.take(
-        arguments, [*graphs, layout["nodes"]], wants_json, best=best, curves=curves
+        arguments,
+        [*graphs, layout["nodes"], *(text.partition(":")[2] for text in texts)],
+        wants_json,
+        best=best,
+        curves=curves,
     )
     subjects = [Subject(graph, layout) for graph in graphs]
     sole = subjects[0] if len(subjects) == 1 and not subjects[0].varies else None
-    texts = _split_methods(",".join(methods))
     names = [arguments[name] for name in ("costs", "protected", "weights")]
     names = [name for name in names if name not in ("degree", "count")]
     names_nodes = any(text.startswith(("order:", "scores:")) for text in texts) or any(
@@ -165,6 +169,7 @@ def compare(
         graph = sole.keep(arguments["threads"], arguments["progress"])
         if not output.is_for_programs:
             click.echo(printable(f"{sole.name}: {options.describe(graph)}"))
+        sole.given = None  # values from files are in the graph's order
         remove = {"remove": arguments["remove"] or "nodes"}
         options.read_files(arguments, graph, PROBLEMS[arguments["problem"]].removes_edges(remove))
         chosen = {text: options.method(text, graph) for text in texts}

@@ -7,18 +7,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import click
 
 from unknit._base.errors import ReadError, printable
 from unknit._base.files import file_name
 from unknit._base.text import counted
-from unknit._io.edge_files import read_edge_values
+from unknit._io import attributes
 from unknit._io.formats import READERS
-from unknit._io.node_files import read_values
+from unknit._io.options import BothWays, Missing
+from unknit._io.plans import read_values
 from unknit._model.graph import Graph
-from unknit._model.load import read_plan
+from unknit._model.load import read_list
 from unknit._model.read import read
 from unknit._solve.method import MethodLike, Order, Scores
 
@@ -84,38 +85,38 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     if text is None or text in words:
         return False
     columns = graph._network.attributes
-    if text not in (*columns, "-") and not Path(text).exists() and (columns or "." not in text):
+    is_column = attributes.find(graph._network, text) is not None
+    if not is_column and text != "-" and not Path(text).exists() and (columns or "." not in text):
         known = ", ".join(map(repr, columns)) or "none; --nodes gives a table of them"
         cause = f"there is no such file, and the node columns are {known}"
         if any("columns" in lost for lost in graph.dropped):
             cause += "; an edge column can only price or protect edges, as with --remove edges"
         raise ReadError(text, None, cause)
-    return text not in columns or Path(text).is_file()
+    return not is_column or Path(text).is_file()
 
 
 def read_files(arguments: dict[str, Any], graph: Graph, by_edges: bool) -> None:
     """Replaces the names of files among a command's arguments by what they hold."""
     costs, protected = arguments.get("costs"), arguments.get("protected")
+    network = graph._network
     if by_edges:
-        if costs is not None and costs != "count" and Path(costs).exists():
-            arguments["costs"] = read_edge_values(costs, graph._network, "cost")
-        if protected is not None and Path(protected).exists():
-            arguments["protected"] = read_plan(protected, graph, by_edges)[0].edges
+        if costs is not None and costs != "count" and (costs == "-" or Path(costs).is_file()):
+            arguments["costs"] = read_values(costs, network, "cost", by_edges)
+        if protected is not None and (protected == "-" or Path(protected).is_file()):
+            arguments["protected"] = read_list(protected, graph, by_edges, distinct=False)[0].edges
     else:
         if names_a_file(costs, graph, "degree"):
-            arguments["costs"] = read_values(arguments["costs"], graph._labels, "cost")
+            arguments["costs"] = read_values(arguments["costs"], network, "cost")
         if names_a_file(protected, graph):
             arguments["protected"] = node_file(arguments["protected"], graph)
     if names_a_file(arguments.get("weights"), graph, "degree"):
-        arguments["weights"] = read_values(arguments["weights"], graph._labels, "weight")
-    if arguments.get("start") is not None:
-        arguments["start"] = read_plan(arguments["start"], graph, by_edges, arguments["progress"])[
-            0
-        ]
+        arguments["weights"] = read_values(arguments["weights"], network, "weight")
+    if (start := arguments.get("start")) is not None:
+        arguments["start"] = read_list(start, graph, by_edges, arguments["progress"])[0]
 
 
 def node_file(path: str, graph: Graph) -> Any:
-    if (plan := read_plan(path, graph)[0])._removes_edges:
+    if (plan := read_list(path, graph)[0])._removes_edges:
         raise ReadError(path, None, "it lists edges, but nodes are needed")
     return plan.nodes
 
@@ -126,7 +127,7 @@ def method(text: str, graph: Graph) -> MethodLike:
     if kind == "order" and path:
         return Order(node_file(path, graph))
     if kind == "scores" and path:
-        return Scores(read_values(path, graph._labels, "score"))
+        return Scores(read_values(path, graph._network, "score"))
     return text
 
 
@@ -177,7 +178,7 @@ remove = click.option("--remove", type=click.Choice(["nodes", "edges"]), help="[
 protected = click.option(
     "--protected",
     metavar="FILE|COLUMN",
-    help="What must stay: a file with one a line, or a column of yes and no.",
+    help="What must stay: a file that lists it or marks it, or a column of yes and no.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 execution = combined(
@@ -205,6 +206,14 @@ _layout = combined(
     click.option(
         "--bipartite/--no-bipartite", default=None, help="Whether the columns name different nodes."
     ),
+    click.option(
+        "--missing", type=click.Choice(get_args(Missing)), help="Rows whose end is empty, or NA."
+    ),
+    click.option(
+        "--both-ways",
+        type=click.Choice(get_args(BothWays)),
+        help="How the values of a-b and b-a combine.",
+    ),
     click.option("--nodes", metavar="FILE", help="A table of the nodes, and their columns."),
 )
 graph_argument = click.argument("graph")
@@ -212,7 +221,18 @@ graph_flags = combined(_layout, execution)
 
 
 def take_layout(arguments: dict[str, Any]) -> dict[str, Any]:
-    names = ("format", "encoding", "sheet", "delimiter", "header", "columns", "bipartite", "nodes")
+    names = (
+        "format",
+        "encoding",
+        "sheet",
+        "delimiter",
+        "header",
+        "columns",
+        "bipartite",
+        "nodes",
+        "missing",
+        "both_ways",
+    )
     where = list(arguments.pop("where")) or None
     return {name: arguments.pop(name) for name in names} | {"where": where}
 

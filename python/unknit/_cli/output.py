@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
+import stat
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +13,7 @@ from typing import Any, get_args
 
 import click
 
-from unknit._base.files import require_writable
+from unknit._base.files import file_name, parts_of, require_writable
 from unknit._base.progress import reporter
 from unknit._cli import options
 from unknit._io.write import format_for
@@ -38,33 +42,37 @@ network_flags = options.combined(
 )
 
 
-def _are_one_file(path: str, other: str | None) -> bool:
-    if not other:
-        return False
-    return Path(path).exists() and Path(other).exists() and Path(path).samefile(other)
+def _holds(source: str, path: str) -> bool:
+    """Whether writing to the path would change an input."""
+    with contextlib.suppress(OSError, ValueError):
+        status = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).stat()
+        if stat.S_ISDIR(status.st_mode):
+            return bool(parts_of(source)) and Path(source).resolve() in Path(path).resolve().parents
+        return stat.S_ISREG(status.st_mode) and os.path.samestat(status, Path(path).stat())
+    return False
 
 
 def check_destination(path: str, *sources: str | None) -> None:
     require_writable(path)
     for source in sources:
-        if _are_one_file(path, source):
-            raise ValueError(f"the output would overwrite an input, {source}")
+        if source and _holds(source, path):
+            raise ValueError(f"the output would overwrite an input, {file_name(source)}")
 
 
 def _check_files(
-    outputs: dict[str, str | None], graphs: Sequence[str | None], arguments: dict[str, Any]
+    outputs: dict[str, str | None], inputs: Sequence[str | None], arguments: dict[str, Any]
 ) -> None:
-    """The outputs are by flag. Scripts may replace some inputs, so that only gets a note."""
+    """The outputs are by flag. Only an answer may replace the start that it improves."""
     files = {flag: name for flag, name in outputs.items() if name is not None and name != "-"}
-    inputs = {given: arguments.get(given) for given in ("costs", "protected", "start")}
-    inputs["method"] = arguments.get("method", "").partition(":")[2]  # as in order:FILE
+    inputs = [*inputs, *map(arguments.get, ("costs", "weights", "protected"))]
     for flag, name in files.items():
-        check_destination(name, *graphs, arguments.get("weights"))
-        for given, source in inputs.items():
-            if _are_one_file(name, source):
-                click.echo(f"note: --{flag} replaces the file of --{given}", err=True)
+        check_destination(name, *inputs, None if flag == "output" else arguments.get("start"))
+    if inputs.count("-") + (arguments.get("start") == "-") > 1:
+        raise ValueError("two inputs cannot both be standard input")
     if checkpoint := arguments.get("checkpoint"):
         files["checkpoint"] = checkpoint
+        if any(source and _holds(source, checkpoint) for source in inputs):
+            raise ValueError(f"the checkpoint would overwrite an input, {checkpoint}")
     taken: dict[Path, str] = {}
     for flag, name in files.items():
         if (first := taken.setdefault(Path(name).resolve(), flag)) != flag:
@@ -85,7 +93,7 @@ class Output:
     def take(
         cls,
         arguments: dict[str, Any],
-        graphs: Sequence[str | None],
+        inputs: Sequence[str | None],
         check_format: Callable[[str], object],
         **others: str | None,
     ) -> Output:
@@ -100,7 +108,7 @@ class Output:
             if name is not None:
                 check(name)
         outputs = {"output": path, "plot": plot, "draw": draw, "remaining": remaining, **others}
-        _check_files(outputs, graphs, arguments)
+        _check_files(outputs, inputs, arguments)
         return cls(
             path,
             as_json,

@@ -13,7 +13,8 @@ from unknit._base.errors import Interrupted
 from unknit._cli import options
 from unknit._cli.output import Output, network_flags, output_flags
 from unknit._io.save import result_format
-from unknit._model.load import read_plan
+from unknit._model.elements import Nodes
+from unknit._model.load import read_list, with_terms
 from unknit._model.result import Result
 from unknit._solve import calls
 from unknit._solve.method import METHODS, resolve, serving
@@ -56,7 +57,8 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
 
 def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, [file.path, file.flags["nodes"]], result_format)
+    inputs = [file.path, file.flags["nodes"], arguments["method"].partition(":")[2]]
+    output = Output.take(arguments, inputs, result_format)
     if arguments.get("remove", "") is None:
         del arguments["remove"]
     if not arguments["method"].startswith(("order:", "scores:")):
@@ -156,19 +158,16 @@ def evaluate(plan: str, **arguments: Any) -> None:
     """Measure what removing the nodes, or edges, in PLAN does.
 
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
-    With --remove edges, it has one edge a line.
+    With --remove edges, it has one edge a line. A .json result brings its own hops, costs and weights.
     """
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, [file.path, file.flags["nodes"]], result_format)
-    if plan == file.path == "-":
-        raise ValueError("the graph and the plan cannot both be standard input")
+    output = Output.take(arguments, [file.path, file.flags["nodes"], plan], result_format)
     graph = file.read(quiet=output.is_for_programs)
     by_edges = arguments.pop("remove") == "edges"
-    removed, saved = read_plan(plan, graph, by_edges, arguments["progress"])
-    if "total_weight" in (saved or ()) and arguments["weights"] is None:
-        click.echo("note: the plan had weights; without --weights, nodes are counted", err=True)
+    removed, saved = read_list(plan, graph, by_edges, arguments["progress"])
     options.read_files(arguments, graph, removed._removes_edges)
-    output.emit(calls.evaluate(graph, removed, **arguments))
+    weights = Nodes(graph).amounts("weights", arguments["weights"])
+    output.emit(calls.evaluate(graph, with_terms(plan, removed, saved, weights), **arguments))
 
 
 COMMANDS = (dismantle, decycle, critical_nodes, critical_edges, rank, evaluate)

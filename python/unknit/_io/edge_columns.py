@@ -2,128 +2,190 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import core
-from unknit._base.labels import frozen
-from unknit._base.numbers import parse_numbers
-from unknit._io import attributes
-from unknit._io.listing import Listing
-from unknit._io.network import Network
+from unknit._base.labels import frozen, label_array
+from unknit._io import columns
+from unknit._io.network import Network, Rows
+from unknit._io.options import Options
 
-_Convert = Callable[[Any, Callable[[int | None, str], Exception]], NDArray[np.float64]]
+_NEARLY_ALL = 0.95  # a matrix that is rounded has a few zeros
+_MOST_TRIED = 3
 
 
-def counts(network: Network, listing: Listing | None = None) -> NDArray[np.float64]:
-    """The parallel links that each edge stands for."""
+class Listed:
+    """The rows behind the edges, without self-loops, which need no value."""
+
+    def __init__(self, network: Network, rows: Rows) -> None:
+        self.network, self.rows, u, v = network, rows, rows.u, rows.v
+        if rows.labels is None:
+            u, v = (network.labels.find(label_array(ends)) for ends in (u, v))
+        elif rows.labels is not network.labels:
+            places = network.labels.find(rows.labels.array)
+            u, v = places[u], places[v]
+        self.kept = np.flatnonzero(u != v)
+        ends = np.column_stack([u, v])[self.kept].astype(np.uint32)
+        self.edges, self.is_forward = core.edge_numbers(network.csr, ends), ends[:, 0] < ends[:, 1]
+        if self.edges.min(initial=0) < 0 or not self._summed(None).all():
+            raise ValueError("the graph's source has changed since it was read; read it again")
+
+    @classmethod
+    def of(cls, network: Network, name: str | None = None) -> Listed:
+        if network.edge_source.rows is None:
+            wanted = "repeated edges" if name is None else f"edge column {name!r}"
+            raise ValueError(
+                f"this graph has kept no {wanted}; give one value for each edge instead"
+            )
+        return cls(network, network.edge_source.rows(name))
+
+    def _summed(
+        self, values: NDArray[np.float64] | NDArray[np.bool_] | None
+    ) -> NDArray[np.float64]:
+        return np.bincount(self.edges, values, self.network.csr.num_edges).astype(np.float64)
+
+    def _own(self, column: columns.Column) -> columns.Column:
+        return column if len(self.kept) == len(column) else columns.taken(column, self.kept)
+
+    def _fault(self, what: str) -> columns.Fault:
+        name = self.network.edge_name
+        return lambda row, cause: ValueError(f"{what}, edge {name(self.edges[row])}: {cause}")
+
+    def marked(self, column: columns.Column, what: str) -> NDArray[np.bool_]:
+        """The edges for which any row says yes."""
+        return self._summed(columns.marks(self._own(column), self._fault(what))) > 0
+
+    def totals(
+        self, column: columns.Column, what: str
+    ) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+        """Parallel links add up. One rule for the whole table says whether b-a is parallel to a-b."""
+        values = columns.filled_numbers(self._own(column), fault := self._fault(what))
+        if (bad := (values < 0) | np.isinf(values)).any():
+            raise fault(
+                int(bad.argmax()), f"a cost must be finite and not negative, not {values[bad][0]}"
+            )
+        ways, kind = (self.is_forward, ~self.is_forward), self.rows.kind
+        (up, down), (ups, downs) = ([self._summed(x * way) for way in ways] for x in (values, 1.0))
+        both, rule = (ups > 0) & (downs > 0), self.network.edge_source.both_ways
+        if kind == "links" or rule == "add" or not both.any():
+            return up + down, ()
+        if rule is not None:
+            once = {
+                "mean": (up + down) / 2,
+                "min": np.minimum(up, down),
+                "max": np.maximum(up, down),
+            }
+            return np.where(both, once[rule], up + down), ()
+        are_equal = np.isclose(up, down, rtol=1e-9, atol=0)
+        if (
+            differ := both & ~are_equal & ~np.isclose(up * downs, down * ups, rtol=1e-9, atol=0)
+        ).any():
+            at = differ.argmax()
+            raise ValueError(
+                f"{what} has {up[at]:.12g} for edge {self.network.edge_name(at)} and {down[at]:.12g} "
+                'for its reverse; give both_ways="add" to read or Graph (--both-ways add) if they '
+                'are parallel links or flows, or "mean", "min" or "max" if they are one link'
+            )
+        if kind == "matrix":
+            return np.maximum(up, down), ()
+        if len(both) > 1 and (both & are_equal).all():
+            return up, ("each link is listed in both directions, and counts once; see 'both_ways'",)
+        example = self.network.edge_name(both.argmax())
+        return up + down, (
+            f"rows in both directions, such as {example}, are parallel links; see 'both_ways'",
+        )
+
+
+def _loaded(
+    network: Network, key: object, load: Callable[[], tuple[NDArray[np.generic], tuple[str, ...]]]
+) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+    if key not in (loaded := network.edge_source.loaded):
+        values, notes = load()
+        loaded[key] = frozen(values), notes
+    return loaded[key]
+
+
+def counts(network: Network) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+    """The parallel links that each edge stands for, and any notes."""
     if network.repeated_edges == 0:
-        return np.ones(network.csr.num_edges)
-    return _totals(network, "count", None, lambda rows, _: np.ones(len(rows)), listing)
+        note = "the graph repeats no edge, so each costs 1; a binary file and remaining() keep none"
+        return np.ones(network.csr.num_edges), (note,)
+    return _loaded(network, None, lambda: _counted(Listed.of(network)))
 
 
-def numbers(network: Network, name: str) -> NDArray[np.float64]:
-    """Parallel links add up. Without a column of that name, "count" counts them."""
-    source, listing = network.edge_source, None
-    if name == "count" and ("numbers", name) not in source.loaded:
-        listing = source.lister(name) if source.lister and network.dropped else None
-        if listing is None or listing.values is None:
-            source.loaded["numbers", name] = frozen(counts(network, listing))
-    return _totals(network, "numbers", name, _as_numbers, listing)
+def _counted(listed: Listed) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+    return listed.totals(np.ones(len(listed.rows.u)), "count")
+
+
+def numbers(network: Network, name: str) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+    """With any notes. Without a column of that name, "count" counts the parallel links."""
+
+    def load() -> tuple[NDArray[np.float64], tuple[str, ...]]:
+        if name == "count" and (
+            "edge columns" not in network.dropped or not network.edge_source.rows
+        ):
+            return counts(network)
+        table = (listed := Listed.of(network, name)).rows.table
+        if name == "count" and table.find(name) is None:
+            return _counted(listed) if network.repeated_edges else counts(network)
+        return listed.totals(table.column(table.place(name, "edge column")), f"column {name!r}")
+
+    return _loaded(network, ("numbers", name), load)
 
 
 def marked(network: Network, name: str) -> NDArray[np.uint32]:
-    """The edges for which any row says yes."""
-    return np.flatnonzero(_totals(network, "marks", name, attributes.as_marks)).astype(np.uint32)
+    def load() -> tuple[NDArray[np.bool_], tuple[str, ...]]:
+        table = (listed := Listed.of(network, name)).rows.table
+        return listed.marked(table.column(table.place(name, "edge column")), f"column {name!r}"), ()
+
+    return np.flatnonzero(_loaded(network, ("marks", name), load)[0]).astype(np.uint32)
 
 
-def mirrored(network: Network, name: str) -> NDArray[np.intp]:
-    """The edges whose two directions `numbers` took as one link, where that is in doubt.
-
-    It is if most edges have one direction only, or if the two differ for any.
-    """
-    found = network.edge_source.mirrored
-    column = None if name == "count" and name not in found else name
-    return found.get(column, np.zeros(0, np.intp))
-
-
-def _as_numbers(column: Any, fault: Callable[[int | None, str], Exception]) -> NDArray[np.float64]:
-    is_text = isinstance(column, attributes.TextColumn)
-    values = column if isinstance(column, np.ndarray) else list(column)
-    try:
-        found = np.array(values, np.float64)
-        is_plain = found.ndim == 1 and not (is_text and column.among_semicolons)
-    except (TypeError, ValueError):
-        is_plain = False
-    if not is_plain or np.isnan(found).any():
-        values = list(values)
-        if gaps := [row for row, value in enumerate(values) if attributes.is_missing(value)]:
-            raise fault(gaps[0], f"there is no value ({len(gaps):,} are missing)")
-        delimiter = ";" if is_text and column.among_semicolons else ","
-        found = np.array(
-            parse_numbers(list(enumerate(map(str, values))), "value", fault, delimiter)
-        )
-    if (bad := (found < 0) | np.isinf(found)).any():
-        raise fault(
-            int(bad.argmax()), f"a cost must be finite and not negative, not {found[bad][0]}"
-        )
-    return found
+def _links_every_pair(network: Network) -> bool:
+    """Or every pair across two kinds of node."""
+    n, m, offsets = network.csr.num_nodes, network.csr.num_edges, network.csr.offsets
+    if n < (3 if network.self_loops >= n else 4):
+        return False
+    side = int(offsets[1])
+    are_two = (
+        m == side * (n - side)
+        and 2 < side < n - 2
+        and np.isin(np.diff(offsets), (side, n - side)).all()
+    )
+    return bool(are_two) or 2 * m >= _NEARLY_ALL * n * (n - 1)
 
 
-def _totals(
-    network: Network, kind: str, name: str | None, convert: _Convert, listing: Listing | None = None
-) -> NDArray[np.float64]:
-    """Rows add up, but a link that is listed in each direction with one value is one."""
+def settled(network: Network, options: Options) -> Network:
+    """The last step for every source. Where every pair is listed, values say which are linked."""
     source = network.edge_source
-    if (kind, name) in source.loaded:
-        return source.loaded[kind, name]
-    listing = listing or _listing(network, name)
-    u, v = listing.u, listing.v
-    if listing.labels is not network.labels:
-        places = network.labels.find(listing.labels.array)
-        u, v = places[u], places[v]
-    edges = core.edge_numbers(network.csr, np.column_stack([u, v]).astype(np.uint32))
-    rows = np.flatnonzero(u != v)  # a self-loop needs no value
-    count = network.csr.num_edges
-    if edges[rows].min(initial=0) < 0 or not np.bincount(edges[rows], minlength=count).all():
-        raise ValueError("the graph's source has changed since it was read; read it again")
-
-    def fault(row: int | None, cause: str) -> ValueError:
-        ends = network.labels.take(np.array([u[rows[row or 0]], v[rows[row or 0]]])).tolist()
-        return ValueError(f"column {name!r}, edge {tuple(ends)!r}: {cause}")
-
-    values = convert(rows if name is None else _taken(listing.values, rows, len(u)), fault)
-    forward = (u < v)[rows]
-    up, down = (np.bincount(edges[rows][way], values[way], count) for way in (forward, ~forward))
-    are_equal = np.isclose(up, down, rtol=1e-9, atol=0)
-    is_mirrored = are_equal | (name is None)
-    totals = np.where(is_mirrored, np.maximum(up, down), up + down)
-    both = np.flatnonzero(is_mirrored & (up > 0) & (down > 0))
-    are_flows = (~are_equal & (up > 0) & (down > 0)).any()
-    if kind != "marks" and (2 * len(both) < count or are_flows):
-        source.mirrored[name] = both
-    source.loaded[kind, name] = frozen(totals.astype(np.float64))
-    return source.loaded[kind, name]
-
-
-def _taken(column: Any, rows: NDArray[np.intp], count: int) -> Any:
-    if len(rows) == count:
-        return column
-    if isinstance(column, attributes.TextColumn):
-        return attributes.TextColumn(column.cells, column.among_semicolons, rows)
-    return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
-
-
-def _listing(network: Network, name: str | None) -> Listing:
-    lister = network.edge_source.lister
-    if lister is None:
-        wanted = "repeated edges" if name is None else f"edge column {name!r}"
-        raise ValueError(f"this graph has kept no {wanted}; give one number for each edge instead")
-    listing = lister(name)
-    if name is not None and listing.values is None:
-        known = ", ".join(map(repr, listing.names)) or "none"
-        raise ValueError(f"the graph has no edge column {name!r}; it has {known}")
-    return listing
+    source.both_ways = options.both_ways
+    has_values = "edge columns" in network.dropped
+    if source.rows is None or options.where or not has_values or not _links_every_pair(network):
+        return network
+    names = [name for name in source.rows(None).table.texts if name]
+    for name in ([*filter(core.names_a_measure, names)] or names)[:_MOST_TRIED]:
+        with contextlib.suppress(ValueError):  # of a column that holds no numbers
+            rows = source.rows(name)
+            column = columns.taken(
+                rows.table.column(rows.table.place(name)), np.flatnonzero(rows.u != rows.v)
+            )
+            values = columns.numbers(column, lambda *_: ValueError(), allows_doubt=True)
+            if len(np.unique(values)) > 1:
+                source.unused = name
+                break
+    if source.unused is None:
+        return network
+    if rows.kind == "rows" and not (np.isfinite(values) & (values != 0)).all():
+        test = "< inf" if np.isinf(values).any() else "!= 0"
+        raise ValueError(
+            f"every pair of nodes has a row, as in a matrix, and {name!r} is 0 or missing in some; "
+            f'set where="{name} {test}" if those are no edges, or where="{name} > -inf" if they are'
+        )
+    network.notes += (
+        f"every pair of nodes is linked; choose edges by their {name!r} with 'where'",
+    )
+    return network

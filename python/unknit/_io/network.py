@@ -1,11 +1,11 @@
-"""A graph as plain parts, and building one from the ends of its edges."""
+"""A graph as plain parts, and the one way to it from the rows that list its edges."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Number
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,42 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.labels import Labels, as_label_array, label_array, number_labels
 from unknit._base.packed import unpack
-from unknit._io.listing import Columns, EdgeSource, Listing
+from unknit._io.columns import Column
+from unknit._io.options import BothWays, Options
+from unknit._io.tables import Table, passing
 
 _MOST_KEPT_ROWS = 20_000_000  # of bare ends, to count repeats by: more would crowd out the graph
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Edges as their source lists them: in its order and direction, with repeats and columns."""
+
+    u: NDArray[Any]
+    v: NDArray[Any]
+    labels: Labels | None
+    """What the ends are indices of. Without these, they are integer labels."""
+    table: Table = field(default_factory=Table)
+    kind: Literal["rows", "links", "arcs", "matrix"] = "rows"
+    """Links are declared to have no direction, and arcs to have one. A matrix, like a list of each
+    node's neighbours, may have an edge under both its ends."""
+
+
+@dataclass
+class EdgeSource:
+    """A graph from a file keeps no rows, and reads it again when they are asked for."""
+
+    rows: Callable[[str | None], Rows] | None = None
+    """Takes the name of the column that is wanted, if any."""
+    is_portable: bool = False
+    """Whether a pickle should carry `rows`. It does carry what has been loaded."""
+    both_ways: BothWays | None = None
+    unused: str | None = None
+    """A column whose values are all that tells the edges apart, as every pair is linked."""
+    loaded: dict[Any, tuple[NDArray[Any], tuple[str, ...]]] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({} if self.is_portable else {"rows": None})
 
 
 @dataclass
@@ -27,7 +60,7 @@ class Network:
     self_loops: int = 0
     repeated_edges: int = 0
     dropped: tuple[str, ...] = ()
-    attributes: Mapping[str, Iterable[Any]] = field(default_factory=dict)
+    attributes: Mapping[Any, Column] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     format: str | None = None
     edge_source: EdgeSource = field(default_factory=EdgeSource)
@@ -42,6 +75,9 @@ class Network:
         forward = sources < targets
         return np.column_stack([sources[forward], targets[forward]])
 
+    def edge_name(self, number: Any) -> str:
+        return repr(tuple(self.labels.take(self.index_edges()[number]).tolist()))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self.csr.offsets, self.csr.targets, *list(vars(self).values())[1:])
 
@@ -50,34 +86,29 @@ def _unpickle(offsets: NDArray[np.uint64], targets: NDArray[np.uint32], *rest: A
     return Network(core.Graph(offsets, targets, (0, None)), *rest)
 
 
-def from_ends(
-    u: NDArray[Any],
-    v: NDArray[Any],
-    labels: Labels | None,
-    dropped: tuple[str, ...] = (),
+def from_rows(
+    rows: Rows,
+    options: Options | None = None,
     watch: core.Watch = (0, None),
     *,
-    mirrored: bool = False,
-    columns: Callable[[], Columns] | None = None,
+    attributes: Iterable[Any] = (),
     are_borrowed: bool = False,
 ) -> Network:
-    """The ends are indices into `labels`, or without those, integer labels.
-
-    `mirrored` says that each edge is listed both ways, which is then no repeat. With `columns`, or
-    with repeats, the ends are kept for the edges' costs: as copies, if a user may change them.
-    """
-    csr, found, loops, repeats = core.from_ends(u, v, labels.count if labels else None, watch)
-    repeats = max(0, repeats - csr.num_edges) // 2 if mirrored else repeats
-    named = labels or unpack(csr.num_nodes, found)
-    network = Network(csr, named, loops, repeats, dropped)
-
-    def lister(name: str | None) -> Listing:
-        ends = (u, v) if labels else (named.find(label_array(u)), named.find(label_array(v)))
-        return Listing.of(ends[0], ends[1], named, columns() if columns and name else {}, name)
-
-    if columns is not None or (repeats and len(u) <= _MOST_KEPT_ROWS):
-        u, v = (u.copy(), v.copy()) if are_borrowed else (u, v)
-        network.edge_source = EdgeSource(lister)
+    """`attributes` has a mapping for each node. Ends that a user may change are kept as copies."""
+    options, notes = options or Options(), list[str]()
+    if options.where:
+        kept = passing(rows.table, options.where, notes)
+        rows = replace(rows, u=rows.u[kept], v=rows.v[kept], table=rows.table.taken(kept))
+    count = rows.labels.count if rows.labels else None
+    csr, found, loops, repeats = core.from_ends(rows.u, rows.v, count, watch)
+    repeats = max(0, repeats - csr.num_edges) // 2 if rows.kind == "matrix" else repeats
+    has_columns = any(name is not None for name in rows.table.names)
+    dropped = ("direction",) * (rows.kind == "arcs") + ("edge columns",) * has_columns
+    labels, columns = rows.labels or unpack(csr.num_nodes, found), Table.of_records(attributes)
+    network = Network(csr, labels, loops, repeats, dropped, columns.by_name(), tuple(notes))
+    if has_columns or options.keeps_rows or (repeats and len(rows.u) <= _MOST_KEPT_ROWS):
+        own = replace(rows, u=rows.u.copy(), v=rows.v.copy()) if are_borrowed else rows
+        network.edge_source.rows = lambda _: own
     return network
 
 
@@ -87,16 +118,8 @@ def given_labels(nodes: int | Iterable[Hashable] | None) -> Labels | None:
     return None if nodes is None else Labels.of(as_label_array("nodes", nodes))  # type: ignore[arg-type]
 
 
-def from_pairs(
-    edges: Iterable[Any], labels: Labels | None, columns: Callable[[], Columns] | None = None
-) -> Network:
-    ends = ends_of(edges)
-    if labels is None and ends.dtype.kind == "O":
-        distinct = list(number_labels(ends.ravel()))
-        labels = Labels(len(distinct), label_array(distinct))
-    if labels is not None and not _are_indices(ends, labels):
-        ends = labels.indices("edges", ends.ravel(), distinct=False).view(np.int32).reshape(-1, 2)
-    return from_ends(ends[:, 0], ends[:, 1], labels, columns=columns, are_borrowed=True)
+def counted_from(first: int, count: int) -> Labels:
+    return Labels(count, np.arange(first, first + count, dtype=np.int64) if first else None)
 
 
 def sided_labels(sides: Sequence[Any], *members: Iterable[Any]) -> tuple[Labels, str]:
@@ -106,30 +129,36 @@ def sided_labels(sides: Sequence[Any], *members: Iterable[Any]) -> tuple[Labels,
     return Labels.of(label_array(texts)), f"the graph is bipartite: its nodes are named {shown}"
 
 
-def from_sides(
-    u: NDArray[Any],
-    v: NDArray[Any],
-    names: Sequence[Any],
-    labels: Labels | None,
-    columns: Callable[[], Columns] | None = None,
-) -> Network:
+def rows_of_pairs(ends: NDArray[Any], labels: Labels | None) -> Rows:
+    """From two columns of labels."""
+    if labels is None and ends.dtype.kind == "O":
+        flat = ends.ravel().tolist()
+        numbers = number_labels(flat)
+        labels = Labels(len(numbers), label_array(list(numbers)))
+        ends = np.fromiter(map(numbers.__getitem__, flat), np.int32, len(flat)).reshape(-1, 2)
+    elif labels is not None and not _are_indices(ends, labels):
+        ends = labels.indices("edges", ends.ravel(), distinct=False).view(np.int32).reshape(-1, 2)
+    return Rows(ends[:, 0], ends[:, 1], labels)
+
+
+def rows_of_sides(
+    u: NDArray[Any], v: NDArray[Any], names: Sequence[Any], labels: Labels | None, notes: list[str]
+) -> Rows:
     """The two ends are different nodes. If a label is on both sides, each gets its side's name."""
     left, right = (
         Labels.of(np.unique(x) if x.dtype.kind == "i" else label_array(list(number_labels(x))))
         for x in (u, v)
     )
     if not (left.find(right.array) >= 0).any():
-        return from_pairs(np.column_stack([u, v]), labels, columns)
+        return rows_of_pairs(np.column_stack([u, v]), labels)
     are_words = all(isinstance(name, str) and name.isidentifier() for name in names)
     sides = names if are_words and names[0] != names[1] else ("left", "right")
     named, note = sided_labels(sides, left.array.tolist(), right.array.tolist())
+    notes.append(note)
     first, second = left.find(u), right.find(v) + np.int32(left.count)
     if labels is None:
-        network = from_ends(first, second, named, columns=columns)
-    else:
-        network = from_pairs(named.take(np.column_stack([first, second])), labels, columns)
-    network.notes = (note,)
-    return network
+        return Rows(first, second, named)
+    return rows_of_pairs(named.take(np.column_stack([first, second])), labels)
 
 
 def ends_of(edges: Iterable[Any]) -> NDArray[Any]:

@@ -19,7 +19,6 @@ from unknit._io.write import Pieces, graphml
 FORMAT_VERSION = 1
 CSV_HEADER = ("node", "step", "largest_component", "format_version")
 EDGE_COLUMNS = ("source", "target")
-WEIGHT_KEYS = ("total_weight", "weights_crc32")
 NODES_KEY, CURVE_KEY = ', "nodes": [', '], "curve": ['
 
 _ENDINGS = (".csv", ".json", ".txt", ".graphml")

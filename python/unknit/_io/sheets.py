@@ -10,13 +10,41 @@ from typing import IO, Any
 
 from unknit._base import core
 from unknit._base.extras import require
-from unknit._io.archives import refusal
 
+_NAMES = {"edges": ("edges", "links"), "nodes": ("nodes", "vertices")}
+_PROSE = re.compile(
+    r"read[ _-]?me.*|notes?|about|info(rmation)?|meta[ _-]?data|description|legend|key|cover"
+    r"|contents|instructions|licen[cs]e|sources?|references|code ?book|(data )?dictionary",
+    re.IGNORECASE,
+)
 _UNSAVED = "#UNSAVED!"  # stands for a formula with no value; the core refuses it as a label
 _NEEDS_QUOTES = re.compile(r'[",\r\n]|^#[A-Z/0]+[!?A]$')
 
 
-def read_sheets(
+def chosen(
+    stream: IO[bytes],
+    archive: zipfile.ZipFile,
+    sheet: str | None,
+    limit: int,
+    wanted: str,
+    notes: list[str],
+) -> tuple[bytes, bytes | None]:
+    """The sheet of the edges or nodes that are `wanted`, and any other that holds the nodes."""
+    tables, titles = _read(stream, archive, sheet, limit)
+    named = {kind: [t for t in tables if t.strip().lower() in _NAMES[kind]] for kind in _NAMES}
+    data = [t for t in tables if "," in tables[t] and not _PROSE.fullmatch(t.strip())]
+    found = list(tables) if len(tables) < 2 else named[wanted] or data
+    if len(found) != 1:
+        way = "set 'sheet' to" if wanted == "edges" else "in the workbook, give the name 'nodes' to"
+        raise core.Fault(0, f"no one sheet holds the table; {way} one of {titles}")
+    if len(tables) > 1 and not named[wanted]:
+        notes.append(f"of the workbook's sheets, {found[0]!r} was read")
+    has_nodes = len(named["nodes"]) == 1 and named["nodes"] != found
+    nodes = tables[named["nodes"][0]].encode(errors="replace") if has_nodes else None
+    return tables[found[0]].encode(errors="replace"), nodes
+
+
+def _read(
     stream: IO[bytes], archive: zipfile.ZipFile, sheet: str | None, limit: int
 ) -> tuple[dict[str, str], list[str]]:
     """The text of each sheet that has any, or of the one named, and the names of all."""
@@ -26,7 +54,7 @@ def read_sheets(
         if name.endswith((".xml", ".rels")):
             xml = archive.read(name).replace(b"\0", b"")
             if b"<!DOCTYPE" in xml:
-                raise refusal("the workbook declares XML entities, which are not expanded")
+                raise core.Fault(0, "the workbook declares XML entities, which are not expanded")
             has_formulas |= re.search(rb"<(\w+:)?f[ >/]", xml) is not None
     try:
         with warnings.catch_warnings():
@@ -40,7 +68,7 @@ def read_sheets(
     except (MemoryError, core.Fault):
         raise
     except Exception as error:  # openpyxl lets its parsers' own errors through
-        raise refusal(f"the workbook is damaged: {error}") from None
+        raise core.Fault(0, f"the workbook is damaged: {error}") from None
     return {t: text for t, text in tables.items() if text.strip(",\n")}, books[0].sheetnames
 
 
@@ -55,7 +83,7 @@ def _rows(pages: list[Any], limit: int) -> Iterator[list[str]]:
             cells.pop()
         width = max(width, len(cells))
         if count * max(width, 64) > limit * 8 or count * width > limit:  # a few far-flung cells
-            raise refusal(core.SWELLING[2])
+            raise core.Fault(0, core.SWELLING[2])
         yield cells
 
 

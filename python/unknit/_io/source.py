@@ -1,273 +1,225 @@
-"""A file being read: unpacked, decoded, and with somewhere to leave notes."""
+"""A file being read: unpacked, and with somewhere to leave notes."""
 
 from __future__ import annotations
 
-import dataclasses
+import contextlib
 import io
-import itertools
 import os
 import re
+import struct
 import tarfile
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
-from typing import IO, Any, cast
+from typing import IO
 
 from unknit._base import core
 from unknit._base.errors import ReadError
-from unknit._base.files import FilePath, decode, file_name, reading
-from unknit._base.labels import Labels
-from unknit._io import archives
-from unknit._io.listing import Columns
-from unknit._io.network import Network, from_ends
-from unknit._io.sheets import read_sheets
+from unknit._base.files import FilePath, file_name, parts_of, reading
+from unknit._io import archives, foreign, sheets
+from unknit._io.decoding import as_utf8
+from unknit._io.options import Options
 
 _HEAD_BYTES = 1 << 18
-_START_BYTES = 512
 _MOST_LAYERS = 4
 _PACKED = re.compile(r"\.(gz|bz2|xz|zst|zip)$")
-_SHEETS = {"edges": ("edges", "links"), "nodes": ("nodes", "vertices")}
+
+
+def _start(pieces: Iterator[bytes], size: int) -> bytes:
+    start = b""
+    while len(start) < size and (piece := next(pieces, b"")):
+        start += piece
+    return start[:size]
 
 
 @dataclass
 class Source:
     name: str
-    stream: IO[bytes]
-    watch: core.Watch = (0, None)
-    encoding: str | None = None
-    delimiter: str | None = None
-    header: bool | None = None
-    columns: list[int | str] | None = None
-    where: list[str] = field(default_factory=list)
-    bipartite: bool | None = None
-    format: str | None = None  # if the user has named it
-    keeps_rows: bool = False  # for the edges' costs, with this column if it is named
-    kept_column: str | None = None
+    original: IO[bytes]
+    size: int
+    stack: contextlib.ExitStack
+    options: Options
+    watch: core.Watch
+    limit: int  # of what it may unpack to
+    file: IO[bytes] | None  # with the content, unless `opener` unpacks that
+    opener: archives.Opener = lambda: iter(())
     inner_name: str = ""
-    size: int = 0  # of the stream, if that is known without unpacking it
-    is_sheet: bool = False
+    binary_format: str = ""
+    folder: str | None = None  # whose Parquet parts are the content
     notes: list[str] = field(default_factory=list)
-    start: bytes = b""  # once unpacked
     node_table: Callable[[], Source] | None = None  # that came in the same archive or workbook
-    original: IO[bytes] | None = None  # before any unpacking
-    stack: ExitStack = field(default_factory=ExitStack)
 
     def error(self, line: int | None, cause: str) -> ReadError:
         return ReadError(self.name, line, cause)
 
-    def rewound(self) -> IO[bytes]:
-        self.stream.seek(0)
-        return self.stream
+    @contextlib.contextmanager
+    def faults(self) -> Iterator[None]:
+        """Names the file in the errors of code that serves objects too."""
+        try:
+            yield
+        except (ReadError, core.Fault, core.OtherFormat, UnicodeError):
+            raise
+        except (ValueError, TypeError) as error:
+            raise self.error(None, str(error)) from None
+
+    def pieces(self) -> Iterator[bytes]:
+        done = 0
+        for piece in self.opener() if self.file is None else archives.pieces(self.whole()):
+            if (done := done + len(piece)) > self.limit:
+                raise core.Fault(0, core.SWELLING[2])
+            yield piece
 
     def whole(self) -> IO[bytes]:
-        """A real file, in which a reader may jump about."""
-        if not isinstance(self.stream, io.BufferedReader | io.BufferedRandom):
-            copy = self.stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            stream = self.rewound()
-            while piece := stream.read(1 << 20):
+        """A file in which a reader may jump about."""
+        if self.file is None:
+            copy = self.stack.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
+            for piece in self.pieces():
                 try:
                     copy.write(piece)
-                    copy.flush()
                 except OSError as error:
                     cause = f"{error.strerror}, in unpacking it to the temporary folder; see TMPDIR"
                     raise OSError(error.errno, cause) from None
-            self.stream = getattr(copy, "file", copy)
-        return self.rewound()
+            self.file = io.BufferedReader(getattr(copy, "file", copy))
+        self.file.seek(0)
+        return self.file
 
-    @property
-    def ending(self) -> str:
-        return PurePath(_PACKED.sub("", (self.inner_name or self.name).lower())).suffix
-
-    @cached_property
-    def _head_bytes(self) -> bytes:
-        return core.read_text(self.rewound(), _HEAD_BYTES)
-
-    @property
-    def is_short(self) -> bool:
-        """Whether the head is the whole file."""
-        return len(self._head_bytes) < _HEAD_BYTES
-
-    @cached_property
-    def head(self) -> str:
-        """The first lines, for guessing, each ended by a line feed."""
-        text = re.sub("\r\n?", "\n", decode(self._head_bytes)[0])
-        return (
-            text.removesuffix("\n") + "\n"
-            if self.is_short or "\n" not in text
-            else text[: text.rfind("\n") + 1]
-        )
-
-    @cached_property
-    def top(self) -> list[tuple[int, str]]:
-        """The first lines that are neither blank nor comments, with their numbers."""
-        lines = enumerate(map(str.strip, self.head.split("\n")), 1)
-        return list(itertools.islice(((i, t) for i, t in lines if t and t[0] not in "#%"), 200))
+    def utf8(self) -> core.Text:
+        """The text as the core takes it."""
+        pieces = as_utf8(self.pieces(), self.options.encoding, self.notes)
+        return pieces, lambda: self.original.tell() / (self.size or 1)
 
     def text(self) -> str:
-        text, is_utf8 = decode(core.read_text(self.rewound(), None))
-        if not is_utf8:
-            self.notes.append("the file is not UTF-8, and was read as Windows-1252; see 'encoding'")
-        return text
+        return b"".join(self.utf8()[0]).decode().lstrip("\ufeff")
 
     def lines(self) -> Iterator[tuple[int, str]]:
         return enumerate((line.rstrip("\n") for line in io.StringIO(self.text(), newline=None)), 1)
 
-    def declare(self, nodes: int, line: int | None, *, named: bool = False) -> int:
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, for telling its format, with line feeds as line ends."""
+        start = _start(as_utf8(self.pieces(), self.options.encoding, [], "replace"), _HEAD_BYTES)
+        return (
+            start.decode(errors="ignore").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        )
+
+    @property
+    def ending(self) -> str:
+        name = (self.inner_name or self.name).lower().encode(errors="replace").decode()
+        return PurePath(_PACKED.sub("", name)).suffix
+
+    def declare(self, nodes: float, line: int | None, *, named: bool = False) -> int:
         """Refuses a count that cannot be held, before anything is allocated for it."""
+        claim = f"the header claims {nodes:,.0f} nodes"
         if not 0 <= nodes <= core.MAX_NODES:
-            raise self.error(
-                line, f"the header claims {nodes:,} nodes; a graph holds 0 to {core.MAX_NODES:,}"
-            )
+            raise self.error(line, f"{claim}; a graph holds 0 to {core.MAX_NODES:,}")
         if (128 if named else 32) * nodes > core.available_memory():  # text labels take more
-            raise self.error(line, f"the header claims {nodes:,} nodes, which memory cannot hold")
-        return nodes
+            raise self.error(line, f"{claim}, which memory cannot hold")
+        return int(nodes)
 
-    def build(
-        self,
-        u: Any,
-        v: Any,
-        labels: Labels,
-        dropped: tuple[str, ...] = (),
-        mirrored: bool = False,
-        columns: Callable[[], Columns] = dict,
-    ) -> Network:
-        return from_ends(u, v, labels, dropped, self.watch, mirrored=mirrored, columns=columns)
-
-    def compare(self, declared: int, found: int, what: str, *also_right: int) -> None:
+    def compare(self, declared: float, found: int, what: str, *also_right: int) -> None:
         if declared not in (found, *also_right):
-            self.notes.append(f"the header says {declared:,} {what}, but the file has {found:,}")
+            self.notes.append(f"the header says {declared:,.0f} {what}, but the file has {found:,}")
+
+    def require_rows(self, declared: float, found: int, line: int, *also_right: int) -> None:
+        """Some headers count each edge from both ends."""
+        if found < declared != 2 * found:
+            cause = f"this line announces {declared:,.0f} entries, but {found:,} follow"
+            raise self.error(line, f"{cause}; if the file is not cut short, correct the number")
+        self.compare(declared, found, "entries", 2 * found, *also_right)
 
 
-@contextmanager
+@contextlib.contextmanager
 def opened(
     path: FilePath,
-    sheet: str | None = None,
+    options: Options | None = None,
+    watch: core.Watch = (0, None),
     wanted: str = "edges",
     data: bytes | None = None,
-    **options: Any,
 ) -> Iterator[Source]:
     """`wanted` chooses between the edges and the nodes of an archive or workbook that has both.
 
     `data` stands for the file's content.
     """
-    name = file_name(path)
-    with reading(path, data) as stream, ExitStack() as stack:
-        source = Source(name, stream, size=stream.seek(0, os.SEEK_END), stack=stack, **options)
-        source.original = stream
+    parts = parts_of(path) if data is None else []
+    with reading(parts[0] if parts else path, data) as stream, contextlib.ExitStack() as stack:
+        size = stream.seek(0, os.SEEK_END)
+        limit = max(core.SWELLING[0], core.SWELLING[1] * size)
+        source = Source(
+            file_name(path), stream, size, stack, options or Options(), watch, limit, stream
+        )
+        source.folder = os.fspath(path) if parts else None
         try:
-            _unpack(source, sheet, wanted, archives.swelling_limit(source.size))
-            yield source
+            yield _unpacked(source, wanted)
         except archives.DAMAGE as error:
-            raise source.error(
-                None, f"the compressed data is damaged or truncated: {error}"
-            ) from None
+            cause = f"the compressed data is damaged or truncated: {error}"
+            raise source.error(None, cause) from None
 
 
-def _unpack(source: Source, sheet: str | None, wanted: str, limit: int) -> None:
-    for layer in range(_MOST_LAYERS):
-        source.start = source.rewound().read(_START_BYTES)
-        opener = archives.decompressor(source.start, source.stream)
-        if (
-            opener
-            and layer == 0
-            and source.start.startswith(archives.GZIP)
-            and _is_text(source, opener)
-        ):
-            break  # the core unpacks that while it parses
-        if (opener := opener or _open_archive(source, sheet, wanted, limit)) is None:
+def _unpacked(source: Source, wanted: str) -> Source:
+    for _ in range(_MOST_LAYERS):
+        start = _start(source.pieces(), 512)
+        source.binary_format = kind = foreign.binary_format(start)
+        if kind in archives.UNPACKERS:
+            opener: archives.Opener | None = _unpacker(kind, source.whole())
+        else:
+            opener = _open_archive(source, wanted) if kind in ("zip", "tar") else None
+        if opener is None:
             break
-        source.stream, source.size = cast(IO[bytes], archives.Unpacked(opener, limit)), 0
+        source.file, source.opener = None, opener
     else:
         raise source.error(None, "the file is packed over and over; unpack it first")
-    if sheet is not None and not source.is_sheet:
+    if kind == "binary" and len(start) >= 40:  # isolated nodes pack well
+        nodes, edges, text = struct.unpack("<3Q", start[16:40])
+        source.limit = max(source.limit, 16 * min(nodes, core.MAX_NODES) + 8 * edges + text + 64)
+    if source.options.sheet is not None:
         raise source.error(None, "'sheet' was given, but this is no .xlsx workbook")
-    if source.encoding is not None and not source.is_sheet:
-        _transcode(source, source.encoding)
+    return source
 
 
-def _is_text(source: Source, gunzip: archives.Opener) -> bool:
-    """Damage counts as text, as the core says best what is wrong."""
-    if source.encoding is not None or source.ending == ".unknit" or not source.size:
-        return False
-    with suppress(*archives.DAMAGE):
-        start = next(gunzip(), b"")[:_START_BYTES]
-        return b"\0" not in start and not archives.decompressor(start, source.stream)
-    return True
+def _unpacker(kind: str, file: IO[bytes]) -> archives.Opener:
+    def unpack() -> Iterator[bytes]:
+        file.seek(0)
+        return archives.UNPACKERS[kind](file)
+
+    return unpack
 
 
-def _open_archive(
-    source: Source, sheet: str | None, wanted: str, limit: int
-) -> archives.Opener | None:
+def _open_archive(source: Source, wanted: str) -> archives.Opener | None:
     archive: zipfile.ZipFile | tarfile.TarFile
-    if source.start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in source.start[:257]:
+    if source.binary_format == "tar":
         archive = source.stack.enter_context(tarfile.TarFile(fileobj=source.whole()))
-    elif source.start.startswith((b"PK\3\4", b"PK\5\6")) and b"vnd.oasis" not in source.start:
+        members = archives.members(archive)
+    else:
         archive = source.stack.enter_context(zipfile.ZipFile(source.whole()))
         names = archive.namelist()
         is_workbook = "xl/workbook.xml" in names
-        if is_workbook or (names and all(name.endswith(".npy") for name in names)):
-            if sum(member.file_size for member in archive.infolist()) > limit:
-                raise source.error(None, core.SWELLING[2])
-            if is_workbook:
-                _choose_sheet(source, *read_sheets(source.stream, archive, sheet, limit), wanted)
+        is_npz = bool(names) and all(name.endswith(".npy") for name in names)
+        if (is_workbook or is_npz) and sum(m.file_size for m in archive.infolist()) > source.limit:
+            raise source.error(None, core.SWELLING[2])
+        if is_npz:
+            source.binary_format = "npz"
             return None
-    else:
-        return None
-    members = archives.members(archive)
+        if is_workbook:
+            given = source.whole(), archive, source.options.sheet, source.limit
+            table, nodes_text = sheets.chosen(*given, wanted, source.notes)
+            source.options = replace(source.options, sheet=None, delimiter=",", encoding="utf-8")
+            source.inner_name = "sheet.csv"
+            _offer_nodes(source, "sheet of nodes", nodes_text and (lambda: iter([nodes_text])))
+            return lambda: iter([table])
+        members = archives.members(archive)
     edges, nodes = archives.edges_and_nodes(list(members))
     source.inner_name = nodes if nodes and wanted == "nodes" else edges
     if len(members) > 2:
         source.notes.append(f"of the archive's files, only {edges} and {nodes} were read")
-
-    def node_table() -> Source:
-        assert nodes is not None
-        stream = cast(IO[bytes], archives.Unpacked(members[nodes], limit))
-        table = Source(f"{source.name}, {nodes}", stream, source.watch, source.encoding)
-        table.stack = source.stack
-        _unpack(table, None, "nodes", limit)
-        return table
-
-    source.node_table = node_table if nodes else None
+    _offer_nodes(source, str(nodes), members.get(nodes or ""))
     return members[source.inner_name]
 
 
-def _choose_sheet(source: Source, tables: dict[str, str], titles: list[str], wanted: str) -> None:
-    named = {
-        kind: [t for t in tables if t.strip().lower() in words] for kind, words in _SHEETS.items()
-    }
-    chosen = list(tables) if len(tables) < 2 else named[wanted]
-    if len(chosen) != 1:
-        way = (
-            "set 'sheet' to one of"
-            if wanted == "edges"
-            else "in the workbook, give the name 'nodes' to one of"
-        )
-        raise source.error(None, f"no one sheet holds the table; {way} {titles}")
-    source.is_sheet, source.inner_name, source.delimiter = True, "sheet.csv", ","
-    source.start = b""
-    _replace(source, tables[chosen[0]])
-    if len(named["nodes"]) == 1 and named["nodes"] != chosen:
-        table = dataclasses.replace(source, name=f"{source.name}, sheet {named['nodes'][0]}")
-        _replace(table, tables[named["nodes"][0]])
-        source.node_table = lambda: table
-
-
-def _replace(source: Source, text: str) -> None:
-    data = text.encode(errors="replace")
-    source.stream, source.size = io.BytesIO(data), len(data)
-
-
-def _transcode(source: Source, encoding: str) -> None:
-    data = source.rewound().read()
-    try:
-        _replace(source, data.decode(encoding))
-    except LookupError:
-        raise ValueError(f"unknown encoding {encoding!r}") from None
-    except UnicodeDecodeError as error:
-        raise source.error(
-            data.count(b"\n", 0, error.start) + 1, f"the text is not {encoding}"
-        ) from None
+def _offer_nodes(source: Source, name: str, opener: archives.Opener | bytes | None) -> None:
+    if callable(opener):
+        options = Options(encoding=source.options.encoding)
+        table = replace(source, name=f"{source.name}, {name}", file=None, opener=opener, notes=[])
+        source.node_table = lambda: _unpacked(replace(table, options=options), "nodes")

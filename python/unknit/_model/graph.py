@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit._base import check, core
+from unknit._base import core
 from unknit._base.extras import require
 from unknit._base.files import FilePath
-from unknit._base.labels import Labels, as_label_array, label_array
+from unknit._base.labels import Labels, as_label_array
 from unknit._base.progress import ProgressArgument
-from unknit._io import libraries, node_tables, tables, write
-from unknit._io.network import Network, ends_of, from_pairs, from_sides, given_labels
+from unknit._io import libraries, node_tables, write
+from unknit._io.network import Network, given_labels
+from unknit._io.options import BothWays, Missing, Options
 
 
 class Graph:
@@ -23,13 +24,15 @@ class Graph:
     Args:
         edges: An array with two columns, or any iterable of pairs. Labels may be any hashable
             values. Self-loops and repeated edges are dropped, and counted. Or a graph of networkx,
-            igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a pandas or polars frame.
+            igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a table of pandas, polars or Arrow.
         nodes: A count N, if the nodes are 0..N-1, or all the labels. Without it the nodes are
             those that the edges name: integers in rising order, others in order of appearance.
             Or a node table, as a frame or a path, whose columns `costs` and `protected` can name.
         columns: For a frame: the two columns that hold the nodes, by name or position.
-        where: For a frame: a comparison that a row must pass, such as "score >= 700", or a list.
+        where: A comparison that an edge's row must pass, such as "score >= 700", or a list.
         bipartite: Whether the two ends, or a matrix's rows and columns, are different nodes.
+        missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them as nodes.
+        both_ways: If a-b and b-a have values: "add" them, or take their "mean", "min" or "max".
 
     Example:
         >>> unknit.Graph([("a", "b"), ("b", "c")], nodes=["a", "b", "c", "alone"])
@@ -46,46 +49,42 @@ class Graph:
         columns: Sequence[int | str] | None = None,
         where: str | Iterable[str] | None = None,
         bipartite: bool | None = None,
+        missing: Missing | None = None,
+        both_ways: BothWays | None = None,
     ) -> None:
-        reader, has_table = libraries.reader_of(edges), node_tables.is_table(nodes)
-        bipartite = check.flag_or_none("bipartite", bipartite)
-        labels = None if has_table else given_labels(nodes)  # type: ignore[arg-type]
-        if libraries.is_frame(edges):
-            if columns is None and libraries.looks_like_matrix(edges):
-                raise ValueError(
-                    "the frame looks like a matrix; use Graph.from_adjacency, or give columns"
-                )
-            table = tables.of_frame(edges)
-            network = tables.network_of(table, columns, check.where(where), bipartite, labels)
-        elif columns is not None or where is not None or (reader and labels is not None):
-            raise TypeError(
-                "columns and where are only for a frame, and nodes only for a frame or pairs"
-            )
-        elif not bipartite:
-            network = reader(edges) if reader else from_pairs(edges, labels)
-        elif reader is libraries.from_matrix:
-            network = libraries.from_two_mode(edges)
-        elif reader is None:
-            u, v = map(label_array, ends_of(edges).T)
-            network = from_sides(u, v, ("left", "right"), labels)
-        else:
-            raise TypeError("bipartite is only for a frame, pairs or a matrix")
+        options = Options(
+            columns=columns, where=where, bipartite=bipartite, missing=missing, both_ways=both_ways
+        )
+        has_table = node_tables.is_table(nodes)
+        network = libraries.network_of(edges, options, None if has_table else given_labels(nodes))  # type: ignore[arg-type]
         self._network = node_tables.with_nodes(network, nodes) if has_table else network
 
     @classmethod
-    def from_adjacency(cls, matrix: Any, labels: Iterable[Hashable] | None = None) -> Graph:
-        """From a square matrix, dense or sparse, or a frame. Every entry but zero is an edge.
+    def from_adjacency(
+        cls,
+        matrix: Any,
+        labels: Iterable[Hashable] | None = None,
+        *,
+        where: str | Iterable[str] | None = None,
+        bipartite: bool | None = None,
+        both_ways: BothWays | None = None,
+    ) -> Graph:
+        """From a matrix, dense or sparse, or a frame. Zero, infinity and a gap are no edges.
 
         Args:
             matrix: A NumPy array, nested lists, a SciPy sparse matrix or a data frame.
             labels: One for each row. By default 0 to N - 1, or a frame's own.
+            where: A comparison that an entry must pass, such as "weight > 0.5", or a list.
+            bipartite: Whether the rows and the columns are different nodes.
+            both_ways: If an entry and its mirror differ: "add", "mean", "min" or "max".
 
         Example:
             >>> unknit.Graph.from_adjacency([[0, 1], [1, 0]], ["a", "b"]).edges().tolist()
             [['a', 'b']]
         """
         names = None if labels is None else as_label_array("labels", labels)
-        return cls._of(libraries.from_adjacency(matrix, names))
+        options = Options(where=where, bipartite=bipartite, both_ways=both_ways)
+        return cls._of(libraries.from_adjacency(matrix, options, names))
 
     @classmethod
     def _of(cls, network: Network) -> Graph:

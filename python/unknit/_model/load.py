@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from typing import Any, get_args
+
+import numpy as np
 
 from unknit._base.errors import ReadError
 from unknit._base.files import FilePath, file_name
 from unknit._base.progress import ProgressArgument, watching
-from unknit._io.edge_files import is_edge_plan, read_edges
-from unknit._io.node_files import read_nodes
-from unknit._io.save import WEIGHT_KEYS
+from unknit._io import plans
 from unknit._io.source import opened
+from unknit._model import terms
 from unknit._model.edge_checksum import KEY, edge_checksum
+from unknit._model.elements import Nodes, NodeValues, Values
 from unknit._model.graph import Graph
-from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result, StoppedBy
-from unknit._model.written import weight_facts
 
 _AS_SAVED = "its objective, and a ranking's robustness, are as they were saved"
-_UNWEIGHTED = f"{_AS_SAVED}, with weights; the other measures count nodes unless load has weights"
-_REWEIGHTED = f"{_AS_SAVED}, without these weights"
 _OTHER_EDGES = (
     f"it was saved for other edges than this graph's: its bound is dropped, and {_AS_SAVED}"
 )
@@ -32,32 +31,75 @@ _KINDS: dict[str, Any] = {
     "seconds": int | float,
     "objective": int | float,
     "lower_bound": int | float | None,
-    "parameters": dict,
 }
 
 
-def read_plan(
-    path: FilePath, graph: Graph, by_edges: bool = False, progress: ProgressArgument = False
-) -> tuple[Result, dict[str, Any] | None]:
-    """A list of nodes, or of edges if it is saved as one or is said to be; and any JSON."""
+def read_list(
+    path: FilePath,
+    graph: Graph,
+    by_edges: bool = False,
+    progress: ProgressArgument = False,
+    *,
+    distinct: bool = True,
+) -> tuple[Result, dict[str, Any]]:
+    """A list of nodes, or of edges if it is saved as one or is said to be; and a saved result's facts."""
     with watching(progress=progress) as watch, opened(path, watch=watch) as source:
-        by_edges = by_edges or is_edge_plan(source, graph._labels)
-        indices, saved = (
-            read_edges(source, graph._network) if by_edges else read_nodes(source, graph._labels)
+        indices, by_edges, saved = plans.read_plan(
+            source, graph._network, by_edges, distinct=distinct
         )
-    return Result(graph, indices, "evaluate", len(indices), _removes_edges=by_edges), saved
+    result = Result(graph, indices, "evaluate", math.nan, _removes_edges=by_edges)
+    return result, saved if saved and "format_version" in saved else {}
+
+
+def with_terms(
+    path: FilePath, result: Result, saved: dict[str, Any], weights: Values | None
+) -> Result:
+    """With the hops, costs and weights that it was saved with, unless other `weights` are given."""
+    if not saved:
+        return dataclasses.replace(result, _weights=weights)
+    try:
+        parameters = tuple(saved["parameters"].items())
+        if not all(isinstance(value, int | float) for _, value in parameters):
+            raise TypeError
+        costs = terms.saved_costs(saved, result._indices, result._measures.num_choices)
+        try:
+            own = terms.saved_weights(saved, result.graph)
+        except ValueError:
+            if weights is None:
+                raise
+            own = None
+    except ValueError as error:
+        raise ReadError(file_name(path), None, str(error)) from None
+    except (TypeError, LookupError, AttributeError, OverflowError):
+        raise ReadError(
+            file_name(path), None, "its 'parameters', 'costs' or 'weights' is damaged"
+        ) from None
+    weights, cost = own if weights is None else weights, saved.get("cost")
+    facts = {key: saved[key] for key in terms.WEIGHT_KEYS if key in saved}
+    return dataclasses.replace(
+        result,
+        _parameters=parameters,
+        _costs=costs,
+        _weights=weights,
+        _saved_cost=cost
+        if costs is None and isinstance(cost, int | float) and cost != len(result._indices)
+        else None,
+        _lacks_its_weights=facts != terms.weight_facts(weights)
+        if own is None
+        else not np.array_equal(own, weights),  # type: ignore[arg-type]
+    )
 
 
 def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None = None) -> Result:
     """Opens a saved result, or any list of nodes, against its graph.
 
-    The measures are computed afresh, with `weights` if they are given. A `.json` file also gives
-    back the problem, the method and the objective as they were saved.
+    The measures are computed afresh. A `.json` file also gives back the problem, the method and
+    the objective, and the hops, costs and weights, as they were saved.
 
     Args:
         path: A file from `Result.save`, or a list with one node a line.
         graph: The graph that it is about.
-        weights: Those that the result was found with, if any.
+        weights: Those to measure by, where the file does not hold them.
 
     Example:
         >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
@@ -66,34 +108,30 @@ def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None =
         ['c']
     """
     graph = as_graph(graph)
-    result, saved = read_plan(path, graph)
-    result = dataclasses.replace(result, _weights=checked_weights(weights, graph))
-    if saved is None or "format_version" not in saved:
-        return result
+    result, saved = read_list(path, graph)
     size = (saved.get("num_nodes"), saved.get("num_edges"))
-    if size != (graph.num_nodes, graph.num_edges):
-        raise ReadError(
-            file_name(path),
-            None,
-            f"it was saved for {size[0]} nodes and {size[1]} edges, which this graph does not have",
+    if saved and size != (graph.num_nodes, graph.num_edges):
+        cause = (
+            f"it was saved for {size[0]} nodes and {size[1]} edges, which this graph does not have"
         )
-    for name, kind in _KINDS.items():
-        if not isinstance(saved.get(name), kind):
+        raise ReadError(file_name(path), None, cause)
+    result = with_terms(path, result, saved, Nodes(graph).amounts("weights", weights))
+    if not saved:
+        return result
+    fields: dict[str, Any] = {name: saved.get(name) for name in (*_KINDS, "stopped_by")}
+    for name, value in fields.items():
+        if not (
+            isinstance(value, _KINDS[name]) if name in _KINDS else value in get_args(StoppedBy)
+        ):
             raise ReadError(file_name(path), None, f"its {name!r} is missing or damaged")
-    numbers = all(isinstance(value, int | float) for value in saved["parameters"].values())
-    if saved.get("stopped_by") not in get_args(StoppedBy) or not numbers:
-        raise ReadError(file_name(path), None, "its 'stopped_by' or 'parameters' is damaged")
-    fields = {name: saved.get(name) for name in (*_KINDS, "stopped_by") if name != "parameters"}
-    cost, weighed = saved.get("cost"), {key: saved[key] for key in WEIGHT_KEYS if key in saved}
-    note = _UNWEIGHTED if weights is None else _REWEIGHTED
-    is_other = KEY in saved and saved[KEY] != edge_checksum(graph)
-    if is_other:
-        fields["lower_bound"] = None
-    return dataclasses.replace(
-        result,
-        _parameters=tuple(saved["parameters"].items()),
-        _notes=(note,) * (weighed != weight_facts(result)) + (_OTHER_EDGES,) * is_other,
-        _saved_weights=weighed,
-        _saved_cost=cost if isinstance(cost, int | float) else None,
-        **fields,  # type: ignore[arg-type]
-    )
+    notes = []
+    if result._lacks_its_weights:
+        how = "with weights; the other measures count nodes unless load has weights"
+        notes.append(f"{_AS_SAVED}, {how if result._weights is None else 'without these weights'}")
+    if KEY in saved and saved[KEY] != edge_checksum(graph):
+        notes.append(_OTHER_EDGES)
+    if notes:
+        fields["lower_bound"] = (
+            fields["lower_bound"] if result._weights is None and notes[-1] != _OTHER_EDGES else None
+        )
+    return dataclasses.replace(result, _notes=tuple(notes), **fields)

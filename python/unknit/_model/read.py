@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-import re
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
-from unknit._base import check
 from unknit._base.errors import printable
 from unknit._base.files import FilePath
 from unknit._base.progress import ProgressArgument, watching
-from unknit._io import formats, libraries, node_tables, reread
+from unknit._io import edge_columns, formats, frames, libraries, node_tables, reread
+from unknit._io.options import BothWays, Missing, Options
 from unknit._io.source import opened
 from unknit._model.graph import Graph
 
@@ -32,6 +32,8 @@ def read(
     nodes: FilePath | Any = None,
     where: str | Iterable[str] | None = None,
     bipartite: bool | None = None,
+    missing: Missing | None = None,
+    both_ways: BothWays | None = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Graph:
@@ -41,9 +43,9 @@ def read(
     `notes` tell of any choice that a person should check.
 
     Args:
-        path: The file.
+        path: The file, or a folder of Parquet parts.
         format: binary, edgelist, konect, mtx, metis, dimacs, adjlist, matrix, pajek, sif,
-            graphml, gexf, gml, json, gt, parquet, feather, npz or mat.
+            graphml, gexf, xgmml, gml, json, gt, parquet, feather, npz or mat.
         delimiter: The character between fields. A space stands for any run of spaces and tabs.
         header: Whether the first row names the columns, or gives the graph's size.
         columns: The two columns that hold the nodes, by name or by position from 0.
@@ -51,8 +53,10 @@ def read(
         sheet: Which sheet of a workbook to read.
         nodes: A node table, as a path or a frame: for isolated nodes, and for columns that `costs`
             and `protected` can name.
-        where: A comparison that a row must pass, such as "score >= 700", or a list of them.
+        where: A comparison that an edge's row must pass, such as "score >= 700", or a list of them.
         bipartite: Whether the two columns, or a matrix's rows and columns, are different nodes.
+        missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them as nodes.
+        both_ways: If a-b and b-a have values: "add" them, or take their "mean", "min" or "max".
         threads: By default, the cores that the process may use.
         progress: True for a bar, or a function that takes a `Progress`.
 
@@ -66,34 +70,31 @@ def read(
         <Graph: 2 nodes, 1 edges>
     """
     chosen = None if format is None else formats.named_format(format)
-    layout: dict[str, Any] = {
-        "delimiter": _checked_delimiter(delimiter),
-        "header": check.flag_or_none("header", header),
-        "columns": None if columns is None else check.columns(columns),
-        "sheet": sheet,
-        "encoding": encoding,
-        "where": check.where(where),
-        "bipartite": check.flag_or_none("bipartite", bipartite),
-    }
-    with (
-        watching(threads, progress) as watch,
-        opened(path, watch=watch, **layout) as source,
-    ):
-        network = formats.read(source, chosen)
+    options = Options(
+        chosen, delimiter, header, columns, encoding, sheet, where, bipartite, missing, both_ways
+    )
+    with watching(threads, progress) as watch, opened(path, replace(options), watch) as source:
+        network = formats.read(source)
+        network.edge_source = reread.again(path, source, options)
+        with source.faults():
+            edge_columns.settled(network, options)
         if nodes is not None:
             network = node_tables.with_nodes(network, nodes, watch)
         elif source.node_table is not None:
             network = node_tables.with_node_file(network, source.node_table())
-        network.edge_source = reread.again(path, source, layout)
     return Graph._of(network)
 
 
-def as_graph(graph: GraphLike) -> Graph:
+def as_graph(graph: GraphLike, *, keeps_rows: bool = False) -> Graph:
     if isinstance(graph, Graph):
         return graph
     is_path = isinstance(graph, str | os.PathLike)
-    if is_path or libraries.is_frame(graph) or libraries.reader_of(graph) is not None:
-        made = read(graph) if is_path else Graph(graph)
+    if is_path or frames.is_frame(graph) or libraries.reader_of(graph) is not None:
+        made = (
+            read(graph)
+            if is_path
+            else Graph._of(libraries.network_of(graph, Options(keeps_rows=keeps_rows)))
+        )
         for note in made.notes:  # the caller never sees this graph's notes otherwise
             print(printable(f"unknit: note: {note}"), file=sys.stderr)
         return made
@@ -101,9 +102,3 @@ def as_graph(graph: GraphLike) -> Graph:
         f"graph must be a graph, sparse matrix, data frame or path, not {type(graph).__name__}; "
         "use unknit.Graph(edges) for pairs, or Graph.from_adjacency for a dense matrix"
     )
-
-
-def _checked_delimiter(delimiter: str | None) -> str | None:
-    if delimiter is None or (isinstance(delimiter, str) and re.fullmatch(r"[\t -~]", delimiter)):
-        return delimiter
-    raise ValueError(f"delimiter must be one ASCII character, not {delimiter!r}")

@@ -70,7 +70,8 @@ class Result:
     _removes_edges: bool = False
     _weights: NDArray[np.float64] | None = None
     _notes: tuple[str, ...] = ()
-    _saved_weights: Mapping[str, Any] | None = None
+    _lacks_its_weights: bool = False
+    """Whether it was loaded with other weights than its objective was found with."""
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -106,13 +107,14 @@ class Result:
 
     @cached_property
     def _parallel_links(self) -> tuple[str, ...]:
-        is_priced = self._costs is not None or self._saved_cost not in (None, len(self._indices))
+        is_priced = self._costs is not None or self._saved_cost is not None
         if not self._removes_edges or is_priced or not self.graph.repeated_edges:
             return ()
         way = 'each counts as one; costs="count" counts them all'
         if self.graph.num_edges <= _MOST_COUNTED:
             with contextlib.suppress(ValueError):
-                several = int((edge_columns.counts(self.graph._network)[self._indices] > 1).sum())
+                counts = edge_columns.counts(self.graph._network)[0]
+                several = int((counts[self._indices] > 1).sum())
                 return (f"{several:,} of the edges stand for parallel links, and {way}",) * (
                     several > 0
                 )
@@ -177,21 +179,25 @@ class Result:
         """
         if self._goal.is_an_order:
             return self.objective
-        if len(self._indices) < self._measures.num_choices:
-            return None
-        return self._mean_share()
+        is_whole = len(self._indices) == self._measures.num_choices
+        return self._area(len(self._indices)) if is_whole else None
 
-    def _mean_share(self) -> float:
-        curve = self._measures.curve()[1:]
-        area = _total(curve) if self._costs is None else self._costs[self._indices] @ curve
-        return float(area) / (self.cost * self._measures.total_weight or 1)
+    def _area(self, steps: int) -> float | None:
+        """What the first steps add to R. A ranking leaves out what is protected, and so does its R."""
+        if self._saved_cost is not None:  # a file that has only the total
+            return None
+        curve = self._measures.curve()[1 : steps + 1]
+        area = _total(curve) if self._costs is None else self._costs[self._indices[:steps]] @ curve
+        every = self._measures.num_choices if self._costs is None else math.fsum(self._costs)
+        whole = self.cost if self._goal.is_an_order else every
+        return float(area) / (whole * self._measures.total_weight or 1)
 
     def _measured_objective(self) -> float:
         if self._goal.objective == "connected_pairs":
             return self._measures.connected_pairs(self._progress)
         if self._goal.is_an_order:
             self._measures.curve(self._progress)
-            return self._mean_share()
+            return self._area(len(self._indices)) or 0.0
         return whole_if_possible(self.cost)
 
     @property
@@ -214,7 +220,7 @@ class Result:
         return self._measures.core_size(min(check.integer("k", k), core.MAX_NODES))
 
     def area(self, size: float = 0.01) -> float | None:
-        """R without costs, summed only until no component is above `size`; None if never.
+        """R, summed only until no component is above `size`; None if never.
 
         Args:
             size: A count, or a share of the nodes.
@@ -228,12 +234,8 @@ class Result:
         size = checked_size("size", size, self._weights is not None)
         limit = size_limit(size, self.graph.num_nodes, self._weights)
         limit *= 1 if self._weights is None else 1 + 2**-50  # the slip of decimals in binary
-        curve, whole = self._measures.curve(), self._measures.total_weight
-        if curve[-1] > limit:
-            return None
-        return _total(curve[1 : np.argmax(curve <= limit) + 1]) / (
-            whole * self._measures.num_choices or 1
-        )
+        curve = self._measures.curve()
+        return None if curve[-1] > limit else self._area(int(np.argmax(curve <= limit)))
 
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None

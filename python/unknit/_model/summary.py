@@ -27,6 +27,12 @@ def _figure(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
 
 
+def _label(label: object) -> str:
+    return (
+        f'"{label}"' if isinstance(label, str) and ("," in label or " - " in label) else str(label)
+    )
+
+
 def _share(count: float, total: float) -> str:
     return f"{_figure(count)} ({count / (total or 1):.2%})"
 
@@ -71,9 +77,12 @@ def rows(result: Any) -> list[tuple[str, str]]:
     if result.robustness is not None:
         found.append(("robustness R", f"{result.robustness:.6g}"))
     if result._removes_edges:
-        first = [f"{u} - {v}" for u, v in result.graph._labels.take(result._ends[:_SHOWN]).tolist()]
+        first = [
+            " - ".join(map(_label, e))
+            for e in result.graph._labels.take(result._ends[:_SHOWN]).tolist()
+        ]
     else:
-        first = list(map(str, result.graph._labels.take(result._indices[:_SHOWN]).tolist()))
+        first = list(map(_label, result.graph._labels.take(result._indices[:_SHOWN]).tolist()))
     if first:
         more = ", ..." if len(result._indices) > _SHOWN else ""
         found.append((f"first {result._kind}", printable(", ".join(first)) + more))

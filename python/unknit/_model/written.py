@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import zlib
 from typing import Any
 
 from unknit._base.progress import Report
 from unknit._io import save
 from unknit._io.write import Pieces
-from unknit._model import edge_checksum
+from unknit._model import edge_checksum, terms
 
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
 
 
 def written(result: Any, format: str, report: Report) -> Pieces:
+    if result._lacks_its_weights and format != "txt":
+        raise ValueError(
+            "this result was loaded without the weights that it was found with, so its figures "
+            "would disagree; give load those weights, or save what evaluate gives for it"
+        )
     network, measures, progress = result.graph._network, result._measures, report or False
     removed = result._ends if result._removes_edges else result._indices
     if format == "txt":
@@ -35,15 +39,7 @@ def written(result: Any, format: str, report: Report) -> Pieces:
 def _facts(result: Any, report: Report) -> dict[str, Any]:
     facts = {n: getattr(result.graph if "num_" in n else result, n) for n in _SAVED.split()}
     facts["parameters"] = dict(result.parameters)
-    facts |= weight_facts(result) if result._saved_weights is None else result._saved_weights
+    facts |= terms.as_saved(result.graph, result._indices, result._costs, result._weights)
     if result.lower_bound is not None:
         facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result.graph, report)
     return facts
-
-
-def weight_facts(result: Any) -> dict[str, Any]:
-    """Enough to tell later whether the same weights are given."""
-    if result._weights is None:
-        return {}
-    checksum = zlib.crc32(result._weights.astype("<f8").tobytes())
-    return dict(zip(save.WEIGHT_KEYS, (result._measures.total_weight, checksum), strict=True))

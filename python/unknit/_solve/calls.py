@@ -12,19 +12,18 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.docstrings import with_arguments_of
 from unknit._base.progress import ProgressArgument, watched
+from unknit._model.elements import Nodes, NodeValues, elements
 from unknit._model.graph import Graph
-from unknit._model.node_values import NodeValues, checked_weights
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result
-from unknit._solve.edge_values import checked_edges, cost_notes
 from unknit._solve.method import MethodLike, resolve
 from unknit._solve.problems import PROBLEMS
-from unknit._solve.request import Request, costs_of
-from unknit._solve.values import checked_hops, checked_nodes
+from unknit._solve.request import Request, require_structure
+from unknit._solve.values import checked_choice, checked_hops, own_costs, own_weights
 
 Remove = Literal["nodes", "edges"]
 
-_UNWEIGHTED = "the result had weights, but none were given here, so nodes are counted"
+_UNWEIGHTED = "the plan was found with weights that its file lacks, so nodes are counted; give them"
 
 
 def dismantle(
@@ -54,10 +53,10 @@ def dismantle(
         reinsert: Whether to put back the nodes that prove needless. By default, as in the
             method's paper.
         costs: A number for each node, by label or in the order of `graph.labels`; the name of a
-            node column; or "degree". For edges: by pair or in the order of `graph.edges()`; the
-            name of an edge column; or "count", for the parallel links that each stands for.
+            node column; or "degree". For edges: by pair; in the order of `graph.edges()`, or of the
+            rows of a graph that is no `Graph`; an edge column's name; or "count", for parallel links.
         weights: A number for each node, given as its cost is. A component's size is their sum.
-        protected: What must not be removed, or the name of a column that marks it.
+        protected: What must not be removed; or yes and no for each, given as costs are.
         start: For `auto`: an answer to improve. The result is never worse.
         seed: Without `time_limit`, the same seed gives the same answer at any thread count.
         time_limit: Seconds. `auto` uses them all, unless it proves its answer sooner. A method
@@ -157,8 +156,8 @@ def critical_edges(
 
     Args:
         budget: A number of edges, or of cost units; or, below 1, a share of the total.
-        costs: A number for each edge, by pair or in the order of `graph.edges()`; the name of an
-            edge column; or "count", for the parallel links that each stands for.
+        costs: A number for each edge, by pair; in the order of `graph.edges()`, or of the rows of a
+            graph that is no `Graph`; an edge column's name; or "count", for parallel links.
         weights: A number for each node, or a node column's name. A pair counts their product.
         hops: Count only the pairs joined by a path of at most this many edges.
 
@@ -225,9 +224,9 @@ def centrality(
         [0.0, 1.0, 0.0]
     """
     chosen = resolve(method, "centrality")
-    graph = as_graph(graph)
+    require_structure(graph := as_graph(graph))
     if weights is not None:
-        weighted = graph._csr, chosen._compiled(graph), checked_weights(weights, graph)
+        weighted = graph._csr, chosen._compiled(graph), Nodes(graph).amounts("weights", weights)
         return watched(core.weighted_centrality, *weighted, threads=threads, progress=progress)
     given = graph._csr, chosen._compiled(graph), check.integer("seed", seed)
     return watched(core.centrality, *given, threads=threads, progress=progress)
@@ -255,6 +254,8 @@ def evaluate(
 ) -> Result:
     """Measures what removing `nodes`, or else `edges`, in that order, does to the graph.
 
+    A `Result` brings its own hops, costs and weights, unless others are given. Its `nodes` bring none.
+
     Args:
         nodes: Labels, or a `Result`.
         hops: Count as connected only the pairs within this many edges.
@@ -265,13 +266,12 @@ def evaluate(
         >>> unknit.evaluate(g, ["b"]).largest_component
         3
     """
-    graph = as_graph(graph)
-    had_weights = any(isinstance(r, Result) and r._weights is not None for r in (nodes, edges))
-    notes = (_UNWEIGHTED,) * (had_weights and weights is None)
     if edges is None and isinstance(nodes, Result) and nodes._removes_edges:
         nodes, edges = (), nodes
+    source, graph = graph, as_graph(graph, keeps_rows=edges is not None)
+    removable = elements(graph, edges is not None, source)
     try:
-        indices = checked_nodes("nodes", nodes, graph)
+        indices = checked_choice("nodes", nodes, Nodes(graph))
     except (TypeError, ValueError) as error:
         if not _may_be_edges(nodes, graph):
             raise
@@ -279,22 +279,30 @@ def evaluate(
     if edges is not None:
         if len(indices):
             raise ValueError("give nodes or edges, not both")
-        indices = checked_edges("edges", edges, graph)
+        indices = checked_choice("edges", edges, removable)
+    prices, loads = removable.amounts("costs", costs), Nodes(graph).amounts("weights", weights)
+    total, notes = None, removable.notes
+    if isinstance(own := nodes if edges is None else edges, Result):
+        hops = own._measures.hops if hops is None else hops
+        if costs is None:
+            prices, total = own_costs(own, indices, removable), own._saved_cost
+        if weights is None:
+            loads = own_weights(own, removable)
+            notes += (_UNWEIGHTED,) * (own._lacks_its_weights and loads is None)
     limit = checked_hops(hops)
-    prices = costs_of(costs, graph, edges is not None)
-    parameters = () if limit is None else (("hops", limit),)
     result = Result(
         graph,
         indices,
         "evaluate",
         math.nan,  # the cost, worked out on first use
-        parameters,
+        () if limit is None else (("hops", limit),),
         _costs=prices,
         _threads=threads,
+        _saved_cost=total,
         _progress=progress,
         _removes_edges=edges is not None,
-        _weights=checked_weights(weights, graph),
-        _notes=notes + (() if edges is None else cost_notes(costs, graph)),
+        _weights=loads,
+        _notes=notes,
     )
     result._measures.largest_component(progress)
     result._measures.connected_pairs(progress)

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from unknit._base import check
+from unknit._model.elements import elements
 from unknit._model.result import Result
-from unknit._solve.edge_values import checked_edges
 
 _HUGE = 2**53
 _NOTE = "past 2^53 the search rounds whole numbers, so it proves nothing; use a larger unit of cost"
@@ -55,10 +55,9 @@ def _given_costs(result: Result, given: Any) -> list[Any]:
         values = result._costs if isinstance(given, str) else given
         return list(np.asarray(values, object)[result._indices])
     by_name = dict(given.items())
-    if result._removes_edges:
-        indices = checked_edges("costs", by_name, result.graph, distinct=False)
-    else:
-        indices = result.graph._labels.indices("costs", by_name)
+    indices = elements(result.graph, result._removes_edges).indices(
+        "costs", list(by_name), distinct=False
+    )
     by_index = dict(zip(indices.tolist(), by_name.values(), strict=True))
     return [by_index[index] for index in result._indices.tolist()]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeAlias
 
@@ -11,8 +11,8 @@ import numpy as np
 
 from unknit._base import check, core
 from unknit._base.labels import as_label_array, frozen
+from unknit._model.elements import Nodes, NodeValues
 from unknit._model.graph import Graph
-from unknit._model.node_values import NodeValues, per_node
 
 METHODS: dict[str, type[Method]] = {}
 
@@ -91,7 +91,7 @@ class Scores(_Given):
     values: NodeValues
 
     def _compiled(self, graph: Graph | None = None) -> core.Method:
-        values = np.zeros(0) if graph is None else per_node("scores", self.values, graph)
+        values = np.zeros(0) if graph is None else Nodes(graph).numbers("scores", self.values)
         return core.methods.scores(values)  # type: ignore[no-any-return]
 
 
@@ -112,6 +112,8 @@ class Order(_Given):
     nodes: Iterable[Hashable]
 
     def __post_init__(self) -> None:
+        if isinstance(self.nodes, Mapping) and not isinstance(self.nodes, Set):
+            raise TypeError("an order lists labels; give a mapping to Scores, or list its keys")
         object.__setattr__(self, "nodes", frozen(as_label_array("order", self.nodes).copy()))
 
     def _compiled(self, graph: Graph | None = None) -> core.Method:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,28 +12,26 @@ from unknit._base import check, core
 from unknit._base.errors import Interrupted
 from unknit._base.labels import Indices
 from unknit._base.progress import reporter, thread_count, watched
+from unknit._model.elements import Nodes, elements
 from unknit._model.graph import Graph
 from unknit._model.measures import GOALS
-from unknit._model.node_values import checked_weights
 from unknit._model.read import as_graph
 from unknit._model.result import Result, StoppedBy
 from unknit._solve import exact
-from unknit._solve.edge_values import (
-    checked_edge_costs,
-    checked_edges,
-    checked_protected_edges,
-    cost_notes,
-    named_edge,
-)
 from unknit._solve.huge_costs import held_to_integers
 from unknit._solve.method import Method, resolve, wants_reinsertion
 from unknit._solve.methods import Exact
 from unknit._solve.problems import NEEDS, Given, Problem
-from unknit._solve.values import checked_costs, checked_nodes, checked_protected
+from unknit._solve.values import checked_choice, checked_protected
 
 
-def costs_of(costs: Any, graph: Graph, by_edges: bool) -> NDArray[np.float64] | None:
-    return (checked_edge_costs if by_edges else checked_costs)(costs, graph)
+def require_structure(graph: Graph) -> None:
+    if (name := graph._network.edge_source.unused) is not None:
+        raise ValueError(
+            f"every pair of nodes is linked, or nearly, and their {name!r} is not used, so any "
+            f'answer would be arbitrary; give read or Graph a test such as where="{name} > 0.5" '
+            f"(--where), or remove edges at costs={name!r}"
+        )
 
 
 def check_call(problem: Problem, given: Given) -> tuple[Method, core.Options]:
@@ -56,33 +54,28 @@ class Request:
         self.problem, self.given = problem, given
         self.threads, self.progress = given["threads"], given["progress"]
         self.method, self.options = check_call(problem, given)
-        self.graph = graph = as_graph(given["graph"])
-        self.options.method = self.method._compiled(graph)
         self.by_edges = problem.removes_edges(given)
+        self.graph = graph = as_graph(given["graph"], keeps_rows=self.by_edges)
+        if not self.by_edges or given["costs"] is None:
+            require_structure(graph)
+        self.options.method = self.method._compiled(graph)
         if self.by_edges:
             self.options.remove_edges()
-        self.costs = costs_of(given["costs"], graph, self.by_edges)
+        self.elements = elements(graph, self.by_edges, given["graph"])
+        self.costs = self.elements.amounts("costs", given["costs"])
         if self.costs is not None:
             self.options.set_costs(self.costs)
-        self.weights = checked_weights(given.get("weights"), graph)
+        if self.elements.followed_rows:  # they have been added up as a column's are
+            self.given = {**given, "costs": "column"}
+        self.weights = Nodes(graph).amounts("weights", given.get("weights"))
         if self.weights is not None:
             self.options.set_weights(self.weights)
-        protect = checked_protected_edges if self.by_edges else checked_protected
-        self.protected = protect(given["protected"], graph)
+        self.protected = checked_protected(given["protected"], self.elements)
         self.options.set_protected(self._for_core(self.protected))
         if given["start"] is not None:
-            start = (
-                checked_edges("start", given["start"], graph)
-                if self.by_edges
-                else checked_nodes("start", given["start"], graph)
-            )
+            start = checked_choice("start", given["start"], self.elements)
             if len(self.protected) and len(clash := np.intersect1d(start, self.protected)):
-                name = (
-                    named_edge(graph, clash[0])
-                    if self.by_edges
-                    else repr(graph._labels.at(clash[0]))
-                )
-                raise ValueError(f"start has {name}, which is protected")
+                raise ValueError(f"start has {self.elements.name(clash[0])}, which is protected")
             self.options.set_start(self._for_core(start))
         _check_service(self.method, problem, {**given, "protected": len(self.protected) or None})
         self.parameters, self.core_arguments = problem.own_arguments(
@@ -169,7 +162,7 @@ class Request:
             _progress=self.progress,
             _removes_edges=self.by_edges,
             _weights=self.weights,
-            _notes=cost_notes(self.given["costs"], self.graph) if self.by_edges else (),
+            _notes=self.elements.notes,
         )
         if "hops" in self.parameters and not math.isnan(objective):
             result._measures.pairs_within_hops = objective

@@ -23,15 +23,17 @@ from unknit._base.errors import Interrupted
 from unknit._base.files import FilePath
 from unknit._base.labels import plain
 from unknit._base.progress import ProgressArgument, Report, reporter
-from unknit._io.libraries import is_frame
+from unknit._io import attributes, columns
+from unknit._io.frames import is_frame
+from unknit._model.elements import Edges
 from unknit._model.graph import Graph
 from unknit._model.measures import checked_size
 from unknit._model.read import GraphLike
 from unknit._solve import calls
-from unknit._solve.edge_values import checked_edge_costs, checked_protected_edges
 from unknit._solve.method import Method, MethodLike, resolve, wants_reinsertion
 from unknit._solve.problems import PROBLEMS, Problem
 from unknit._solve.request import Request, check_call
+from unknit._solve.values import checked_choice
 from unknit._sweep import checkpoint as checkpoints
 from unknit._sweep.comparison import Comparison
 from unknit._sweep.fingerprint import described
@@ -163,8 +165,24 @@ class _Grid:
         self.subjects = _subjects(graphs)
         first, *others = self.subjects.values()
         self.sole = None if others or first.varies else first
+        self.by_edge = {name: self._by_edge(subject) for name, subject in self.subjects.items()}
         runs = itertools.product(self.subjects, self.budgets, self.methods, self.seeds)
         self.jobs = [self._job(*run) for run in runs]
+
+    def _by_edge(self, subject: Subject) -> dict[str, Any]:
+        """Arguments that follow the rows of a frame or the like, for the `Graph` that the runs get."""
+        found: dict[str, Any] = {}
+        if subject.given is None or not self.problem.removes_edges(self.arguments):
+            return found
+        for name in ("costs", "protected", "start"):
+            if not isinstance(given := self.arguments.get(name), str | Mapping | None):
+                edges = Edges(subject.keep(), subject.given)
+                if name == "costs":
+                    value = edges.amounts(name, given)
+                else:
+                    value = edges.graph.edges()[checked_choice(name, given, edges, distinct=False)]
+                found |= {name: value} if edges.followed_rows else {}
+        return found
 
     def _limited(self, budget: float | None) -> dict[str, Any]:
         return self.arguments | ({} if budget is None else {str(self.problem.limit): budget})
@@ -180,7 +198,11 @@ class _Grid:
 
     def _job(self, graph: str | None, budget: float | None, method: str, seed: int) -> Job:
         key = {"graph": graph, "budget": budget, "method": method, "seed": seed}
-        call = self._limited(budget) | {"method": self.methods[method], "seed": seed}
+        call = (
+            self._limited(budget)
+            | self.by_edge[graph]
+            | {"method": self.methods[method], "seed": seed}
+        )
         size = call.get("max_size", 0.01) if self.area_size is None else self.area_size
         size = checked_size("area_size", size, call.get("weights") is not None)
         return Job(key, self.subjects[graph], self.problem.name, call, size, self.sole is not None)
@@ -192,7 +214,7 @@ class _Grid:
     def check_against_graph(self, show: Report) -> None:
         if self.sole is not None:
             for call in self._calls(self.sole.keep(self.arguments.get("threads"), show or False)):
-                Request(self.problem, call)
+                Request(self.problem, call | next(iter(self.by_edge.values())))
 
     def columns(self, argument: str) -> list[Any]:
         """The column that an argument names, of each graph in memory. A worker cannot load one."""
@@ -201,11 +223,15 @@ class _Grid:
             if not isinstance(graph, Graph) or not isinstance(column, str):
                 continue
             if argument != "weights" and self.problem.removes_edges(self.arguments):
-                load = checked_edge_costs if argument == "costs" else checked_protected_edges
+                edges = Edges(graph)
                 with suppress(ValueError):  # its runs will say why
-                    found.append(load(column, graph))
-            elif column in graph._network.attributes:
-                found.append(graph._network.attributes[column])
+                    found.append(
+                        edges.amounts(argument, column)
+                        if argument == "costs"
+                        else edges.marked(column)
+                    )
+            elif (values := attributes.find(graph._network, column)) is not None:
+                found.append(columns.listed(values))
         return found
 
     def order(self) -> list[int]:

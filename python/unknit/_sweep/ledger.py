@@ -6,10 +6,9 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from unknit._model.node_values import checked_weights
+from unknit._model.elements import Nodes, elements
 from unknit._model.result import Result
 from unknit._solve.problems import PROBLEMS
-from unknit._solve.request import costs_of
 from unknit._sweep.comparison import Comparison, Trial
 from unknit._sweep.jobs import Job, Outcome
 
@@ -92,9 +91,9 @@ class _Answer:
             _parameters=tuple(figures["parameters"].items()),
             method=figures["solver"],
             seed=call["seed"],
-            _costs=costs_of(call.get("costs"), graph, by_edges),
+            _costs=elements(graph, by_edges).amounts("costs", call.get("costs")),
             _removes_edges=by_edges,
-            _weights=checked_weights(call.get("weights"), graph),
+            _weights=Nodes(graph).amounts("weights", call.get("weights")),
             **{
                 name: figures[name]
                 for name in ("objective", "seconds", "stopped_by", "lower_bound")

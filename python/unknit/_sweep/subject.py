@@ -23,7 +23,7 @@ from unknit._sweep.recipe import Recipe
 class File:
     path: str
     options: Mapping[str, Any]
-    stamp: tuple[int, int]
+    stamp: list[tuple[int, int]]
 
 
 @dataclass
@@ -54,12 +54,15 @@ class Subject:
         elif isinstance(given, str | os.PathLike):
             self.name, self.source = file_name(given), _file(given, options or {})
         else:
-            self.source = as_graph(given)
+            self.source = as_graph(given, keeps_rows=True)
+        self.given = None if isinstance(given, Graph | Recipe) else given
+        """What has rows of its own, for values in order to follow."""
         self._token = secrets.token_hex(8)  # the file may have changed by the next sweep
         self._kept = self.source if isinstance(self.source, Graph) else None
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_kept": self.source if isinstance(self.source, Graph) else None}
+        kept = self.source if isinstance(self.source, Graph) else None
+        return self.__dict__ | {"_kept": kept, "given": None}
 
     @property
     def is_open(self) -> bool:
@@ -103,7 +106,7 @@ class Subject:
 
 def _file(path: str | os.PathLike[str], options: Mapping[str, Any]) -> File | Graph:
     if path == "-" or not Path(path).is_file():
-        return read(path, **options)  # a pipe can be read only once; anything else is an error
+        return read(path, **options)  # a pipe can be read only once, and a folder is no one file
     if not os.access(path, os.R_OK):
         raise ReadError(os.fsdecode(path), None, "Permission denied")
     given = {name: value for name, value in options.items() if value is not None}

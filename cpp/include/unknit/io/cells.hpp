@@ -1,4 +1,5 @@
-// What a table's cell looks like: missing, a number, a date, a yes or no.
+// What a table's cell looks like: missing, a number, a date, a yes or no. These rules serve every
+// source, Python's objects included.
 #pragma once
 
 #include <algorithm>
@@ -35,8 +36,23 @@ inline bool is_one_of(std::string_view word, std::string_view list) {
 }
 
 inline bool is_missing(std::string_view cell) {
-  return cell.empty() || (cell.size() <= 4 && !is_digit(cell[0]) &&
-                          is_one_of(lower_case(cell), "na n/a nan null none <na> #n/a \\n - . ?"));
+  return cell.empty() ||
+         (cell.size() <= 4 && !is_digit(cell[0]) &&
+          is_one_of(lower_case(cell), "na n/a nan nat null none <na> #n/a \\n - . ?"));
+}
+
+/// Whether a node's cell stands for the lack of one: Nan and Na are names, though. A spreadsheet
+/// that rounds a long id to 1.23457E+11 has lost it too.
+inline bool is_placeholder(std::string_view cell) {
+  constexpr std::size_t longest = 12;
+  if (cell.size() > longest) return false;
+  if (cell.size() > 4 && is_digit(cell[0]) && cell[cell.size() - 3] == '+')
+    return is_numeric(cell) && !whole_number(cell);
+  return cell.empty() ||
+         (std::string_view("Nn<\\-.?Uu").find(cell[0]) != std::string_view::npos &&
+          !is_digit(cell.back()) &&
+          is_one_of(cell,
+                    "NA N/A n/a NaN nan NULL null None <NA> \\N - . ? Unknown unknown UNKNOWN"));
 }
 
 /// What a spreadsheet shows where a formula failed. #UNSAVED! stands for one that has no value.
@@ -45,8 +61,19 @@ inline bool is_error_cell(std::string_view cell) {
          is_one_of(cell, "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #UNSAVED!");
 }
 
+/// A cell with no value says no.
+inline std::optional<bool> yes_or_no(std::string_view cell) {
+  if (cell.size() > 6) return {};
+  const std::string word = lower_case(cell);
+  if (is_one_of(word, "1 1.0 1,0 true t yes y x ja j wahr oui vrai")) return true;
+  if (is_one_of(word, "0 0.0 0,0 false f no n nein falsch non faux") || is_missing(cell))
+    return false;
+  return {};
+}
+
+/// Beyond doubt: a single letter may be a label.
 inline bool is_yes_or_no(std::string_view cell) {
-  return cell.size() <= 5 && is_one_of(lower_case(cell), "0 1 true false yes no");
+  return (cell.size() > 1 || is_numeric(cell)) && !is_missing(cell) && yes_or_no(cell).has_value();
 }
 
 /// Whether the text starts as the pattern does, in which 9 stands for any digit.
@@ -111,6 +138,74 @@ inline std::optional<double> decimal(std::string_view text, char point = '.') {
   std::erase(spelled, point);
   spelled += "e" + std::to_string(power - static_cast<std::int64_t>(decimals));
   return sign * std::strtod(spelled.c_str(), nullptr);
+}
+
+/// A number's value if its decimal mark is a point, and if that is a comma. The other mark, a space
+/// or an apostrophe may part the thousands. Yes and no are 1 and 0.
+struct Spelling {
+  std::optional<double> by_point;
+  std::optional<double> by_comma;
+
+  explicit Spelling(std::string_view cell) : by_point(decimal(cell)) {
+    if (by_point && cell.find('.') == std::string_view::npos) {
+      by_comma = by_point;
+    } else if (!by_point && is_yes_or_no(cell)) {
+      by_point = by_comma = yes_or_no(cell) == true ? 1 : 0;
+    } else {
+      if (!by_point) by_point = grouped(cell, '.');
+      by_comma = grouped(cell, ',');
+    }
+  }
+
+  std::optional<double> either() const { return by_point ? by_point : by_comma; }
+
+  /// As 1,234 is, and among semicolons, which go with decimal commas, 1.234.
+  bool is_doubtful(std::string_view cell, char delimiter) const {
+    return by_point && by_comma && *by_point != *by_comma &&
+           (delimiter == ';' || cell.find(',') != std::string_view::npos);
+  }
+
+ private:
+  static std::optional<double> grouped(std::string_view cell, char point) {
+    constexpr std::size_t longest = 60;
+    if (cell.size() > longest) return {};
+    std::string text(cell);
+    // A minus sign; no-break, narrow and thin spaces; a curly apostrophe.
+    for (const std::string_view sign :
+         {"\xe2\x88\x92", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x89", "\xe2\x80\x99"}) {
+      for (auto at = text.find(sign); at != std::string::npos; at = text.find(sign))
+        text.replace(at, sign.size(), 1, sign.ends_with('\x92') ? '-' : ' ');
+    }
+    const std::size_t first = text.find_first_not_of("+-");
+    std::size_t at = text.find_first_not_of("0123456789", first);
+    const auto starts_group = [&] {
+      return at < text.size() && text[at] != point &&
+             std::string_view(".,' ").find(text[at]) != std::string_view::npos &&
+             std::min(text.find_first_not_of("0123456789", at + 1), text.size()) == at + 4;
+    };
+    if (at > first && at - first <= 3 && text[first] != '0') {
+      for (; starts_group(); at += 3) text.erase(at, 1);
+    }
+    return decimal(text, point);
+  }
+};
+
+/// In a matrix or a column, a cross is 1 too.
+inline Spelling entry(std::string_view cell) {
+  return Spelling(cell == "x" || cell == "X" ? "1" : cell);
+}
+
+inline constexpr std::string_view doubtful_number =
+    " may hold a decimal mark or a thousands separator; drop the separators, or write one more "
+    "decimal place";
+
+/// The last column of the tables that unknit writes.
+inline constexpr std::string_view version_column = "format_version";
+
+inline std::string version_fault(std::string_view cell) {
+  return plain_integer(cell)
+             ? "format version " + std::string(cell) + " needs a later release of unknit"
+             : "format_version is missing or no number: is the file cut short?";
 }
 
 /// Which kinds of character the text has, and whether it has but one character.

@@ -12,7 +12,7 @@
 #include <variant>
 #include <vector>
 
-#include "unknit/io/names.hpp"
+#include "unknit/io/cells.hpp"
 
 namespace unknit::detail {
 
@@ -43,7 +43,9 @@ class Condition {
                         : value_.find(value[0]) != std::string::npos) {
       reject("give one comparison at a time; a row must pass all that are given");
     }
-    if (value_ == value) number_ = decimal(value);
+    is_exact_ = value_ != value;
+    if (!is_exact_) number_ = decimal(value);
+    is_yes_or_no_ = !is_exact_ && is_yes_or_no(value_);
     if (number_) whole_ = plain_integer(value);
     if_less_ = sign_[0] == '<' || sign_[0] == '!';
     if_greater_ = sign_[0] == '>' || sign_[0] == '!';
@@ -53,14 +55,7 @@ class Condition {
              " a number such as 0.5 or a date such as 2020-12-31");
   }
 
-  /// A name, or failing that a position from 0.
-  std::size_t column(const std::vector<std::string>& names) const {
-    const auto position = plain_integer(column_);
-    if (position && *position >= 0 && std::ranges::find(names, column_) == names.end())
-      return static_cast<std::size_t>(*position);
-    return column_position(column_, names);
-  }
-
+  const std::string& column() const { return column_; }
   const std::string& sign() const { return sign_; }
   std::variant<std::monostate, std::int64_t, double> number() const {
     if (whole_) return *whole_;
@@ -68,24 +63,23 @@ class Condition {
     return {};
   }
 
-  /// A comma is a decimal mark unless it may part thousands, as a point may among semicolons.
+  /// Letter case counts only if the value is in quotes.
   Verdict judge(std::string_view cell, char delimiter) const {
     if (whole_) {
       if (const auto value = plain_integer(cell)) return verdict(*value <=> *whole_);
     }
     if (number_) {
-      const auto value = decimal(cell);
-      const bool may_be_thousands = (!value || delimiter == ';') && looks_grouped(cell);
-      if (may_be_thousands) return Verdict::unfit;
-      if (const auto read = value ? value : decimal(cell, ',')) return verdict(*read <=> *number_);
-      if (is_one_of(lower_case(cell), "true false"))
-        return verdict((lower_case(cell) == "true" ? 1.0 : 0.0) <=> *number_);
+      if (const auto value = delimiter == ';' ? std::nullopt : decimal(cell))
+        return verdict(*value <=> *number_);
+      const Spelling spelling(cell);
+      if (spelling.is_doubtful(cell, delimiter)) return Verdict::unfit;
+      if (const auto value = spelling.either()) return verdict(*value <=> *number_);
     } else if (is_iso_date(value_) && is_iso_date(cell)) {
       constexpr std::string_view midnight = "0000-00-00 00:00:00.000000";
       const std::string full =
           as_date(cell).append(midnight.substr(std::min(cell.size(), midnight.size())));
       return verdict(full.substr(0, value_.size()) <=> as_date(value_));
-    } else if (cell == value_ || (is_yes_or_no(cell) && lower_case(cell) == lower_case(value_))) {
+    } else if (is_the_value(cell)) {
       return verdict(std::strong_ordering::equal);
     }
     if ((number_ || is_ordering()) && is_missing(cell)) return Verdict::blank;
@@ -95,11 +89,10 @@ class Condition {
 
   std::string fault(std::string_view cell) const {
     return "where has " + quote(text_) + ", but " + quote(cell) +
-           (is_error_cell(cell)   ? " is a cell with an error or no saved value"
-            : !number_            ? " is no date such as 2020-12-31"
-            : looks_grouped(cell) ? " may hold a decimal mark or a thousands separator; save the "
-                                    "file without separators"
-                                  : " is no number");
+           (is_error_cell(cell)       ? " is a cell with an error or no saved value"
+            : !number_                ? " is no date such as 2020-12-31"
+            : Spelling(cell).either() ? std::string(doubtful_number)
+                                      : " is no number");
   }
 
  private:
@@ -122,10 +115,10 @@ class Condition {
     return date;
   }
 
-  static bool looks_grouped(std::string_view cell) {
-    if (cell.starts_with('-')) cell.remove_prefix(1);
-    const std::size_t mark = cell.find_first_of(".,");
-    return mark >= 1 && mark <= 3 && cell.size() == mark + 4 && cell[0] != '0' && is_numeric(cell);
+  bool is_the_value(std::string_view cell) const {
+    if (cell == value_) return true;
+    if (is_yes_or_no_ && is_yes_or_no(cell)) return yes_or_no(cell) == yes_or_no(value_);
+    return !is_exact_ && cell.size() == value_.size() && lower_case(cell) == lower_case(value_);
   }
 
   bool is_ordering() const { return if_less_ != if_greater_; }
@@ -141,9 +134,20 @@ class Condition {
   std::string value_;
   std::optional<double> number_;
   std::optional<std::int64_t> whole_;
+  bool is_exact_ = false;
+  bool is_yes_or_no_ = false;
   bool if_less_ = false;
   bool if_equal_ = false;
   bool if_greater_ = false;
 };
+
+/// `failed` counts the rows that were left out, and `blank` those of them that had no value.
+inline void note_filter(std::uint64_t failed, std::uint64_t blank,
+                        std::vector<std::string>& notes) {
+  if (failed == 0) notes.emplace_back("every row passes 'where'; check its spelling");
+  if (blank > 0)
+    notes.push_back(std::to_string(blank) +
+                    " rows were left out for having no value to compare in 'where'");
+}
 
 }  // namespace unknit::detail

@@ -1,11 +1,9 @@
-// Reads an edge list, plain or gzipped. While the threads parse one block, the next is being read.
+// Reads an edge list.
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 #include <cstddef>
 #include <cstdint>
-#include <exception>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -14,81 +12,84 @@
 #include <vector>
 
 #include "unknit/io/edge_parser.hpp"
+#include "unknit/io/file.hpp"
 #include "unknit/io/labeled_edges.hpp"
-#include "unknit/io/text.hpp"
 
 namespace unknit {
 namespace detail {
 
-/// A file's rows as they stand, where they are asked for.
-struct KeptRows {
-  std::vector<Edge> ends;
-  std::vector<std::string> names;  // of the other columns
-  std::optional<Strings> cells;
-  bool has_semicolons = false;
-};
-
 class EdgeListReader {
  public:
-  EdgeListReader(Input text, ReadOptions options, Known known, Run& run)
-      : blocks_(std::move(text)),
-        options_(std::move(options)),
-        known_(std::move(known)),
-        run_(run),
-        edges_(run) {}
+  /// If `Known` asks for them: each row's ends, in its own direction, and its cell in one column.
+  std::vector<Edge> rows;
+  Strings cells;
 
-  /// After reading: how many fields a row has.
-  std::size_t num_fields() const { return layout_.num_fields; }
+  EdgeListReader(ReadOptions options, Known known, Run& run)
+      : options_(std::move(options)), known_(std::move(known)), run_(run), edges_(run) {}
 
-  KeptRows& kept_rows() { return kept_; }
+  const Layout& layout() const { return layout_; }
 
-  LabeledGraph read() {
-    Top top(blocks_, options_, run_);
-    layout_ = LayoutFinder(top, options_, known_).find();
-    kept_ = {{}, layout_.other_names, {}, layout_.delimiter == ';'};
-    if (layout_.kept_column) kept_.cells.emplace();
-    size_ = top.size;
-    if (!size_ && known_.declared_nodes) size_ = {{*known_.declared_nodes, true}, {}};
-    doubtful_comments_ = top.doubtful_comments;
-    std::string_view block = top.block.substr(layout_.body_start);
-    lines_ = layout_.lines_above;
-    if (const auto edge = layout_.size_line ? layout_.size_line->as_edge() : std::nullopt)
-      edges_.hold(*edge);
-    if (block.empty()) block = blocks_.next();
-    while (!block.empty()) {
-      block = parse_and_read_on(block);
-      require_room_for_the_rest();
-    }
-    if (!unfinished_.empty()) refuse_open_quote(lines_ + 1);
+  LabeledGraph read(Input text) {
+    const std::uint64_t lines = parse(std::move(text));
     if (layout_.size_line) settle_size_line(*layout_.size_line);
-    if (edges_.size() == 0 && (!size_ || failed_rows_ > 0)) {
-      refuse(failed_rows_ > 0 ? "no row passes 'where'"
-             : lines_ == 0    ? "the file is empty"
-                              : "the file holds no edges");
+    const bool has_dropped = tally_.failed > 0 || (options_.missing && tally_.placeholders > 0);
+    if (edges_.size() == 0 && (!size_ || has_dropped)) {
+      refuse(tally_.failed > 0 ? "no row passes 'where'"
+             : lines == 0      ? "the file is empty"
+                               : "the file holds no edges");
     }
-
+    note_rows();
     const bool text_labels = edges_.holds_text();
-    if (kept_.cells && edges_.took_held()) {
-      const Strings below = std::exchange(*kept_.cells, {});
-      keep(std::array{layout_.first_kept});
+    if (layout_.kept_column && edges_.took_held()) {
+      const Strings below = std::exchange(cells, {});
+      cells.push_back(layout_.first_kept);
       keep(below);
     }
-    parsers_.clear();
-    blocks_.release();
     LabeledGraph result = std::move(edges_).build(
         size_ && !layout_.sides ? std::optional(size_->nodes) : std::nullopt, layout_.sides,
-        known_.keeps_rows ? &kept_.ends : nullptr);
+        known_.keeps_rows ? &rows : nullptr);
     if (layout_.size_line && !size_) layout_.size_line->check_as_edge(result);
     result.notes.insert(result.notes.begin(), layout_.notes.begin(), layout_.notes.end());
-    note_doubts(result, text_labels);
-    if (size_ && !layout_.sides) note_counts(*size_, result);
+    if (text_labels && layout_.doubtful_edge != 0) doubt_first_edge(result);
+    if (size_ && !layout_.sides && !has_dropped) note_counts(*size_, result);
     return result;
   }
 
  private:
-  template <class Cells>
-  void keep(const Cells& cells) {
-    for (std::size_t i = 0; kept_.cells && i < cells.size(); ++i) kept_.cells->push_back(cells[i]);
+  /// Returns the number of lines.
+  std::uint64_t parse(Input text) {
+    LineBlocks blocks(std::move(text), run_);
+    Top top(blocks, options_, Tags::rows_below_the_first);
+    layout_ = LayoutFinder(top, options_, known_).find();
+    size_ = top.size;
+    if (!size_ && known_.declared_nodes) size_ = {{*known_.declared_nodes, true}, {}};
+    tally_.doubtful_comments = layout_.doubtful_comments;
+    if (const auto edge = layout_.size_line ? layout_.size_line->as_edge() : std::nullopt)
+      edges_.hold(*edge);
+    const auto parse_piece = [&](EdgeParser& parser, std::string_view piece) {
+      parser.parse(piece, layout_, edges_.holds_text());
+    };
+    const auto take = [&](EdgeParser& parser, std::string_view piece, std::uint64_t /*lines*/) {
+      if (parser.needs_text) edges_.text_labels();
+      if (edges_.holds_text() && (parser.needs_text || !parser.edges.empty()))
+        parse_piece(parser, piece);
+      if (parser.error) return;
+      const EdgeId batches = edges_.size() / edge_batch;
+      if (edges_.holds_text()) {
+        edges_.add(parser.tokens);
+      } else {
+        edges_.add(parser.edges);
+      }
+      keep(parser.kept);
+      tally_.add(parser.tally);
+      if (edges_.size() / edge_batch > batches) require_room_for_the_rest();
+    };
+    return read_body<EdgeParser>(blocks, top.block.substr(layout_.body_start), layout_.lines_above,
+                                 run_, parse_piece, take);
+  }
+
+  void keep(const Strings& more) {
+    for (std::size_t i = 0; i < more.size(); ++i) cells.push_back(more[i]);
   }
 
   void settle_size_line(const SizeLine& line) {
@@ -100,102 +101,55 @@ class EdgeListReader {
     edges_.settle_held(true);
   }
 
-  /// Quotes may hide line ends, so a block that has any stays in one piece.
-  std::vector<std::string_view> split(std::string_view block) const {
-    constexpr std::size_t piece_size = 1U << 18;
-    if (block.find('"') != std::string_view::npos) return {block};
-    std::vector<std::string_view> pieces;
-    while (!block.empty()) {
-      const std::size_t size = std::min(block.find('\n', piece_size), block.size() - 1) + 1;
-      pieces.push_back(block.substr(0, size));
-      block.remove_prefix(size);
-    }
-    return pieces;
-  }
-
-  std::string_view parse_and_read_on(std::string_view block) {
-    run_.check();
-    std::string joined;
-    if (!unfinished_.empty()) block = joined = std::move(unfinished_) + std::string(block);
-    const auto pieces = split(block);
-    if (parsers_.size() < pieces.size()) parsers_.resize(pieces.size());
-    const auto parsers = std::span(parsers_).first(pieces.size());
-    const auto parse = [&](std::size_t i) {
-      parsers[i].parse(pieces[i], layout_, edges_.holds_text());
-    };
-
-    // Whoever parses the last piece takes the edges in, while a slow decompression still goes on.
-    std::string_view next;
-    std::atomic<std::size_t> unparsed = pieces.size();
-    std::exception_ptr fault;  // waits, as damage that the reading finds would explain it
-    run_.parallel(1 + pieces.size(), [&](std::size_t i, unsigned /*worker*/) {
-      if (i == 0) {
-        next = blocks_.next();
-        return;
-      }
-      parse(i - 1);
-      if (--unparsed != 0) return;
-      try {
-        if (std::ranges::any_of(parsers, &EdgeParser::needs_text)) {
-          edges_.text_labels();
-          for (std::size_t again = 0; again < pieces.size(); ++again) parse(again);
-        }
-        take_in(parsers);
-      } catch (const ReadError&) {
-        fault = std::current_exception();
-      }
-    });
-    if (fault) std::rethrow_exception(fault);
-    return next;
-  }
-
-  void take_in(std::span<const EdgeParser> parsers) {
-    for (const EdgeParser& parser : parsers) {
-      if (parser.error) refuse(parser.error->what(), lines_ + parser.error->line());
-      if (edges_.holds_text()) {
-        edges_.add(parser.tokens);
-      } else {
-        edges_.add(parser.edges);
-      }
-      keep(parser.kept);
-      lines_ += parser.lines();
-      doubtful_comments_ += parser.doubtful_comments;
-      failed_rows_ += parser.failed_rows;
-      blank_rows_ += parser.blank_rows;
-    }
-    unfinished_ = parsers.back().unfinished();
-    if (unfinished_.size() > longest_quoted) refuse_open_quote(lines_ + 1);
-  }
-
   /// Projects the edges so far over the whole file. Half of them may prove to be repeats.
   void require_room_for_the_rest() const {
     const double read = run_.fraction();
-    if (edges_.size() < edge_batch || read == 0) return;
+    if (read == 0) return;
     const auto projected = static_cast<EdgeId>(static_cast<double>(edges_.size()) / read);
     require_memory(4 * projected, "a list of about " + std::to_string(projected) + " edges");
   }
 
-  void note_doubts(LabeledGraph& result, bool text_labels) const {
+  void note_rows() {
+    constexpr std::uint64_t few = 3;
+    auto& notes = layout_.notes;
+    if (!options_.where.empty()) note_filter(tally_.failed, tally_.blank, notes);
+    if (tally_.placeholders > 0)
+      judge_placeholders(tally_.placeholder, tally_.placeholders, options_.missing.has_value(),
+                         notes);
+    if (tally_.doubtful_comments == 0 || !edges_.holds_text()) return;
+    const std::string doubt =
+        std::to_string(tally_.doubtful_comments) + " lines that start with # or % ";
+    const std::string way =
+        "; for edges, put a header above them, or their labels in double quotes";
+    if (tally_.doubtful_comments >= std::max(few, edges_.size() / 10))
+      refuse(doubt + "may be comments or edges" + way +
+             ", and for comments a space after the mark");
+    notes.push_back(doubt + "were skipped as comments, but look like edges" + way);
+  }
+
+  /// A header is likelier than two words that are the only pair to stand alone.
+  void doubt_first_edge(LabeledGraph& result) const {
+    constexpr EdgeId enough_edges = 10;
     const Graph& graph = result.graph;
-    if (blank_rows_ > 0) {
-      result.notes.push_back(std::to_string(blank_rows_) +
-                             " rows were left out for having no value to compare in 'where'");
+    const auto is_alone = [&](NodeId v) {
+      return graph.degree(v) == 1 && graph.degree(graph.neighbors(v)[0]) == 1;
+    };
+    const std::string first = result.labels[0];
+    if (graph.num_nodes() <= 2 || !is_alone(0) || is_numeric(first)) return;
+    const std::string second = result.labels[graph.neighbors(0)[0]];
+    const std::string doubt = quote(first) + " and " + quote(second) + " occur nowhere else";
+    NodeId alone = 0;
+    for (NodeId v = 0; v < graph.num_nodes(); ++v) alone += is_alone(v) ? 1U : 0U;
+    if (alone == 2 && graph.num_edges() >= enough_edges &&
+        std::ranges::none_of(first + second, is_digit)) {
+      refuse(doubt +
+                 "; set header=True (--header) if they name the columns, or header=False "
+                 "(--no-header) for an edge",
+             layout_.doubtful_edge);
     }
-    if (!options_.where.empty() && failed_rows_ == 0 && blank_rows_ == 0)
-      result.notes.emplace_back("every row passes 'where'; check its spelling and case");
-    if (!text_labels) return;
-    if (layout_.doubtful_edge != 0 && graph.num_nodes() > 2 && graph.degree(0) == 1 &&
-        graph.degree(1) == 1 && graph.neighbors(0)[0] == 1 && !is_numeric(result.labels[0])) {
-      result.notes.push_back(
-          "line " + std::to_string(layout_.doubtful_edge) + " was read as an edge, although " +
-          quote(result.labels[0]) + " and " + quote(result.labels[1]) +
-          " occur nowhere else; if it names the columns, set the option 'header'");
-    }
-    if (doubtful_comments_ > 0) {
-      result.notes.push_back(std::to_string(doubtful_comments_) +
-                             " lines that start with # or % were skipped as comments, "
-                             "but look like edges; put such labels in double quotes to keep them");
-    }
+    result.notes.push_back("line " + std::to_string(layout_.doubtful_edge) +
+                           " was read as an edge, although " + doubt +
+                           "; if it names the columns, set the option 'header'");
   }
 
   void note_counts(const DeclaredSize& size, LabeledGraph& result) const {
@@ -205,33 +159,30 @@ class EdgeListReader {
                              ", but the file has " + std::to_string(found));
     };
     compare(size.nodes.count, result.graph.num_nodes(), " nodes");
-    const EdgeId listed =
-        result.graph.num_edges() + result.self_loops + result.repeated_edges + failed_rows_;
+    const EdgeId listed = result.graph.num_edges() + result.self_loops + result.repeated_edges;
     if (size.edges && size.edges != listed)
       compare(*size.edges, result.graph.num_edges(), " edges");
   }
 
-  LineBlocks blocks_;
   ReadOptions options_;
   Known known_;
   Run& run_;
   LabeledEdges edges_;
   Layout layout_;
-  KeptRows kept_;
-  std::vector<EdgeParser> parsers_;
-  std::string unfinished_;
-  std::uint64_t lines_ = 0;
-  std::uint64_t doubtful_comments_ = 0;
-  std::uint64_t failed_rows_ = 0;
-  std::uint64_t blank_rows_ = 0;
+  Tally tally_;
   std::optional<DeclaredSize> size_;
 };
 
-inline LabeledGraph read_edge_list(const Source& source, std::uint64_t size,
-                                   const ReadOptions& options, Run& run) {
-  Input text = open_text(watched(source, size, run));
-  refuse_other_formats(text.peek(1U << 14));
-  return EdgeListReader(std::move(text), options, {}, run).read();
+inline LabeledGraph read_edge_list(Source source, const ReadOptions& options, Known known,
+                                   Run& run) {
+  constexpr std::size_t head_size = 1U << 18;
+  Input text = open_text(Input(std::move(source)));
+  const std::string_view format = text_format(text.peek(head_size), known.ending);
+  // KONECT's files are edge lists, unless they have two kinds of node, or remove edges.
+  const bool is_plain = format == "konect" && !is_special_konect(text.peek(head_size));
+  if (!format.empty() && !is_plain && !options.columns) throw OtherFormat(format);
+  known.has_ends_first = known.is_edge_list = is_plain;
+  return EdgeListReader(options, std::move(known), run).read(std::move(text));
 }
 
 }  // namespace detail
@@ -241,10 +192,10 @@ inline LabeledGraph read_edge_list(const std::filesystem::path& path,
                                    const ReadOptions& options = {},
                                    const Execution& execution = {}) {
   try {
-    std::error_code unknown;
-    const auto size = std::filesystem::file_size(path, unknown);
     return detail::execute(execution, [&](detail::Run& run) {
-      return detail::read_edge_list(detail::file_source(path), unknown ? 0 : size, options, run);
+      const std::string ending = detail::lower_case(detail::file_name(path.extension()));
+      return detail::read_edge_list(detail::file_source(path, run), options, {.ending = ending},
+                                    run);
     });
   } catch (const ReadError& error) {
     throw ReadError(detail::file_name(path), error.line(), error.what());

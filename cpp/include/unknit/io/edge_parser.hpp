@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -12,28 +11,29 @@
 #include <vector>
 
 #include "unknit/graph/numbering.hpp"
+#include "unknit/io/body.hpp"
 #include "unknit/io/layout.hpp"
 
 namespace unknit::detail {
 
-/// Reads up to nine digits with no leading zero, and returns where they end, or null. It looks at
-/// 16 bytes, and takes the first eight as one word: no branch depends on the number's length.
-inline const char* read_short_integer(const char* at, NodeId& value) {
-  constexpr std::uint64_t ones = 0x0101010101010101;
-  const std::uint64_t digits = little_endian_word(at) ^ '0' * ones;
-  const std::uint64_t others = ((digits + 0x76 * ones) | digits) & 0x80 * ones;
-  const int length = std::countr_zero(others) / 8;
-  if (length == 0 || (at[0] == '0' && length > 1)) return nullptr;
-  std::uint64_t word = digits << (64 - 8 * length);
-  word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
-  word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
-  value = static_cast<NodeId>(word * 10000 + (word >> 32));
-  if (length < 8 || !is_digit(at[8])) return at + length;
-  value = value * 10 + static_cast<NodeId>(at[8] - '0');
-  return at + 9;
-}
+/// The rows that were not read as they stand.
+struct Tally {
+  std::uint64_t doubtful_comments = 0;  // skipped, although they could be edges of a `#tag`
+  std::uint64_t failed = 0;             // left out by `where`
+  std::uint64_t blank = 0;              // those of them that had no value to compare
+  std::uint64_t placeholders = 0;       // with an end such as NA
+  std::string placeholder;
 
-class EdgeParser {
+  void add(const Tally& more) {
+    doubtful_comments += more.doubtful_comments;
+    failed += more.failed;
+    blank += more.blank;
+    placeholders += more.placeholders;
+    if (more.placeholders > 0) placeholder = more.placeholder;
+  }
+};
+
+class EdgeParser : public Piece {
  public:
   /// While every label is a small integer, edges hold the labels themselves.
   Buffer<Edge> edges;
@@ -45,20 +45,7 @@ class EdgeParser {
   /// Each edge's cell in the layout's kept column.
   Strings kept;
 
-  /// The first fault. Its line counts from the start of the piece.
-  std::optional<ReadError> error;
-
-  /// Lines skipped as comments, although they could be edges of a label like `#tag`.
-  std::uint64_t doubtful_comments = 0;
-
-  /// Rows that `where` left out, and those of them that had no value to compare.
-  std::uint64_t failed_rows = 0;
-  std::uint64_t blank_rows = 0;
-
-  std::uint64_t lines() const { return records_.lines(); }
-
-  /// A record whose quote is still open.
-  std::string_view unfinished() const { return records_.rest(); }
+  Tally tally;
 
   void parse(std::string_view text, const Layout& layout, bool as_text) {
     edges.clear();
@@ -66,13 +53,13 @@ class EdgeParser {
     kept = {};
     needs_text = false;
     error.reset();
-    doubtful_comments = failed_rows = blank_rows = 0;
-    Records& records = records_ = Records(text, layout.delimiter);
+    tally = {};
+    records = Records(text, layout.delimiter);
     const bool simple = layout.columns == ColumnPair{0, 1} && layout.where.empty();
     while (!records.done() && !needs_text && !error) {
       const bool is_quick = !as_text && !layout.kept_column;
-      if (is_quick && simple) parse_simple_lines(records, layout.delimiter);
-      if (is_quick && !simple) parse_bare_lines(records, layout);
+      if (is_quick && simple) parse_simple_lines(layout.delimiter);
+      if (is_quick && !simple) parse_bare_lines(layout);
       if (records.done()) break;
       const auto kind = records.next();
       if (kind == Records::Kind::unfinished) break;
@@ -84,7 +71,7 @@ class EdgeParser {
 
  private:
   /// The common case, `12 345` and perhaps further columns, up to the first line of another kind.
-  void parse_simple_lines(Records& records, char delimiter) {
+  void parse_simple_lines(char delimiter) {
     constexpr std::ptrdiff_t margin = 32;  // two numbers may be looked at past a line's start
     const char mark = delimiter == blanks_or_comma ? ',' : delimiter;
     const bool at_blanks = delimiter == blanks || delimiter == blanks_or_comma;
@@ -112,7 +99,7 @@ class EdgeParser {
   }
 
   /// Integer ends in any columns, and fields that one delimiter parts, with no quotes or padding.
-  void parse_bare_lines(Records& records, const Layout& layout) {
+  void parse_bare_lines(const Layout& layout) {
     constexpr std::ptrdiff_t margin = 16;
     const char mark = layout.delimiter;
     const auto [left, right] = layout.columns;
@@ -152,36 +139,41 @@ class EdgeParser {
       const char* at = parse_line(line, edge, passes);
       if (at == nullptr) break;
       if (passes) edges.push_back(edge);
-      failed_rows += passes ? 0U : 1U;
+      tally.failed += passes ? 0U : 1U;
       line = at + (at[0] == '\r' && at + 1 != end && at[1] == '\n' ? 2 : 1);
     }
     records.jump(line, lines);
   }
 
-  /// A table with a header has no comments that fill its columns: `#tag,other` is an edge there.
+  /// Whether a line that starts as a comment does is a row.
   bool is_edge(const Layout& layout) {
-    const auto& fields = records_.fields();
+    const auto& fields = records.fields();
     const std::string_view first = fields[0];
     if (is_error_cell(first) && fields.size() > 1) return true;  // and is refused as one
-    const bool word = first.size() > 1 && !is_blank(first[1]) && !is_numeric(first.substr(1));
-    if (!layout.header.empty() && layout.delimiter != blanks) {
-      const bool labels_first = layout.columns[0] == 0 || layout.columns[1] == 0;
-      if (!(word || !labels_first) || fields.size() != layout.header.size()) return false;
-      const auto end = [&](std::size_t i) {
-        return std::string(fields[std::min(layout.columns[i], fields.size() - 1)]);
-      };
-      const bool is_second_header = names_two_nodes(std::array{end(0), end(1)});
-      doubtful_comments += is_second_header ? 1U : 0U;
-      return !is_second_header;
+    const std::size_t width = layout.header.empty() ? layout.num_fields : layout.header.size();
+    const bool labels_first = layout.columns[0] == 0 || layout.columns[1] == 0;
+    const bool may_be_cell = is_tag(first) || (!labels_first && layout.delimiter != blanks);
+    if (!may_be_cell || (fields.size() != width && fields.size() != layout.width)) return false;
+    const auto end = [&](std::size_t i) {
+      return std::string(fields[std::min(layout.columns[i], fields.size() - 1)]);
+    };
+    if (names_two_nodes(std::array{end(0), end(1)})) return false;  // a second header
+    const bool is_among_numbers = layout.longest_number > 0 && labels_first;
+    const bool is_number = is_numeric(first.substr(1));
+    if (layout.tags == Tags::comments || (is_among_numbers && !is_number)) {
+      tally.doubtful_comments +=
+          !is_among_numbers && (width == 2 || is_numeric(fields.back())) ? 1U : 0U;
+      return false;
     }
-    const bool fits =
-        fields.size() == 2 || (fields.size() > 2 && (layout.has_tags || is_numeric(fields[2])));
-    doubtful_comments += word && fits ? 1U : 0U;
+    if (!is_among_numbers || first.size() > layout.longest_number + 2) return true;
+    fail("this line may be a comment or an edge; put a space after its " +
+         std::string(1, first[0]) +
+         " for a comment, or its first field in double quotes for an edge");
     return false;
   }
 
   void add_record(const Layout& layout, bool as_text) {
-    const auto& fields = records_.fields();
+    const auto& fields = records.fields();
     const auto [left, right] = layout.columns;
     // Files that were joined end to end repeat their header.
     if (std::ranges::equal(fields, layout.header)) return;
@@ -210,13 +202,24 @@ class EdgeParser {
                   "double quotes");
     }
     if (!passes(layout)) return;
-    if (u.empty() || v.empty()) {
+    const auto is_gap = [&](std::string_view label) {
+      return is_placeholder(label) && !(layout.has_countries && label == "NA" && !layout.missing);
+    };
+    const bool has_gap =
+        !layout.is_our_own && layout.missing != Missing::keep && (is_gap(u) || is_gap(v));
+    if (has_gap) {
+      ++tally.placeholders;
+      tally.placeholder = is_gap(u) ? u : v;
+      if (layout.missing) return;
+    }
+    if ((u.empty() || v.empty()) && !layout.missing) {
       const bool may_be_elsewhere = layout.needs_even_rows && fields.size() > 2;
       return fail(
           "an edge needs two nodes, but a field is empty; fill it in, also where cells are merged, "
-          "or leave out such rows with where='" +
-          std::to_string(u.empty() ? left : right) + " != \"\"'" +
-          (may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'" : ""));
+          "or set missing=\"drop\" (--missing drop) to leave out such rows, or missing=\"keep\" "
+          "(--missing keep) if the empty label is a node" +
+          std::string(may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'"
+                                       : ""));
     }
     if (const auto column = layout.kept_column)
       kept.push_back(*column < fields.size() ? fields[*column] : "");
@@ -235,7 +238,7 @@ class EdgeParser {
 
   /// Ends that come first are safe if they are numbers, or if only numbers and remarks follow.
   bool may_have_shifted(const Layout& layout) const {
-    const auto fields = records_.columns();
+    const auto fields = records.columns();
     const bool come_first = std::max(layout.columns[0], layout.columns[1]) == 1;
     if (fields.size() <= layout.width) {
       const bool has_lost_an_end = come_first && !is_numeric(fields[0]) && is_numeric(fields[1]);
@@ -253,8 +256,8 @@ class EdgeParser {
 
   /// Whether the row is too long, and text that may have been split stands before a cell in use.
   bool may_miss_its_cell(const Layout& layout) const {
-    if (layout.header.empty() || records_.fields().size() <= layout.width) return false;
-    const auto fields = records_.columns();
+    if (layout.header.empty() || records.fields().size() <= layout.width) return false;
+    const auto fields = records.columns();
     const std::size_t width = std::max(layout.width, layout.header.size());
     if (fields.size() <= width ||
         std::ranges::all_of(fields.subspan(width), &std::string_view::empty))
@@ -277,14 +280,14 @@ class EdgeParser {
   }
 
   bool passes(const Layout& layout) {
-    const auto& fields = records_.fields();
+    const auto& fields = records.fields();
     for (const auto& [condition, column] : layout.where) {
       const std::string_view cell = column < fields.size() ? fields[column] : "";
       const Verdict verdict = condition.judge(cell, layout.delimiter);
       if (verdict == Verdict::passes) continue;
       if (verdict == Verdict::unfit) fail(condition.fault(cell));
-      blank_rows += verdict == Verdict::blank ? 1U : 0U;
-      ++failed_rows;
+      tally.blank += verdict == Verdict::blank ? 1U : 0U;
+      ++tally.failed;
       return false;
     }
     return true;
@@ -297,10 +300,6 @@ class EdgeParser {
     }
     edges.push_back({static_cast<NodeId>(*u), static_cast<NodeId>(*v)});
   }
-
-  void fail(const std::string& cause) { error.emplace("", records_.lines(), cause); }
-
-  Records records_{{}, blanks};
 };
 
 }  // namespace unknit::detail

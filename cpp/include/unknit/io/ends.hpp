@@ -31,13 +31,20 @@ class EndFinder : public Candidates {
       return ends;
     const ColumnPair pair = ends->columns;
     const bool is_open = has_numbered_rival(pair) || may_be_numbered_children(pair) ||
+                         tallies_beside(pair) || may_be_answers(pair) ||
                          (!is_same(pair, usual_) && (may_be_period(pair) || has_named_rival(pair) ||
                                                      may_be_attributes(pair)));
     return is_open ? std::nullopt : ends;
   }
 
+  std::vector<ColumnPair> suggestions_or_example() const {
+    const auto pairs = suggestions();
+    return pairs.empty() ? std::vector{example()} : pairs;
+  }
+
   /// For a refusal with no suggestion: the first two columns that may hold labels.
   ColumnPair example() const {
+    if (const auto names = richest_names()) return *names;
     auto labels = usable_;
     std::erase_if(labels, [&](std::size_t c) { return is_no_end(c); });
     if (labels.size() > 2 && columns_[labels[0]].numbers_the_rows()) labels.erase(labels.begin());
@@ -54,6 +61,8 @@ class EndFinder : public Candidates {
     std::ranges::stable_partition(result, [&](auto p) { return !may_be_numbered_children(p); });
     if (result.empty()) result = hints_;
     if (result.empty() && may_be_tree()) result = {{usable_[0], usable_[1]}, usual_};
+    if (const auto names = result.empty() ? std::nullopt : tallies_beside(result[0]))
+      result.insert(result.begin(), *names);
     result.resize(std::min(result.size(), most));
     if (!result.empty() && may_be_usual() && (is_plain_ || may_be_period(result[0])) &&
         std::ranges::count(result, usual_) == 0) {
@@ -63,6 +72,51 @@ class EndFinder : public Candidates {
   }
 
  private:
+  /// The two columns of names with the most values. A kind of edge has few, and its id no repeats.
+  std::optional<ColumnPair> richest_names() const {
+    constexpr std::size_t few_values = 4;
+    auto names = usable_;
+    std::erase_if(names, [&](std::size_t c) {
+      return columns_[c].kind != Kind::text || is_no_end(c) || columns_[c].never_repeats() ||
+             columns_[c].counts.size() < few_values;
+    });
+    if (names.size() < 2) return {};
+    std::ranges::stable_sort(names, std::greater(),
+                             [&](std::size_t c) { return columns_[c].counts.size(); });
+    return ColumnPair{std::min(names[0], names[1]), std::max(names[0], names[1])};
+  }
+
+  /// Two kinds of name share no values, while two counts do. Returns the names' columns.
+  std::optional<ColumnPair> tallies_beside(ColumnPair pair) const {
+    const auto names = richest_names();
+    const auto is_number = [&](std::size_t c) { return columns_[c].kind != Kind::text; };
+    const NamePair* named = name_pair(pair);
+    if (!names || !std::ranges::all_of(pair, is_number) || is_same(pair, conventional_) ||
+        (named != nullptr && named->is_of_nodes) || is_relabelling(columns_, pair, *names)) {
+      return {};
+    }
+    const Overlap overlap(columns_[pair[0]], columns_[pair[1]]);
+    const bool avoid_loops =
+        overlap.loops == 0 && overlap.chance_loops >= telling_loops && !overlap.is_ordered;
+    return avoid_loops || (pair == usual_ && sample_.names.empty()) ? std::nullopt : names;
+  }
+
+  /// `student,friend1,friend2`: each row has a node of its own, and the pair holds others.
+  bool may_be_answers(ColumnPair pair) const {
+    constexpr double alike = 0.7;
+    const std::size_t own = usable_.empty() ? 0 : usable_[0];
+    return own < std::ranges::min(pair) && columns_[own].never_repeats() &&
+           !is_same(pair, conventional_) && are_in_series(name(pair[0]), name(pair[1])) &&
+           !name(own).empty() &&
+           std::ranges::all_of(
+               pair,
+               [&](std::size_t c) {
+                 const Overlap overlap(columns_[own], columns_[c]);
+                 return overlap.loops == 0 && overlap.contained > 0.99 &&
+                        (overlap.shared > alike || columns_[own].kind == Kind::text);
+               });
+  }
+
   /// Whether the table may be a plain list with these ends.
   bool is_customary(ColumnPair pair) const {
     constexpr std::size_t widest_list = 4;  // two ids, a weight and a time

@@ -126,7 +126,9 @@ inline bool is_header(const Row& row, RowSpan body, const Top& top) {
                  ? 1U
                  : 0U;
   }
-  return known >= (row.filled() == 2 ? 2 : 1) || (odd > 1 && body.size() >= enough_rows);
+  const bool heads_tags = body.size() > 1 && !is_tag(row[0]) && holds_below(body, 0, is_tag);
+  return known >= (row.filled() == 2 ? 2 : 1) || (odd > 1 && body.size() >= enough_rows) ||
+         heads_tags;
 }
 
 struct Heading {

@@ -2,17 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#include <cerrno>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <fstream>
 #include <functional>
-#include <memory>
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
 namespace unknit {
@@ -40,7 +36,8 @@ namespace detail {
   throw ReadError("", line, cause);
 }
 
-/// In UTF-8, since on Windows `path.string()` throws for a letter outside the code page.
+/// In UTF-8, by the standard library, since on Windows `path.string()` throws for a letter outside
+/// the code page.
 inline std::string file_name(const std::filesystem::path& path) {
   const std::u8string name = path.u8string();
   return {name.begin(), name.end()};
@@ -100,27 +97,18 @@ class Input {
   bool ended_ = false;
 };
 
-/// Reads from a decoder whose `next()` gives a piece at a time, and an empty one at the end.
-template <class Decoder>
-Input decoded(Input input) {
-  return Input([decoder = std::make_shared<Decoder>(std::move(input)), piece = std::string_view()](
-                   char* out, std::size_t size) mutable {
-    if (piece.empty()) piece = decoder->next();
-    const std::size_t count = piece.copy(out, size);
-    piece.remove_prefix(count);
+/// Reads from `next()`, which gives a string at a time, and an empty one at the end.
+template <class Next>
+Source in_pieces(Next next) {
+  return [next = std::move(next), piece = decltype(next())(), at = std::size_t{0}](
+             char* out, std::size_t size) mutable {
+    if (at == piece.size()) {
+      piece = next();
+      at = 0;
+    }
+    const std::size_t count = piece.copy(out, size, at);
+    at += count;
     return count;
-  });
-}
-
-inline Source file_source(const std::filesystem::path& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) refuse("this is a folder, not a file");
-  const auto file = std::make_shared<std::ifstream>(path, std::ios::binary);
-  if (!*file) refuse(std::generic_category().message(errno));
-  return [file](char* out, std::size_t size) {
-    file->read(out, static_cast<std::streamsize>(size));
-    if (file->bad()) refuse("the file could not be read to its end");
-    return static_cast<std::size_t>(file->gcount());
   };
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <utility>
@@ -27,19 +28,23 @@ struct Layout {
   ColumnPair columns{0, 1};
   std::vector<Filter> where;
   std::optional<Sides> sides;
-  std::vector<std::string> other_names;  // or positions
+  std::optional<Missing> missing;
+  std::vector<std::string> names;
   std::optional<std::size_t> kept_column;
   std::string first_kept;  // its cell in a row that may give the size
   std::vector<std::string> header;
   std::size_t width = 2;  // the fields that every row has
   bool needs_even_rows = false;
-  bool has_tags = false;
+  Tags tags = Tags::comments;      // the lines that start with one, and have a row's fields
+  std::size_t longest_number = 0;  // if the rows start with numbers, so that #7 may be a comment
+  bool has_countries = false;
   bool is_our_own = false;  // written by unknit, so that every label is meant
 
   std::size_t body_start = 0;  // in the top's block
   std::uint64_t lines_above = 0;
   std::optional<SizeLine> size_line;
   std::uint64_t doubtful_edge = 0;  // the line of a first row that may be a header after all
+  std::uint64_t doubtful_comments = 0;
   std::size_t num_fields = 0;
   std::vector<std::string> notes;
 };
@@ -76,6 +81,7 @@ inline Sides side_names(ColumnPair columns, const Sample& sample) {
 /// What the caller knows of the file from its format.
 struct Known {
   std::optional<NodeId> declared_nodes = {};
+  std::string ending = {};    // of the file's name, in lower case
   bool is_edge_list = false;  // and no other format that looks like one
   bool has_ends_first = false;
   bool keeps_rows = false;  // each row's ends, and its cell in the column of this name, if any
@@ -84,15 +90,19 @@ struct Known {
 
 class LayoutFinder {
  public:
-  LayoutFinder(const Top& top, const ReadOptions& options, const Known& known)
+  LayoutFinder(Top& top, const ReadOptions& options, const Known& known)
       : top_(top), options_(options), known_(known), body_(top.rows) {}
 
   Layout find() && {
     layout_.delimiter = top_.delimiter;
     layout_.lines_above = top_.lines;
-    layout_.has_tags = top_.has_tags;
+    layout_.missing = options_.missing;
+    judge_tags();
     layout_.needs_even_rows = is_doubted();
-    if (is_doubted() && !options_.header) refuse_lookalikes(body_);
+    if (is_doubted() && !options_.header) {
+      const auto format = format_by_rows(top_, known_.ending, options_.bipartite == true);
+      if (!format.empty()) throw OtherFormat(format);
+    }
     read_heading();
     choose_columns();
     measure_rows();
@@ -101,7 +111,13 @@ class LayoutFinder {
       layout_.size_line.reset();
     if (!has_header() && !options_.header && body_.size() > 2) doubt_first_row();
     if (has_header() && !layout_.is_our_own && options_.where.empty()) doubt_strays();
-    if (known_.keeps_rows) find_kept_column();
+    if (known_.kept_column)
+      layout_.kept_column = find_place(*known_.kept_column, names_, layout_.num_fields);
+    if (layout_.kept_column && !body_.empty()) layout_.first_kept = body_[0][*layout_.kept_column];
+    if (layout_.is_our_own && !body_.empty() && body_[0][2] != "1")
+      refuse(version_fault(body_[0][2]), body_[0].line);
+    layout_.names =
+        names_may_be_prose_ && !names_two_nodes(names_) ? std::vector<std::string>() : names_;
     if (layout_.size_line) skip(1);
     return std::move(layout_);
   }
@@ -118,12 +134,51 @@ class LayoutFinder {
     body_ = body_.subspan(rows);
   }
 
+  /// Lines such as `#tag,other` are rows below a header, or if the second column has tags too. A
+  /// comment's words would pass for fields among blanks, so there it takes several such lines.
+  void judge_tags() {
+    auto& rows = top_.rows;
+    const auto tagged = std::ranges::count_if(rows, Top::is_bare_tag);
+    const bool has_partners = std::ranges::any_of(
+        rows, [](const Row& row) { return is_tag(row[1]) && !is_colour(row[1]); });
+    const bool is_headed = find_heading(top_, options_.header, 2).has_header;
+    const bool is_likely =
+        top_.delimiter != blanks || tagged > 1 || std::ranges::any_of(rows, [](const Row& row) {
+          return is_tag(row[0]) && is_numeric(row[0].substr(1));
+        });
+    if (has_partners || (is_headed && is_likely)) layout_.tags = Tags::rows;
+    std::vector<Row> plain;
+    std::ranges::remove_copy_if(rows, std::back_inserter(plain), Top::is_bare_tag);
+    if (plain.size() > 1 && holds_below(RowSpan(plain).subspan(1), 0, is_numeric)) {
+      for (const Row& row : RowSpan(plain).subspan(1))
+        layout_.longest_number = std::max(layout_.longest_number, row[0].size());
+    }
+    if (layout_.tags == Tags::comments || layout_.longest_number > 0) rows = std::move(plain);
+    body_ = rows;
+    // Above the first row, such a line may as well be a header.
+    for (const Row& row :
+         sample_rows(top_.tags_above, top_.delimiter, most_sampled_rows, 0, true)) {
+      if (rows.empty())
+        refuse(
+            "every line starts with # or %, as a comment does; if they are edges, put a header "
+            "above them, such as source,target");
+      const bool is_alike = row.width == rows.back().width && !names_two_nodes(row.fields) &&
+                            !is_headed &&
+                            (row.width == 2 || is_numeric(row[2]) == is_numeric(rows.back()[2]));
+      if (is_alike && has_partners && !options_.header) {
+        refuse("the line that starts with " + quote(row[0]) +
+               " may be a comment or an edge; put a space after its mark, or a header above it, "
+               "such as source,target");
+      }
+      layout_.doubtful_comments += is_alike && (row.width == 2 || is_numeric(row[2])) ? 1U : 0U;
+    }
+  }
+
   /// Whether 'columns' has a name that is not among these.
   bool needs_other_names(Names names) const {
     return options_.columns && std::ranges::any_of(*options_.columns, [&](const Column& column) {
              const auto* name = std::get_if<std::string>(&column);
-             return name != nullptr &&
-                    std::ranges::count(names, simplified(*name), simplified) == 0;
+             return name != nullptr && !find_column(*name, names);
            });
   }
 
@@ -149,7 +204,7 @@ class LayoutFinder {
     names_may_be_prose_ = commented.may_be_prose && !heading.has_header;
     if (!heading.has_header) return;
     layout_.header = body_[0].fields;
-    layout_.is_our_own = body_[0][2] == "format_version";
+    layout_.is_our_own = body_[0][2] == version_column;
     names_ = aligned_names(body_[0], body_.subspan(1), top_.is_whole_table,
                            !options_.columns || needs_other_names({}));
     skip(1);
@@ -162,15 +217,22 @@ class LayoutFinder {
         size && (!size->as_edge() || body_[0].fields.size() != body_[1].fields.size()) ? 1 : 0);
   }
 
+  std::size_t position(const Column& column) const {
+    const auto* name = std::get_if<std::string>(&column);
+    if (name == nullptr) return std::get<std::size_t>(column);
+    if (const auto found = find_column(*name, names_)) return *found;
+    refuse_column(*name, names_, layout_.lines_above);
+  }
+
   void choose_columns() {
     const Sample sample{names_, sampled_rows(), top_.is_whole_table, names_may_be_prose_};
     const EndFinder finder(sample);
     std::optional<ColumnPair> given;
     if (known_.has_ends_first) given = {0, 1};
     if (options_.columns) {
-      given = {column_position((*options_.columns)[0], names_, layout_.lines_above),
-               column_position((*options_.columns)[1], names_, layout_.lines_above)};
+      given = {position((*options_.columns)[0]), position((*options_.columns)[1])};
     }
+    if (!given) refuse_implied_edges(sample);
     if (is_doubted() && !has_header() && !named_ends(names_)) refuse_adjacency_list(sample, finder);
     if (is_doubted()) refuse_matrix(sample, finder, "format=\"matrix\"  or  --format matrix");
     const Ends ends = settle_ends(sample, finder, given);
@@ -182,8 +244,9 @@ class LayoutFinder {
     } else if (!ends.is_evident) {
       layout_.notes.push_back(choice_note(ends.columns, names_));
     }
-    if (!options_.bipartite)
-      check_for_two_kinds(sample, finder, ends.columns, !given, layout_.notes);
+    if (!options_.bipartite && !known_.has_ends_first)
+      check_for_two_kinds(sample, finder, ends.columns, layout_.notes);
+    layout_.has_countries = names_countries(sample.rows, ends.columns);
     if (options_.bipartite == true) layout_.sides = side_names(ends.columns, sample);
   }
 
@@ -199,37 +262,15 @@ class LayoutFinder {
       for (const Row& row : rows) width = std::min(width, row.fields.size());
     }
     layout_.width = std::max<std::size_t>(width, 2);
-    if (!body_.empty()) layout_.num_fields = body_.back().filled();
+    for (const Row& row : rows)
+      layout_.num_fields = std::max(layout_.num_fields, row.filled() > 2 ? row.width : 2);
   }
 
   void add_filter(const std::string& text) {
     const Condition condition(text);
-    const std::size_t column = condition.column(names_);
-    const auto has_it = [&](const Row& row) { return column < row.fields.size(); };
-    if (column >= names_.size() && std::ranges::none_of(body_, has_it))
-      refuse("where has " + quote(text) + ", but there is no such column, counting from 0");
-    layout_.where.push_back({condition, column});
-  }
-
-  /// Without a name of its own, the first column after the ends is also called `weight`.
-  void find_kept_column() {
-    const std::size_t width = body_.empty() ? names_.size() : body_.back().fields.size();
-    bool is_first = true;
-    for (std::size_t c = 0; c < std::max(width, names_.size()); ++c) {
-      if (c == layout_.columns[0] || c == layout_.columns[1]) continue;
-      const bool is_named = c < names_.size() && !names_[c].empty();
-      const bool is_weight = std::exchange(is_first, false) && c == 2 && !has_header();
-      const std::string& name = layout_.other_names.emplace_back(is_named    ? names_[c]
-                                                                 : is_weight ? "weight"
-                                                                             : std::to_string(c));
-      const std::string wanted = known_.kept_column.value_or("");
-      if (!wanted.empty() &&
-          (name == wanted || (!layout_.kept_column &&
-                              (std::to_string(c) == wanted || (is_weight && wanted == "weight") ||
-                               lower_case(name) == lower_case(wanted)))))
-        layout_.kept_column = c;
-    }
-    if (layout_.kept_column && !body_.empty()) layout_.first_kept = body_[0][*layout_.kept_column];
+    const auto column = find_place(condition.column(), names_, layout_.num_fields);
+    if (!column) refuse_column(condition.column(), names_);
+    layout_.where.push_back({condition, *column});
   }
 
   void doubt_first_row() {
@@ -240,33 +281,37 @@ class LayoutFinder {
           "line 1 was read as an edge; if pandas wrote it as a header, set the option 'header'");
   }
 
-  /// A row of units under the header, or a footer or a second table below a blank row.
+  /// A row of units under the header is skipped. A footer or a second table, below a blank row, is
+  /// told by its looks, and by labels that occur nowhere else.
   void doubt_strays() {
-    constexpr std::size_t most_gaps = 3;  // more are the file's habit
-    if (body_.size() < 3) return;
-    std::vector<const Row*> strays;
-    for (std::size_t i = 1; i < body_.size(); ++i) {
-      if (body_[i].follows_blank) strays.push_back(&body_[i]);
-    }
-    if (strays.size() > most_gaps) strays.clear();
-    if (heads_numbers(body_[0], body_.subspan(1))) strays.insert(strays.begin(), body_.data());
+    constexpr std::size_t enough_rows = 3;
     const auto [a, b] = layout_.columns;
-    for (const Row* row : strays) {
-      const Row ends{{std::string((*row)[a]), std::string((*row)[b])}};
-      const auto at = static_cast<std::size_t>(row - body_.data());
-      if (is_numeric(ends[0]) || recurs(ends, body_.first(at)) ||
-          recurs(ends, body_.subspan(at + 1)) || row->fields == layout_.header) {
-        continue;
+    const auto is_stray = [&, a = a, b = b](std::size_t at) {
+      const Row ends{{std::string(body_[at][a]), std::string(body_[at][b])}};
+      return !is_numeric(ends[0]) && !recurs(ends, body_.first(at)) &&
+             !recurs(ends, body_.subspan(at + 1)) && body_[at].fields != layout_.header;
+    };
+    if (body_.size() <= enough_rows) return;
+    if (heads_numbers(body_[0], body_.subspan(1)) && is_stray(0)) {
+      skip(1);
+      layout_.notes.push_back(line() + " was skipped as part of the header");
+    }
+    constexpr std::size_t most_gaps = 3;  // more are the file's habit
+    for (std::size_t at = enough_rows, gaps = 0;
+         at < body_.size() && gaps < most_gaps && !options_.header; ++at) {
+      const Row& row = body_[at];
+      gaps += row.follows_blank ? 1U : 0U;
+      if (row.follows_blank && stands_out(row, body_.first(at), a) &&
+          stands_out(row, body_.first(at), b) && is_stray(at)) {
+        refuse(quote(row[a]) + " and " + quote(row[b]) +
+                   " may be a remark, or head another table; delete what is no edge, or set "
+                   "header=True (--header) to read every row below the first",
+               row.line);
       }
-      layout_.notes.push_back("line " + std::to_string(row->line) +
-                              " was read as an edge, although " + quote(ends[0]) + " and " +
-                              quote(ends[1]) +
-                              " may be a heading or a remark; if so, delete what is no edge");
-      return;
     }
   }
 
-  const Top& top_;
+  Top& top_;
   const ReadOptions& options_;
   const Known& known_;
   RowSpan body_;

@@ -1,83 +1,148 @@
-// Refuses the other formats whose lines would pass for edges.
+// Tells the formats whose lines would pass for edges: by their first rows, which must bear them
+// out.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <set>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "unknit/io/settle_ends.hpp"
+#include "unknit/io/matrices.hpp"
+#include "unknit/io/top.hpp"
 
 namespace unknit::detail {
 
-inline void refuse_other_formats(std::string_view head) {
-  const std::string lower = lower_case(head);
-  const auto has = [&](std::string_view text) { return lower.find(text) != std::string::npos; };
-  const std::string_view kind = std::string_view(lower).substr(0, lower.find_first_of("\r\n"));
-  if (is_one_of(simplified(kind), "sympositive asympositive symunweighted asymunweighted") &&
-      (has(" -1 ") || has("\t-1\t") || has(" +1 ") || has("\t+1\t"))) {
-    refuse("this is a dynamic KONECT file, not an edge list");
-  }
-  for (const auto& [start, name] : {std::pair("%%matrixmarket", "Matrix Market"),
-                                    {"%matrixmarket", "Matrix Market"},
-                                    {"% bip", "bipartite KONECT"},
-                                    {"% sym dynamic", "dynamic KONECT"},
-                                    {"% asym dynamic", "dynamic KONECT"},
-                                    {"*vertices", "Pajek"},
-                                    {"*network", "Pajek"},
-                                    {"*partition", "Pajek"},
-                                    {"<?xml", "XML"},
-                                    {"<graphml", "XML"},
-                                    {"{\"", "JSON"},
-                                    {"graph [", "GML"},
-                                    {"creator \"", "GML"},
-                                    {"dl n=", "UCINET DL"}}) {
-    if (lower.starts_with(start))
-      refuse(std::string("this is a ") + name + " file, not an edge list");
-  }
+inline std::set<std::size_t> widths_of(RowSpan rows) {
+  std::set<std::size_t> widths;
+  for (const Row& row : rows) widths.insert(row.filled());
+  return widths;
 }
 
-/// DIMACS and PACE: `p edge 10 20`, below comments that start with c.
-inline bool has_problem_line(RowSpan rows) {
-  const auto first = std::ranges::find_if(rows, [](auto& row) { return !row[0].starts_with('c'); });
-  return first != rows.end() && (*first)[0] == "p" && !is_numeric((*first)[1]) &&
-         plain_integer((*first)[2]) && plain_integer((*first)[3]) &&
-         std::all_of(first + 1, rows.end(),
-                     [](auto& row) {
-                       return is_numeric(row[0]) || (row[0].size() == 1 && row[0] != "p");
-                     }) &&
-         std::any_of(first + 1, rows.end(), [](auto& row) { return is_numeric(row[1]); });
-}
-
-/// Below `N M`, line i lists the neighbours of node i, so each edge is listed from both ends.
-inline bool is_metis(RowSpan rows) {
+/// Below `N M`, line i lists the neighbours of node i, so each edge is listed from both ends. PACE
+/// 2022 lists each arc once, and a line of one field shows that it is no edge list.
+inline bool is_metis(const Top& top, bool is_named_so) {
   constexpr std::size_t enough_entries = 6;
-  if (rows.size() < 2 || rows[0].fields.size() > 4 || !plain_integer(rows[0][1])) return false;
-  const std::int64_t n = plain_integer(rows[0][0]).value_or(0);
+  const RowSpan rows = top.rows;
+  const auto m = plain_integer(rows[0][1]);
   const std::string_view digits = rows[0][2];
-  if (digits.size() > 3 || digits.find_first_not_of("01") != std::string_view::npos) return false;
+  if (!m || rows[0].width > 4 || top.delimiter == ',' || digits.size() > 3 ||
+      digits.find_first_not_of("01") != std::string_view::npos) {
+    return false;
+  }
+  const std::int64_t n = plain_integer(rows[0][0]).value_or(0);
   const auto flag = [&](std::size_t i) -> std::size_t {
     return i < digits.size() && digits[digits.size() - 1 - i] == '1' ? 1 : 0;
   };
   const auto weights = static_cast<std::uint16_t>(plain_integer(rows[0][3]).value_or(1));
+  const auto widths = widths_of(rows.subspan(1));
+  if (is_named_so && widths != std::set<std::size_t>{2} && widths != std::set<std::size_t>{3})
+    return true;
   const auto last = static_cast<std::int64_t>(rows.back().line - rows[0].line);
-  if (last > n) return false;
   std::set<std::pair<std::int64_t, std::int64_t>> entries;
+  std::int64_t listed = 0;
   for (const Row& row : rows.subspan(1)) {
     const auto u = static_cast<std::int64_t>(row.line - rows[0].line);
-    for (std::size_t i = flag(2) + flag(1) * weights; i < row.fields.size(); i += 1 + flag(0)) {
+    for (std::size_t i = flag(2) + flag(1) * weights; i < row.fields.size();
+         i += 1 + flag(0), ++listed) {
       const std::int64_t v = plain_integer(row[i]).value_or(0);
-      if (v < 1 || v > n) return false;
-      if (v <= last && v != u) entries.emplace(u, v);
+      if (v < 1 || v > n || last > n) return false;
+      if (v != u && (v <= last || top.is_whole_table)) entries.emplace(u, v);
     }
   }
-  return entries.size() >= enough_entries && std::ranges::all_of(entries, [&](auto entry) {
-           return entries.contains({entry.second, entry.first});
+  const bool is_mirrored = std::ranges::all_of(
+      entries, [&](auto entry) { return entries.contains({entry.second, entry.first}); });
+  if (!is_mirrored)
+    return digits == "0" && widths.contains(1) && (!top.is_whole_table || listed == m);
+  if (!top.is_whole_table) return entries.size() >= enough_entries || widths.size() > 2;
+  return entries.size() > enough_entries ||
+         (listed / 2 == m && listed > 0 && (is_named_so || widths.size() > 1));
+}
+
+/// Whether the rows can be nothing but each node with its neighbours.
+inline bool is_adjacency_list(const Top& top) {
+  const RowSpan rows = top.rows;
+  const auto has_colon = [](const Row& row) {
+    return starts_as(row[0], "~:") && (row[0].ends_with(':') || starts_as(row[0], "~:_")) &&
+           row[0].find(' ') > row[0].find(':');
+  };
+  const auto is_spaced = [](const Row& row) { return row[1] == ":"; };
+  const auto colons =
+      std::ranges::count_if(rows, [&](auto& row) { return has_colon(row) || is_spaced(row); });
+  if (2 * colons > std::ssize(rows) && (colons > 1 || rows.size() == 1)) return true;
+  // networkx's multiline form: a node and its degree, and then a line for each neighbour.
+  if (starts_as(top.block, "~9 ") && !starts_as(top.block, "~{") && rows.size() > 1 &&
+      std::ranges::any_of(rows.first(std::min<std::size_t>(rows.size(), 50)),
+                          [](auto& row) { return row[1].starts_with('{'); })) {
+    return true;
+  }
+  std::map<std::string_view, std::set<std::string_view>> neighbors;
+  const auto widths = widths_of(rows);
+  if (widths.size() < 2 || *widths.rbegin() < 3) return false;
+  std::size_t further = 0;
+  for (const Row& row : rows) {
+    const Names filled = Names(row.fields).first(row.filled());
+    const auto [entry, is_new] = neighbors.try_emplace(row[0], filled.begin() + 1, filled.end());
+    if (!is_new || entry->second.size() + 1 < filled.size() || std::ranges::count(filled, "") > 0 ||
+        row[2].starts_with('{')) {
+      return false;
+    }
+    further += filled.size() - std::min<std::size_t>(filled.size(), 2);
+  }
+  std::size_t further_nodes = 0;
+  std::size_t further_integers = 0;
+  bool is_closed = true;
+  bool is_mirrored = true;
+  for (const Row& row : rows) {
+    for (std::size_t c = 1; c < row.filled(); ++c) {
+      const auto other = neighbors.find(row[c]);
+      is_closed = is_closed && other != neighbors.end();
+      is_mirrored = is_closed && is_mirrored && other->second.contains(row[0]);
+      further_nodes += c > 1 && other != neighbors.end() ? 1U : 0U;
+      further_integers += c > 1 && plain_integer(row[c]) ? 1U : 0U;
+    }
+  }
+  if (!top.is_whole_table)
+    return widths.size() > 3 && (further_integers == further || further_nodes > 0);
+  if (!is_closed) return widths.size() > 3 && 2 * further_nodes > further;
+  return widths.contains(1) || widths.size() > 2 || is_mirrored;
+}
+
+inline bool is_sif(RowSpan rows) {
+  return !widths_of(rows).contains(2) && *widths_of(rows).rbegin() > 2 &&
+         std::ranges::all_of(rows, [](const Row& row) {
+           return row.filled() == 1 || is_one_of(lower_case(row[1]), "pp pd pr rc cr gl pm mp");
          });
+}
+
+/// Nothing, if it may be an edge list.
+inline std::string_view format_by_rows(const Top& top, std::string_view ending, bool is_bipartite) {
+  if (top.rows.empty()) return "";
+  if (is_sif(top.rows)) return "sif";
+  const auto form = matrix_form(top.rows, top.is_whole_table, is_bipartite);
+  if (form && form->is_plain_to_see) return "matrix";
+  if (is_metis(top, ending == ".graph")) return "metis";
+  return is_adjacency_list(top) ? "adjlist" : "";
+}
+
+/// Tables whose edges must be worked out: a timetable's follow from its trips, and Cytoscape has
+/// both ends in one cell, as `A (pp) B`.
+inline void refuse_implied_edges(const Sample& sample) {
+  const auto has = [&](std::string_view name) {
+    return find_column(name, sample.names).has_value();
+  };
+  if (names_two_nodes(sample.names) || sample.rows.empty()) return;
+  if (has("trip_id") && has("stop_id") && has("stop_sequence")) throw OtherFormat("GTFS");
+  for (const std::string_view name : {"shared name", "name"}) {
+    const auto column = find_column(name, sample.names);
+    if (column && (has("interaction") || has("shared interaction")) &&
+        starts_as(sample.rows[0][*column], "~_(~)_"))
+      throw OtherFormat("Cytoscape table");
+  }
 }
 
 /// One row a node, with no label twice in it, and further fields that are labels as the second is.
@@ -110,87 +175,13 @@ inline bool may_be_adjacency_list(const Sample& sample, std::span<const Profile>
   return further.values.front() >= lowest && further.values.back() / 2 <= highest;
 }
 
-/// Signs are a square with zeros on its diagonal, columns that hold only 0 and 1, many columns of
-/// fractions, and a column that holds the others' names.
-inline bool may_be_matrix(const Sample& sample, std::span<const Profile> columns) {
-  constexpr std::size_t wide = 8;
-  if (columns.size() < 3 || sample.rows.size() < 3) return false;
-  const auto holds_marks = [](const Profile& c) {
-    return !c.values.empty() && c.values.front() >= 0 && c.values.back() <= 1;
-  };
-  const auto holds_fractions = [](const Profile& c) { return c.kind == Profile::Kind::fraction; };
-  const auto names_the_columns = [&](std::size_t c) {
-    return columns[c].never_repeats() && std::ranges::all_of(sample.rows, [&](const Row& row) {
-             return !is_numeric(row[c]) && std::ranges::count(sample.names, row[c]) == 1;
-           });
-  };
-  std::size_t zeros = 0;  // on the diagonal
-  while (zeros < sample.rows.size() && is_one_of(sample.rows[zeros][zeros], "0 0.0")) ++zeros;
-  const bool is_square = zeros == sample.rows.size() && zeros == sample.rows[0].fields.size();
-  if (is_square && (columns.size() > 3 || !sample.names.empty())) return true;
-  if (columns.size() > 3 && std::ranges::all_of(columns.subspan(1), holds_marks)) return true;
-  if (columns.size() > wide && std::ranges::all_of(columns.subspan(1, wide - 1), holds_fractions) &&
-      holds_fractions(columns[columns.size() - 2])) {
-    return true;
-  }
-  return columns[1].kind != Profile::Kind::text &&
-         (names_the_columns(0) || names_the_columns(columns.size() - 1));
-}
-
-/// Two or three long rows of numbers, as PyTorch Geometric holds edges.
-inline bool may_be_transposed(RowSpan rows) {
-  constexpr std::size_t long_row = 8;
-  return rows.size() > 1 && rows.size() <= 3 && std::ranges::all_of(rows, [&](const Row& row) {
-           return row.fields.size() > long_row && std::ranges::all_of(row.fields, is_numeric);
-         });
-}
-
-/// As a matrix's are, even with a total, a remark or a faulty cell.
-inline bool are_mostly_marks(RowSpan rows, ColumnPair pair) {
-  std::size_t marks = 0;
-  bool has_loop = false;
-  for (const Row& row : rows) {
-    for (const std::size_t c : pair) marks += is_one_of(row[c], "0 1 0.0 1.0") ? 1U : 0U;
-    has_loop = has_loop || row[pair[0]] == row[pair[1]];
-  }
-  return rows.size() > 3 && rows[0].fields.size() > 2 && has_loop && 2 * marks >= 3 * rows.size();
-}
-
-/// `way` is how a matrix is read.
-inline void refuse_matrix(const Sample& sample, const EndFinder& finder, const std::string& way) {
-  if (names_two_nodes(sample.names)) return;
-  const std::string as_edges = as_option(finder.usual(), sample.names);
-  if (may_be_transposed(sample.rows))
-    refuse("the edges may lie in columns; transpose the table, or for one edge a row set " +
-           as_edges);
-  const ColumnPair ends = finder.choose().value_or(Ends{finder.usual()}).columns;
-  if (may_be_matrix(sample, finder.columns()) || are_mostly_marks(sample.rows, ends)) {
-    refuse("this may be a matrix, or edges with further columns" + first_rows(sample) +
-           "\n  Say which:\n    " + way + "\n    " + as_edges);
-  }
-}
-
-inline void refuse_lookalikes(RowSpan rows) {
-  if (has_problem_line(rows)) refuse("this is a DIMACS or PACE file, not an edge list");
-  if (rows.size() > 1 && plain_integer(rows[0][1]) && rows[1][1].starts_with('{'))
-    refuse(
-        "this is networkx's multiline adjacency list; set format=\"adjlist\" (--format adjlist)");
-  if (is_metis(rows)) {
-    refuse(
-        "the lines fit the METIS format; set format=\"metis\" (--format metis), or for an edge "
-        "list " +
-        as_option({0, 1}, {}));
-  }
-}
-
 inline void refuse_adjacency_list(const Sample& sample, const EndFinder& finder) {
   if (!may_be_adjacency_list(sample, finder.columns())) return;
   std::string text = "this may be an adjacency list, or edges with further columns" +
                      first_rows(sample) +
                      "\n  Say which:\n    format=\"adjlist\"  or  --format adjlist";
-  auto pairs = finder.suggestions();
-  if (pairs.empty()) pairs.push_back({0, 1});
-  for (const ColumnPair pair : pairs) text += "\n    " + as_option(pair, {});
+  for (const ColumnPair pair : finder.suggestions_or_example())
+    text += "\n    " + as_option(pair, {});
   refuse(text);
 }
 

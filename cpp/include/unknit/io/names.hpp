@@ -11,11 +11,9 @@
 #include <string_view>
 #include <unordered_map>
 #include <utility>
-#include <variant>
 #include <vector>
 
 #include "unknit/io/cells.hpp"
-#include "unknit/io/read_options.hpp"
 
 namespace unknit::detail {
 
@@ -59,7 +57,7 @@ inline bool names_a_measure(std::string_view name) {
       "weight weights score rating value amount count length distance dist cost price capacity "
       "flow duration time timestamp ts date datetime year month day hour lat latitude lon lng "
       "longitude kv km probability prob confidence frequency freq strength type kind category sign "
-      "age degree";
+      "age degree share total percent";
   const auto words = words_of(name);
   if (words.empty() || is_one_of(words.back(), "id name")) return false;
   return has_word(name, measures) || is_one_of(simplified(name), "t w");
@@ -205,19 +203,32 @@ inline bool names_two_nodes(Names names) {
   return named_ends(names) || std::ranges::any_of(name_pairs(names), &NamePair::is_of_nodes);
 }
 
-/// `line` is that of the names, for the message.
-inline std::size_t column_position(const Column& column, Names names, std::uint64_t line = 0) {
-  const auto* name = std::get_if<std::string>(&column);
-  if (name == nullptr) return std::get<std::size_t>(column);
-  if (names.empty()) refuse("there is no header with a column " + quote(*name));
-  auto found = std::ranges::find(names, *name);
-  if (found == names.end()) found = std::ranges::find(names, simplified(*name), simplified);
-  if (found == names.end()) {
-    std::string known;
-    for (const auto& other : names) known += (known.empty() ? "" : ", ") + quote(other);
-    refuse("there is no column " + quote(*name) + "; the header has " + known, line);
-  }
-  return static_cast<std::size_t>(found - names.begin());
+/// The column of this name, or else the only one that differs from it in case and punctuation.
+inline std::optional<std::size_t> find_column(std::string_view name, Names names) {
+  auto found = std::ranges::find(names, name);
+  const std::string simple = simplified(name);
+  if (found == names.end() && !simple.empty() && std::ranges::count(names, simple, simplified) == 1)
+    found = std::ranges::find(names, simple, simplified);
+  return found == names.end() ? std::nullopt
+                              : std::optional(static_cast<std::size_t>(found - names.begin()));
+}
+
+/// By name, or failing that by position from 0. Without a header, the third is also `weight`.
+inline std::optional<std::size_t> find_place(std::string_view name, Names names,
+                                             std::size_t width) {
+  if (const auto named = find_column(name, names)) return named;
+  const auto place = static_cast<std::size_t>(
+      names.empty() && lower_case(name) == "weight" ? 2 : plain_integer(name).value_or(-1));
+  return place < std::max(width, names.size()) ? std::optional(place) : std::nullopt;
+}
+
+/// `line` is that of the names.
+[[noreturn]] inline void refuse_column(std::string_view name, Names names, std::uint64_t line = 0) {
+  if (is_numeric(name)) refuse("there is no such column as " + quote(name) + ", counting from 0");
+  if (names.empty()) refuse("there is no header with a column " + quote(name));
+  std::string known;
+  for (const auto& other : names) known += (known.empty() ? "" : ", ") + quote(other);
+  refuse("there is no column " + quote(name) + "; the header has " + known, line);
 }
 
 }  // namespace unknit::detail

@@ -1,4 +1,4 @@
-// Splits text into rows of integers, for the formats that number their nodes: Matrix Market, METIS,
+// Splits text into rows of numbers, for the formats that number their nodes: Matrix Market, METIS,
 // DIMACS and the like. What the rows mean is for the caller to say.
 #pragma once
 
@@ -16,24 +16,17 @@ namespace unknit::detail {
 
 /// One row a line, blank lines included, so that row i is line i + 1.
 struct NumberRows {
-  /// A weight matters only in being zero or not, so other fields get one of two marks.
-  static constexpr std::int64_t word = std::numeric_limits<std::int64_t>::min();
-  static constexpr std::int64_t fraction = word + 1;
-
-  Buffer<std::int64_t> values;
+  Buffer<double> values;  // NaN for a word
   Buffer<std::int64_t> offsets{0};
   Buffer<std::uint8_t> kinds;  // the letter or comment mark that starts the row, or 0
 };
 
-inline std::int64_t number_in(std::string_view field) {
-  while (field.size() > 1 && (field[0] == '0' || field[0] == '+') && is_digit(field[1]))
-    field.remove_prefix(1);
-  if (const auto value = whole_number(field)) return *value;
-  const std::string_view mantissa = field.substr(0, field.find_first_of("eEdD"));  // D is Fortran's
-  const std::string_view power = field.substr(std::min(mantissa.size() + 1, field.size()));
-  if (!is_numeric(mantissa) || !(mantissa == field || is_numeric(power)))
-    return decimal(field) ? NumberRows::fraction : NumberRows::word;  // infinity is not zero
-  return mantissa.find_first_of("123456789") == std::string_view::npos ? 0 : NumberRows::fraction;
+inline double number_in(std::string_view field) {
+  if (const auto value = plain_integer(field)) return static_cast<double>(*value);
+  if (const auto value = decimal(field)) return *value;
+  std::string text(field);
+  std::ranges::replace_if(text, [](char c) { return c == 'd' || c == 'D'; }, 'e');  // Fortran's
+  return Spelling(text).either().value_or(std::numeric_limits<double>::quiet_NaN());
 }
 
 /// A colon parts fields as a space does, for lists written `1: 2 3`.
@@ -57,9 +50,9 @@ inline void add_row(std::string_view line, NumberRows& rows) {
   rows.offsets.push_back(std::ssize(rows.values));
 }
 
-inline NumberRows read_numbers(const Source& source, std::uint64_t size, Run& run) {
+inline NumberRows read_numbers(Input text, Run& run) {
   NumberRows rows;
-  LineBlocks blocks(open_text(watched(source, size, run)));
+  LineBlocks blocks(std::move(text), run);
   for (auto block = blocks.next(); !block.empty(); block = blocks.next()) {
     while (!block.empty()) add_row(take_line(block), rows);
   }

@@ -19,10 +19,11 @@
 namespace unknit::detail {
 
 struct Row {
-  std::vector<std::string> fields;
-  std::size_t end = 0;     // where the next record starts
-  std::uint64_t line = 0;  // on which this one ends
-  bool is_quoted = false;  // in its first field
+  std::vector<std::string> fields = {};
+  std::size_t width = fields.size();  // of a very long row, only the first fields are kept
+  std::size_t end = 0;                // where the next record starts
+  std::uint64_t line = 0;             // on which this one ends
+  bool is_quoted = false;             // in its first field
   bool follows_blank = false;
 
   std::string_view operator[](std::size_t column) const {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <variant>
@@ -13,6 +14,9 @@ namespace unknit {
 /// A column's position, from 0, or its name in the header.
 using Column = std::variant<std::size_t, std::string>;
 
+/// What becomes of the rows in which an end is empty, or is `NA` or the like.
+enum class Missing : std::uint8_t { drop, keep };
+
 /// Whatever is left unset is worked out from the file.
 struct ReadOptions {
   std::optional<char> delimiter = {};  ///< A space stands for any run of spaces and tabs.
@@ -20,7 +24,8 @@ struct ReadOptions {
   std::optional<std::array<Column, 2>> columns = {};
   std::vector<std::string> where =
       {};  ///< Comparisons that a row must pass, such as `score >= 700`.
-  std::optional<bool> bipartite = {};  ///< Whether the two columns name different nodes.
+  std::optional<bool> bipartite = {};   ///< Whether the two columns name different nodes.
+  std::optional<Missing> missing = {};  ///< Unset, such ends are refused if they would join nodes.
 };
 
 }  // namespace unknit

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <cstddef>
 #include <cstdint>
@@ -15,6 +16,7 @@
 #include <vector>
 
 #include "unknit/io/input.hpp"
+#include "unknit/support/types.hpp"
 
 namespace unknit::detail {
 
@@ -27,6 +29,12 @@ constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 constexpr bool is_comment_mark(char c) { return c == '#' || c == '%'; }
 
+/// A label such as `#tag` or `#100001`, which a comment's mark and a space would not be.
+constexpr bool is_tag(std::string_view text) {
+  return text.size() > 1 && is_comment_mark(text[0]) && !is_blank(text[1]) &&
+         !is_comment_mark(text[1]);
+}
+
 /// The value of an integer in its one plain spelling: not "007", "+7" or "-0".
 inline std::optional<std::int64_t> plain_integer(std::string_view text) {
   if (text.empty() || text.starts_with("-0") || (text[0] == '0' && text.size() > 1)) return {};
@@ -34,6 +42,23 @@ inline std::optional<std::int64_t> plain_integer(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   return error == std::errc() && end == text.data() + text.size() ? std::optional(value)
                                                                   : std::nullopt;
+}
+
+/// Reads up to nine digits with no leading zero, and returns where they end, or null. It looks at
+/// 16 bytes, and takes the first eight as one word: no branch depends on the number's length.
+inline const char* read_short_integer(const char* at, NodeId& value) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  const std::uint64_t digits = little_endian_word(at) ^ '0' * ones;
+  const std::uint64_t others = ((digits + 0x76 * ones) | digits) & 0x80 * ones;
+  const int length = std::countr_zero(others) / 8;
+  if (length == 0 || (at[0] == '0' && length > 1)) return nullptr;
+  std::uint64_t word = digits << (64 - 8 * length);
+  word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
+  word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
+  value = static_cast<NodeId>(word * 10000 + (word >> 32));
+  if (length < 8 || !is_digit(at[8])) return at + length;
+  value = value * 10 + static_cast<NodeId>(at[8] - '0');
+  return at + 9;
 }
 
 /// The value of a whole number written as a float, as in `12.0`, `1.200e+01` or R's `1e+05`.
@@ -74,7 +99,8 @@ inline bool is_colour(std::string_view field) {
 
 /// A value for a message: quoted, shortened, and on one line.
 inline std::string quote(std::string_view text) {
-  constexpr std::size_t most = 40;
+  std::size_t most = 40;
+  while (most < text.size() && (text[most] & 0xc0) == 0x80) ++most;  // to the character's end
   std::string shown = "'";
   for (const char c : text.substr(0, most)) shown += c == '\n' ? "\\n" : std::string(1, c);
   return shown + (text.size() > most ? "...'" : "'");
@@ -125,6 +151,7 @@ class Records {
     at_ += at_[0] == '\r' && at_ + 1 != end_ && at_[1] == '\n' ? 2 : 1;
     ++lines_;
     if (comment) return Kind::comment;
+    filled = filled || (fields_.size() == 1 && !quoted_.empty());  // a list's empty label
     // MS-DOS programs end a file with Ctrl-Z.
     return filled && fields_[0] != "\x1a" ? Kind::data : Kind::blank;
   }
@@ -209,12 +236,5 @@ class Records {
   std::vector<std::size_t> quoted_;  // which of them
   std::deque<std::string> unescaped_;
 };
-
-/// A quoted field that goes on for more bytes than this is taken for a stray quote.
-inline constexpr std::size_t longest_quoted = 1U << 20;
-
-[[noreturn]] inline void refuse_open_quote(std::uint64_t line) {
-  refuse("a quote is opened and never closed", line);
-}
 
 }  // namespace unknit::detail

@@ -69,7 +69,8 @@ inline std::string first_rows(const Sample& sample) {
 /// Two kinds of node that are each numbered from the same start would merge. Their numbers then
 /// meet by chance, and end at different places.
 inline void check_for_two_kinds(const Sample& sample, const EndFinder& finder, ColumnPair pair,
-                                bool may_refuse, std::vector<std::string>& notes) {
+                                std::vector<std::string>& notes) {
+  constexpr std::size_t enough_rows = 10;
   if (std::max(pair[0], pair[1]) >= finder.columns().size()) return;
   const Profile& a = finder.columns()[pair[0]];
   const Profile& b = finder.columns()[pair[1]];
@@ -78,26 +79,70 @@ inline void check_for_two_kinds(const Sample& sample, const EndFinder& finder, C
   const auto is_word = [&](std::size_t c) {
     return c < sample.names.size() && simplified(sample.names[c]).size() > 2;
   };
-  const bool are_named_apart = !sample.names_may_be_prose && !finder.is_named_pair(pair) &&
-                               std::ranges::all_of(pair, is_word);
-  const auto [fewer, more] = std::minmax({a.values.size(), b.values.size()});
+  const bool are_paired = finder.is_named_pair(pair);
+  const bool are_named_apart =
+      !sample.names_may_be_prose && !are_paired && std::ranges::all_of(pair, is_word);
+  const bool are_rated =
+      !are_paired && std::ranges::any_of(finder.columns(), [&](const Profile& column) {
+        return &column != &a && &column != &b && column.may_be_ratings();
+      });
+  const bool meet_by_chance =
+      4 * overlap.loops >= overlap.chance_loops && overlap.loops < 3 * overlap.chance_loops + 3;
+  const bool avoid_loops =
+      overlap.loops == 0 && (overlap.chance_loops >= telling_loops || keep_order(a, b, overlap));
   const bool count_alike = a.values.front() == b.values.front() &&
                            a.values.back() != b.values.back() && overlap.loops > 1 &&
-                           4 * overlap.loops >= overlap.chance_loops &&
-                           overlap.loops < 3 * overlap.chance_loops + 3;
+                           meet_by_chance;
+  // Each kind fills its own range, and one range is much the shorter.
+  const bool is_a_shorter = a.values.back() < b.values.back();
+  const Profile& shorter = is_a_shorter ? a : b;
+  const Profile& longer = is_a_shorter ? b : a;
+  const auto span = [](const Profile& c) { return static_cast<double>(c.values.back()) + 1; };
+  const bool differ_in_size = span(shorter) < 0.8 * span(longer) && shorter.values.front() >= 0 &&
+                              static_cast<double>(shorter.values.size()) > 0.7 * span(shorter) &&
+                              !shorter.never_repeats() && !longer.never_repeats() &&
+                              sample.rows.size() >= enough_rows;
+  const bool is_seen_whole = sample.is_whole_table || !a.is_grouped;
   const std::string doubt = "columns " + described(pair, sample.names) +
                             " may number two kinds of node, whose ids overlap";
-  if (may_refuse && are_named_apart && count_alike && overlap.loops_by_chance()) {
+  const bool is_likely = are_named_apart || are_rated
+                             ? (count_alike && (are_named_apart || differ_in_size)) ||
+                                   (differ_in_size && !avoid_loops &&
+                                    (overlap.loops == 0 ? is_seen_whole : meet_by_chance))
+                             : count_alike && differ_in_size && is_seen_whole && !are_paired;
+  if (is_likely) {
     refuse(doubt +
            "; set bipartite=True (--bipartite) if so, and bipartite=False "
            "(--no-bipartite) if they name the same nodes");
   }
-  const bool are_rated = std::ranges::any_of(finder.columns(), &Profile::may_be_ratings);
-  const bool avoid_loops =
-      overlap.loops == 0 && (overlap.chance_loops >= 3 || keep_order(a, b, overlap));
-  if ((are_named_apart && !avoid_loops) || (count_alike && 4 * fewer < 3 * more &&
-                                            (sample.is_whole_table || !a.is_grouped || are_rated)))
+  if (are_named_apart && !avoid_loops && overlap.chance_loops < 3)
     notes.push_back(doubt + "; they were read as one kind, and 'bipartite' changes that");
+}
+
+/// Among the codes of countries, NA is Namibia.
+inline bool names_countries(RowSpan rows, ColumnPair pair) {
+  std::size_t codes = 0;
+  for (const Row& row : rows) {
+    for (const std::size_t c : pair)
+      codes += row[c].size() == 2 && std::ranges::all_of(row[c], is_upper) ? 1U : 0U;
+  }
+  return codes == 2 * rows.size();
+}
+
+/// One row makes a leaf of it, and more a hub, which every answer would remove.
+inline void judge_placeholders(std::string_view example, std::uint64_t rows, bool are_dropped,
+                               std::vector<std::string>& notes) {
+  if (are_dropped)
+    return notes.push_back(std::to_string(rows) + " rows were left out for an end such as " +
+                           quote(example));
+  const std::string what =
+      is_numeric(example) ? " looks like an id that was rounded" : " may mark a gap";
+  const std::string ways = "missing=\"drop\" (--missing drop) to leave out such rows";
+  if (rows > 1 || example.empty()) {
+    refuse(quote(example) + what + ", and would become one node in " + std::to_string(rows) +
+           " rows; set " + ways + ", or missing=\"keep\" (--missing keep) if it is a node");
+  }
+  notes.push_back(quote(example) + what + ", but was read as a node; set " + ways);
 }
 
 inline std::string choice_note(ColumnPair pair, Names names) {

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/io/read_options.hpp"
 #include "unknit/io/size_line.hpp"
 #include "unknit/io/text.hpp"
 
@@ -20,7 +21,7 @@ namespace unknit::detail {
 
 /// `lines` stand above the text.
 inline std::vector<Row> sample_rows(std::string_view text, char delimiter, std::size_t most_rows,
-                                    std::uint64_t lines = 0) {
+                                    std::uint64_t lines = 0, bool keeps_tags = false) {
   constexpr std::size_t most_fields = 4096;
   constexpr std::size_t least_rows = 20;
   std::vector<Row> rows;
@@ -31,10 +32,12 @@ inline std::vector<Row> sample_rows(std::string_view text, char delimiter, std::
     const auto kind = records.next();
     const bool follows_blank = std::exchange(last, kind) == Records::Kind::blank;
     if (kind == Records::Kind::unfinished) break;
-    if (kind != Records::Kind::data) continue;
+    if (kind != Records::Kind::data && !(keeps_tags && is_tag(records.fields()[0]))) continue;
     auto fields = delimiter == blanks ? records.columns() : std::span(records.fields());
+    const std::size_t width = fields.size();
     fields = fields.first(std::min(fields.size(), most_fields));
     rows.push_back({{fields.begin(), fields.end()},
+                    width,
                     text.size() - records.rest().size(),
                     lines + records.lines(),
                     is_quoted,
@@ -69,8 +72,10 @@ inline bool link_up(RowSpan rows) {
 
 /// The delimiter that splits the most rows. Rows that start with two integers, once split at
 /// blanks, settle it, whatever commas their further columns hold.
-inline char guess_delimiter(std::string_view text) {
-  const auto split_at = [&](char delimiter) { return sample_rows(text, delimiter, 200); };
+inline char guess_delimiter(std::string_view text, bool keeps_tags) {
+  const auto split_at = [&](char delimiter) {
+    return sample_rows(text, delimiter, 200, 0, keeps_tags);
+  };
   const auto integer_rows = [&](char delimiter) {
     const auto rows = split_at(delimiter);
     const bool headed = rows.size() > 1 && !is_numeric(rows[0][0]);
@@ -95,7 +100,12 @@ inline char guess_delimiter(std::string_view text) {
     return best;
   if (integer_rows(blanks)) return blanks;
   if (most < total && integer_rows(blanks_or_comma)) return blanks_or_comma;
-  if (2 * most < total) return blanks;
+  // A node with no neighbours, in a list of them, is split by nothing.
+  const auto is_lone = [](const Row& row) {
+    return row.width == 1 && row[0].find_first_of(" \t") == std::string::npos;
+  };
+  if (2 * most < total - static_cast<std::size_t>(std::ranges::count_if(split_at(best), is_lone)))
+    return blanks;
   // Labels may all hold a mark, as in sp|P04637|P53.
   for (const char delimiter : {best, ';', ',', blanks}) {
     if (best != '\t' && link_up(split_at(delimiter))) return delimiter;
@@ -103,18 +113,20 @@ inline char guess_delimiter(std::string_view text) {
   return best;
 }
 
+/// What a line is that starts like `#tag`. Among edges, it depends on the table.
+enum class Tags { comments, rows, rows_below_the_first };
+
 struct Top {
   std::string_view block;   // from the first row on; valid as a block of `LineBlocks` is
   std::uint64_t lines = 0;  // above that
   std::vector<std::string> last_comments;
-  std::uint64_t doubtful_comments = 0;
+  std::string tags_above;  // the comments that start with one
   std::optional<DeclaredSize> size;
   char delimiter = blanks;
   std::vector<Row> rows;
   bool is_whole_table = true;
-  bool has_tags = false;  // in its second column, so that lines which start with one may be edges
 
-  Top(LineBlocks& blocks, const ReadOptions& options, Run& run) {
+  Top(LineBlocks& blocks, const ReadOptions& options, Tags tags) {
     std::optional<char> stated = options.delimiter;
     if (stated && (is_line_end(*stated) || *stated == '"'))
       throw std::invalid_argument("the delimiter cannot be a quote or a line end");
@@ -125,6 +137,7 @@ struct Top {
       if (line.size() == 5 && line.starts_with("sep=")) {
         stated = stated.value_or(line[4]);
       } else if (!line.empty() && is_comment_mark(line[0])) {
+        if (tags == Tags::rows && is_tag(line)) break;
         read_comment(line);
       } else if (!line.empty()) {
         if (size || options.header == false) break;
@@ -132,23 +145,33 @@ struct Top {
         if (!size) break;
       }
       ++lines;
-      run.check();
       block = rest.empty() ? blocks.next() : rest;
     }
-    delimiter = stated ? *stated : guess_delimiter(block);
-    rows = sample_rows(block, delimiter, most_sampled_rows, lines);
-    is_whole_table =
-        blocks.has_ended() &&
-        (rows.empty() || sample_rows(block.substr(rows.back().end), delimiter, 1).empty());
-    has_tags = std::ranges::any_of(rows, [](const Row& row) { return is_tag(row[1]); });
-    if (!rows.empty()) count_doubtful_comments();
+    has_ended_ = blocks.has_ended();
+    split_at(stated ? *stated : guess_delimiter(block, tags == Tags::rows), tags != Tags::comments);
   }
+
+  void split_at(char mark, bool keeps_tags) {
+    delimiter = mark;
+    rows = sample_rows(block, mark, most_sampled_rows, lines, keeps_tags);
+    is_whole_table =
+        has_ended_ && (rows.empty() ||
+                       sample_rows(block.substr(rows.back().end), mark, 1, 0, keeps_tags).empty());
+    // A tag's line that is not as long as the first without one is a comment.
+    const auto plain = std::ranges::find_if(rows, [](const Row& row) { return !is_tag(row[0]); });
+    const std::set<std::size_t> widths{plain == rows.end() ? 0 : plain->width,
+                                       rows.empty() ? 0 : rows.back().width};
+    std::erase_if(rows,
+                  [&](const Row& row) { return is_bare_tag(row) && !widths.contains(row.width); });
+  }
+
+  static bool is_bare_tag(const Row& row) { return is_tag(row[0]) && !row.is_quoted; }
 
  private:
   void read_comment(std::string_view line) {
     constexpr std::size_t kept_comments = 4;  // a rule or a count may stand below the names
     constexpr std::size_t most_kept = 1U << 20;
-    if (is_tag(line) && tags_.size() < most_kept) (tags_ += line) += '\n';
+    if (is_tag(line) && tags_above.size() < most_kept) (tags_above += line) += '\n';
     if (const auto declared = size_in_comment(line, lines + 1)) {
       size = declared;
       return;
@@ -157,25 +180,7 @@ struct Top {
     last_comments.emplace_back(line.substr(std::min(line.size(), line.find_first_not_of("#% "))));
   }
 
-  /// Those that start with a tag, and go on as the last row does.
-  void count_doubtful_comments() {
-    const Row& row = rows.back();
-    for (Records records(tags_, delimiter); !records.done();) {
-      records.next();
-      const auto& fields = records.fields();
-      const bool is_alike = fields.size() > 2 && fields.size() == row.fields.size() &&
-                            is_numeric(fields[2]) == is_numeric(row[2]) &&
-                            (has_tags || is_numeric(row[2]));
-      doubtful_comments += fields.size() == 2 || is_alike ? 1U : 0U;
-    }
-  }
-
-  static bool is_tag(std::string_view text) {
-    return text.size() > 1 && is_comment_mark(text[0]) && !is_blank(text[1]) &&
-           !is_comment_mark(text[1]) && !is_digit(text[1]);
-  }
-
-  std::string tags_;  // the comments that start with one
+  bool has_ended_ = false;
 };
 
 }  // namespace unknit::detail

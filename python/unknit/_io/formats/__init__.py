@@ -1,26 +1,29 @@
-"""One reader a format, and the rules that tell them apart."""
+"""One reader a format. The core tells them apart."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
 
+from unknit._base import core
+from unknit._io import edge_tables, foreign
 from unknit._io.formats import (
     adjacency,
     arrays,
     binary,
     edge_list,
-    foreign,
+    gml,
     graph_tool,
     konect,
     markup,
-    matrix,
     node_link,
     numbered,
     pajek,
 )
 from unknit._io.network import Network
 from unknit._io.source import Source
+from unknit._io.tables import read_table
+from unknit._io.write import BINARY_ENDING
 
 READERS: dict[str, Callable[[Source], Network]] = {
     "binary": binary.read,
@@ -30,91 +33,55 @@ READERS: dict[str, Callable[[Source], Network]] = {
     "metis": numbered.metis,
     "dimacs": numbered.dimacs,
     "adjlist": adjacency.adjacency_list,
-    "matrix": matrix.read,
+    "matrix": arrays.matrix,
     "pajek": pajek.read,
     "sif": adjacency.sif,
     "graphml": markup.graphml,
     "gexf": markup.gexf,
-    "gml": markup.gml,
+    "xgmml": markup.xgmml,
+    "gml": gml.read,
     "json": node_link.read,
     "gt": graph_tool.read,
-    "parquet": arrays.parquet,
-    "feather": arrays.feather,
+    "parquet": lambda source: arrays.table(source, "parquet"),
+    "feather": lambda source: arrays.table(source, "feather"),
     "npz": arrays.npz,
     "mat": arrays.mat,
 }
-_ALIASES = {
-    **dict.fromkeys(["csv", "tsv", "snap", "edges", "xlsx"], "edgelist"),
-    **dict.fromkeys(["unknit", "bin"], "binary"),
-    **{"matrixmarket": "mtx", "pace": "dimacs", "net": "pajek", "adjacencylist": "adjlist"},
-    **{"nodelink": "json", "graphtool": "gt", "arrow": "feather", "matlab": "mat", "paj": "pajek"},
-}
-_TABLES = ("edgelist", "konect", "parquet", "feather")
-_MATRICES = ("matrix", "mtx", "npz", "mat")
-
-_MAGIC = {
-    arrays.PARQUET: "parquet",
-    **dict.fromkeys(arrays.FEATHER, "feather"),
-    b"PK\3\4": "npz",  # any other zip has been unpacked
-    b"MATLAB 5.0": "mat",
-    graph_tool.MAGIC: "gt",
-}
-_SKIPPED = r"(?:[ \t]*(?:[%#][^\n]*)?\n)*"
-_SIGNATURES = {
-    "mtx": r"\s*%+\s*matrixmarket",
-    "konect": r"%\s*(bip|sym|asym)\b",
-    "pajek": _SKIPPED + r"(?:[^\n]*\n){0,20}?[ \t]*\*(vertices\s+\d|network\s|partition\s)",
-    "dimacs": r"(?:[ \t]*(?:c[^\n]*)?\n)*[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s",
-    "gml": _SKIPPED + r'[ \t]*(?:(?:creator|version|comment)\s+(?:"[^"]*"|\S+)\s+)*graph\s*\[',
-    "json": r'\s*(\{\s*["}]|\[\s*[\[{])',
-}
+_TWO_KINDS = ("edgelist", "konect", "parquet", "feather", "matrix", "mtx", "npz", "mat")
 
 
 def named_format(name: str) -> str:
-    key = re.sub("[-_ .]", "", str(name).lower())
-    if (key := _ALIASES.get(key, key)) not in READERS:
+    if (key := str(name).lower()) not in READERS:
         raise ValueError(f"unknown format {name!r}; choose from {', '.join(READERS)}")
     return key
 
 
-def read(source: Source, name: str | None) -> Network:
-    source.format, name = name, name or _guess(source)
-    if source.where and name not in _TABLES:
-        raise source.error(None, f"'where' needs a table of edges, but this file is read as {name}")
-    if source.bipartite and name not in _TABLES + _MATRICES:
-        raise source.error(
-            None, f"'bipartite' needs a table or a matrix, but this file is read as {name}"
-        )
-    network = READERS[name](source)
+def read(source: Source) -> Network:
+    """By content wherever that is clear, and by the file's name only where it is not."""
+    options = source.options
+    name = options.format or source.binary_format or "binary" * (source.ending == BINARY_ENDING)
+    if not name and options.columns is None and options.header is None:
+        foreign.refuse_text(source.head, source.ending)
+        name = core.text_format(source.head, source.ending)
+    if name == "xml":
+        root = re.search(r"<(?:\w+:)?(graphml|gexf|graph)\b", source.head)
+        name = {"graph": "xgmml"}.get(root[1], root[1]) if root else "graphml"
+    with source.faults():
+        try:
+            network = _read(source, name := name or "edgelist")
+        except core.OtherFormat as other:  # as the first rows have shown
+            if (name := other.args[0]) in ("GTFS", "Cytoscape table"):
+                table, name = read_table(source, lambda _: False), "edgelist"
+                network = edge_tables.network_of(table, options, watch=source.watch)
+            else:
+                network = _read(source, name)
     network.format, network.notes = name, tuple(dict.fromkeys([*source.notes, *network.notes]))
     return network
 
 
-def _guess(source: Source) -> str:
-    """By content wherever that is clear, and by the file's name only where it is not."""
-    if binary.looks_like_binary(source):
-        return "binary"
-    for magic, name in _MAGIC.items():
-        if source.start.startswith(magic) and b"vnd.oasis" not in source.start:
-            return name
-    foreign.refuse_binary(source)
-    if source.columns is not None or source.header is not None:
-        return "edgelist"
-    foreign.refuse_text(source)
-    head = source.head
-    if re.match(r"\s*<(\?xml|!--|!doctype g|(\w+:)?(graphml|gexf)\b)", head, re.IGNORECASE):
-        if root := re.search(r"<(?:\w+:)?(graphml|gexf)\b", head):
-            return root[1]
-        raise source.error(None, "this XML is neither GraphML nor GEXF")
-    for name, pattern in _SIGNATURES.items():
-        if re.match(pattern, head, re.IGNORECASE):
-            return name
-    if source.ending in (".adjlist", ".adj") or adjacency.has_colons(source):
-        return "adjlist"
-    if source.ending == ".sif" or adjacency.looks_like_sif(source):
-        return "sif"
-    if matrix.looks_like_matrix(source):
-        return "matrix"
-    if numbered.looks_like_metis(source):
-        return "metis"
-    return "adjlist" if adjacency.looks_like_adjacency_list(source) else "edgelist"
+def _read(source: Source, name: str) -> Network:
+    if source.options.where and name == "binary":
+        raise ValueError("'where' needs values on the edges, and a binary graph keeps none")
+    if source.options.bipartite and name not in _TWO_KINDS:
+        raise ValueError(f"'bipartite' needs a table or a matrix, but this file is read as {name}")
+    return READERS[name](source)

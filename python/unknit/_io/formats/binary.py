@@ -11,22 +11,16 @@ from unknit._base import core
 from unknit._base.packed import TextLabels, unpack
 from unknit._io.network import Network
 from unknit._io.source import Source
-from unknit._io.write import BINARY_ENDING
-
-
-def looks_like_binary(source: Source) -> bool:
-    start = source.start[: len(core.BINARY_MAGIC)]
-    return source.ending == BINARY_ENDING or (
-        len(start) > 1 and core.BINARY_MAGIC.startswith(start)
-    )
 
 
 def read(source: Source) -> Network:
     file = source.whole()
-    if (size := file.seek(0, io.SEEK_END)) >= core.LEAST_MAPPED_BYTES:
+    if (size := file.seek(0, io.SEEK_END)) >= core.LEAST_MAPPED_BYTES and not isinstance(
+        file, io.BytesIO
+    ):
         content = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
     else:  # Windows cannot replace a file while it is mapped
-        content = np.frombuffer(source.rewound().read(size), np.uint8)
+        content = np.frombuffer(source.whole().read(size), np.uint8)
     csr, packed = core.view_binary(content, source.watch)
     try:
         labels = unpack(csr.num_nodes, packed)

@@ -7,17 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from unknit._base.labels import Labels, label_array
-from unknit._io.attributes import by_name
-from unknit._io.listing import columns_of
-from unknit._io.network import Network
+from unknit._base.labels import Labels
+from unknit._io.matrices import typed
+from unknit._io.network import Network, Rows, from_rows
 from unknit._io.source import Source
+from unknit._io.tables import Table
 
-INTEGER = re.compile(r"0|-?[1-9][0-9]{0,39}")
-NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-ZERO = re.compile(r"[+-]?([0.,]*|[.,]?0[0.,]*e[+-]?\d+)|false|-|nan?|n/a", re.IGNORECASE)
 COUNT = re.compile(r"\d{1,18}", re.ASCII)
 
 _FIELD = re.compile(r'"([^"]*)"|(\S+)')
@@ -25,11 +21,6 @@ _FIELD = re.compile(r'"([^"]*)"|(\S+)')
 
 def fields_of(line: str) -> list[str]:
     return [quoted or bare for quoted, bare in _FIELD.findall(line)]
-
-
-def typed(labels: list[str]) -> NDArray[Any]:
-    """Integers if all are spelled as such, and otherwise the text."""
-    return label_array(list(map(int, labels)) if all(map(INTEGER.fullmatch, labels)) else labels)
 
 
 def if_distinct(names: Sequence[Any]) -> list[str] | None:
@@ -52,27 +43,17 @@ class Collector:
 
     def graph(
         self,
-        dropped: tuple[str, ...] = (),
-        *,
-        mirrored: bool = False,
+        kind: Any,
+        table: Table | None = None,
         names: list[str] | None = None,
         records: Sequence[Mapping[str, Any]] = (),
-        of_edges: Sequence[Mapping[str, Any]] = (),
     ) -> Network:
-        """`names`, `records` and `of_edges` follow the order of adding."""
+        """The edges' `table`, and the nodes' `names` and `records`, follow the order of adding."""
         labels = typed(names or list(self.ids))
         ends = np.array(self.ends, dtype=np.int64)
         if labels.dtype.kind == "i":
             order = np.argsort(labels)
             ends, labels = np.argsort(order)[ends], labels[order]
             records = records and [records[i] for i in order]
-        network = self.source.build(
-            ends[::2],
-            ends[1::2],
-            Labels.of(labels),
-            dropped,
-            mirrored,
-            lambda: columns_of(of_edges),
-        )
-        network.attributes = by_name(records)
-        return network
+        rows = Rows(ends[::2], ends[1::2], Labels.of(labels), table or Table(), kind)
+        return from_rows(rows, self.source.options, self.source.watch, attributes=records)

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from unknit._base.files import decode
 from unknit._base.labels import Labels
-from unknit._io.formats.collector import if_distinct, typed
-from unknit._io.network import Network
+from unknit._io.formats.collector import if_distinct
+from unknit._io.matrices import typed
+from unknit._io.network import Network, Rows, from_rows
 from unknit._io.source import Source
+from unknit._io.tables import Table
 
 MAGIC = "⛾ gt".encode()
 
@@ -23,7 +24,7 @@ _OF_NODES, _OF_EDGES = 1, 2
 
 class _Cursor:
     def __init__(self, source: Source) -> None:
-        self.source, self.data, self.at = source, memoryview(source.rewound().read()), 0
+        self.source, self.data, self.at = source, memoryview(b"".join(source.pieces())), 0
         magic, version, is_big = struct.unpack("6sBB", self.take(8))
         if magic != MAGIC or version != 1 or is_big > 1:
             raise source.error(None, "this is not version 1 of graph-tool's format")
@@ -39,7 +40,7 @@ class _Cursor:
         return int.from_bytes(self.take(8), "big" if self.order == ">" else "little")
 
     def text(self) -> str:
-        return decode(bytes(self.take(self.count())))[0]
+        return str(self.take(self.count()), "utf-8", "backslashreplace")
 
     def values(self, kind: int, count: int) -> Any:
         if kind in (_TEXT, _PICKLE):
@@ -65,7 +66,7 @@ def read(source: Source) -> Network:
     if len(v) and v.max() >= n:
         raise source.error(None, f"the file is damaged: an edge names node {v.max()} of {n:,}")
     of_edges: dict[str, Any] = {}
-    attributes, dropped = {}, ("direction",) * bool(is_directed)
+    attributes = {}
     has_properties = is_by_graph_tool or file.at < len(file.data)  # NetworKit ends without a count
     for _ in range(file.count() if has_properties else 0):
         owner, name, kind = file.take(1)[0], file.text(), file.take(1)[0]
@@ -74,14 +75,16 @@ def read(source: Source) -> Network:
         values = file.values(kind, (1, n, len(v))[owner])
         if owner == _OF_NODES and kind != _PICKLE and _TYPES[kind % len(_TYPES)] != "V16":
             attributes[name] = values.tolist() if kind < _TEXT else values
-        if owner == _OF_EDGES:
-            of_edges |= {name: values.copy} if kind <= _TEXT and _TYPES[kind] != "V16" else {}
-            dropped = (*dropped[: bool(is_directed)], "edge attributes")
+        if owner == _OF_EDGES and kind <= _TEXT and _TYPES[kind] != "V16":
+            of_edges[name] = values
     names = if_distinct(attributes.get("name", [None])) or if_distinct(
         attributes.get("label", [None])
     )
     labels = Labels.of(typed(names)) if names else Labels(n)
     u = np.repeat(np.arange(n, dtype=np.int32), np.array(degrees, np.int64))
-    network = source.build(u, v.astype(np.int32), labels, dropped, columns=of_edges.copy)
+    rows = Rows(
+        u, v.astype(np.int32), labels, Table.of(of_edges), "arcs" if is_directed else "links"
+    )
+    network = from_rows(rows, source.options, source.watch)
     network.attributes = attributes
     return network

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from unknit._base.errors import ReadError
 from unknit._base.labels import Labels, label_array
 from unknit._base.text import with_tuples
-from unknit._io.attributes import by_name
-from unknit._io.listing import columns_of
-from unknit._io.network import Network
+from unknit._io.network import Network, Rows, from_rows
 from unknit._io.source import Source
+from unknit._io.tables import Table
 
+_NO_COLUMNS = ("source", "target", "from", "to", "data", "attributes")
 _ID_KEYS = ("id", "key", "name", "label")
 
 
@@ -25,9 +25,7 @@ def read(source: Source) -> Network:
         raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
     except RecursionError:
         raise source.error(None, "the JSON is nested too deeply") from None
-    except ReadError:
-        raise
-    except (TypeError, ValueError) as error:
+    except TypeError as error:
         raise source.error(None, str(error)) from None
 
 
@@ -89,14 +87,17 @@ def _network(source: Source, document: Any) -> Network:
     is_networkx = "multigraph" in top
     ids, ends = _placed(ids, ends, are_ids=key in ("id", "key") or is_networkx)
     pairs = np.array(ends, np.int64)
-    dropped = ("direction",) * (part.get("directed", top.get("directed")) is True)
-    dropped += ("edge attributes",) * any(isinstance(k, dict) and len(k) > 2 for k in links)
-    network = source.build(
-        pairs[::2],
-        pairs[1::2],
-        Labels.of(label_array(ids)),
-        dropped,
-        columns=lambda: columns_of(map(_flat, links)),
+    said = part.get("directed", top.get("directed"))
+    kind: Any = "rows" if said is None else "arcs" if said else "links"
+    records = (
+        {"weight": k[2]}
+        if isinstance(k, list) and len(k) > 2
+        else _flat(k)
+        if isinstance(k, dict)
+        else {}
+        for k in links
     )
-    network.attributes = by_name(nodes)
-    return network
+    table = Table.of_records(records)
+    table = replace(table, names=[None if name in _NO_COLUMNS else name for name in table.names])
+    rows = Rows(pairs[::2], pairs[1::2], Labels.of(label_array(ids)), table, kind)
+    return from_rows(rows, source.options, source.watch, attributes=nodes)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,25 +11,23 @@ from numpy.typing import NDArray
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._base.text import label_from_json
-from unknit._io.listing import Columns
-from unknit._io.network import Network, sided_labels
+from unknit._io.matrices import are_edges
+from unknit._io.network import Network, Rows, counted_from, from_rows, sided_labels
 from unknit._io.source import Source
+from unknit._io.tables import Table
 from unknit._io.write import FROM_ZERO_COMMENT, LABEL_COMMENT
 
 Integers: TypeAlias = NDArray[np.int64]
 
-_ONE_END = "some edges are listed under only one of their ends"
 _NO_GRAPHS = {"cnf": "a DIMACS formula", "wcnf": "a DIMACS formula", "hs": "a PACE hypergraph"}
 
 
-class Rows:
-    """Every line of a file as integers. Row i is line i + 1."""
+class Lines:
+    """Every line of a file as numbers, with NaN for words. Row i is line i + 1."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.values, offsets, self.kinds = core.read_numbers(
-            source.rewound(), source.size, source.watch
-        )
+        self.values, offsets, self.kinds = core.read_numbers(source.utf8(), source.watch)
         self.starts, self.lengths = offsets[:-1], np.diff(offsets)
 
     def of_kind(self, kinds: str, *, blank: bool = False) -> NDArray[np.intp]:
@@ -49,7 +46,9 @@ class Rows:
             raise self.source.error(int(rows[faults.argmax()]) + 1, cause)
 
     def row(self, index: int) -> list[int]:
-        return self.values[self.starts[index] :][: self.lengths[index]].tolist()  # type: ignore[no-any-return]
+        """With -1 for what is no count."""
+        values = self.values[self.starts[index] :][: self.lengths[index]].tolist()
+        return [int(value) if value >= 0 and value.is_integer() else -1 for value in values]
 
     def header(self, rows: NDArray[Any], least: int, what: str) -> list[int]:
         fields = self.row(rows[0]) if len(rows) else []
@@ -57,39 +56,41 @@ class Rows:
             raise self.source.error(int(rows[0]) + 1 if len(rows) else None, f"expected {what}")
         return fields
 
-    def column(self, rows: NDArray[Any], index: int) -> Integers:
+    def column(self, rows: NDArray[Any], index: int) -> NDArray[np.float64]:
         self.refuse(self.lengths[rows] <= index, rows, f"this line needs {index + 1} numbers")
-        values: Integers = self.values[self.starts[rows] + index]
-        self.refuse(values == core.WORD, rows, f"field {index + 1} is not a number")
+        values: NDArray[np.float64] = self.values[self.starts[rows] + index]
+        self.refuse(np.isnan(values), rows, f"field {index + 1} is not a number")
         return values
 
-    def weights(self, rows: NDArray[Any], index: int) -> Callable[[], Columns]:
-        """A field as it is written, which need not be an integer."""
+    def table(self, rows: NDArray[Any], index: int) -> Table:
+        """The fields from this one on, of which the first is the weight."""
 
-        def fields() -> list[str | None]:
-            lines = [text for _, text in self.source.lines()]
-            split = (lines[row].split()[bool(self.kinds[row]) :] for row in rows)
-            return [words[index] if index < len(words) else None for words in split]
+        def column(place: int) -> NDArray[np.float64]:
+            at = np.minimum(self.starts[rows] + place, len(self.values) - 1)
+            return np.where(self.lengths[rows] > place, self.values[at], np.nan)
 
-        return lambda: {"weight": fields} if (self.lengths[rows] > index).any() else {}
+        width = min(int(self.lengths[rows].max(initial=0)), core.JUDGED_COLUMNS)
+        names = [None if i < index else "weight" if i == index else str(i) for i in range(width)]
+        return Table(names, len(rows), lambda places: list(map(column, places)))
 
-    def indices(self, ids: Integers, rows: NDArray[Any], count: int, first: int = 1) -> Integers:
-        outside = (ids < first) | (ids >= first + count)
+    def graph(self, u: Integers, v: Integers, labels: Labels, table: Table, kind: Any) -> Network:
+        return from_rows(Rows(u, v, labels, table, kind), self.source.options, self.source.watch)
+
+    def indices(
+        self, ids: NDArray[Any], rows: NDArray[Any], count: int, first: int = 1
+    ) -> Integers:
+        inside = (ids >= first) & (ids < first + count) & (ids == np.floor(ids))
         self.refuse(
-            outside, rows, f"a node must be a whole number from {first} to {first + count - 1}"
+            ~inside, rows, f"a node must be a whole number from {first} to {first + count - 1}"
         )
-        return ids - first
+        return ids.astype(np.int64) - first
 
-    def spread(self, rows: NDArray[Any]) -> tuple[Integers, Integers, Integers]:
+    def spread(self, rows: NDArray[Any]) -> tuple[Integers, Integers, NDArray[np.float64]]:
         """For every field of the rows: which of them it is in, its place there, and its value."""
         lengths = self.lengths[rows]
         which = np.repeat(np.arange(len(rows)), lengths)
         place = np.arange(len(which)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
         return which, place, self.values[self.starts[rows][which] + place]
-
-
-def counted_from(first: int, count: int) -> Labels:
-    return Labels(count, np.arange(first, first + count, dtype=np.int64) if first else None)
 
 
 def _stored_labels(source: Source, count: int) -> Labels:
@@ -123,7 +124,7 @@ def two_sides(
 
 def matrix_market(source: Source) -> Network:
     banner = source.head.lstrip().partition("\n")[0].lower().split()
-    rows = Rows(source)
+    rows = Lines(source)
     rows.allow("\0%#")
     data = rows.of_kind("\0")
     is_dense = "array" in banner
@@ -148,63 +149,28 @@ def matrix_market(source: Source) -> Network:
         )
     else:
         u, v = (rows.indices(rows.column(body, i), body, n) for i, n in enumerate((height, width)))
-        source.compare(size[2], len(body), "entries")
+        source.require_rows(size[2], len(body), line)
     first_value = 0 if is_dense else 2
     has_values = is_dense or ("pattern" not in banner and bool((rows.lengths[body] > 2).any()))
     if has_values:
-        parts = range(first_value, first_value + 1 + ("complex" in banner))
-        kept = np.any([rows.column(body, i) != 0 for i in parts], axis=0)
+        parts = [rows.column(body, first_value + i) for i in range(1 + ("complex" in banner))]
+        kept = np.any([are_edges(part) if is_dense else part != 0 for part in parts], axis=0)
         if not is_dense and not kept.all():
             source.notes.append(f"{(~kept).sum():,} entries of zero are not edges")
         u, v, body = u[kept], v[kept], body[kept]
-    weights = rows.weights(body, first_value)
-    dropped = ("direction",) * (is_general and height == width) + ("weights",) * has_values
-    if height != width or (source.bipartite and is_general):
-        return source.build(
-            u,
-            v + height,
-            two_sides(source, ("row", "column"), (height, width), line),
-            dropped,
-            columns=weights,
-        )
-    if source.bipartite:
+    table, bipartite = rows.table(body, first_value), source.options.bipartite
+    if height != width or (bipartite and is_general):
+        labels = two_sides(source, ("row", "column"), (height, width), line)
+        return rows.graph(u, v + height, labels, table, "links")
+    if bipartite:
         raise source.error(line, "'bipartite' was given, but the matrix is symmetric")
-    return source.build(u, v, _stored_labels(source, height), dropped, columns=weights)
-
-
-def looks_like_metis(source: Source) -> bool:
-    """Its first line could be an edge, so the whole file must bear the format out."""
-    if not source.top or not re.fullmatch(
-        r"\d{1,12}\s+\d{1,15}(\s+0*[01]{1,3}(\s+\d{1,4})?)?", source.top[0][1], re.ASCII
-    ):
-        return False
-    if source.ending == ".metis":
-        return True
-    first, *rows = (text.split() for _, text in source.top)
-    widths, (n, m) = set(map(len, rows)), map(int, first[:2])
-    is_named = source.ending == ".graph"
-    # Lines of one length are those of a regular graph, with as many edges as its degree gives.
-    degrees = {k // step for w in widths for k in (w, w - 1) for step in (1, 2)}
-    if len(widths) < 2 and not is_named and all(n * degree != 2 * m for degree in degrees):
-        return False
-    trial = Source(source.name, source.stream, source.watch)
-    try:
-        graph = metis(trial)
-    except ValueError:
-        if is_named and len(widths) > 2:
-            raise
-        return False
-    if is_named:
-        return not trial.notes or widths != {2} or len(first) != 2
-    # PACE 2022 lists each arc once. A line of one field shows that it is no edge list.
-    is_directed = (
-        first[2:] == ["0"] and 1 in widths and len(trial.notes) == 1 and _ONE_END in trial.notes
+    return rows.graph(
+        u, v, _stored_labels(source, height), table, "matrix" if is_general else "links"
     )
-    return (not trial.notes and (len(widths) > 1 or graph.csr.num_edges > 3)) or is_directed
 
 
 def metis(source: Source) -> Network:
-    rows = Rows(source)
+    rows = Lines(source)
     rows.allow("\0%#")
     filled = rows.of_kind("\0")
     header = rows.header(filled, 2, "the numbers of nodes and edges")
@@ -229,21 +195,21 @@ def metis(source: Source) -> Network:
     is_neighbour = (place >= leading) & ((place - leading) % step == 0)
     u = which[is_neighbour]
     v = rows.indices(values[is_neighbour], body[u], n)
-    columns = {"weight": lambda: values[np.flatnonzero(is_neighbour) + 1]} if step > 1 else {}
-    graph = source.build(
-        u, v, _stored_labels(source, n), ("weights",) * (code > 0), True, columns.copy
-    )
+    table = Table.of({"weight": values[np.flatnonzero(is_neighbour) + 1]} if step > 1 else {})
+    graph = rows.graph(u, v, _stored_labels(source, n), table, "matrix")
+    if source.options.where:
+        return graph
     if len(u) - graph.self_loops < 2 * graph.csr.num_edges:
         if len(body) < n:
             raise source.error(None, f"the file ends after {len(body):,} of its {n:,} nodes")
-        source.notes.append(_ONE_END)
+        source.notes.append("some edges are listed under only one of their ends")
     source.compare(header[1], graph.csr.num_edges, "edges", len(u) // 2, len(u))
     return graph
 
 
 def dimacs(source: Source) -> Network:
     """`e u v` or `a u v weight` after `p word N M`; PACE leaves out the letter."""
-    rows = Rows(source)
+    rows = Lines(source)
     rows.allow("\0%#cpeanvdx")
     problem = rows.of_kind("p")
     fields = rows.row(problem[0])[1:] if len(problem) == 1 else []
@@ -268,9 +234,9 @@ def dimacs(source: Source) -> Network:
     ends = [rows.column(body, i) for i in (0, 1)]
     first = 0 if any((ids == 0).any() for ids in ends) else 1
     u, v = (rows.indices(ids, body, n, first) for ids in ends)
-    dropped = ("direction",) * bool(len(rows.of_kind("a"))) + ("weights",) * bool(
-        (rows.lengths[body] > 2).any()
+    has_arcs = len(rows.of_kind("a")) > 0
+    graph = rows.graph(
+        u, v, counted_from(first, n), rows.table(body, 2), "arcs" if has_arcs else "rows"
     )
-    graph = source.build(u, v, counted_from(first, n), dropped, columns=rows.weights(body, 2))
-    source.compare(fields[1], len(body), "edges", graph.csr.num_edges)
+    source.require_rows(fields[1], len(body), line, graph.csr.num_edges)
     return graph

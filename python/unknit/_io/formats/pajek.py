@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import re
+from typing import Any
+
 import numpy as np
 
 from unknit._base.labels import Labels, label_array
-from unknit._io.attributes import by_name
-from unknit._io.formats.collector import COUNT, NUMBER, ZERO, fields_of, typed
-from unknit._io.formats.numbered import counted_from
-from unknit._io.listing import Columns
-from unknit._io.network import Network
+from unknit._io import columns
+from unknit._io.formats.collector import COUNT, fields_of
+from unknit._io.matrices import are_edges, typed
+from unknit._io.network import Network, Rows, counted_from, from_rows
 from unknit._io.source import Source
+from unknit._io.tables import Table
 
+_NUMBER = re.compile(
+    r"[+-]?(\d|[.,]\d|inf)", re.IGNORECASE
+)  # its start; colours and such are words
 # A project's other objects, each of which has a *Vertices line of its own.
 _OTHERS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
@@ -26,7 +32,7 @@ class _Pajek:
         self.names: dict[int, str] = {}
         self.ends: list[int] = []
         self.values: dict[int, str] = {}  # by the edge's place
-        self.dropped: dict[str, None] = {}
+        self.kind: Any = "links"
         self.places: dict[int, dict[str, str]] = {}
         self.matrix: list[tuple[int, list[str]]] | None = None
 
@@ -59,16 +65,13 @@ class _Pajek:
         if self.count is None:
             raise self.source.error(None, "there is no *Vertices line")
         ends = np.array(self.ends, dtype=np.int64)
-        labels = self._labels(self.count)
-        network = self.source.build(
-            ends[::2], ends[1::2], labels, tuple(self.dropped), columns=self._weights
-        )
-        if len(self.places) == self.count:
-            network.attributes = by_name(map(self.places.get, range(self.count)))
-        return network
-
-    def _weights(self) -> Columns:
-        return {"weight": lambda: [self.values.get(i, "1") for i in range(len(self.ends) // 2)]}
+        options = self.source.options
+        table = Table(["weight"] * bool(self.values))
+        if options.keeps_rows or options.where:
+            table = Table.of({"weight": [self.values.get(i, "1") for i in range(len(ends) // 2)]})
+        rows = Rows(ends[::2], ends[1::2], self._labels(self.count), table, self.kind)
+        places = map(self.places.get, range(self.count)) if len(self.places) == self.count else ()
+        return from_rows(rows, options, self.source.watch, attributes=places)
 
     def _node(self, field: str, line: int) -> int:
         if not COUNT.fullmatch(field) or not 1 <= int(field) <= (self.count or 0):
@@ -77,19 +80,18 @@ class _Pajek:
 
     def _add(self, section: str, fields: list[str], line: int) -> None:
         if section.startswith("arcs") or section == "matrix":
-            self.dropped["direction"] = None
+            self.kind = "matrix" if section == "matrix" else "arcs"
         if section == "vertices":
             node = self._node(fields[0], line)
             self.names[node] = fields[1] if len(fields) > 1 else fields[0]
-            if len(fields) > 3 and all(map(NUMBER.fullmatch, fields[2:4])):
+            if len(fields) > 3 and all(map(_NUMBER.match, fields[2:4])):
                 self.places[node] = {"x": fields[2], "y": fields[3]}
         elif section in ("edges", "arcs"):
             if len(fields) < 2:
                 raise self.source.error(line, "an edge needs two nodes")
-            if self.source.keeps_rows and len(fields) > 2 and NUMBER.fullmatch(fields[2]):
+            if len(fields) > 2 and _NUMBER.match(fields[2]):
                 self.values[len(self.ends) // 2] = fields[2]
             self.ends += (self._node(field, line) for field in fields[:2])
-            self.dropped |= {"weights": None} if len(fields) > 2 else {}
         elif section in ("edgeslist", "arcslist"):
             for field in fields[1:]:
                 self.ends += (
@@ -118,12 +120,15 @@ class _Pajek:
                 lines[-1][0] if lines else None,
                 f"the matrix has {len(entries):,} entries for {height:,} rows of {width:,}",
             )
-        for place, (line, field) in enumerate(entries):
-            if not NUMBER.fullmatch(field):
-                raise self.source.error(line, f"the entry {field!r:.40} is not a number")
-            if not ZERO.fullmatch(field):
-                self.values[len(self.ends) // 2] = field
-                self.ends += (place // width, self.first_mode + place % width)
+        texts = [field for _, field in entries]
+        values = columns.numbers(
+            texts,
+            lambda at, why: self.source.error(entries[at][0], f"the entry {why}"),
+            allows_doubt=True,
+        )
+        for place in np.flatnonzero(are_edges(values)).tolist():
+            self.values[len(self.ends) // 2] = texts[place]
+            self.ends += (place // width, self.first_mode + place % width)
 
     def _labels(self, count: int) -> Labels:
         if not self.names:

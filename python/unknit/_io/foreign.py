@@ -1,10 +1,24 @@
-"""Known formats that unknit does not read, each with a way to convert it."""
+"""Files that are no text, or that unknit does not read. Each of the latter has a way to convert it."""
 
 from __future__ import annotations
 
 import re
 
-from unknit._io.source import Source
+from unknit._base import core
+
+_READ = {
+    "binary": re.escape(core.BINARY_MAGIC[:2]),
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh\d(1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\0",
+    "Zstandard": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
+    "zip": rb"PK(\x03\x04|\x05\x06)",
+    "tar": rb".{256}\0ustar",
+    "parquet": rb"PAR1\x15",  # PAR1 alone is also a gene
+    "feather": rb"ARROW1\0|FEA1\0|\xff{4}",
+    "mat": rb"MATLAB 5\.0",
+    "gt": "⛾ gt".encode(),
+}
 
 
 def _through(call: str) -> str:
@@ -60,7 +74,7 @@ _TEXT = [
     ),
     (r">>(di)?graph6<<", "graph6", _through("networkx.read_graph6(path)")),
     (r">>sparse6<<", "sparse6", _through("networkx.read_sparse6(path)")),
-    (r"\d+::\d+::\d", "MovieLens", "open it with pandas.read_csv(path, sep='::', header=None)"),
+    (r"\d+::\d+::\d", "MovieLens", "put commas for its sep='::', and read it with bipartite=True"),
     (r"(\d+ [^\d\s][^\n]*\n)+#\n\d+ \d", "TGF", "delete the lines down to the one with #"),
     (
         r"# \S+\n([^\s#]+( \S+)?\n)*[^\s#]+\n# \S+\n[^\s#]+\n",
@@ -73,36 +87,32 @@ _TEXT = [
     (r"\s*\*(node|tie) data\s", "Netdraw VNA", "open it in Gephi, and export GraphML"),
     (r"\s*<number of (zones|nodes)>", "TNTP", "delete all up to the ~ before the names"),
     (r"\s*(<\?xml[^>]*>\s*)?<osm\s", "OpenStreetMap XML", _through("osmnx.graph_from_xml(path)")),
+    (r"\s*<\?xml(?!(?s:.*?)<(\w+:)?(graph|gexf))", "such XML", _AS_CSV),
     (r"\s*<(!doctype html|html)", "HTML", "if it stands for a download, fetch the raw file"),
     (r"version https://git-lfs", "Git LFS pointer", "fetch the file itself with git lfs pull"),
 ]
-_ENDINGS = {
-    ".lgl": "LGL",
-    ".tgf": "TGF",
-    ".s6": "sparse6",
-    ".g6": "graph6",
-    ".graph6": "graph6",
-    ".d6": "graph6",
-}
+_ENDINGS = {".lgl": "LGL", ".tgf": "TGF", ".s6": "sparse6", ".g6": "graph6", ".d6": "graph6"}
 
 
-def _refusal(source: Source, name: str, way: str) -> Exception:
-    return source.error(None, f"unknit does not read {name} files, as this one is; {way}")
+def refusal(name: str, way: str) -> Exception:
+    return core.Fault(0, f"unknit does not read {name} files, as this one is; {way}")
 
 
-def refuse_binary(source: Source) -> None:
+def binary_format(start: bytes) -> str:
+    """Nothing, for text."""
     for pattern, name, way in _BINARY:
-        if re.match(pattern, source.start, re.DOTALL):
-            raise _refusal(source, name, way)
+        if re.match(pattern, start, re.DOTALL):
+            raise refusal(name, way)
+    return next((name for name, magic in _READ.items() if re.match(magic, start, re.DOTALL)), "")
 
 
-def refuse_text(source: Source) -> None:
-    known = _ENDINGS.get(source.ending)
-    if source.top and all(_is_graph6(text) for _, text in source.top):
-        known = "sparse6" if source.top[0][1][0] == ":" else "graph6"
+def refuse_text(head: str, ending: str) -> None:
+    known, lines = _ENDINGS.get(ending), head[:20_000].split()[:200]
+    if lines and " " not in head[:200] and all(map(_is_graph6, lines[:-1] or lines)):
+        known = "sparse6" if lines[0][0] == ":" else "graph6"
     for pattern, name, way in _TEXT:
-        if name == known or re.match(pattern, source.head[:20_000], re.IGNORECASE):
-            raise _refusal(source, name, way)
+        if name == known or re.match(pattern, head[:20_000], re.IGNORECASE):
+            raise refusal(name, way)
 
 
 def _is_graph6(line: str) -> bool:

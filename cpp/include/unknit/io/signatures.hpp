@@ -1,0 +1,93 @@
+// Tells the formats in text that announce themselves, by a line near their top.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "unknit/io/cells.hpp"
+
+namespace unknit::detail {
+
+/// The file is no edge list. Python goes on with that format's reader.
+struct OtherFormat : ReadError {
+  explicit OtherFormat(std::string_view name)
+      : ReadError("", 0, "this is no edge list; its format is " + std::string(name)),
+        format(name) {}
+  std::string format;
+};
+
+/// Whether the text starts as the pattern does. In that, a space stands for any white space or
+/// none, `_` for blanks, `9` for digits, and `~` for anything within a line.
+inline bool starts_as(std::string_view text, std::string_view pattern) {
+  for (; !pattern.empty(); pattern.remove_prefix(1)) {
+    const char wanted = pattern[0];
+    if (wanted == '~') {
+      for (; !starts_as(text, pattern.substr(1)); text.remove_prefix(1)) {
+        if (text.empty() || text[0] == '\n') return false;
+      }
+      return true;
+    }
+    const char* run = wanted == ' ' ? " \t\r\n" : wanted == '_' ? " \t" : "0123456789";
+    std::size_t length = std::min(text.find_first_not_of(run), text.size());
+    if (wanted != ' ' && wanted != '_' && wanted != '9') length = text.starts_with(wanted) ? 1 : 0;
+    if (length == 0 && wanted != ' ') return false;
+    text.remove_prefix(length);
+  }
+  return true;
+}
+
+/// Nothing, for a table or a list. `ending` is that of the file's name, in lower case.
+inline std::string_view text_format(std::string_view head, std::string_view ending) {
+  struct Sign {
+    std::string_view format;
+    std::string_view comments;  // the marks of the lines that may stand above it, or `~` for any
+    std::string_view patterns;  // in lower case, with bars between them
+  };
+  constexpr auto signs = std::to_array<Sign>({
+      {"mtx", "", "%% matrixmarket|% matrixmarket"},
+      {"konect", "", "% bip_|% bip\n|% sym_|% sym\n|% asym_|% asym\n"},
+      {"json", "", "{ \"|{ }|[ [|[ {"},
+      {"xml", "", "<?xml|<!--|<!doctype_g|<graph|<gexf|<~:graphml"},
+      {"gml", "#%cv", "graph [|creator_\"~\" graph ["},
+      {"dimacs", "c", "p_~_9_9"},
+      {"pajek", "~", "*vertices_9|*network_|*network\n|*partition_"},
+      {"adjlist", "", ".adjlist|.adj"},
+      {"sif", "", ".sif"},
+      {"metis", "", ".metis"},
+  });
+  constexpr std::size_t looked_at = 400;  // characters of each line
+  constexpr std::size_t most_titles = 20;
+  std::string lower = lower_case(head);
+  std::ranges::replace(lower, '\r', '\n');
+  for (const auto& [format, comments, patterns] : signs) {
+    std::string_view text = lower;
+    for (std::size_t titles = 0; titles <= most_titles;) {
+      text.remove_prefix(std::min(text.find_first_not_of(" \t\n"), text.size()));
+      for (std::string_view rest = patterns; !rest.empty();) {
+        const std::string_view sign = rest.substr(0, rest.find('|'));
+        if (sign[0] == '.' ? sign == ending
+                           : starts_as(text.substr(0, looked_at), sign) && !starts_as(text, "p_9"))
+          return format;
+        rest.remove_prefix(std::min(sign.size() + 1, rest.size()));
+      }
+      if (text.empty() || (comments != "~" && comments.find(text[0]) == std::string_view::npos))
+        break;
+      titles += comments == "~" && !is_comment_mark(text[0]) ? 1U : 0U;
+      text.remove_prefix(std::min(text.find('\n'), text.size()));
+    }
+  }
+  return "";
+}
+
+/// One with two kinds of node, or that removes edges. Some of those call their weights positive.
+inline bool is_special_konect(std::string_view head) {
+  const auto has = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
+  return starts_as(head, "~bip") || starts_as(head, "~dynamic") ||
+         ((starts_as(head, "~positive") || starts_as(head, "~unweighted")) &&
+          (has(" -1 ") || has("\t-1\t") || has(" +1 ") || has("\t+1\t")));
+}
+
+}  // namespace unknit::detail

@@ -1,0 +1,189 @@
+"""The tables and columns of pandas, polars and Arrow. None is imported unless it made the object."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from unknit._base import core
+from unknit._base.extras import require
+from unknit._io.columns import Column, text_of
+from unknit._io.tables import Table
+
+
+def is_a(value: object, module: str, *names: str) -> bool:
+    return any(isinstance(value, getattr(sys.modules.get(module), name, ())) for name in names)
+
+
+def is_frame(value: object) -> bool:
+    is_column = is_a(value, "pyarrow", "ChunkedArray") or type(value).__name__ == "Series"
+    is_stream = hasattr(value, "__arrow_c_stream__") and not is_column
+    return (
+        is_stream
+        or is_a(value, "pandas", "DataFrame")
+        or is_a(value, "polars", "DataFrame", "LazyFrame")
+    )
+
+
+def _objects(values: Iterable[Any], count: int) -> Column:
+    return np.fromiter(values, object, count)
+
+
+def _of_pandas(column: Any) -> Column:
+    kind, is_plain = column.dtype.kind, isinstance(column.dtype, np.dtype)
+    if kind == "m":
+        return np.asarray(
+            np.array(column.to_numpy("timedelta64[ns]" if not is_plain else None))
+            / np.timedelta64(1, "s")
+        )
+    if is_plain and kind != "O":
+        return np.asarray(column)
+    missing = np.asarray(column.isna())
+    if kind in "biuf":
+        values = column.to_numpy(
+            getattr(column.dtype, "numpy_dtype", float), na_value=False if kind == "b" else 0
+        )
+        return np.ma.array(values, mask=missing) if missing.any() else np.asarray(values)
+    values = np.asarray(column.astype(object))
+    return np.where(missing, None, values) if missing.any() else values  # type: ignore[call-overload,no-any-return]
+
+
+def _of_polars(column: Any) -> Column:
+    kind = str(column.dtype)
+    if kind.startswith("Duration"):
+        return np.asarray(column.to_numpy() / np.timedelta64(1, "s"))
+    if re.fullmatch(r"U?Int(8|16|32|64)|Float\d+|Boolean", kind):
+        if not column.null_count():
+            return np.asarray(column.to_numpy())
+        return np.ma.array(
+            column.fill_null(strategy="zero").to_numpy(), mask=column.is_null().to_numpy()
+        )
+    if kind.startswith("Date") and not getattr(column.dtype, "time_zone", None):
+        return np.asarray(column.to_numpy())
+    return _objects(column.to_list(), len(column))
+
+
+def _of_arrow(column: Any) -> Column:
+    arrow = sys.modules["pyarrow"]
+    types = arrow.types
+    if types.is_dictionary(column.type):
+        kind = column.type.value_type  # Arrow cannot take from a view
+        if str(kind).endswith("_view"):
+            column = column.cast(arrow.dictionary(column.type.index_type, arrow.large_string()))
+        column = column.cast(column.type.value_type)
+    if types.is_integer(column.type) or types.is_boolean(column.type):
+        if column.null_count:
+            values = column.fill_null(arrow.scalar(False).cast(column.type))
+            return np.ma.array(np.asarray(values), mask=np.asarray(column.is_null()))
+    elif types.is_nested(column.type) or getattr(column.type, "tz", None):  # NumPy's times are UTC
+        try:
+            return _objects(column.to_pylist(), len(column))
+        except (OverflowError, ValueError):  # a date beyond Python's
+            return (
+                np.asarray(column.cast(arrow.timestamp(column.type.unit)))
+                if not types.is_nested(column.type)
+                else [None] * len(column)
+            )
+    return as_column(np.asarray(column))
+
+
+def as_column(values: Any) -> Column:
+    """From a library's column, an array, or any sequence."""
+    if is_a(values, "pandas", "Series", "Index"):
+        return _of_pandas(values)
+    if is_a(values, "polars", "Series"):
+        return _of_polars(values)
+    if is_a(values, "pyarrow", "Array", "ChunkedArray"):
+        return _of_arrow(values)
+    if not hasattr(values, "__array__"):
+        return list(values)
+    array = np.asanyarray(values)
+    return array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array
+
+
+def is_end(counter: Any, names: Iterable[Any]) -> bool:
+    """Whether an index that counts up must be an end, by its name or for want of columns."""
+    texts = [text for text in map(text_of, names) if not core.names_a_measure(text)]
+    return len(texts) < 2 or core.names_two_nodes([*texts, text_of(counter)])
+
+
+def _table(
+    names: list[Any], own: list[Any], levels: int, copy: Callable[[Any], Any] | None
+) -> Table:
+    def held(skipped: list[int]) -> Table:
+        assert copy is not None
+        return _table(
+            names, [c[:0] if i in skipped else copy(c) for i, c in enumerate(own)], levels, None
+        )
+
+    return Table(
+        names,
+        max(map(len, own), default=0),
+        lambda places: [as_column(own[place]) for place in places],
+        lambda count: [as_column(getattr(column, "iloc", column)[:count]) for column in own],
+        levels,
+        held if copy else None,
+    )
+
+
+def _copy(column: Any) -> Any:
+    """NumPy may share the memory of any library's numbers."""
+    if is_a(column, "pandas", "Series", "Index"):
+        return column.copy()
+    is_number = re.search(
+        "int|float|double", str(getattr(column, "type", None) or column.dtype).lower()
+    )
+    return as_column(column).copy() if is_number else column[:]  # type: ignore[union-attr]
+
+
+def collected(frame: Any) -> Any:
+    """A lazy frame or a stream, as a table that can be read twice."""
+    if is_a(frame, "polars", "DataFrame", "LazyFrame"):
+        return frame.collect() if is_a(frame, "polars", "LazyFrame") else frame
+    if is_a(frame, "pandas", "DataFrame"):
+        return frame
+    return require("pyarrow", "reading an Arrow table", "parquet").table(frame)
+
+
+def of_frame(frame: Any, *, any_index: bool = False) -> Table:
+    """An index counts as columns if it has several levels, or a name and is no mere counter."""
+    if is_a(frame := collected(frame), "polars", "DataFrame"):
+        return _table(frame.columns, frame.get_columns(), 0, _copy)
+    if not is_a(frame, "pandas", "DataFrame"):
+        return with_index(
+            _table(frame.column_names, frame.columns, 0, _copy), frame.schema, any_index
+        )
+    index, levels = frame.index, []
+    counts = index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique
+    is_named = index.name is not None and (not counts or is_end(index.name, frame.columns))
+    if any_index or index.nlevels > 1 or is_named:
+        levels = [index.get_level_values(i) for i in range(index.nlevels)]
+    names = [*frame.columns, *("" if level.name is None else level.name for level in levels)]
+    return _table(names, [*(column for _, column in frame.items()), *levels], len(levels), _copy)
+
+
+def with_index(table: Table, schema: Any, any_index: bool) -> Table:
+    """pandas names an unnamed index in Arrow, and keeps one that is a range in the schema alone."""
+    names = [re.sub(r"^__index_level_\d+__$", "", name) for name in table.names]
+    levels = (schema.pandas_metadata or {}).get("index_columns", [])
+    index = levels[0] if levels and isinstance(levels[0], dict) else {}
+    values = range(index.get("start", 0), index.get("stop", 0), index.get("step", 1))
+    is_wanted = any_index or (index.get("name") is not None and is_end(index["name"], names))
+    if not (index and is_wanted and len(values) == table.num_rows):
+        count = sum(level in table.names for level in levels)
+        return Table(names, table.num_rows, table.read, table.top, count, table.held)
+
+    def read(places: list[int]) -> list[Column]:
+        stored = iter(table.read([place for place in places if place < len(names)]))
+        numbers = np.arange(values.start, values.stop, values.step)
+        return [next(stored) if place < len(names) else numbers for place in places]
+
+    def top(count: int) -> list[Column]:
+        assert table.top is not None
+        return [*table.top(count), list(values[:count])]
+
+    return Table([*names, index["name"] or ""], table.num_rows, read, top, 1)

@@ -1,0 +1,184 @@
+"""Tables in which each row names a node or an edge: plans, marks, costs, weights and scores."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core
+from unknit._base.labels import Indices, first_repeat
+from unknit._io import columns, edge_columns, lookup
+from unknit._io.network import Network, Rows
+from unknit._io.tables import Table, TextTable
+
+_TRIED_ROWS = 1000
+_ROLES = re.compile(r"(is)?(protect|keep|remov|select|chosen|mark|harden|vital|critical|start).*")
+
+
+class Listing:
+    """`error` makes one of a line, if the table has lines, and a cause."""
+
+    def __init__(
+        self,
+        table: Table,
+        finder: lookup.Finder,
+        network: Network,
+        by_edges: bool,
+        error: Callable[[int | None, str], Exception] = lambda _, cause: ValueError(cause),
+    ) -> None:
+        self.table, self._network, self._by_edges, self._error = table, network, by_edges, error
+        self._finder, self._has_header = finder, getattr(table, "has_header", True)
+        self._places = [] if not table.names else self._ends() if by_edges else [self._key()]
+        self._keys = table.read(self._places)
+        self._found = [finder.find(column) for column in self._keys]
+        self.indices: NDArray[Any] = self._found[0] if self._found else np.zeros(0, np.int32)
+        if by_edges and self._found:
+            self.indices = core.edge_numbers(
+                network.csr, np.column_stack(self._found).view(np.uint32)
+            )
+        self._others = [place for place in range(len(table.names)) if place not in self._places]
+
+    def _key(self) -> int:
+        names = self.table.texts
+        if not self._has_header or len(names) == 1 or not self.table.num_rows:
+            return 0
+        named = [place for place, name in enumerate(names) if lookup.names_nodes(name)]
+        if len(named) == 1:
+            return named[0]
+        return lookup.key_of(self.table, self._finder, named or range(len(names)), []).place
+
+    def _ends(self) -> list[int]:
+        """The columns that are named as a pair, or else that hold edges."""
+        names, csr = self.table.texts[: core.JUDGED_COLUMNS], self._network.csr
+        if len(names) < 2:
+            lists = "it lists nodes, but " * getattr(self.table, "is_saved", False)
+            raise self._error(None, f"{lists}each row must name the two ends of an edge")
+        if len(names) == 2 or not self._has_header:
+            return [0, 1]
+        if named := core.named_ends(names):
+            return named
+        pairs = list(itertools.combinations(range(len(names)), 2))
+        places = [[a, b] for a, b in pairs if core.names_two_nodes([names[a], names[b]])]
+        if len(places) != 1:
+            top = self.table.taken(np.arange(min(self.table.num_rows, _TRIED_ROWS)))
+            usable = [place for place, name in enumerate(names) if not core.names_a_measure(name)]
+            nodes = {
+                place: self._finder.find(top.column(place)).view(np.uint32) for place in usable
+            }
+            places = [
+                [a, b]
+                for a, b in itertools.combinations(usable, 2)
+                if core.edge_numbers(csr, np.column_stack([nodes[a], nodes[b]])).min(initial=0) >= 0
+            ]
+        if len(places) > 1 and self.table.num_rows:
+            raise self._error(
+                None, "cannot tell which columns hold the ends; call them 'source' and 'target'"
+            )
+        return places[0] if places else [0, 1]
+
+    def _fault(self, row: int, cause: str) -> Exception:
+        return self._error(
+            self.table.line(row) if isinstance(self.table, TextTable) else None, cause
+        )
+
+    def _check(self, rows: NDArray[Any] | None, *, distinct: bool) -> NDArray[Any]:
+        """The indices in some rows, or in all."""
+        found = self.indices if rows is None else self.indices[rows]
+        at, cause = None, "is listed twice"
+        if found.min(initial=0) < 0:
+            at = int((found < 0).argmax())
+            cause = "fits several nodes" if found[at] == lookup.AMBIGUOUS else "is not in the graph"
+        elif distinct:
+            at = (first_repeat if self._by_edges else self._network.labels.first_repeat)(found)
+        if at is None:
+            return found
+        row = np.array([at]) if rows is None else rows[at : at + 1]
+        key = tuple(columns.listed(columns.taken(column, row))[0] for column in self._keys)
+        name = f"edge {key!r:.160}" if self._by_edges else f"node {key[0]!r:.80}"
+        raise self._fault(int(row[0]), f"{name} {cause}")
+
+    def chosen(self, *, distinct: bool = True) -> Indices:
+        """All that is listed, or if a column says yes and no, what it marks."""
+        names, marks, has_nodes = self.table.texts, {}, bool(self._others) and not self._by_edges
+        for place in self._others:
+            found = columns.as_marks(column := self.table.column(place))
+            is_role = _ROLES.fullmatch(core.simplified(names[place]))
+            if is_role and found.max(initial=0) == columns.YES:
+                marks = {place: columns.marks(column, self._fault)}
+                break
+            says_both = (
+                found.min(initial=0) != columns.NO_MARK
+                and found.max(initial=-1) >= 0
+                and (found != columns.YES).any()
+            )
+            if says_both and not core.names_a_measure(names[place]) and names[place] != "":
+                marks[place] = found == columns.YES
+            has_nodes = (
+                has_nodes and not self._has_header and bool(self._finder.find(column)[0] != -1)
+            )
+        else:
+            is_whole = self.table.num_rows == self._network.labels.count
+            if marks and (len(self._others) > 1 or (has_nodes and not is_whole)):
+                raise self._error(
+                    None,
+                    f"column {names[min(marks)]!r} may say which rows are meant; call it 'selected' "
+                    "in a header if it does, or else delete it",
+                )
+            if has_nodes and not marks:
+                raise self._fault(
+                    0,
+                    "several fields could be nodes; list one node a line, or add a header that calls one column 'node'",
+                )
+        rows = np.flatnonzero(*marks.values()) if marks else None
+        found = self._check(rows, distinct=distinct)
+        return found.astype(np.uint32, copy=False)
+
+    def values(self, what: str) -> NDArray[np.float64]:
+        """One number for each node or edge. Parallel rows add up, as they do in a graph's own table."""
+        network, names = self._network, self.table.texts
+        named = (core.find_column(name, names) for name in (what, f"{what}s", "value", "weight"))
+        filled = [
+            p
+            for p in self._others
+            if columns.as_marks(self.table.column(p)).tolist().count(columns.BLANK)
+            < self.table.num_rows
+        ]
+        places = (
+            [place for place in named if place in self._others][:1]
+            or [p for p in filled if names[p]]
+            or filled
+        )
+        if len(places) != 1:
+            raise self._error(
+                None,
+                f"there are {len(places)} columns beside the {'ends' if self._by_edges else 'nodes'}; add "
+                f"a header that calls one {what!r}, and quote any number with a decimal comma",
+            )
+        rows = (
+            np.flatnonzero(np.not_equal(*self._found) | (self._found[0] < 0))
+            if self._by_edges
+            else None
+        )
+        found = self._check(rows, distinct=not self._by_edges)
+        count = network.csr.num_edges if self._by_edges else network.labels.count
+        if len(missing := np.flatnonzero(np.bincount(found, minlength=count) == 0)):
+            name = (
+                f"edge {network.edge_name(missing[0])}"
+                if self._by_edges
+                else f"node {network.labels.at(missing[0])!r}"
+            )
+            raise self._error(None, f"{name} has no {what} ({len(missing):,} are missing)")
+        column = self.table.column(places[0])
+        if self._by_edges:
+            listed = edge_columns.Listed(network, Rows(*self._found, network.labels))  # type: ignore[arg-type]
+            return listed.totals(column, f"the {what}")[0]
+        values = np.empty(count)
+        values[found] = columns.filled_numbers(
+            column, lambda row, why: self._fault(row, f"the {what}: {why}")
+        )
+        return values

@@ -1,0 +1,108 @@
+"""Reading the files that go with a graph: saved results, lists, and numbers for its nodes or edges."""
+
+from __future__ import annotations
+
+import dataclasses
+import io
+import json
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core
+from unknit._base.files import FilePath
+from unknit._base.labels import Indices, Labels, label_array
+from unknit._base.text import json_label, with_tuples
+from unknit._io import lookup
+from unknit._io.columns import Column
+from unknit._io.listings import Listing
+from unknit._io.network import Network
+from unknit._io.options import Options
+from unknit._io.save import CURVE_KEY, EDGE_COLUMNS, FORMAT_VERSION, NODES_KEY
+from unknit._io.source import Source, opened
+from unknit._io.tables import Table, read_table
+
+
+class Plan(NamedTuple):
+    indices: Indices
+    by_edges: bool
+    saved: dict[str, Any] | None
+    """The object of a JSON file."""
+
+
+def read_plan(source: Source, network: Network, by_edges: bool, *, distinct: bool = True) -> Plan:
+    """Of nodes, or of edges if it is saved as one or is said to be."""
+    finder, document = lookup.Finder(network.labels), None
+    with source.faults():
+        head = "" if source.binary_format else source.head
+        if core.text_format(head, "") == "xml":
+            raise ValueError("GraphML is not read as a plan; save the plan as .csv or .json")
+        if re.match(r'\s*(\{\s*["}]|\[)', head) and not finder.knows(head.partition("\n")[0]):
+            document, table = _json(source, network.labels, by_edges)
+            by_edges = len(table.names) == 2
+        else:
+            table = finder.table(source)
+            is_ours = len(table.names) == 2 or getattr(table, "is_saved", False)
+            by_edges = by_edges or (is_ours and tuple(table.names) == EDGE_COLUMNS)
+            if not (table.names or head.strip() or by_edges or source.ending == ".txt"):
+                raise ValueError("the file is empty")
+        listing = Listing(table, finder, network, by_edges, source.error)
+        return Plan(listing.chosen(distinct=distinct), by_edges, document)
+
+
+def read_values(
+    path: FilePath, network: Network, what: str, by_edges: bool = False
+) -> NDArray[np.float64]:
+    """One number for each node or edge, from a table of them and their `what`."""
+    finder = lookup.Finder(network.labels)
+    with opened(path, wanted="edges" if by_edges else "nodes") as source, source.faults():
+        return Listing(finder.table(source), finder, network, by_edges, source.error).values(what)
+
+
+def from_json(values: list[Any], labels: Labels) -> Column:
+    """JSON has arrays for tuples, and text for labels of types that it lacks."""
+    found = label_array(
+        list(map(with_tuples, values)) if list in set(map(type, values)) else values
+    )
+    if found.dtype.kind == "i" or labels.are_integers or set(map(type, labels.array)) <= {str}:
+        return found
+    known = lookup.spellings(labels, lambda label: json.dumps(json_label(label)))
+    places = (known.get(json.dumps(value), -1) for value in values)
+    return [
+        labels.at(place) if place >= 0 else value
+        for place, value in zip(places, found, strict=True)
+    ]
+
+
+def _json(source: Source, labels: Labels, by_edges: bool) -> tuple[dict[str, Any], Table]:
+    text, nodes = source.text(), None
+    start = text.find(NODES_KEY) if text.startswith('{"format_version": ') else -1
+    end = text.find(CURVE_KEY, start)
+    if 0 < start < end and labels.are_integers and text.endswith("]}\n"):  # as long plans are saved
+        lines = text[start + len(NODES_KEY) : end].replace(", ", "\n").encode()
+        inner = dataclasses.replace(source, file=io.BytesIO(lines), options=Options(delimiter=","))
+        text, nodes = text[:start] + ', "nodes": []}', read_table(inner, keeps_tags=False).cells
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
+    except RecursionError as error:
+        raise ValueError(f"not valid JSON: {error}") from None
+    key = "edges" if by_edges else "nodes"
+    document = document if isinstance(document, dict) else {key: document}
+    key = "edges" if "edges" in document and "nodes" not in document else key
+    version, items = document.get("format_version", FORMAT_VERSION), document.get(key)
+    if version != FORMAT_VERSION:
+        raise ValueError(f"format version {version} needs a later release of unknit")
+    if not isinstance(items, list):
+        raise ValueError(f"the JSON has no list called {key!r}")
+    if key == "nodes":
+        return document, Table.of({"node": from_json(items, labels) if nodes is None else nodes})
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in items):
+        raise ValueError("each of the 'edges' must be a list of two nodes")
+    ends = {
+        name: from_json([pair[i] for pair in items], labels) for i, name in enumerate(EDGE_COLUMNS)
+    }
+    return document, Table.of(ends)

@@ -1,0 +1,67 @@
+"""The costs and weights that a result was found with, as they go to a file or to another graph."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from unknit._base.labels import Indices, frozen
+from unknit._base.text import json_label
+from unknit._io import lookup, plans
+from unknit._model.elements import Nodes, Values
+from unknit._model.graph import Graph
+
+WEIGHT_KEYS = ("total_weight", "weights_crc32")
+
+
+def weight_facts(weights: Values | None) -> dict[str, Any]:
+    """Enough to tell later whether the same weights are given."""
+    if weights is None:
+        return {}
+    total = math.fsum(weights)
+    facts = int(total) if total.is_integer() else total, zlib.crc32(weights.astype("<f8").tobytes())
+    return dict(zip(WEIGHT_KEYS, facts, strict=True))
+
+
+def as_saved(
+    graph: Graph, removed: Indices, costs: Values | None, weights: Values | None
+) -> dict[str, Any]:
+    """No measure needs the cost of anything that stays, but for the total."""
+    terms = weight_facts(weights)
+    if costs is not None:
+        terms |= {"total_cost": math.fsum(costs), "costs": costs[removed].tolist()}
+    if weights is not None:
+        labels = None if graph._labels.are_indices else list(map(json_label, graph.labels.tolist()))
+        terms["weights"] = {"labels": labels, "values": weights.tolist()}
+    return terms
+
+
+def saved_costs(terms: Mapping[str, Any], removed: Indices, count: int) -> Values | None:
+    if "costs" not in terms:
+        return None
+    own = np.array(terms["costs"], np.float64)
+    if own.shape != removed.shape or not (np.isfinite(own) & (own >= 0)).all():
+        raise ValueError("its 'costs' do not fit what it removes")
+    rest = max(float(terms.get("total_cost", 0)) - math.fsum(own), 0)
+    costs = np.full(count, rest / max(count - len(own), 1))
+    costs[removed] = own
+    return frozen(costs)
+
+
+def saved_weights(terms: Mapping[str, Any], graph: Graph) -> Values | None:
+    """A node that is no longer in the graph needs none."""
+    if "weights" not in terms:
+        return None
+    labels, values = terms["weights"]["labels"], np.array(terms["weights"]["values"], np.float64)
+    keys = np.arange(len(values)) if labels is None else plans.from_json(labels, graph._labels)
+    found = lookup.Finder(graph._labels).find(keys)
+    weights = np.full(graph.num_nodes, np.nan)
+    weights[found[found >= 0]] = values[found >= 0]
+    if (lacking := np.isnan(weights)).any():
+        node = graph._labels.at(lacking.argmax())
+        raise ValueError(f"the result has no weight for node {node!r}; give weights for this graph")
+    return Nodes(graph).amounts("weights", weights)

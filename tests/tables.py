@@ -43,6 +43,7 @@ class Case:
     text: str
     edges: set
     has_header: bool
+    columns: tuple
 
 
 def known_edges(rng):
@@ -65,7 +66,7 @@ def known_edges(rng):
 def random_case(rng):
     spell = rng.choice(LABELS)
     edges = [tuple(map(spell, edge)) for edge in known_edges(rng)]
-    columns = dict(zip(rng.choice(PAIRS), zip(*edges, strict=True), strict=True))
+    columns = dict(zip(ends := rng.choice(PAIRS), zip(*edges, strict=True), strict=True))
     for names, make in rng.sample(EXTRAS, rng.randint(0, 4)):
         columns.setdefault(rng.choice(names), [make(rng, i) for i in range(len(edges))])
     names = rng.sample(list(columns), len(columns)) if rng.random() < 0.7 else list(columns)
@@ -85,7 +86,10 @@ def random_case(rng):
         return delimiter.join(map(cell, range(len(cells)), cells)) + "\n"
 
     top = "" if header is None else "# " * (header == "comment") + line(names)
-    return Case(top + "".join(map(line, rows)), set(map(frozenset, edges)), header is not None)
+    places = tuple(len(rows[0]) - len(names) + names.index(end) for end in ends)
+    return Case(
+        top + "".join(map(line, rows)), set(map(frozenset, edges)), header is not None, places
+    )
 
 
 def plain_case(rng):
@@ -107,4 +111,132 @@ def plain_case(rng):
     delimiter = rng.choice(",\t ")
     rows = ([*edge, *(make(rng, i) for make in makers)] for i, edge in enumerate(edges))
     text = "".join(delimiter.join(row) + "\n" for row in rows)
-    return Case(text, set(map(frozenset, edges)), has_header=False)
+    return Case(text, set(map(frozenset, edges)), False, (0, 1))
+
+
+WORDS = "club firm ward plant bee drug film topic venue host food fish team crop author paper item"
+COUNTS = "caught empty hits reads rep1 rep2 goals calls males females pos neg x1 x2 w1 w2 nA nB"
+
+
+def _graph(rng, is_long):
+    if not is_long:
+        return known_edges(rng)
+    n = rng.choice([300, 20_000, 10**6])
+    edges = [(int(n * rng.random() ** 2), rng.randrange(n)) for _ in range(30_000)]
+    edges = [edge for edge in edges if edge[0] != edge[1]]
+    return sorted(edges) if rng.random() < 0.5 else edges
+
+
+def _log(rng, edges):
+    """A time, a layer or a row number comes first, and perhaps the ends' groups last."""
+    spell, groups = rng.choice(LABELS[:4]), rng.choice([0, 0, 5])
+    first = rng.choice(
+        [
+            lambda i: 20 * (i // 3) + 140,
+            lambda i: 1_385_982_020 + 20 * (i // 2),
+            lambda i: 1 + 3 * i // len(edges),
+            lambda i: i,
+        ]
+    )
+    edges = edges + rng.choices(edges, k=len(edges) * rng.choice([0, 1]))
+    columns = [
+        [first(i) for i in range(len(edges))],
+        *zip(*((spell(u), spell(v)) for u, v in edges), strict=True),
+    ]
+    if groups:
+        columns += [[f"{edge[end] // 7 % groups}A" for edge in edges] for end in (0, 1)]
+    elif rng.random() < 0.5:
+        make = rng.choice(EXTRAS[:2])[1]
+        columns.append([make(rng, i) for i in range(len(edges))])
+    return None, columns, (1, 2)
+
+
+def _two_kinds(rng, edges):
+    """Names of two kinds, among tallies that share their values."""
+    spell = rng.choice([("P{}".format, "B{}".format), (LABELS[5], LABELS[4]), (str, "g{}".format)])
+    edges = [(u % 5, v) for u, v in edges] if rng.random() < 0.2 else edges
+    names = rng.choice([rng.sample(WORDS.split(), 2)] * 3 + PAIRS[:2])
+    named = {name: [spell[end](edge[end]) for edge in edges] for end, name in enumerate(names)}
+    ends, most = list(named), rng.choice([4, 12, 60])
+    if rng.random() < 0.2 and "From" not in named:
+        years = [sorted(rng.sample(range(1990, 2020), 2)) for _ in edges]
+        named |= dict(
+            zip(
+                rng.choice([("from", "to"), ("start", "end")]),
+                zip(*years, strict=True),
+                strict=True,
+            )
+        )
+    elif rng.random() < 0.1 and "source" not in named and "From" not in named:
+        ends[1], named["target"] = "target", named.pop(ends[1])
+        named["source"] = [rng.choice(["lit", "db", "chip"]) for _ in edges]
+    for name in rng.sample(COUNTS.split(), rng.choice([0, 1, 2, 2, 3])):
+        named[name] = [rng.randint(0, most) for _ in edges]
+    return _with_extras(rng, named, ends, len(edges))
+
+
+def _described_ends(rng, edges):
+    """Each end has columns of its own, such as its zone or its position."""
+    spell, ends = rng.choice(LABELS), list(rng.choice(PAIRS))
+    named = {name: [spell(edge[end]) for edge in edges] for end, name in enumerate(ends)}
+    describe = {
+        "zone": lambda v: v // 4,
+        "lat": lambda v: 40 + v % 97 / 8,
+        "class": lambda v: "abc"[v % 3] * 2,
+        "kv": lambda v: 110 * (1 + v // 30 % 3),
+    }
+    marks = rng.choice([("from_", "to_"), ("a_", "b_"), ("source_", "target_")])
+    for what in rng.sample(list(describe), rng.randint(1, 2)):
+        named |= {
+            mark + what: [describe[what](edge[end]) for edge in edges]
+            for end, mark in enumerate(marks)
+        }
+    return _with_extras(rng, named, ends, len(edges))
+
+
+def _tree(rng, edges):
+    n, spell = len(edges), rng.choice(LABELS[:4])
+    ends = list(rng.choice([("id", "parent_id"), ("employee", "manager"), ("taxon", "within")]))
+    parents = [rng.randrange(max(0, v - rng.choice([3, n])), v) for v in range(1, n + 1)]
+    named = dict(
+        zip(ends, (list(map(spell, range(1, n + 1))), list(map(spell, parents))), strict=True)
+    )
+    return _with_extras(rng, named, ends, n)
+
+
+def _list(rng, edges):
+    """Published lists: two ids, then signs, ratings, weights or times, and some loops."""
+    spell = rng.choice(LABELS[:3])
+    edges = edges + [
+        (u, u) for u, _ in rng.sample(edges, len(edges) // rng.choice([15, 100, 10**6]))
+    ]
+    edges = [(u, 10**7 + v % 9) for u, v in edges] if rng.random() < 0.15 else edges
+    columns = [[spell(edge[end]) for edge in edges] for end in (0, 1)]
+    makers = [make for _, make in EXTRAS[:7]] + [
+        lambda rng, i: rng.choice([-1, 1, 1]),
+        lambda rng, i: 1,
+        lambda rng, i: int(rng.paretovariate(1)),
+    ]
+    columns += [
+        [make(rng, i) for i in range(len(edges))] for make in rng.sample(makers, rng.randint(1, 3))
+    ]
+    return None, columns, (0, 1)
+
+
+def _with_extras(rng, named, ends, count):
+    for names, make in rng.sample(EXTRAS, rng.randint(1, 3)):
+        named.setdefault(rng.choice(names), [make(rng, i) for i in range(count)])
+    names = rng.sample(list(named), len(named)) if rng.random() < 0.4 else list(named)
+    return names, [named[name] for name in names], tuple(map(names.index, ends))
+
+
+KINDS = [_log, _two_kinds, _described_ends, _tree, _list]
+
+
+def field_case(rng, kind, is_long=False):
+    """The layouts of one field's files."""
+    names, columns, (a, b) = kind(rng, _graph(rng, is_long))
+    rows = [list(map(str, row)) for row in zip(*columns, strict=True)]
+    text = "".join("\t".join(row) + "\n" for row in [names] * bool(names) + rows)
+    edges = {frozenset((row[a], row[b])) for row in rows if row[a] != row[b]}
+    return Case(text, edges, names is not None, (a, b))

@@ -108,10 +108,7 @@ def test_a_two_mode_matrix_of_counts(write, seed):
     counts = rng.integers(1, rng.choice([4, 12, 90]), shape) * (
         rng.random(shape) < rng.random() + 0.3
     )
-    names = [
-        f"{word} {letter}us"
-        for word, letter in zip("ab" * 99, "cdefghijklmnopqrstuvwxyz" * 2, strict=False)
-    ]
+    names = [f"{a}{b}us" for a in "HKM" for b in "aeiouyrlmn"]
     frame = pd.DataFrame(counts, [f"Host {name}" for name in names[: shape[0]]], names[: shape[1]])
     path, want = (
         write(frame.to_csv(index_label=rng.choice(["", "X"]))),
@@ -218,7 +215,8 @@ def test_a_file_that_is_cut_short_is_refused(write, text):
 def test_tables_whose_edges_are_implied(write):
     for name, want in (("one-cell-a.csv", (10, 15)), ("gtfs-a.txt", (11, 11))):
         frame = pd.read_csv(INPUTS / name).sample(frac=1, random_state=0)
-        assert edge_set(unknit.Graph(frame)) == edge_set(graph := unknit.read(INPUTS / name))
+        graph = unknit.read(INPUTS / name)
+        assert edge_set(unknit.Graph(frame)) == edge_set(graph)
         assert size(graph) == want
     files = {"stop_times.txt": frame.to_csv(index=False), "routes.txt": "route_id\n1\n"}
     files["stops.txt"] = "stop_id,stop_name\n" + "".join(f"{v},S{v}\n" for v in [*graph.labels, 5])

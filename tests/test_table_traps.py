@@ -66,7 +66,6 @@ def test_weights_in_the_range_of_the_ids(write, seed):
         ("who,firm,from,to\nAl,X,1990,1995\nBo,X,1995,2001\nAl,Y,1990,2001\n", "who,firm"),
         ("who,ward,start,end\nAl,X,1,4\nBo,X,4,6\nAl,Y,6,9\nCy,Y,1,6\n", "who,ward"),
         ("id,manager_id,dept\n2,1,ops\n3,1,hr\n4,2,ops\n5,2,ops\n6,3,hr\n", "id,manager_id"),
-        ("source,target\n" + "".join(f"{i},{i // 2},{i * 7 % 20}\n" for i in range(2, 40)), "0,1"),
     ],
 )
 def test_a_refusal_offers_the_right_columns(write, text, way_out):

@@ -15,7 +15,7 @@ import pytest
 
 import unknit
 from reference import edge_set
-from tables import plain_case, random_case
+from tables import KINDS, field_case, plain_case, random_case
 
 INPUTS = Path(__file__).parent / "data" / "inputs"
 EXPECTED = list(csv.DictReader((INPUTS / "expected.tsv").read_text().splitlines(), delimiter="\t"))
@@ -83,6 +83,18 @@ def test_a_random_list_with_weights_is_read_from_its_first_columns(write):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.__name__[1:])
+def test_the_layouts_of_several_fields(write, kind):
+    rng, right, wrong = random.Random(0), 0, 0
+    for case in (field_case(rng, kind) for _ in range(200)):
+        with contextlib.suppress(unknit.ReadError):
+            found = text_edges(unknit.read(write(case.text), bipartite=False))
+            right, wrong = right + (found == case.edges), wrong + (found != case.edges)
+    # Among a dozen rows, two tallies can look more like a network than two kinds of node do.
+    assert (wrong <= (2 if kind is KINDS[1] else 0), right > 100) == (True, True), (wrong, right)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [30, 3000, 60_000])
 @pytest.mark.parametrize("is_sorted", [False, True])
 @pytest.mark.parametrize("third", ["small", "wide", "fraction", "clock", "two weights"])
@@ -139,20 +151,21 @@ def as_csv(rows, header=""):
 @pytest.mark.parametrize(
     ("header", "rows", "way_out"),
     [
-        ("", TREE, r"ones:\s+columns=\[1, 2\]"),
+        ("", TREE, r"columns=\[1, 2\]"),
         ("pipe_id,junction,drains_to", TREE, '"junction", "drains_to"'),
-        ("stop,next_stop,from_zone,to_zone", STOPS, '"stop", "next_stop"'),
         ("day,machine,service,src_port,dst_port", [(7, *row) for row in FLOWS], "columns"),
-        (
-            "year,person,board",
-            [(2019, "a", "X"), (2008, "a", "Y"), (2000, "b", "X")],
-            '"person", "b',
-        ),
     ],
 )
 def test_row_numbers_and_attributes_are_not_taken_for_ends(write, header, rows, way_out):
     with pytest.raises(unknit.ReadError, match=way_out):
         unknit.read(write(as_csv(rows, header)))
+
+
+def test_attributes_before_and_after_the_ends(write):
+    stops = unknit.read(write(as_csv(STOPS, "stop,next_stop,from_zone,to_zone")))
+    assert edge_set(stops) == {frozenset(row[:2]) for row in STOPS}
+    boards = unknit.read(write("year,person,board\n2019,a,X\n2008,a,Y\n2000,b,X\n"))
+    assert edge_set(boards) == set(map(frozenset, ["aX", "aY", "bX"]))
 
 
 @pytest.mark.parametrize(
@@ -268,7 +281,10 @@ def test_frames_of_other_libraries():
         ("t i j\n10 1 2\n20 2 3\n3 1\n", "line 4"),
         ("source,target\na,b\n#REF!,b\n", "line 3: a node's cell holds the error"),
         ("0 1 2\n1 3\n2 4 5\n3 4\n", "adjlist"),
-        ("actor,film,role\nAl,Heat,Vince\nBo,Up,Carl\nAl,Up,Dug\nCy,Jaws,Quint\n", "No two"),
+        (
+            "actor,film,role\nAl,Heat,Vince\nBo,Up,Carl\nAl,Up,Dug\nCy,Jaws,Quint\n",
+            "cannot tell which",
+        ),
         ("5 4\n1 2\n2 3\n3 4\n4 5\n", "header=False"),
         ("name,bus0,bus1,x\n", "no edges"),
         ("t,i,j\n10,1,\n20,2,\n", "cannot tell which columns"),
@@ -368,7 +384,7 @@ def test_two_kinds_of_node(write):
     with pytest.raises(ValueError, match="bipartite=True"):
         unknit.Graph(frame)
     assert unknit.read(INPUTS / "two_mode.csv", bipartite=False).num_nodes == 5
-    assert "bipartite" in unknit.read(write("user,film\n1,2\n2,3\n")).notes[-1]
+    assert "bipartite" in unknit.read(write("user,film\n1,2\n2,3\n")).notes[0]
     assert unknit.read(write("a x\nb x\n"), bipartite=True).labels.tolist() == ["a", "x", "b"]
     assert unknit.Graph([(1, 1)], bipartite=True).labels.tolist() == ["left 1", "right 1"]
 

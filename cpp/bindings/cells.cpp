@@ -14,16 +14,13 @@ namespace {
 
 using Texts = std::vector<std::string>;
 
+constexpr auto none = std::numeric_limits<std::int64_t>::min();
+
 template <class T, class Judge>
 Array<T> each_cell(const PackedLabels& cells, Judge judge) {
   const detail::LabelData data = unpacked(cells);
   detail::Buffer<T> found(data.numbers.size());
-  {
-    const py::gil_scoped_release release;
-    detail::for_cells(data, [&](std::size_t row, std::string_view cell) {
-      found[row] = static_cast<T>(judge(cell));
-    });
-  }
+  detail::for_cells(data, [&](auto row, auto cell) { found[row] = static_cast<T>(judge(cell)); });
   return to_array(std::move(found));
 }
 
@@ -31,12 +28,10 @@ Array<T> each_cell(const PackedLabels& cells, Judge judge) {
 PackedLabels take_cells(const PackedLabels& cells, const Array<std::int64_t>& rows) {
   const detail::LabelData data = unpacked(cells);
   detail::Strings taken;
+  std::string digits;
   for (const std::int64_t row : as_span(rows)) {
     if (row >= std::ssize(data.numbers)) throw py::index_error();
-    const auto at = static_cast<std::size_t>(row);
-    taken.push_back(row < 0           ? std::string_view()
-                    : data.has_text() ? data.text_at(at)
-                                      : std::string_view(std::to_string(data.numbers[at])));
+    taken.push_back(row < 0 ? "" : detail::cell_at(data, static_cast<std::size_t>(row), digits));
   }
   return packed(detail::LabelData::of(std::move(taken)));
 }
@@ -53,48 +48,41 @@ py::tuple cell_numbers(const PackedLabels& cells, char delimiter) {
                         found.is_only_doubt);
 }
 
-std::vector<detail::Row> rows_of(std::vector<Texts> cells) {
+/// A table's names and first rows.
+struct Sample {
   std::vector<detail::Row> rows;
-  rows.reserve(cells.size());
-  for (auto& fields : cells) rows.push_back({std::move(fields)});
-  return rows;
-}
+  detail::Sample body;
 
-/// The first row has the names.
-void refuse_matrix(std::vector<Texts> cells, bool is_whole, bool is_bipartite,
-                   const std::string& way) {
-  const auto rows = rows_of(std::move(cells));
-  const auto form = detail::matrix_form(rows, is_whole, is_bipartite);
+  Sample(std::vector<Texts> cells, bool is_whole, bool is_bipartite) {
+    for (auto& fields : cells) rows.push_back({std::move(fields)});
+    body = {rows.at(0).fields, detail::RowSpan(rows).subspan(1), is_whole, false, !is_bipartite,
+            is_bipartite};
+  }
+};
+
+void refuse_matrix(std::vector<Texts> cells, bool is_whole, bool bipartite, const char* way) {
+  const Sample sample(std::move(cells), is_whole, bipartite);
+  const auto form = detail::matrix_form(sample.rows, is_whole, bipartite);
   if (form && form->is_plain_to_see) throw detail::OtherFormat("matrix");
-  const detail::Sample sample{rows.at(0).fields, detail::RowSpan(rows).subspan(1), is_whole, false,
-                              !is_bipartite};
-  detail::refuse_matrix(sample, detail::EndFinder(sample), way);
+  detail::refuse_matrix(detail::EndFinder(sample.body), way);
 }
 
 /// The header's row or -1, and the columns of the first entry and of the first name above.
-py::tuple matrix_form(std::vector<Texts> cells, bool is_whole, bool is_bipartite,
+py::tuple matrix_form(std::vector<Texts> cells, bool is_whole, bool bipartite,
                       std::optional<bool> header) {
-  const auto form =
-      detail::known_matrix_form(rows_of(std::move(cells)), is_whole, is_bipartite, header);
+  const Sample sample(std::move(cells), is_whole, bipartite);
+  const auto form = detail::known_matrix_form(sample.rows, is_whole, bipartite, header);
   return py::make_tuple(form.header, form.first_entry, form.first_name);
 }
 
-/// The two columns, the notes, and whether NA is a country there. The first row has the names.
+/// The two columns, the notes, and whether NA is a country there.
 py::tuple choose_ends(std::vector<Texts> cells, bool is_whole,
                       std::optional<detail::ColumnPair> given, std::optional<bool> bipartite) {
-  const auto rows = rows_of(std::move(cells));
-  const Texts& names = rows.at(0).fields;
-  const detail::Sample sample{names, detail::RowSpan(rows).subspan(1), is_whole, false,
-                              bipartite != true};
-  if (!given) detail::refuse_implied_edges(sample);
+  const Sample sample(std::move(cells), is_whole, bipartite == true);
+  if (!given) detail::refuse_implied_edges(sample.body);
   Texts notes;
-  const detail::EndFinder finder(sample);
-  const auto [ends, is_evident] = detail::settle_ends(sample, finder, given);
-  const bool is_by_place = !given && bipartite == true && names.size() > 2;
-  if (!is_evident || (is_by_place && !finder.is_named_pair(ends)))
-    notes.push_back(detail::choice_note(ends, names));
-  if (!bipartite) detail::check_for_two_kinds(sample, finder, ends, notes);
-  return py::make_tuple(ends, to_strs(notes), detail::names_countries(sample.rows, ends));
+  const auto ends = detail::settle_ends(detail::EndFinder(sample.body), given, bipartite, notes);
+  return py::make_tuple(ends, to_strs(notes), detail::names_countries(sample.body.rows, ends));
 }
 
 }  // namespace
@@ -103,14 +91,13 @@ void bind_cells(py::module_& module) {
   using Cell = std::string_view;
   module.attr("JUDGED_COLUMNS") = detail::most_judged_columns;
   module.attr("SAMPLE") = py::make_tuple(detail::most_sampled_rows, detail::most_sampled_cells);
-  module.attr("NO_INTEGER") = std::numeric_limits<std::int64_t>::min();
+  module.attr("NO_INTEGER") = none;
   module.def("take_cells", &take_cells);
   module.def("cell_texts", &cell_texts);
   module.def("cell_numbers", &cell_numbers);
   module.def("cell_integers", [](const PackedLabels& cells) {
-    return each_cell<std::int64_t>(cells, [](Cell cell) {
-      return detail::whole_number(cell).value_or(std::numeric_limits<std::int64_t>::min());
-    });
+    return each_cell<std::int64_t>(cells,
+                                   [](Cell c) { return detail::whole_number(c).value_or(none); });
   });
   module.def("cell_marks", [](const PackedLabels& cells) {
     return each_cell<std::int8_t>(cells, [](Cell cell) {
@@ -134,16 +121,8 @@ void bind_cells(py::module_& module) {
         return each_cell<std::uint8_t>(cells,
                                        [&](Cell cell) { return test.judge(cell, delimiter); });
       });
-  module.def("filter_notes", [](std::uint64_t failed, std::uint64_t blank) {
-    Texts notes;
-    detail::note_filter(failed, blank, notes);
-    return notes;
-  });
-  module.def("placeholder_notes", [](Cell example, std::uint64_t rows, bool are_dropped) {
-    Texts notes;
-    detail::judge_placeholders(example, rows, are_dropped, notes);
-    return notes;
-  });
+  module.def("filter_notes", &detail::filter_notes);
+  module.def("placeholder_note", &detail::placeholder_note);
   module.def("refuse_matrix", &refuse_matrix);
   module.def("matrix_form", &matrix_form);
   module.def("choose_ends", &choose_ends);

@@ -55,7 +55,7 @@ py::tuple read_edges(const Text& text, const py::object& given,
         options, {declared_nodes, ending, is_edge_list, has_ends_first, keeps_rows, kept_column},
         run);
     LabeledGraph result = reader.read(input_of(text, run));
-    layout = reader.layout();
+    layout = reader.layout;
     rows = std::move(reader.rows);
     cells = std::move(reader.cells);
     return result;

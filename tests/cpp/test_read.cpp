@@ -53,6 +53,41 @@ TEST(options_choose_the_rows_the_columns_and_the_kinds_of_node) {
   CHECK(throws<ReadError>([&] { read("no such file", {}); }));
 }
 
+TEST(ends_that_mark_gaps_are_refused_or_dropped) {
+  const std::string text = "source,target\nann,bob\nbob,NA\ncy,NA\ncy,ann\n";
+  CHECK(throws<ReadError>([&] { read_string(text); }));
+  CHECK(read_string(text, {.missing = Missing::drop}).graph.num_edges() == 2);
+  CHECK(read_string(text, {.missing = Missing::keep}).graph.num_edges() == 4);
+}
+
+TEST(utf16_gives_labels_in_utf8) {
+  for (const bool is_big : {false, true}) {
+    std::string text;
+    for (const char16_t unit : std::u16string(u"\ufeffZo\u00eb \U0001f600\nZo\u00eb b\n")) {
+      for (const int shift : {is_big ? 8 : 0, is_big ? 0 : 8})
+        text += static_cast<char>(unit >> shift);
+    }
+    const LabeledGraph read = read_string(text);
+    CHECK(read.labels[0] == "Zo\xc3\xab" && read.labels[1] == "\xf0\x9f\x98\x80");
+  }
+}
+
+#ifdef UNKNIT_WITH_ZLIB
+TEST(gzip_is_read_to_its_end_or_refused) {
+  const auto path = std::filesystem::temp_directory_path() / "unknit-test-read.gz";
+  for (const char* mode : {"wb", "ab"}) {  // two members
+    gzFile file = gzopen(path.string().c_str(), mode);
+    for (int v = 1; v <= 50'000; ++v)
+      gzputs(file, (mode[0] + (" n" + std::to_string(v)) + "\n").c_str());
+    gzclose(file);
+  }
+  CHECK(unknit::read_edge_list(path).graph.num_edges() == 100'000);
+  std::filesystem::resize_file(path, std::filesystem::file_size(path) - 5);
+  CHECK(throws<ReadError>([&] { unknit::read_edge_list(path); }));
+  std::filesystem::remove(path);
+}
+#endif
+
 TEST(a_text_of_many_blocks_is_read_on_many_threads) {
   std::string text;
   for (int i = 0; i < 100'000; ++i) text += std::to_string(i + 10'000) + " 1234567\n";

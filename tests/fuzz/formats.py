@@ -10,8 +10,8 @@ import atheris
 with atheris.instrument_imports(include=["unknit"]):
     import unknit
     from unknit import _core
-    from unknit._io.node_files import read_values
-    from unknit._model.load import read_plan
+    from unknit._io.plans import read_values
+    from unknit._model.load import read_list
 
 FORMAT = os.environ.get("FORMAT")  # keeps to one reader
 GRAPHS = [unknit.Graph([(1, 2)]), unknit.Graph([("a", "b c")])]
@@ -42,8 +42,8 @@ def test_one(data):
     attempt(add_nodes, data)
     attempt(read_with_costs, data)
     graph = GRAPHS[len(data) % 2]
-    attempt(read_plan, data, graph, len(data) % 3 == 0)
-    attempt(read_values, data, graph._labels, "cost")
+    attempt(read_list, data, graph, len(data) % 3 == 0)
+    attempt(read_values, data, graph._network, "cost")
 
 
 atheris.Setup(sys.argv, test_one)

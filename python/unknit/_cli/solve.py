@@ -158,7 +158,7 @@ def evaluate(plan: str, **arguments: Any) -> None:
     """Measure what removing the nodes, or edges, in PLAN does.
 
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
-    With --remove edges, it has one edge a line. A .json result brings its own hops, costs and weights.
+    With --remove edges, it has one edge a line. A .json result brings its hops, costs and weights.
     """
     file = options.GraphFile.take(arguments)
     output = Output.take(arguments, [file.path, file.flags["nodes"], plan], result_format)

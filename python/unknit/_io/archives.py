@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, Any, TypeAlias
 
 from isal import igzip, isal_zlib
 
@@ -21,7 +21,7 @@ from unknit._io.foreign import refusal
 
 Opener: TypeAlias = Callable[[], Iterator[bytes]]
 
-DAMAGE = (
+DAMAGE: tuple[Any, ...] = (
     EOFError,
     gzip.BadGzipFile,
     isal_zlib.error,
@@ -61,7 +61,7 @@ def _zstd_pieces(file: IO[bytes]) -> Iterator[bytes]:
 
 
 UNPACKERS: dict[str, Callable[[IO[bytes]], Iterator[bytes]]] = {
-    "gzip": lambda file: pieces(igzip.IGzipFile(fileobj=file, mode="rb")),
+    "gzip": lambda file: pieces(igzip.IGzipFile(fileobj=file, mode="rb")),  # type: ignore[no-untyped-call]
     "bzip2": lambda file: pieces(bz2.BZ2File(file)),
     "xz": lambda file: pieces(lzma.LZMAFile(file)),  # noqa: SIM115
     "Zstandard": _zstd_pieces,

@@ -41,15 +41,11 @@ def table_of(source: Source, name: str, *, any_index: bool = False) -> Table:
         if name == "parquet":
             return _parquet(source, any_index)
         if source.whole().read(4) == b"\xff\xff\xff\xff":
-            arrow = (
-                require("pyarrow.ipc", "reading Arrow", "parquet")
-                .open_stream(source.whole())
-                .read_all()
-            )
+            ipc = require("pyarrow.ipc", "reading Arrow", "parquet")
+            arrow = ipc.open_stream(source.whole()).read_all()
         else:
-            arrow = require("pyarrow.feather", "reading Feather", "parquet").read_table(
-                source.whole()
-            )
+            feather = require("pyarrow.feather", "reading Feather", "parquet")
+            arrow = feather.read_table(source.whole())
         arrow.validate(full=True)
         return dataclasses.replace(frames.of_frame(arrow, any_index=any_index), held=None)
 

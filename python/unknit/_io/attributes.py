@@ -31,9 +31,8 @@ def _column(network: Network, name: str) -> tuple[columns.Column, columns.Fault]
         raise KeyError(name)
     if len(column) < len(nodes := np.arange(network.labels.count)):
         column = columns.taken(column, np.where(nodes < len(column), nodes, -1))
-    return column, lambda v, why: ValueError(
-        f"column {name!r}, node {network.labels.at(v)!r}: {why}"
-    )
+    label = network.labels.at
+    return column, lambda v, why: ValueError(f"column {name!r}, node {label(v)!r}: {why}")
 
 
 def numbers(network: Network, name: str) -> NDArray[np.float64]:

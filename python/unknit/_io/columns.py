@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,12 +40,16 @@ Fault: TypeAlias = Callable[[int, str], Exception]
 """Makes an error of a row and a cause."""
 
 
+def fault_in(name: Any) -> Fault:
+    return lambda row, cause: ValueError(f"column {name!r}, row {row}: {cause}")
+
+
 def taken(column: Column, rows: NDArray[Any]) -> Column:
     """A row of -1 gives a gap."""
     if isinstance(column, Cells):
         return Cells(core.take_cells(column.packed, rows.astype(np.int64)), column.delimiter)
     if isinstance(column, np.ndarray) and rows.min(initial=0) >= 0:
-        return column[rows]
+        return column.take(rows, axis=0)
     values = [*listed(column), None]
     return [values[row] for row in rows.tolist()]
 
@@ -77,31 +82,27 @@ def as_cells(column: Column) -> Cells:
     return Cells(pack_texts([text.encode(errors="surrogatepass") for text in texts]))
 
 
-def is_numeric(column: Column) -> bool:
+def is_numeric(column: Column) -> TypeGuard[NDArray[Any]]:
     return isinstance(column, np.ndarray) and column.dtype.kind in "biuf"
-
-
-def may_have_gaps(column: NDArray[Any]) -> bool:
-    return column.dtype.kind not in "biu" or np.ma.isMaskedArray(column)
 
 
 def gaps(column: NDArray[Any]) -> NDArray[np.bool_]:
     values = np.ma.getdata(column)
+    if values.dtype.kind in "biu":
+        return np.ma.getmaskarray(column)
     none = np.equal(values, None) if values.dtype.kind == "O" else values != values  # type: ignore[call-overload]
     return np.asarray(none | np.ma.getmask(column))
 
 
 def numbers(column: Column, fault: Fault, *, allows_doubt: bool = False) -> NDArray[np.float64]:
     """NaN in the gaps. Durations are in seconds. With `allows_doubt`, 1,234 is either reading."""
-    if isinstance(column, np.ndarray) and is_numeric(column):
+    if is_numeric(column):
         return np.asarray(np.ma.filled(column.astype(np.float64), np.nan))
     if not isinstance(column, Cells):
         kinds = set(map(type, column)) - {type(None)}
         if np.timedelta64 not in kinds and all(issubclass(k, Real | Decimal) for k in kinds):
-            try:
+            with contextlib.suppress(OverflowError):  # the core reads such a number as infinite
                 return np.array(column, np.float64)
-            except OverflowError:
-                pass  # the core reads such a number as infinite
     cells = as_cells(column)
     values, row, cause, is_only_doubt = core.cell_numbers(cells.packed, cells.delimiter)
     if cause and not (allows_doubt and is_only_doubt):
@@ -118,17 +119,16 @@ def filled_numbers(column: Column, fault: Fault) -> NDArray[np.float64]:
 
 def as_marks(column: Column) -> NDArray[np.int8]:
     """`YES`, `NO`, `BLANK` or `NO_MARK` for each value."""
-    if isinstance(column, np.ndarray) and is_numeric(column):
+    if is_numeric(column):
         values = np.ma.getdata(column)
-        return np.select(
-            [gaps(column), values == 1, values == 0], [BLANK, YES, NO], NO_MARK
-        ).astype(np.int8)
+        marks = np.select([gaps(column), values == 1, values == 0], [BLANK, YES, NO], NO_MARK)
+        return marks.astype(np.int8)
     return core.cell_marks(as_cells(column).packed)
 
 
 def marks(column: Column, fault: Fault) -> NDArray[np.bool_]:
     found = as_marks(column)
     if found.min(initial=0) == NO_MARK:
-        (value,) = listed(taken(column, row := found.argmin(keepdims=True)))
+        (value,) = listed(taken(column, row := found.argmin(0, keepdims=True)))
         raise fault(int(row[0]), f"{value!r:.60} is not 1 or 0, true or false, yes or no")
     return np.asarray(found == YES)

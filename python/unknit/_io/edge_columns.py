@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ from unknit._io.options import Options
 
 _NEARLY_ALL = 0.95  # a matrix that is rounded has a few zeros
 _MOST_TRIED = 3
+
+Noted: TypeAlias = tuple[NDArray[Any], tuple[str, ...]]
 
 
 class Listed:
@@ -38,14 +41,10 @@ class Listed:
     def of(cls, network: Network, name: str | None = None) -> Listed:
         if network.edge_source.rows is None:
             wanted = "repeated edges" if name is None else f"edge column {name!r}"
-            raise ValueError(
-                f"this graph has kept no {wanted}; give one value for each edge instead"
-            )
+            raise ValueError(f"this graph has kept no {wanted}; give one value for each edge")
         return cls(network, network.edge_source.rows(name))
 
-    def _summed(
-        self, values: NDArray[np.float64] | NDArray[np.bool_] | None
-    ) -> NDArray[np.float64]:
+    def _summed(self, values: NDArray[Any] | None) -> NDArray[np.float64]:
         return np.bincount(self.edges, values, self.network.csr.num_edges).astype(np.float64)
 
     def _own(self, column: columns.Column) -> columns.Column:
@@ -59,57 +58,44 @@ class Listed:
         """The edges for which any row says yes."""
         return self._summed(columns.marks(self._own(column), self._fault(what))) > 0
 
-    def totals(
-        self, column: columns.Column, what: str
-    ) -> tuple[NDArray[np.float64], tuple[str, ...]]:
-        """Parallel links add up. One rule for the whole table says whether b-a is parallel to a-b."""
+    def totals(self, column: columns.Column, what: str) -> Noted:
+        """Parallel links add up. One rule for the whole table says whether b-a and a-b are so."""
         values = columns.filled_numbers(self._own(column), fault := self._fault(what))
-        if (bad := (values < 0) | np.isinf(values)).any():
-            raise fault(
-                int(bad.argmax()), f"a cost must be finite and not negative, not {values[bad][0]}"
-            )
+        for at in np.flatnonzero((values < 0) | np.isinf(values))[:1]:
+            raise fault(at, f"a cost must be finite and not negative, not {values[at]}")
         ways, kind = (self.is_forward, ~self.is_forward), self.rows.kind
         (up, down), (ups, downs) = ([self._summed(x * way) for way in ways] for x in (values, 1.0))
         both, rule = (ups > 0) & (downs > 0), self.network.edge_source.both_ways
         if kind == "links" or rule == "add" or not both.any():
             return up + down, ()
         if rule is not None:
-            once = {
-                "mean": (up + down) / 2,
-                "min": np.minimum(up, down),
-                "max": np.maximum(up, down),
-            }
-            return np.where(both, once[rule], up + down), ()
+            once = getattr(np, rule)([up, down], axis=0)  # mean, min or max
+            return np.where(both, once, up + down), ()
         are_equal = np.isclose(up, down, rtol=1e-9, atol=0)
-        if (
-            differ := both & ~are_equal & ~np.isclose(up * downs, down * ups, rtol=1e-9, atol=0)
-        ).any():
-            at = differ.argmax()
+        agree = are_equal | np.isclose(up * downs, down * ups, rtol=1e-9, atol=0)
+        for at in np.flatnonzero(both & ~agree)[:1]:
             raise ValueError(
-                f"{what} has {up[at]:.12g} for edge {self.network.edge_name(at)} and {down[at]:.12g} "
-                'for its reverse; give both_ways="add" to read or Graph (--both-ways add) if they '
-                'are parallel links or flows, or "mean", "min" or "max" if they are one link'
+                f"{what} has {up[at]:.12g} for edge {self.network.edge_name(at)} and "
+                f'{down[at]:.12g} for its reverse; give both_ways="add" to read or Graph '
+                '(--both-ways add) for parallel links, or "mean", "min" or "max" for one link'
             )
         if kind == "matrix":
             return np.maximum(up, down), ()
         if len(both) > 1 and (both & are_equal).all():
             return up, ("each link is listed in both directions, and counts once; see 'both_ways'",)
         example = self.network.edge_name(both.argmax())
-        return up + down, (
-            f"rows in both directions, such as {example}, are parallel links; see 'both_ways'",
-        )
+        note = f"rows in both directions, such as {example}, are parallel links; see 'both_ways'"
+        return up + down, (note,)
 
 
-def _loaded(
-    network: Network, key: object, load: Callable[[], tuple[NDArray[np.generic], tuple[str, ...]]]
-) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+def _loaded(network: Network, key: object, load: Callable[[], Noted]) -> Noted:
     if key not in (loaded := network.edge_source.loaded):
         values, notes = load()
         loaded[key] = frozen(values), notes
     return loaded[key]
 
 
-def counts(network: Network) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+def counts(network: Network) -> Noted:
     """The parallel links that each edge stands for, and any notes."""
     if network.repeated_edges == 0:
         note = "the graph repeats no edge, so each costs 1; a binary file and remaining() keep none"
@@ -117,17 +103,16 @@ def counts(network: Network) -> tuple[NDArray[np.float64], tuple[str, ...]]:
     return _loaded(network, None, lambda: _counted(Listed.of(network)))
 
 
-def _counted(listed: Listed) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+def _counted(listed: Listed) -> Noted:
     return listed.totals(np.ones(len(listed.rows.u)), "count")
 
 
-def numbers(network: Network, name: str) -> tuple[NDArray[np.float64], tuple[str, ...]]:
+def numbers(network: Network, name: str) -> Noted:
     """With any notes. Without a column of that name, "count" counts the parallel links."""
 
-    def load() -> tuple[NDArray[np.float64], tuple[str, ...]]:
-        if name == "count" and (
-            "edge columns" not in network.dropped or not network.edge_source.rows
-        ):
+    def load() -> Noted:
+        has_columns = "edge columns" in network.dropped and network.edge_source.rows
+        if name == "count" and not has_columns:
             return counts(network)
         table = (listed := Listed.of(network, name)).rows.table
         if name == "count" and table.find(name) is None:
@@ -138,7 +123,7 @@ def numbers(network: Network, name: str) -> tuple[NDArray[np.float64], tuple[str
 
 
 def marked(network: Network, name: str) -> NDArray[np.uint32]:
-    def load() -> tuple[NDArray[np.bool_], tuple[str, ...]]:
+    def load() -> Noted:
         table = (listed := Listed.of(network, name)).rows.table
         return listed.marked(table.column(table.place(name, "edge column")), f"column {name!r}"), ()
 
@@ -151,11 +136,8 @@ def _links_every_pair(network: Network) -> bool:
     if n < (3 if network.self_loops >= n else 4):
         return False
     side = int(offsets[1])
-    are_two = (
-        m == side * (n - side)
-        and 2 < side < n - 2
-        and np.isin(np.diff(offsets), (side, n - side)).all()
-    )
+    are_two = m == side * (n - side) and 2 < side < n - 2
+    are_two = are_two and bool(np.isin(np.diff(offsets), (side, n - side)).all())
     return bool(are_two) or 2 * m >= _NEARLY_ALL * n * (n - 1)
 
 
@@ -170,9 +152,8 @@ def settled(network: Network, options: Options) -> Network:
     for name in ([*filter(core.names_a_measure, names)] or names)[:_MOST_TRIED]:
         with contextlib.suppress(ValueError):  # of a column that holds no numbers
             rows = source.rows(name)
-            column = columns.taken(
-                rows.table.column(rows.table.place(name)), np.flatnonzero(rows.u != rows.v)
-            )
+            table = rows.table.taken(np.flatnonzero(rows.u != rows.v))
+            column = table.column(table.place(name))
             values = columns.numbers(column, lambda *_: ValueError(), allows_doubt=True)
             if len(np.unique(values)) > 1:
                 source.unused = name
@@ -185,7 +166,6 @@ def settled(network: Network, options: Options) -> Network:
             f"every pair of nodes has a row, as in a matrix, and {name!r} is 0 or missing in some; "
             f'set where="{name} {test}" if those are no edges, or where="{name} > -inf" if they are'
         )
-    network.notes += (
-        f"every pair of nodes is linked; choose edges by their {name!r} with 'where'",
-    )
+    note = f"every pair of nodes is linked; choose edges by their {name!r} with 'where'"
+    network.notes += (note,)
     return network

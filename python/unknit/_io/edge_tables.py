@@ -16,15 +16,12 @@ from unknit._io.network import Network, Rows, from_rows, rows_of_pairs, rows_of_
 from unknit._io.options import Options
 from unknit._io.tables import Table, passing
 
-_ONE_CELL = re.compile(r"(.*?) \((.*?)\) (.*)", re.DOTALL)
-
 
 def _with_ends(table: Table, u: columns.Column, v: columns.Column) -> Table:
+    width = len(table.names)
+
     def read(places: list[int]) -> list[columns.Column]:
-        return [
-            (u, v)[at - len(table.names)] if at >= len(table.names) else table.column(at)
-            for at in places
-        ]
+        return [(u, v)[at - width] if at >= width else table.column(at) for at in places]
 
     return Table([*table.names, "source", "target"], table.num_rows, read)
 
@@ -33,30 +30,24 @@ def _of_one_cell(table: Table, notes: list[str]) -> Table:
     """Cytoscape names an edge `A (pp) B`."""
     place = table.place("name" if table.find("shared name") is None else "shared name")
     cells = list(columns.as_cells(table.column(place)))
-    found = [parts for parts in map(_ONE_CELL.fullmatch, cells) if parts]
-    if len(found) < len(cells):
-        odd = next(cell for cell in cells if not _ONE_CELL.fullmatch(cell))
-        raise ValueError(f"the edge's name {odd!r} is not written as 'A (interaction) B' is")
-    kinds = table.find("shared interaction") or table.find("interaction") or 0
-    pairs = [  # a label may hold brackets too
-        cell.split(f" ({kind}) ") if cell.count(f" ({kind}) ") == 1 else [parts[1], parts[3]]
-        for cell, kind, parts in zip(
-            cells, columns.as_cells(table.column(kinds)), found, strict=True
-        )
-    ]
+    kinds = table.column(table.find("shared interaction") or table.find("interaction") or 0)
+    pairs = []
+    for cell, kind in zip(cells, columns.as_cells(kinds), strict=True):
+        mark = re.escape(kind) if f" ({kind}) " in cell else ".*?"  # a label may hold brackets too
+        pairs.append(re.split(rf" \({mark}\) ", cell, maxsplit=1))
+        if len(pairs[-1]) != 2:
+            raise ValueError(f"the edge's name {cell!r} is not written as 'A (interaction) B' is")
     notes.append(f"both ends of each edge were read from column {table.names[place]!r}")
     return _with_ends(table, *(columns.as_cells([pair[end] for pair in pairs]) for end in (0, 1)))
 
 
 def _of_timetable(table: Table, notes: list[str]) -> Table:
     """GTFS lists the stops of each trip."""
-    trips, stops, steps = table.read(
-        [table.place(n) for n in ("trip_id", "stop_id", "stop_sequence")]
+    trips, stops, steps = map(
+        table.column, map(table.place, ("trip_id", "stop_id", "stop_sequence"))
     )
     trip = np.unique(np.array(list(columns.as_cells(trips)), object), return_inverse=True)[1]
-    step = columns.filled_numbers(
-        steps, lambda row, why: ValueError(f"stop_sequence, row {row}: {why}")
-    )
+    step = columns.filled_numbers(steps, columns.fault_in("stop_sequence"))
     order = np.lexsort((step, trip))
     goes_on = trip[order[1:]] == trip[order[:-1]]
     here, there = order[:-1][goes_on], order[1:][goes_on]
@@ -66,12 +57,8 @@ def _of_timetable(table: Table, notes: list[str]) -> Table:
 
 def _ends(table: Table, options: Options, notes: list[str]) -> tuple[list[int], bool]:
     """Their places, and whether NA is a country there."""
-    given = None
-    if options.columns is not None:
-        given = [
-            table.names.index(c) if c in table.names else table.place(str(c))
-            for c in options.columns
-        ]
+    names, chosen = table.names, options.columns or ()
+    given = [names.index(c) if c in names else table.place(str(c)) for c in chosen] or None
     if len(table.names) < 2:
         raise ValueError(f"cannot tell which columns hold the nodes: there are only {table.names}")
     try:
@@ -89,38 +76,28 @@ def _ends(table: Table, options: Options, notes: list[str]) -> tuple[list[int], 
 def _labels(name: Any, column: columns.Column) -> NDArray[Any]:
     values = column if isinstance(column, np.ndarray) else np.fromiter(column, object, len(column))
     if values.dtype.kind == "O" and {list, np.ndarray}.intersection(map(type, values)):
-        raise ValueError(
-            f"column {name!r} holds lists; give each edge its own row, as `explode` does"
-        )
+        raise ValueError(f"column {name!r} holds lists; give each edge a row, as `explode` does")
     return values
 
 
 def _without_gaps(
-    names: list[Any],
-    ends: list[NDArray[Any]],
-    options: Options,
-    has_countries: bool,
-    notes: list[str],
+    names: list[Any], ends: list[NDArray[Any]], options: Options, knows_na: bool, notes: list[str]
 ) -> NDArray[np.bool_] | None:
     """The rows to keep, unless that is all of them."""
     unfit, example = np.zeros(len(ends[0]), bool), ""
     for name, values in zip(names, ends, strict=True):
-        if columns.may_have_gaps(values) and (missing := columns.gaps(values)).any():
+        if (missing := columns.gaps(values)).any():
             if options.missing != "drop":
-                cause = f"column {name!r} has no value in row {missing.argmax()}"
-                raise ValueError(
-                    f'{cause}; set missing="drop" (--missing drop) to leave out such rows'
-                )
+                way = 'set missing="drop" (--missing drop) to leave out such rows'
+                raise ValueError(f"column {name!r} has no value in row {missing.argmax()}; {way}")
             unfit |= missing
         if values.dtype.kind == "O" and options.missing != "keep":
-            texts = [
-                label for label in set(values.tolist()) if type(label) is str and len(label) < 13
-            ]
+            texts = [text for text in set(values.tolist()) if type(text) is str and len(text) < 13]
             for at in np.flatnonzero(core.cell_placeholders(columns.as_cells(texts).packed)):
-                if not (has_countries and texts[at] == "NA" and options.missing is None):
+                if not (knows_na and texts[at] == "NA" and options.missing is None):
                     unfit, example = unfit | (values == texts[at]), texts[at]
     if count := int(np.count_nonzero(unfit)):
-        notes += core.placeholder_notes(example, count, options.missing == "drop")
+        notes.append(core.placeholder_note(example, count, options.missing == "drop"))
     return ~unfit if count and options.missing == "drop" else None
 
 
@@ -149,10 +126,8 @@ def network_of(
     found = found if kept is None else [columns.taken(column, kept) for column in found]
     ends = list(map(_labels, names, found))
     if (whole := _without_gaps(names, ends, options, has_countries, notes)) is not None:
-        ends, kept = (
-            [x[whole] for x in ends],
-            np.flatnonzero(whole) if kept is None else kept[whole],
-        )
+        ends = [x[whole] for x in ends]
+        kept = np.flatnonzero(whole) if kept is None else kept[whole]
     u, v = map(np.ma.getdata, ends)
     if all(isinstance(column, columns.Cells) for column in found):
         u, v = matrices.typed([*u, *v]).reshape(2, -1)

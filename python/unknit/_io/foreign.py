@@ -1,4 +1,4 @@
-"""Files that are no text, or that unknit does not read. Each of the latter has a way to convert it."""
+"""Files that are no text, and those that unknit does not read, with a way to convert each."""
 
 from __future__ import annotations
 
@@ -25,8 +25,10 @@ def _through(call: str) -> str:
     return f"in Python, convert it with unknit.Graph({call}).save('graph.csv')"
 
 
-_OR_GEPHI = ", or open it in Gephi, and export GraphML"
+_GEPHI = "open it in Gephi, and export GraphML"
+_LINES = r"(?:[^\n]*\n){0,200}?"
 _AS_CSV = "save its table of edges as CSV"
+_TO_MPC = _LINES + r"[ \t]*(function\s+\w+\s*=[^\n]*\n" + _LINES + ")?"
 _BINARY = [
     (rb"MATLAB 7\.3", "MATLAB 7.3", "save it again with save(..., '-v7')"),
     (rb"\x89HDF\r\n", "HDF5", _through("pandas.read_hdf(path)")),
@@ -46,18 +48,17 @@ _BINARY = [
     (rb"7z\xbc\xaf|Rar!\x1a", "7z or RAR", "unpack it first"),
     (rb"%PDF-\d", "PDF", _AS_CSV),
 ]
-_LINES = r"(?:[^\n]*\n){0,200}?"
 _TEXT = [
     (
         r"\s*dl(\s*\n|[\s,]+n\w?\s*=)",
         "UCINET DL",
-        _through("igraph.Graph.Read_DL(path)") + _OR_GEPHI,
+        _through("igraph.Graph.Read_DL(path)") + f", or {_GEPHI}",
     ),
     (
         r"(?:\s*(?://[^\n]*\n|/\*(?s:.*?)\*/))?(?:[ \t]*//[^\n]*\n)*"
         r'\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
         "Graphviz DOT",
-        _through("networkx.nx_pydot.read_dot(path)") + _OR_GEPHI,
+        _through("networkx.nx_pydot.read_dot(path)") + f", or {_GEPHI}",
     ),
     (
         r"(?:[ \t\r]*(?:;[^\n]*)?\n)*[ \t]*\[(title|junctions|pipes|reservoirs|options)\]\s",
@@ -65,10 +66,7 @@ _TEXT = [
         _through("wntr.network.WaterNetworkModel(path).to_graph()"),
     ),
     (
-        _LINES
-        + r"[ \t]*(function\s+\w+\s*=[^\n]*\n"
-        + _LINES
-        + r")?mpc\.(version|basemva|bus)\s*=",
+        _TO_MPC + r"mpc\.(version|basemva|bus)\s*=",
         "MATPOWER",
         _through("matpowercaseframes.CaseFrames(path).branch"),
     ),
@@ -82,9 +80,9 @@ _TEXT = [
         _through("igraph.Graph.Read_Lgl(path)"),
     ),
     (r"\s*leda\.graph\s", "LEDA", _through("networkx.read_leda(path)")),
-    (r"\s*nodedef>", "GDF", "open it in Gephi, and export GraphML"),
-    (r"\s*\(tlp\s", "Tulip", "open it in Gephi, and export GraphML"),
-    (r"\s*\*(node|tie) data\s", "Netdraw VNA", "open it in Gephi, and export GraphML"),
+    (r"\s*nodedef>", "GDF", _GEPHI),
+    (r"\s*\(tlp\s", "Tulip", _GEPHI),
+    (r"\s*\*(node|tie) data\s", "Netdraw VNA", _GEPHI),
     (r"\s*<number of (zones|nodes)>", "TNTP", "delete all up to the ~ before the names"),
     (r"\s*(<\?xml[^>]*>\s*)?<osm\s", "OpenStreetMap XML", _through("osmnx.graph_from_xml(path)")),
     (r"\s*<\?xml(?!(?s:.*?)<(\w+:)?(graph|gexf))", "such XML", _AS_CSV),

@@ -1,13 +1,15 @@
-"""The tables and columns of pandas, polars and Arrow. None is imported unless it made the object."""
+"""The tables and columns of pandas, polars and Arrow, none of which is imported for this."""
 
 from __future__ import annotations
 
+import contextlib
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.extras import require
@@ -22,11 +24,8 @@ def is_a(value: object, module: str, *names: str) -> bool:
 def is_frame(value: object) -> bool:
     is_column = is_a(value, "pyarrow", "ChunkedArray") or type(value).__name__ == "Series"
     is_stream = hasattr(value, "__arrow_c_stream__") and not is_column
-    return (
-        is_stream
-        or is_a(value, "pandas", "DataFrame")
-        or is_a(value, "polars", "DataFrame", "LazyFrame")
-    )
+    is_table = is_a(value, "pandas", "DataFrame") or is_a(value, "polars", "DataFrame", "LazyFrame")
+    return is_stream or is_table
 
 
 def _objects(values: Iterable[Any], count: int) -> Column:
@@ -36,34 +35,26 @@ def _objects(values: Iterable[Any], count: int) -> Column:
 def _of_pandas(column: Any) -> Column:
     kind, is_plain = column.dtype.kind, isinstance(column.dtype, np.dtype)
     if kind == "m":
-        return np.asarray(
-            np.array(column.to_numpy("timedelta64[ns]" if not is_plain else None))
-            / np.timedelta64(1, "s")
-        )
+        return as_column(column.to_numpy(None if is_plain else "timedelta64[ns]"))
     if is_plain and kind != "O":
         return np.asarray(column)
     missing = np.asarray(column.isna())
     if kind in "biuf":
-        values = column.to_numpy(
-            getattr(column.dtype, "numpy_dtype", float), na_value=False if kind == "b" else 0
-        )
+        zero = False if kind == "b" else 0
+        values = column.to_numpy(getattr(column.dtype, "numpy_dtype", float), na_value=zero)
         return np.ma.array(values, mask=missing) if missing.any() else np.asarray(values)
     values = np.asarray(column.astype(object))
-    return np.where(missing, None, values) if missing.any() else values  # type: ignore[call-overload,no-any-return]
+    return np.where(missing, None, values) if missing.any() else values  # type: ignore[call-overload]
 
 
 def _of_polars(column: Any) -> Column:
     kind = str(column.dtype)
-    if kind.startswith("Duration"):
-        return np.asarray(column.to_numpy() / np.timedelta64(1, "s"))
-    if re.fullmatch(r"U?Int(8|16|32|64)|Float\d+|Boolean", kind):
-        if not column.null_count():
-            return np.asarray(column.to_numpy())
-        return np.ma.array(
-            column.fill_null(strategy="zero").to_numpy(), mask=column.is_null().to_numpy()
-        )
-    if kind.startswith("Date") and not getattr(column.dtype, "time_zone", None):
-        return np.asarray(column.to_numpy())
+    is_number = re.fullmatch(r"U?Int(8|16|32|64)|Float\d+|Boolean", kind)
+    if is_number and column.null_count():
+        return np.ma.array(column.fill_null(strategy="zero"), mask=column.is_null().to_numpy())
+    is_time = kind.startswith(("Date", "Duration")) and not getattr(column.dtype, "time_zone", None)
+    if is_number or is_time:
+        return as_column(column.to_numpy())
     return _objects(column.to_list(), len(column))
 
 
@@ -80,14 +71,10 @@ def _of_arrow(column: Any) -> Column:
             values = column.fill_null(arrow.scalar(False).cast(column.type))
             return np.ma.array(np.asarray(values), mask=np.asarray(column.is_null()))
     elif types.is_nested(column.type) or getattr(column.type, "tz", None):  # NumPy's times are UTC
-        try:
+        with contextlib.suppress(OverflowError, ValueError):  # a date beyond Python's
             return _objects(column.to_pylist(), len(column))
-        except (OverflowError, ValueError):  # a date beyond Python's
-            return (
-                np.asarray(column.cast(arrow.timestamp(column.type.unit)))
-                if not types.is_nested(column.type)
-                else [None] * len(column)
-            )
+        if types.is_nested(column.type):
+            return [None] * len(column)
     return as_column(np.asarray(column))
 
 
@@ -101,7 +88,7 @@ def as_column(values: Any) -> Column:
         return _of_arrow(values)
     if not hasattr(values, "__array__"):
         return list(values)
-    array = np.asanyarray(values)
+    array: NDArray[Any] = np.asanyarray(values)
     return array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array
 
 
@@ -111,14 +98,10 @@ def is_end(counter: Any, names: Iterable[Any]) -> bool:
     return len(texts) < 2 or core.names_two_nodes([*texts, text_of(counter)])
 
 
-def _table(
-    names: list[Any], own: list[Any], levels: int, copy: Callable[[Any], Any] | None
-) -> Table:
+def _table(names: list[Any], own: list[Any], levels: int, is_copy: bool = False) -> Table:
     def held(skipped: list[int]) -> Table:
-        assert copy is not None
-        return _table(
-            names, [c[:0] if i in skipped else copy(c) for i, c in enumerate(own)], levels, None
-        )
+        copies = [c[:0] if i in skipped else _copy(c) for i, c in enumerate(own)]
+        return _table(names, copies, levels, is_copy=True)
 
     return Table(
         names,
@@ -126,7 +109,7 @@ def _table(
         lambda places: [as_column(own[place]) for place in places],
         lambda count: [as_column(getattr(column, "iloc", column)[:count]) for column in own],
         levels,
-        held if copy else None,
+        None if is_copy else held,
     )
 
 
@@ -134,9 +117,8 @@ def _copy(column: Any) -> Any:
     """NumPy may share the memory of any library's numbers."""
     if is_a(column, "pandas", "Series", "Index"):
         return column.copy()
-    is_number = re.search(
-        "int|float|double", str(getattr(column, "type", None) or column.dtype).lower()
-    )
+    kind = str(getattr(column, "type", None) or column.dtype).lower()
+    is_number = re.search("int|float|double", kind)
     return as_column(column).copy() if is_number else column[:]  # type: ignore[union-attr]
 
 
@@ -152,18 +134,16 @@ def collected(frame: Any) -> Any:
 def of_frame(frame: Any, *, any_index: bool = False) -> Table:
     """An index counts as columns if it has several levels, or a name and is no mere counter."""
     if is_a(frame := collected(frame), "polars", "DataFrame"):
-        return _table(frame.columns, frame.get_columns(), 0, _copy)
+        return _table(frame.columns, frame.get_columns(), 0)
     if not is_a(frame, "pandas", "DataFrame"):
-        return with_index(
-            _table(frame.column_names, frame.columns, 0, _copy), frame.schema, any_index
-        )
+        return with_index(_table(frame.column_names, frame.columns, 0), frame.schema, any_index)
     index, levels = frame.index, []
     counts = index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique
     is_named = index.name is not None and (not counts or is_end(index.name, frame.columns))
     if any_index or index.nlevels > 1 or is_named:
         levels = [index.get_level_values(i) for i in range(index.nlevels)]
     names = [*frame.columns, *("" if level.name is None else level.name for level in levels)]
-    return _table(names, [*(column for _, column in frame.items()), *levels], len(levels), _copy)
+    return _table(names, [*(column for _, column in frame.items()), *levels], len(levels))
 
 
 def with_index(table: Table, schema: Any, any_index: bool) -> Table:
@@ -183,7 +163,6 @@ def with_index(table: Table, schema: Any, any_index: bool) -> Table:
         return [next(stored) if place < len(names) else numbers for place in places]
 
     def top(count: int) -> list[Column]:
-        assert table.top is not None
-        return [*table.top(count), list(values[:count])]
+        return [*table.first(count), list(values[:count])]
 
     return Table([*names, index["name"] or ""], table.num_rows, read, top, 1)

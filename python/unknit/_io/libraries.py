@@ -35,16 +35,13 @@ def _are_names(values: list[Any]) -> bool:
 
 def _from_networkx(g: Any, options: Options) -> Network:
     table = Table.of_records([dict(data) if data else None for *_, data in g.edges(data=True)])
-    return from_rows(
-        _rows(g.edges(), g, g, table, g.is_directed()), options, attributes=g.nodes.values()
-    )
+    rows = _rows(g.edges(), g, g, table, g.is_directed())
+    return from_rows(rows, options, attributes=g.nodes.values())
 
 
 def _from_igraph(g: Any, options: Options) -> Network:
     columns = {name: g.vs[name] for name in g.vs.attributes()}
-    names = next(
-        (columns[k] for k in ("name", "_nx_name") if _are_names(columns.get(k, [None]))), None
-    )
+    names = next(filter(_are_names, (columns.get(k, [None]) for k in ("name", "_nx_name"))), None)
     u, v = np.array(g.get_edgelist(), dtype=np.int64).reshape(-1, 2).T
     labels = Labels(g.vcount()) if names is None else Labels.of(label_array(names))
     table = Table.of({name: g.es[name] for name in g.es.attributes()})
@@ -62,18 +59,11 @@ def _from_networkit(g: Any, options: Options) -> Network:
 def _from_rustworkx(g: Any, options: Options) -> Network:
     """Payloads are the labels if they can be; otherwise the indices are."""
     ids, payloads = list(g.node_indices()), list(g.nodes())
-    data = (
-        dict(d) if isinstance(d, Mapping) else d if d is None else {"weight": d} for d in g.edges()
-    )
-    labels, directed = (
-        payloads if _are_names(payloads) else ids,
-        frames.is_a(g, "rustworkx", "PyDiGraph"),
-    )
-    return from_rows(
-        _rows(g.edge_list(), ids, labels, Table.of_records(data), directed),
-        options,
-        attributes=payloads,
-    )
+    data = (dict(d) if isinstance(d, Mapping) else {"weight": d} for d in g.edges())
+    table = Table.of_records(data) if any(d is not None for d in g.edges()) else Table()
+    labels = payloads if _are_names(payloads) else ids
+    rows = _rows(g.edge_list(), ids, labels, table, frames.is_a(g, "rustworkx", "PyDiGraph"))
+    return from_rows(rows, options, attributes=payloads)
 
 
 _READERS: dict[tuple[str, ...], Callable[[Any, Options], Network]] = {
@@ -98,9 +88,8 @@ def _from_frame(frame: Any, options: Options, labels: Labels | None) -> Network:
         except core.OtherFormat:
             if options.bipartite and labels is None:
                 return matrices.from_table(as_matrix, options)
-            raise ValueError(
-                f"the frame looks like a matrix; use {_MATRIX_WAY}, or give columns"
-            ) from None
+            way = f"use {_MATRIX_WAY}, or give columns"
+            raise ValueError(f"the frame looks like a matrix; {way}") from None
     return edge_tables.network_of(frames.of_frame(frame), options, labels)
 
 

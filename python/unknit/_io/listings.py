@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from unknit._base import core
 from unknit._base.labels import Indices, first_repeat
 from unknit._io import columns, edge_columns, lookup
+from unknit._io.columns import BLANK, NO, NO_MARK, YES
 from unknit._io.network import Network, Rows
 from unknit._io.tables import Table, TextTable
 
@@ -38,9 +39,8 @@ class Listing:
         self._found = [finder.find(column) for column in self._keys]
         self.indices: NDArray[Any] = self._found[0] if self._found else np.zeros(0, np.int32)
         if by_edges and self._found:
-            self.indices = core.edge_numbers(
-                network.csr, np.column_stack(self._found).view(np.uint32)
-            )
+            ends = np.column_stack(self._found).view(np.uint32)
+            self.indices = core.edge_numbers(network.csr, ends)
         self._others = [place for place in range(len(table.names)) if place not in self._places]
 
     def _key(self) -> int:
@@ -62,29 +62,23 @@ class Listing:
             return [0, 1]
         if named := core.named_ends(names):
             return named
-        pairs = list(itertools.combinations(range(len(names)), 2))
-        places = [[a, b] for a, b in pairs if core.names_two_nodes([names[a], names[b]])]
+        pairs = map(list, itertools.combinations(range(len(names)), 2))
+        places = [pair for pair in pairs if core.names_two_nodes([names[i] for i in pair])]
         if len(places) != 1:
-            top = self.table.taken(np.arange(min(self.table.num_rows, _TRIED_ROWS)))
+            top, places = self.table.first(_TRIED_ROWS), []
             usable = [place for place, name in enumerate(names) if not core.names_a_measure(name)]
-            nodes = {
-                place: self._finder.find(top.column(place)).view(np.uint32) for place in usable
-            }
-            places = [
-                [a, b]
-                for a, b in itertools.combinations(usable, 2)
-                if core.edge_numbers(csr, np.column_stack([nodes[a], nodes[b]])).min(initial=0) >= 0
-            ]
+            nodes = {place: self._finder.find(top[place]).view(np.uint32) for place in usable}
+            for a, b in itertools.combinations(usable, 2):
+                found = core.edge_numbers(csr, np.column_stack([nodes[a], nodes[b]]))
+                places += [[a, b]] * bool(found.min(initial=0) >= 0)
         if len(places) > 1 and self.table.num_rows:
-            raise self._error(
-                None, "cannot tell which columns hold the ends; call them 'source' and 'target'"
-            )
+            way = "call them 'source' and 'target'"
+            raise self._error(None, f"cannot tell which columns hold the ends; {way}")
         return places[0] if places else [0, 1]
 
     def _fault(self, row: int, cause: str) -> Exception:
-        return self._error(
-            self.table.line(row) if isinstance(self.table, TextTable) else None, cause
-        )
+        line = self.table.line(row) if isinstance(self.table, TextTable) else None
+        return self._error(line, cause)
 
     def _check(self, rows: NDArray[Any] | None, *, distinct: bool) -> NDArray[Any]:
         """The indices in some rows, or in all."""
@@ -104,81 +98,58 @@ class Listing:
 
     def chosen(self, *, distinct: bool = True) -> Indices:
         """All that is listed, or if a column says yes and no, what it marks."""
-        names, marks, has_nodes = self.table.texts, {}, bool(self._others) and not self._by_edges
+        names, marks = self.table.texts, {}
+        has_nodes = bool(self._others) and not self._by_edges and not self._has_header
         for place in self._others:
             found = columns.as_marks(column := self.table.column(place))
             is_role = _ROLES.fullmatch(core.simplified(names[place]))
-            if is_role and found.max(initial=0) == columns.YES:
+            if is_role and found.max(initial=0) == YES:
                 marks = {place: columns.marks(column, self._fault)}
                 break
-            says_both = (
-                found.min(initial=0) != columns.NO_MARK
-                and found.max(initial=-1) >= 0
-                and (found != columns.YES).any()
-            )
+            kinds = set(np.unique(found).tolist())
+            says_both = kinds == {NO} or (len(kinds) > 1 and NO_MARK not in kinds)
             if says_both and not core.names_a_measure(names[place]) and names[place] != "":
-                marks[place] = found == columns.YES
-            has_nodes = (
-                has_nodes and not self._has_header and bool(self._finder.find(column)[0] != -1)
-            )
+                marks[place] = found == YES
+            has_nodes = has_nodes and bool(self._finder.find(column)[0] != -1)
         else:
             is_whole = self.table.num_rows == self._network.labels.count
             if marks and (len(self._others) > 1 or (has_nodes and not is_whole)):
-                raise self._error(
-                    None,
-                    f"column {names[min(marks)]!r} may say which rows are meant; call it 'selected' "
-                    "in a header if it does, or else delete it",
-                )
+                doubt = f"column {names[min(marks)]!r} may say which rows are meant"
+                way = "call it 'selected' in a header if it does, or else delete it"
+                raise self._error(None, f"{doubt}; {way}")
             if has_nodes and not marks:
-                raise self._fault(
-                    0,
-                    "several fields could be nodes; list one node a line, or add a header that calls one column 'node'",
-                )
+                way = "list one node a line, or add a header that calls one column 'node'"
+                raise self._fault(0, f"several fields could be nodes; {way}")
         rows = np.flatnonzero(*marks.values()) if marks else None
         found = self._check(rows, distinct=distinct)
         return found.astype(np.uint32, copy=False)
 
     def values(self, what: str) -> NDArray[np.float64]:
-        """One number for each node or edge. Parallel rows add up, as they do in a graph's own table."""
-        network, names = self._network, self.table.texts
+        """One number for each node or edge. Parallel rows add up, as in a graph's own table."""
+        network, names, others = self._network, self.table.texts, self._others
         named = (core.find_column(name, names) for name in (what, f"{what}s", "value", "weight"))
-        filled = [
-            p
-            for p in self._others
-            if columns.as_marks(self.table.column(p)).tolist().count(columns.BLANK)
-            < self.table.num_rows
-        ]
-        places = (
-            [place for place in named if place in self._others][:1]
-            or [p for p in filled if names[p]]
-            or filled
-        )
+        places = [place for place in named if place in others][:1]
+        if not places:
+            filled = [p for p in others if (columns.as_marks(self.table.column(p)) != BLANK).any()]
+            places = [p for p in filled if names[p]] or filled
         if len(places) != 1:
-            raise self._error(
-                None,
-                f"there are {len(places)} columns beside the {'ends' if self._by_edges else 'nodes'}; add "
-                f"a header that calls one {what!r}, and quote any number with a decimal comma",
-            )
-        rows = (
-            np.flatnonzero(np.not_equal(*self._found) | (self._found[0] < 0))
-            if self._by_edges
-            else None
-        )
+            way = f"add a header that calls one {what!r}, and quote any number with a decimal comma"
+            keys = "ends" if self._by_edges else "nodes"
+            raise self._error(None, f"there are {len(places)} columns beside the {keys}; {way}")
+        first, last = self._found[0], self._found[-1]  # a self-loop needs no value
+        rows = np.flatnonzero((first != last) | (first < 0)) if self._by_edges else None
         found = self._check(rows, distinct=not self._by_edges)
         count = network.csr.num_edges if self._by_edges else network.labels.count
         if len(missing := np.flatnonzero(np.bincount(found, minlength=count) == 0)):
-            name = (
-                f"edge {network.edge_name(missing[0])}"
-                if self._by_edges
-                else f"node {network.labels.at(missing[0])!r}"
-            )
+            at, label = missing[0], network.labels.at
+            name = f"edge {network.edge_name(at)}" if self._by_edges else f"node {label(at)!r}"
             raise self._error(None, f"{name} has no {what} ({len(missing):,} are missing)")
         column = self.table.column(places[0])
         if self._by_edges:
-            listed = edge_columns.Listed(network, Rows(*self._found, network.labels))  # type: ignore[arg-type]
+            listed = edge_columns.Listed(network, Rows(first, last, network.labels))
             return listed.totals(column, f"the {what}")[0]
         values = np.empty(count)
         values[found] = columns.filled_numbers(
-            column, lambda row, why: self._fault(row, f"the {what}: {why}")
+            column, lambda i, why: self._fault(i, f"the {what}: {why}")
         )
         return values

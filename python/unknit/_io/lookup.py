@@ -1,4 +1,4 @@
-"""Tables about a graph's nodes. Knowing the graph settles most doubts: a cell is a node if it has one."""
+"""Tables about a graph's nodes. Knowing the graph settles most doubts."""
 
 from __future__ import annotations
 
@@ -72,9 +72,8 @@ class Finder:
         else:
             found = np.array([self._by_text.get(cell, -1) for cell in column], np.int32)
         if len(lost := np.flatnonzero(found == -1)):
-            found[lost] = [
-                self._by_normal_form.get(_normal(c), -1) for c in columns.taken(column, lost)
-            ]
+            cells = columns.taken(column, lost)
+            found[lost] = [self._by_normal_form.get(_normal(cell), -1) for cell in cells]
         return found
 
     def knows(self, cell: str) -> bool:
@@ -88,18 +87,10 @@ class Finder:
 
 def as_ids(column: columns.Column) -> NDArray[Any]:
     """As labels. Gaps, and what no label can be, are None."""
-    if (
-        isinstance(column, np.ndarray)
-        and columns.is_numeric(column)
-        and not columns.gaps(column).any()
-    ):
+    if columns.is_numeric(column) and not columns.gaps(column).any():
         return label_array(np.asarray(column))
-    values = (
-        int(v) if isinstance(v, float) and v.is_integer() else v for v in columns.listed(column)
-    )
-    return label_array(
-        [None if isinstance(v, list | dict | set | np.ndarray) else v for v in values]
-    )
+    ids = (int(v) if isinstance(v, float) and v.is_integer() else v for v in columns.listed(column))
+    return label_array([None if isinstance(v, list | dict | set | np.ndarray) else v for v in ids])
 
 
 def rank_of(name: str) -> int:
@@ -150,17 +141,14 @@ def _keys(table: Table, finder: Finder, places: Iterable[int]) -> Iterator[Key]:
         column, is_likely = table.column(place), place == 0 or rank_of(name) < len(_ID_NAMES)
         if is_likely or (finder.find(columns.taken(column, spread)) >= 0).any():
             found, numbers = finder.find(column), integers(columns.as_cells(column))
-            yield Key(
-                place, name, numbers, found, int(np.count_nonzero(np.bincount(found[found >= 0])))
-            )
+            known = int(np.count_nonzero(np.bincount(found[found >= 0])))
+            yield Key(place, name, numbers, found, known)
 
 
 def key_of(table: Table, finder: Finder, places: Iterable[int], notes: list[str]) -> Key:
     """Of some columns, the one that holds the labels."""
     labels = finder.labels
-    keys = sorted(
-        _keys(table, finder, places), key=lambda key: key.merit(labels.count), reverse=True
-    )
+    keys = sorted(_keys(table, finder, places), key=lambda k: k.merit(labels.count), reverse=True)
     if not keys or (labels.count > 0 and keys[0].known == 0):
         example = f", such as {labels.at(0)!r}" if labels.count else ""
         raise ValueError(f"no column of the node table holds the graph's labels{example}")
@@ -179,13 +167,9 @@ def key_of(table: Table, finder: Finder, places: Iterable[int], notes: list[str]
         if np.count_nonzero(labels.find(best.numbers + shift) >= 0) == labels.count:
             raise ValueError(
                 f"the node table's {best.described()} counts from {best.numbers[0]}, and the edges "
-                f"from {best.numbers[0] + shift}; give the table its labels in a column called 'node'"
+                f"from {best.numbers[0] + shift}; put the labels in a column called 'node'"
             )
-    if (
-        len(table.names) > 1
-        and rank_of(best.name) >= _FIRST_WEAK_NAME
-        and (best.place > 0 or rivals)
-    ):
+    if len(table.names) > 1 and rank_of(best.name) >= _FIRST_WEAK_NAME and (best.place or rivals):
         column = f"column {best.name!r}" if best.name else "its index"
         notes.append(f"the node table's labels were read from {column}")
     return best

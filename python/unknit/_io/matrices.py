@@ -33,10 +33,8 @@ def typed(labels: list[str]) -> NDArray[Any]:
 
 
 def are_edges(values: NDArray[Any]) -> NDArray[np.bool_]:
-    """A matrix of distances has infinity where there is no edge, and one of counts perhaps a gap."""
-    return np.asarray(
-        values != 0 if values.dtype.kind in "biu" else np.isfinite(values) & (values != 0)
-    )
+    """Where there is none, distances have infinity, and counts perhaps a gap."""
+    return np.asarray((values != 0) & (values.dtype.kind in "biu" or np.isfinite(values)))
 
 
 def from_array(
@@ -46,14 +44,9 @@ def from_array(
     is_sparse = hasattr(matrix, "tocsr")
     matrix = matrix if is_sparse else np.asarray(np.ma.filled(matrix, 0))
     shape, are_two = matrix.shape, bool(options.bipartite)
-    if (
-        len(shape) != 2
-        or (not are_two and shape[0] != shape[1])
-        or matrix.dtype.kind not in "biufc"
-    ):
-        raise ValueError(
-            f"an adjacency matrix must be square and numeric, not {shape} of {matrix.dtype}"
-        )
+    if len(shape) != 2 or not (are_two or shape[0] == shape[1]) or matrix.dtype.kind not in "biufc":
+        found = f"{shape} of {matrix.dtype}"
+        raise ValueError(f"an adjacency matrix must be square and numeric, not {found}")
     check.integer("nodes", sum(shape) if are_two else shape[0], most=core.MAX_NODES)
     if is_sparse:
         csr = matrix.tocsr()
@@ -94,19 +87,15 @@ def index_first(table: Table) -> Table:
     order = [*range(width, len(table.names)), *range(width)]
     if table.num_levels == 1 and table.names[-1] == "":
         index = table.column(width)
-        counts = columns.is_numeric(index) and np.array_equal(index, np.arange(len(index)))  # type: ignore[arg-type]
+        counts = columns.is_numeric(index) and np.array_equal(index, np.arange(len(index)))
         if counts and table.texts[:width] != list(map(str, range(len(index)))):
             order = order[1:]
 
     def top(count: int) -> list[columns.Column]:
-        assert table.top is not None
-        found = table.top(count)
-        return [found[i] for i in order]
+        return list(map(table.first(count).__getitem__, order))
 
     names = [table.names[i] for i in order]
-    return Table(
-        names, table.num_rows, lambda at: table.read([order[i] for i in at]), table.top and top
-    )
+    return Table(names, table.num_rows, lambda at: table.read([order[i] for i in at]), top)
 
 
 def from_table(table: Table, options: Options, labels: NDArray[Any] | None = None) -> Network:
@@ -115,10 +104,7 @@ def from_table(table: Table, options: Options, labels: NDArray[Any] | None = Non
     found = table.read(list(range(len(table.names))))
 
     def numbers(place: int) -> NDArray[np.float64]:
-        name = table.names[place]
-        return columns.numbers(
-            found[place], lambda row, why: ValueError(f"column {name!r}, row {row}: {why}")
-        )
+        return columns.numbers(found[place], columns.fault_in(table.names[place]))
 
     values = np.array([numbers(place) for place in range(first, len(found))], ndmin=2).T
     rows = columns.listed(found[first - 1]) if first else None
@@ -128,10 +114,8 @@ def from_table(table: Table, options: Options, labels: NDArray[Any] | None = Non
     if len(labels) != network.labels.count:
         raise ValueError(f"there are {len(labels):,} labels for {network.labels.count:,} nodes")
     old, new = network.edge_source.rows, Labels.of(labels)
-    network.labels, network.edge_source.rows = (
-        new,
-        old and (lambda name: replace(old(name), labels=new)),
-    )
+    network.labels = new
+    network.edge_source.rows = old and (lambda name: replace(old(name), labels=new))
     return network
 
 
@@ -176,12 +160,11 @@ def _margins(names: Sequence[str], others: Sequence[str], values: NDArray[np.flo
     for at in sorted({0, 1, len(names) - 2, len(names) - 1}) if len(names) > 2 else ():
         line, rest = values[at], sums - values[at]
         differ, lacks = (~np.isclose(line, rest)).sum(), ((line == 0) & (rest != 0)).sum()
+        is_new = names[at] not in others
         if _MARGIN.search(names[at].replace("_", " ")):  # the corner may be empty
-            is_margin = differ <= 1 or (lacks <= 1 and names[at] not in others)
+            is_margin = differ <= 1 or (lacks <= 1 and is_new)
         else:
-            is_margin = (
-                differ == 0 and len(names) > 3 and names[at] not in others and (line > 1).sum() > 2
-            )
+            is_margin = differ == 0 and len(names) > 3 and is_new and (line > 1).sum() > 2
         found += [at] * bool(is_margin)
     return found
 
@@ -197,8 +180,8 @@ def _from_named(
     notes, has_rows, width = [], rows is not None, len(names)
     values = np.where(are_edges(values), values, 0)
     rows = rows if rows is not None else names if width == len(values) else list(range(len(values)))
-    sides, kept = [list(map(str, rows)), list(map(str, names))], []
-    for side, other, lines in ((*sides, values), (*sides[::-1], values.T)):
+    down, across, kept = list(map(str, rows)), list(map(str, names)), []
+    for side, other, lines in ((down, across, values), (across, down, values.T)):
         margins = _margins(side, other, lines) if has_rows else []
         notes += [f"the matrix's margin {side[at]!r} was left out" for at in margins]
         kept.append(np.delete(np.arange(len(side)), margins))
@@ -207,9 +190,7 @@ def _from_named(
     linked = values[np.ix_(*kept)] != 0
     u, v = np.nonzero(linked)
     places = kept[0][u] * width + kept[1][v]
-    table = Table.of(
-        {"weight": values.ravel()[places] if cells is None else columns.taken(cells, places)}
-    )
+    table = Table.of({"weight": columns.taken(values.ravel() if cells is None else cells, places)})
     if len(set(down)) < len(down) or len(set(across)) < len(across):
         raise ValueError("the matrix has a name twice, above or beside it")
     are_apart = has_rows and set(down).isdisjoint(across)
@@ -234,14 +215,11 @@ def _from_named(
         by_text = own | {t: n for t, n in zip(across, names, strict=True) if t not in own}
         order = list(by_text) if cells is None else list(dict.fromkeys(across + down))
         found = as_labels([by_text[text] for text in order])
-        labels = Labels.of(
-            np.sort(found) if cells is not None and found.dtype.kind == "i" else found
-        )
+        is_sorted = cells is not None and found.dtype.kind == "i"
+        labels = Labels.of(np.sort(found) if is_sorted else found)
         index = dict(zip(order, labels.find(found).tolist(), strict=True))
-        u, v = (
-            np.array([index[text] for text in side], np.int64)[at]
-            for side, at in ((down, u), (across, v))
-        )
+        u = np.array([index[text] for text in down], np.int64)[u]
+        v = np.array([index[text] for text in across], np.int64)[v]
     network = from_rows(Rows(u, v, labels, table, "matrix"), options)
     network.notes += tuple(notes)
     return network

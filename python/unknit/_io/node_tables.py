@@ -77,9 +77,8 @@ def _joined(network: Network, table: Table, watch: core.Watch) -> Network:
     order[new] = old.count + np.arange(len(new))
     ids = label_array(np.concatenate([old.array, label_array(added)])[order])
     if len(lacking):
-        notes.append(
-            f"the node table lacks {len(lacking):,} of the nodes, such as {plain(ids[-1])!r}"
-        )
+        example = plain(ids[-1])
+        notes.append(f"the node table lacks {len(lacking):,} of the nodes, such as {example!r}")
     network = _renumbered(network, Labels.of(ids), places, watch)
     network.attributes = {**network.attributes, **table.by_name()}
     network.notes = (*network.notes, *notes)

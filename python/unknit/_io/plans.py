@@ -1,4 +1,4 @@
-"""Reading the files that go with a graph: saved results, lists, and numbers for its nodes or edges."""
+"""The files that go with a graph: saved results, lists, and numbers for its nodes or edges."""
 
 from __future__ import annotations
 
@@ -63,17 +63,13 @@ def read_values(
 
 def from_json(values: list[Any], labels: Labels) -> Column:
     """JSON has arrays for tuples, and text for labels of types that it lacks."""
-    found = label_array(
-        list(map(with_tuples, values)) if list in set(map(type, values)) else values
-    )
+    has_lists = list in set(map(type, values))
+    found = label_array(list(map(with_tuples, values)) if has_lists else values)
     if found.dtype.kind == "i" or labels.are_integers or set(map(type, labels.array)) <= {str}:
         return found
     known = lookup.spellings(labels, lambda label: json.dumps(json_label(label)))
     places = (known.get(json.dumps(value), -1) for value in values)
-    return [
-        labels.at(place) if place >= 0 else value
-        for place, value in zip(places, found, strict=True)
-    ]
+    return [labels.at(i) if i >= 0 else value for i, value in zip(places, found, strict=True)]
 
 
 def _json(source: Source, labels: Labels, by_edges: bool) -> tuple[dict[str, Any], Table]:
@@ -102,7 +98,5 @@ def _json(source: Source, labels: Labels, by_edges: bool) -> tuple[dict[str, Any
         return document, Table.of({"node": from_json(items, labels) if nodes is None else nodes})
     if not all(isinstance(pair, list) and len(pair) == 2 for pair in items):
         raise ValueError("each of the 'edges' must be a list of two nodes")
-    ends = {
-        name: from_json([pair[i] for pair in items], labels) for i, name in enumerate(EDGE_COLUMNS)
-    }
-    return document, Table.of(ends)
+    u, v = (from_json([pair[end] for pair in items], labels) for end in (0, 1))
+    return document, Table.of(dict(zip(EDGE_COLUMNS, (u, v), strict=True)))

@@ -47,9 +47,8 @@ class _Again:
 def again(path: FilePath, source: Source, options: Options) -> EdgeSource:
     """`options` are those that `source` was opened with."""
     if path != "-" and (Path(path).is_file() or Path(path).is_dir()):
-        return EdgeSource(
-            _Again(str(Path(path).absolute()), options, stamp(path)), is_portable=True
-        )
+        reader = _Again(str(Path(path).absolute()), options, stamp(path))
+        return EdgeSource(reader, is_portable=True)
     if source.size > _MOST_PIPED_BYTES:
         return EdgeSource()
     source.original.seek(0)

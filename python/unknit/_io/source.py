@@ -101,9 +101,7 @@ class Source:
     def head(self) -> str:
         """The start of the text, for telling its format, with line feeds as line ends."""
         start = _start(as_utf8(self.pieces(), self.options.encoding, [], "replace"), _HEAD_BYTES)
-        return (
-            start.decode(errors="ignore").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-        )
+        return re.sub(r"\r\n?", "\n", start.decode(errors="ignore").lstrip("\ufeff"))
 
     @property
     def ending(self) -> str:
@@ -147,9 +145,8 @@ def opened(
     with reading(parts[0] if parts else path, data) as stream, contextlib.ExitStack() as stack:
         size = stream.seek(0, os.SEEK_END)
         limit = max(core.SWELLING[0], core.SWELLING[1] * size)
-        source = Source(
-            file_name(path), stream, size, stack, options or Options(), watch, limit, stream
-        )
+        options = options or Options()
+        source = Source(file_name(path), stream, size, stack, options, watch, limit, stream)
         source.folder = os.fspath(path) if parts else None
         try:
             yield _unpacked(source, wanted)

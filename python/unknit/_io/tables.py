@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._io import columns
-from unknit._io.columns import Cells, Column
+from unknit._io.columns import Cells, Column, taken
 from unknit._io.source import Source
 
 _SIGNS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">=": "ge", ">": "gt"}
@@ -71,16 +71,16 @@ class Table:
         return place
 
     def taken(self, rows: NDArray[Any]) -> Table:
-        return Table(
-            self.names, len(rows), lambda at: [columns.taken(c, rows) for c in self.read(at)]
-        )
+        return Table(self.names, len(rows), lambda at: [taken(c, rows) for c in self.read(at)])
+
+    def first(self, count: int) -> Sequence[Column]:
+        rows, every = np.arange(min(count, self.num_rows)), list(range(len(self.names)))
+        return self.top(count) if self.top else self.taken(rows).read(every)
 
     def sample(self) -> tuple[list[Sequence[str]], bool]:
         """The names and first rows, as the core judges them; and whether those are all."""
         count = min(core.SAMPLE[0], max(core.SAMPLE[1] // max(len(self.names), 1), 20))
-        first, every = np.arange(min(count, self.num_rows)), list(range(len(self.names)))
-        top = self.top(count) if self.top else self.taken(first).read(every)
-        rows = zip(*map(columns.as_cells, top), strict=True)
+        rows = zip(*map(columns.as_cells, self.first(count)), strict=True)
         return [self.texts, *rows], self.num_rows <= count
 
 
@@ -108,7 +108,7 @@ def read_table(
     cells = Cells(packed, delimiter)
 
     def column(place: int) -> Column:
-        return cells if width == 1 else columns.taken(cells, np.arange(place, len(cells), width))
+        return cells if width == 1 else taken(cells, np.arange(place, len(cells), width))
 
     return TextTable(
         names or list(map(str, range(width))),
@@ -126,11 +126,7 @@ def passing(table: Table, where: Iterable[str], notes: list[str]) -> NDArray[np.
     kept, blank = np.ones(table.num_rows, bool), 0
     for test in map(core.Condition, where):
         column = table.column(table.place(test.column, "edge column"))
-        if (
-            isinstance(column, np.ndarray)
-            and columns.is_numeric(column)
-            and test.number is not None
-        ):
+        if columns.is_numeric(column) and test.number is not None:
             passes = getattr(operator, _SIGNS[test.sign])(np.ma.getdata(column), test.number)
             verdicts = (~passes).view(np.uint8)
             verdicts[columns.gaps(column)] = _BLANK
@@ -138,7 +134,7 @@ def passing(table: Table, where: Iterable[str], notes: list[str]) -> NDArray[np.
             cells = columns.as_cells(column)
             verdicts = test.judge(cells.packed, cells.delimiter)
             if len(unfit := np.flatnonzero(kept & (verdicts == _UNFIT))):
-                raise ValueError(f"row {unfit[0]}: {test.fault(*columns.taken(cells, unfit[:1]))}")
+                raise ValueError(f"row {unfit[0]}: {test.fault(*taken(cells, unfit[:1]))}")
         blank += int(np.count_nonzero(kept & (verdicts == _BLANK)))
         kept &= verdicts == _PASSES
     if len(kept) and not kept.any():

@@ -95,8 +95,8 @@ class Nodes:
     def chosen(self, argument: str, given: Any, *, distinct: bool = True) -> Indices:
         """Those that are listed; or by yes and no for each, those that are marked."""
         if _is_mapping(given):
-            column = list(given.values())
-            if column and (columns.as_marks(column) == columns.BLANK).all():
+            column: columns.Column = list(given.values())
+            if len(column) and (columns.as_marks(column) == columns.BLANK).all():
                 raise ValueError(
                     f"{argument} maps to no yes or no; for all its keys, give list(...)"
                 )
@@ -128,17 +128,13 @@ class Nodes:
             return None
         index, labels = given.index, self.network.labels
         only_counts = index.name is None and frames.is_a(index, "pandas", "RangeIndex")
-        if (
-            only_counts
-            and len(index) == self.count
-            and labels.are_integers
-            and not labels.are_indices
-        ):
-            if not np.array_equal(labels.array, index) and labels.find(index.to_numpy()).min() >= 0:
-                raise ValueError(
-                    f"the index of {argument} may hold labels, or only count the rows; give "
-                    "to_dict() for labels, or to_numpy() for the order of graph.labels"
-                )
+        is_open = only_counts and len(index) == self.count and labels.are_integers
+        is_open = is_open and not labels.are_indices and not np.array_equal(labels.array, index)
+        if is_open and labels.find(index.to_numpy()).min() >= 0:
+            raise ValueError(
+                f"the index of {argument} may hold labels, or only count the rows; give "
+                "to_dict() for labels, or to_numpy() for the order of graph.labels"
+            )
         return list(index), frames.as_column(given)
 
     def _are_marks(self, column: columns.Column, given: Any) -> bool:
@@ -254,7 +250,7 @@ class Edges(Nodes):
         )
         if self._source is None or not in_order:
             raise ValueError(
-                "a table's rows are not in the order of the graph's edges; name the column instead, "
+                "a table's rows are not in the order of the graph's edges; name the column, "
                 f'as in {argument}="{given.name or "km"}"'
             )
         return None

@@ -24,14 +24,15 @@ class Graph:
     Args:
         edges: An array with two columns, or any iterable of pairs. Labels may be any hashable
             values. Self-loops and repeated edges are dropped, and counted. Or a graph of networkx,
-            igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a table of pandas, polars or Arrow.
+            igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a pandas, polars or Arrow
+            table.
         nodes: A count N, if the nodes are 0..N-1, or all the labels. Without it the nodes are
             those that the edges name: integers in rising order, others in order of appearance.
             Or a node table, as a frame or a path, whose columns `costs` and `protected` can name.
         columns: For a frame: the two columns that hold the nodes, by name or position.
         where: A comparison that an edge's row must pass, such as "score >= 700", or a list.
         bipartite: Whether the two ends, or a matrix's rows and columns, are different nodes.
-        missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them as nodes.
+        missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them.
         both_ways: If a-b and b-a have values: "add" them, or take their "mean", "min" or "max".
 
     Example:

@@ -42,7 +42,7 @@ def read_list(
     *,
     distinct: bool = True,
 ) -> tuple[Result, dict[str, Any]]:
-    """A list of nodes, or of edges if it is saved as one or is said to be; and a saved result's facts."""
+    """Of nodes, or of edges if it is saved as one or is said to be; and a saved result's facts."""
     with watching(progress=progress) as watch, opened(path, watch=watch) as source:
         indices, by_edges, saved = plans.read_plan(
             source, graph._network, by_edges, distinct=distinct

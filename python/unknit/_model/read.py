@@ -55,7 +55,7 @@ def read(
             and `protected` can name.
         where: A comparison that an edge's row must pass, such as "score >= 700", or a list of them.
         bipartite: Whether the two columns, or a matrix's rows and columns, are different nodes.
-        missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them as nodes.
+        missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them.
         both_ways: If a-b and b-a have values: "add" them, or take their "mean", "min" or "max".
         threads: By default, the cores that the process may use.
         progress: True for a bar, or a function that takes a `Progress`.

@@ -183,7 +183,7 @@ class Result:
         return self._area(len(self._indices)) if is_whole else None
 
     def _area(self, steps: int) -> float | None:
-        """What the first steps add to R. A ranking leaves out what is protected, and so does its R."""
+        """What the first steps add to R. A ranking's R leaves out what is protected."""
         if self._saved_cost is not None:  # a file that has only the total
             return None
         curve = self._measures.curve()[1 : steps + 1]

@@ -54,7 +54,7 @@ def dismantle(
             method's paper.
         costs: A number for each node, by label or in the order of `graph.labels`; the name of a
             node column; or "degree". For edges: by pair; in the order of `graph.edges()`, or of the
-            rows of a graph that is no `Graph`; an edge column's name; or "count", for parallel links.
+            rows of a graph that is no `Graph`; an edge column's name; or "count", to count links.
         weights: A number for each node, given as its cost is. A component's size is their sum.
         protected: What must not be removed; or yes and no for each, given as costs are.
         start: For `auto`: an answer to improve. The result is never worse.
@@ -254,7 +254,7 @@ def evaluate(
 ) -> Result:
     """Measures what removing `nodes`, or else `edges`, in that order, does to the graph.
 
-    A `Result` brings its own hops, costs and weights, unless others are given. Its `nodes` bring none.
+    A `Result` brings its own hops, costs and weights, unless others are given.
 
     Args:
         nodes: Labels, or a `Result`.

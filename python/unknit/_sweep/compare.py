@@ -170,7 +170,7 @@ class _Grid:
         self.jobs = [self._job(*run) for run in runs]
 
     def _by_edge(self, subject: Subject) -> dict[str, Any]:
-        """Arguments that follow the rows of a frame or the like, for the `Graph` that the runs get."""
+        """Arguments that follow a frame's rows or the like, for the `Graph` that the runs get."""
         found: dict[str, Any] = {}
         if subject.given is None or not self.problem.removes_edges(self.arguments):
             return found

@@ -2,7 +2,6 @@
 // mapped file, after one pass that checks both their structure and the checksum.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <bit>

@@ -6,11 +6,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
-#include <initializer_list>
 #include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "unknit/io/records.hpp"
 
@@ -23,6 +23,13 @@ inline std::string lower_case(std::string_view text) {
   std::string result(text);
   for (char& c : result) c = is_upper(c) ? static_cast<char>(c - 'A' + 'a') : c;
   return result;
+}
+
+inline std::vector<std::string_view> split(std::string_view text, char mark) {
+  std::vector<std::string_view> parts;
+  for (std::size_t at = 0; at < text.size(); at += parts.back().size() + 1)
+    parts.push_back(text.substr(at, text.find(mark, at) - at));
+  return parts;
 }
 
 /// Whether the word is among those of a list, which single spaces part.

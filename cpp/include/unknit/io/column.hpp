@@ -4,7 +4,6 @@
 
 #include <cstddef>
 #include <limits>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -13,12 +12,16 @@
 
 namespace unknit::detail {
 
-/// Calls `visit(row, cell)`.
+/// `digits` holds the text of an integer.
+inline std::string_view cell_at(const LabelData& cells, std::size_t row, std::string& digits) {
+  return cells.has_text() ? cells.text_at(row) : digits = std::to_string(cells.numbers[row]);
+}
+
 template <class Visit>
 void for_cells(const LabelData& cells, Visit visit) {
+  std::string digits;
   for (std::size_t row = 0; row < cells.numbers.size(); ++row)
-    visit(row, cells.has_text() ? cells.text_at(row)
-                                : std::string_view(std::to_string(cells.numbers[row])));
+    visit(row, cell_at(cells, row, digits));
 }
 
 struct ColumnNumbers {

@@ -47,9 +47,6 @@ class Condition {
     if (!is_exact_) number_ = decimal(value);
     is_yes_or_no_ = !is_exact_ && is_yes_or_no(value_);
     if (number_) whole_ = plain_integer(value);
-    if_less_ = sign_[0] == '<' || sign_[0] == '!';
-    if_greater_ = sign_[0] == '>' || sign_[0] == '!';
-    if_equal_ = sign_[0] != '!' && sign_.back() == '=';
     if (is_ordering() && !number_ && !is_iso_date(value_))
       reject("the column comes first, and after " + sign_ +
              " a number such as 0.5 or a date such as 2020-12-31");
@@ -76,9 +73,10 @@ class Condition {
       if (const auto value = spelling.either()) return verdict(*value <=> *number_);
     } else if (is_iso_date(value_) && is_iso_date(cell)) {
       constexpr std::string_view midnight = "0000-00-00 00:00:00.000000";
-      const std::string full =
-          as_date(cell).append(midnight.substr(std::min(cell.size(), midnight.size())));
-      return verdict(full.substr(0, value_.size()) <=> as_date(value_));
+      std::string full =
+          std::string(cell).append(midnight.substr(std::min(cell.size(), midnight.size())));
+      if (value_.size() > 10) full[10] = value_[10];  // a space or a T
+      return verdict(full.substr(0, value_.size()) <=> value_);
     } else if (is_the_value(cell)) {
       return verdict(std::strong_ordering::equal);
     }
@@ -109,22 +107,18 @@ class Condition {
     return std::string(is_quoted ? text.substr(1, text.size() - 2) : text);
   }
 
-  static std::string as_date(std::string_view text) {
-    std::string date(text);
-    std::ranges::replace(date, 'T', ' ');
-    return date;
-  }
-
   bool is_the_value(std::string_view cell) const {
     if (cell == value_) return true;
     if (is_yes_or_no_ && is_yes_or_no(cell)) return yes_or_no(cell) == yes_or_no(value_);
     return !is_exact_ && cell.size() == value_.size() && lower_case(cell) == lower_case(value_);
   }
 
-  bool is_ordering() const { return if_less_ != if_greater_; }
+  bool is_ordering() const { return sign_[0] == '<' || sign_[0] == '>'; }
 
   Verdict verdict(std::partial_ordering order) const {
-    const bool passes = std::is_lt(order) ? if_less_ : std::is_gt(order) ? if_greater_ : if_equal_;
+    const bool passes = std::is_eq(order)
+                            ? sign_[0] != '!' && sign_.back() == '='
+                            : sign_[0] == '!' || sign_[0] == (std::is_lt(order) ? '<' : '>');
     return passes ? Verdict::passes : Verdict::fails;
   }
 
@@ -136,18 +130,13 @@ class Condition {
   std::optional<std::int64_t> whole_;
   bool is_exact_ = false;
   bool is_yes_or_no_ = false;
-  bool if_less_ = false;
-  bool if_equal_ = false;
-  bool if_greater_ = false;
 };
 
 /// `failed` counts the rows that were left out, and `blank` those of them that had no value.
-inline void note_filter(std::uint64_t failed, std::uint64_t blank,
-                        std::vector<std::string>& notes) {
-  if (failed == 0) notes.emplace_back("every row passes 'where'; check its spelling");
-  if (blank > 0)
-    notes.push_back(std::to_string(blank) +
-                    " rows were left out for having no value to compare in 'where'");
+inline std::vector<std::string> filter_notes(std::uint64_t failed, std::uint64_t blank) {
+  if (failed == 0) return {"every row passes 'where'; check its spelling"};
+  if (blank == 0) return {};
+  return {std::to_string(blank) + " rows were left out for having no value to compare in 'where'"};
 }
 
 }  // namespace unknit::detail

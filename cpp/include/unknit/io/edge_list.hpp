@@ -23,15 +23,19 @@ class EdgeListReader {
   /// If `Known` asks for them: each row's ends, in its own direction, and its cell in one column.
   std::vector<Edge> rows;
   Strings cells;
+  Layout layout;
 
   EdgeListReader(ReadOptions options, Known known, Run& run)
       : options_(std::move(options)), known_(std::move(known)), run_(run), edges_(run) {}
 
-  const Layout& layout() const { return layout_; }
-
   LabeledGraph read(Input text) {
     const std::uint64_t lines = parse(std::move(text));
-    if (layout_.size_line) settle_size_line(*layout_.size_line);
+    if (const auto& line = layout.size_line) {
+      const auto highest = edges_.holds_text() ? std::nullopt : std::optional(edges_.highest());
+      const auto size = line->settle(edges_.size(), highest, layout.notes);
+      size_ = size ? size : size_;
+      edges_.settle_held(!size);
+    }
     const bool has_dropped = tally_.failed > 0 || (options_.missing && tally_.placeholders > 0);
     if (edges_.size() == 0 && (!size_ || has_dropped)) {
       refuse(tally_.failed > 0 ? "no row passes 'where'"
@@ -40,18 +44,18 @@ class EdgeListReader {
     }
     note_rows();
     const bool text_labels = edges_.holds_text();
-    if (layout_.kept_column && edges_.took_held()) {
+    if (layout.kept_column && edges_.took_held()) {
       const Strings below = std::exchange(cells, {});
-      cells.push_back(layout_.first_kept);
+      cells.push_back(layout.first_kept);
       keep(below);
     }
-    LabeledGraph result = std::move(edges_).build(
-        size_ && !layout_.sides ? std::optional(size_->nodes) : std::nullopt, layout_.sides,
-        known_.keeps_rows ? &rows : nullptr);
-    if (layout_.size_line && !size_) layout_.size_line->check_as_edge(result);
-    result.notes.insert(result.notes.begin(), layout_.notes.begin(), layout_.notes.end());
-    if (text_labels && layout_.doubtful_edge != 0) doubt_first_edge(result);
-    if (size_ && !layout_.sides && !has_dropped) note_counts(*size_, result);
+    LabeledGraph result =
+        std::move(edges_).build(size_ && !layout.sides ? std::optional(size_->nodes) : std::nullopt,
+                                layout.sides, known_.keeps_rows ? &rows : nullptr);
+    if (layout.size_line && !size_) layout.size_line->check_as_edge(result);
+    result.notes.insert(result.notes.begin(), layout.notes.begin(), layout.notes.end());
+    if (text_labels && layout.doubtful_edge != 0) doubt_first_edge(result);
+    if (size_ && !layout.sides && !has_dropped) note_counts(*size_, result);
     return result;
   }
 
@@ -60,31 +64,26 @@ class EdgeListReader {
   std::uint64_t parse(Input text) {
     LineBlocks blocks(std::move(text), run_);
     Top top(blocks, options_, Tags::rows_below_the_first);
-    layout_ = LayoutFinder(top, options_, known_).find();
+    layout = LayoutFinder(top, options_, known_).find();
     size_ = top.size;
     if (!size_ && known_.declared_nodes) size_ = {{*known_.declared_nodes, true}, {}};
-    tally_.doubtful_comments = layout_.doubtful_comments;
-    if (const auto edge = layout_.size_line ? layout_.size_line->as_edge() : std::nullopt)
+    tally_.doubtful_comments = layout.doubtful_comments;
+    if (const auto edge = layout.size_line ? layout.size_line->as_edge() : std::nullopt)
       edges_.hold(*edge);
     const auto parse_piece = [&](EdgeParser& parser, std::string_view piece) {
-      parser.parse(piece, layout_, edges_.holds_text());
+      parser.parse(piece, layout, edges_.holds_text());
     };
     const auto take = [&](EdgeParser& parser, std::string_view piece, std::uint64_t /*lines*/) {
       if (parser.needs_text) edges_.text_labels();
-      if (edges_.holds_text() && (parser.needs_text || !parser.edges.empty()))
-        parse_piece(parser, piece);
+      if (edges_.holds_text() && !parser.edges.empty()) parse_piece(parser, piece);
       if (parser.error) return;
       const EdgeId batches = edges_.size() / edge_batch;
-      if (edges_.holds_text()) {
-        edges_.add(parser.tokens);
-      } else {
-        edges_.add(parser.edges);
-      }
+      edges_.holds_text() ? edges_.add(parser.tokens) : edges_.add(parser.edges);
       keep(parser.kept);
       tally_.add(parser.tally);
-      if (edges_.size() / edge_batch > batches) require_room_for_the_rest();
+      if (edges_.size() / edge_batch > batches && run_.fraction() > 0) require_room_for_the_rest();
     };
-    return read_body<EdgeParser>(blocks, top.block.substr(layout_.body_start), layout_.lines_above,
+    return read_body<EdgeParser>(blocks, top.block.substr(layout.body_start), layout.lines_above,
                                  run_, parse_piece, take);
   }
 
@@ -92,30 +91,20 @@ class EdgeListReader {
     for (std::size_t i = 0; i < more.size(); ++i) cells.push_back(more[i]);
   }
 
-  void settle_size_line(const SizeLine& line) {
-    const auto highest = edges_.holds_text() ? std::nullopt : std::optional(edges_.highest());
-    if (const auto size = line.settle(edges_.size(), highest, layout_.notes)) {
-      size_ = size;
-      edges_.settle_held(false);
-    }
-    edges_.settle_held(true);
-  }
-
   /// Projects the edges so far over the whole file. Half of them may prove to be repeats.
   void require_room_for_the_rest() const {
-    const double read = run_.fraction();
-    if (read == 0) return;
-    const auto projected = static_cast<EdgeId>(static_cast<double>(edges_.size()) / read);
+    const auto projected =
+        static_cast<EdgeId>(static_cast<double>(edges_.size()) / run_.fraction());
     require_memory(4 * projected, "a list of about " + std::to_string(projected) + " edges");
   }
 
   void note_rows() {
     constexpr std::uint64_t few = 3;
-    auto& notes = layout_.notes;
-    if (!options_.where.empty()) note_filter(tally_.failed, tally_.blank, notes);
-    if (tally_.placeholders > 0)
-      judge_placeholders(tally_.placeholder, tally_.placeholders, options_.missing.has_value(),
-                         notes);
+    auto& notes = layout.notes;
+    if (!options_.where.empty())
+      std::ranges::copy(filter_notes(tally_.failed, tally_.blank), std::back_inserter(notes));
+    if (const auto count = tally_.placeholders; count > 0)
+      notes.push_back(placeholder_note(tally_.placeholder, count, options_.missing.has_value()));
     if (tally_.doubtful_comments == 0 || !edges_.holds_text()) return;
     const std::string doubt =
         std::to_string(tally_.doubtful_comments) + " lines that start with # or % ";
@@ -145,9 +134,9 @@ class EdgeListReader {
       refuse(doubt +
                  "; set header=True (--header) if they name the columns, or header=False "
                  "(--no-header) for an edge",
-             layout_.doubtful_edge);
+             layout.doubtful_edge);
     }
-    result.notes.push_back("line " + std::to_string(layout_.doubtful_edge) +
+    result.notes.push_back("line " + std::to_string(layout.doubtful_edge) +
                            " was read as an edge, although " + doubt +
                            "; if it names the columns, set the option 'header'");
   }
@@ -168,7 +157,6 @@ class EdgeListReader {
   Known known_;
   Run& run_;
   LabeledEdges edges_;
-  Layout layout_;
   Tally tally_;
   std::optional<DeclaredSize> size_;
 };

@@ -5,10 +5,8 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "unknit/graph/numbering.hpp"
 #include "unknit/io/body.hpp"
@@ -55,11 +53,10 @@ class EdgeParser : public Piece {
     error.reset();
     tally = {};
     records = Records(text, layout.delimiter);
-    const bool simple = layout.columns == ColumnPair{0, 1} && layout.where.empty();
+    const bool ends_come_first = layout.columns == ColumnPair{0, 1} && layout.where.empty();
     while (!records.done() && !needs_text && !error) {
-      const bool is_quick = !as_text && !layout.kept_column;
-      if (is_quick && simple) parse_simple_lines(layout.delimiter);
-      if (is_quick && !simple) parse_bare_lines(layout);
+      if (!as_text && !layout.kept_column)
+        ends_come_first ? parse_quickly<leading_ends>(layout) : parse_quickly<bare_fields>(layout);
       if (records.done()) break;
       const auto kind = records.next();
       if (kind == Records::Kind::unfinished) break;
@@ -70,76 +67,58 @@ class EdgeParser : public Piece {
   }
 
  private:
-  /// The common case, `12 345` and perhaps further columns, up to the first line of another kind.
-  void parse_simple_lines(char delimiter) {
-    constexpr std::ptrdiff_t margin = 32;  // two numbers may be looked at past a line's start
-    const char mark = delimiter == blanks_or_comma ? ',' : delimiter;
-    const bool at_blanks = delimiter == blanks || delimiter == blanks_or_comma;
+  static constexpr std::ptrdiff_t margin = 32;  // two numbers may be looked at past a line's start
+
+  /// The common case, `12 345` and perhaps further columns.
+  static const char* leading_ends(const char* at, const char* /*end*/, const Layout& layout,
+                                  Edge& edge, bool& /*passes*/) {
+    const char mark = layout.delimiter == blanks_or_comma ? ',' : layout.delimiter;
+    const bool at_blanks = layout.delimiter == blanks || layout.delimiter == blanks_or_comma;
     const auto separates = [&](char c) { return c == mark || (at_blanks && is_blank(c)); };
-    const char* line = records.rest().data();
-    const char* const end = line + records.rest().size();
-    const std::size_t before = edges.size();
-    while (end - line > margin) {
-      Edge edge{};
-      const char* at = read_short_integer(line, edge.u);
-      if (at == nullptr || !separates(*at)) break;
-      at = read_short_integer(at + 1, edge.v);
-      if (at == nullptr) break;
-      if (*at != '\n') {
-        if (separates(*at)) {
-          while (!is_line_end(*at) && *at != '"') ++at;
-        }
-        if (!is_line_end(*at)) break;
-        if (at[0] == '\r' && at + 1 != end && at[1] == '\n') ++at;
-      }
-      edges.push_back(edge);
-      line = at + 1;
-    }
-    records.jump(line, edges.size() - before);
+    at = read_short_integer(at, edge.u);
+    at = at != nullptr && separates(*at) ? read_short_integer(at + 1, edge.v) : nullptr;
+    if (at == nullptr || *at == '\n' || !separates(*at)) return at;
+    while (!is_line_end(*at) && *at != '"') ++at;
+    return at;
   }
 
   /// Integer ends in any columns, and fields that one delimiter parts, with no quotes or padding.
-  void parse_bare_lines(const Layout& layout) {
-    constexpr std::ptrdiff_t margin = 16;
+  static const char* bare_fields(const char* at, const char* end, const Layout& layout, Edge& edge,
+                                 bool& passes) {
     const char mark = layout.delimiter;
-    const auto [left, right] = layout.columns;
-    const char* line = records.rest().data();
-    const char* const end = line + records.rest().size();
-    std::uint64_t lines = 0;
-    // Returns where the line's last field ends, or null for a line of another kind.
-    const auto parse_line = [&](const char* at, Edge& edge, bool& passes) -> const char* {
-      for (std::size_t column = 0;; ++column, ++at) {
-        const char* const field = at;
-        if (column == layout.columns[0] || column == layout.columns[1]) {
-          if (end - at < margin) return nullptr;
-          at = read_short_integer(at, column == layout.columns[0] ? edge.u : edge.v);
-          if (at == nullptr) return nullptr;
-        } else {
-          while (*at != mark && static_cast<unsigned char>(*at) > '%') ++at;
-          if (at == field && mark == blanks) return nullptr;
-        }
-        for (const Filter& filter : layout.where) {
-          if (filter.column != column) continue;
-          const Verdict verdict = filter.condition.judge({field, at}, mark);
-          if (verdict > Verdict::fails) return nullptr;
-          passes = passes && verdict == Verdict::passes;
-        }
-        if (is_line_end(*at)) return column + 1 == layout.width ? at : nullptr;
-        if (*at != mark) return nullptr;
+    for (std::size_t column = 0, used = 0; mark != blanks_or_comma; ++column, ++at) {
+      const char* const field = at;
+      if (column == layout.columns[0] || column == layout.columns[1]) {
+        if (end - at < margin) return nullptr;
+        at = read_short_integer(at, column == layout.columns[0] ? edge.u : edge.v);
+        ++used;
+      } else {
+        while (*at != mark && static_cast<unsigned char>(*at) > '%') ++at;
       }
-    };
-    const auto is_within = [&](const Filter& filter) { return filter.column < layout.width; };
-    if (mark == blanks_or_comma || std::max(left, right) >= layout.width ||
-        !std::ranges::all_of(layout.where, is_within)) {
-      return;
+      if (at == nullptr || (at == field && mark == blanks)) return nullptr;
+      for (const Filter& filter : layout.where) {
+        if (filter.column != column) continue;
+        const Verdict verdict = filter.condition.judge({field, at}, mark);
+        used += verdict > Verdict::fails ? 0 : 1;
+        passes = passes && verdict == Verdict::passes;
+      }
+      if (*at != mark)
+        return column + 1 == layout.width && used == 2 + layout.where.size() ? at : nullptr;
     }
-    for (; line != end; ++lines) {
+    return nullptr;
+  }
+
+  /// Goes on for as long as `parse_line` gets to the end of each.
+  template <auto parse_line>
+  void parse_quickly(const Layout& layout) {
+    const char* line = records.rest().data();
+    std::uint64_t lines = 0;
+    for (const char* const end = line + records.rest().size(); end - line > margin; ++lines) {
       Edge edge{};
       bool passes = true;
-      const char* at = parse_line(line, edge, passes);
-      if (at == nullptr) break;
-      if (passes) edges.push_back(edge);
-      tally.failed += passes ? 0U : 1U;
+      const char* const at = parse_line(line, end, layout, edge, passes);
+      if (at == nullptr || !is_line_end(*at)) break;
+      passes ? edges.push_back(edge) : void(++tally.failed);
       line = at + (at[0] == '\r' && at + 1 != end && at[1] == '\n' ? 2 : 1);
     }
     records.jump(line, lines);
@@ -179,27 +158,21 @@ class EdgeParser : public Piece {
     if (std::ranges::equal(fields, layout.header)) return;
     if (std::max(left, right) >= fields.size() ||
         (right == 1 && layout.delimiter == blanks && fields[1] == "#")) {
-      const bool lone = fields.size() == 1 || right == 1;
-      const std::string hint =
-          layout.num_fields == 2 ? "" : "; for an adjacency list, set 'format' to 'adjlist'";
-      return fail(lone ? "an edge needs two nodes, but there is only one field, " +
-                             quote(fields[0]) + hint
-                       : "there is no column " + std::to_string(std::max(left, right)) +
-                             ", counting from 0");
+      if (fields.size() > 1 && right != 1)
+        return fail("there is no column " + std::to_string(std::max(left, right)) +
+                    ", counting from 0");
+      return fail(
+          "an edge needs two nodes, but there is only one field, " + quote(fields[0]) +
+          (layout.num_fields == 2 ? "" : "; for an adjacency list, set 'format' to 'adjlist'"));
     }
     const std::string_view u = fields[left];
     const std::string_view v = fields[right];
-    if (layout.needs_even_rows && fields.size() != layout.width && may_have_shifted(layout)) {
+    if (fields.size() != layout.width &&
+        ((layout.needs_even_rows && may_have_shifted(layout)) || may_miss_its_cell(layout))) {
       return fail("this row has " + std::to_string(fields.size()) + " fields and others have " +
                   std::to_string(layout.width) +
-                  ", so a label may be split or missing; put such labels in double quotes, or set "
-                  "'delimiter', 'columns' or 'format'");
-    }
-    if (may_miss_its_cell(layout)) {
-      return fail("this row has " + std::to_string(fields.size()) + " fields and the header " +
-                  std::to_string(layout.width) +
-                  ", so a value may be in the wrong column; put text that holds the delimiter in "
-                  "double quotes");
+                  ", so a cell may be in the wrong column; put text that holds the delimiter in "
+                  "double quotes, or set 'delimiter', 'columns' or 'format'");
     }
     if (!passes(layout)) return;
     const auto is_gap = [&](std::string_view label) {
@@ -213,17 +186,19 @@ class EdgeParser : public Piece {
       if (layout.missing) return;
     }
     if ((u.empty() || v.empty()) && !layout.missing) {
-      const bool may_be_elsewhere = layout.needs_even_rows && fields.size() > 2;
       return fail(
           "an edge needs two nodes, but a field is empty; fill it in, also where cells are merged, "
-          "or set missing=\"drop\" (--missing drop) to leave out such rows, or missing=\"keep\" "
-          "(--missing keep) if the empty label is a node" +
-          std::string(may_be_elsewhere ? "; if the nodes are in other columns, set 'columns'"
-                                       : ""));
+          "or set missing=\"drop\" (--missing drop) to leave out such rows, missing=\"keep\" "
+          "(--missing keep) if the empty label is a node, or 'columns' if the nodes are elsewhere");
     }
     if (const auto column = layout.kept_column)
       kept.push_back(*column < fields.size() ? fields[*column] : "");
-    if (!as_text) return add_integers(plain_integer(u), plain_integer(v));
+    if (!as_text) {
+      const auto a = static_cast<std::uint64_t>(plain_integer(u).value_or(-1));
+      const auto b = static_cast<std::uint64_t>(plain_integer(v).value_or(-1));
+      needs_text = std::max(a, b) > no_node;
+      return edges.push_back({static_cast<NodeId>(a), static_cast<NodeId>(b)});
+    }
     for (const std::string_view label : {u, v}) {
       if (label.find('\0') != std::string_view::npos) return fail("this is binary data, not text");
       if (is_error_cell(label) && !layout.is_our_own) {
@@ -256,10 +231,9 @@ class EdgeParser : public Piece {
 
   /// Whether the row is too long, and text that may have been split stands before a cell in use.
   bool may_miss_its_cell(const Layout& layout) const {
-    if (layout.header.empty() || records.fields().size() <= layout.width) return false;
     const auto fields = records.columns();
     const std::size_t width = std::max(layout.width, layout.header.size());
-    if (fields.size() <= width ||
+    if (layout.header.empty() || fields.size() <= width ||
         std::ranges::all_of(fields.subspan(width), &std::string_view::empty))
       return false;
     const auto is_text = [](std::string_view field) {
@@ -291,14 +265,6 @@ class EdgeParser : public Piece {
       return false;
     }
     return true;
-  }
-
-  void add_integers(std::optional<std::int64_t> u, std::optional<std::int64_t> v) {
-    if (!u || !v || std::min(*u, *v) < 0 || std::max(*u, *v) > no_node) {
-      needs_text = true;
-      return;
-    }
-    edges.push_back({static_cast<NodeId>(*u), static_cast<NodeId>(*v)});
   }
 };
 

@@ -26,61 +26,6 @@ namespace unknit::detail {
 
 inline constexpr std::size_t piece_bytes = 1U << 18;
 
-#ifdef UNKNIT_WITH_ZLIB
-class Gunzip {
- public:
-  explicit Gunzip(Input input) : input_(std::move(input)) {
-    constexpr int gzip_window = 31;
-    if (inflateInit2(&stream_, gzip_window) != Z_OK) throw std::bad_alloc();
-  }
-  Gunzip(const Gunzip&) = delete;
-  Gunzip& operator=(const Gunzip&) = delete;
-  ~Gunzip() { inflateEnd(&stream_); }
-
-  /// A file may hold several members, with zeros after each.
-  std::size_t read(char* out, std::size_t size) {
-    const auto room = static_cast<uInt>(std::min(size, piece_bytes));
-    stream_.next_out = reinterpret_cast<Bytef*>(out);
-    for (stream_.avail_out = room; stream_.avail_out == room;) {
-      if (stream_.avail_in == 0) {
-        stream_.next_in = reinterpret_cast<Bytef*>(packed_.data());
-        taken_ += stream_.avail_in = static_cast<uInt>(input_.read(packed_.data(), piece_bytes));
-      }
-      if (stream_.total_in == 0 && stream_.avail_in == 0) return 0;
-      if (stream_.total_in == 0 && *stream_.next_in == 0) {
-        ++stream_.next_in;
-        --stream_.avail_in;
-      } else if (const int status = inflate(&stream_, Z_NO_FLUSH); status == Z_STREAM_END) {
-        inflateReset(&stream_);
-      } else if (status != Z_OK) {
-        refuse("the compressed data is damaged or truncated");
-      }
-    }
-    given_ += room - stream_.avail_out;
-    if (given_ > std::max(harmless_size, most_swelling * taken_))
-      refuse(std::string(swelling_fault));
-    return room - stream_.avail_out;
-  }
-
- private:
-  Input input_;
-  z_stream stream_{};
-  std::string packed_ = std::string(piece_bytes, '\0');
-  std::uint64_t taken_ = 0;
-  std::uint64_t given_ = 0;
-};
-
-inline Input unzipped(Input input) {
-  return Input([gunzip = std::make_shared<Gunzip>(std::move(input))](char* out, std::size_t size) {
-    return gunzip->read(out, size);
-  });
-}
-#else
-inline Input unzipped(const Input& /*input*/) {
-  refuse("this is a gzip file; unpack it, or define UNKNIT_WITH_ZLIB and link with zlib");
-}
-#endif
-
 /// `high` is the place of the high byte in each unit.
 inline Input from_utf16(Input input, std::size_t high) {
   return Input(in_pieces([input = std::move(input), high]() mutable {
@@ -101,7 +46,8 @@ inline Input from_utf16(Input input, std::size_t high) {
 }
 
 inline Input open_text(Input input) {
-  if (input.peek(2) == "\x1f\x8b") input = unzipped(std::move(input));
+  if (input.peek(2) == "\x1f\x8b")
+    refuse("this is a gzip file; unpack it, or define UNKNIT_WITH_ZLIB and link with zlib");
   // A byte-order mark, or a first character of ASCII.
   if (const std::string_view unit = input.peek(2); unit.size() == 2 && unit[0] != unit[1]) {
     if (unit == "\xfe\xff" || unit[0] == 0) return from_utf16(std::move(input), 0);
@@ -110,20 +56,40 @@ inline Input open_text(Input input) {
   return input;
 }
 
-/// The file's bytes, with their progress reported.
+/// The file's content, with its progress reported.
 inline Source file_source(const std::filesystem::path& path, Run& run) {
   std::error_code unknown;
   if (std::filesystem::is_directory(path, unknown)) refuse("this is a folder, not a file");
+  const std::uint64_t known = std::filesystem::file_size(path, unknown);
+  const std::uint64_t size = unknown ? 0 : known;
+#ifdef UNKNIT_WITH_ZLIB
+#ifdef _WIN32
+  const std::shared_ptr<gzFile_s> file(gzopen_w(path.c_str(), "rb"), gzclose);
+#else
+  const std::shared_ptr<gzFile_s> file(gzopen(path.c_str(), "rb"), gzclose);
+#endif
+  if (!file) refuse(std::generic_category().message(errno));
+  return [file, &run, size, done = std::uint64_t{0}](char* out, std::size_t wanted) mutable {
+    const int got = gzread(file.get(), out, static_cast<unsigned>(std::min(wanted, piece_bytes)));
+    int status = Z_OK;
+    gzerror(file.get(), &status);
+    if (status != Z_OK) refuse("the file is damaged or truncated");
+    done += static_cast<std::uint64_t>(got);
+    if (size > 0 && done > std::max(harmless_size, most_swelling * size))
+      refuse(std::string(swelling_fault));
+    run.advance(static_cast<std::uint64_t>(gzoffset(file.get())), size);
+    return static_cast<std::size_t>(got);
+  };
+#else
   const auto file = std::make_shared<std::ifstream>(path, std::ios::binary);
   if (!*file) refuse(std::generic_category().message(errno));
-  const std::uint64_t size = std::filesystem::file_size(path, unknown);
   return [file, &run, size, done = std::uint64_t{0}](char* out, std::size_t wanted) mutable {
-    file->read(out, static_cast<std::streamsize>(wanted));
-    if (file->bad()) refuse("the file could not be read to its end");
-    const auto got = static_cast<std::size_t>(file->gcount());
-    run.advance(done += got, size == static_cast<std::uint64_t>(-1) ? 0 : size);
-    return got;
+    if (file->read(out, static_cast<std::streamsize>(wanted)).bad())
+      refuse("the file could not be read to its end");
+    run.advance(done += static_cast<std::uint64_t>(file->gcount()), size);
+    return static_cast<std::size_t>(file->gcount());
   };
+#endif
 }
 
 }  // namespace unknit::detail

@@ -77,10 +77,9 @@ inline bool heads_as_pair(const Row& row, RowSpan body, bool only_of_nodes) {
 
 /// pandas names columns 0, 1 and so on, which among whole numbers may as well be an edge.
 inline bool counts_columns(const Row& row) {
-  for (std::size_t column = 0; column < row.fields.size(); ++column) {
-    if (row[column] != std::to_string(column)) return false;
-  }
-  return true;
+  int next = 0;
+  return std::ranges::all_of(row.fields,
+                             [&](auto& name) { return name == std::to_string(next++); });
 }
 
 inline bool heads_by_counting(const Row& row, RowSpan body, char delimiter, bool is_whole_table) {

@@ -1,7 +1,6 @@
 // A stream of bytes that can be peeked at, and the error that every reader throws.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>

@@ -13,7 +13,6 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -86,8 +85,7 @@ class LabeledEdges {
     };
     if (held_) convert({&*held_, 1});
     edges_.for_each(convert, true);
-    if (held_) held_place_ = size();
-    if (const auto first = std::exchange(held_, {})) edges_.add(*first);
+    settle_held(true);
     return interner;
   }
 
@@ -148,11 +146,6 @@ class LabeledEdges {
         }
       });
     });
-  }
-
-  void rename_to(std::span<const std::int64_t> values) {
-    rename([&](NodeId id) { return static_cast<NodeId>(values[id]); },
-           [&](NodeId id) { prefetch(&values[id]); });
   }
 
   /// If a label occurs on both sides, each gets its side's name in front.
@@ -239,19 +232,17 @@ class LabeledEdges {
     const auto [low, high] = std::ranges::minmax(values);
     const bool are_small = low >= 0 && high <= no_node;
     if (!are_small) {
-      const IntegerIndex& index = index_.emplace(low, high, values.size(), run_, [&](auto visit) {
-        std::ranges::for_each(values, visit);
-      });
+      const auto all = [&](auto visit) { std::ranges::for_each(values, visit); };
+      const IntegerIndex& index = index_.emplace(low, high, values.size(), run_, all);
       run_.for_blocks(values.size(), [&](std::size_t begin, std::size_t end) {
         for (std::size_t i = begin; i < end; ++i) values[i] = index(values[i]);
       });
-      rename_to(values);
-      return index.size();
     }
-    rename_to(values);
+    rename([&](NodeId id) { return static_cast<NodeId>(values[id]); },
+           [&](NodeId id) { prefetch(&values[id]); });
     lowest_ = static_cast<NodeId>(low);
     highest_ = static_cast<NodeId>(high);
-    return number_integers(declared);
+    return are_small ? number_integers(declared) : index_->size();
   }
 
   Run& run_;

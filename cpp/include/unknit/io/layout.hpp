@@ -52,21 +52,21 @@ struct Layout {
 /// A header that is one name short lacks the first, as R's does, or the last.
 inline std::vector<std::string> aligned_names(const Row& header, RowSpan body, bool is_whole_table,
                                               bool may_refuse) {
-  constexpr double clear_lead = 0.25;
+  constexpr double clear_lead = 1;
   if (!is_one_short(header, body)) return header.fields;
   auto shifted = header.fields;
   shifted.insert(shifted.begin(), "");
   const EndFinder as_written({header.fields, body, is_whole_table});
-  const Profile& first = as_written.columns()[0];
+  const Profile& first = as_written.columns[0];
   if (!first.never_repeats()) return header.fields;
   if (body[0].is_quoted && !first.values.empty()) return shifted;
   const Sample sample{shifted, body, is_whole_table};
   const EndFinder as_shifted(sample);
   const double lead = as_shifted.best_score() - as_written.best_score();
   const bool may_be_nodes =
-      !first.numbers_the_rows() && Overlap(first, as_written.columns()[1]).is_ordered;
+      !first.numbers_the_rows() && Overlap(first, as_written.columns[1]).is_ordered;
   if ((std::abs(lead) < clear_lead || (lead > 0 && may_be_nodes)) && may_refuse)
-    refuse_to_choose({{}, body}, {as_shifted.usual(), as_written.usual()}, {});
+    refuse_to_choose(open_columns, {{}, body}, {as_shifted.usual, as_written.usual});
   return lead > 0 ? shifted : header.fields;
 }
 
@@ -106,10 +106,18 @@ class LayoutFinder {
     read_heading();
     choose_columns();
     measure_rows();
-    for (const std::string& text : options_.where) add_filter(text);
+    for (const std::string& text : options_.where) {
+      const Condition test(text);
+      const auto column = find_place(test.column(), names_, layout_.num_fields);
+      layout_.where.push_back({test, column ? *column : position(test.column())});
+    }
     if (layout_.size_line && layout_.size_line->as_edge() && layout_.columns != ColumnPair{0, 1})
       layout_.size_line.reset();
-    if (!has_header() && !options_.header && body_.size() > 2) doubt_first_row();
+    if (!has_header() && !options_.header && body_.size() > 2)
+      layout_.doubtful_edge = body_[0].line;
+    if (layout_.doubtful_edge == 1 && top_.delimiter == ',' && counts_columns(body_[0]) &&
+        !recurs({{"0"}}, body_.subspan(1)))
+      layout_.notes.emplace_back("line 1 was read as an edge; set 'header' if pandas wrote it so");
     if (has_header() && !layout_.is_our_own && options_.where.empty()) doubt_strays();
     if (known_.kept_column)
       layout_.kept_column = find_place(*known_.kept_column, names_, layout_.num_fields);
@@ -221,11 +229,21 @@ class LayoutFinder {
     const auto* name = std::get_if<std::string>(&column);
     if (name == nullptr) return std::get<std::size_t>(column);
     if (const auto found = find_column(*name, names_)) return *found;
-    refuse_column(*name, names_, layout_.lines_above);
+    if (is_numeric(*name))
+      refuse("there is no such column as " + quote(*name) + ", counting from 0");
+    if (names_.empty()) refuse("there is no header with a column " + quote(*name));
+    std::string known;
+    for (const auto& other : names_) known += (known.empty() ? "" : ", ") + quote(other);
+    refuse("there is no column " + quote(*name) + "; the header has " + known, layout_.lines_above);
   }
 
   void choose_columns() {
-    const Sample sample{names_, sampled_rows(), top_.is_whole_table, names_may_be_prose_};
+    const Sample sample{names_,
+                        sampled_rows(),
+                        top_.is_whole_table,
+                        names_may_be_prose_,
+                        false,
+                        options_.bipartite == true};
     const EndFinder finder(sample);
     std::optional<ColumnPair> given;
     if (known_.has_ends_first) given = {0, 1};
@@ -233,21 +251,19 @@ class LayoutFinder {
       given = {position((*options_.columns)[0]), position((*options_.columns)[1])};
     }
     if (!given) refuse_implied_edges(sample);
-    if (is_doubted() && !has_header() && !named_ends(names_)) refuse_adjacency_list(sample, finder);
-    if (is_doubted()) refuse_matrix(sample, finder, "format=\"matrix\"  or  --format matrix");
-    const Ends ends = settle_ends(sample, finder, given);
-    layout_.columns = ends.columns;
-    if (has_header() && !options_.columns && !options_.header && !named_ends(names_)) {
+    if (is_doubted() && !has_header() && !named_ends(names_) &&
+        may_be_adjacency_list(sample, finder.columns))
+      refuse_to_choose("this may be an adjacency list, or edges with further columns", sample,
+                       finder.suggestions(), "format=\"adjlist\"  or  --format adjlist");
+    if (is_doubted()) refuse_matrix(finder, "format=\"matrix\"  or  --format matrix");
+    const auto bipartite = known_.has_ends_first ? false : options_.bipartite;
+    const ColumnPair ends = layout_.columns = settle_ends(finder, given, bipartite, layout_.notes);
+    if (has_header() && !given && !options_.header && !named_ends(names_) &&
+        ends == ColumnPair{0, 1})
       layout_.notes.push_back(line() + " was read as a header, and the nodes from columns " +
-                              described(ends.columns, names_) +
-                              "; the options 'header' and 'columns' change that");
-    } else if (!ends.is_evident) {
-      layout_.notes.push_back(choice_note(ends.columns, names_));
-    }
-    if (!options_.bipartite && !known_.has_ends_first)
-      check_for_two_kinds(sample, finder, ends.columns, layout_.notes);
-    layout_.has_countries = names_countries(sample.rows, ends.columns);
-    if (options_.bipartite == true) layout_.sides = side_names(ends.columns, sample);
+                              described(ends, names_) + "; 'header' and 'columns' change that");
+    layout_.has_countries = names_countries(sample.rows, ends);
+    if (options_.bipartite == true) layout_.sides = side_names(ends, sample);
   }
 
   /// Among blanks, rows may leave out their last fields if the ends come first.
@@ -264,21 +280,6 @@ class LayoutFinder {
     layout_.width = std::max<std::size_t>(width, 2);
     for (const Row& row : rows)
       layout_.num_fields = std::max(layout_.num_fields, row.filled() > 2 ? row.width : 2);
-  }
-
-  void add_filter(const std::string& text) {
-    const Condition condition(text);
-    const auto column = find_place(condition.column(), names_, layout_.num_fields);
-    if (!column) refuse_column(condition.column(), names_);
-    layout_.where.push_back({condition, *column});
-  }
-
-  void doubt_first_row() {
-    layout_.doubtful_edge = body_[0].line;
-    if (top_.delimiter == ',' && top_.lines == 0 && counts_columns(body_[0]) &&
-        !recurs({{"0"}}, body_.subspan(1)))
-      layout_.notes.emplace_back(
-          "line 1 was read as an edge; if pandas wrote it as a header, set the option 'header'");
   }
 
   /// A row of units under the header is skipped. A footer or a second table, below a blank row, is

@@ -7,10 +7,8 @@
 #include <cstdint>
 #include <map>
 #include <set>
-#include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "unknit/io/matrices.hpp"
 #include "unknit/io/top.hpp"
@@ -66,13 +64,10 @@ inline bool is_metis(const Top& top, bool is_named_so) {
 /// Whether the rows can be nothing but each node with its neighbours.
 inline bool is_adjacency_list(const Top& top) {
   const RowSpan rows = top.rows;
-  const auto has_colon = [](const Row& row) {
-    return starts_as(row[0], "~:") && (row[0].ends_with(':') || starts_as(row[0], "~:_")) &&
-           row[0].find(' ') > row[0].find(':');
-  };
-  const auto is_spaced = [](const Row& row) { return row[1] == ":"; };
-  const auto colons =
-      std::ranges::count_if(rows, [&](auto& row) { return has_colon(row) || is_spaced(row); });
+  const auto colons = std::ranges::count_if(rows, [](const Row& row) {
+    return row[1] == ":" || ((row[0].ends_with(':') || starts_as(row[0], "~:_")) &&
+                             row[0].find(' ') > row[0].find(':'));
+  });
   if (2 * colons > std::ssize(rows) && (colons > 1 || rows.size() == 1)) return true;
   // networkx's multiline form: a node and its degree, and then a line for each neighbour.
   if (starts_as(top.block, "~9 ") && !starts_as(top.block, "~{") && rows.size() > 1 &&
@@ -170,19 +165,8 @@ inline bool may_be_adjacency_list(const Sample& sample, std::span<const Profile>
     return false;
   if (further.values.empty() || columns[0].values.empty() || columns[1].values.empty())
     return Overlap(columns[0], further).shared > 0 || Overlap(columns[1], further).shared > 0;
-  const std::int64_t lowest = std::min(columns[0].values.front(), columns[1].values.front());
-  const std::int64_t highest = std::max(columns[0].values.back(), columns[1].values.back());
-  return further.values.front() >= lowest && further.values.back() / 2 <= highest;
-}
-
-inline void refuse_adjacency_list(const Sample& sample, const EndFinder& finder) {
-  if (!may_be_adjacency_list(sample, finder.columns())) return;
-  std::string text = "this may be an adjacency list, or edges with further columns" +
-                     first_rows(sample) +
-                     "\n  Say which:\n    format=\"adjlist\"  or  --format adjlist";
-  for (const ColumnPair pair : finder.suggestions_or_example())
-    text += "\n    " + as_option(pair, {});
-  refuse(text);
+  return further.lowest() >= std::min(columns[0].lowest(), columns[1].lowest()) &&
+         further.highest() / 2 <= std::max(columns[0].highest(), columns[1].highest());
 }
 
 }  // namespace unknit::detail

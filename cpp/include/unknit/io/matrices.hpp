@@ -36,13 +36,13 @@ class Entries {
   /// Links go both ways and there are no loops, or the values are mirrored.
   bool is_symmetric() const {
     bool by_links = true;
-    bool by_values = rows_.size() > 2;
+    bool by_values = rows_.size() > 2 && rows_[0].size() > 2;
     for (std::size_t i = 0; i < std::min(rows_.size(), rows_[0].size()); ++i) {
       by_links = by_links && rows_[i][i] == 0;
       for (std::size_t j = 0; j < i; ++j) {
-        by_links = by_links && (rows_[i][j] == 0) == (rows_[j][i] == 0);
-        by_values =
-            by_values && std::abs(rows_[i][j] - rows_[j][i]) <= 1e-9 * std::abs(rows_[i][j]);
+        const auto [down, up] = std::pair(rows_[i][j], rows_[j][i]);
+        by_links = by_links && (down == 0) == (up == 0);
+        by_values = by_values && std::abs(down - up) <= 1e-9 * std::abs(down);
       }
     }
     return by_links || (by_values && rows_[0][0] == rows_[1][1] && rows_[1][1] == rows_[2][2]);
@@ -90,8 +90,7 @@ inline constexpr std::size_t narrow_matrix = 3;  // a list of edges can be as ta
 inline constexpr std::size_t wide_matrix = 8;    // and seldom has so many columns of numbers
 
 inline bool are_distinct(std::span<const std::string> names) {
-  const std::set<std::string_view> distinct(names.begin(), names.end());
-  return distinct.size() == names.size();
+  return std::set<std::string_view>(names.begin(), names.end()).size() == names.size();
 }
 
 /// With names above and beside. Nothing if the rows do not fit, and otherwise whether it is plain.
@@ -168,7 +167,8 @@ inline std::optional<MatrixForm> matrix_form(RowSpan rows, bool is_whole_table, 
     }
     // Titles and the headings of groups have gaps, and no numbers.
     if (std::ranges::count_if(header.fields, is_numeric) > 1 ||
-        header.filled() > std::max(body[0].filled(), narrow_matrix - 1)) {
+        header.filled() + (corner == 1 && are_distinct(header.fields) ? 2 : 0) >
+            std::max(body[0].filled(), narrow_matrix)) {
       break;
     }
   }
@@ -189,57 +189,39 @@ inline MatrixForm known_matrix_form(RowSpan rows, bool is_whole_table, bool is_b
   return {has_header ? 0 : -1, first, rows[0].width < second.width ? 0 : first, false};
 }
 
-enum class Likelihood { no, perhaps, yes };
-
 /// A column of names that never repeat, and then numbers alone: counts, unless two are ends.
-inline Likelihood holds_counts(const Sample& sample, const EndFinder& finder) {
+/// Nothing, if that is open.
+inline std::optional<bool> holds_counts(const EndFinder& finder) {
   constexpr std::size_t many = 6;
-  constexpr std::size_t enough_rows = 8;
-  const auto& columns = finder.columns();
+  const Sample& sample = finder.sample;
+  const auto& columns = finder.columns;
   if (sample.names.empty() || sample.names_may_be_prose || sample.rows.size() < 2 ||
-      columns.size() < 3 || !columns[0].never_repeats()) {
-    return Likelihood::no;
-  }
+      columns.size() < 3 || !columns[0].never_repeats())
+    return false;
   const std::size_t width = columns.size() - 1;
   std::size_t named = 0;
-  std::size_t with_zeros = 0;
-  bool have_one_scale = true;
-  bool may_be_ends = false;
   for (std::size_t c = 1; c <= width; ++c) {
-    const Profile& column = columns[c];
-    if (column.filled > 0 &&
-        (column.kind == Profile::Kind::text || column.kind == Profile::Kind::date))
-      return Likelihood::no;
-    if (c < sample.names.size() &&
-        (names_a_measure(sample.names[c]) || has_word(sample.names[c], "id")))
-      ++named;
-    if (column.values.empty()) continue;
-    with_zeros += column.values.front() == 0 ? 1U : 0U;
-    for (const Profile& other : std::span(columns).subspan(1, c - 1)) {
-      if (other.values.empty()) continue;
-      const Overlap overlap(column, other);
-      have_one_scale = have_one_scale && common_range(column, other) > 0;
-      may_be_ends =
-          may_be_ends || (overlap.loops == 0 && (overlap.shared > 0.3 || !sample.is_whole_table));
-    }
+    const auto kind = columns[c].kind;
+    if (columns[c].filled > 0 && (kind == Profile::Kind::text || kind == Profile::Kind::date))
+      return false;
+    named += names_a_measure(finder.name(c)) || has_word(finder.name(c), "id") ? 1U : 0U;
   }
+  const bool may_be_ends = std::ranges::any_of(finder.candidates, [&](const auto& c) {
+    return c.columns[0] > 0 && Overlap(columns[c.columns[0]], columns[c.columns[1]]).loops == 0;
+  });
   const auto ends = finder.choose();
-  if (ends && std::ranges::min(ends->columns) > 0 && std::ranges::max(ends->columns) <= width) {
-    const Overlap overlap(columns[ends->columns[0]], columns[ends->columns[1]]);
-    const bool is_telling = overlap.shared > 0.3 || !sample.is_whole_table;
-    if (finder.is_named_pair(ends->columns) && width < many) return Likelihood::no;
-    if (width == 2 || (!overlap.loops_by_chance() && is_telling &&
-                       sample.rows.size() >= enough_rows && width < wide_matrix))
-      return Likelihood::no;
-  }
   const bool has_names = columns[0].kind == Profile::Kind::text;
-  if (4 * named >= width || (!has_names && width <= narrow_matrix)) return Likelihood::no;
-  const bool is_plain = width >= many
-                            ? width >= wide_matrix || named == 0
-                            : width > 2 && !may_be_ends && (with_zeros > 1 || have_one_scale);
-  return has_names && is_plain    ? Likelihood::yes
-         : sample.rows.size() > 2 ? Likelihood::perhaps
-                                  : Likelihood::no;
+  const bool has_ends = ends && (*ends)[0] > 0 && width < many &&
+                        (width == 2 || finder.is_named_pair(*ends) ||
+                         (may_be_ends && sample.rows.size() >= wide_matrix));
+  if (has_ends || 4 * named >= width || (!has_names && (width <= narrow_matrix || ends)))
+    return false;
+  const auto has_zeros = [](const Profile& c) { return !c.values.empty() && c.lowest() == 0; };
+  const bool is_plain =
+      width >= wide_matrix ||
+      (named == 0 && (width >= many || (width > 2 && !may_be_ends &&
+                                        std::ranges::count_if(columns, has_zeros) > 1)));
+  return has_names && is_plain ? std::optional(true) : std::nullopt;
 }
 
 /// Signs are a square that is symmetric or has zeros on its diagonal, columns that hold only 0 and
@@ -285,26 +267,22 @@ inline bool are_mostly_marks(RowSpan rows, ColumnPair pair) {
 }
 
 /// Throws `OtherFormat` for what must be a matrix, and refuses what may be one. `way` reads it.
-inline void refuse_matrix(const Sample& sample, const EndFinder& finder, const std::string& way) {
+inline void refuse_matrix(const EndFinder& finder, const std::string& way) {
+  const Sample& sample = finder.sample;
   const RowSpan rows = sample.rows;
   if (names_two_nodes(sample.names)) return;
-  const Likelihood counts = holds_counts(sample, finder);
-  if (counts == Likelihood::yes) throw OtherFormat("matrix");
+  const std::optional<bool> counts = holds_counts(finder);
+  if (counts == true) throw OtherFormat("matrix");
   const auto is_long = [](const Row& row) {  // as PyTorch Geometric holds edges
     return row.width > wide_matrix && std::ranges::all_of(row.fields, is_numeric);
   };
-  if (rows.size() > 1 && rows.size() <= 3 && std::ranges::all_of(rows, is_long)) {
-    refuse("the edges may lie in columns; transpose the table, or for one edge a row set " +
-           as_option(finder.usual(), sample.names) + ", or for a matrix " + way);
-  }
-  const ColumnPair ends = finder.choose().value_or(Ends{finder.usual()}).columns;
-  if (counts == Likelihood::perhaps || may_be_matrix(sample, finder.columns()) ||
-      are_mostly_marks(rows, ends)) {
-    std::string text = "this may be a matrix, or edges with further columns" + first_rows(sample) +
-                       "\n  Say which:\n    " + way;
-    for (const ColumnPair pair : finder.suggestions_or_example())
-      text += "\n    " + as_option(pair, sample.names);
-    refuse(text);
+  if (rows.size() > 1 && rows.size() <= 3 && std::ranges::all_of(rows, is_long))
+    refuse_to_choose("the edges may lie in columns; if so, transpose the table", sample,
+                     {finder.usual}, way);
+  if (!counts || may_be_matrix(sample, finder.columns) ||
+      are_mostly_marks(rows, finder.choose().value_or(finder.usual))) {
+    refuse_to_choose("this may be a matrix, or edges with further columns", sample,
+                     finder.suggestions(), way);
   }
 }
 

@@ -4,13 +4,12 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <cstdint>
+#include <iterator>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
-#include <utility>
 #include <vector>
 
 #include "unknit/io/cells.hpp"
@@ -68,16 +67,6 @@ inline bool names_a_row_number(std::string_view name) {
                    "id index idx edge edgeid eid fid key row rowid no nr n unnamed0 level0 x 1");
 }
 
-/// `friend1` and `friend3`, but not the `V1` and `V3` that programs make up.
-inline bool are_in_series(std::string_view one, std::string_view other) {
-  const auto stem = [](std::string_view name) {
-    const std::string simple = simplified(name);
-    return simple.substr(0, simple.find_last_not_of("0123456789") + 1);
-  };
-  return stem(one) == stem(other) && stem(one).size() > 3 &&
-         !is_one_of(stem(one), "column field unnamed");
-}
-
 /// Columns named like `source` and `target`, or `FromNodeId` and `ToNodeId`.
 inline std::optional<ColumnPair> named_ends(Names names) {
   std::vector<std::string> simple;
@@ -112,69 +101,33 @@ struct NamePair {
   bool may_be_labels;  // as `BRCA1` and `BRCA2`, `RELA` and `RELB`, or `a7` and `b7` may
 };
 
-struct Marker {
-  std::string_view first;
-  std::string_view second;
-  bool alone_names_nodes = true;
-};
-
-inline constexpr auto markers = std::to_array<Marker>({{"0", "1", false},
-                                                       {"1", "2", false},
-                                                       {"a", "b", false},
-                                                       {"x", "y", false},
-                                                       {"s", "t", false},
-                                                       {"f", "t", false},
-                                                       {"hv", "lv", false},
-                                                       {"start", "end", false},
-                                                       {"begin", "end", false},
-                                                       {"left", "right", false},
-                                                       {"first", "second", false},
-                                                       {"i", "j"},
-                                                       {"u", "v"},
-                                                       {"from", "to"},
-                                                       {"von", "nach"},
-                                                       {"source", "target"},
-                                                       {"source", "destination"},
-                                                       {"source", "dest"},
-                                                       {"source", "sink"},
-                                                       {"src", "dst"},
-                                                       {"src", "dest"},
-                                                       {"src", "tgt"},
-                                                       {"src", "trg"},
-                                                       {"origin", "destination"},
-                                                       {"origin", "dest"},
-                                                       {"sender", "receiver"},
-                                                       {"sender", "recipient"},
-                                                       {"head", "tail"},
-                                                       {"parent", "child"},
-                                                       {"node", "parent"},
-                                                       {"client", "server"},
-                                                       {"home", "away"},
-                                                       {"bait", "prey"},
-                                                       {"winner", "loser"},
-                                                       {"exporter", "importer"},
-                                                       {"predator", "prey"},
-                                                       {"ego", "alter"},
-                                                       {"caller", "callee"},
-                                                       {"citing", "cited"},
-                                                       {"follower", "followee"},
-                                                       {"init", "term"},
-                                                       {"upstream", "downstream"},
-                                                       {"pre", "post", false},
-                                                       {"subject", "object"}});
+/// Each is what one name has, a slash, and what the other has in its place. Those of nodes are a
+/// pair's names even on their own.
+inline constexpr std::string_view markers_of_anything =
+    "0/1 1/2 a/b x/y s/t f/t hv/lv start/end begin/end left/right first/second pre/post";
+inline constexpr std::string_view markers_of_nodes =
+    "i/j u/v from/to von/nach source/target source/destination source/dest source/sink src/dst "
+    "src/dest src/tgt src/trg origin/destination origin/dest sender/receiver sender/recipient "
+    "head/tail parent/child node/parent client/server home/away bait/prey winner/loser "
+    "exporter/importer predator/prey ego/alter caller/callee citing/cited follower/followee "
+    "init/term upstream/downstream subject/object";
 
 /// `V1`, `V2` and `V3` are a series, in which no two are a pair.
 inline std::vector<NamePair> name_pairs(Names names) {
   constexpr std::size_t longest_name = 80;
   std::unordered_map<std::string, std::size_t> places;
   for (std::size_t i = 0; i < names.size(); ++i) places.emplace(simplified(names[i]), i);
+  auto markers = split(markers_of_anything, ' ');
+  std::ranges::copy(split(markers_of_nodes, ' '), std::back_inserter(markers));
   std::vector<NamePair> pairs;
   for (std::size_t i = 0; i < names.size(); ++i) {
     const std::string name = simplified(names[i].substr(0, longest_name));
-    for (const auto& [first, second, alone_names_nodes] : markers) {
+    for (const std::string_view both : markers) {
+      const std::string_view first = both.substr(0, both.find('/'));
+      const std::string_view second = both.substr(first.size() + 1);
       for (auto at = name.find(first); at != std::string::npos; at = name.find(first, at + 1)) {
-        const auto with = [&, size = first.size()](std::string_view marker) {
-          return std::string(name).replace(at, size, marker);
+        const auto with = [&](auto marker) {
+          return std::string(name).replace(at, first.size(), marker);
         };
         const auto other = places.find(with(second));
         if (other == places.end()) continue;
@@ -186,7 +139,7 @@ inline std::vector<NamePair> name_pairs(Names names) {
         }
         const std::string stem = with("");
         const bool is_of_nodes =
-            stem.empty() ? alone_names_nodes
+            stem.empty() ? is_one_of(both, markers_of_nodes)
                          : (is_one_of(stem, node_words) || has_word(names[i], node_words)) &&
                                !names_a_measure(names[i]);
         const bool is_faint =
@@ -197,6 +150,19 @@ inline std::vector<NamePair> name_pairs(Names names) {
     }
   }
   return pairs;
+}
+
+inline bool is_same(ColumnPair pair, std::optional<ColumnPair> other) {
+  return pair == other || ColumnPair{pair[1], pair[0]} == other;
+}
+
+/// `source` and `target`, `u` and `v`, `node1` and `node2`.
+inline std::optional<ColumnPair> conventional_ends(Names names) {
+  if (const auto named = named_ends(names)) return named;
+  for (const NamePair& pair : name_pairs(names)) {
+    if (pair.stem == "node" || simplified(names[pair.columns[0]]) == "u") return pair.columns;
+  }
+  return {};
 }
 
 inline bool names_two_nodes(Names names) {
@@ -220,15 +186,6 @@ inline std::optional<std::size_t> find_place(std::string_view name, Names names,
   const auto place = static_cast<std::size_t>(
       names.empty() && lower_case(name) == "weight" ? 2 : plain_integer(name).value_or(-1));
   return place < std::max(width, names.size()) ? std::optional(place) : std::nullopt;
-}
-
-/// `line` is that of the names.
-[[noreturn]] inline void refuse_column(std::string_view name, Names names, std::uint64_t line = 0) {
-  if (is_numeric(name)) refuse("there is no such column as " + quote(name) + ", counting from 0");
-  if (names.empty()) refuse("there is no header with a column " + quote(name));
-  std::string known;
-  for (const auto& other : names) known += (known.empty() ? "" : ", ") + quote(other);
-  refuse("there is no column " + quote(name) + "; the header has " + known, line);
 }
 
 }  // namespace unknit::detail

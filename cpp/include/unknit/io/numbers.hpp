@@ -7,7 +7,6 @@
 #include <limits>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "unknit/io/cells.hpp"
 #include "unknit/io/text.hpp"

@@ -61,48 +61,46 @@ struct Profile {
 
   bool is_usable() const { return 2 * filled > cells.size(); }
   bool never_repeats() const { return counts.size() == filled; }
+  double lowest() const { return static_cast<double>(values.front()); }
+  double highest() const { return static_cast<double>(values.back()); }
   bool is_constant() const { return counts.size() == 1 && filled > 1; }
 
   bool only_rises() const {
     return values.size() > 1 && !wholes.empty() && std::ranges::is_sorted(wholes);
   }
 
-  /// As ratings are.
-  bool is_small() const { return !values.empty() && values.front() >= -10 && values.back() <= 10; }
+  /// It rises by one step of more than 1, or stays.
+  bool may_be_ticks() const {
+    return only_rises() && values.size() > 3 && !never_repeats() && values[1] - values[0] > 1 &&
+           std::ranges::all_of(values, [&](auto v) { return (v - values[0]) % 10 == 0; });
+  }
 
   /// Of a few grades, which may be halves.
   bool may_be_ratings() const {
     constexpr std::size_t most_grades = 21;
     return counts.size() > 2 &&
-           (is_small() ||
+           ((!values.empty() && values.front() >= -10 && values.back() <= 10) ||
             (kind == Kind::fraction && counts.size() <= most_grades && filled > 2 * counts.size()));
-  }
-
-  /// As counts with a long tail are.
-  bool is_often_small() const {
-    return 5 * std::ranges::count_if(wholes, [](auto n) { return n <= 10; }) >
-           2 * std::ssize(wholes);
   }
 
   /// 0, 1, 2 and so on, or from 1.
   bool numbers_the_rows() const {
-    return counts_up && (values.front() == 0 || values.front() == 1) &&
-           values.back() - values.front() + 1 == std::ssize(cells);
+    return counts_up && lowest() >= 0 && values.back() <= std::ssize(cells);
   }
 
-  bool may_be_years() const {
-    return !values.empty() && values.front() >= 1500 && values.back() <= 2100;
+  bool may_be_years() const { return !values.empty() && lowest() >= 1800 && highest() <= 2100; }
+
+  bool holds_measures() const {
+    return (kind != Kind::text && kind != Kind::whole) || may_be_clock();
   }
 
   /// Seconds, or their thousandths and so on, from 1989 to 2039, over at most some 20 years.
   bool may_be_clock() const {
-    if (values.empty()) return false;
-    const auto low = static_cast<double>(values.front());
-    const auto high = static_cast<double>(values.back());
-    return high < 1.5 * low &&
-           std::ranges::any_of(
-               std::array{1.0, 1e3, 1e6, 1e9},
-               [&](double unit) { return low > 6e8 * unit && high < 2.2e9 * unit; });
+    const auto fits = [&](double unit) {
+      return lowest() > 6e8 * unit && highest() < 2.2e9 * unit;
+    };
+    return !values.empty() && highest() < 1.5 * lowest() &&
+           std::ranges::any_of(std::array{1.0, 1e3, 1e6, 1e9}, fits);
   }
 };
 
@@ -198,14 +196,6 @@ struct Overlap {
   bool loops_by_chance() const { return loops > 0 && 2 * loops >= chance_loops; }
 };
 
-/// The share of the span of two columns of whole numbers that both cover.
-inline double common_range(const Profile& a, const Profile& b) {
-  const auto [low, higher_low] = std::minmax(a.values.front(), b.values.front());
-  const auto [lower_high, high] = std::minmax(a.values.back(), b.values.back());
-  return std::max(0.0, static_cast<double>(lower_high) - static_cast<double>(higher_low) + 1) /
-         (static_cast<double>(high) - static_cast<double>(low) + 1);
-}
-
 /// Whether the numbers of `b` go on about where those of `a` end, as for two kinds of node. They
 /// start near 0, and `b` does not merely count the rows.
 inline bool number_two_sides(const Profile& a, const Profile& b) {
@@ -215,12 +205,9 @@ inline bool number_two_sides(const Profile& a, const Profile& b) {
     return false;
   }
   const auto step = [](const Profile& c) {  // between its values, on average
-    return static_cast<double>(c.values.back() - c.values.front()) /
-           static_cast<double>(c.values.size() - 1);
+    return (c.highest() - c.lowest()) / static_cast<double>(c.values.size() - 1);
   };
-  const auto gap = static_cast<double>(b.values.front() - a.values.back());
-  return static_cast<double>(a.values.front()) <= 3 * step(a) &&
-         gap <= 4 * std::min(step(a), step(b));
+  return a.lowest() <= 3 * step(a) && b.lowest() - a.highest() <= 4 * std::min(step(a), step(b));
 }
 
 /// Whether one column is the lower in every row, though by chance several rows would break that.
@@ -277,17 +264,16 @@ inline double likeness(const Profile& a, const Profile& b, double shared, bool i
     return shared_text + (1 - shared_text) * shared;
   if (is_whole_table || a.values.empty() || b.values.empty()) return shared;
   const auto lies_within = [](const Profile& sorted, const Profile& other) {
-    const auto low = static_cast<double>(other.values.front());
-    const auto high = static_cast<double>(other.values.back());
     return sorted.is_grouped && !sorted.never_repeats() && sorted.values.size() >= enough_groups &&
-           other.values.size() >= enough_values &&
-           static_cast<double>(sorted.values.front()) >= low - (high - low) / 10 &&
-           static_cast<double>(sorted.values.back()) <= high;
+           other.values.size() >= enough_values && sorted.highest() <= other.highest() &&
+           sorted.lowest() >= other.lowest() - (other.highest() - other.lowest()) / 10;
   };
   if (lies_within(a, b) || lies_within(b, a)) shared = std::max(shared, sorted_within);
   if (std::min(a.values.size(), b.values.size()) < enough_values) return shared;
-  return std::max(
-      {shared, same_range * common_range(a, b), 1 - 2 * distribution_gap(a.values, b.values)});
+  const auto [low, higher_low] = std::minmax<double>({a.lowest(), b.lowest()});
+  const auto [lower_high, high] = std::minmax<double>({a.highest(), b.highest()});
+  return std::max({shared, same_range * (lower_high - higher_low + 1) / (high - low + 1),
+                   1 - 2 * distribution_gap(a.values, b.values)});
 }
 
 /// Whether two pairs of columns give one graph, but for the labels.

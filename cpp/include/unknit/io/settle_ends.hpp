@@ -39,10 +39,13 @@ inline std::string as_option(ColumnPair pair, Names names) {
          "," + b + shell;
 }
 
-inline std::string first_rows(const Sample& sample) {
+/// `way` reads it as another format.
+[[noreturn]] inline void refuse_to_choose(const std::string& doubt, const Sample& sample,
+                                          const std::vector<ColumnPair>& pairs,
+                                          const std::string& way = "") {
   constexpr std::size_t shown_rows = 3;
   constexpr std::size_t shown_columns = 10;
-  std::string text;
+  std::string text = doubt + "\n  The first rows:";
   const auto show = [&](Names fields) {
     text += "\n   ";
     for (std::size_t c = 0; c < std::min(fields.size(), shown_columns); ++c)
@@ -52,28 +55,23 @@ inline std::string first_rows(const Sample& sample) {
   if (!sample.names.empty()) show(sample.names);
   for (const Row& row : sample.rows.first(std::min(sample.rows.size(), shown_rows)))
     show(row.fields);
-  return "\n  The first rows:" + text;
-}
-
-[[noreturn]] inline void refuse_to_choose(const Sample& sample, std::vector<ColumnPair> candidates,
-                                          ColumnPair example) {
-  std::string text = "cannot tell which columns hold the nodes" + first_rows(sample);
-  text += candidates.empty()
-              ? "\n  No two are named as a pair or share their values. Name them, as in:"
-              : "\n  Name them. The likely ones:";
-  if (candidates.empty()) candidates.push_back(example);
-  for (const ColumnPair pair : candidates) text += "\n    " + as_option(pair, sample.names);
+  text += "\n  Say which; the likely ones:";
+  if (!way.empty()) text += "\n    " + way;
+  for (const ColumnPair pair : pairs) text += "\n    " + as_option(pair, sample.names);
   refuse(text);
 }
 
+inline constexpr const char* open_columns = "cannot tell which columns hold the nodes";
+
 /// Two kinds of node that are each numbered from the same start would merge. Their numbers then
 /// meet by chance, and end at different places.
-inline void check_for_two_kinds(const Sample& sample, const EndFinder& finder, ColumnPair pair,
+inline void check_for_two_kinds(const EndFinder& finder, ColumnPair pair,
                                 std::vector<std::string>& notes) {
   constexpr std::size_t enough_rows = 10;
-  if (std::max(pair[0], pair[1]) >= finder.columns().size()) return;
-  const Profile& a = finder.columns()[pair[0]];
-  const Profile& b = finder.columns()[pair[1]];
+  const Sample& sample = finder.sample;
+  if (std::max(pair[0], pair[1]) >= finder.columns.size()) return;
+  const Profile& a = finder.columns[pair[0]];
+  const Profile& b = finder.columns[pair[1]];
   const Overlap overlap(a, b);
   if (a.values.empty() || b.values.empty() || overlap.shared == 0) return;
   const auto is_word = [&](std::size_t c) {
@@ -83,25 +81,21 @@ inline void check_for_two_kinds(const Sample& sample, const EndFinder& finder, C
   const bool are_named_apart =
       !sample.names_may_be_prose && !are_paired && std::ranges::all_of(pair, is_word);
   const bool are_rated =
-      !are_paired && std::ranges::any_of(finder.columns(), [&](const Profile& column) {
+      !are_paired && std::ranges::any_of(finder.columns, [&](const Profile& column) {
         return &column != &a && &column != &b && column.may_be_ratings();
       });
   const bool meet_by_chance =
       4 * overlap.loops >= overlap.chance_loops && overlap.loops < 3 * overlap.chance_loops + 3;
   const bool avoid_loops =
       overlap.loops == 0 && (overlap.chance_loops >= telling_loops || keep_order(a, b, overlap));
-  const bool count_alike = a.values.front() == b.values.front() &&
-                           a.values.back() != b.values.back() && overlap.loops > 1 &&
-                           meet_by_chance;
+  const bool count_alike =
+      a.lowest() == b.lowest() && a.highest() != b.highest() && overlap.loops > 1 && meet_by_chance;
   // Each kind fills its own range, and one range is much the shorter.
-  const bool is_a_shorter = a.values.back() < b.values.back();
-  const Profile& shorter = is_a_shorter ? a : b;
-  const Profile& longer = is_a_shorter ? b : a;
-  const auto span = [](const Profile& c) { return static_cast<double>(c.values.back()) + 1; };
-  const bool differ_in_size = span(shorter) < 0.8 * span(longer) && shorter.values.front() >= 0 &&
-                              static_cast<double>(shorter.values.size()) > 0.7 * span(shorter) &&
-                              !shorter.never_repeats() && !longer.never_repeats() &&
-                              sample.rows.size() >= enough_rows;
+  const auto [shorter, longer] = std::ranges::minmax(a, b, {}, &Profile::highest);
+  const bool differ_in_size =
+      shorter.highest() + 1 < 0.8 * (longer.highest() + 1) && shorter.lowest() >= 0 &&
+      static_cast<double>(shorter.values.size()) > 0.7 * (shorter.highest() + 1) &&
+      !a.never_repeats() && !b.never_repeats() && sample.rows.size() >= enough_rows;
   const bool is_seen_whole = sample.is_whole_table || !a.is_grouped;
   const std::string doubt = "columns " + described(pair, sample.names) +
                             " may number two kinds of node, whose ids overlap";
@@ -110,31 +104,26 @@ inline void check_for_two_kinds(const Sample& sample, const EndFinder& finder, C
                                    (differ_in_size && !avoid_loops &&
                                     (overlap.loops == 0 ? is_seen_whole : meet_by_chance))
                              : count_alike && differ_in_size && is_seen_whole && !are_paired;
-  if (is_likely) {
+  if (is_likely)
     refuse(doubt +
-           "; set bipartite=True (--bipartite) if so, and bipartite=False "
-           "(--no-bipartite) if they name the same nodes");
-  }
+           "; set bipartite=True (--bipartite) if so, and bipartite=False (--no-bipartite) if they "
+           "name the same nodes");
   if (are_named_apart && !avoid_loops && overlap.chance_loops < 3)
     notes.push_back(doubt + "; they were read as one kind, and 'bipartite' changes that");
 }
 
 /// Among the codes of countries, NA is Namibia.
 inline bool names_countries(RowSpan rows, ColumnPair pair) {
-  std::size_t codes = 0;
-  for (const Row& row : rows) {
-    for (const std::size_t c : pair)
-      codes += row[c].size() == 2 && std::ranges::all_of(row[c], is_upper) ? 1U : 0U;
-  }
-  return codes == 2 * rows.size();
+  const auto is_code = [](auto cell) { return cell.size() == 2 && shape(cell) == shape("NA"); };
+  return std::ranges::all_of(rows,
+                             [&](auto& r) { return is_code(r[pair[0]]) && is_code(r[pair[1]]); });
 }
 
 /// One row makes a leaf of it, and more a hub, which every answer would remove.
-inline void judge_placeholders(std::string_view example, std::uint64_t rows, bool are_dropped,
-                               std::vector<std::string>& notes) {
+inline std::string placeholder_note(std::string_view example, std::uint64_t rows,
+                                    bool are_dropped) {
   if (are_dropped)
-    return notes.push_back(std::to_string(rows) + " rows were left out for an end such as " +
-                           quote(example));
+    return std::to_string(rows) + " rows were left out for an end such as " + quote(example);
   const std::string what =
       is_numeric(example) ? " looks like an id that was rounded" : " may mark a gap";
   const std::string ways = "missing=\"drop\" (--missing drop) to leave out such rows";
@@ -142,11 +131,7 @@ inline void judge_placeholders(std::string_view example, std::uint64_t rows, boo
     refuse(quote(example) + what + ", and would become one node in " + std::to_string(rows) +
            " rows; set " + ways + ", or missing=\"keep\" (--missing keep) if it is a node");
   }
-  notes.push_back(quote(example) + what + ", but was read as a node; set " + ways);
-}
-
-inline std::string choice_note(ColumnPair pair, Names names) {
-  return "the nodes were read from columns " + described(pair, names) + "; 'columns' changes that";
+  return quote(example) + what + ", but was read as a node; set " + ways;
 }
 
 /// As in a sheet whose table goes on to the right.
@@ -162,18 +147,25 @@ inline void refuse_second_block(const Sample& sample, ColumnPair pair) {
                                           sample.names.begin());
     if (name.empty() || again[end] == sample.names.size() || again[end] == pair[1 - end]) return;
   }
-  refuse("the header names the two ends twice" + first_rows(sample) +
-         "\n  Put the blocks below each other, or name one:\n    " + as_option(pair, {}) +
-         "\n    " + as_option(again, {}));
+  refuse_to_choose(
+      "the header names the two ends twice; put the blocks below each other, or read one",
+      {{}, sample.rows}, {pair, again});
 }
 
 /// The ends of a table, unless they are `given`.
-inline Ends settle_ends(const Sample& sample, const EndFinder& finder,
-                        std::optional<ColumnPair> given) {
-  const std::optional<Ends> ends = given ? Ends{*given} : finder.choose();
-  if (!ends) refuse_to_choose(sample, finder.suggestions(), finder.example());
-  if (ends->columns[0] == ends->columns[1]) refuse("the two columns must differ");
-  if (!given) refuse_second_block(sample, ends->columns);
+inline ColumnPair settle_ends(const EndFinder& finder, std::optional<ColumnPair> given,
+                              std::optional<bool> bipartite, std::vector<std::string>& notes) {
+  const Sample& sample = finder.sample;
+  const std::optional<ColumnPair> ends = given ? given : finder.choose();
+  if (!ends) refuse_to_choose(open_columns, sample, finder.suggestions());
+  if ((*ends)[0] == (*ends)[1]) refuse("the two columns must differ");
+  if (!given) refuse_second_block(sample, *ends);
+  const bool is_by_place =
+      bipartite == true && sample.names.size() > 2 && !finder.is_named_pair(*ends);
+  if (!given && (ends != ColumnPair{0, 1} || is_by_place))
+    notes.push_back("the nodes were read from columns " + described(*ends, sample.names) +
+                    "; 'columns' changes that");
+  if (!bipartite) check_for_two_kinds(finder, *ends, notes);
   return *ends;
 }
 

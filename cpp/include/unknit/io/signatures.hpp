@@ -41,12 +41,12 @@ inline bool starts_as(std::string_view text, std::string_view pattern) {
 
 /// Nothing, for a table or a list. `ending` is that of the file's name, in lower case.
 inline std::string_view text_format(std::string_view head, std::string_view ending) {
-  struct Sign {
+  struct Signature {
     std::string_view format;
     std::string_view comments;  // the marks of the lines that may stand above it, or `~` for any
     std::string_view patterns;  // in lower case, with bars between them
   };
-  constexpr auto signs = std::to_array<Sign>({
+  constexpr auto signs = std::to_array<Signature>({
       {"mtx", "", "%% matrixmarket|% matrixmarket"},
       {"konect", "", "% bip_|% bip\n|% sym_|% sym\n|% asym_|% asym\n"},
       {"json", "", "{ \"|{ }|[ [|[ {"},
@@ -66,12 +66,10 @@ inline std::string_view text_format(std::string_view head, std::string_view endi
     std::string_view text = lower;
     for (std::size_t titles = 0; titles <= most_titles;) {
       text.remove_prefix(std::min(text.find_first_not_of(" \t\n"), text.size()));
-      for (std::string_view rest = patterns; !rest.empty();) {
-        const std::string_view sign = rest.substr(0, rest.find('|'));
+      for (const std::string_view sign : split(patterns, '|')) {
         if (sign[0] == '.' ? sign == ending
                            : starts_as(text.substr(0, looked_at), sign) && !starts_as(text, "p_9"))
           return format;
-        rest.remove_prefix(std::min(sign.size() + 1, rest.size()));
       }
       if (text.empty() || (comments != "~" && comments.find(text[0]) == std::string_view::npos))
         break;

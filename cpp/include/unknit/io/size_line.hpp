@@ -13,6 +13,7 @@
 #include "unknit/io/labeled_edges.hpp"
 #include "unknit/io/names.hpp"
 #include "unknit/io/profile.hpp"
+#include "unknit/io/signatures.hpp"
 
 namespace unknit::detail {
 
@@ -21,19 +22,9 @@ struct DeclaredSize {
   std::optional<EdgeId> edges;
 };
 
-/// The digits after `key` in a comment such as `# Nodes: 10 Edges: 20`.
-inline std::optional<std::string_view> declared_count(std::string_view line, std::string_view key) {
-  const std::size_t at = line.find(key);
-  if (at == std::string_view::npos) return {};
-  line.remove_prefix(std::min(line.size(), line.find_first_not_of(" \t", at + key.size())));
-  const std::string_view word = line.substr(0, line.find_first_of(" \t"));
-  const std::string_view digits = word.substr(0, word.find_last_not_of(",;") + 1);
-  if (digits.empty() || !std::ranges::all_of(digits, is_digit)) return {};
-  return digits.substr(std::min(digits.find_first_not_of('0'), digits.size() - 1));
-}
-
 /// Refuses a count that cannot be held, before anything is allocated for it.
 inline NodeId checked_claim(std::string_view digits, std::uint64_t line) {
+  digits.remove_prefix(std::min(digits.find_first_not_of('0'), digits.size() - 1));
   const auto count = static_cast<std::uint64_t>(plain_integer(digits).value_or(-1));
   if (count > max_nodes) {
     refuse("the header claims " + quote(digits) + " nodes, but a graph holds at most " +
@@ -48,30 +39,28 @@ inline NodeId checked_claim(std::string_view digits, std::uint64_t line) {
   return static_cast<NodeId>(count);
 }
 
-inline std::optional<EdgeId> edge_count(std::optional<std::string_view> digits) {
-  const auto count = plain_integer(digits.value_or(""));
-  return count ? std::optional(static_cast<EdgeId>(*count)) : std::nullopt;
-}
-
-/// `# Nodes: 10 Edges: 20`.
-inline std::optional<DeclaredSize> size_in_comment(std::string_view text, std::uint64_t line) {
-  constexpr std::size_t longest_key = 40;
-  if (simplified(text.substr(0, std::min(text.find(':'), longest_key))) != "nodes") return {};
-  const auto nodes = declared_count(text, ":");
-  if (!nodes) return {};
-  return DeclaredSize{{checked_claim(*nodes, line), false},
-                      edge_count(declared_count(text, "Edges:"))};
-}
-
-/// `10 nodes, 20 edges`.
+/// `# Nodes: 10 Edges: 20` in a comment, and `10 nodes, 20 edges` outside one.
 inline std::optional<DeclaredSize> size_in_words(std::string_view text, std::uint64_t line) {
-  constexpr std::size_t longest = 100;
-  const auto words = words_of(text.substr(0, longest));
-  if (words.size() != 4 || !is_digit(words[0][0]) || !is_one_of(words[1], "nodes vertices") ||
-      !is_digit(words[2][0]) || !is_one_of(words[3], "edges links arcs")) {
-    return {};
+  constexpr std::size_t longest = 200;
+  const std::string lower = lower_case(text.substr(0, longest)) + " ";
+  const auto words = words_of(lower);
+  const auto count = [](const std::string& digits) -> std::optional<EdgeId> {
+    return plain_integer(digits);
+  };
+  const auto says = [&](const std::string& form) {
+    return starts_as(lower, form + "_") || starts_as(lower, form + ",_") ||
+           starts_as(lower, form + ";_");
+  };
+  if (is_comment_mark(lower[0]) && says("~nodes: 9") && words[0] == "nodes" &&
+      is_digit(words[1][0])) {
+    const bool has_edges = says("~edges: 9") && words.size() > 3 && words[2] == "edges";
+    return DeclaredSize{{checked_claim(words[1], line), false},
+                        has_edges ? count(words[3]) : std::nullopt};
   }
-  return DeclaredSize{{checked_claim(words[0], line), true}, edge_count(words[2])};
+  if (!is_digit(lower[0]) || words.size() != 4 || !is_one_of(words[1], "nodes vertices") ||
+      !is_digit(words[2][0]) || !is_one_of(words[3], "edges links arcs"))
+    return {};
+  return DeclaredSize{{checked_claim(words[0], line), true}, count(words[2])};
 }
 
 /// A first row that may be `N`, `N M`, `M N`, `N N M` or `M N N`.

@@ -83,18 +83,13 @@ inline char guess_delimiter(std::string_view text, bool keeps_tags) {
       return plain_integer(row[0]) && plain_integer(row[1]);
     });
   };
-  char best = blanks;
-  std::size_t most = 0;
-  std::size_t total = 0;
-  for (const char delimiter : {'\t', ';', ',', '|'}) {
-    const auto rows = split_at(delimiter);
-    const auto split = static_cast<std::size_t>(std::ranges::count_if(rows, is_well_split));
-    if (split > most) {
-      best = delimiter;
-      most = split;
-      total = rows.size();
-    }
-  }
+  const auto splits = [&](char mark) {
+    return std::ranges::count_if(split_at(mark), is_well_split);
+  };
+  const char likeliest = std::ranges::max({'\t', ';', ',', '|'}, {}, splits);
+  const auto most = splits(likeliest);
+  const char best = most > 0 ? likeliest : blanks;
+  const auto total = most > 0 ? std::ssize(split_at(best)) : 0;
   if (most > 0 && most == total &&
       (integer_rows(best) || names_two_nodes(split_at(best)[0].fields)))
     return best;
@@ -104,8 +99,7 @@ inline char guess_delimiter(std::string_view text, bool keeps_tags) {
   const auto is_lone = [](const Row& row) {
     return row.width == 1 && row[0].find_first_of(" \t") == std::string::npos;
   };
-  if (2 * most < total - static_cast<std::size_t>(std::ranges::count_if(split_at(best), is_lone)))
-    return blanks;
+  if (2 * most < total - std::ranges::count_if(split_at(best), is_lone)) return blanks;
   // Labels may all hold a mark, as in sp|P04637|P53.
   for (const char delimiter : {best, ';', ',', blanks}) {
     if (best != '\t' && link_up(split_at(delimiter))) return delimiter;
@@ -172,7 +166,7 @@ struct Top {
     constexpr std::size_t kept_comments = 4;  // a rule or a count may stand below the names
     constexpr std::size_t most_kept = 1U << 20;
     if (is_tag(line) && tags_above.size() < most_kept) (tags_above += line) += '\n';
-    if (const auto declared = size_in_comment(line, lines + 1)) {
+    if (const auto declared = size_in_words(line, lines + 1)) {
       size = declared;
       return;
     }

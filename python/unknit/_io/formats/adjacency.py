@@ -29,10 +29,8 @@ def _in_blocks(source: Source) -> list[list[str]]:
     lines, rows = iter(_filled(source)), []
     for line, text in lines:
         block = _BLOCK.fullmatch(text)
-        below = [
-            _NEIGHBOUR.fullmatch(t)
-            for _, t in itertools.islice(lines, int(block[2]) if block else 0)
-        ]
+        texts = itertools.islice(lines, int(block[2]) if block else 0)
+        below = [_NEIGHBOUR.fullmatch(text) for _, text in texts]
         if not block or len(below) != int(block[2]) or not all(below):
             raise source.error(line, "a node has fewer or more lines than its degree says")
         rows.append([block[1], *(found[1] for found in below if found)])
@@ -76,7 +74,7 @@ def adjacency_list(source: Source) -> Network:
     cells = list(itertools.chain(*rows))
     gaps = np.flatnonzero(core.cell_placeholders(columns.as_cells(cells).packed))
     if len(gaps) and missing != "keep":  # as where a survey's unused answers are NA
-        source.notes += core.placeholder_notes(cells[gaps[0]], len(gaps), missing == "drop")
+        source.notes.append(core.placeholder_note(cells[gaps[0]], len(gaps), missing == "drop"))
         lost = {cells[at] for at in gaps} if missing == "drop" else set()
         rows = [[cell for cell in row if cell not in lost] for row in rows if row[0] not in lost]
     collector = Collector(source)

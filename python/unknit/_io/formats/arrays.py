@@ -22,14 +22,12 @@ _MATRIX_WAY = 'format="matrix"  or  --format matrix  or  unknit.Graph.from_adjac
 def table(source: Source, name: str) -> Network:
     found, options = table_of(source, name), source.options
     if options.columns is None:
+        sample = matrices.index_first(found).sample()
         try:
-            core.refuse_matrix(
-                *matrices.index_first(found).sample(), bool(options.bipartite), _MATRIX_WAY
-            )
+            core.refuse_matrix(*sample, bool(options.bipartite), _MATRIX_WAY)
         except core.OtherFormat:
-            raise ValueError(
-                f"the table looks like a matrix; give 'columns', or {_MATRIX_WAY}"
-            ) from None
+            way = f"give 'columns', or {_MATRIX_WAY}"
+            raise ValueError(f"the table looks like a matrix; {way}") from None
     return edge_tables.network_of(found, options, watch=source.watch)
 
 
@@ -80,8 +78,8 @@ def mat(source: Source) -> Network:
     if stacks and not any(m.ndim == 2 and m.shape[0] == m.shape[1] for m in found.values()):
         *sides, count = found[stacks[0]].shape
         raise ValueError(
-            f"{stacks[0]!r} is a stack of {count} matrices of {' by '.join(map(str, sides))}; give one "
-            f"to Graph.from_adjacency, as in scipy.io.loadmat(path)[{stacks[0]!r}][..., 0]"
+            f"{stacks[0]!r} is a stack of {count} matrices of {' by '.join(map(str, sides))}; "
+            f"give one to Graph.from_adjacency as in scipy.io.loadmat(path)[{stacks[0]!r}][..., 0]"
         )
     found = {name: matrix for name, matrix in found.items() if name not in stacks}
     square = [name for name, matrix in found.items() if matrix.shape[0] == matrix.shape[1]]

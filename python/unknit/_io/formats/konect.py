@@ -73,7 +73,8 @@ def _by_rows(
         body = body[1:]  # the size line, without its comment mark
     u, v = (rows.indices(rows.column(body, i), body, core.MAX_NODES) for i in (0, 1))
     left, right = (
-        max(int(ids.max(initial=-1)) + 1, n) for ids, n in zip((u, v), sizes[1:], strict=True)
+        max(int(u.max(initial=-1)) + 1, sizes[1]),
+        max(int(v.max(initial=-1)) + 1, sizes[2]),
     )
     if is_dynamic:
         kept = _still_there(rows, body, "sym" not in kinds)

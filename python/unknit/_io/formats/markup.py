@@ -17,9 +17,7 @@ from unknit._io.tables import Table
 def _elements(source: Source) -> Iterator[tuple[str, Any]]:
     """Each element of the root's namespace as it ends, with its tag less that."""
     etree = require("lxml.etree", "reading GraphML, GEXF and XGMML", "formats")
-    declared = re.match(
-        r"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", source.head, re.IGNORECASE
-    )
+    declared = re.match(r"""(?i)\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", source.head)
     source.options.encoding = source.options.encoding or (declared and declared[1])
     data = source.text().lstrip().encode()
     if b"<!ENTITY" in data:
@@ -52,7 +50,7 @@ def _record(element: Any, keys: dict[str, str]) -> dict[str, Any]:
     return record | ({"weight": element.get("weight")} if element.get("weight") else {})
 
 
-def _read(source: Source, dialect: str) -> Network:
+def read(source: Source, dialect: str) -> Network:
     collector, is_gexf = Collector(source), dialect == "gexf"
     names: dict[str, str | None] = {}
     keys: dict[str, dict[str, str]] = {"node": {}, "edge": {"weight": "weight"}}
@@ -84,11 +82,7 @@ def _read(source: Source, dialect: str) -> Network:
         elif tag == "hyperedge":
             raise source.error(element.sourceline, "hyperedges cannot be read as a graph")
         elif tag == "graph":
-            graphs += (
-                parent is None
-                if dialect == "xgmml"
-                else parent is not None and parent.getparent() is None
-            )
+            graphs += len(list(element.iterancestors())) == (dialect != "xgmml")
             said = map(element.get, ("edgedefault", "defaultedgetype", "directed"))
             is_directed = is_directed or not {"directed", "1"}.isdisjoint(said)
     if graphs != 1:
@@ -100,22 +94,7 @@ def _read(source: Source, dialect: str) -> Network:
     # GraphML's ids are often the names. The others', and igraph's n0, n1..., are mere numbers.
     are_serial = dialect != "graphml" or all(re.fullmatch(r"n\d+", node) for node in names)
     labels = if_distinct(list(names.values())) if are_serial else None
-    table = (
-        Table.of_records(of_edges, defaults["edge"])
-        if needs_values
-        else Table(["weight"] * has_values)
-    )
+    table = Table.of_records(of_edges, defaults["edge"])
+    table = table if needs_values else Table(["weight"] * has_values)
     records = [defaults["node"] | record for record in records]
     return collector.graph("arcs" if is_directed else "links", table, labels, records)
-
-
-def graphml(source: Source) -> Network:
-    return _read(source, "graphml")
-
-
-def gexf(source: Source) -> Network:
-    return _read(source, "gexf")
-
-
-def xgmml(source: Source) -> Network:
-    return _read(source, "xgmml")

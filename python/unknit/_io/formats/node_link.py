@@ -25,8 +25,6 @@ def read(source: Source) -> Network:
         raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
     except RecursionError:
         raise source.error(None, "the JSON is nested too deeply") from None
-    except TypeError as error:
-        raise source.error(None, str(error)) from None
 
 
 def _flat(item: Any) -> dict[str, Any]:
@@ -45,9 +43,8 @@ def _ends(link: Any, number: int) -> list[Any]:
             return [with_tuples(end.get("id") if isinstance(end, dict) else end) for end in ends]
     if isinstance(link, list) and len(link) in (2, 3):
         return list(with_tuples(link[:2]))
-    raise ValueError(
-        f"link {number} has no 'source' and 'target'; give the links to unknit.Graph as a frame"
-    )
+    way = "give the links to unknit.Graph as a frame"
+    raise ValueError(f"link {number} has no 'source' and 'target'; {way}")
 
 
 def _placed(ids: list[Any], ends: list[Any], are_ids: bool) -> tuple[list[Any], list[int]]:
@@ -68,9 +65,7 @@ def _placed(ids: list[Any], ends: list[Any], are_ids: bool) -> tuple[list[Any], 
 def _network(source: Source, document: Any) -> Network:
     top = document if isinstance(document, dict) else {}
     parts = [top, *(top[key] for key in ("elements", "graph") if isinstance(top.get(key), dict))]
-    found = [
-        (p, p[key]) for p in parts for key in ("links", "edges") if isinstance(p.get(key), list)
-    ]
+    found = [(p, p[k]) for p in parts for k in ("links", "edges") if isinstance(p.get(k), list)]
     if len(found) != 1 or not isinstance(found[0][0].get("nodes", []), list):
         raise ValueError(
             "this JSON is not a graph with lists of 'nodes' and 'links' or 'edges'; open "
@@ -90,11 +85,7 @@ def _network(source: Source, document: Any) -> Network:
     said = part.get("directed", top.get("directed"))
     kind: Any = "rows" if said is None else "arcs" if said else "links"
     records = (
-        {"weight": k[2]}
-        if isinstance(k, list) and len(k) > 2
-        else _flat(k)
-        if isinstance(k, dict)
-        else {}
+        _flat(k) if isinstance(k, dict) else dict(zip(["weight"], k[2:], strict=False))
         for k in links
     )
     table = Table.of_records(records)

@@ -35,11 +35,8 @@ class Lines:
         return np.flatnonzero(chosen if blank else chosen & ((self.lengths > 0) | (self.kinds > 0)))
 
     def allow(self, kinds: str) -> None:
-        self.refuse(
-            ~np.isin(self.kinds, list(kinds.encode())),
-            np.arange(len(self.kinds)),
-            "this line is of no known kind",
-        )
+        is_unknown = ~np.isin(self.kinds, list(kinds.encode()))
+        self.refuse(is_unknown, np.arange(len(self.kinds)), "this line is of no known kind")
 
     def refuse(self, faults: NDArray[np.bool_], rows: NDArray[Any], cause: str) -> None:
         if faults.any():
@@ -80,9 +77,8 @@ class Lines:
         self, ids: NDArray[Any], rows: NDArray[Any], count: int, first: int = 1
     ) -> Integers:
         inside = (ids >= first) & (ids < first + count) & (ids == np.floor(ids))
-        self.refuse(
-            ~inside, rows, f"a node must be a whole number from {first} to {first + count - 1}"
-        )
+        last = first + count - 1
+        self.refuse(~inside, rows, f"a node must be a whole number from {first} to {last}")
         return ids.astype(np.int64) - first
 
     def spread(self, rows: NDArray[Any]) -> tuple[Integers, Integers, NDArray[np.float64]]:
@@ -100,11 +96,8 @@ def _stored_labels(source: Source, count: int) -> Labels:
     if f"\n{LABEL_COMMENT}" not in f"\n{source.head}":
         return counted_from(1, count)
     try:
-        stored = [
-            label_from_json(text[len(LABEL_COMMENT) :])
-            for _, text in source.lines()
-            if text.startswith(LABEL_COMMENT)
-        ]
+        texts = (text for _, text in source.lines() if text.startswith(LABEL_COMMENT))
+        stored = [label_from_json(text.removeprefix(LABEL_COMMENT)) for text in texts]
         labels = Labels.of(label_array(stored))
     except (ValueError, TypeError, RecursionError) as error:
         raise source.error(None, f"the labels in the comments are damaged: {error}") from None
@@ -131,21 +124,14 @@ def matrix_market(source: Source) -> Network:
     size = rows.header(data, 2 if is_dense else 3, "the numbers of rows, columns and entries")
     line, body = int(data[0]) + 1, data[1:]
     height, width = (source.declare(count, line) for count in size[:2])
-    is_general = "general" in banner or not {"symmetric", "skew-symmetric", "hermitian"} & set(
-        banner
-    )
+    is_general = {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(banner)
     if is_dense:
         skew = int("skew-symmetric" in banner)
-        if len(body) != (
-            height * width if is_general else (height - skew) * (height - skew + 1) // 2
-        ):
-            raise source.error(
-                line, f"the array does not have {len(body):,} entries, as the file does"
-            )
+        count = height * width if is_general else (height - skew) * (height - skew + 1) // 2
+        if len(body) != count:
+            raise source.error(line, f"the array has {count:,} entries, and the file {len(body):,}")
         v, u = (
-            np.divmod(np.arange(len(body)), max(height, 1))
-            if is_general
-            else np.triu_indices(height, skew)
+            divmod(np.arange(count), height or 1) if is_general else np.triu_indices(height, skew)
         )
     else:
         u, v = (rows.indices(rows.column(body, i), body, n) for i, n in enumerate((height, width)))
@@ -164,9 +150,8 @@ def matrix_market(source: Source) -> Network:
         return rows.graph(u, v + height, labels, table, "links")
     if bipartite:
         raise source.error(line, "'bipartite' was given, but the matrix is symmetric")
-    return rows.graph(
-        u, v, _stored_labels(source, height), table, "matrix" if is_general else "links"
-    )
+    kind = "matrix" if is_general else "links"
+    return rows.graph(u, v, _stored_labels(source, height), table, kind)
 
 
 def metis(source: Source) -> Network:
@@ -188,9 +173,8 @@ def metis(source: Source) -> Network:
     leading = code // 100 + code // 10 % 10 * max(weights, 1)
     step = 1 + code % 10
     lengths = rows.lengths[body]
-    rows.refuse(
-        (lengths < leading) | ((lengths - leading) % step != 0), body, "a weight is missing"
-    )
+    is_short = (lengths < leading) | ((lengths - leading) % step != 0)
+    rows.refuse(is_short, body, "a weight is missing")
     which, place, values = rows.spread(body)
     is_neighbour = (place >= leading) & ((place - leading) % step == 0)
     u = which[is_neighbour]
@@ -218,25 +202,18 @@ def dimacs(source: Source) -> Network:
     line = int(problem[0]) + 1
     word = re.search(r"^\s*p\s+(\w*)", source.head, re.MULTILINE)
     if (kind := word[1] if word else "") in _NO_GRAPHS:
-        raise source.error(
-            line, f"this is {_NO_GRAPHS[kind]}, not a graph; write its edges one a line"
-        )
+        raise source.error(line, f"this is {_NO_GRAPHS[kind]}, not a graph; write one edge a line")
     body = rows.of_kind("\0ea")
     if kind == "ocr" and len(fields) > 2:  # the two sides' sizes, and perhaps an order of the nodes
         fields, body = [fields[0] + fields[1], fields[2]], body[rows.lengths[body] != 1]
     n = source.declare(fields[0], line)
     bare = body[rows.kinds[body] == 0]
-    rows.refuse(
-        rows.lengths[bare] != rows.lengths[bare[:1]],
-        bare,
-        "the lines differ in length, as a hypergraph's do",
-    )
+    differs = rows.lengths[bare] != rows.lengths[bare[:1]]
+    rows.refuse(differs, bare, "the lines differ in length, as a hypergraph's do")
     ends = [rows.column(body, i) for i in (0, 1)]
     first = 0 if any((ids == 0).any() for ids in ends) else 1
     u, v = (rows.indices(ids, body, n, first) for ids in ends)
-    has_arcs = len(rows.of_kind("a")) > 0
-    graph = rows.graph(
-        u, v, counted_from(first, n), rows.table(body, 2), "arcs" if has_arcs else "rows"
-    )
+    way = "arcs" if len(rows.of_kind("a")) else "rows"
+    graph = rows.graph(u, v, counted_from(first, n), rows.table(body, 2), way)
     source.require_rows(fields[1], len(body), line, graph.csr.num_edges)
     return graph

@@ -15,9 +15,7 @@ from unknit._io.network import Network, Rows, counted_from, from_rows
 from unknit._io.source import Source
 from unknit._io.tables import Table
 
-_NUMBER = re.compile(
-    r"[+-]?(\d|[.,]\d|inf)", re.IGNORECASE
-)  # its start; colours and such are words
+_NUMBER = re.compile(r"(?i)[+-]?(\d|[.,]\d|inf)")  # its start; colours and such are words
 # A project's other objects, each of which has a *Vertices line of its own.
 _OTHERS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
@@ -94,16 +92,11 @@ class _Pajek:
             self.ends += (self._node(field, line) for field in fields[:2])
         elif section in ("edgeslist", "arcslist"):
             for field in fields[1:]:
-                self.ends += (
-                    self._node(fields[0], line),
-                    self._node(field.removeprefix("-"), line),
-                )
+                self.ends += (self._node(end, line) for end in (fields[0], field.removeprefix("-")))
         elif self.matrix is not None:
             self.matrix.append((line, fields))
         else:
-            raise self.source.error(
-                line, f"this line is in no known section of a Pajek file: *{section}"
-            )
+            raise self.source.error(line, f"this line is in no known section: *{section}")
 
     def _end_matrix(self) -> None:
         """Rows may run over several lines. Some programs give two-mode rows spare columns."""
@@ -116,10 +109,8 @@ class _Pajek:
             lines = [(line, fields[:width]) for line, fields in lines]
         entries = [(line, field) for line, fields in lines for field in fields]
         if width < 0 or len(entries) != height * width:
-            raise self.source.error(
-                lines[-1][0] if lines else None,
-                f"the matrix has {len(entries):,} entries for {height:,} rows of {width:,}",
-            )
+            cause = f"the matrix has {len(entries):,} entries for {height:,} rows of {width:,}"
+            raise self.source.error(lines[-1][0] if lines else None, cause)
         texts = [field for _, field in entries]
         values = columns.numbers(
             texts,
@@ -145,9 +136,8 @@ def _distinct_labels(source: Source, names: list[str]) -> Labels:
             name = f"{name} [{i + 1}]"
         taken[name] = None
     if changed := [new for new, old in zip(taken, names, strict=True) if new != old]:
-        source.notes.append(
-            f"{len(changed):,} nodes repeat a name, and got their number, as in {changed[0]!r}"
-        )
+        note = f"{len(changed):,} nodes repeat a name, and got their number, as in {changed[0]!r}"
+        source.notes.append(note)
     return Labels.of(typed(list(taken)) if taken else label_array([]))
 
 

@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
-from typing import IO, Any, Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from isal import igzip, isal_zlib
 

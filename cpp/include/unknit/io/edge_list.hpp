@@ -108,8 +108,7 @@ class EdgeListReader {
     if (tally_.doubtful_comments == 0 || !edges_.holds_text()) return;
     const std::string doubt =
         std::to_string(tally_.doubtful_comments) + " lines that start with # or % ";
-    const std::string way =
-        "; for edges, put a header above them, or their labels in double quotes";
+    const char* way = "; for edges, put a header above them, or their labels in double quotes";
     if (tally_.doubtful_comments >= std::max(few, edges_.size() / 10))
       refuse(doubt + "may be comments or edges" + way +
              ", and for comments a space after the mark");

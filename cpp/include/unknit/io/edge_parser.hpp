@@ -221,9 +221,7 @@ class EdgeParser : public Piece {
              (has_lost_an_end || (!come_first && layout.delimiter == blanks));
     }
     if (std::ranges::all_of(fields.subspan(layout.width), &std::string_view::empty)) return false;
-    const auto is_value = [](std::string_view field) {
-      return is_numeric(field) || is_missing(field) || is_colour(field);
-    };
+    const auto is_value = [](auto f) { return is_numeric(f) || is_missing(f) || is_colour(f); };
     return !come_first || !(std::ranges::all_of(fields.first(2), is_numeric) ||
                             std::ranges::all_of(fields.subspan(2), is_value) ||
                             (layout.width > 2 && is_numeric(fields[2])));
@@ -236,9 +234,7 @@ class EdgeParser : public Piece {
     if (layout.header.empty() || fields.size() <= width ||
         std::ranges::all_of(fields.subspan(width), &std::string_view::empty))
       return false;
-    const auto is_text = [](std::string_view field) {
-      return !field.empty() && !is_numeric(field);
-    };
+    const auto is_text = [](auto field) { return !field.empty() && !is_numeric(field); };
     const auto may_have_moved = [&](std::size_t column) {
       if (column >= width) return false;
       // A number with only text in the places that it could have been pushed to is the right one.

@@ -55,13 +55,15 @@ class EndFinder : public Evidence {
     // layers, tallies or row numbers may have passed for ids.
     const auto is_doubt = [&](const Candidate& other) {
       const ColumnPair pair = other.columns;
-      if (is_named_pair(pair) && is_misnamed(pair) && (shares_nothing || pair == best)) return true;
+      const bool is_tally = has(best, is_number) && !has(pair, is_number);
+      if (is_named_pair(pair) && is_misnamed(pair))
+        return shares_nothing || pair == best || is_tally;
       if (best == usual)
         return shares_nothing && columns[best[0]].only_rises() &&
                columns[best[0]].counts.size() < 4 && pair[0] == best[1] && other.score > 0 &&
                !are_named;
       return pair != best && (other.score > 0 || pair == usual) &&
-             (is_twin(best, pair) || (has(best, is_number) && !has(pair, is_number)));
+             (is_twin(best, pair) || is_tally);
     };
     const bool counts_rows =
         !are_named && has(best, &Profile::numbers_the_rows) && (best != usual || chosen.loops > 0);

@@ -116,6 +116,9 @@ class Evidence {
       sum += points * static_cast<double>(strength);
     };
     const auto either = [&](auto test) { return test(pair[0]) || test(pair[1]); };
+    const auto is_no_node = [&](auto c) {
+      return !has_word(name(c), node_words) || has_word(name(c), "edge row");
+    };
     const auto any = [&](auto member) { return std::invoke(member, a) || std::invoke(member, b); };
     const auto rows = static_cast<double>(sample.rows.size());
     const double trust = std::min(rows / 12, 1.0);  // a few rows show little
@@ -145,10 +148,7 @@ class Evidence {
     sign("the first two", 1.5, is_usual);
     sign("the first two, without a header", 3, is_usual && !has_names);
     sign("the first two of a plain list", 0.5, is_usual && is_list);
-    sign("the first two, and both named like nodes", 4.5, is_usual && !either([&](auto c) {
-                                                            return !has_word(name(c), "id") &&
-                                                                   !has_word(name(c), node_words);
-                                                          }));
+    sign("the first two, and both named like nodes", 4.5, is_usual && !either(is_no_node));
     sign("they follow a time or a layer", 1,
          pair[0] == usual[1] && pair[1] == usual[1] + 1 &&
                  (first.only_rises() || first.is_constant()) && !b.only_rises()
@@ -157,8 +157,8 @@ class Evidence {
     sign("the first two, in a few rows", 2, is_usual && !has_names ? 1 - trust : 0);
     sign("a star", 2.5, is_star && is_usual ? trust : 0);
     sign("the first two, and one's ids follow the other's", 2, is_usual && number_two_sides(a, b));
-    sign("both are text", 0.5, are_text);
     sign("they join numbers that follow each other", 4, join_neighbors(a, b));
+    sign("both are text", 0.5, are_text);
     sign("no loops, where chance would give some", 1.5,
          overlap.loops == 0 ? std::min(overlap.chance_loops / telling_loops, 1.0) : 0);
     sign("children, and parents among them", 3, is_tree(a, b) || is_tree(b, a) ? trust : 0);

@@ -141,8 +141,7 @@ inline bool may_be_title(const Row& row, RowSpan below) {
   if (below.empty() || is_numeric(row[0])) return false;
   if (row.filled() < 2) return !recurs(row, below);
   const auto has_its_length = [&](const Row& other) { return other.filled() == row.filled(); };
-  const bool is_above_blank =
-      below.size() > 2 && below[0].line > row.line + 1 && below[1].line == below[0].line + 1;
+  const bool is_above_blank = below.size() > 2 && below[0].follows_blank && !below[1].follows_blank;
   const bool has_weights =
       row.fields.size() > 2 && std::all_of(row.fields.begin() + 2, row.fields.end(), is_numeric);
   const bool is_even = std::ranges::all_of(

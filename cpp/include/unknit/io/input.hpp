@@ -16,15 +16,16 @@ namespace unknit {
 class ReadError : public std::runtime_error {
  public:
   ReadError(const std::string& file, std::uint64_t line, const std::string& cause)
-      : std::runtime_error((file.empty() ? "" : file + place(line)) + cause), line_(line) {}
+      : std::runtime_error(file.empty()
+                               ? cause
+                               : file + (line == 0 ? "" : ", line " + std::to_string(line)) + ": " +
+                                     cause),
+        line_(line) {}
 
   /// From 1, or 0 if the fault is not on one line.
   std::uint64_t line() const { return line_; }
 
  private:
-  static std::string place(std::uint64_t line) {
-    return line == 0 ? ": " : ", line " + std::to_string(line) + ": ";
-  }
   std::uint64_t line_;
 };
 

@@ -60,8 +60,7 @@ inline std::vector<std::string> aligned_names(const Row& header, RowSpan body, b
   const Profile& first = as_written.columns[0];
   if (!first.never_repeats()) return header.fields;
   if (body[0].is_quoted && !first.values.empty()) return shifted;
-  const Sample sample{shifted, body, is_whole_table};
-  const EndFinder as_shifted(sample);
+  const EndFinder as_shifted({shifted, body, is_whole_table});
   const double lead = as_shifted.best_score() - as_written.best_score();
   const bool may_be_nodes =
       !first.numbers_the_rows() && Overlap(first, as_written.columns[1]).is_ordered;
@@ -72,10 +71,8 @@ inline std::vector<std::string> aligned_names(const Row& header, RowSpan body, b
 
 inline Sides side_names(ColumnPair columns, const Sample& sample) {
   if (sample.names_may_be_prose || !are_nameable(columns, sample.names)) return {"left", "right"};
-  Sides sides{sample.names[columns[0]], sample.names[columns[1]]};
-  const bool may_clash =
-      sides[0].starts_with(sides[1] + " ") || sides[1].starts_with(sides[0] + " ");
-  return may_clash ? Sides{"left", "right"} : sides;
+  const auto [a, b] = std::pair(sample.names[columns[0]], sample.names[columns[1]]);
+  return a.starts_with(b + " ") || b.starts_with(a + " ") ? Sides{"left", "right"} : Sides{a, b};
 }
 
 /// What the caller knows of the file from its format.
@@ -124,8 +121,7 @@ class LayoutFinder {
     if (layout_.kept_column && !body_.empty()) layout_.first_kept = body_[0][*layout_.kept_column];
     if (layout_.is_our_own && !body_.empty() && body_[0][2] != "1")
       refuse(version_fault(body_[0][2]), body_[0].line);
-    layout_.names =
-        names_may_be_prose_ && !names_two_nodes(names_) ? std::vector<std::string>() : names_;
+    if (!names_may_be_prose_ || names_two_nodes(names_)) layout_.names = names_;
     if (layout_.size_line) skip(1);
     return std::move(layout_);
   }
@@ -247,9 +243,8 @@ class LayoutFinder {
     const EndFinder finder(sample);
     std::optional<ColumnPair> given;
     if (known_.has_ends_first) given = {0, 1};
-    if (options_.columns) {
-      given = {position((*options_.columns)[0]), position((*options_.columns)[1])};
-    }
+    if (const auto& chosen = options_.columns)
+      given = {position((*chosen)[0]), position((*chosen)[1])};
     if (!given) refuse_implied_edges(sample);
     if (is_doubted() && !has_header() && !named_ends(names_) &&
         may_be_adjacency_list(sample, finder.columns))

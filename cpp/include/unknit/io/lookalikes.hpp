@@ -107,17 +107,14 @@ inline bool is_adjacency_list(const Top& top) {
   return widths.contains(1) || widths.size() > 2 || is_mirrored;
 }
 
-inline bool is_sif(RowSpan rows) {
-  return !widths_of(rows).contains(2) && *widths_of(rows).rbegin() > 2 &&
-         std::ranges::all_of(rows, [](const Row& row) {
-           return row.filled() == 1 || is_one_of(lower_case(row[1]), "pp pd pr rc cr gl pm mp");
-         });
-}
-
 /// Nothing, if it may be an edge list.
 inline std::string_view format_by_rows(const Top& top, std::string_view ending, bool is_bipartite) {
   if (top.rows.empty()) return "";
-  if (is_sif(top.rows)) return "sif";
+  const auto is_sif = [](const Row& row) {
+    return row.filled() == 1 ||
+           (row.filled() > 2 && is_one_of(lower_case(row[1]), "pp pd pr rc cr gl pm mp"));
+  };
+  if (std::ranges::all_of(top.rows, is_sif) && *widths_of(top.rows).rbegin() > 2) return "sif";
   const auto form = matrix_form(top.rows, top.is_whole_table, is_bipartite);
   if (form && form->is_plain_to_see) return "matrix";
   if (is_metis(top, ending == ".graph")) return "metis";
@@ -127,17 +124,15 @@ inline std::string_view format_by_rows(const Top& top, std::string_view ending, 
 /// Tables whose edges must be worked out: a timetable's follow from its trips, and Cytoscape has
 /// both ends in one cell, as `A (pp) B`.
 inline void refuse_implied_edges(const Sample& sample) {
-  const auto has = [&](std::string_view name) {
-    return find_column(name, sample.names).has_value();
+  const auto column = [&](const std::string& name) { return find_column(name, sample.names); };
+  const auto shared = [&](const std::string& name) {
+    return column("shared " + name) ? column("shared " + name) : column(name);
   };
   if (names_two_nodes(sample.names) || sample.rows.empty()) return;
-  if (has("trip_id") && has("stop_id") && has("stop_sequence")) throw OtherFormat("GTFS");
-  for (const std::string_view name : {"shared name", "name"}) {
-    const auto column = find_column(name, sample.names);
-    if (column && (has("interaction") || has("shared interaction")) &&
-        starts_as(sample.rows[0][*column], "~_(~)_"))
-      throw OtherFormat("Cytoscape table");
-  }
+  if (column("trip_id") && column("stop_id") && column("stop_sequence")) throw OtherFormat("GTFS");
+  if (shared("name") && shared("interaction") &&
+      starts_as(sample.rows[0][*shared("name")], "~_(~)_"))
+    throw OtherFormat("Cytoscape table");
 }
 
 /// One row a node, with no label twice in it, and further fields that are labels as the second is.

@@ -201,9 +201,8 @@ inline std::optional<bool> holds_counts(const EndFinder& finder) {
   const std::size_t width = columns.size() - 1;
   std::size_t named = 0;
   for (std::size_t c = 1; c <= width; ++c) {
-    const auto kind = columns[c].kind;
-    if (columns[c].filled > 0 && (kind == Profile::Kind::text || kind == Profile::Kind::date))
-      return false;
+    using enum Profile::Kind;
+    if (columns[c].filled > 0 && (columns[c].kind == text || columns[c].kind == date)) return false;
     named += names_a_measure(finder.name(c)) || has_word(finder.name(c), "id") ? 1U : 0U;
   }
   const bool may_be_ends = std::ranges::any_of(finder.candidates, [&](const auto& c) {

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -108,6 +107,7 @@ inline Profile profile(RowSpan rows, std::size_t column,
                        std::unordered_map<std::string_view, std::size_t>& numbers) {
   Profile result;
   bool numeric = true;
+  bool has_mark = false;  // codes such as 007 are text
   bool dates = true;
   bool marks = true;
   std::size_t runs = 0;
@@ -123,9 +123,9 @@ inline Profile profile(RowSpan rows, std::size_t column,
     ++result.filled;
     result.shapes |= 1U << shape(cell);
     if (const auto value = whole_number(cell)) result.values.push_back(*value);
+    has_mark = has_mark || cell.find_first_of(".,") != std::string_view::npos;
     numeric = numeric && (decimal(cell) || decimal(cell, ','));
-    dates =
-        dates && (is_date_or_time(cell) || (column > 1 && is_colour(cell)));  // neither is a label
+    dates = dates && (is_date_or_time(cell) || (column > 1 && is_colour(cell)));
     marks = marks && is_yes_or_no(cell);
   }
   auto sorted = result.cells;
@@ -144,14 +144,10 @@ inline Profile profile(RowSpan rows, std::size_t column,
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
 
-  // Codes such as 007 are text: they have no decimal mark.
-  const bool has_fraction = numeric && std::ranges::any_of(rows, [&](const Row& row) {
-                              return row[column].find_first_of(".,") != std::string_view::npos;
-                            });
   using enum Profile::Kind;
   result.kind = marks && result.filled > 4 ? yes_or_no
                 : !values.empty()          ? whole
-                : has_fraction             ? fraction
+                : numeric && has_mark      ? fraction
                 : dates                    ? date
                                            : text;
   return result;
@@ -238,21 +234,10 @@ inline bool join_neighbors(const Profile& a, const Profile& b) {
   return 3 * count(0) >= rows && count(0) >= count(rows / 2) + count(rows / 3) + 6;
 }
 
-/// The largest gap between the distributions of two rising lists (Kolmogorov's distance).
-inline double distribution_gap(std::span<const std::int64_t> a, std::span<const std::int64_t> b) {
-  double gap = 0;
-  for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
-    ++(a[i] < b[j] ? i : j);
-    gap = std::max(gap, std::abs(static_cast<double>(i) / static_cast<double>(a.size()) -
-                                 static_cast<double>(j) / static_cast<double>(b.size())));
-  }
-  return gap;
-}
-
 /// How far two columns draw on one set of values, from 0 to 1.
 ///
 /// Text is not shared by chance, so any that is counts for much. The top of a long table may share
-/// few numbers: there it counts that they span one range or are spread alike, or that a sorted
+/// few numbers: there it counts that they span one range, or that a sorted
 /// column, of which only the start is seen, lies within the other's range.
 inline double likeness(const Profile& a, const Profile& b, double shared, bool is_whole_table) {
   constexpr double shared_text = 0.6;
@@ -272,8 +257,7 @@ inline double likeness(const Profile& a, const Profile& b, double shared, bool i
   if (std::min(a.values.size(), b.values.size()) < enough_values) return shared;
   const auto [low, higher_low] = std::minmax<double>({a.lowest(), b.lowest()});
   const auto [lower_high, high] = std::minmax<double>({a.highest(), b.highest()});
-  return std::max({shared, same_range * (lower_high - higher_low + 1) / (high - low + 1),
-                   1 - 2 * distribution_gap(a.values, b.values)});
+  return std::max(shared, same_range * (lower_high - higher_low + 1) / (high - low + 1));
 }
 
 /// Whether two pairs of columns give one graph, but for the labels.

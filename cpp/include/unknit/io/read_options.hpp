@@ -22,8 +22,7 @@ struct ReadOptions {
   std::optional<char> delimiter = {};  ///< A space stands for any run of spaces and tabs.
   std::optional<bool> header = {};     ///< Whether the first row names the columns.
   std::optional<std::array<Column, 2>> columns = {};
-  std::vector<std::string> where =
-      {};  ///< Comparisons that a row must pass, such as `score >= 700`.
+  std::vector<std::string> where = {};  ///< What a row must pass, such as `score >= 700`.
   std::optional<bool> bipartite = {};   ///< Whether the two columns name different nodes.
   std::optional<Missing> missing = {};  ///< Unset, such ends are refused if they would join nodes.
 };

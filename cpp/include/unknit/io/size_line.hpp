@@ -77,12 +77,10 @@ class SizeLine {
     }
     result.line_ = rows[0].line;
     result.is_no_edge_ = is_no_edge;
-    result.is_shorter_ = std::ranges::all_of(
-        rows.subspan(1), [&](const Row& row) { return row.fields.size() > rows[0].fields.size(); });
-    result.is_longer_ = std::ranges::all_of(
-        rows.subspan(1), [&](const Row& row) { return row.fields.size() < rows[0].fields.size(); });
-    result.is_above_blank_ =
-        rows.size() > 2 && rows[1].line > rows[0].line + 1 && rows[2].line == rows[1].line + 1;
+    const auto [least, most] = std::ranges::minmax_element(rows.subspan(1), {}, &Row::width);
+    result.is_shorter_ = rows[0].width < least->width;
+    result.is_longer_ = rows[0].width > most->width;
+    result.is_above_blank_ = rows.size() > 2 && rows[1].follows_blank && !rows[2].follows_blank;
     return result;
   }
 

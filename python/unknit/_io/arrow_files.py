@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -71,6 +72,7 @@ def _parquet(source: Source, any_index: bool) -> Table:
                 raise ValueError(f"a column has {len(found):,} rows, and not {count:,}")
             return [frames.as_column(found[name]) for name in names]
 
+    @functools.cache
     def top(rows: int) -> list[Column]:
         with unpacking(source, "Parquet"):
             batches: list[Any] = []

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import core
-from unknit._base.packed import pack_texts
+from unknit._base.packed import Kind, pack_texts
 
 YES, NO, BLANK, NO_MARK = 1, 0, -1, -2
 
@@ -78,6 +78,8 @@ def text_of(value: Any) -> str:
 def as_cells(column: Column) -> Cells:
     if isinstance(column, Cells):
         return column
+    if type(column) is np.ndarray and column.dtype.kind == "i":
+        return Cells((Kind.INTEGERS, column.astype(np.int64), np.zeros(0, np.uint8)))
     texts = (v if type(v) is str else "" if v is None else str(_seconds(v)) for v in listed(column))
     return Cells(pack_texts([text.encode(errors="surrogatepass") for text in texts]))
 

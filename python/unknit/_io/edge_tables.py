@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
+from unknit._base.packed import TextLabels
 from unknit._io import columns, matrices
 from unknit._io.network import Network, Rows, from_rows, rows_of_pairs, rows_of_sides
 from unknit._io.options import Options
@@ -92,17 +93,19 @@ def _without_gaps(
                 raise ValueError(f"column {name!r} has no value in row {missing.argmax()}; {way}")
             unfit |= missing
         if values.dtype.kind == "O" and options.missing != "keep":
-            texts = [text for text in set(values.tolist()) if type(text) is str and len(text) < 13]
-            for at in np.flatnonzero(core.cell_placeholders(columns.as_cells(texts).packed)):
-                if not (knows_na and texts[at] == "NA" and options.missing is None):
-                    unfit, example = unfit | (values == texts[at]), texts[at]
+            ids, texts = core.number_texts(values.tolist())
+            found = np.flatnonzero(core.cell_placeholders(texts))
+            marks = dict(zip(columns.taken(columns.Cells(texts), found), found, strict=True))
+            if knows_na and options.missing is None:
+                marks.pop("NA", None)
+            unfit, example = unfit | np.isin(ids, list(marks.values())), next(iter(marks), example)
     if count := int(np.count_nonzero(unfit)):
         notes.append(core.placeholder_note(example, count, options.missing == "drop"))
     return ~unfit if count and options.missing == "drop" else None
 
 
 def _refuse_two_types(labels: Labels) -> None:
-    values = [] if labels.are_integers else labels.array.tolist()
+    values = [] if labels.are_integers or isinstance(labels, TextLabels) else labels.array.tolist()
     if int in set(map(type, values)):
         known = set(values)
         if twin := next((str(v) for v in values if type(v) is int and str(v) in known), None):

@@ -133,6 +133,9 @@ def rows_of_pairs(ends: NDArray[Any], labels: Labels | None) -> Rows:
     """From two columns of labels."""
     if labels is None and ends.dtype.kind == "O":
         flat = ends.ravel().tolist()
+        ids, texts = core.number_texts(flat)
+        if len(ids) and ids.min() >= 0:
+            return Rows(ids[::2], ids[1::2], unpack(len(texts[1]), texts))
         numbers = number_labels(flat)
         labels = Labels(len(numbers), label_array(list(numbers)))
         ends = np.fromiter(map(numbers.__getitem__, flat), np.int32, len(flat)).reshape(-1, 2)

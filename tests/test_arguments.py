@@ -11,6 +11,7 @@ import polars as pl
 import pytest
 
 import unknit
+from unknit._model.load import read_list
 
 PATH = unknit.Graph(nx.path_graph(7))
 KARATE = unknit.Graph(nx.karate_club_graph())
@@ -71,7 +72,7 @@ def test_marks_that_do_not_fit_are_refused(marks, cause):
         ("node,protected\n0,yes\n3,no\n", 6),
         ("node,protected\n0,no\n3,yes\n", 7),
         ("Bus;Name;Keep\n0;a;TRUE\n3;b;\n", 6),
-        ("node,tank\n0,1\n3,0\n", 6),
+        ("node,keep\n0,1\n3,0\n", 6),
         ("0 yes\n3 no\n", 6),
         ("".join(f"{v},{int(v == 0)}\n" for v in range(7)), 6),
         ("node,why\n0,tank\n3,pump\n", 7),
@@ -85,10 +86,59 @@ def test_a_file_of_marks(cli, write, text, pairs):
 
 
 def test_a_column_that_may_be_marks_is_refused_with_a_way_out(write):
-    text = "node,load,tank\n0,5,1\n3,7,0\n"
+    text = "node,load,tank\n0,5,1\n" + "".join(f"{v},7,0\n" for v in range(1, 7))
     with pytest.raises(unknit.ReadError, match=r"'tank' may say which.*'selected'"):
         unknit.load(write(text, "p.csv"), PATH)
     assert unknit.load(write(text.replace("tank", "selected"), "p.csv"), PATH).nodes.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("text", "plan", "protected"),
+    [
+        ("node,is_generator\n3,0\n2,0\n", [3, 2], [3, 2]),
+        ("node,step\n3,0\n5,1\n", [3, 5], [3, 5]),
+        ("node,removal_order,start_km\n3,1,2\n5,2,1\n", [3, 5], [3, 5]),
+        ("node,load,tank\n0,5,1\n3,7,0\n", [0, 3], [0, 3]),
+        ("node,protected,removed\n3,no,yes\n5,yes,no\n", [3], [5]),
+        ("node,protected,selected\n3,no,yes\n5,yes,no\n", [3], [3]),
+        ("node,keep\n3,no\n5,yes\n", None, [5]),
+        ("node,removable\n3,no\n5,yes\n", None, None),
+    ],
+)
+def test_only_a_column_named_for_the_argument_marks_rows(write, text, plan, protected):
+    def listed(argument):
+        try:
+            return read_list(write(text, "p.csv"), PATH, argument=argument)[0].nodes.tolist()
+        except unknit.ReadError as error:
+            return None if "'selected'" in str(error) else error
+
+    assert (listed("plan"), listed("protected")) == (plan, protected)
+
+
+def test_a_series_that_repeats_a_label():
+    star = nx.star_graph(5)
+    assert 0 not in unknit.critical_nodes(star, 1, protected=pd.Series([0, 0, 0])).nodes
+    unclear = pd.Series([1, 0, 0], index=[0, 4, 5])
+    with pytest.raises(ValueError, match="labels or marks"):
+        unknit.critical_nodes(star, 1, protected=unclear)
+    for way in (list(unclear), unclear.astype(bool)):
+        assert 0 not in unknit.critical_nodes(star, 1, protected=way).nodes
+
+
+def test_a_ranking_keeps_its_area_when_it_is_measured_again():
+    ranked = unknit.rank(karate := nx.karate_club_graph(), protected=[0, 33])
+    again = unknit.evaluate(karate, ranked)
+    assert (again.area(3), again.robustness) == (ranked.area(3), pytest.approx(ranked.robustness))
+
+
+def test_a_checkpoint_that_took_marks_for_labels_is_not_resumed(tmp_path):
+    path, given = tmp_path / "sweep", {"budget": 1, "protected": [0, 0, 0, 1, 0, 0, 0]}
+    for _ in range(2):
+        best = unknit.compare(PATH, "critical_nodes", ["auto"], checkpoint=path, **given).best()
+        assert 3 not in best.nodes
+    path.write_text(path.read_text().replace('"the form of protected": "marks", ', ""))
+    with pytest.raises(unknit.ReadError, match="the form of protected"):
+        unknit.compare(PATH, "critical_nodes", ["auto"], checkpoint=path, **given)
 
 
 def sources(tmp_path):

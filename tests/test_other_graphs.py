@@ -221,6 +221,9 @@ def test_tables_whose_edges_are_implied(write):
     files = {"stop_times.txt": frame.to_csv(index=False), "routes.txt": "route_id\n1\n"}
     files["stops.txt"] = "stop_id,stop_name\n" + "".join(f"{v},S{v}\n" for v in [*graph.labels, 5])
     assert size(unknit.read(write(zipped(**files)))) == (12, 11)
+    files["stop_times.txt"] = "trip_id,stop_id,stop_sequence\nn,aN,1\nn,bN,2\ns,bS,1\ns,aS,2\n"
+    files["stops.txt"] = "stop_id,parent_station\na,\naN,a\naS,a\nb,\nbN,b\nbS,b\n"
+    assert unknit.read(write(zipped(**files))).labels.tolist() == ["a", "b"]
     session = {"s/networks/1-toy.xgmml": (INPUTS / "cytoscape-a.xgmml").read_text(), "s/v": "3"}
     with pytest.raises(unknit.ReadError, match=r"Cytoscape session.*XGMML"):
         unknit.read(write(zipped(**session), "toy.cys"))
@@ -254,6 +257,14 @@ def test_a_workbook_with_a_sheet_to_read_first(write):
 
 
 @pytest.mark.slow
+def test_what_fuzzing_found(write):
+    graph = unknit.read(write("% three words here\n3 3 2\nx 2 4\n3 2 1\n"))
+    assert unknit.evaluate(graph, edges=graph.edges(), costs="weight").cost == 5
+    with pytest.raises(unknit.ReadError):
+        unknit.read(write('a,b,c\n""\nb,c\n'))
+    assert size(unknit.read(write("source,target,km\n-,-,-\n1,2,4\n2,3,1\n3,4,2\n"))) == (4, 3)
+
+
 def test_the_ways_out_of_other_refusals(tmp_path, monkeypatch):
     with pytest.raises(unknit.ReadError, match="stack of 3 matrices of 6 by 6") as refusal:
         unknit.read(path := INPUTS / "stack-a.mat")

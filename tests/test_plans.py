@@ -88,7 +88,10 @@ def test_accents_and_spaces_may_be_encoded_otherwise(write):
     "text", ["1 0.5\n2 1200\n", "Costs\nCost;Node\n0,5;1\n1.200;2\n", 'id,cost\n2,"1,200"\n1,.5\n']
 )
 def test_costs_as_people_write_them(write, text):
-    assert read_values(write(text), unknit.Graph([(1, 2)])._network, "cost").tolist() == [0.5, 1200]
+    assert read_values(write(text), unknit.Graph([(1, 2)])._network, "cost")[0].tolist() == [
+        0.5,
+        1200,
+    ]
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_a_survey_of_three_friends_is_no_list_of_pairs(write):
     path = write(
         pd.DataFrame(rows, columns=["id", "friend1", "friend2", "friend3"]).to_csv(index=False)
     )
-    with pytest.raises(unknit.ReadError, match="cannot tell"):
+    with pytest.raises(unknit.ReadError, match="neighbours"):
         unknit.read(path)
     want = {frozenset((row[0], friend)) for row in rows for friend in row[1:]}
     assert edge_set(unknit.read(path, format="adjlist", header=True)) == want

@@ -134,7 +134,7 @@ void bind_cells(py::module_& module) {
     return detail::find_place(name, names, names.size());
   });
   module.def("names_a_measure", &detail::names_a_measure);
-  module.def("names_a_node", [](Cell name) { return detail::has_word(name, detail::node_words); });
+  module.def("names_a_node", &detail::names_a_node);
   module.def("named_ends", [](const Texts& names) { return detail::named_ends(names); });
   module.def("names_two_nodes", [](const Texts& names) { return detail::names_two_nodes(names); });
 }

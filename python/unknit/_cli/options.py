@@ -98,25 +98,32 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
 def read_files(arguments: dict[str, Any], graph: Graph, by_edges: bool) -> None:
     """Replaces the names of files among a command's arguments by what they hold."""
     costs, protected = arguments.get("costs"), arguments.get("protected")
-    network = graph._network
     if by_edges:
         if costs is not None and costs != "count" and (costs == "-" or Path(costs).is_file()):
-            arguments["costs"] = read_values(costs, network, "cost", by_edges)
+            arguments["costs"] = _values(costs, graph, "cost", by_edges)
         if protected is not None and (protected == "-" or Path(protected).is_file()):
-            arguments["protected"] = read_list(protected, graph, by_edges, distinct=False)[0].edges
+            listed = read_list(protected, graph, by_edges, argument="protected")[0]
+            arguments["protected"] = listed.edges
     else:
         if names_a_file(costs, graph, "degree"):
-            arguments["costs"] = read_values(arguments["costs"], network, "cost")
+            arguments["costs"] = _values(arguments["costs"], graph, "cost")
         if names_a_file(protected, graph):
-            arguments["protected"] = node_file(arguments["protected"], graph)
+            arguments["protected"] = node_file(arguments["protected"], graph, "protected")
     if names_a_file(arguments.get("weights"), graph, "degree"):
-        arguments["weights"] = read_values(arguments["weights"], network, "weight")
+        arguments["weights"] = _values(arguments["weights"], graph, "weight")
     if (start := arguments.get("start")) is not None:
         arguments["start"] = read_list(start, graph, by_edges, arguments["progress"])[0]
 
 
-def node_file(path: str, graph: Graph) -> Any:
-    if (plan := read_list(path, graph)[0])._removes_edges:
+def _values(path: str, graph: Graph, what: str, by_edges: bool = False) -> Any:
+    values, notes = read_values(path, graph._network, what, by_edges)
+    for note in notes:
+        click.echo(printable(f"note: {path}: {note}"), err=True)
+    return values
+
+
+def node_file(path: str, graph: Graph, argument: str = "plan") -> Any:
+    if (plan := read_list(path, graph, argument=argument)[0])._removes_edges:
         raise ReadError(path, None, "it lists edges, but nodes are needed")
     return plan.nodes
 
@@ -127,7 +134,7 @@ def method(text: str, graph: Graph) -> MethodLike:
     if kind == "order" and path:
         return Order(node_file(path, graph))
     if kind == "scores" and path:
-        return Scores(read_values(path, graph._network, "score"))
+        return Scores(_values(path, graph, "score"))
     return text
 
 

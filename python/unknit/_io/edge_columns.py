@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -16,6 +15,7 @@ from unknit._io.network import Network, Rows
 from unknit._io.options import Options
 
 _NEARLY_ALL = 0.95  # a matrix that is rounded has a few zeros
+_MOST = 0.6  # and one of correlations, which lie around zero, has many
 _MOST_TRIED = 3
 
 Noted: TypeAlias = tuple[NDArray[Any], tuple[str, ...]]
@@ -98,7 +98,9 @@ def _loaded(network: Network, key: object, load: Callable[[], Noted]) -> Noted:
 def counts(network: Network) -> Noted:
     """The parallel links that each edge stands for, and any notes."""
     if network.repeated_edges == 0:
-        note = "the graph repeats no edge, so each costs 1; a binary file and remaining() keep none"
+        note = (
+            "the graph repeats no edge, so each costs 1; a graph that unknit has saved keeps none"
+        )
         return np.ones(network.csr.num_edges), (note,)
     return _loaded(network, None, lambda: _counted(Listed.of(network)))
 
@@ -130,42 +132,51 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
     return np.flatnonzero(_loaded(network, ("marks", name), load)[0]).astype(np.uint32)
 
 
-def _links_every_pair(network: Network) -> bool:
-    """Or every pair across two kinds of node."""
-    n, m, offsets = network.csr.num_nodes, network.csr.num_edges, network.csr.offsets
+def _links_pairs(network: Network, share: float) -> bool:
+    """That share of them, or every pair across two kinds of node."""
+    degrees, m = np.diff(network.csr.offsets), network.csr.num_edges
+    n = len(degrees := degrees[degrees > 0])
     if n < (3 if network.self_loops >= n else 4):
         return False
-    side = int(offsets[1])
+    side = int(degrees[0])
     are_two = m == side * (n - side) and 2 < side < n - 2
-    are_two = are_two and bool(np.isin(np.diff(offsets), (side, n - side)).all())
-    return bool(are_two) or 2 * m >= _NEARLY_ALL * n * (n - 1)
+    are_two = are_two and bool(np.isin(degrees, (side, n - side)).all())
+    return are_two or 2 * m >= share * n * (n - 1)
 
 
 def settled(network: Network, options: Options) -> Network:
     """The last step for every source. Where every pair is listed, values say which are linked."""
-    source = network.edge_source
+    source, tests = network.edge_source, list(map(core.Condition, options.where or ()))
     source.both_ways = options.both_ways
-    has_values = "edge columns" in network.dropped
-    if source.rows is None or options.where or not has_values or not _links_every_pair(network):
+    is_open = "edge columns" in network.dropped and all(test.sign == "==" for test in tests)
+    if source.rows is None or not is_open or not _links_pairs(network, _MOST):
         return network
-    names = [name for name in source.rows(None).table.texts if name]
+    names = [name for name in source.rows(None).table.texts if name and not core.names_a_node(name)]
     for name in ([*filter(core.names_a_measure, names)] or names)[:_MOST_TRIED]:
-        with contextlib.suppress(ValueError):  # of a column that holds no numbers
-            rows = source.rows(name)
+        rows = source.rows(name)
+        try:
             table = rows.table.taken(np.flatnonzero(rows.u != rows.v))
             column = table.column(table.place(name))
             values = columns.numbers(column, lambda *_: ValueError(), allows_doubt=True)
-            if len(np.unique(values)) > 1:
-                source.unused = name
-                break
-    if source.unused is None:
-        return network
-    if rows.kind == "rows" and not (np.isfinite(values) & (values != 0)).all():
-        test = "< inf" if np.isinf(values).any() else "!= 0"
-        raise ValueError(
-            f"every pair of nodes has a row, as in a matrix, and {name!r} is 0 or missing in some; "
-            f'set where="{name} {test}" if those are no edges, or where="{name} > -inf" if they are'
-        )
-    note = f"every pair of nodes is linked; choose edges by their {name!r} with 'where'"
-    network.notes += (note,)
+        except ValueError:  # it holds no numbers
+            continue
+        are_correlations = ((values > -1) & (values < 0)).any() and not (abs(values) > 1).any()
+        if len(np.unique(values)) > 1 and (are_correlations or _links_pairs(network, _NEARLY_ALL)):
+            source.unused = source.unused or name
+            if rows.kind == "rows" and not (np.isfinite(values) & (values != 0)).all():
+                raise _long_table(name, values)
+    if source.unused is not None:
+        way = f"choose edges by their {source.unused!r} with 'where'"
+        network.notes += (f"every pair of nodes is linked; {way}",)
     return network
+
+
+def _long_table(name: str, values: NDArray[np.float64]) -> ValueError:
+    tests = ["!= 0"] * bool((values == 0).any()) + ["< inf"] * bool(np.isinf(values).any())
+    ways = [f'"{name} {test}"' for test in tests or ["!= 0"]]
+    drop = ways[0] if len(ways) == 1 else f"[{', '.join(ways)}]"
+    keep = "!= none" if np.isnan(values).any() else "> -inf"
+    return ValueError(
+        f"every pair of nodes has a row, as in a matrix, and {name!r} is 0 or missing in some; "
+        f'add where={drop} if those are no edges, or where="{name} {keep}" if they are'
+    )

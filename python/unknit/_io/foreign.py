@@ -25,18 +25,28 @@ def _through(call: str) -> str:
     return f"in Python, convert it with unknit.Graph({call}).save('graph.csv')"
 
 
+def _as_table(frame: str) -> str:
+    """Which keeps the columns and the parallel links."""
+    way = "in Python, give its table to unknit.Graph, or convert it with"
+    return f"{way} {frame}.to_csv('graph.csv', index=False)"
+
+
 _GEPHI = "open it in Gephi, and export GraphML"
 _LINES = r"(?:[^\n]*\n){0,200}?"
 _AS_CSV = "save its table of edges as CSV"
 _TO_MPC = _LINES + r"[ \t]*(function\s+\w+\s*=[^\n]*\n" + _LINES + ")?"
 _BINARY = [
     (rb"MATLAB 7\.3", "MATLAB 7.3", "save it again with save(..., '-v7')"),
-    (rb"\x89HDF\r\n", "HDF5", _through("pandas.read_hdf(path)")),
-    (rb"\x93NUMPY", "NumPy .npy", _through("numpy.load(path)") + ", or Graph.from_adjacency"),
+    (rb"\x89HDF\r\n", "HDF5", _as_table("pandas.read_hdf(path)")),
+    (
+        rb"\x93NUMPY",
+        "NumPy .npy",
+        _through("numpy.load(path)") + "; give a matrix to Graph.from_adjacency",
+    ),
     (rb"\x80[\2-\5]", "Python pickle", "if you trust it, unpickle it and give it to unknit.Graph"),
     (rb"RD[XAB]\d\n|X\n\0\0\0[\2\3]", "R data", "in R, use write.csv or igraph's write_graph"),
     (rb"SQLite format 3\0", "SQLite or GeoPackage", _AS_CSV),
-    (rb"\0\0\x27\x0a", "shapefile", _through("geopandas.read_file(path)")),
+    (rb"\0\0\x27\x0a", "shapefile", _as_table("geopandas.read_file(path)")),
     (rb"\0\0\0.\n\tOSMHeader", "OpenStreetMap PBF", "build the road graph with pyrosm or osmium"),
     (
         rb"nkbg\d",
@@ -58,17 +68,17 @@ _TEXT = [
         r"(?:\s*(?://[^\n]*\n|/\*(?s:.*?)\*/))?(?:[ \t]*//[^\n]*\n)*"
         r'\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
         "Graphviz DOT",
-        _through("networkx.nx_pydot.read_dot(path)") + f", or {_GEPHI}",
+        _through("networkx.nx_agraph.read_dot(path)") + f", or {_GEPHI}",
     ),
     (
         r"(?:[ \t\r]*(?:;[^\n]*)?\n)*[ \t]*\[(title|junctions|pipes|reservoirs|options)\]\s",
         "EPANET or SWMM",
-        _through("wntr.network.WaterNetworkModel(path).to_graph()"),
+        _as_table("pandas.DataFrame(wntr.network.WaterNetworkModel(path).to_dict()['links'])"),
     ),
     (
         _TO_MPC + r"mpc\.(version|basemva|bus)\s*=",
         "MATPOWER",
-        _through("matpowercaseframes.CaseFrames(path).branch"),
+        _as_table("matpowercaseframes.CaseFrames(path).branch.query('BR_STATUS == 1')"),
     ),
     (r">>(di)?graph6<<", "graph6", _through("networkx.read_graph6(path)")),
     (r">>sparse6<<", "sparse6", _through("networkx.read_sparse6(path)")),

@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 from unknit._base import core
 from unknit._base.labels import Indices, first_repeat
 from unknit._io import columns, edge_columns, lookup
-from unknit._io.columns import BLANK, NO, NO_MARK, YES
+from unknit._io.columns import BLANK, NO_MARK, YES
 from unknit._io.network import Network, Rows
 from unknit._io.tables import Table, TextTable
 
 _TRIED_ROWS = 1000
-_ROLES = re.compile(r"(is)?(protect|keep|remov|select|chosen|mark|harden|vital|critical|start).*")
+_SELECTS = r"select(ed)?|chosen|mark(ed)?|included?"
+_PROTECTS = r"protect(ed)?|keep|kept|harden(ed)?|vital|critical"
+_REMOVES = r"removed?|cut|start|critical"
+_STEPS = re.compile(r"step|(largest)?component|(removal)?order|rank|")
 
 
 class Listing:
@@ -34,6 +37,7 @@ class Listing:
     ) -> None:
         self.table, self._network, self._by_edges, self._error = table, network, by_edges, error
         self._finder, self._has_header = finder, getattr(table, "has_header", True)
+        self._count = network.csr.num_edges if by_edges else network.labels.count
         self._places = [] if not table.names else self._ends() if by_edges else [self._key()]
         self._keys = table.read(self._places)
         self._found = [finder.find(column) for column in self._keys]
@@ -96,35 +100,43 @@ class Listing:
         name = f"edge {key!r:.160}" if self._by_edges else f"node {key[0]!r:.80}"
         raise self._fault(int(row[0]), f"{name} {cause}")
 
-    def chosen(self, *, distinct: bool = True) -> Indices:
+    def chosen(self, argument: str) -> Indices:
         """All that is listed, or if a column says yes and no, what it marks."""
-        names, marks = self.table.texts, {}
-        has_nodes = bool(self._others) and not self._by_edges and not self._has_header
-        for place in self._others:
-            found = columns.as_marks(column := self.table.column(place))
-            is_role = _ROLES.fullmatch(core.simplified(names[place]))
-            if is_role and found.max(initial=0) == YES:
-                marks = {place: columns.marks(column, self._fault)}
-                break
-            kinds = set(np.unique(found).tolist())
-            says_both = kinds == {NO} or (len(kinds) > 1 and NO_MARK not in kinds)
-            if says_both and not core.names_a_measure(names[place]) and names[place] != "":
-                marks[place] = found == YES
-            has_nodes = has_nodes and bool(self._finder.find(column)[0] != -1)
-        else:
-            is_whole = self.table.num_rows == self._network.labels.count
-            if marks and (len(self._others) > 1 or (has_nodes and not is_whole)):
-                doubt = f"column {names[min(marks)]!r} may say which rows are meant"
-                way = "call it 'selected' in a header if it does, or else delete it"
-                raise self._error(None, f"{doubt}; {way}")
-            if has_nodes and not marks:
-                way = "list one node a line, or add a header that calls one column 'node'"
-                raise self._fault(0, f"several fields could be nodes; {way}")
-        rows = np.flatnonzero(*marks.values()) if marks else None
-        found = self._check(rows, distinct=distinct)
-        return found.astype(np.uint32, copy=False)
+        is_protected = argument == "protected"
+        rows = self._marked_rows(_PROTECTS if is_protected else _REMOVES)
+        return self._check(rows, distinct=not is_protected).astype(np.uint32, copy=False)
 
-    def values(self, what: str) -> NDArray[np.float64]:
+    def _marked_rows(self, role: str) -> NDArray[np.intp] | None:
+        names, table = self.table.texts, self.table
+        simple = {place: core.simplified(names[place]) for place in self._others}
+        for pattern, place in itertools.product((_SELECTS, role), self._others):
+            if re.fullmatch(f"(is)?({pattern})", simple[place]):
+                found = columns.as_marks(column := table.column(place))
+                if pattern == _SELECTS or found.min(initial=0) != NO_MARK:
+                    return np.flatnonzero(columns.marks(column, self._fault))
+        has_nodes = bool(self._others) and not self._by_edges and not self._has_header
+        marks = {}
+        for place in self._others:
+            found = columns.as_marks(column := table.column(place))
+            is_mixed = NO_MARK not in found and YES in found and (found != YES).any()
+            if is_mixed and not (
+                core.names_a_measure(names[place]) or _STEPS.fullmatch(simple[place])
+            ):
+                marks[place] = np.flatnonzero(found == YES)
+            has_nodes = has_nodes and bool(self._finder.find(column)[0] != -1)
+        is_whole, is_sole = table.num_rows >= self._count, len(self._others) == 1
+        if marks and is_sole and not self._has_header and (is_whole or not has_nodes):
+            return marks[self._others[0]]
+        if marks and (is_whole or is_sole or not self._has_header):
+            doubt = f"column {names[min(marks)]!r} may say which rows are meant"
+            way = "call it 'selected' in a header if yes means so, or else delete it"
+            raise self._error(None, f"{doubt}; {way}")
+        if has_nodes:
+            way = "list one node a line, or add a header that calls one column 'node'"
+            raise self._fault(0, f"several fields could be nodes; {way}")
+        return None
+
+    def values(self, what: str) -> edge_columns.Noted:
         """One number for each node or edge. Parallel rows add up, as in a graph's own table."""
         network, names, others = self._network, self.table.texts, self._others
         named = (core.find_column(name, names) for name in (what, f"{what}s", "value", "weight"))
@@ -139,17 +151,16 @@ class Listing:
         first, last = self._found[0], self._found[-1]  # a self-loop needs no value
         rows = np.flatnonzero((first != last) | (first < 0)) if self._by_edges else None
         found = self._check(rows, distinct=not self._by_edges)
-        count = network.csr.num_edges if self._by_edges else network.labels.count
-        if len(missing := np.flatnonzero(np.bincount(found, minlength=count) == 0)):
+        if len(missing := np.flatnonzero(np.bincount(found, minlength=self._count) == 0)):
             at, label = missing[0], network.labels.at
             name = f"edge {network.edge_name(at)}" if self._by_edges else f"node {label(at)!r}"
             raise self._error(None, f"{name} has no {what} ({len(missing):,} are missing)")
         column = self.table.column(places[0])
         if self._by_edges:
             listed = edge_columns.Listed(network, Rows(first, last, network.labels))
-            return listed.totals(column, f"the {what}")[0]
-        values = np.empty(count)
+            return listed.totals(column, f"the {what}")
+        values = np.empty(self._count)
         values[found] = columns.filled_numbers(
             column, lambda i, why: self._fault(i, f"the {what}: {why}")
         )
-        return values
+        return values, ()

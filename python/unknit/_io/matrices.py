@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -22,8 +24,8 @@ INTEGER = re.compile(r"0|-?[1-9][0-9]{0,39}")
 
 _JUDGED_ROWS, _JUDGED_COLUMNS = 61, 4096
 _MARGIN = re.compile(
-    r"\b(totals?|sums?|all|abundances?|frequency|freq|num|no|numbers?|n|count|mean|average)\b",
-    re.IGNORECASE,
+    r"(?i)\b(totals?|sums?|abundances?|frequency|freq|count|mean|average)\b"
+    r"|^(numbers?|num|no|n)\.? (of )?[a-z]{4}|^(all|n|number)$"
 )
 
 
@@ -88,7 +90,7 @@ def index_first(table: Table) -> Table:
     if table.num_levels == 1 and table.names[-1] == "":
         index = table.column(width)
         counts = columns.is_numeric(index) and np.array_equal(index, np.arange(len(index)))
-        if counts and table.texts[:width] != list(map(str, range(len(index)))):
+        if counts and set(table.texts[:width]) != set(map(str, range(len(index)))):
             order = order[1:]
 
     def top(count: int) -> list[columns.Column]:
@@ -132,7 +134,12 @@ def read(source: Source) -> Network:
     top = [row(at, _JUDGED_COLUMNS) for at in range(min(len(lengths), _JUDGED_ROWS))]
     given = len(top) == len(lengths), bool(options.bipartite), options.header
     header, first, first_name = core.matrix_form(top, *given)
-    names = row(header)[first_name:] if header >= 0 else row(0)[first:]
+    if numbered := _numbered_form(top):
+        header, first = numbered
+        above = itertools.zip_longest(*(row(at)[first:] for at in range(header + 1)), fillvalue="")
+        names = [" ".join(parts).strip() for parts in above]
+    else:
+        names = row(header)[first_name:] if header >= 0 else row(0)[first:]
     while header >= 0 and names and not names[-1]:  # of marks at the lines' ends
         names.pop()
     names = names if header >= 0 else list(map(str, range(len(names) - (names[-1:] == [""]))))
@@ -149,9 +156,23 @@ def read(source: Source) -> Network:
 
     values = columns.numbers(cells, fault, allows_doubt=True).reshape(len(body), len(names))
     rows = list(columns.taken(grid.cells, starts[body] + first - 1)) if first else None
+    rows = [" ".join(row(at, first)) for at in body.tolist()] if numbered else rows
     if rows and "" in rows:
         raise source.error(grid.line(body[rows.index("")]), "this row of the matrix has no name")
     return _from_named(rows, names, values, cells, options)
+
+
+def _numbered_form(top: list[list[str]]) -> tuple[int, int] | None:
+    """Ecologists give a genus, a species and then a running number, both above and beside."""
+    for at, cells in enumerate(top[1:4], 1):
+        first = cells.index("1") if "1" in cells else 0
+        lines = [
+            list(filter(None, cells[first:])),
+            [c for r in top[at + 1 :] for c in r[first - 1 : first]],
+        ]
+        if first > 1 and all(x[:3] == ["1", "2", "3"] for x in lines):
+            return at, first
+    return None
 
 
 def _margins(names: Sequence[str], others: Sequence[str], values: NDArray[np.float64]) -> list[int]:
@@ -162,7 +183,7 @@ def _margins(names: Sequence[str], others: Sequence[str], values: NDArray[np.flo
         differ, lacks = (~np.isclose(line, rest)).sum(), ((line == 0) & (rest != 0)).sum()
         is_new = names[at] not in others
         if _MARGIN.search(names[at].replace("_", " ")):  # the corner may be empty
-            is_margin = differ <= 1 or (lacks <= 1 and is_new)
+            is_margin = differ <= 1 or (lacks <= 1 and is_new and line.max() > 1)
         else:
             is_margin = differ == 0 and len(names) > 3 and is_new and (line > 1).sum() > 2
         found += [at] * bool(is_margin)
@@ -191,8 +212,9 @@ def _from_named(
     u, v = np.nonzero(linked)
     places = kept[0][u] * width + kept[1][v]
     table = Table.of({"weight": columns.taken(values.ravel() if cells is None else cells, places)})
-    if len(set(down)) < len(down) or len(set(across)) < len(across):
-        raise ValueError("the matrix has a name twice, above or beside it")
+    for side in (down, across):
+        if twice := [name for name, count in Counter(side).items() if count > 1]:
+            raise ValueError(f"the matrix has the name {twice[0]!r} twice; give each node its own")
     are_apart = has_rows and set(down).isdisjoint(across)
     if are_apart and not options.bipartite and _are_respelled(down, across, linked, options):
         notes.append("the matrix's columns were read as its rows' nodes; see 'bipartite'")
@@ -221,7 +243,7 @@ def _from_named(
         u = np.array([index[text] for text in down], np.int64)[u]
         v = np.array([index[text] for text in across], np.int64)[v]
     network = from_rows(Rows(u, v, labels, table, "matrix"), options)
-    network.notes += tuple(notes)
+    network.notes += tuple(dict.fromkeys(notes))
     return network
 
 
@@ -233,4 +255,5 @@ def _are_respelled(
         return False
     one, other = ([re.sub(r"^[VX](?=\d)|\W", "", name) for name in side] for side in (rows, names))
     is_undirected = linked.sum() >= 8 and (linked == linked.T).all() and not linked.diagonal().any()
-    return options.bipartite is False or bool(is_undirected) or one == other
+    are_unnamed = names == list(map(str, range(len(rows))))
+    return options.bipartite is False or bool(is_undirected) or one == other or are_unnamed

@@ -30,7 +30,7 @@ def with_nodes(network: Network, nodes: Any, watch: core.Watch = (0, None)) -> N
             return with_node_file(network, source)
     if is_table(nodes):
         table = frames.of_frame(nodes, any_index=True)
-        return _joined(network, table.held([]) if table.held else table, watch)
+        return joined(network, table.held([]) if table.held else table, watch)
     labels = given_labels(nodes)
     assert labels is not None
     if (places := labels.find(network.labels.array)).min(initial=0) < 0:
@@ -48,12 +48,12 @@ def with_node_file(network: Network, source: Source) -> Network:
             first = [next(iter(cells)) for cells in table.taken(np.arange(1)).by_name().values()]
             if not any(map(finder.knows, first)):
                 source.notes.append(f"the node table's first row, {first[0]!r}, was read as a node")
-        network = _joined(network, table, source.watch)
+        network = joined(network, table, source.watch)
     network.notes = tuple(dict.fromkeys([*network.notes, *source.notes]))
     return network
 
 
-def _joined(network: Network, table: Table, watch: core.Watch) -> Network:
+def joined(network: Network, table: Table, watch: core.Watch) -> Network:
     """The nodes come in the table's order, and any that it lacks after them."""
     old, notes = network.labels, list[str]()
     key = lookup.key_of(table, lookup.Finder(old), range(len(table.names)), notes)

@@ -8,15 +8,13 @@ import json
 import re
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from unknit._base import core
 from unknit._base.files import FilePath
 from unknit._base.labels import Indices, Labels, label_array
 from unknit._base.text import json_label, with_tuples
 from unknit._io import lookup
 from unknit._io.columns import Column
+from unknit._io.edge_columns import Noted
 from unknit._io.listings import Listing
 from unknit._io.network import Network
 from unknit._io.options import Options
@@ -32,7 +30,7 @@ class Plan(NamedTuple):
     """The object of a JSON file."""
 
 
-def read_plan(source: Source, network: Network, by_edges: bool, *, distinct: bool = True) -> Plan:
+def read_plan(source: Source, network: Network, by_edges: bool, argument: str) -> Plan:
     """Of nodes, or of edges if it is saved as one or is said to be."""
     finder, document = lookup.Finder(network.labels), None
     with source.faults():
@@ -49,12 +47,10 @@ def read_plan(source: Source, network: Network, by_edges: bool, *, distinct: boo
             if not (table.names or head.strip() or by_edges or source.ending == ".txt"):
                 raise ValueError("the file is empty")
         listing = Listing(table, finder, network, by_edges, source.error)
-        return Plan(listing.chosen(distinct=distinct), by_edges, document)
+        return Plan(listing.chosen(argument), by_edges, document)
 
 
-def read_values(
-    path: FilePath, network: Network, what: str, by_edges: bool = False
-) -> NDArray[np.float64]:
+def read_values(path: FilePath, network: Network, what: str, by_edges: bool = False) -> Noted:
     """One number for each node or edge, from a table of them and their `what`."""
     finder = lookup.Finder(network.labels)
     with opened(path, wanted="edges" if by_edges else "nodes") as source, source.faults():

@@ -149,7 +149,9 @@ def opened(
         source = Source(file_name(path), stream, size, stack, options, watch, limit, stream)
         source.folder = os.fspath(path) if parts else None
         try:
-            yield _unpacked(source, wanted)
+            with source.faults():
+                _unpacked(source, wanted)
+            yield source
         except archives.DAMAGE as error:
             cause = f"the compressed data is damaged or truncated: {error}"
             raise source.error(None, cause) from None

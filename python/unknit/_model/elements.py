@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Set
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,6 +25,17 @@ def _is_series(given: object) -> bool:
 
 def _is_mapping(given: object) -> bool:
     return isinstance(given, Mapping) and not isinstance(given, Set)  # networkx's views are both
+
+
+def may_be_marks(given: Any) -> bool:
+    """On any graph, and with a no among them."""
+    if isinstance(given, str | Set) or frames.is_frame(given) or not isinstance(given, Collection):
+        return False
+    column = list(given.values()) if isinstance(given, Mapping) else frames.as_column(given)
+    if getattr(column, "ndim", 1) != 1 or (len(column) < 3 and not _is_mapping(given)):
+        return False
+    marks = columns.as_marks(column)
+    return columns.NO_MARK not in marks and bool((marks != columns.YES).any())
 
 
 class Nodes:
@@ -145,14 +156,19 @@ class Nodes:
         if any(columns.as_marks(part).min() == columns.NO_MARK for part in (first, column)):
             return False
         values = set(columns.listed(column))
-        if len(values) < len(column) and (len(column) == self.count or _is_series(given)):
-            return True
+        is_whole, repeats = len(column) == self.count, len(values) < len(column)
         found = self.network.labels.find(label_array(list(values)))
-        if found.min() < 0:
-            return len(column) == self.count or bool in set(map(type, values))
+        if (repeats and is_whole) or found.min() < 0:
+            return is_whole or bool in set(map(type, values)) or (repeats and _is_series(given))
         known = self.network.labels.take(found).tolist()
-        is_mask = bool in set(map(type, values)) and bool not in set(map(type, known))
-        return is_mask or len(column) > max(2 * len(values), self.count // 2)
+        if bool in set(map(type, values)) and bool not in set(map(type, known)):
+            return True
+        if _is_series(given) and repeats and not frames.is_a(given.index, "pandas", "RangeIndex"):
+            raise ValueError(
+                "a Series of 0 and 1 for some nodes may hold labels or marks; give list(...) for "
+                "labels, or astype(bool) for marks"
+            )
+        return not _is_series(given) and len(column) > max(2 * len(values), self.count // 2)
 
     def _filled(self, argument: str, column: columns.Column, indices: Any) -> Values:
         values = columns.numbers(
@@ -219,7 +235,7 @@ class Edges(Nodes):
             listing = Listing(
                 table, finder, self.network, True, lambda _, why: ValueError(f"{argument}: {why}")
             )
-            return listing.chosen(distinct=distinct)
+            return listing.chosen(argument)
         try:
             ends = ends_of(keys)
         except (TypeError, ValueError) as error:
@@ -269,9 +285,12 @@ class Edges(Nodes):
         count, shape = len(listed.rows.u), getattr(column, "shape", (len(column),))
         if listed.rows.kind == "matrix" and shape == (self.count,) != (count,):
             return None  # its upper half is in the order of the graph's edges
-        if shape != (count,) or not (
-            listed.rows.kind != "matrix" or getattr(self._source, "format", "csr") == "csr"
-        ):
+        if listed.rows.kind == "matrix" and getattr(self._source, "format", "csr") != "csr":
+            raise ValueError(
+                f"{argument} can follow a sparse matrix's entries only as CSR has them; convert it "
+                'with tocsr(), or name its values, as in costs="weight"'
+            )
+        if shape != (count,):
             raise ValueError(
                 f"{argument} must have one value for each of the source's {count:,} rows, in their "
                 f"order, but its shape is {shape}; or name a column, or give a mapping by pair"

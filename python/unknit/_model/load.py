@@ -40,13 +40,11 @@ def read_list(
     by_edges: bool = False,
     progress: ProgressArgument = False,
     *,
-    distinct: bool = True,
+    argument: str = "plan",
 ) -> tuple[Result, dict[str, Any]]:
     """Of nodes, or of edges if it is saved as one or is said to be; and a saved result's facts."""
     with watching(progress=progress) as watch, opened(path, watch=watch) as source:
-        indices, by_edges, saved = plans.read_plan(
-            source, graph._network, by_edges, distinct=distinct
-        )
+        indices, by_edges, saved = plans.read_plan(source, graph._network, by_edges, argument)
     result = Result(graph, indices, "evaluate", math.nan, _removes_edges=by_edges)
     return result, saved if saved and "format_version" in saved else {}
 
@@ -79,6 +77,7 @@ def with_terms(
     return dataclasses.replace(
         result,
         _parameters=parameters,
+        _is_a_ranking=saved.get("problem") == "rank",
         _costs=costs,
         _weights=weights,
         _saved_cost=cost

@@ -70,6 +70,7 @@ class Result:
     _removes_edges: bool = False
     _weights: NDArray[np.float64] | None = None
     _notes: tuple[str, ...] = ()
+    _is_a_ranking: bool = False  # that is measured again
     _lacks_its_weights: bool = False
     """Whether it was loaded with other weights than its objective was found with."""
 
@@ -179,7 +180,7 @@ class Result:
         """
         if self._goal.is_an_order:
             return self.objective
-        is_whole = len(self._indices) == self._measures.num_choices
+        is_whole = self._is_a_ranking or len(self._indices) == self._measures.num_choices
         return self._area(len(self._indices)) if is_whole else None
 
     def _area(self, steps: int) -> float | None:
@@ -189,7 +190,7 @@ class Result:
         curve = self._measures.curve()[1 : steps + 1]
         area = _total(curve) if self._costs is None else self._costs[self._indices[:steps]] @ curve
         every = self._measures.num_choices if self._costs is None else math.fsum(self._costs)
-        whole = self.cost if self._goal.is_an_order else every
+        whole = self.cost if self._goal.is_an_order or self._is_a_ranking else every
         return float(area) / (whole * self._measures.total_weight or 1)
 
     def _measured_objective(self) -> float:
@@ -220,7 +221,9 @@ class Result:
         return self._measures.core_size(min(check.integer("k", k), core.MAX_NODES))
 
     def area(self, size: float = 0.01) -> float | None:
-        """R, summed only until no component is above `size`; None if never.
+        """R, summed only until no component is above `size`.
+
+        None if that never happens, or if the result came from a file that lacks its costs.
 
         Args:
             size: A count, or a share of the nodes.

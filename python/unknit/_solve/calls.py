@@ -299,6 +299,7 @@ def evaluate(
         _costs=prices,
         _threads=threads,
         _saved_cost=total,
+        _is_a_ranking=isinstance(own, Result) and (own._is_a_ranking or own.problem == "rank"),
         _progress=progress,
         _removes_edges=edges is not None,
         _weights=loads,

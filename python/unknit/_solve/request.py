@@ -30,7 +30,8 @@ def require_structure(graph: Graph) -> None:
         raise ValueError(
             f"every pair of nodes is linked, or nearly, and their {name!r} is not used, so any "
             f'answer would be arbitrary; give read or Graph a test such as where="{name} > 0.5" '
-            f"(--where), or remove edges at costs={name!r}"
+            f"(--where), with < for distances, that leaves out the weak links; "
+            f"or remove edges at costs={name!r}"
         )
 
 

@@ -18,6 +18,8 @@ from contextlib import ExitStack, closing, suppress
 from numbers import Number
 from typing import Any, TypeVar
 
+import numpy as np
+
 from unknit._base import check
 from unknit._base.errors import Interrupted
 from unknit._base.files import FilePath
@@ -25,7 +27,7 @@ from unknit._base.labels import plain
 from unknit._base.progress import ProgressArgument, Report, reporter
 from unknit._io import attributes, columns
 from unknit._io.frames import is_frame
-from unknit._model.elements import Edges
+from unknit._model.elements import Edges, may_be_marks
 from unknit._model.graph import Graph
 from unknit._model.measures import checked_size
 from unknit._model.read import GraphLike
@@ -242,6 +244,18 @@ class _Grid:
             key=lambda i: (i // each, i % len(self.seeds) if self.jobs[i].subject.varies else 0),
         )
 
+    def _readings(self) -> dict[str, str]:
+        """A checkpoint that took marks for labels, or rows for the graph's edges, lacks these."""
+        found = {}
+        for name in ("costs", "protected", "start"):
+            given: Any = self.arguments.get(name)
+            followed = [rows[name] for rows in self.by_edge.values() if name in rows]
+            if any(name != "costs" or not np.array_equal(rows, given) for rows in followed):
+                found[f"the order of {name}"] = "the source's rows"
+            elif name != "costs" and may_be_marks(given):
+                found[f"the form of {name}"] = "marks"
+        return found
+
     def settings(self, show: Report) -> dict[str, Any]:
         """All that decides the rows."""
         given = {name: described(value) for name, value in self.arguments.items()}
@@ -260,6 +274,7 @@ class _Grid:
             "seeds": self.seeds,
             "budgets": self.budgets,
             "area_size": plain(self.area_size),
+            **self._readings(),
             **{k: v for k, v in given.items() if k != "threads" and v != defaults[k]},
             **{
                 name + checkpoints.ROWS: described(value.to_numpy().tolist())

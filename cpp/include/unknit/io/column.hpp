@@ -48,9 +48,7 @@ struct ColumnNumbers {
       row = std::max(no_point, no_comma);
       fault = quote(cells.text_at(row)) + " is not a number, or not written as the others are";
     } else if (no_point != none) {
-      for_cells(cells, [&](std::size_t i, auto cell) {
-        values[i] = Spelling(cell).by_comma.value_or(values[i]);
-      });
+      for_cells(cells, [&](auto i, auto c) { values[i] = entry(c).by_comma.value_or(values[i]); });
     } else if (no_comma == none && doubtful != none) {
       row = doubtful;
       fault = quote(cells.text_at(row)) + std::string(doubtful_number);

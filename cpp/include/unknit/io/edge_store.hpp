@@ -25,21 +25,17 @@
 
 namespace unknit::detail {
 
-inline std::FILE* created(const std::filesystem::path& name) {
-#ifdef _WIN32
-  return _wfsopen(name.c_str(), L"w+bD", _SH_DENYRW);  // D deletes it on closing
-#else
-  return std::fopen(name.c_str(), "w+bx");
-#endif
-}
-
 class ScratchFile {
  public:
   ScratchFile() {
     std::error_code error;
     name_ = std::filesystem::temp_directory_path(error) /
             ("unknit-" + std::to_string(std::random_device()()) + ".tmp");
-    file_ = error ? nullptr : created(name_);
+#ifdef _WIN32
+    if (!error) file_ = _wfsopen(name_.c_str(), L"w+bD", _SH_DENYRW);  // D deletes it on closing
+#else
+    if (!error) file_ = std::fopen(name_.c_str(), "w+bx");
+#endif
     if (file_ != nullptr) std::setvbuf(file_, nullptr, _IONBF, 0);
     // Where an open file may lose its name, even a killed process leaves nothing behind.
     if (file_ == nullptr || std::filesystem::remove(name_, error)) name_.clear();

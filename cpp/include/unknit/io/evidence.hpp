@@ -117,7 +117,7 @@ class Evidence {
     };
     const auto either = [&](auto test) { return test(pair[0]) || test(pair[1]); };
     const auto is_no_node = [&](auto c) {
-      return !has_word(name(c), node_words) || has_word(name(c), "edge row");
+      return !names_a_node(name(c)) || has_word(name(c), "edge row");
     };
     const auto any = [&](auto member) { return std::invoke(member, a) || std::invoke(member, b); };
     const auto rows = static_cast<double>(sample.rows.size());
@@ -167,7 +167,6 @@ class Evidence {
     sign("numbers, beside two columns of names", -2.5, !are_text && columns_of_names_ > 1);
     sign("nothing shared, and a third column of names", -2.5, alike == 0 && columns_of_names_ > 2);
     sign("some loops", -3.5, overlap.loops > 0);
-    sign("many rows are loops", -0.5, overlap.loops > 2 && 3 * overlap.loops > rows);
     sign("one holds fractions, dates, clock times, or yes and no", -2,
          any(&Profile::holds_measures));
     sign("one holds years", -7, a.may_be_years() != b.may_be_years() && overlap.shared == 0);

@@ -40,9 +40,8 @@ inline bool heads_numbers(const Row& row, RowSpan body) {
            holds_below(body, column, is_value);
   };
   if (is_numeric(row[0]) || is_numeric(row[1])) return false;
-  for (std::size_t column = 2; column < std::min(row.fields.size(), most_judged_columns);
-       ++column) {
-    if (heads(column)) return true;
+  for (std::size_t c = 2; c < std::min(row.fields.size(), most_judged_columns); ++c) {
+    if (heads(c)) return true;
   }
   const bool has_more = row.fields.size() > 2 && std::ranges::none_of(row.fields, is_value);
   return has_more ? (heads(0) || heads(1)) && ((heads(0) && heads(1)) || !recurs(row, body))
@@ -116,14 +115,12 @@ inline bool is_header(const Row& row, RowSpan body, const Top& top) {
   if (is_one_short(row, body) && holds_below(body, 0, is_numeric)) return true;
   std::size_t known = 0;
   std::size_t odd = 0;
-  for (std::size_t column = 0; column < std::min(row.fields.size(), most_judged_columns);
-       ++column) {
-    const bool is_odd = stands_out(row, body, column);
+  for (std::size_t c = 0; c < std::min(row.fields.size(), most_judged_columns); ++c) {
+    const auto name = row[c];
+    const bool is_odd = stands_out(row, body, c);
     odd += is_odd ? 1U : 0U;
-    known += is_one_of(simplified(row[column]), node_words) || names_a_measure(row[column]) ||
-                     (is_odd && has_word(row[column], node_words))
-                 ? 1U
-                 : 0U;
+    const bool is_known = is_odd ? names_a_node(name) : is_one_of(simplified(name), node_words);
+    known += is_known || names_a_measure(name) ? 1U : 0U;
   }
   const bool heads_tags = body.size() > 1 && !is_tag(row[0]) && holds_below(body, 0, is_tag);
   return known >= (row.filled() == 2 ? 2 : 1) || (odd > 1 && body.size() >= enough_rows) ||

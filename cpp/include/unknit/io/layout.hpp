@@ -103,9 +103,11 @@ class LayoutFinder {
     read_heading();
     choose_columns();
     measure_rows();
+    if (!names_may_be_prose_ || names_two_nodes(names_)) layout_.names = names_;
+    const auto place = [&](auto& s) { return find_place(s, layout_.names, layout_.num_fields); };
     for (const std::string& text : options_.where) {
       const Condition test(text);
-      const auto column = find_place(test.column(), names_, layout_.num_fields);
+      const auto column = place(test.column());
       layout_.where.push_back({test, column ? *column : position(test.column())});
     }
     if (layout_.size_line && layout_.size_line->as_edge() && layout_.columns != ColumnPair{0, 1})
@@ -116,12 +118,10 @@ class LayoutFinder {
         !recurs({{"0"}}, body_.subspan(1)))
       layout_.notes.emplace_back("line 1 was read as an edge; set 'header' if pandas wrote it so");
     if (has_header() && !layout_.is_our_own && options_.where.empty()) doubt_strays();
-    if (known_.kept_column)
-      layout_.kept_column = find_place(*known_.kept_column, names_, layout_.num_fields);
+    if (known_.kept_column) layout_.kept_column = place(*known_.kept_column);
     if (layout_.kept_column && !body_.empty()) layout_.first_kept = body_[0][*layout_.kept_column];
     if (layout_.is_our_own && !body_.empty() && body_[0][2] != "1")
       refuse(version_fault(body_[0][2]), body_[0].line);
-    if (!names_may_be_prose_ || names_two_nodes(names_)) layout_.names = names_;
     if (layout_.size_line) skip(1);
     return std::move(layout_);
   }
@@ -160,8 +160,7 @@ class LayoutFinder {
     if (layout_.tags == Tags::comments || layout_.longest_number > 0) rows = std::move(plain);
     body_ = rows;
     // Above the first row, such a line may as well be a header.
-    for (const Row& row :
-         sample_rows(top_.tags_above, top_.delimiter, most_sampled_rows, 0, true)) {
+    for (auto& row : sample_rows(top_.tags_above, top_.delimiter, most_sampled_rows, 0, true)) {
       if (rows.empty())
         refuse(
             "every line starts with # or %, as a comment does; if they are edges, put a header "
@@ -249,7 +248,7 @@ class LayoutFinder {
     if (is_doubted() && !has_header() && !named_ends(names_) &&
         may_be_adjacency_list(sample, finder.columns))
       refuse_to_choose("this may be an adjacency list, or edges with further columns", sample,
-                       finder.suggestions(), "format=\"adjlist\"  or  --format adjlist");
+                       finder.suggestions(), as_adjacency_list);
     if (is_doubted()) refuse_matrix(finder, "format=\"matrix\"  or  --format matrix");
     const auto bipartite = known_.has_ends_first ? false : options_.bipartite;
     const ColumnPair ends = layout_.columns = settle_ends(finder, given, bipartite, layout_.notes);
@@ -277,8 +276,8 @@ class LayoutFinder {
       layout_.num_fields = std::max(layout_.num_fields, row.filled() > 2 ? row.width : 2);
   }
 
-  /// A row of units under the header is skipped. A footer or a second table, below a blank row, is
-  /// told by its looks, and by labels that occur nowhere else.
+  /// Units or a rule under the header are skipped. A footer or a second table, below a blank row,
+  /// is told by its looks, and by labels that occur nowhere else.
   void doubt_strays() {
     constexpr std::size_t enough_rows = 3;
     const auto [a, b] = layout_.columns;
@@ -288,7 +287,8 @@ class LayoutFinder {
              !recurs(ends, body_.subspan(at + 1)) && body_[at].fields != layout_.header;
     };
     if (body_.size() <= enough_rows) return;
-    if (heads_numbers(body_[0], body_.subspan(1)) && is_stray(0)) {
+    const bool is_rule = std::ranges::all_of(body_[0].fields, &std::string::empty, simplified);
+    if ((is_rule || heads_numbers(body_[0], body_.subspan(1))) && is_stray(0)) {
       skip(1);
       layout_.notes.push_back(line() + " was skipped as part of the header");
     }

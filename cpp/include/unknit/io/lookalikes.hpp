@@ -1,5 +1,4 @@
-// Tells the formats whose lines would pass for edges: by their first rows, which must bear them
-// out.
+// Tells the formats whose lines would pass for edges, by their first rows.
 #pragma once
 
 #include <algorithm>
@@ -77,7 +76,7 @@ inline bool is_adjacency_list(const Top& top) {
   }
   std::map<std::string_view, std::set<std::string_view>> neighbors;
   const auto widths = widths_of(rows);
-  if (widths.size() < 2 || *widths.rbegin() < 3) return false;
+  if (widths.size() < 2 || widths.contains(0) || *widths.rbegin() < 3) return false;
   std::size_t further = 0;
   for (const Row& row : rows) {
     const Names filled = Names(row.fields).first(row.filled());

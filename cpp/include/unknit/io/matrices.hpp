@@ -234,7 +234,6 @@ inline bool may_be_matrix(const Sample& sample, std::span<const Profile> columns
              return !is_numeric(row[c]) && std::ranges::count(sample.names, row[c]) == 1;
            });
   };
-  const auto is_marks = [](const Profile& c) { return c.kind == Profile::Kind::yes_or_no; };
   const auto is_fractions = [](const Profile& c) { return c.kind == Profile::Kind::fraction; };
   const auto all = Entries::of(rows, 0, width);
   const auto later = width > wide_matrix ? Entries::of(rows, 2, width) : std::nullopt;
@@ -246,8 +245,7 @@ inline bool may_be_matrix(const Sample& sample, std::span<const Profile> columns
   const bool is_wide = width > narrow_matrix;
   return (all && is_square && (has_no_loops || all->is_symmetric()) &&
           (is_wide || !sample.names.empty())) ||
-         (is_wide &&
-          ((all && all->is_sparse()) || std::ranges::all_of(columns.subspan(1), is_marks))) ||
+         (is_wide && all && all->is_sparse()) ||
          (later && (later->is_sparse() ||
                     std::ranges::all_of(columns.subspan(1, wide_matrix - 1), is_fractions))) ||
          (columns[1].kind != Profile::Kind::text &&
@@ -269,20 +267,21 @@ inline bool are_mostly_marks(RowSpan rows, ColumnPair pair) {
 inline void refuse_matrix(const EndFinder& finder, const std::string& way) {
   const Sample& sample = finder.sample;
   const RowSpan rows = sample.rows;
-  if (names_two_nodes(sample.names)) return;
+  if (names_two_nodes(sample.names) || rows.empty()) return;
   const std::optional<bool> counts = holds_counts(finder);
   if (counts == true) throw OtherFormat("matrix");
-  const auto is_long = [](const Row& row) {  // as PyTorch Geometric holds edges
-    return row.width > wide_matrix && std::ranges::all_of(row.fields, is_numeric);
+  const auto is_long = [](const Row& row) {  // as a matrix's is, or PyTorch Geometric's edges
+    return row.width > wide_matrix && std::ranges::all_of(Names(row.fields).subspan(2), is_numeric);
   };
-  if (rows.size() > 1 && rows.size() <= 3 && std::ranges::all_of(rows, is_long))
+  if (rows.size() > 1 && rows.size() <= 3 && is_numeric(rows[0][0]) &&
+      std::ranges::all_of(rows, is_long))
     refuse_to_choose("the edges may lie in columns; if so, transpose the table", sample,
                      {finder.usual}, way);
-  if (!counts || may_be_matrix(sample, finder.columns) ||
-      are_mostly_marks(rows, finder.choose().value_or(finder.usual))) {
+  const auto ends = finder.choose();
+  if (!counts || may_be_matrix(sample, finder.columns) || (!ends && is_long(rows.back())) ||
+      are_mostly_marks(rows, ends.value_or(finder.usual)))
     refuse_to_choose("this may be a matrix, or edges with further columns", sample,
                      finder.suggestions(), way);
-  }
 }
 
 }  // namespace unknit::detail

@@ -50,6 +50,8 @@ inline constexpr std::string_view node_words =
     "node nodes nodeid vertex id name label bus junction station stop airport user userid person "
     "member actor author account gene protein interactor symbol host ip address addr page site";
 
+inline bool names_a_node(std::string_view name) { return has_word(name, node_words); }
+
 /// A name that ends in `id` or `name` is that of nodes, whatever they are called.
 inline bool names_a_measure(std::string_view name) {
   constexpr std::string_view measures =
@@ -138,10 +140,10 @@ inline std::vector<NamePair> name_pairs(Names names) {
           continue;
         }
         const std::string stem = with("");
-        const bool is_of_nodes =
-            stem.empty() ? is_one_of(both, markers_of_nodes)
-                         : (is_one_of(stem, node_words) || has_word(names[i], node_words)) &&
-                               !names_a_measure(names[i]);
+        const bool is_of_nodes = stem.empty()
+                                     ? is_one_of(both, markers_of_nodes)
+                                     : (is_one_of(stem, node_words) || names_a_node(names[i])) &&
+                                           !names_a_measure(names[i]);
         const bool is_faint =
             is_numeric(stem) || (first.size() == 1 && (is_numbered || !has_word(names[i], first) ||
                                                        std::ranges::count_if(stem, is_lower) < 2));

@@ -28,9 +28,8 @@ inline double number_in(std::string_view field) {
   return Spelling(text).either().value_or(std::numeric_limits<double>::quiet_NaN());
 }
 
-/// A colon parts fields as a space does, for lists written `1: 2 3`.
 inline void add_row(std::string_view line, NumberRows& rows) {
-  const auto parts = [](char c) { return is_blank(c) || c == ':' || c == '\x1a'; };
+  const auto parts = [](char c) { return is_blank(c) || c == '\x1a'; };
   char kind = 0;
   for (std::size_t at = 0, fields = 0; !is_comment_mark(kind) && kind != 'c'; ++fields) {
     while (at < line.size() && parts(line[at])) ++at;

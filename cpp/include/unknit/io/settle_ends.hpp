@@ -61,6 +61,7 @@ inline std::string as_option(ColumnPair pair, Names names) {
   refuse(text);
 }
 
+inline constexpr const char* as_adjacency_list = "format=\"adjlist\"  or  --format adjlist";
 inline constexpr const char* open_columns = "cannot tell which columns hold the nodes";
 
 /// Two kinds of node that are each numbered from the same start would merge. Their numbers then
@@ -134,22 +135,17 @@ inline std::string placeholder_note(std::string_view example, std::uint64_t rows
   return quote(example) + what + ", but was read as a node; set " + ways;
 }
 
-/// As in a sheet whose table goes on to the right.
-inline void refuse_second_block(const Sample& sample, ColumnPair pair) {
-  if (sample.names_may_be_prose || std::ranges::max(pair) >= sample.names.size()) return;
-  ColumnPair again{};
-  for (std::size_t end = 0; end < 2; ++end) {
-    const std::string& name = sample.names[pair[end]];
-    const auto is_twin = [&](const std::string& other) {
-      return &other != &name && (other == name || other == name + ".1");  // as pandas renames it
-    };
-    again[end] = static_cast<std::size_t>(std::ranges::find_if(sample.names, is_twin) -
-                                          sample.names.begin());
-    if (name.empty() || again[end] == sample.names.size() || again[end] == pair[1 - end]) return;
-  }
-  refuse_to_choose(
-      "the header names the two ends twice; put the blocks below each other, or read one",
-      {{}, sample.rows}, {pair, again});
+/// Whether the column is a survey's `friend1` or `friend2`, beside a `friend3` or the respondent.
+inline bool lists_neighbors(const EndFinder& finder, std::size_t c) {
+  std::string name = c < finder.columns.size() ? simplified(finder.name(c)) : "";
+  if (name.size() < 5 || !is_digit(name.back()) || has_word(name, "column field unnamed"))
+    return false;
+  const auto has = [&](char n) {
+    return (name.back() = n, find_column(name, finder.sample.names) > 0U);
+  };
+  const Profile& first = finder.columns[0];
+  return has('1') && has('2') &&
+         (has('3') || (first.values.empty() && Overlap(first, finder.columns[c]).contained > 0.5));
 }
 
 /// The ends of a table, unless they are `given`.
@@ -157,9 +153,26 @@ inline ColumnPair settle_ends(const EndFinder& finder, std::optional<ColumnPair>
                               std::optional<bool> bipartite, std::vector<std::string>& notes) {
   const Sample& sample = finder.sample;
   const std::optional<ColumnPair> ends = given ? given : finder.choose();
+  if (!given && finder.columns.size() > 2 && !names_two_nodes(sample.names) &&
+      lists_neighbors(finder, ends.value_or(finder.suggestions()[0])[1]))
+    refuse_to_choose(
+        "each row may list a node's neighbours; if it has other columns too, give each edge its "
+        "own row",
+        sample, finder.suggestions(), as_adjacency_list);
   if (!ends) refuse_to_choose(open_columns, sample, finder.suggestions());
   if ((*ends)[0] == (*ends)[1]) refuse("the two columns must differ");
-  if (!given) refuse_second_block(sample, *ends);
+  const auto again = [&](std::size_t c) {  // as in a sheet whose table goes on to the right
+    const std::string name(finder.name(c));
+    for (++c; c < sample.names.size() && sample.names[c] != name && sample.names[c] != name + ".1";)
+      ++c;
+    return name.empty() ? sample.names.size() : c;
+  };
+  const ColumnPair second{again((*ends)[0]), again((*ends)[1])};
+  if (!given && !sample.names_may_be_prose && std::ranges::max(second) < sample.names.size() &&
+      second[0] != (*ends)[1])
+    refuse_to_choose(
+        "the header names the two ends twice; put the blocks below each other, or read one",
+        {{}, sample.rows}, {*ends, second});
   const bool is_by_place =
       bipartite == true && sample.names.size() > 2 && !finder.is_named_pair(*ends);
   if (!given && (ends != ColumnPair{0, 1} || is_by_place))

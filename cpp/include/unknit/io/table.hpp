@@ -146,7 +146,6 @@ inline void try_whole_lines(Top& top, const TableOptions& options) {
 inline Heading heading_among_labels(const Top& top, const TableOptions& options) {
   const RowSpan rows = top.rows;
   Heading heading = find_heading(top, {}, std::min<std::size_t>(2, rows.back().filled()));
-  const auto has_node_word = [](const std::string& cell) { return has_word(cell, node_words); };
   for (std::size_t i = 0; i < heading.titles + (heading.has_header ? 1 : 0); ++i) {
     const bool is_plain_header =
         i == heading.titles && rows[i].filled() > 1 &&
@@ -162,10 +161,9 @@ inline Heading heading_among_labels(const Top& top, const TableOptions& options)
         std::ranges::any_of(row.fields, is_numeric)) {
       break;
     }
-    const bool is_named = std::ranges::any_of(row.fields, has_node_word) &&
-                          std::ranges::all_of(row.fields, [](const std::string& name) {
-                            return words_of(name).size() <= 2 && !(shape(name) & 2U);
-                          });
+    const auto is_name = [](auto& s) { return words_of(s).size() <= 2 && (shape(s) & 2U) == 0; };
+    const bool is_named =
+        std::ranges::any_of(row.fields, names_a_node) && std::ranges::all_of(row.fields, is_name);
     const RowSpan below = rows.subspan(i + 1);
     if (is_named || (!below.empty() && holds_below(below, 0, is_numeric))) heading = {i, true};
   }

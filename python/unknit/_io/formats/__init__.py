@@ -14,6 +14,7 @@ from unknit._io.formats import (
     edge_list,
     gml,
     graph_tool,
+    gtfs,
     konect,
     markup,
     node_link,
@@ -70,7 +71,9 @@ def read(source: Source) -> Network:
         try:
             network = _read(source, name := name or "edgelist")
         except core.OtherFormat as other:  # as the first rows have shown
-            if (name := other.args[0]) in ("GTFS", "Cytoscape table"):
+            if (name := other.args[0]) == "GTFS":
+                network, name = gtfs.read(source, read_table(source, lambda _: False)), "edgelist"
+            elif name == "Cytoscape table":
                 table, name = read_table(source, lambda _: False), "edgelist"
                 network = edge_tables.network_of(table, options, watch=source.watch)
             else:

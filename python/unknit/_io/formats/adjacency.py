@@ -59,7 +59,8 @@ def _in_rows(source: Source) -> list[list[str]]:
     if rows and source.options.header is None and not any(map(COUNT.fullmatch, first := rows[0])):
         below = set(itertools.chain(*rows[1:]))
         is_unlike = all(map(COUNT.fullmatch, below)) or core.names_a_node(first[0])
-        if below and below.isdisjoint(first) and is_unlike:
+        is_survey = re.fullmatch(r"(\D{4,})1,\1[2]", ",".join(first[1:3]))  # friend1, friend2
+        if below and below.isdisjoint(first) and (is_unlike or is_survey):
             source.notes.append(f"the line of {first[0]!r} was read as a header; see 'header'")
             return rows[1:]
     return rows[bool(source.options.header) :]

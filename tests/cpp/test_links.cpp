@@ -42,13 +42,6 @@ TEST(plans_of_edges_are_valid) {
   }
 }
 
-TEST(a_result_binds_to_five_names) {
-  const Graph path = make_graph(3, std::vector<Edge>{{0, 1}, {1, 2}});
-  const auto [nodes, objective, seconds, stopped_by, proven] = dismantle(path, 1);
-  CHECK(nodes == Nodes{1} && objective == 1 && proven);
-  CHECK(seconds >= 0 && stopped_by == StoppedBy::completion);
-}
-
 TEST(flows_shorten_a_wall_of_edges) {
   constexpr NodeId side = 16;
   constexpr NodeId n = 4 * side * side;

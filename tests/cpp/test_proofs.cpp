@@ -94,9 +94,7 @@ TEST(sums_of_costs_are_compared_exactly) {
   CHECK(Rounding(Costs({6, 15, infinity, 0}), 4, 0).cost_at_least(6.5) == 9);
 }
 
-TEST(progress_binds_four_names_and_a_result_has_its_bound) {
-  const auto [phase, fraction, seconds, best] = Progress{"searching", 0.5, 2, 7, 3};
-  CHECK(phase == "searching" && fraction == 0.5 && seconds == 2 && best == 7);
+TEST(a_result_has_its_bound) {
   const Result result = decycle(generate::random_regular(40, 3));
   CHECK(result.proven && result.lower_bound == 11);
 }

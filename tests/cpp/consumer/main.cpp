@@ -9,5 +9,7 @@ int main() {
   const unknit::Graph graph = unknit::generate::erdos_renyi(300, 3.5, /*seed=*/1);
   for (const unknit::NodeId node : unknit::dismantle(graph, 0.05).nodes) std::cout << node << '\n';
   const auto data = std::filesystem::path(__FILE__).parent_path() / "../../data";
-  return released::holds(data) ? 0 : 1;
+  const unknit::ReadOptions options{.missing = unknit::Missing::drop};
+  const auto lines = unknit::read_edge_list(data / "inputs/pypsa_lines.csv", options);
+  return released::holds(data) && lines.graph.num_edges() > 0 ? 0 : 1;
 }

@@ -242,7 +242,7 @@ class LabeledEdges {
            [&](NodeId id) { prefetch(&values[id]); });
     lowest_ = static_cast<NodeId>(low);
     highest_ = static_cast<NodeId>(high);
-    return are_small ? number_integers(declared) : index_->size();
+    return index_ ? index_->size() : number_integers(declared);
   }
 
   Run& run_;

@@ -129,8 +129,8 @@ inline void refuse_implied_edges(const Sample& sample) {
   };
   if (names_two_nodes(sample.names) || sample.rows.empty()) return;
   if (column("trip_id") && column("stop_id") && column("stop_sequence")) throw OtherFormat("GTFS");
-  if (shared("name") && shared("interaction") &&
-      starts_as(sample.rows[0][*shared("name")], "~_(~)_"))
+  const auto name = shared("name");
+  if (name && shared("interaction") && starts_as(sample.rows[0][*name], "~_(~)_"))
     throw OtherFormat("Cytoscape table");
 }
 

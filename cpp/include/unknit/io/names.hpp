@@ -128,7 +128,7 @@ inline std::vector<NamePair> name_pairs(Names names) {
       const std::string_view first = both.substr(0, both.find('/'));
       const std::string_view second = both.substr(first.size() + 1);
       for (auto at = name.find(first); at != std::string::npos; at = name.find(first, at + 1)) {
-        const auto with = [&](auto marker) {
+        const auto with = [&](std::string_view marker) {
           return std::string(name).replace(at, first.size(), marker);
         };
         const auto other = places.find(with(second));

@@ -21,7 +21,7 @@ struct OtherFormat : ReadError {
 
 /// Whether the text starts as the pattern does. In that, a space stands for any white space or
 /// none, `_` for blanks, `9` for digits, and `~` for anything within a line.
-inline bool starts_as(std::string_view text, std::string_view pattern) {
+inline bool starts_as(std::string_view text, std::string_view pattern) {  // NOLINT(*-no-recursion)
   for (; !pattern.empty(); pattern.remove_prefix(1)) {
     const char wanted = pattern[0];
     if (wanted == '~') {

@@ -77,6 +77,14 @@ class Finder:
         return found
 
     def knows(self, cell: str) -> bool:
+        if (
+            isinstance(self.labels, TextLabels)
+            and self.labels.count > _TRIED_ROWS
+            and cell.isascii()
+        ):
+            return (
+                self.labels.index.find(cell.encode()) >= 0
+            )  # a header is not worth respelling all
         return bool(self.find(columns.as_cells([cell]))[0] != -1)
 
     def table(self, source: Source) -> Table:

@@ -169,7 +169,13 @@ inline LabeledGraph read_edge_list(Source source, const ReadOptions& options, Kn
   const bool is_plain = format == "konect" && !is_special_konect(text.peek(head_size));
   if (!format.empty() && !is_plain && !options.columns) throw OtherFormat(format);
   known.has_ends_first = known.is_edge_list = is_plain;
-  return EdgeListReader(options, std::move(known), run).read(std::move(text));
+  EdgeListReader reader(options, std::move(known), run);
+  LabeledGraph read = reader.read(std::move(text));
+  const EdgeId n = read.graph.num_nodes();  // Python goes on to judge the values themselves
+  if (options.where.empty() && reader.layout.num_fields > 2 && n > 3 &&
+      2 * read.graph.num_edges() == n * (n - 1))
+    refuse("every pair of nodes has a row; choose the edges with 'where', as in \"weight != 0\"");
+  return read;
 }
 
 }  // namespace detail

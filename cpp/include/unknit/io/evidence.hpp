@@ -40,14 +40,11 @@ class Evidence {
   explicit Evidence(const Sample& given) : sample(given) {
     for (std::size_t c = 0; c < columns.size(); ++c) {
       const bool may_be_labels = c < 2 && !columns[c].has_empty_cells;  // NA is Namibia
-      if (columns[c].is_usable() || may_be_labels) usable.push_back(c);
+      if (2 * columns[c].filled > sample.rows.size() || may_be_labels) usable.push_back(c);
       are_measures_.push_back(!sample.names_may_be_prose && names_a_measure(name(c)));
       are_row_numbers_.push_back(is_row_number(c));
-      columns_of_names_ += columns[c].kind == Kind::text && columns[c].counts.size() > 2 &&
-                                   !is_no_end(c) &&
-                                   (!columns[c].never_repeats() || sample.rows.size() < 12)
-                               ? 1
-                               : 0;
+      if (columns[c].kind == Kind::text && columns[c].counts.size() > 2 && !is_no_end(c))
+        columns_of_names_ += !columns[c].never_repeats() || sample.rows.size() < 12 ? 1 : 0;
       if (!columns[c].never_repeats() && !is_no_end(c))
         most_values_ = std::max(most_values_, columns[c].counts.size());
     }
@@ -149,11 +146,9 @@ class Evidence {
     sign("the first two, without a header", 3, is_usual && !has_names);
     sign("the first two of a plain list", 0.5, is_usual && is_list);
     sign("the first two, and both named like nodes", 4.5, is_usual && !either(is_no_node));
+    const bool is_next = pair == ColumnPair{usual[1], usual[1] + 1} && !b.only_rises();
     sign("they follow a time or a layer", 1,
-         pair[0] == usual[1] && pair[1] == usual[1] + 1 &&
-                 (first.only_rises() || first.is_constant()) && !b.only_rises()
-             ? alike
-             : 0);
+         is_next && (first.only_rises() || first.is_constant()) ? alike : 0);
     sign("the first two, in a few rows", 2, is_usual && !has_names ? 1 - trust : 0);
     sign("a star", 2.5, is_star && is_usual ? trust : 0);
     sign("the first two, and one's ids follow the other's", 2, is_usual && number_two_sides(a, b));

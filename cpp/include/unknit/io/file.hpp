@@ -60,8 +60,7 @@ inline Input open_text(Input input) {
 inline Source file_source(const std::filesystem::path& path, Run& run) {
   std::error_code unknown;
   if (std::filesystem::is_directory(path, unknown)) refuse("this is a folder, not a file");
-  const std::uint64_t known = std::filesystem::file_size(path, unknown);
-  const std::uint64_t size = unknown ? 0 : known;
+  const std::uint64_t size = is_regular_file(path, unknown) ? file_size(path, unknown) : 0;
 #ifdef UNKNIT_WITH_ZLIB
 #ifdef _WIN32
   const std::shared_ptr<gzFile_s> file(gzopen_w(path.c_str(), "rb"), gzclose);

@@ -58,7 +58,6 @@ struct Profile {
   bool has_empty_cells = false;
   bool is_grouped = false;  // equal values follow each other, as in a sorted file
 
-  bool is_usable() const { return 2 * filled > cells.size(); }
   bool never_repeats() const { return counts.size() == filled; }
   double lowest() const { return static_cast<double>(values.front()); }
   double highest() const { return static_cast<double>(values.back()); }

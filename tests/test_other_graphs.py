@@ -257,6 +257,22 @@ def test_a_workbook_with_a_sheet_to_read_first(write):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("read", [unknit.read, lambda p, **k: unknit.Graph(pd.read_csv(p), **k)])
+def test_roots_whose_parent_is_minus_one(write, read):
+    path = write("node,parent\n1,-1\n2,1\n3,-1\n4,3\n")
+    with pytest.raises(ValueError, match="-1 may mark a gap") as refusal:
+        read(path)
+    ways = [{key: value} for key, value in re.findall(r'(\w+)="(.*?)"', str(refusal.value))]
+    assert [size(read(path, **way)) for way in ways] == [(4, 2), (5, 4)]
+
+
+def test_a_result_does_not_replace_its_graph(write):
+    path = write(text := "a,b\nb,c\n", "edges.csv")
+    with pytest.raises(ValueError, match="graph's own file"):
+        unknit.dismantle(path, 1).save(path)
+    assert path.read_text() == text
+
+
 def test_what_fuzzing_found(write):
     graph = unknit.read(write("% three words here\n3 3 2\nx 2 4\n3 2 1\n"))
     assert unknit.evaluate(graph, edges=graph.edges(), costs="weight").cost == 5

@@ -13,7 +13,14 @@ from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels
 from unknit._io import columns, matrices
-from unknit._io.network import Network, Rows, from_rows, rows_of_pairs, rows_of_sides
+from unknit._io.network import (
+    Network,
+    Rows,
+    from_rows,
+    refuse_sentinel,
+    rows_of_pairs,
+    rows_of_sides,
+)
 from unknit._io.options import Options
 from unknit._io.tables import Table, passing
 
@@ -146,5 +153,6 @@ def network_of(
     network = from_rows(rows, replace(options, where=None), watch, are_borrowed=bool(table.held))
     if labels is None:
         _refuse_two_types(network.labels)
+        refuse_sentinel(network, options, table.texts[places[1]] or str(places[1]))
     network.notes = tuple(notes)
     return network

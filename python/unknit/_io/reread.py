@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -42,6 +43,14 @@ class _Again:
             place = None if name is None else rows.table.find(name)
             found = [] if place is None else [rows.table.column(place)]  # while the file is open
         return replace(rows, table=replace(rows.table, read=lambda _: found))
+
+
+def spare(source: EdgeSource, path: FilePath) -> None:
+    """Refuses to write over the file that a graph came from."""
+    if isinstance(source.rows, _Again) and source.rows.data is None:
+        with contextlib.suppress(OSError):
+            if Path(path).samefile(source.rows.path):
+                raise ValueError(f"{os.fsdecode(path)} is the graph's own file; choose another")
 
 
 def again(path: FilePath, source: Source, options: Options) -> EdgeSource:

@@ -21,7 +21,7 @@ from unknit._base.extras import require
 from unknit._base.files import FilePath, write_pieces
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, Report, reporter
-from unknit._io import attributes, edge_columns, save
+from unknit._io import attributes, edge_columns, reread, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
 from unknit._model import summary
@@ -339,6 +339,7 @@ class Result:
             >>> r = unknit.dismantle(g, max_size=2)
             >>> r.save("plan.csv")
         """
+        reread.spare(self.graph._network.edge_source, path)
         with reporter(progress) as report:
             write_pieces(path, self._written(save.result_format(path), report))
 

@@ -14,7 +14,7 @@ from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, unpack
 from unknit._io.columns import Cells
 from unknit._io.matrices import INTEGER, typed
-from unknit._io.network import EdgeSource, Network, Rows
+from unknit._io.network import EdgeSource, Network, Rows, refuse_sentinel
 from unknit._io.node_tables import TOTALS
 from unknit._io.source import Source
 from unknit._io.tables import Table
@@ -48,7 +48,10 @@ def read(source: Source, declared_nodes: int | None = None, kind: Any = None) ->
     kind = "arcs" if _DIRECTED.search(source.head[:4096]) else kind or "rows"
     rows = Rows(ends[::2], ends[1::2], labels, table, kind)
     dropped = ("direction",) * (kind == "arcs") + ("edge columns",) * any(names)
-    return Network(csr, labels, loops, repeats, dropped, edge_source=EdgeSource(lambda _: rows))
+    network = Network(csr, labels, loops, repeats, dropped, edge_source=EdgeSource(lambda _: rows))
+    if not is_ours:
+        refuse_sentinel(network, options, str(places[1]))
+    return network
 
 
 def _unguarded(labels: TextLabels) -> Labels:

@@ -134,7 +134,11 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
 
 def _links_pairs(network: Network, share: float) -> bool:
     """That share of them, or every pair across two kinds of node."""
-    degrees, m = np.diff(network.csr.offsets), network.csr.num_edges
+    offsets, m = network.csr.offsets, network.csr.num_edges
+    ends = network.csr.targets[:: m // 500 + 1]  # a sample spares sparse graphs a whole pass
+    if (4 * int((offsets[ends + 1] - offsets[ends]).max(initial=0))) ** 2 < m:
+        return False
+    degrees = np.diff(offsets)
     n = len(degrees := degrees[degrees > 0])
     if n < (3 if network.self_loops >= n else 4):
         return False

@@ -21,7 +21,7 @@ _MATRIX_WAY = 'format="matrix"  or  --format matrix  or  unknit.Graph.from_adjac
 
 def table(source: Source, name: str) -> Network:
     found, options = table_of(source, name), source.options
-    if options.columns is None:
+    if options.columns is None and not core.names_two_nodes(found.texts):
         sample = matrices.index_first(found).sample()
         try:
             core.refuse_matrix(*sample, bool(options.bipartite), _MATRIX_WAY)

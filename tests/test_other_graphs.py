@@ -260,10 +260,12 @@ def test_a_workbook_with_a_sheet_to_read_first(write):
 @pytest.mark.parametrize("read", [unknit.read, lambda p, **k: unknit.Graph(pd.read_csv(p), **k)])
 def test_roots_whose_parent_is_minus_one(write, read):
     path = write("node,parent\n1,-1\n2,1\n3,-1\n4,3\n")
-    with pytest.raises(ValueError, match="-1 may mark a gap") as refusal:
+    with pytest.raises(ValueError, match="'-1' may mark a gap") as refusal:
         read(path)
     ways = [{key: value} for key, value in re.findall(r'(\w+)="(.*?)"', str(refusal.value))]
     assert [size(read(path, **way)) for way in ways] == [(4, 2), (5, 4)]
+    signed = write("u,v\n1,-1\n-2,-1\n-2,0\n")
+    assert size(read(signed)) == size(read(signed, missing="drop")) == (4, 3)
 
 
 def test_a_result_does_not_replace_its_graph(write):

@@ -103,9 +103,16 @@ def test_what_is_no_plain_list_is_refused(write, text, cause):
         unknit.read(write(text))
 
 
-@pytest.mark.parametrize(("label", "word"), [("NA", "gap"), ("Unknown", "gap"), ("Total", "sum")])
-def test_a_placeholder_in_one_row_gets_a_note(write, label, word):
-    assert word in str(unknit.read(write(f"1,2\n2,3\n{label},3\n")).notes)
+@pytest.mark.parametrize("label", ["NA", "Unknown", "-1"])
+def test_a_placeholder_in_one_row_gets_a_note(write, label):
+    assert "gap" in str(unknit.read(write(f"1,2\n2,3\n{label},3\n")).notes)
+
+
+def test_a_last_row_that_may_be_a_sum_is_refused(write):
+    path = write("from,to,km\na,b,2\nb,c,3\nTotal,2,5\n")
+    with pytest.raises(unknit.ReadError, match=r'may be a sum.*missing="keep"'):
+        unknit.read(path)
+    assert unknit.read(path, missing="keep").num_nodes == 5
 
 
 def test_a_long_sorted_list_of_ratings_is_refused(write):

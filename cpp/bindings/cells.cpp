@@ -75,14 +75,14 @@ py::tuple matrix_form(std::vector<Texts> cells, bool is_whole, bool bipartite,
   return py::make_tuple(form.header, form.first_entry, form.first_name);
 }
 
-/// The two columns, the notes, and whether NA is a country there.
+/// The two columns, and the notes.
 py::tuple choose_ends(std::vector<Texts> cells, bool is_whole,
                       std::optional<detail::ColumnPair> given, std::optional<bool> bipartite) {
   const Sample sample(std::move(cells), is_whole, bipartite == true);
   if (!given) detail::refuse_implied_edges(sample.body);
   Texts notes;
   const auto ends = detail::settle_ends(detail::EndFinder(sample.body), given, bipartite, notes);
-  return py::make_tuple(ends, to_strs(notes), detail::names_countries(sample.body.rows, ends));
+  return py::make_tuple(ends, to_strs(notes));
 }
 
 }  // namespace
@@ -105,8 +105,10 @@ void bind_cells(py::module_& module) {
       return !mark ? -2 : detail::is_missing(cell) ? -1 : int{*mark};
     });
   });
-  module.def("cell_placeholders", [](const PackedLabels& cells) {
-    return each_cell<std::uint8_t>(cells, detail::is_placeholder);
+  module.def("cell_placeholders", [](const PackedLabels& cells, bool may_be_countries) {
+    detail::Placeholders gaps{may_be_countries};
+    detail::for_cells(unpacked(cells), [&](std::size_t, Cell cell) { gaps.see(cell); });
+    return each_cell<std::uint8_t>(cells, [&](Cell cell) { return gaps.has(cell); });
   });
   module.def("cell_nodes", [](const PackedLabels& cells, const detail::TextIndex& index) {
     return each_cell<std::int32_t>(cells, std::cref(index));

@@ -114,11 +114,6 @@ void write_edges(const Graph& graph, const py::object& stream, const Watch& watc
   });
 }
 
-py::bytes join_integers(const Array<std::int64_t>& values, std::size_t width,
-                        std::string_view between, std::string_view after) {
-  return detail::join_integers(as_span(values), width, between, after);
-}
-
 py::tuple line_and_cause(const ReadError& error) {
   return py::make_tuple(error.line(), to_str(error.what()));
 }
@@ -135,9 +130,14 @@ void bind_io(py::module_& module) {
   module.def("available_memory", [] { return detail::memory().available; });
   module.attr("SWELLING") =
       py::make_tuple(detail::harmless_size, detail::most_swelling, detail::swelling_fault);
+  module.attr("NEARLY_ALL_PAIRS") = detail::nearly_all_pairs;
+  module.def("links_pairs", &detail::links_pairs);
   module.def("text_format", &detail::text_format);
   module.def("read_table", &read_table);
-  module.def("join_integers", &join_integers);
+  module.def("join_integers", [](const Array<std::int64_t>& values, std::size_t width,
+                                 const char* between, const char* after) {
+    return py::bytes(detail::join_integers(as_span(values), width, between, after));
+  });
   module.def("read_edges", &read_edges);
   module.def("read_numbers", &read_numbers);
   module.def("view_binary", &view_binary);

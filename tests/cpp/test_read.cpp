@@ -60,6 +60,29 @@ TEST(ends_that_mark_gaps_are_refused_or_dropped) {
   CHECK(read_string(text, {.missing = Missing::keep}).graph.num_edges() == 4);
 }
 
+TEST(minus_one_marks_a_gap_unless_other_ids_are_negative) {
+  const std::string text = "node,parent\n1,-1\n2,1\n3,-1\n4,3\n";
+  CHECK(throws<ReadError>([&] { read_string(text); }));
+  CHECK(read_string(text, {.missing = Missing::drop}).graph.num_edges() == 2);
+  CHECK(read_string(text + "-2,4\n").graph.num_edges() == 5);
+}
+
+TEST(a_long_table_of_nearly_all_pairs_or_of_two_kinds_needs_where) {
+  std::string square = "source,target,weight\n";
+  std::string two_kinds = square;
+  for (int u = 0; u < 8; ++u) {
+    for (int v = 0; v < 8; ++v) {
+      const std::string rest = std::to_string(v) + (u + 1 == v ? ",1\n" : ",0\n");
+      if (u < v && v - u < 7) square += "n" + std::to_string(u) + ",n" + rest;
+      two_kinds += "bee" + std::to_string(u) + ",plant" + rest;
+    }
+  }
+  for (const std::string& text : {square, two_kinds}) {
+    CHECK(throws<ReadError>([&] { read_string(text); }));
+    CHECK(read_string(text, {.where = {"weight != 0"}}).graph.num_edges() == 7);
+  }
+}
+
 TEST(utf16_gives_labels_in_utf8) {
   for (const bool is_big : {false, true}) {
     std::string text;

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -14,8 +15,7 @@ from unknit._io import columns
 from unknit._io.network import Network, Rows
 from unknit._io.options import Options
 
-_NEARLY_ALL = 0.95  # a matrix that is rounded has a few zeros
-_MOST = 0.6  # and one of correlations, which lie around zero, has many
+_MOST = 0.6  # of the pairs: a matrix of correlations, which lie around zero, has many zeros
 _MOST_TRIED = 3
 
 Noted: TypeAlias = tuple[NDArray[Any], tuple[str, ...]]
@@ -132,28 +132,13 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
     return np.flatnonzero(_loaded(network, ("marks", name), load)[0]).astype(np.uint32)
 
 
-def _links_pairs(network: Network, share: float) -> bool:
-    """That share of them, or every pair across two kinds of node."""
-    offsets, m = network.csr.offsets, network.csr.num_edges
-    ends = network.csr.targets[:: m // 500 + 1]  # a sample spares sparse graphs a whole pass
-    if (4 * int((offsets[ends + 1] - offsets[ends]).max(initial=0))) ** 2 < m:
-        return False
-    degrees = np.diff(offsets)
-    n = len(degrees := degrees[degrees > 0])
-    if n < (3 if network.self_loops >= n else 4):
-        return False
-    side = int(degrees[0])
-    are_two = m == side * (n - side) and 2 < side < n - 2
-    are_two = are_two and bool(np.isin(degrees, (side, n - side)).all())
-    return are_two or 2 * m >= share * n * (n - 1)
-
-
 def settled(network: Network, options: Options) -> Network:
     """The last step for every source. Where every pair is listed, values say which are linked."""
     source, tests = network.edge_source, list(map(core.Condition, options.where or ()))
     source.both_ways = options.both_ways
+    links = functools.partial(core.links_pairs, network.csr, network.self_loops)
     is_open = "edge columns" in network.dropped and all(test.sign == "==" for test in tests)
-    if source.rows is None or not is_open or not _links_pairs(network, _MOST):
+    if source.rows is None or not is_open or not links(_MOST):
         return network
     names = [name for name in source.rows(None).table.texts if name and not core.names_a_node(name)]
     for name in ([*filter(core.names_a_measure, names)] or names)[:_MOST_TRIED]:
@@ -165,7 +150,7 @@ def settled(network: Network, options: Options) -> Network:
         except ValueError:  # it holds no numbers
             continue
         are_correlations = ((values > -1) & (values < 0)).any() and not (abs(values) > 1).any()
-        if len(np.unique(values)) > 1 and (are_correlations or _links_pairs(network, _NEARLY_ALL)):
+        if len(np.unique(values)) > 1 and (are_correlations or links(core.NEARLY_ALL_PAIRS)):
             source.unused = source.unused or name
             if rows.kind == "rows" and not (np.isfinite(values) & (values != 0)).all():
                 raise _long_table(name, values)

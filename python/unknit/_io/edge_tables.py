@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
-from unknit._base.packed import TextLabels
+from unknit._base.packed import TextLabels, pack
 from unknit._io import columns, matrices
 from unknit._io.network import (
     Network,
     Rows,
     from_rows,
-    refuse_sentinel,
     rows_of_pairs,
     rows_of_sides,
 )
@@ -63,22 +62,20 @@ def _of_timetable(table: Table, notes: list[str]) -> Table:
     return _with_ends(table.taken(here), columns.taken(stops, here), columns.taken(stops, there))
 
 
-def _ends(table: Table, options: Options, notes: list[str]) -> tuple[list[int], bool]:
-    """Their places, and whether NA is a country there."""
+def _ends(table: Table, options: Options, notes: list[str]) -> list[int]:
     names, chosen = table.names, options.columns or ()
     given = [names.index(c) if c in names else table.place(str(c)) for c in chosen] or None
     if len(table.names) < 2:
         raise ValueError(f"cannot tell which columns hold the nodes: there are only {table.names}")
     try:
-        places, found, has_countries = core.choose_ends(*table.sample(), given, options.bipartite)
+        places, found = core.choose_ends(*table.sample(), given, options.bipartite)
     except core.Fault as error:
         is_pair = 0 < table.num_levels == len(table.names) - 2 and "cannot tell" in error.args[1]
         if not is_pair or any(map(core.names_a_measure, table.texts[:2])):
             raise
-        places, has_countries = [0, 1], False
-        found = ["the nodes were read from the two columns, and not from the index"]
+        places, found = [0, 1], ["the nodes were read from the two columns, and not from the index"]
     notes += found
-    return places, has_countries
+    return places
 
 
 def _labels(name: Any, column: columns.Column) -> NDArray[Any]:
@@ -88,27 +85,37 @@ def _labels(name: Any, column: columns.Column) -> NDArray[Any]:
     return values
 
 
-def _without_gaps(
-    names: list[Any], ends: list[NDArray[Any]], options: Options, knows_na: bool, notes: list[str]
-) -> NDArray[np.bool_] | None:
-    """The rows to keep, unless that is all of them."""
-    unfit, example = np.zeros(len(ends[0]), bool), ""
-    for name, values in zip(names, ends, strict=True):
-        if (missing := columns.gaps(values)).any():
-            if options.missing != "drop":
-                way = 'set missing="drop" (--missing drop) to leave out such rows'
-                raise ValueError(f"column {name!r} has no value in row {missing.argmax()}; {way}")
-            unfit |= missing
-        if values.dtype.kind == "O" and options.missing != "keep":
-            ids, texts = core.number_texts(values.tolist())
-            found = np.flatnonzero(core.cell_placeholders(texts))
-            marks = dict(zip(columns.taken(columns.Cells(texts), found), found, strict=True))
-            if knows_na and options.missing is None:
-                marks.pop("NA", None)
-            unfit, example = unfit | np.isin(ids, list(marks.values())), next(iter(marks), example)
-    if count := int(np.count_nonzero(unfit)):
-        notes.append(core.placeholder_note(example, count, options.missing == "drop"))
-    return ~unfit if count and options.missing == "drop" else None
+def _gaps(names: list[Any], ends: list[NDArray[Any]], options: Options) -> NDArray[np.bool_]:
+    found = list(map(columns.gaps, ends))
+    for name, gaps in zip(names, found, strict=True):
+        if options.missing != "drop" and gaps.any():
+            way = 'set missing="drop" (--missing drop) to leave out such rows'
+            raise ValueError(f"column {name!r} has no value in row {gaps.argmax()}; {way}")
+    return found[0] | found[1]
+
+
+def _placeholders(rows: Rows, options: Options) -> tuple[NDArray[np.bool_], str] | None:
+    """The rows with an end such as NA or -1, and one of those."""
+    if rows.labels is None:
+        ids = np.union1d(*(x[x < 0] if x.min(initial=0) < 0 else x[:0] for x in (rows.u, rows.v)))
+        cells = columns.as_cells(ids)
+    else:
+        ids, is_text = np.arange(rows.labels.count), isinstance(rows.labels, TextLabels)
+        cells = columns.Cells(pack(rows.labels)) if is_text else columns.as_cells(rows.labels.array)
+    found = np.flatnonzero(core.cell_placeholders(cells.packed, options.missing is None))
+    if not len(found) or options.missing == "keep":
+        return None
+    unfit = np.isin(rows.u, ids[found]) | np.isin(rows.v, ids[found])
+    return unfit, next(iter(columns.taken(cells, found)))
+
+
+def _rows(ends: list[NDArray[Any]], are_cells: bool) -> Rows:
+    u, v = map(np.ma.getdata, ends)
+    if are_cells:
+        u, v = matrices.typed([*u, *v]).reshape(2, -1)
+    if u.dtype == v.dtype and u.dtype in (np.int32, np.int64):
+        return Rows(u, v, None)
+    return rows_of_pairs(np.column_stack([label_array(u), label_array(v)]), None)
 
 
 def _refuse_two_types(labels: Labels) -> None:
@@ -127,32 +134,40 @@ def network_of(
 ) -> Network:
     notes: list[str] = []
     try:
-        places, has_countries = _ends(table, options, notes)
+        places = _ends(table, options, notes)
     except core.OtherFormat as other:
         table = (_of_timetable if other.args[0] == "GTFS" else _of_one_cell)(table, notes)
-        places, has_countries = [len(table.names) - 2, len(table.names) - 1], False
+        places = [len(table.names) - 2, len(table.names) - 1]
     names, found = [table.names[place] for place in places], table.read(places)
     kept = passing(table, options.where, notes) if options.where else None
     found = found if kept is None else [columns.taken(column, kept) for column in found]
     ends = list(map(_labels, names, found))
-    if (whole := _without_gaps(names, ends, options, has_countries, notes)) is not None:
-        ends = [x[whole] for x in ends]
-        kept = np.flatnonzero(whole) if kept is None else kept[whole]
-    u, v = map(np.ma.getdata, ends)
-    if all(isinstance(column, columns.Cells) for column in found):
-        u, v = matrices.typed([*u, *v]).reshape(2, -1)
-    if options.bipartite:
-        rows = rows_of_sides(label_array(u), label_array(v), names, labels, notes)
-    elif labels is None and u.dtype == v.dtype and u.dtype in (np.int32, np.int64):
-        rows = Rows(u, v, None)
-    else:
-        rows = rows_of_pairs(np.column_stack([label_array(u), label_array(v)]), labels)
+    are_cells = all(isinstance(column, columns.Cells) for column in found)
+
+    def leave_out(unfit: NDArray[np.bool_], example: str) -> bool:
+        nonlocal kept, ends
+        notes.append(core.placeholder_note(example, int(unfit.sum()), options.missing == "drop"))
+        if options.missing == "drop":
+            ends = [x[~unfit] for x in ends]
+            kept = np.flatnonzero(~unfit) if kept is None else kept[~unfit]
+        return options.missing == "drop"
+
+    if (gaps := _gaps(names, ends, options)).any():
+        leave_out(gaps, "")
+    rows = _rows(ends, are_cells)
+    if (doubtful := _placeholders(rows, options)) and leave_out(*doubtful):
+        rows = _rows(ends, are_cells)
+    if options.bipartite or labels is not None:
+        u, v = (rows.labels.take(x) if rows.labels else label_array(x) for x in (rows.u, rows.v))
+        if options.bipartite:
+            rows = rows_of_sides(label_array(u), label_array(v), names, labels, notes)
+        else:
+            rows = rows_of_pairs(np.column_stack([u, v]), labels)
     others = table.held(places) if table.held else table
     others = replace(others, names=[None if i in places else n for i, n in enumerate(table.names)])
     rows = replace(rows, table=others if kept is None else others.taken(kept))
     network = from_rows(rows, replace(options, where=None), watch, are_borrowed=bool(table.held))
     if labels is None:
         _refuse_two_types(network.labels)
-        refuse_sentinel(network, options, table.texts[places[1]] or str(places[1]))
     network.notes = tuple(notes)
     return network

@@ -14,8 +14,6 @@ from unknit._io.network import Network, Rows, ends_of, from_rows, rows_of_pairs,
 from unknit._io.options import Options
 from unknit._io.tables import Table
 
-_MATRIX_WAY = "unknit.Graph.from_adjacency(frame)"
-
 
 def _rows(
     pairs: Iterable[Any], ids: Iterable[Any], labels: Iterable[Any], table: Table, directed: bool
@@ -81,15 +79,10 @@ def reader_of(value: object) -> Callable[[Any, Options], Network] | None:
 
 def _from_frame(frame: Any, options: Options, labels: Labels | None) -> Network:
     frame = frames.collected(frame)
-    if options.columns is None:
-        as_matrix = matrices.index_first(frames.of_frame(frame, any_index=True))
-        try:
-            core.refuse_matrix(*as_matrix.sample(), bool(options.bipartite), _MATRIX_WAY)
-        except core.OtherFormat:
-            if options.bipartite and labels is None:
-                return matrices.from_table(as_matrix, options)
-            way = f"use {_MATRIX_WAY}, or give columns"
-            raise ValueError(f"the frame looks like a matrix; {way}") from None
+    if matrices.is_matrix(table := frames.of_frame(frame, any_index=True), options):
+        if labels is not None:
+            raise TypeError("a count or list of nodes is not for a matrix")
+        return matrices.from_table(matrices.index_first(table), options)
     return edge_tables.network_of(frames.of_frame(frame), options, labels)
 
 

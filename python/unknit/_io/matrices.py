@@ -22,6 +22,7 @@ from unknit._io.tables import Table, read_table
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,39}")
 
+_WAY = 'format="matrix"  or  --format matrix  or  unknit.Graph.from_adjacency(frame)'
 _JUDGED_ROWS, _JUDGED_COLUMNS = 61, 4096
 _MARGIN = re.compile(
     r"(?i)\b(totals?|sums?|abundances?|frequency|freq|count|mean|average)\b"
@@ -98,6 +99,20 @@ def index_first(table: Table) -> Table:
 
     names = [table.names[i] for i in order]
     return Table(names, table.num_rows, lambda at: table.read([order[i] for i in at]), top)
+
+
+def is_matrix(table: Table, options: Options) -> bool:
+    """Only `bipartite` makes one of a table that was given as edges; other matrices are refused."""
+    if options.columns is None and not core.names_two_nodes(table.texts):
+        try:
+            core.refuse_matrix(*index_first(table).sample(), bool(options.bipartite), _WAY)
+        except core.OtherFormat:
+            if not options.bipartite:
+                raise ValueError(
+                    f"the table looks like a matrix; give 'columns', or {_WAY}"
+                ) from None
+            return True
+    return False
 
 
 def from_table(table: Table, options: Options, labels: NDArray[Any] | None = None) -> Network:

@@ -112,18 +112,6 @@ def from_rows(
     return network
 
 
-def refuse_sentinel(network: Network, options: Options, end: str) -> None:
-    """A tree's roots may have the parent -1. `end` names the second column of ends."""
-    labels = network.labels
-    if labels.are_integers and labels.count > 2 and options.missing != "keep":
-        is_lone = labels.at(0) in (-1, -9, -99, -999, -9999) and labels.at(1) >= 0
-        if is_lone and network.csr.offsets[1] > 1:
-            raise ValueError(
-                f"{labels.at(0)} may mark a gap, and would join {network.csr.offsets[1]} nodes; "
-                f'leave out its rows, as where="{end} >= 0" does, or set missing="keep"'
-            )
-
-
 def given_labels(nodes: int | Iterable[Hashable] | None) -> Labels | None:
     if isinstance(nodes, Number):
         return Labels(check.integer("nodes", nodes, most=core.MAX_NODES))

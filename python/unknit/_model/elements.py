@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,17 +25,6 @@ def _is_series(given: object) -> bool:
 
 def _is_mapping(given: object) -> bool:
     return isinstance(given, Mapping) and not isinstance(given, Set)  # networkx's views are both
-
-
-def may_be_marks(given: Any) -> bool:
-    """On any graph, and with a no among them."""
-    if isinstance(given, str | Set) or frames.is_frame(given) or not isinstance(given, Collection):
-        return False
-    column = list(given.values()) if isinstance(given, Mapping) else frames.as_column(given)
-    if getattr(column, "ndim", 1) != 1 or (len(column) < 3 and not _is_mapping(given)):
-        return False
-    marks = columns.as_marks(column)
-    return columns.NO_MARK not in marks and bool((marks != columns.YES).any())
 
 
 class Nodes:
@@ -89,9 +78,7 @@ class Nodes:
             else self.numbers(argument, given)
         )
         if (bad := (values < 0) | np.isinf(values)).any():
-            hint = (
-                f"; use 'protected' for a{'n' * (self.noun == 'edge')} {self.noun} that must stay"
-            )
+            hint = f"; use 'protected' for any {self.noun} that must stay"
             verb, hint = ("costs", hint) if argument == "costs" else ("weighs", "")
             raise ValueError(
                 f"{argument} must be finite and not negative, but {self.noun} "

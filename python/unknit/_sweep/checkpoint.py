@@ -8,7 +8,7 @@ import json
 import os
 import sys
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -17,6 +17,7 @@ import numpy as np
 
 from unknit._base.errors import ReadError
 from unknit._base.files import FilePath, file_name, require_writable
+from unknit._io import columns, frames
 from unknit._solve.problems import PROBLEMS
 from unknit._sweep.jobs import Job, Outcome
 
@@ -136,6 +137,17 @@ def _change(name: str, before: Any, after: Any) -> str:
         before, after = (" ".join(n or "one graph" for n in names) for names in (old, new))
     before, after = (textwrap.shorten(str(v), 200, placeholder=" ...") for v in (before, after))
     return f"{name} was {before}, and is now {after}"
+
+
+def may_be_marks(given: Any) -> bool:
+    """Whether a checkpoint's rows depend on taking an argument for marks, on any graph."""
+    if isinstance(given, str | Set) or frames.is_frame(given) or not isinstance(given, Collection):
+        return False
+    column = list(given.values()) if isinstance(given, Mapping) else frames.as_column(given)
+    if getattr(column, "ndim", 1) != 1 or (len(column) < 3 and not isinstance(given, Mapping)):
+        return False
+    marks = columns.as_marks(column)
+    return columns.NO_MARK not in marks and bool((marks != columns.YES).any())
 
 
 def methods_of(path: FilePath) -> list[str]:

@@ -27,7 +27,7 @@ from unknit._base.labels import plain
 from unknit._base.progress import ProgressArgument, Report, reporter
 from unknit._io import attributes, columns
 from unknit._io.frames import is_frame
-from unknit._model.elements import Edges, may_be_marks
+from unknit._model.elements import Edges
 from unknit._model.graph import Graph
 from unknit._model.measures import checked_size
 from unknit._model.read import GraphLike
@@ -252,7 +252,7 @@ class _Grid:
             followed = [rows[name] for rows in self.by_edge.values() if name in rows]
             if any(name != "costs" or not np.array_equal(rows, given) for rows in followed):
                 found[f"the order of {name}"] = "the source's rows"
-            elif name != "costs" and may_be_marks(given):
+            elif name != "costs" and checkpoints.may_be_marks(given):
                 found[f"the form of {name}"] = "marks"
         return found
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
@@ -34,10 +35,9 @@ inline std::vector<std::string_view> split(std::string_view text, char mark) {
 
 /// Whether the word is among those of a list, which single spaces part.
 inline bool is_one_of(std::string_view word, std::string_view list) {
-  while (!list.empty()) {
-    const std::size_t length = std::min(list.find(' '), list.size());
-    if (list.substr(0, length) == word) return true;
-    list.remove_prefix(std::min(length + 1, list.size()));
+  for (std::size_t at = 0, end = 0; at < list.size(); at = end + 1) {
+    end = std::min(list.find(' ', at), list.size());
+    if (list.substr(at, end - at) == word) return true;
   }
   return false;
 }
@@ -48,19 +48,31 @@ inline bool is_missing(std::string_view cell) {
           is_one_of(lower_case(cell), "na n/a nan nat null none <na> #n/a \\n - . ?"));
 }
 
-/// Whether a node's cell stands for the lack of one: Nan and Na are names, though. A spreadsheet
-/// that rounds a long id to 1.23457E+11 has lost it too.
-inline bool is_placeholder(std::string_view cell) {
-  constexpr std::size_t longest = 12;
-  if (cell.size() > longest) return false;
-  if (cell.size() > 4 && is_digit(cell[0]) && cell[cell.size() - 3] == '+')
-    return is_numeric(cell) && !whole_number(cell);
-  return cell.empty() ||
-         (std::string_view("Nn<\\-.?Uu").find(cell[0]) != std::string_view::npos &&
-          !is_digit(cell.back()) &&
-          is_one_of(cell,
-                    "NA N/A n/a NaN nan NULL null None <NA> \\N - . ? Unknown unknown UNKNOWN"));
-}
+/// Tells the ends that stand for the lack of a node, once it has seen those beside them. Nan and Na
+/// are names; among the codes of countries NA is Namibia; and -1 may be one of many negative ids.
+/// A spreadsheet that rounds a long id to 1.23457E+11 has lost it too.
+struct Placeholders {
+  bool are_countries = true;
+  bool are_signed = false;
+
+  void see(std::string_view end) {
+    are_countries = are_countries && end.size() == 2 && std::ranges::all_of(end, is_upper);
+    are_signed = are_signed || (end.starts_with('-') && is_numeric(end) && !has(end));
+  }
+
+  bool has(std::string_view end) const {
+    constexpr std::size_t longest = 12;
+    if (end.empty() || end.size() > longest) return end.empty();
+    if (end.size() > 4 && is_digit(end[0]) && end[end.size() - 3] == '+')
+      return is_numeric(end) && !whole_number(end);
+    if (is_digit(end.back()))
+      return end[0] == '-' && !are_signed && is_one_of(end, "-1 -1.0 -9 -99 -999 -9999");
+    return std::string_view("Nn<\\-.?Uu").find(end[0]) != std::string_view::npos &&
+           !(are_countries && end == "NA") &&
+           is_one_of(end,
+                     "NA N/A n/a NaN nan NULL null None <NA> \\N - . ? Unknown unknown UNKNOWN");
+  }
+};
 
 /// What a spreadsheet shows where a formula failed. #UNSAVED! stands for one that has no value.
 inline bool is_error_cell(std::string_view cell) {
@@ -83,22 +95,36 @@ inline bool is_yes_or_no(std::string_view cell) {
   return (cell.size() > 1 || is_numeric(cell)) && !is_missing(cell) && yes_or_no(cell).has_value();
 }
 
-/// Whether the text starts as the pattern does, in which 9 stands for any digit.
-inline bool starts_like(std::string_view text, std::string_view pattern) {
-  return text.size() >= pattern.size() &&
-         std::ranges::equal(text.substr(0, pattern.size()), pattern,
-                            [](char c, char p) { return p == '9' ? is_digit(c) : c == p; });
+/// Whether the text starts as the pattern does. In that, a space stands for any white space or
+/// none, `_` for blanks, `0` for a digit, `9` for several, and `~` for anything within a line.
+inline bool starts_as(std::string_view text, std::string_view pattern) {  // NOLINT(*-no-recursion)
+  for (; !pattern.empty(); pattern.remove_prefix(1)) {
+    const char wanted = pattern[0];
+    if (wanted == '~') {
+      for (; !starts_as(text, pattern.substr(1)); text.remove_prefix(1)) {
+        if (text.empty() || text[0] == '\n') return false;
+      }
+      return true;
+    }
+    std::size_t length = !text.empty() && (wanted == '0' ? is_digit(text[0]) : text[0] == wanted);
+    if (wanted == ' ' || wanted == '_' || wanted == '9') {
+      const char* run = wanted == ' ' ? " \t\r\n" : wanted == '_' ? " \t" : "0123456789";
+      length = std::min(text.find_first_not_of(run), text.size());
+    }
+    if (length == 0 && wanted != ' ') return false;
+    text.remove_prefix(length);
+  }
+  return true;
 }
 
-inline bool is_iso_date(std::string_view cell) { return starts_like(cell, "9999-99-99"); }
+inline bool is_iso_date(std::string_view cell) { return starts_as(cell, "0000-00-00"); }
 
 inline bool is_date_or_time(std::string_view cell) {
-  for (const std::string_view pattern :
-       {"9999/99/99", "99.99.9999", "99-99-9999", "99/99/99", "9/99/99", "99/9/99", "9/9/99"}) {
-    if (starts_like(cell, pattern)) return true;
-  }
-  return is_iso_date(cell) || (cell.size() <= 12 && !starts_like(cell, "99:99:99:") &&
-                               (starts_like(cell, "99:99") || starts_like(cell, "9:99")));
+  const auto fits = [&](std::string_view pattern) { return starts_as(cell, pattern); };
+  return std::ranges::any_of(
+             std::array{"0000/00/00", "00.00.0000", "00-00-0000", "00/9/00", "0/9/00"}, fits) ||
+         is_iso_date(cell) ||
+         (cell.size() <= 12 && !fits("00:00:00:") && (fits("00:00") || fits("0:00")));
 }
 
 /// The value of a number such as -1.5e3, whatever the locale.

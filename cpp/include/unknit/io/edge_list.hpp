@@ -35,6 +35,11 @@ class EdgeListReader {
       const auto size = line->settle(edges_.size(), highest, layout.notes);
       size_ = size ? size : size_;
       edges_.settle_held(!size);
+      if (!size && line->as_edge() && layout.kept_column) {
+        const Strings below = std::exchange(cells, {});
+        cells.push_back(layout.first_kept);
+        keep(below);
+      }
     }
     const bool has_dropped = tally_.failed > 0 || (options_.missing && tally_.placeholders > 0);
     if (edges_.size() == 0 && (!size_ || has_dropped)) {
@@ -44,11 +49,6 @@ class EdgeListReader {
     }
     note_rows();
     const bool text_labels = edges_.holds_text();
-    if (layout.kept_column && edges_.took_held()) {
-      const Strings below = std::exchange(cells, {});
-      cells.push_back(layout.first_kept);
-      keep(below);
-    }
     LabeledGraph result =
         std::move(edges_).build(size_ && !layout.sides ? std::optional(size_->nodes) : std::nullopt,
                                 layout.sides, known_.keeps_rows ? &rows : nullptr);
@@ -160,6 +160,23 @@ class EdgeListReader {
   std::optional<DeclaredSize> size_;
 };
 
+inline constexpr double nearly_all_pairs = 0.95;  // a matrix that is rounded has a few zeros
+
+/// Whether that share of the pairs is linked, or every pair across two kinds of node.
+inline bool links_pairs(const Graph& graph, EdgeId self_loops, double share) {
+  EdgeId n = 0;
+  std::set<EdgeId> degrees;
+  for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+    n += graph.degree(v) > 0 ? 1U : 0U;
+    if (graph.degree(v) > 0 && degrees.size() < 3) degrees.insert(graph.degree(v));
+  }
+  if (n < (self_loops >= n ? 3 : 4)) return false;
+  const EdgeId side = *degrees.begin();
+  return (side > 2 && degrees == std::set{side, n - side} &&
+          graph.num_edges() == side * (n - side)) ||
+         2.0 * static_cast<double>(graph.num_edges()) >= share * static_cast<double>(n * (n - 1));
+}
+
 inline LabeledGraph read_edge_list(Source source, const ReadOptions& options, Known known,
                                    Run& run) {
   constexpr std::size_t head_size = 1U << 18;
@@ -171,9 +188,9 @@ inline LabeledGraph read_edge_list(Source source, const ReadOptions& options, Kn
   known.has_ends_first = known.is_edge_list = is_plain;
   EdgeListReader reader(options, std::move(known), run);
   LabeledGraph read = reader.read(std::move(text));
-  const EdgeId n = read.graph.num_nodes();  // Python goes on to judge the values themselves
-  if (options.where.empty() && reader.layout.num_fields > 2 && n > 3 &&
-      2 * read.graph.num_edges() == n * (n - 1))
+  // Python goes on to judge the values themselves.
+  if (options.where.empty() && reader.layout.num_fields > 2 &&
+      links_pairs(read.graph, read.self_loops, nearly_all_pairs))
     refuse("every pair of nodes has a row; choose the edges with 'where', as in \"weight != 0\"");
   return read;
 }

@@ -175,14 +175,10 @@ class EdgeParser : public Piece {
                   "double quotes, or set 'delimiter', 'columns' or 'format'");
     }
     if (!passes(layout)) return;
-    const auto is_gap = [&](std::string_view label) {
-      return is_placeholder(label) && !(layout.has_countries && label == "NA" && !layout.missing);
-    };
-    const bool has_gap =
-        !layout.is_our_own && layout.missing != Missing::keep && (is_gap(u) || is_gap(v));
-    if (has_gap) {
+    const Placeholders& gaps = layout.placeholders;
+    if (!layout.is_our_own && layout.missing != Missing::keep && (gaps.has(u) || gaps.has(v))) {
       ++tally.placeholders;
-      tally.placeholder = is_gap(u) ? u : v;
+      tally.placeholder = gaps.has(u) ? u : v;
       if (layout.missing) return;
     }
     if ((u.empty() || v.empty()) && !layout.missing) {

@@ -29,45 +29,36 @@ class ScratchFile {
  public:
   ScratchFile() {
     std::error_code error;
-    name_ = std::filesystem::temp_directory_path(error) /
-            ("unknit-" + std::to_string(std::random_device()()) + ".tmp");
+    const auto name = std::filesystem::temp_directory_path(error) /
+                      ("unknit-" + std::to_string(std::random_device()()) + ".tmp");
 #ifdef _WIN32
-    if (!error) file_ = _wfsopen(name_.c_str(), L"w+bD", _SH_DENYRW);  // D deletes it on closing
+    if (!error) file_.reset(_wfsopen(name.c_str(), L"w+bD", _SH_DENYRW));  // D: gone once closed
 #else
-    if (!error) file_ = std::fopen(name_.c_str(), "w+bx");
+    if (!error) file_.reset(std::fopen(name.c_str(), "w+bx"));
+    if (file_) std::filesystem::remove(name, error);  // so even a killed process leaves nothing
 #endif
-    if (file_ != nullptr) std::setvbuf(file_, nullptr, _IONBF, 0);
-    // Where an open file may lose its name, even a killed process leaves nothing behind.
-    if (file_ == nullptr || std::filesystem::remove(name_, error)) name_.clear();
-  }
-  ScratchFile(const ScratchFile&) = delete;
-  ScratchFile& operator=(const ScratchFile&) = delete;
-  ~ScratchFile() {
-    if (file_ != nullptr) std::fclose(file_);
-    std::error_code ignored;
-    if (!name_.empty()) std::filesystem::remove(name_, ignored);
+    if (file_) std::setvbuf(file_.get(), nullptr, _IONBF, 0);
   }
 
   /// Where the edges went, unless there was no room.
   std::optional<std::fpos_t> append(std::span<const Edge> edges) {
     std::fpos_t place{};
-    usable_ = usable_ && file_ != nullptr && std::fseek(file_, 0, SEEK_END) == 0 &&
-              std::fgetpos(file_, &place) == 0 && write(place, edges);
+    usable_ = usable_ && file_ && std::fseek(file_.get(), 0, SEEK_END) == 0 &&
+              std::fgetpos(file_.get(), &place) == 0 && write(place, edges);
     return usable_ ? std::optional(place) : std::nullopt;
   }
 
   bool write(const std::fpos_t& place, std::span<const Edge> edges) {
-    return std::fsetpos(file_, &place) == 0 &&
-           std::fwrite(edges.data(), sizeof(Edge), edges.size(), file_) == edges.size();
+    return std::fsetpos(file_.get(), &place) == 0 &&
+           std::fwrite(edges.data(), sizeof(Edge), edges.size(), file_.get()) == edges.size();
   }
   bool read(const std::fpos_t& place, std::span<Edge> edges) {
-    return std::fsetpos(file_, &place) == 0 &&
-           std::fread(edges.data(), sizeof(Edge), edges.size(), file_) == edges.size();
+    return std::fsetpos(file_.get(), &place) == 0 &&
+           std::fread(edges.data(), sizeof(Edge), edges.size(), file_.get()) == edges.size();
   }
 
  private:
-  std::filesystem::path name_;
-  std::FILE* file_ = nullptr;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, std::fclose};
   bool usable_ = true;
 };
 

@@ -44,31 +44,12 @@ class EndFinder : public Evidence {
              !(candidates[0].columns == usual && is_twin(usual, rival.columns));
     };
     const ColumnPair best = candidates[0].columns;
+    const auto is_doubt = [&](const Candidate& other) { return casts_doubt(other, best); };
     const Overlap chosen(columns[best[0]], columns[best[1]]);
-    const bool shares_nothing = chosen.shared == 0;
-    const auto has = [&](ColumnPair pair, auto test) {
-      return std::invoke(test, columns[pair[0]]) || std::invoke(test, columns[pair[1]]);
-    };
-    const bool are_named = !sample.names.empty();
-    const auto is_number = [](const Profile& c) { return c.kind != Kind::text; };
-    // Only the user can say where the names have misled, where two pairs give one graph, and where
-    // layers, tallies or row numbers may have passed for ids.
-    const auto is_doubt = [&](const Candidate& other) {
-      const ColumnPair pair = other.columns;
-      const bool is_tally = has(best, is_number) && !has(pair, is_number);
-      if (is_named_pair(pair) && is_misnamed(pair))
-        return shares_nothing || pair == best || is_tally;
-      if (best == usual)
-        return shares_nothing && columns[best[0]].only_rises() &&
-               columns[best[0]].counts.size() < 4 && pair[0] == best[1] && other.score > 0 &&
-               !are_named;
-      return pair != best && (other.score > 0 || pair == usual) &&
-             (is_twin(best, pair) || is_tally);
-    };
-    const bool counts_rows =
-        !are_named && has(best, &Profile::numbers_the_rows) && (best != usual || chosen.loops > 0);
+    const bool counts_rows = sample.names.empty() && has(best, &Profile::numbers_the_rows) &&
+                             (best != usual || chosen.loops > 0);
     const bool is_clear = best_score() >= (is_named_pair(best) ? 0 : clear_lead) && !counts_rows &&
-                          !(sample.needs_evidence && shares_nothing && !are_others_plain) &&
+                          !(sample.needs_evidence && chosen.shared == 0 && !are_others_plain) &&
                           std::ranges::none_of(candidates, is_close) &&
                           std::ranges::none_of(candidates, is_doubt);
     return is_clear ? std::optional(best) : std::nullopt;
@@ -91,6 +72,27 @@ class EndFinder : public Evidence {
   }
 
  private:
+  bool has(ColumnPair pair, bool (Profile::*test)() const) const {
+    return (columns[pair[0]].*test)() || (columns[pair[1]].*test)();
+  }
+
+  /// Only the user can say where the names have misled, where two pairs give one graph, and where
+  /// layers or tallies may have passed for ids.
+  bool casts_doubt(const Candidate& other, ColumnPair best) const {
+    const ColumnPair pair = other.columns;
+    const Profile& first = columns[best[0]];
+    const auto shares_nothing = [&] { return Overlap(first, columns[best[1]]).shared == 0; };
+    const bool is_tally = has(best, &Profile::is_no_text) && !has(pair, &Profile::is_no_text);
+    if (is_named_pair(pair) && is_misnamed(pair))
+      return shares_nothing() || pair == best || is_tally;
+    if (best != usual)
+      return pair != best && (other.score > 0 || pair == usual) &&
+             (is_twin(best, pair) || is_tally);
+    const bool may_be_layers =
+        sample.names.empty() && first.only_rises() && first.counts.size() < 4;
+    return may_be_layers && pair[0] == best[1] && other.score > 0 && shares_nothing();
+  }
+
   bool is_judged(ColumnPair pair) const { return std::ranges::max(pair) < columns.size(); }
 
   bool is_twin(ColumnPair pair, ColumnPair other) const {

@@ -89,9 +89,6 @@ class LabeledEdges {
     return interner;
   }
 
-  /// Whether the row that was held is an edge.
-  bool took_held() const { return held_place_.has_value(); }
-
   /// With `sides`, the first and the second ends are different nodes. `rows` gets the edges as they
   /// were listed.
   LabeledGraph build(std::optional<DeclaredNodes> declared, const std::optional<Sides>& sides,

@@ -37,7 +37,7 @@ struct Layout {
   bool needs_even_rows = false;
   Tags tags = Tags::comments;      // the lines that start with one, and have a row's fields
   std::size_t longest_number = 0;  // if the rows start with numbers, so that #7 may be a comment
-  bool has_countries = false;
+  Placeholders placeholders;
   bool is_our_own = false;  // written by unknit, so that every label is meant
 
   std::size_t body_start = 0;  // in the top's block
@@ -256,7 +256,10 @@ class LayoutFinder {
         ends == ColumnPair{0, 1})
       layout_.notes.push_back(line() + " was read as a header, and the nodes from columns " +
                               described(ends, names_) + "; 'header' and 'columns' change that");
-    layout_.has_countries = names_countries(sample.rows, ends);
+    layout_.placeholders.are_countries = !options_.missing;
+    for (const Row& row : sample.rows) {
+      for (const std::size_t end : ends) layout_.placeholders.see(row[end]);
+    }
     if (options_.bipartite == true) layout_.sides = side_names(ends, sample);
   }
 

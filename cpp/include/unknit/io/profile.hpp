@@ -52,12 +52,12 @@ struct Profile {
   std::vector<std::int64_t> wholes;                         // the cells, if all are whole numbers
   std::vector<std::int64_t> values;                         // those, each once and rising
   std::size_t filled = 0;
-  unsigned shapes = 0;  // a bit for each `shape`
   Kind kind = Kind::text;
   bool counts_up = false;
   bool has_empty_cells = false;
   bool is_grouped = false;  // equal values follow each other, as in a sorted file
 
+  bool is_no_text() const { return kind != Kind::text; }
   bool never_repeats() const { return counts.size() == filled; }
   double lowest() const { return static_cast<double>(values.front()); }
   double highest() const { return static_cast<double>(values.back()); }
@@ -120,7 +120,6 @@ inline Profile profile(RowSpan rows, std::size_t column,
     result.has_empty_cells = result.has_empty_cells || cell.empty();
     if (missing) continue;
     ++result.filled;
-    result.shapes |= 1U << shape(cell);
     if (const auto value = whole_number(cell)) result.values.push_back(*value);
     has_mark = has_mark || cell.find_first_of(".,") != std::string_view::npos;
     numeric = numeric && (decimal(cell) || decimal(cell, ','));

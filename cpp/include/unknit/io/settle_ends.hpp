@@ -113,20 +113,14 @@ inline void check_for_two_kinds(const EndFinder& finder, ColumnPair pair,
     notes.push_back(doubt + "; they were read as one kind, and 'bipartite' changes that");
 }
 
-/// Among the codes of countries, NA is Namibia.
-inline bool names_countries(RowSpan rows, ColumnPair pair) {
-  const auto is_code = [](auto cell) { return cell.size() == 2 && shape(cell) == shape("NA"); };
-  return std::ranges::all_of(rows,
-                             [&](auto& r) { return is_code(r[pair[0]]) && is_code(r[pair[1]]); });
-}
-
 /// One row makes a leaf of it, and more a hub, which every answer would remove.
 inline std::string placeholder_note(std::string_view example, std::uint64_t rows,
                                     bool are_dropped) {
   if (are_dropped)
     return std::to_string(rows) + " rows were left out for an end such as " + quote(example);
-  const std::string what =
-      is_numeric(example) ? " looks like an id that was rounded" : " may mark a gap";
+  const std::string what = example.find('+') != std::string_view::npos
+                               ? " looks like an id that was rounded"
+                               : " may mark a gap";
   const std::string ways = "missing=\"drop\" (--missing drop) to leave out such rows";
   if (rows > 1 || example.empty()) {
     refuse(quote(example) + what + ", and would become one node in " + std::to_string(rows) +

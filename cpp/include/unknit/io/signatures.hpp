@@ -19,26 +19,6 @@ struct OtherFormat : ReadError {
   std::string format;
 };
 
-/// Whether the text starts as the pattern does. In that, a space stands for any white space or
-/// none, `_` for blanks, `9` for digits, and `~` for anything within a line.
-inline bool starts_as(std::string_view text, std::string_view pattern) {  // NOLINT(*-no-recursion)
-  for (; !pattern.empty(); pattern.remove_prefix(1)) {
-    const char wanted = pattern[0];
-    if (wanted == '~') {
-      for (; !starts_as(text, pattern.substr(1)); text.remove_prefix(1)) {
-        if (text.empty() || text[0] == '\n') return false;
-      }
-      return true;
-    }
-    const char* run = wanted == ' ' ? " \t\r\n" : wanted == '_' ? " \t" : "0123456789";
-    std::size_t length = std::min(text.find_first_not_of(run), text.size());
-    if (wanted != ' ' && wanted != '_' && wanted != '9') length = text.starts_with(wanted) ? 1 : 0;
-    if (length == 0 && wanted != ' ') return false;
-    text.remove_prefix(length);
-  }
-  return true;
-}
-
 /// Nothing, for a table or a list. `ending` is that of the file's name, in lower case.
 inline std::string_view text_format(std::string_view head, std::string_view ending) {
   struct Signature {

@@ -44,9 +44,6 @@ inline std::optional<DeclaredSize> size_in_words(std::string_view text, std::uin
   constexpr std::size_t longest = 200;
   const std::string lower = lower_case(text.substr(0, longest)) + " ";
   const auto words = words_of(lower);
-  const auto count = [](const std::string& digits) -> std::optional<EdgeId> {
-    return plain_integer(digits);
-  };
   const auto says = [&](const std::string& form) {
     return starts_as(lower, form + "_") || starts_as(lower, form + ",_") ||
            starts_as(lower, form + ";_");
@@ -55,12 +52,12 @@ inline std::optional<DeclaredSize> size_in_words(std::string_view text, std::uin
       is_digit(words[1][0])) {
     const bool has_edges = says("~edges: 9") && words.size() > 3 && words[2] == "edges";
     return DeclaredSize{{checked_claim(words[1], line), false},
-                        has_edges ? count(words[3]) : std::nullopt};
+                        has_edges ? plain_integer(words[3]) : std::nullopt};
   }
   if (!is_digit(lower[0]) || words.size() != 4 || !is_one_of(words[1], "nodes vertices") ||
       !is_digit(words[2][0]) || !is_one_of(words[3], "edges links arcs"))
     return {};
-  return DeclaredSize{{checked_claim(words[0], line), true}, count(words[2])};
+  return DeclaredSize{{checked_claim(words[0], line), true}, plain_integer(words[2])};
 }
 
 /// A first row that may be `N`, `N M`, `M N`, `N N M` or `M N N`.

@@ -14,10 +14,10 @@
 namespace unknit::detail {
 
 template <class Integer>
-void append_integer(std::string& text, Integer value) {
+std::string& append_integer(std::string& text, Integer value) {
   std::array<char, 24> digits{};
-  text.append(digits.data(),
-              std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+  return text.append(digits.data(),
+                     std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
 }
 
 /// Rows of `width` integers.
@@ -25,8 +25,7 @@ inline std::string join_integers(std::span<const std::int64_t> values, std::size
                                  std::string_view between, std::string_view after) {
   std::string text;
   for (std::size_t i = 0, column = 1; i < values.size(); ++i, ++column) {
-    append_integer(text, values[i]);
-    text += column == width ? after : between;
+    append_integer(text, values[i]) += column == width ? after : between;
     if (column == width) column = 0;
   }
   return text;
@@ -38,15 +37,11 @@ inline void write_edge_list(const Graph& graph, const Sink& sink, Run& run) {
   run.phase("writing");
   std::string text = "# Nodes: " + std::to_string(graph.num_nodes()) +
                      " Edges: " + std::to_string(graph.num_edges()) + "\n";
-  const auto append = [&](NodeId v, char after) {
-    append_integer(text, v);
-    text += after;
-  };
   for (NodeId u = 0; u < graph.num_nodes(); ++u) {
     for (const NodeId v : graph.neighbors(u)) {
       if (v < u) continue;
-      append(u, '\t');
-      append(v, '\n');
+      append_integer(text, u) += '\t';
+      append_integer(text, v) += '\n';
       if (text.size() < piece_size) continue;
       run.check();
       run.advance(u, graph.num_nodes());

@@ -73,7 +73,7 @@ def adjacency_list(source: Source) -> Network:
     else:
         rows = _in_blocks(source) if re.search(r"(?m)\{.*\}\s*$", head) else _in_rows(source)
     cells = list(itertools.chain(*rows))
-    gaps = np.flatnonzero(core.cell_placeholders(columns.as_cells(cells).packed))
+    gaps = np.flatnonzero(core.cell_placeholders(columns.as_cells(cells).packed, not missing))
     if len(gaps) and missing != "keep":  # as where a survey's unused answers are NA
         source.notes.append(core.placeholder_note(cells[gaps[0]], len(gaps), missing == "drop"))
         lost = {cells[at] for at in gaps} if missing == "drop" else set()

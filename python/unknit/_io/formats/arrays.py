@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from unknit._base import core
 from unknit._base.extras import require
 from unknit._io import edge_tables, matrices
 from unknit._io.arrow_files import table_of, unpacking
@@ -16,18 +15,11 @@ from unknit._io.formats import matlab
 from unknit._io.network import Network
 from unknit._io.source import Source
 
-_MATRIX_WAY = 'format="matrix"  or  --format matrix  or  unknit.Graph.from_adjacency(frame)'
-
 
 def table(source: Source, name: str) -> Network:
     found, options = table_of(source, name), source.options
-    if options.columns is None and not core.names_two_nodes(found.texts):
-        sample = matrices.index_first(found).sample()
-        try:
-            core.refuse_matrix(*sample, bool(options.bipartite), _MATRIX_WAY)
-        except core.OtherFormat:
-            way = f"give 'columns', or {_MATRIX_WAY}"
-            raise ValueError(f"the table looks like a matrix; {way}") from None
+    if matrices.is_matrix(found, options):
+        return matrix(source)
     return edge_tables.network_of(found, options, watch=source.watch)
 
 

@@ -14,7 +14,7 @@ from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, unpack
 from unknit._io.columns import Cells
 from unknit._io.matrices import INTEGER, typed
-from unknit._io.network import EdgeSource, Network, Rows, refuse_sentinel
+from unknit._io.network import EdgeSource, Network, Rows
 from unknit._io.node_tables import TOTALS
 from unknit._io.source import Source
 from unknit._io.tables import Table
@@ -38,6 +38,8 @@ def read(source: Source, declared_nodes: int | None = None, kind: Any = None) ->
     is_ours = header == EDGE_HEADER.split(",")
     labels = unpack(csr.num_nodes, packed)
     if isinstance(labels, TextLabels):
+        if not is_ours and options.missing != "keep":
+            _refuse_sum(csr, labels)
         labels = _unguarded(labels) if is_ours else _checked(source, labels)
     unnamed = ["weight" if place == 2 and not header else str(place) for place in range(width)]
     names: list[Any] = [*header, *unnamed[len(header) :]][: 2 if is_ours else None]
@@ -48,10 +50,15 @@ def read(source: Source, declared_nodes: int | None = None, kind: Any = None) ->
     kind = "arcs" if _DIRECTED.search(source.head[:4096]) else kind or "rows"
     rows = Rows(ends[::2], ends[1::2], labels, table, kind)
     dropped = ("direction",) * (kind == "arcs") + ("edge columns",) * any(names)
-    network = Network(csr, labels, loops, repeats, dropped, edge_source=EdgeSource(lambda _: rows))
-    if not is_ours:
-        refuse_sentinel(network, options, str(places[1]))
-    return network
+    return Network(csr, labels, loops, repeats, dropped, edge_source=EdgeSource(lambda _: rows))
+
+
+def _refuse_sum(csr: core.Graph, labels: TextLabels) -> None:
+    """A last row's labels are the last to appear."""
+    for node in range(labels.count)[-2:]:
+        if labels.at(node) in TOTALS and csr.offsets[node + 1] - csr.offsets[node] <= 1:
+            way = 'delete that row, or set missing="keep" (--missing keep) if it is a node'
+            raise ValueError(f"the row of {labels.at(node)!r} may be a sum; {way}")
 
 
 def _unguarded(labels: TextLabels) -> Labels:
@@ -78,8 +85,6 @@ def _doubts(labels: list[str]) -> Iterator[str]:
     others = [label for label in labels if not (label.isascii() and label.lstrip("-").isdecimal())]
     if 0 < 2 * len(others) <= len(labels):
         yield _NOT_ALL_NUMBERS.format(others[0])
-    for word in TOTALS.intersection(labels[-2:]):
-        yield f"{word!r} was read as a node; if its row is a sum, delete that row"
     known = set(labels)
     for label in filter(_JOINER.search, others):
         if known.issuperset(_JOINER.split(label)):

@@ -50,14 +50,10 @@ def _record(items: Any) -> dict[str, Any]:
     record: dict[str, Any] = {}
     for key, value in items if isinstance(items, list) else ():
         if not isinstance(value, list):
-            before = record.get(key)
-            record[key] = (
-                value
-                if before is None
-                else [*before, value]
-                if isinstance(before, list)
-                else [before, value]
-            )
+            if key in record:
+                before = record[key]
+                value = [*before, value] if isinstance(before, list) else [before, value]
+            record[key] = value
         elif key == "graphics" and "x" in (look := dict(value)):
             record.setdefault("pos", (look["x"], look.get("y")))
     return record

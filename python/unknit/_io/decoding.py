@@ -17,8 +17,8 @@ def as_utf8(
     """Without an `encoding`, chardet judges the first pieces that are more than ASCII."""
     judged: list[bytes] = []
     if encoding is None:
-        for piece in pieces:
-            if not piece.isascii() or b"\0" in piece:
+        for at, piece in enumerate(pieces):
+            if not piece.isascii() or (at == 0 and b"\0" in piece):
                 judged = [piece, next(pieces, b"")]
                 break
             yield piece

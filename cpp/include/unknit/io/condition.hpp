@@ -97,9 +97,8 @@ class Condition {
   static bool is_quote(char c) { return c == '"' || c == '\'' || c == '`'; }
 
   static std::string_view trimmed(std::string_view text) {
-    while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
-    while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
-    return text;
+    text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+    return text.substr(0, text.find_last_not_of(" \t") + 1);
   }
 
   static std::string unquoted(std::string_view text) {

@@ -164,17 +164,20 @@ inline constexpr double nearly_all_pairs = 0.95;  // a matrix that is rounded ha
 
 /// Whether that share of the pairs is linked, or every pair across two kinds of node.
 inline bool links_pairs(const Graph& graph, EdgeId self_loops, double share) {
+  const auto is_dense = [&](EdgeId n) {
+    return static_cast<double>(graph.num_edges()) >= share * static_cast<double>(pairs_among(n));
+  };
   EdgeId n = 0;
   std::set<EdgeId> degrees;
-  for (NodeId v = 0; v < graph.num_nodes(); ++v) {
-    n += graph.degree(v) > 0 ? 1U : 0U;
-    if (graph.degree(v) > 0 && degrees.size() < 3) degrees.insert(graph.degree(v));
+  for (NodeId v = 0; v < graph.num_nodes() && (degrees.size() < 3 || is_dense(n)); ++v) {
+    if (graph.degree(v) == 0) continue;
+    ++n;
+    degrees.insert(graph.degree(v));
   }
   if (n < (self_loops >= n ? 3 : 4)) return false;
   const EdgeId side = *degrees.begin();
-  return (side > 2 && degrees == std::set{side, n - side} &&
-          graph.num_edges() == side * (n - side)) ||
-         2.0 * static_cast<double>(graph.num_edges()) >= share * static_cast<double>(n * (n - 1));
+  return is_dense(n) || (side > 2 && degrees == std::set{side, n - side} &&
+                         graph.num_edges() == side * (n - side));
 }
 
 inline LabeledGraph read_edge_list(Source source, const ReadOptions& options, Known known,

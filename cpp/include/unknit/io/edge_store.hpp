@@ -76,9 +76,10 @@ class EdgeStore {
   void for_each(const Visit& visit, bool changes_them = false) {
     Buffer<Edge> loaded(scratch_ ? edge_batch : 0);
     for (Batch& batch : batches_) {
-      if (batch.place && !scratch_->read(*batch.place, loaded)) refuse_scratch();
+      if (batch.place && !scratch_->read(*batch.place, loaded)) refuse(scratch_fault);
       visit(std::span(batch.place ? loaded : batch.edges));
-      if (batch.place && changes_them && !scratch_->write(*batch.place, loaded)) refuse_scratch();
+      if (batch.place && changes_them && !scratch_->write(*batch.place, loaded))
+        refuse(scratch_fault);
     }
   }
 
@@ -106,11 +107,8 @@ class EdgeStore {
     batches_.push_back({std::move(spare), {}});
   }
 
-  [[noreturn]] static void refuse_scratch() {
-    refuse(
-        "the copy of its edges in the temporary folder failed; TMPDIR, or TMP on Windows, "
-        "chooses another");
-  }
+  static constexpr const char* scratch_fault =
+      "the copy of its edges in the temporary folder failed; TMPDIR, or TMP on Windows, moves it";
 
   std::vector<Batch> batches_;
   std::unique_ptr<ScratchFile> scratch_;

@@ -76,21 +76,24 @@ class EndFinder : public Evidence {
     return (columns[pair[0]].*test)() || (columns[pair[1]].*test)();
   }
 
-  /// Only the user can say where the names have misled, where two pairs give one graph, and where
-  /// layers or tallies may have passed for ids.
+  /// Only the user can say where the names have misled, where two pairs give one graph, where
+  /// layers or tallies may have passed for ids, and where others link up better than the first two.
   bool casts_doubt(const Candidate& other, ColumnPair best) const {
     const ColumnPair pair = other.columns;
     const Profile& first = columns[best[0]];
-    const auto shares_nothing = [&] { return Overlap(first, columns[best[1]]).shared == 0; };
+    const auto chosen = [&] { return Overlap(first, columns[best[1]]); };
     const bool is_tally = has(best, &Profile::is_no_text) && !has(pair, &Profile::is_no_text);
     if (is_named_pair(pair) && is_misnamed(pair))
-      return shares_nothing() || pair == best || is_tally;
+      return chosen().shared == 0 || chosen().loops > 0 || pair == best || is_tally;
     if (best != usual)
       return pair != best && (other.score > 0 || pair == usual) &&
              (is_twin(best, pair) || is_tally);
-    const bool may_be_layers =
-        sample.names.empty() && first.only_rises() && first.counts.size() < 4;
-    return may_be_layers && pair[0] == best[1] && other.score > 0 && shares_nothing();
+    if (!sample.names.empty() || other.score <= 0) return false;
+    const Overlap rival(columns[pair[0]], columns[pair[1]]);
+    if (first.only_rises() && first.counts.size() < 4)
+      return pair[0] == best[1] && chosen().shared == 0;
+    return columns.size() > 3 && pair != best && rival.loops == 0 && rival.shared > 0.5 &&
+           rival.shared > likeness(first, columns[best[1]], chosen().shared, sample.is_whole_table);
   }
 
   bool is_judged(ColumnPair pair) const { return std::ranges::max(pair) < columns.size(); }

@@ -31,10 +31,8 @@ inline std::string as_option(ColumnPair pair, Names names) {
   const std::string a = by_name ? names[pair[0]] : std::to_string(pair[0]);
   const std::string b = by_name ? names[pair[1]] : std::to_string(pair[1]);
   const std::string mark = by_name ? "\"" : "";
-  const bool is_bare = std::ranges::all_of(a + b, [](char c) {
-    return is_digit(c) || is_lower(c) || is_upper(c) || c == '_' || c == '.';
-  });
-  const std::string shell = is_bare ? "" : "\"";
+  const auto is_bare = [](char c) { return shape({&c, 1}) > 1 || c == '_' || c == '.'; };
+  const std::string shell = std::ranges::all_of(a + b, is_bare) ? "" : "\"";
   return "columns=[" + mark + a + mark + ", " + mark + b + mark + "]  or  --columns " + shell + a +
          "," + b + shell;
 }

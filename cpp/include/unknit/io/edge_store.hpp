@@ -66,9 +66,13 @@ class EdgeStore {
  public:
   EdgeId size() const { return size_; }
 
-  void add(Edge edge) {
-    if (size_++ % edge_batch == 0) start_batch();
-    batches_.back().edges.push_back(edge);
+  void add(std::span<const Edge> edges) {
+    for (std::size_t count = 0; !(edges = edges.subspan(count)).empty(); size_ += count) {
+      if (size_ % edge_batch == 0) start_batch();
+      Buffer<Edge>& last = batches_.back().edges;
+      last.resize(last.size() + (count = std::min(edges.size(), edge_batch - last.size())));
+      std::ranges::copy(edges.first(count), last.data() + last.size() - count);
+    }
   }
 
   /// Calls `visit(edges)` on each batch in turn, and keeps its changes if it `changes_them`.
@@ -96,13 +100,11 @@ class EdgeStore {
       if (!scratch_) scratch_ = std::make_unique<ScratchFile>();
       Batch& full = batches_.back();
       full.place = scratch_->append(full.edges);
-      if (full.place) {
-        spare.swap(full.edges);
-        spare.clear();
-      } else {
+      if (full.place) spare.swap(full.edges);
+      if (!full.place)
         require_memory(size_ * sizeof(Edge), "with no room in the temporary folder, the graph");
-      }
     }
+    spare.clear();
     if (!batches_.empty()) spare.reserve(edge_batch);
     batches_.push_back({std::move(spare), {}});
   }

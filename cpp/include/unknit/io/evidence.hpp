@@ -181,11 +181,13 @@ class Evidence {
 
  private:
   bool is_row_number(std::size_t c) const {
+    const char* words =
+        "id index idx edge edgeid eid fid key row rowid no nr n unnamed0 level0 x 1";
     if (c >= sample.names.size() || sample.names_may_be_prose) return false;
     const auto is_paired = [&](auto& p) { return p.columns[0] == c || p.columns[1] == c; };
     if (std::ranges::any_of(pairs_, is_paired)) return false;
     if (name(c).empty()) return columns[c].never_repeats() || !columns[c].values.empty();
-    return columns[c].never_repeats() && names_a_row_number(name(c)) &&
+    return columns[c].never_repeats() && is_one_of(simplified(name(c)), words) &&
            (c == 0 || !is_numeric(name(c)));
   }
 

@@ -44,8 +44,8 @@ class LabeledEdges {
     for (const Edge edge : edges) {
       lowest = std::min({lowest, edge.u, edge.v});
       highest = std::max({highest, edge.u, edge.v});
-      edges_.add(edge);
     }
+    edges_.add(edges);
     lowest_ = lowest;
     highest_ = highest;
   }
@@ -63,13 +63,15 @@ class LabeledEdges {
   /// Two tokens an edge.
   void add(std::span<const Interner::Token> tokens) {
     Interner& interner = text_labels();
+    Buffer<Edge> edges(tokens.size() / 2);
     for (std::size_t i = 0; i < tokens.size(); i += 2) {
       if (i + lookahead + 1 < tokens.size()) {
         interner.prefetch_slot(tokens[i + lookahead]);
         interner.prefetch_slot(tokens[i + lookahead + 1]);
       }
-      edges_.add({interner.intern(tokens[i]), interner.intern(tokens[i + 1])});
+      edges[i / 2] = {interner.intern(tokens[i]), interner.intern(tokens[i + 1])};
     }
+    edges_.add(edges);
   }
 
   /// The table of strings, to which the edges so far are converted on first use.

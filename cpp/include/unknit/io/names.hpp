@@ -64,11 +64,6 @@ inline bool names_a_measure(std::string_view name) {
   return has_word(name, measures) || is_one_of(simplified(name), "t w");
 }
 
-inline bool names_a_row_number(std::string_view name) {
-  return is_one_of(simplified(name),
-                   "id index idx edge edgeid eid fid key row rowid no nr n unnamed0 level0 x 1");
-}
-
 /// Columns named like `source` and `target`, or `FromNodeId` and `ToNodeId`.
 inline std::optional<ColumnPair> named_ends(Names names) {
   std::vector<std::string> simple;

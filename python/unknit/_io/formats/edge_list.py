@@ -86,13 +86,13 @@ def _doubts(labels: list[str]) -> Iterator[str]:
     if 0 < 2 * len(others) <= len(labels):
         yield _NOT_ALL_NUMBERS.format(others[0])
     known = set(labels)
-    for label in filter(_JOINER.search, others):
+    for label in filter(_JOINER.search, others if _JOINER.search("".join(others)) else ()):
         if known.issuperset(_JOINER.split(label)):
             yield f"{label!r} was read as one node; if it is a list, give each edge its own row"
             break
     seen: dict[str, str] = {}
-    for label in labels:
-        likeness = unicodedata.normalize("NFKC", label).casefold().strip(" .")
+    plain = unicodedata.normalize("NFKC", "\0".join(labels)).casefold().split("\0")
+    for label, likeness in zip(labels, (text.strip(" .") for text in plain), strict=True):
         if (first := seen.setdefault(likeness, label)) != label:
             yield f"{first!a} and {label!a} look alike, but were read as different nodes"
             return

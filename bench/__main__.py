@@ -28,6 +28,7 @@ def parsed(words: Sequence[str] | None, available: dict[str, Callable]) -> argpa
         "--only", default="", help="a regular expression that picks cases, mostly by their graph"
     )
     parser.add_argument("--seconds", type=float, help="in place of a suite's own time limit")
+    parser.add_argument("--release", type=Path, help="a Python that has the last release installed")
     parser.add_argument("--save", type=Path, help="a folder for python -m bench.page to read")
     arguments = parser.parse_args(words)
     if arguments.data and not arguments.data.is_dir():
@@ -48,7 +49,8 @@ def parsed(words: Sequence[str] | None, available: dict[str, Callable]) -> argpa
 def run(name: str, suite: Callable, arguments: argparse.Namespace) -> str | None:
     """What kept the suite from being run or saved, if anything did."""
     origin = arguments.save and (commit(), machine())
-    context = Context(arguments.data, arguments.only, arguments.seconds)  # each has its own B
+    # Each suite has its own B.
+    context = Context(arguments.data, arguments.only, arguments.seconds, arguments.release)
     print(f"\n## {name}: {suite.__doc__}\n")
     try:
         rows = list(printed(suite(context)))

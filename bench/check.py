@@ -21,9 +21,18 @@ def remainder(graph: unknit.Graph, nodes: np.ndarray) -> sparse.csr_array:
     return matrix(graph)[kept][:, kept]
 
 
-def component_sizes(adjacency: sparse.csr_array) -> np.ndarray:
+def without_edges(graph: unknit.Graph, edges: np.ndarray) -> sparse.csr_array:
+    """For a graph whose labels are 0 to N - 1."""
+    cut = sparse.csr_array((np.ones(len(edges)), tuple(edges.T)), (graph.num_nodes,) * 2)
+    rest = matrix(graph) - cut - cut.T
+    rest.eliminate_zeros()
+    require(rest.nnz == 2 * (graph.num_edges - len(edges)), "they are not distinct edges")
+    return rest
+
+
+def component_sizes(adjacency: sparse.csr_array, weights: np.ndarray | None = None) -> np.ndarray:
     # Strong components need no transpose, and in a symmetric matrix they are the components.
-    return np.bincount(csgraph.connected_components(adjacency, connection="strong")[1])
+    return np.bincount(csgraph.connected_components(adjacency, connection="strong")[1], weights)
 
 
 def pairs_within(adjacency: sparse.csr_array, hops: int) -> int:
@@ -41,14 +50,18 @@ def require(holds: bool, fault: str) -> None:
 def checked(result: unknit.Result) -> float:
     """The result's objective, once it is confirmed."""
     require((result.lower_bound or 0) <= result.objective, "the bound is above the answer")
+    graph, by_edges = result.graph, len(result.edges) > 0
     if result.problem == "rank":
-        return checked_order(result)
-    rest = remainder(result.graph, result.nodes)
-    sizes = component_sizes(rest)
-    if result.problem == "critical_nodes":
+        return checked_edge_order(result) if by_edges else checked_order(result)
+    rest = without_edges(graph, result.edges) if by_edges else remainder(graph, result.nodes)
+    if (weights := result._weights) is not None:
+        weights = weights[~np.isin(graph.labels, result.nodes)]
+    sizes = component_sizes(rest, weights)
+    if result.problem.startswith("critical"):
         require(result.cost <= result.parameters["budget"] * (1 + 2**-51), "the budget is passed")
         hops = result.parameters.get("hops")
-        pairs = pairs_within(rest, hops) if hops else (sizes * (sizes - 1) // 2).sum()
+        own = rest.shape[0] if weights is None else weights @ weights
+        pairs = pairs_within(rest, hops) if hops else (sizes @ sizes - own) // 2
         require(result.objective == pairs, "the count of pairs is wrong")
         return result.objective
     if result.problem == "dismantle":
@@ -75,4 +88,16 @@ def checked_order(result: unknit.Result) -> float:
         largest[int(step) - 1] = sets.subset_size(u)
     robustness = np.maximum.accumulate(largest)[:-1].sum() / n**2
     require(abs(robustness - result.objective) < 1e-12, "R is wrong")
+    return result.objective
+
+
+def checked_edge_order(result: unknit.Result) -> float:
+    graph = result.graph
+    require(without_edges(graph, result.edges).nnz == 0, "it is no order")
+    sets, largest, area = DisjointSet(range(graph.num_nodes)), 1, 0
+    for u, v in result.edges[::-1].tolist():
+        area += largest
+        sets.merge(u, v)
+        largest = max(largest, sets.subset_size(u))
+    require(abs(area / graph.num_nodes / graph.num_edges - result.objective) < 1e-12, "R is wrong")
     return result.objective

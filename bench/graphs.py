@@ -9,9 +9,15 @@ import unknit
 
 
 def square_grid(side: int) -> unknit.Graph:
-    ids = np.arange(side * side).reshape(side, side)
-    pairs = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
-    return unknit.Graph(np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs]))
+    return lattice(side, side)
+
+
+def lattice(*sides: int, wrap: bool = False) -> unknit.Graph:
+    """A ladder is (2, n), and a torus wraps."""
+    ids = np.arange(np.prod(sides)).reshape(sides)
+    pairs = [np.stack([ids, np.roll(ids, -1, axis)], -1) for axis in range(len(sides))]
+    pairs = [each if wrap else np.delete(each, -1, axis) for axis, each in enumerate(pairs)]
+    return unknit.Graph(np.vstack([each.reshape(-1, 2) for each in pairs]), nodes=ids.size)
 
 
 def mesh(points: int, dimensions: int = 2) -> unknit.Graph:

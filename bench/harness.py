@@ -103,6 +103,7 @@ class Context:
     data: Path | None
     only: str = ""
     seconds: float | None = None
+    release: Path | None = None  # the Python of an environment that has it
     left_out: set[str] = field(default_factory=set)  # for want of data
     asked: dict[str, bool] = field(default_factory=dict)  # whether `only` let each name pass
 

@@ -19,11 +19,11 @@ from reference import (
     to_unknit,
     without,
 )
-from unknit._solve.problems import PROBLEMS
+from unknit._solve.request import able
 
 KARATE = unknit.Graph(nx.karate_club_graph().edges)
-CASES = [(m, None) for m in PROBLEMS["critical_nodes"].able(["no_hops"])] + [
-    (m, 2) for m in PROBLEMS["critical_nodes"].able(["hops"])
+CASES = [(m, None) for m in able("critical_nodes", ["no_hops"])] + [
+    (m, 2) for m in able("critical_nodes", ["hops"])
 ]
 
 

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 import unknit
+from bench.check import require
 from bench.graphs import gated, mesh, square_grid
 from bench.harness import Context, Row, in_new_process, timed
 from unknit import generate
@@ -87,4 +90,18 @@ def auto_limits(context: Context) -> Iterator[Row]:
                 yield Row(case, max(late, 0), max(0.2, limit / 10), "what is allowed", 1)
 
 
-SUITES = (auto_effort, auto_growth, auto_limits)
+def auto_threads(context: Context) -> Iterator[Row]:
+    """the time of a default call on two threads, on graphs of 10^6 edges"""
+    generated = {
+        "mesh": partial(mesh, 333_333),
+        "gated": lambda: gated(245_000, 2450).graph,
+        "Erdős–Rényi": partial(generate.erdos_renyi, 570_000, 3.5),
+    }
+    for graph_name, graph in context.graphs(["corehd/friend"], generated):
+        for name, problem in PROBLEMS.items():
+            one, two = (problem(graph, threads=threads) for threads in (1, 2))
+            require(np.array_equal(one.nodes, two.nodes), "the threads have changed the answer")
+            yield Row(f"{name}, {graph_name}, s", two.seconds, one.seconds, "one thread", 1 / 1.7)
+
+
+SUITES = (auto_effort, auto_threads, auto_growth, auto_limits)

@@ -1,16 +1,16 @@
 """Removing edges, weighing nodes, GND, and the measures that people report."""
 
+import itertools
 from collections.abc import Iterator
 from functools import partial
 from statistics import geometric_mean
 
 import numpy as np
-from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph
 
 import unknit
-from bench.check import checked, matrix, require
+from bench.check import checked, component_sizes, matrix, require, without_edges
 from bench.graphs import mesh, square_grid
 from bench.harness import Context, Row, timed
 
@@ -26,11 +26,7 @@ def real_graphs(context: Context) -> Iterator[tuple[str, unknit.Graph]]:
 def sizes_left(
     graph: unknit.Graph, edges: np.ndarray, weights: np.ndarray | None = None
 ) -> np.ndarray:
-    cut = sparse.csr_array((np.ones(len(edges)), tuple(edges.T)), (graph.num_nodes,) * 2)
-    rest = matrix(graph) - cut - cut.T
-    rest.eliminate_zeros()
-    require(rest.nnz == 2 * (graph.num_edges - len(edges)), "they are not distinct edges")
-    return np.bincount(csgraph.connected_components(rest, connection="strong")[1], weights)
+    return component_sizes(without_edges(graph, edges), weights)
 
 
 def checked_cut(result: unknit.Result) -> int:
@@ -109,25 +105,38 @@ def edges_kahip(context: Context) -> Iterator[Row]:
     yield Row("geometric mean of the ratios", geometric_mean(ratios), 1, "parity", 1)
 
 
-def checked_area(result: unknit.Result) -> float:
-    graph = result.graph
-    require(sizes_left(graph, result.edges).max() == 1, "it is no order")
-    sets, largest, area = DisjointSet(range(graph.num_nodes)), 1, 0
-    for u, v in result.edges[::-1].tolist():
-        area += largest
-        sets.merge(u, v)
-        largest = max(largest, sets.subset_size(u))
-    require(abs(area / graph.num_nodes / graph.num_edges - result.objective) < 1e-12, "R is wrong")
-    return result.objective
+def edges_mtkahypar(context: Context) -> Iterator[Row]:
+    """the edges removed beside Mt-KaHyPar, in the time of its default and of its best preset"""
+    import mtkahypar
+
+    peer = mtkahypar.initialize(2, False)
+    roads = ["corehd/roadeu", "more/roads-ny"]
+    for name, graph in context.graphs([*roads, "corehd/authors", "corehd/citation"], {}):
+        n, edges = graph.num_nodes, graph.edges().tolist()
+        for parts, preset in itertools.product((2, 16, 100), ("DEFAULT", "HIGHEST_QUALITY")):
+            settings = peer.context_from_preset(getattr(mtkahypar.PresetType, preset))
+            settings.set_partitioning_parameters(parts, 0.03, mtkahypar.Objective.CUT)
+            settings.logging = False
+            made = peer.create_graph(settings, n, len(edges), edges)
+            seconds, found = timed(partial(made.partition, settings))
+            size = int(1.03 * -(-n // parts))
+            ours = unknit.dismantle(graph, size, remove="edges", time_limit=seconds)
+            yield Row(
+                f"{name}, {parts} parts, {preset.lower().replace('_', ' ')}, {seconds:.2f} s",
+                checked(ours),
+                valid_cut(graph, found.get_partition(), size),
+                "Mt-KaHyPar",
+                1 if name in roads else 1.01,
+            )
 
 
 def edges_rank(context: Context) -> Iterator[Row]:
     """R of the default order of edges"""
     for row in context.targets("edges"):
         rank = partial(unknit.rank, context.graph(row["graph"]), remove="edges")
-        ours = checked_area(rank())
+        ours = checked(rank())
         yield Row(row["graph"], ours, float(row["hpi_ncut_area"]), "HPI-Ncut, published", 0.9999)
-        other = checked_area(rank(method="betweenness:adaptive,batch=0.002"))
+        other = checked(rank(method="betweenness:adaptive,batch=0.002"))
         yield Row(row["graph"], ours, other, "betweenness, anew every 0.2%", 0.9999)
 
 
@@ -266,4 +275,14 @@ def reported(context: Context) -> Iterator[Row]:
     )
 
 
-SUITES = (edges_metis, edges_kahip, edges_rank, edges_front, edges_planted, weights, gnd, reported)
+SUITES = (
+    edges_metis,
+    edges_kahip,
+    edges_mtkahypar,
+    edges_rank,
+    edges_front,
+    edges_planted,
+    weights,
+    gnd,
+    reported,
+)

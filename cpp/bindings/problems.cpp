@@ -6,6 +6,7 @@
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
 #include "unknit/problems/rank.hpp"
+#include "unknit/problems/tradeoff.hpp"
 
 namespace unknit::bindings {
 namespace {
@@ -21,6 +22,29 @@ py::tuple solve(Options options, const Watch& watch, Solve find) {
   return py::make_tuple(to_array(std::move(result.nodes)), result.objective, result.seconds,
                         static_cast<int>(result.stopped_by), result.lower_bound,
                         call.interruption());
+}
+
+/// The orders end to end, where each ends, five figures for each step, and the rest as above.
+py::tuple solve_tradeoff(const Graph& graph, Budget budget, std::optional<NodeId> hops,
+                         Options options, const Watch& watch) {
+  Call call(watch);
+  options.threads = call.execution().threads;
+  options.hook = call.execution().hook;
+  const Tradeoff curve = call.run([&] { return tradeoff(graph, budget, hops, options); });
+  std::vector<NodeId> removed;
+  std::vector<std::uint64_t> ends;
+  for (const Plan& order : curve.orders) {
+    const std::vector<NodeId> more = order.edges.empty() ? order.nodes : ends_of(order.edges);
+    removed.insert(removed.end(), more.begin(), more.end());
+    ends.push_back(removed.size() / (options.remove == Remove::edges ? 2 : 1));
+  }
+  std::vector<double> steps;
+  for (const auto [cost, pairs, largest, order, size] : curve.steps)
+    steps.insert(steps.end(),
+                 {cost, pairs, largest, static_cast<double>(order), static_cast<double>(size)});
+  return py::make_tuple(to_array(std::move(removed)), to_array(std::move(ends)),
+                        to_array(std::move(steps)), curve.proven_up_to, curve.seconds,
+                        static_cast<int>(curve.stopped_by), call.interruption());
 }
 
 py::tuple culprits(const Infeasible& error) { return py::make_tuple(to_array(error.nodes)); }
@@ -59,8 +83,8 @@ void bind_problems(py::module_& module) {
   py::class_<Budget>(module, "Budget")
       .def(py::init<double>())
       .def_static("whole", &Budget::_whole)
-      .def("of", [](const Budget& self, NodeId n, const Options& options) {
-        return self._of(n, options.costs);
+      .def("of", [](const Budget& self, NodeId n, const std::optional<Array<double>>& costs) {
+        return self._of(n, costs ? as_span(*costs) : std::span<const double>());
       });
 
   module.def("is_within", [](const Array<double>& costs, double budget) {
@@ -92,9 +116,12 @@ void bind_problems(py::module_& module) {
              [](const Method& method) { return detail::serves_pairs(method, true); });
   module.def("serves_no_hops",
              [](const Method& method) { return detail::serves_pairs(method, false); });
-  module.def("serves_critical_nodes", [](const Method& method) {
-    return detail::serves_pairs(method, true) || detail::serves_pairs(method, false);
-  });
+  for (const char* name : {"serves_critical_nodes", "serves_tradeoff"}) {
+    module.def(name, [](const Method& method) {
+      return detail::serves_pairs(method, true) || detail::serves_pairs(method, false);
+    });
+  }
+  module.def("tradeoff", &solve_tradeoff);
   module.def("critical_nodes", [](const Graph& graph, Budget budget, std::optional<NodeId> hops,
                                   const Options& options, const Watch& watch) {
     return solve(options, watch,

@@ -1,8 +1,9 @@
 """Find the nodes that hold a network together.
 
 Get a graph from `read`, `Graph` or `generate`. Give it to `dismantle`, `decycle`, `critical_nodes`,
-`critical_edges` or `rank`, and print, plot or save the `Result`. `evaluate` measures a choice of
-your own, and `compare` runs several methods side by side.
+`critical_edges` or `rank`, and print, plot or save the `Result`. `tradeoff` answers every budget
+at once, `evaluate` measures a choice of your own, and `compare` runs several methods side by
+side.
 """
 
 from pathlib import Path as _Path
@@ -14,6 +15,7 @@ from unknit._model.graph import Graph
 from unknit._model.load import load
 from unknit._model.read import read
 from unknit._model.result import Result
+from unknit._model.tradeoff import Tradeoff
 from unknit._solve.calls import (
     centrality,
     critical_edges,
@@ -22,6 +24,7 @@ from unknit._solve.calls import (
     dismantle,
     evaluate,
     rank,
+    tradeoff,
 )
 from unknit._solve.method import Method, Order, Scores
 from unknit._solve.methods import (
@@ -98,6 +101,7 @@ __all__ = [
     "Result",
     "ReverseGreedy",
     "Scores",
+    "Tradeoff",
     "Trial",
     "WeakNeighbor",
     "centrality",
@@ -113,6 +117,7 @@ __all__ = [
     "load",
     "rank",
     "read",
+    "tradeoff",
 ]
 
 

@@ -134,9 +134,9 @@ TEST(the_engine_takes_weights) {
   Random random(1);
   const std::vector<Weight> weights = random_weights(graph, random, 0);
   const Task whole{graph, run, 0, unit_costs, {weights}};
-  const Reduction reduction = fold_leaves(whole);
+  const Reduction reduction = folded(whole);
   const Task task = reduction.task(run, 0);
-  const Answer answer = dismantled_by_cut(task, Hierarchy(task, 1), 200, 0.3, {1e6});
+  const Answer answer = NodeCutter(task, 1, 200).cut(task, {200}, true, 0.3, {1e6});
   CHECK(naive_heaviest(whole, reduction.outward(answer.nodes)) <= 200);
   CHECK(answer.value < tightened(whole, all_nodes(graph), 200).value);
 }
@@ -158,7 +158,7 @@ TEST(the_engine_cuts_edges_as_nodes_of_no_weight) {
   for (const double cost : costs) instance.weights.push_back(cost == infinity ? 1 : 0);
   Run run;
   const Task task = instance.task(run, 0);
-  const Answer answer = dismantled_by_cut(task, Hierarchy(task, 1), 12, 0.3, {1e6});
+  const Answer answer = NodeCutter(task, 1, 12).cut(task, {12}, true, 0.3, {1e6});
   CHECK(answer.value == 4 && naive_heaviest(task, answer.nodes) == 12);
 }
 
@@ -197,13 +197,40 @@ TEST(a_stop_keeps_the_set_that_annealing_has_just_brought_within_the_budget) {
   const Answer kept = execute({.hook = until_reported}, [&](Run& run) {
     run.wrap_up_if_interrupted();
     const Task task{graph, run, 0};
-    BudgetStarts starts(task, budget, 1);
     Answer answer;
-    run.try_in_time([&] { answer = starts.from_promising_set(task, over, {infinity, 1.5}); });
+    run.try_in_time([&] { answer = brought_down(task, over, budget, {infinity, 1.5}); });
     return answer;
   });
   CHECK(kept.value <= reported && kept.value < infinity);
   CHECK(static_cast<double>(kept.nodes.size()) <= budget);
+}
+
+TEST(the_archive_brackets_a_scale_between_its_unbeaten_cuts) {
+  Archive archive;
+  for (const auto& [cost, scale] : {std::pair(40, 10), {10, 160}, {30, 500}})
+    archive.offer({1.0 * cost, 1.0 * scale});
+  CHECK(archive.nearest(30) == nullptr);
+  archive.publish();
+  CHECK(archive.latest().size() == 3 && archive.nearest(30)->cost == 40);
+  Random random(1);
+  CHECK(std::abs(archive.scale_for(25, random) - 40) < 5);
+  CHECK(archive.scale_for(5, random) > 160 && archive.scale_for(80, random) < 10);
+}
+
+TEST(fragments_take_the_best_walls_of_an_overlay) {
+  std::vector<Edge> edges;
+  for (NodeId v = 0; v + 1 < 300; ++v) edges.push_back({v, v + 1});
+  const Graph path = make_graph(300, edges);
+  Run run;
+  const Band overlay = overlay_of({path, run, 0}, {10, 20, 100, 101, 150, 200, 290});
+  const Graph graph = with_fragments_between(overlay, run);
+  const Task task = overlay.task(run, 0);
+  const auto best = [&](const Nodes& start, Weight size, double budget) {
+    FragmentAnnealer annealer(task, graph, 7, overlay.places_of(start), size, budget, {1e5});
+    return distinct(overlay.outward(annealer.run(0.5).best.nodes));
+  };
+  CHECK(best({10, 20}, max_nodes, 2) == (Nodes{100, 200}));
+  CHECK(best({20, 100, 200}, 150, infinity) == Nodes{150});
 }
 
 TEST(locality_tells_communities_from_chance) {
@@ -228,11 +255,11 @@ TEST(annealing_an_order_reaches_the_best_of_a_tiny_graph) {
   const Graph graph = generate::erdos_renyi(10, 3);
   const Costs costs(graph.num_nodes(), std::vector<double>{1, 5, 2, 2, 9, 1, 3, 7, 1, 4}, {});
   Run run;
-  Run proving;
-  const Nodes best = TinyGraph({graph, proving, 0, costs}).best_order();
   const Task task{graph, run, 0, costs};
-  const Nodes found = OrderAnnealer(task, all_nodes(graph), OrderAnnealer::Area::largest_after)
-                          .anneal({5, 0.1}, {3e5});
+  const Nodes best = TinyGraph(task).best_order();
+  const Nodes found =
+      OrderAnnealer(task, all_nodes(graph), OrderAnnealer::Area::largest_after, {3e5})
+          .run({5, 0.1});
   CHECK(robustness(graph, found, costs, run) == robustness(graph, best, costs, run));
 }
 

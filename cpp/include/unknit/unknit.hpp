@@ -35,6 +35,7 @@
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
 #include "unknit/problems/rank.hpp"
+#include "unknit/problems/tradeoff.hpp"
 
 #pragma pop_macro("slots")
 #pragma pop_macro("max")

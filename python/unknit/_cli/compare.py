@@ -17,11 +17,11 @@ from unknit._base.errors import Interrupted, printable
 from unknit._base.extras import require
 from unknit._cli import options
 from unknit._cli.output import Output, output_flags
-from unknit._io.save import result_format
+from unknit._io.save import result_format, table_format
+from unknit._model.problems import PROBLEMS
 from unknit._solve.method import METHODS
-from unknit._solve.problems import PROBLEMS
 from unknit._sweep import compare as sweep
-from unknit._sweep.comparison import Comparison, wants_json
+from unknit._sweep.comparison import Comparison
 from unknit._sweep.subject import Subject
 
 _CONNECT_SECONDS = 10
@@ -137,7 +137,7 @@ def compare(
     if sys.platform == "win32":  # its shells leave wildcards to the program
         graphs = tuple(name for given in graphs for name in _expanded(given))
     layout = options.take_layout(arguments)
-    for path, check_format in ((best, result_format), (curves, wants_json)):
+    for path, check_format in ((best, result_format), (curves, table_format)):
         if path == "-":
             raise ValueError("--best and --curves need a file, as the table is printed")
         if path is not None:
@@ -146,7 +146,7 @@ def compare(
     output = Output.take(
         arguments,
         [*graphs, layout["nodes"], *(text.partition(":")[2] for text in texts)],
-        wants_json,
+        table_format,
         best=best,
         curves=curves,
     )
@@ -170,8 +170,9 @@ def compare(
         if not output.is_for_programs:
             click.echo(printable(f"{sole.name}: {options.describe(graph)}"))
         sole.given = None  # values from files are in the graph's order
-        remove = {"remove": arguments["remove"] or "nodes"}
-        options.read_files(arguments, graph, PROBLEMS[arguments["problem"]].removes_edges(remove))
+        options.read_files(
+            arguments, graph, PROBLEMS[arguments["problem"]].removes_edges(arguments["remove"])
+        )
         chosen = {text: options.method(text, graph) for text in texts}
     given = {name: value for name, value in arguments.items() if value is not None}
     try:

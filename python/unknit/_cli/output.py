@@ -18,12 +18,15 @@ from unknit._base.progress import reporter
 from unknit._cli import options
 from unknit._io.write import format_for
 from unknit._model.result import Result
+from unknit._model.tradeoff import Tradeoff
 from unknit._sweep.comparison import Comparison
 from unknit._view.plot import Measure, check_picture_path
 
 
-def output_flags(what: str) -> Callable[[options.Command], options.Command]:
-    measures = [name.replace("_", "-") for name in get_args(Measure)]
+def output_flags(
+    what: str, plotted: Sequence[str] = get_args(Measure)
+) -> Callable[[options.Command], options.Command]:
+    measures = [name.replace("_", "-") for name in plotted]
     return options.combined(
         click.option("-o", "--output", metavar="FILE", help=f"Write {what}."),
         options.as_json,
@@ -123,7 +126,7 @@ class Output:
     def is_for_programs(self) -> bool:
         return self.as_json or "-" in (self.path, self.remaining)
 
-    def emit(self, result: Result | Comparison) -> None:
+    def emit(self, result: Result | Comparison | Tradeoff) -> None:
         if self.path is not None and not (self.path == "-" and self.as_json):
             if isinstance(result, Result):
                 result.save(self.path, progress=self.progress)

@@ -12,13 +12,14 @@ import click
 from unknit._base.errors import Interrupted
 from unknit._cli import options
 from unknit._cli.output import Output, network_flags, output_flags
-from unknit._io.save import result_format
+from unknit._io.save import result_format, table_format
 from unknit._model.elements import Nodes
-from unknit._model.load import read_list, with_terms
+from unknit._model.load import load, read_list, with_terms
+from unknit._model.problems import PROBLEMS, TRADEOFF
 from unknit._model.result import Result
+from unknit._model.tradeoff import Tradeoff
 from unknit._solve import calls
 from unknit._solve.method import METHODS, resolve, serving
-from unknit._solve.problems import PROBLEMS
 
 _output_flags = options.combined(
     output_flags("the answer to a .csv, .json, .txt or .graphml file"), network_flags
@@ -37,7 +38,9 @@ def _methods_help(problem: str) -> str:
     return "\n".join(lines)
 
 
-def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], click.Command]:
+def _problem(
+    name: str, *own_flags: Callable[[Any], Any], outputs: Any = _output_flags
+) -> Callable[[Any], click.Command]:
     return options.combined(
         click.command(name.replace("_", "-"), epilog=_methods_help(name)),
         options.graph_argument,
@@ -50,20 +53,21 @@ def _problem(name: str, *own_flags: Callable[[Any], Any]) -> Callable[[Any], cli
         click.option("--start", metavar="FILE", help="For auto: a set or order to improve."),
         options.seed,
         options.time_limit,
-        _output_flags,
+        outputs,
         options.graph_flags,
     )
 
 
-def _solve(problem: Callable[..., Result], arguments: dict[str, Any]) -> None:
+def _solve(problem: Callable[..., Result | Tradeoff], arguments: dict[str, Any]) -> None:
+    record = PROBLEMS.get(problem.__name__, TRADEOFF)
     file = options.GraphFile.take(arguments)
     inputs = [file.path, file.flags["nodes"], arguments["method"].partition(":")[2]]
-    output = Output.take(arguments, inputs, result_format)
+    output = Output.take(arguments, inputs, table_format if record is TRADEOFF else result_format)
     if arguments.get("remove", "") is None:
         del arguments["remove"]
     if not arguments["method"].startswith(("order:", "scores:")):
         resolve(arguments["method"], problem.__name__)  # before a long read
-    by_edges = PROBLEMS[problem.__name__].removes_edges(arguments)
+    by_edges = record.removes_edges(arguments.get("remove"))
     named = (arguments[name] for name in ("costs", "protected"))
     uses_column = by_edges and any(name and not Path(name).exists() for name in named)
     graph = file.read(quiet=output.is_for_programs, uses_column=uses_column)
@@ -139,6 +143,20 @@ def critical_edges(**arguments: Any) -> None:
     _solve(calls.critical_edges, arguments)
 
 
+@_problem(
+    "tradeoff",
+    _budget_flags,
+    options.remove,
+    outputs=output_flags(
+        "the table to a .csv file, or all plans to a .json file",
+        ("connected_pairs", "largest_component"),
+    ),
+)
+def tradeoff(**arguments: Any) -> None:
+    """Find what every budget up to a limit buys."""
+    _solve(calls.tradeoff, arguments)
+
+
 @_problem("rank", options.remove, options.weights, options.reinsert)
 def rank(**arguments: Any) -> None:
     """Order all nodes, or edges, so that the network falls apart fastest."""
@@ -148,6 +166,9 @@ def rank(**arguments: Any) -> None:
 @click.command()
 @options.graph_argument
 @click.argument("plan")
+@click.option(
+    "--budget", type=options.budget, metavar="SIZE", help="Which plan of a saved trade-off."
+)
 @options.remove
 @options.hops
 @options.costs
@@ -167,7 +188,12 @@ def evaluate(plan: str, **arguments: Any) -> None:
     removed, saved = read_list(plan, graph, by_edges, arguments["progress"])
     options.read_files(arguments, graph, removed._removes_edges)
     weights = Nodes(graph).amounts("weights", arguments["weights"])
-    output.emit(calls.evaluate(graph, with_terms(plan, removed, saved, weights), **arguments))
+    removed, budget = with_terms(plan, removed, saved, weights), arguments.pop("budget")
+    if budget is not None:
+        if not isinstance(curve := "tradeoff" in saved and load(plan, graph), Tradeoff):
+            raise ValueError("--budget chooses among the plans of a trade-off's .json file")
+        removed = curve.at(budget)
+    output.emit(calls.evaluate(graph, removed, **arguments))
 
 
-COMMANDS = (dismantle, decycle, critical_nodes, critical_edges, rank, evaluate)
+COMMANDS = (dismantle, decycle, critical_nodes, critical_edges, tradeoff, rank, evaluate)

@@ -42,6 +42,8 @@ def read_plan(source: Source, network: Network, by_edges: bool, argument: str) -
             by_edges = len(table.names) == 2
         else:
             table = finder.table(source)
+            if {"budget", "added", "dropped"} <= set(table.names):
+                raise ValueError("it is a trade-off's table; save that as .json, to open it again")
             is_ours = len(table.names) == 2 or getattr(table, "is_saved", False)
             by_edges = by_edges or (is_ours and tuple(table.names) == EDGE_COLUMNS)
             if not (table.names or head.strip() or by_edges or source.ending == ".txt"):

@@ -30,6 +30,12 @@ def result_format(path: FilePath) -> str:
     return ending(path)[1:] or "csv"
 
 
+def table_format(path: FilePath) -> str:
+    if path != "-" and ending(path) not in _ENDINGS[:2]:
+        raise ValueError(f"cannot tell the format of {path}: end it in .csv or .json")
+    return result_format(path)
+
+
 def _parts(values: NDArray[Any], report: Report) -> Iterator[slice]:
     return Meter(report, "writing").slices(len(values))
 

@@ -19,6 +19,7 @@ from unknit._model.elements import Nodes, NodeValues, Values
 from unknit._model.graph import Graph
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result, StoppedBy
+from unknit._model.tradeoff import Tradeoff, from_saved
 
 _AS_SAVED = "its objective, and a ranking's robustness, are as they were saved"
 _OTHER_EDGES = (
@@ -89,14 +90,16 @@ def with_terms(
     )
 
 
-def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None = None) -> Result:
-    """Opens a saved result, or any list of nodes, against its graph.
+def load(
+    path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None = None
+) -> Result | Tradeoff:
+    """Opens a saved result or trade-off, or any list of nodes, against its graph.
 
     The measures are computed afresh. A `.json` file also gives back the problem, the method and
     the objective, and the hops, costs and weights, as they were saved.
 
     Args:
-        path: A file from `Result.save`, or a list with one node a line.
+        path: A saved `Result`, a `Tradeoff`'s `.json` file, or a list with one node a line.
         graph: The graph that it is about.
         weights: Those to measure by, where the file does not hold them.
 
@@ -133,4 +136,12 @@ def load(path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None =
         fields["lower_bound"] = (
             fields["lower_bound"] if result._weights is None and notes[-1] != _OTHER_EDGES else None
         )
-    return dataclasses.replace(result, _notes=tuple(notes), **fields)
+    result = dataclasses.replace(result, _notes=tuple(notes), **fields)
+    if "tradeoff" not in saved:
+        return result
+    try:
+        return from_saved(result, saved["tradeoff"])
+    except ValueError as error:
+        raise ReadError(file_name(path), None, str(error)) from None
+    except (TypeError, LookupError, AttributeError, OverflowError):
+        raise ReadError(file_name(path), None, "its 'tradeoff' is damaged") from None

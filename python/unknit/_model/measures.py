@@ -1,4 +1,4 @@
-"""The measures of one answer, and those that each problem is about."""
+"""The measures of one answer."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,27 +20,6 @@ from unknit._view.plot import Measure, thinned
 
 _Value = TypeVar("_Value")
 _COUNTED_POINTS = 41
-
-
-@dataclass(frozen=True)
-class Goal:
-    objective: Literal["cost", "connected_pairs", "robustness"] = "cost"
-    plotted: Measure = "largest_component"
-    shows_core: bool = False
-
-    @property
-    def is_an_order(self) -> bool:
-        return self.objective == "robustness"
-
-
-GOALS = {
-    "dismantle": Goal(),
-    "decycle": Goal(plotted="two_core", shows_core=True),
-    "critical_nodes": Goal("connected_pairs", "connected_pairs"),
-    "critical_edges": Goal("connected_pairs", "connected_pairs"),
-    "rank": Goal("robustness"),
-    "evaluate": Goal(shows_core=True),
-}
 
 
 def checked_size(name: str, size: object, is_weighted: bool) -> int | float:

@@ -27,8 +27,9 @@ from unknit._io.write import Pieces
 from unknit._model import summary
 from unknit._model.curves import plot_results
 from unknit._model.graph import Graph
-from unknit._model.measures import GOALS, Goal, Measures, checked_size, size_limit
+from unknit._model.measures import Measures, checked_size, size_limit
 from unknit._model.on_first_use import OnFirstUse
+from unknit._model.problems import EVALUATE, PROBLEMS, Problem
 from unknit._model.written import written
 from unknit._view import table
 from unknit._view.draw import Picture, Positions, check_size, draw
@@ -347,8 +348,8 @@ class Result:
         return written(self, format, report)
 
     @property
-    def _goal(self) -> Goal:
-        return GOALS.get(self.problem, Goal())
+    def _goal(self) -> Problem:
+        return PROBLEMS.get(self.problem, EVALUATE)
 
     @cached_property
     def _measures(self) -> Measures:

@@ -13,9 +13,10 @@ _SHOWN = 8
 _USELESS = 10  # times the lower bound: an objective above that is not compared with it
 
 
-def title(result: Any) -> str:
+def title(result: Any, call: str | None = None) -> str:
+    call = call or result.problem
     arguments = ", ".join(f"{name} {value:,.12g}" for name, value in result._parameters)
-    text = f"{result.problem} ({arguments})" if arguments else result.problem
+    text = f"{call} ({arguments})" if arguments else call
     if result.method is not None:
         text += f" by {printable(result.method)}, seed {result.seed}, in {result.seconds:.3g} s"
     if result.stopped_by != "completion":
@@ -31,6 +32,22 @@ def _label(label: object) -> str:
     return (
         f'"{label}"' if isinstance(label, str) and ("," in label or " - " in label) else str(label)
     )
+
+
+def listed(labels: list[Any], are_edges: bool) -> str:
+    return ", ".join(
+        " - ".join(map(_label, each)) if are_edges else _label(each) for each in labels
+    )
+
+
+def note(text: str) -> str:
+    return f"note: {printable(text)}"
+
+
+def counting(result: Any, measure: str) -> str:
+    """What follows a measure's name or figure, to say how it was counted."""
+    hops = result.parameters.get("hops") if measure == "connected_pairs" else None
+    return f", within {hops} hops" * bool(hops) + ", by weight" * (result._weights is not None)
 
 
 def _share(count: float, total: float) -> str:
@@ -56,16 +73,17 @@ def _verdict(result: Any) -> str:
 def rows(result: Any) -> list[tuple[str, str]]:
     """Names and values."""
     goal, measures, found = result._goal, result._measures, []
-    weighed = "" if result._weights is None else ", by weight"
-    within = f", within {hops} hops" if (hops := result.parameters.get("hops")) else ""
     if not goal.is_an_order:
         found += [
             (f"{result._kind} removed", _share(len(result._indices), measures.num_choices)),
             (
                 "largest component",
-                _share(result.largest_component, measures.total_weight) + weighed,
+                _share(result.largest_component, measures.total_weight) + counting(result, "size"),
             ),
-            ("connected pairs", _figure(result.connected_pairs) + within + weighed),
+            (
+                "connected pairs",
+                _figure(result.connected_pairs) + counting(result, "connected_pairs"),
+            ),
         ]
     if goal.shows_core:
         k = int(result.parameters.get("k", 2))
@@ -76,16 +94,10 @@ def rows(result: Any) -> list[tuple[str, str]]:
         found.append(("answer", verdict))
     if result.robustness is not None:
         found.append(("robustness R", f"{result.robustness:.6g}"))
-    if result._removes_edges:
-        first = [
-            " - ".join(map(_label, e))
-            for e in result.graph._labels.take(result._ends[:_SHOWN]).tolist()
-        ]
-    else:
-        first = list(map(_label, result.graph._labels.take(result._indices[:_SHOWN]).tolist()))
-    if first:
+    removed = result._ends if result._removes_edges else result._indices
+    if first := listed(result.graph._labels.take(removed[:_SHOWN]).tolist(), result._removes_edges):
         more = ", ..." if len(result._indices) > _SHOWN else ""
-        found.append((f"first {result._kind}", printable(", ".join(first)) + more))
+        found.append((f"first {result._kind}", printable(first) + more))
     if "budget" in result.parameters and not first and result.proven and result.connected_pairs:
         found.append(("note", "no removal that the budget pays for parts any pair"))
-    return found + [("note", printable(note)) for note in result.notes]
+    return found + [("note", printable(text)) for text in result.notes]

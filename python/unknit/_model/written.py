@@ -13,7 +13,7 @@ _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edge
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
 
 
-def written(result: Any, format: str, report: Report) -> Pieces:
+def written(result: Any, format: str, report: Report, more: dict[str, Any] | None = None) -> Pieces:
     if result._lacks_its_weights and format != "txt":
         raise ValueError(
             "this result was loaded without the weights that it was found with, so its figures "
@@ -33,7 +33,8 @@ def written(result: Any, format: str, report: Report) -> Pieces:
         curve = measures.curve(progress)
         measures.connected_pairs(progress)
         measures.core_size(2, progress)
-        yield from save.as_json(network.labels, removed, curve, _facts(result, report), report)
+        facts = _facts(result, report) | (more or {})
+        yield from save.as_json(network.labels, removed, curve, facts, report)
 
 
 def _facts(result: Any, report: Report) -> dict[str, Any]:

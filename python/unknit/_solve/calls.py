@@ -12,14 +12,17 @@ from numpy.typing import NDArray
 from unknit._base import check, core
 from unknit._base.docstrings import with_arguments_of
 from unknit._base.progress import ProgressArgument, watched
+from unknit._model import problems
 from unknit._model.elements import Nodes, NodeValues, elements
 from unknit._model.graph import Graph
+from unknit._model.problems import Call, checked_hops
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result
+from unknit._model.tradeoff import Tradeoff
 from unknit._solve.method import MethodLike, resolve
-from unknit._solve.problems import PROBLEMS
 from unknit._solve.request import Request, require_structure
-from unknit._solve.values import checked_choice, checked_hops, own_costs, own_weights
+from unknit._solve.values import checked_choice, own_costs, own_weights
+from unknit._solve.whole_curve import solve_tradeoff
 
 Remove = Literal["nodes", "edges"]
 
@@ -72,7 +75,22 @@ def dismantle(
         >>> unknit.dismantle(g, max_size=2).nodes.tolist()
         ['c']
     """
-    return Request(PROBLEMS["dismantle"], locals()).solve()
+    call = Call(
+        graph=graph,
+        limit=max_size,
+        remove=remove,
+        reinsert=reinsert,
+        weights=weights,
+        method=method,
+        costs=costs,
+        protected=protected,
+        start=start,
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return Request(problems.DISMANTLE, call).solve()
 
 
 @with_arguments_of(dismantle)
@@ -102,7 +120,20 @@ def decycle(
         >>> unknit.decycle(g).nodes.tolist()
         [3]
     """
-    return Request(PROBLEMS["decycle"], locals()).solve()
+    call = Call(
+        graph=graph,
+        limit=k,
+        remove=remove,
+        method=method,
+        costs=costs,
+        protected=protected,
+        start=start,
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return Request(problems.DECYCLE, call).solve()
 
 
 @with_arguments_of(dismantle)
@@ -133,7 +164,21 @@ def critical_nodes(
         >>> r.nodes.tolist(), r.connected_pairs
         (['c'], 2)
     """
-    return Request(PROBLEMS["critical_nodes"], locals()).solve()
+    call = Call(
+        graph=graph,
+        limit=budget,
+        hops=hops,
+        weights=weights,
+        method=method,
+        costs=costs,
+        protected=protected,
+        start=start,
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return Request(problems.CRITICAL_NODES, call).solve()
 
 
 @with_arguments_of(dismantle)
@@ -166,7 +211,68 @@ def critical_edges(
         >>> unknit.critical_edges(g, budget=1).edges.tolist()
         [[2, 3]]
     """
-    return Request(PROBLEMS["critical_edges"], locals()).solve()
+    call = Call(
+        graph=graph,
+        limit=budget,
+        hops=hops,
+        weights=weights,
+        method=method,
+        costs=costs,
+        protected=protected,
+        start=start,
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return Request(problems.CRITICAL_EDGES, call).solve()
+
+
+@with_arguments_of(dismantle)
+def tradeoff(
+    graph: GraphLike,
+    budget: float,
+    hops: int | None = None,
+    *,
+    remove: Remove = "nodes",
+    method: MethodLike = "auto",
+    costs: NodeValues | str | None = None,
+    weights: NodeValues | str | None = None,
+    protected: Iterable[Any] | str | None = None,
+    start: Iterable[Any] | Result | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Tradeoff:
+    """Finds, in one search, the fewest connected pairs for every budget up to a limit.
+
+    Args:
+        budget: The limit: a number of nodes or edges, or of cost units; or, below 1, a share.
+        hops: Count only the pairs joined by a path of at most this many edges.
+
+    Example:
+        >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+        >>> t = unknit.tradeoff(g, budget=2)
+        >>> t.at(1).nodes.tolist(), sorted(t.at(2).nodes.tolist())
+        (['c'], ['b', 'd'])
+    """
+    call = Call(
+        graph=graph,
+        limit=budget,
+        hops=hops,
+        remove=remove,
+        weights=weights,
+        method=method,
+        costs=costs,
+        protected=protected,
+        start=start,
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return solve_tradeoff(Request(problems.TRADEOFF, call))
 
 
 @with_arguments_of(dismantle)
@@ -199,7 +305,21 @@ def rank(
         >>> r.nodes[0], r.curve.tolist()
         ('b', [4, 1, 1, 1, 0])
     """
-    return Request(PROBLEMS["rank"], locals()).solve()
+    call = Call(
+        graph=graph,
+        remove=remove,
+        reinsert=reinsert,
+        weights=weights,
+        method=method,
+        costs=costs,
+        protected=protected,
+        start=start,
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return Request(problems.RANK, call).solve()
 
 
 @with_arguments_of(dismantle)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
@@ -14,18 +13,19 @@ import numpy as np
 
 from unknit._base import check
 from unknit._model.elements import elements
+from unknit._model.problems import Call
 from unknit._model.result import Result
 
 _HUGE = 2**53
 _NOTE = "past 2^53 the search rounds whole numbers, so it proves nothing; use a larger unit of cost"
 
 
-def held_to_integers(result: Result, given: Mapping[str, Any]) -> Result:
+def held_to_integers(result: Result, call: Call) -> Result:
     if result._costs is None:
         return result
-    costs, budget = given["costs"], given.get("budget")
+    costs, budget = call.costs, call.limit
     is_rounded = result._costs.max(initial=0) >= _HUGE and _may_be_rounded(costs)
-    if budget is not None:
+    if "budget" in result.parameters:
         is_doubtful = budget >= _HUGE and (is_rounded or check.is_integer(budget))
         return _within(result, costs, _exactly(budget)) if is_doubtful else result
     if is_rounded and result.cost >= _HUGE and result.lower_bound:

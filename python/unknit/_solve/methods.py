@@ -343,6 +343,7 @@ class Exact(Method, name="exact"):
     def _serves(self, problem: str) -> bool:
         return problem in (
             "critical_nodes",
+            "tradeoff",
             "hops",
             "no_hops",
             "decycle",

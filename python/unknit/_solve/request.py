@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import get_args
+from dataclasses import replace
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +15,16 @@ from unknit._base.labels import Indices
 from unknit._base.progress import reporter, thread_count, watched
 from unknit._model.elements import Nodes, elements
 from unknit._model.graph import Graph
-from unknit._model.measures import GOALS
+from unknit._model.problems import CRITICAL_EDGES, CRITICAL_NODES, NEEDS, TRADEOFF, Call, Problem
 from unknit._model.read import as_graph
 from unknit._model.result import Result, StoppedBy
 from unknit._solve import exact
 from unknit._solve.huge_costs import held_to_integers
-from unknit._solve.method import Method, resolve, wants_reinsertion
+from unknit._solve.method import METHODS, Method, resolve, serving, wants_reinsertion
 from unknit._solve.methods import Exact
-from unknit._solve.problems import NEEDS, Given, Problem
 from unknit._solve.values import checked_choice, checked_protected
+
+_Answer = TypeVar("_Answer")
 
 
 def require_structure(graph: Graph) -> None:
@@ -35,52 +37,57 @@ def require_structure(graph: Graph) -> None:
         )
 
 
-def check_call(problem: Problem, given: Given) -> tuple[Method, core.Options]:
+def able(problem: str, needed: list[str]) -> list[str]:
+    """The names of the methods that serve it so."""
+    return [name for name in serving(problem) if all(map(METHODS[name]()._serves, needed))]
+
+
+def check_call(problem: Problem, call: Call) -> tuple[Method, core.Options]:
     """Checks all that needs no graph."""
-    thread_count(given["threads"])
-    method, options = resolve(given["method"], problem.name), core.Options()
-    options.seed = check.integer("seed", given["seed"])
-    if given["time_limit"] is not None:
-        options.time_limit = check.number("time_limit", given["time_limit"])
-    options.reinsert = _reinsertion(given)
-    problem.checked_limit(given)
-    _check_service(method, problem, {**given, "protected": None})
+    thread_count(call.threads)
+    method, options = resolve(call.method, problem.name), core.Options()
+    options.seed = check.integer("seed", call.seed)
+    if call.time_limit is not None:
+        options.time_limit = check.number("time_limit", call.time_limit)
+    options.reinsert = _reinsertion(problem, call)
+    problem.checked(call)
+    _check_service(method, problem, replace(call, protected=None))
     return method, options
 
 
 class Request:
     """Making one checks every argument; `solve` does the work."""
 
-    def __init__(self, problem: Problem, given: Given) -> None:
-        self.problem, self.given = problem, given
-        self.threads, self.progress = given["threads"], given["progress"]
-        self.method, self.options = check_call(problem, given)
-        self.by_edges = problem.removes_edges(given)
-        self.graph = graph = as_graph(given["graph"], keeps_rows=self.by_edges)
-        if not self.by_edges or given["costs"] is None:
+    def __init__(self, problem: Problem, call: Call) -> None:
+        self.problem, self.call = problem, call
+        self.threads, self.progress = call.threads, call.progress
+        self.method, self.options = check_call(problem, call)
+        self.by_edges = problem.removes_edges(call.remove)
+        self.graph = graph = as_graph(call.graph, keeps_rows=self.by_edges)
+        if not self.by_edges or call.costs is None:
             require_structure(graph)
         self.options.method = self.method._compiled(graph)
         if self.by_edges:
             self.options.remove_edges()
-        self.elements = elements(graph, self.by_edges, given["graph"])
-        self.costs = self.elements.amounts("costs", given["costs"])
+        self.elements = elements(graph, self.by_edges, call.graph)
+        self.costs = self.elements.amounts("costs", call.costs)
         if self.costs is not None:
             self.options.set_costs(self.costs)
         if self.elements.followed_rows:  # they have been added up as a column's are
-            self.given = {**given, "costs": "column"}
-        self.weights = Nodes(graph).amounts("weights", given.get("weights"))
+            self.call = replace(call, costs="column")
+        self.weights = Nodes(graph).amounts("weights", call.weights)
         if self.weights is not None:
             self.options.set_weights(self.weights)
-        self.protected = checked_protected(given["protected"], self.elements)
+        self.protected = checked_protected(call.protected, self.elements)
         self.options.set_protected(self._for_core(self.protected))
-        if given["start"] is not None:
-            start = checked_choice("start", given["start"], self.elements)
+        if call.start is not None:
+            start = checked_choice("start", call.start, self.elements)
             if len(self.protected) and len(clash := np.intersect1d(start, self.protected)):
                 raise ValueError(f"start has {self.elements.name(clash[0])}, which is protected")
             self.options.set_start(self._for_core(start))
-        _check_service(self.method, problem, {**given, "protected": len(self.protected) or None})
-        self.parameters, self.core_arguments = problem.own_arguments(
-            given, graph, self.options, self.weights
+        _check_service(self.method, problem, replace(call, protected=len(self.protected) or None))
+        self.parameters, self.core_arguments = problem.resolved(
+            problem.checked(call), graph.num_nodes, self.elements.count, self.costs, self.weights
         )
         if isinstance(self.method, Exact):
             exact.check_size(graph)
@@ -118,46 +125,52 @@ class Request:
                 self.problem.name, self.graph, time_limit
             )
         start = self._solve_in_core()
-        prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
-        prices[self.protected] = np.inf
         with reporter(self.progress) as report:
-            search = exact.ExactSearch(start, prices, time_limit, report)
+            search = exact.ExactSearch(start, self.prices(), time_limit, report)
             try:
-                return held_to_integers(search.solve(), self.given)
+                return held_to_integers(search.solve(), self.call)
             except Interrupted as stopped:
-                found = stopped.result and held_to_integers(stopped.result, self.given)
+                found = stopped.result and held_to_integers(stopped.result, self.call)
                 raise Interrupted(found) from None
 
-    def _solve_in_core(self) -> Result:
-        name, goal = self.problem.name, GOALS[self.problem.name]
-        given = self.graph._csr, *self.core_arguments, self.options
+    def prices(self) -> NDArray[np.float64]:
+        prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
+        prices[self.protected] = np.inf
+        return prices
+
+    def in_core(self) -> Any:
+        solve, given = getattr(core, self.problem.name), (*self.core_arguments, self.options)
         try:
-            answer = watched(
-                getattr(core, name), *given, threads=self.threads, progress=self.progress
+            return watched(
+                solve, self.graph._csr, *given, threads=self.threads, progress=self.progress
             )
         except KeyboardInterrupt:
             raise Interrupted from None
         except core.Infeasible as error:
             raise self._infeasible(error.args[0]) from None
-        indices, objective, seconds, stopped_by, bound, interruption = answer
-        is_proven = bound is not None and (bound == objective or math.isnan(bound))
-        if self.by_edges:
-            indices = core.edge_numbers(self.graph._csr, indices).astype(np.uint32)
-        is_count = goal.objective == "connected_pairs" and self.weights is None
-        if is_count and objective >= 2**53:  # past a double's integers
-            objective = math.nan
-        objective = objective if goal.is_an_order else check.whole_if_possible(objective)
-        result = Result(
+
+    def indices(self, from_core: Indices) -> Indices:
+        if not self.by_edges:
+            return from_core
+        return core.edge_numbers(self.graph._csr, from_core).astype(np.uint32)
+
+    def result(
+        self, indices: Indices, objective: float, seconds: float, stop: int, bound: float | None
+    ) -> Result:
+        problem = self.problem
+        if problem is TRADEOFF:
+            problem = CRITICAL_EDGES if self.by_edges else CRITICAL_NODES
+        return Result(
             self.graph,
             indices,
-            name,
+            problem.name,
             objective,
             tuple(self.parameters.items()),
             self.method.name,
             self.options.seed,
             seconds,
-            get_args(StoppedBy)[stopped_by],
-            lower_bound=objective if is_proven else bound and check.whole_if_possible(bound),
+            get_args(StoppedBy)[stop],
+            lower_bound=bound,
             _costs=self.costs,
             _threads=self.threads,
             _progress=self.progress,
@@ -165,30 +178,43 @@ class Request:
             _weights=self.weights,
             _notes=self.elements.notes,
         )
+
+    def _solve_in_core(self) -> Result:
+        removed, objective, seconds, stop, bound, interruption = self.in_core()
+        is_proven = bound is not None and (bound == objective or math.isnan(bound))
+        is_count = self.problem.objective == "connected_pairs" and self.weights is None
+        if is_count and objective >= 2**53:  # past a double's integers
+            objective = math.nan
+        objective = objective if self.problem.is_an_order else check.whole_if_possible(objective)
+        bound = objective if is_proven else bound and check.whole_if_possible(bound)
+        result = self.result(self.indices(removed), objective, seconds, stop, bound)
         if "hops" in self.parameters and not math.isnan(objective):
             result._measures.pairs_within_hops = objective
-        result = held_to_integers(result, self.given)
-        if isinstance(interruption, KeyboardInterrupt):
-            raise Interrupted(result)
-        if interruption is not None:
-            raise interruption
-        return result
+        return unless_interrupted(held_to_integers(result, self.call), interruption)
 
 
-def _reinsertion(given: Given) -> bool | None:
-    asked = check.flag_or_none("reinsert", given.get("reinsert"))
-    if not wants_reinsertion(given["method"]):
+def unless_interrupted(answer: _Answer, interruption: BaseException | None) -> _Answer:
+    if isinstance(interruption, KeyboardInterrupt):
+        raise Interrupted(answer)
+    if interruption is not None:
+        raise interruption
+    return answer
+
+
+def _reinsertion(problem: Problem, call: Call) -> bool | None:
+    asked = check.flag_or_none("reinsert", call.reinsert)
+    if not wants_reinsertion(call.method):
         return asked
-    if asked is False or "reinsert" not in given:
-        raise ValueError(f"{given['method']!r} asks for reinsertion, which is off here")
+    if asked is False or not problem.reinserts:
+        raise ValueError(f"{call.method!r} asks for reinsertion, which is off here")
     return True
 
 
-def _check_service(method: Method, problem: Problem, given: Given) -> None:
-    needed = problem.needs(given)
+def _check_service(method: Method, problem: Problem, call: Call) -> None:
+    needed = problem.needs(call)
     for need in needed:
         if not method._serves(need):
-            others = ", ".join(problem.able(needed))
+            others = ", ".join(able(problem.name, needed))
             raise ValueError(
                 f"method {method.name!r} does not serve {NEEDS[need]}; choose from {others}"
             )

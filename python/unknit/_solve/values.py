@@ -4,15 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from unknit._base import check, core
 from unknit._base.labels import Indices
 from unknit._model import terms
 from unknit._model.elements import Nodes, Values
 from unknit._model.result import Result
-
-
-def checked_hops(hops: int | None) -> int | None:
-    return None if hops is None else min(check.integer("hops", hops, 1), core.MAX_NODES)
 
 
 def checked_choice(argument: str, given: Any, elements: Nodes, *, distinct: bool = True) -> Indices:

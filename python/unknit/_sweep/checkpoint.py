@@ -18,7 +18,7 @@ import numpy as np
 from unknit._base.errors import ReadError
 from unknit._base.files import FilePath, file_name, require_writable
 from unknit._io import columns, frames
-from unknit._solve.problems import PROBLEMS
+from unknit._model.problems import PROBLEMS
 from unknit._sweep.jobs import Job, Outcome
 
 FORMAT_VERSION = 1
@@ -122,7 +122,11 @@ class Checkpoint:
         if "nodes" in record:
             nodes = np.frombuffer(base64.b64decode(record["nodes"], validate=True), "<u4")
             job = self._jobs[index]
-            count = "num_edges" if PROBLEMS[job.problem].removes_edges(job.call) else "num_nodes"
+            count = (
+                "num_edges"
+                if PROBLEMS[job.problem].removes_edges(job.call.get("remove"))
+                else "num_nodes"
+            )
             if len(nodes) and nodes.max() >= record[count]:
                 raise ValueError
         return index, Outcome({name: record[name] for name in _FIGURES}, nodes)

@@ -30,11 +30,11 @@ from unknit._io.frames import is_frame
 from unknit._model.elements import Edges
 from unknit._model.graph import Graph
 from unknit._model.measures import checked_size
+from unknit._model.problems import PROBLEMS, Problem
 from unknit._model.read import GraphLike
 from unknit._solve import calls
 from unknit._solve.method import Method, MethodLike, resolve, wants_reinsertion
-from unknit._solve.problems import PROBLEMS, Problem
-from unknit._solve.request import Request, check_call
+from unknit._solve.request import Request, able, check_call
 from unknit._solve.values import checked_choice
 from unknit._sweep import checkpoint as checkpoints
 from unknit._sweep.comparison import Comparison
@@ -151,8 +151,9 @@ class _Grid:
         self.signature = inspect.signature(getattr(calls, problem))
         self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, self.problem, arguments)
         if methods is None:
-            needed = [n for b in self.budgets for n in self.problem.needs(self._limited(b))]
-            methods = [name for name in self.problem.able(needed) if name not in _UNASKED]
+            asked = (self.problem.call(self._limited(budget)) for budget in self.budgets)
+            needed = [need for call in asked for need in self.problem.needs(call)]
+            methods = [name for name in able(problem, needed) if name not in _UNASKED]
             if "edges" in needed and "betweenness" in methods:
                 methods.append("betweenness:adaptive,batch=0.01")
             if begun and set(begun) <= set(methods):  # the standard ones of its day
@@ -163,7 +164,7 @@ class _Grid:
             lambda method: method if isinstance(method, str) else resolve(method, problem)._label(),
         )
         for call in self._calls(None):
-            check_call(self.problem, call)
+            check_call(self.problem, self.problem.call(call))
         self.subjects = _subjects(graphs)
         first, *others = self.subjects.values()
         self.sole = None if others or first.varies else first
@@ -174,7 +175,7 @@ class _Grid:
     def _by_edge(self, subject: Subject) -> dict[str, Any]:
         """Arguments that follow a frame's rows or the like, for the `Graph` that the runs get."""
         found: dict[str, Any] = {}
-        if subject.given is None or not self.problem.removes_edges(self.arguments):
+        if subject.given is None or not self.problem.removes_edges(self.arguments.get("remove")):
             return found
         for name in ("costs", "protected", "start"):
             if not isinstance(given := self.arguments.get(name), str | Mapping | None):
@@ -216,7 +217,8 @@ class _Grid:
     def check_against_graph(self, show: Report) -> None:
         if self.sole is not None:
             for call in self._calls(self.sole.keep(self.arguments.get("threads"), show or False)):
-                Request(self.problem, call | next(iter(self.by_edge.values())))
+                followed = next(iter(self.by_edge.values()))
+                Request(self.problem, self.problem.call(call | followed))
 
     def columns(self, argument: str) -> list[Any]:
         """The column that an argument names, of each graph in memory. A worker cannot load one."""
@@ -224,7 +226,7 @@ class _Grid:
         for graph in (subject.source for subject in self.subjects.values()):
             if not isinstance(graph, Graph) or not isinstance(column, str):
                 continue
-            if argument != "weights" and self.problem.removes_edges(self.arguments):
+            if argument != "weights" and self.problem.removes_edges(self.arguments.get("remove")):
                 edges = Edges(graph)
                 with suppress(ValueError):  # its runs will say why
                     found.append(

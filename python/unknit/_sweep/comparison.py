@@ -10,9 +10,10 @@ from functools import cached_property
 from typing import Any
 
 from unknit._base.extras import require
-from unknit._base.files import FilePath, ending, write_pieces
+from unknit._base.files import FilePath, write_pieces
+from unknit._io.save import table_format
 from unknit._model.curves import plot_results, traced
-from unknit._model.measures import GOALS, Goal
+from unknit._model.problems import RANK
 from unknit._model.result import Result
 from unknit._view import table
 from unknit._view.plot import Measure
@@ -112,7 +113,7 @@ class Comparison:
             >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
             >>> c.save("table.csv")
         """
-        write_pieces(path, self._written("json" if wants_json(path) else "csv"))
+        write_pieces(path, self._written(table_format(path)))
 
     def plot(
         self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
@@ -173,7 +174,7 @@ class Comparison:
             >>> c = unknit.compare(g, "dismantle", ["degree", "corehd"], max_size=10)
             >>> c.save_curves("curves.csv")
         """
-        is_json, rows = wants_json(path), self.curves(measure)
+        is_json, rows = table_format(path) == "json", self.curves(measure)
         version = {"format_version": FORMAT_VERSION}
         text = (
             json.dumps({**version, "rows": rows}) + "\n"
@@ -212,7 +213,7 @@ class Comparison:
     def _shown_rows(self) -> list[dict[str, Any]]:
         rows = self.rows
         dull = {"runs", "best"} if all(row["runs"] <= 1 for row in rows) else set()
-        dull |= {"robustness"} if GOALS.get(self.problem, Goal()).is_an_order else set()
+        dull |= {"robustness"} if self.problem == RANK.name else set()
         dull |= self.settings.keys() & {"num_nodes"}
         return [{name: value for name, value in row.items() if name not in dull} for row in rows]
 
@@ -221,12 +222,6 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return table.as_html(self._shown_rows(), self._title())
-
-
-def wants_json(path: FilePath) -> bool:
-    if ending(path) not in (".csv", ".json") and path != "-":
-        raise ValueError(f"cannot tell the format of {path}: end it in .csv or .json")
-    return ending(path) == ".json"
 
 
 def _summary(trials: list[Trial]) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from unknit._model.elements import Nodes, elements
+from unknit._model.problems import PROBLEMS
 from unknit._model.result import Result
-from unknit._solve.problems import PROBLEMS
 from unknit._sweep.comparison import Comparison, Trial
 from unknit._sweep.jobs import Job, Outcome
 
@@ -82,7 +82,7 @@ class _Answer:
 
     def __call__(self) -> Result:
         graph, figures, call = self.job.subject.keep(), self.outcome.figures, self.job.call
-        by_edges = PROBLEMS[self.job.problem].removes_edges(call)
+        by_edges = PROBLEMS[self.job.problem].removes_edges(call.get("remove"))
         assert self.outcome.nodes is not None
         return Result(
             graph,

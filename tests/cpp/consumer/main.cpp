@@ -11,5 +11,7 @@ int main() {
   const auto data = std::filesystem::path(__FILE__).parent_path() / "../../data";
   const unknit::ReadOptions options{.missing = unknit::Missing::drop};
   const auto lines = unknit::read_edge_list(data / "inputs/pypsa_lines.csv", options);
-  return released::holds(data) && lines.graph.num_edges() > 0 ? 0 : 1;
+  const unknit::Tradeoff curve = unknit::tradeoff(graph, 4, {}, {.method = unknit::Greedy{}});
+  return released::holds(data) && curve.at(3).nodes.size() == 3 && lines.graph.num_edges() > 0 ? 0
+                                                                                               : 1;
 }

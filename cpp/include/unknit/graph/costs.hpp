@@ -149,4 +149,11 @@ inline Nodes within_budget(const Costs& costs, Nodes nodes, double budget, Spent
   return nodes;
 }
 
+/// Of steps whose costs rise from 0, the last that the budget pays for.
+template <class Step>
+const Step& last_within(std::span<const Step> steps, double budget) {
+  const auto is_paid = [&](const Step& step) { return (Spent() + step.cost).is_within(budget); };
+  return std::ranges::partition_point(steps, is_paid)[-1];
+}
+
 }  // namespace unknit::detail

@@ -55,6 +55,10 @@ struct Crediting {
   const Links* links = nullptr;
   Weights weights = {};
 
+  /// No node nearer to the source is. A few sources inflate the scores of their own neighbours, and
+  /// each path is still seen from its other end (after Geisberger, Sanders and Schultes, 2008).
+  NodeId least_distance = 1;
+
   /// Whether the last step can be only counted. Within 32 hops, a double holds any number of paths.
   bool is_plain(NodeId hops) const {
     return links == nullptr && weights.values.empty() && hops >= 2 && hops <= 32;
@@ -107,6 +111,7 @@ class ShortestPaths {
           arcs += place >= layer_end ? 1U : 0U;
         }
       }
+      if (depth < crediting_.least_distance) first_credited_ = at;
     }
     last_layer_ = at;
     num_nodes_ = size;
@@ -139,7 +144,7 @@ class ShortestPaths {
       credit_edges(tallies, scores);
       return true;
     }
-    for (NodeId i = 1; i < num_nodes_; ++i) {
+    for (NodeId i = first_credited_; i < num_nodes_; ++i) {
       const auto [paths, credit] = tallies[i];
       const double own = weight.values.empty() ? static_cast<double>(paths * (Number(1) / paths))
                                                : -1.0 * weight(nodes_[0]) * weight(nodes_[i]);
@@ -198,6 +203,7 @@ class ShortestPaths {
   Buffer<NodeId> places_;
   Buffer<NodeId> nodes_;
   Buffer<Edge> arcs_;
+  NodeId first_credited_ = 1;
   NodeId last_layer_ = 0;  // where it starts
   NodeId num_nodes_ = 0;
   std::size_t num_arcs_ = 0;

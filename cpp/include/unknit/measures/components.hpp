@@ -69,13 +69,14 @@ class Components {
       if (now_and_then(i)) run.check();
       slots_[removed[i]] = absent;
     }
+    constexpr NodeId in_cache = 1U << 19;
     const NodeId n = graph.num_nodes();
     for (NodeId v = 0; v < n; ++v) {
       if (now_and_then(v)) {
         run.check();
         if (reports) run.advance(v, n);
       }
-      prefetch_earlier(v);
+      if (n > in_cache) prefetch_earlier(v);
       if (!contains(v)) continue;
       NodeId root = alone(v);
       for (const NodeId w : graph.neighbors(v)) {

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <numeric>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include "unknit/graph/subgraph.hpp"
@@ -91,9 +92,13 @@ double weighted_pairs_within(const Graph& graph, std::span<const NodeId> removed
 /// They are its own pairs, and the pairs s, t with d(s, v) + d(v, t) <= hops that have no other
 /// path as short as the limit. The nearer of s and t is within half the limit of v, so only those
 /// nodes are searched from: for three hops, just v's neighbours.
+template <class WeightOf = Weights>
 class HopLoss {
+  static constexpr bool is_whole = std::is_same_v<WeightOf, Weights>;
+  using Number = std::conditional_t<is_whole, std::uint64_t, double>;
+
  public:
-  HopLoss(const Graph& graph, NodeId hops, Weights weights = {})
+  HopLoss(const Graph& graph, NodeId hops, WeightOf weights = {})
       : graph_(graph), weights_(weights), hops_(hops), ball_(graph), search_(graph) {}
 
   bool contains(NodeId v) const { return !ball_.is_blocked(v); }
@@ -107,8 +112,8 @@ class HopLoss {
   }
 
   /// The pairs with v less the pairs without it, whether or not it is removed now.
-  std::uint64_t through(NodeId v, Run& run) {
-    std::uint64_t twice = 2 * weight(ball_.search(v, hops_).subspan(1)) * weights_(v);
+  Number through(NodeId v, Run& run) {
+    Number twice = 2 * weight(ball_.search(v, hops_).subspan(1)) * weights_(v);
     work_ = 0;
     for (NodeId d = 0; d < hops_ && !ball_.layer(d).empty(); ++d) {
       for (const NodeId w : ball_.layer(d)) work_ += 2 + graph_.degree(w);
@@ -123,7 +128,7 @@ class HopLoss {
         work_ += ball_work;
         search_.search(sources, hops_ - 1, run,
                        [](NodeId /*node*/, NodeId /*distance*/, std::uint64_t /*bits*/) {});
-        const SourceWeights<std::uint64_t> lost(sources, weights_);
+        const SourceWeights<Number> lost(sources, weights_);
         const std::uint64_t all = (std::uint64_t{1} << sources.size()) - 1;
         for (NodeId outer = inner; inner + outer <= hops_ && !ball_.layer(outer).empty(); ++outer) {
           for (const NodeId t : ball_.layer(outer)) {
@@ -137,19 +142,28 @@ class HopLoss {
     return twice / 2;
   }
 
+  /// About how many edges `through(v)` would look at.
+  double work_for(NodeId v) {
+    double ball = 0;
+    for (const NodeId w : ball_.search(v, hops_ - 1)) ball += 2 + graph_.degree(w);
+    return ball * static_cast<double>(2 + ball_.search(v, hops_ / 2).size() / WideSearch::width);
+  }
+
   /// About how many edges the last call looked at.
   std::size_t last_work() const { return work_; }
 
  private:
-  std::uint64_t weight(std::span<const NodeId> nodes) const {
-    if (weights_.values.empty()) return nodes.size();
-    std::uint64_t sum = 0;
+  Number weight(std::span<const NodeId> nodes) const {
+    if constexpr (is_whole) {
+      if (weights_.values.empty()) return nodes.size();
+    }
+    Number sum = 0;
     for (const NodeId v : nodes) sum += weights_(v);
     return sum;
   }
 
   const Graph& graph_;
-  Weights weights_;
+  WeightOf weights_;
   std::size_t work_ = 0;
   NodeId hops_;
   Ball ball_;

@@ -41,14 +41,16 @@ namespace detail {
 /// A trace of the degree decides where no path has a node in its middle.
 inline std::pair<Nodes, std::vector<double>> hop_scores(const Task& task,
                                                         std::span<const NodeId> removed,
-                                                        NodeId hops, NodeId samples) {
+                                                        NodeId hops, NodeId samples,
+                                                        NodeId least_distance = 1) {
   const Run::Subtask quiet(task.run);
   Nodes nodes = other_nodes(task.graph, removed);
   const Graph rest = induced_subgraph(task.graph, nodes, task.run);
   Random random(task.seed, set_hash(removed));
   const std::vector<Weight> weights = picked(task.weights.values, nodes);
   std::vector<double> scores =
-      betweenness(rest, hops, samples, random, task.run, {.weights = {weights}});
+      betweenness(rest, hops, samples, random, task.run,
+                  {.weights = {weights}, .least_distance = least_distance});
   std::size_t kept = 0;
   for (NodeId i = 0; i < rest.num_nodes(); ++i) {
     if (rest.degree(i) == 0 || task.costs.protects(nodes[i])) continue;

@@ -211,6 +211,7 @@ struct Greedy {
   operator Method() const {
     return Method({.name = "greedy",
                    .takes_costs = true,
+                   .is_nested = true,
                    .takes_weights = true,
                    .critical = [*this](const detail::Task& task, double budget) {
                      return detail::remove_greedily(task, {}, budget, tie_break);

@@ -16,6 +16,7 @@
 #include "unknit/graph/rounding.hpp"
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
+#include "unknit/measures/walk_back.hpp"
 
 namespace unknit {
 namespace detail {
@@ -73,7 +74,26 @@ struct Task {
     if (links != nullptr) return {*links, removed, run, weights};
     return {graph, removed, run, weights};
   }
+
+  /// Calls `visit(step, components)` for what is left after all of `order`, then after one step
+  /// less, and so on.
+  template <class Visit>
+  void walk_back(std::span<const NodeId> order, Visit visit) const {
+    if (links == nullptr) return detail::walk_back(graph, order, run, visit, weights);
+    Components components = without(order);
+    for (std::size_t step = order.size(); visit(step, std::as_const(components)), step-- > 0;) {
+      if (now_and_then(step)) run.check();
+      components.join(components.roots((*links)[order[step]]));
+    }
+  }
 };
+
+/// The nodes, or the edges, that are not protected.
+inline Nodes removable(const Task& task) {
+  Nodes choices = all_but(task.num_choices(), {});
+  std::erase_if(choices, [&](NodeId v) { return task.costs.protects(v); });
+  return choices;
+}
 
 /// How much of an order is needed.
 struct Goal {
@@ -83,6 +103,12 @@ struct Goal {
   bool is_met(const Graph& graph, std::span<const NodeId> removed, Run& run) const {
     return max_size != 0 && Components(graph, removed, run).largest() <= max_size;
   }
+};
+
+/// Orders whose prefixes are answers for every budget up to a limit.
+struct Orders {
+  std::vector<Nodes> orders;
+  double proven = -1;  // up to this budget, the best prefix is the best answer
 };
 
 using ScoreFunction = std::function<std::vector<double>(const Task&)>;
@@ -102,6 +128,8 @@ struct Abilities {
 
   /// Whether it honours costs and protected nodes.
   bool takes_costs = false;
+  /// Whether its `critical` nodes for a budget begin with those for any less.
+  bool is_nested = false;
   bool takes_start = false;
   bool takes_weights = false;
 
@@ -125,6 +153,8 @@ struct Abilities {
   std::function<Nodes(const Task&, double budget)> critical = {};
   std::function<Nodes(const Task&, double budget, NodeId hops)> critical_within = {};
 
+  /// The same for every budget up to this one. Without a hop limit, `hops` is `any_distance`.
+  std::function<Orders(const Task&, double budget, NodeId hops)> tradeoff = {};
   /// Whole answers, which need no further step.
   std::function<Nodes(const Task&, NodeId max_size)> dismantle = {};
   std::function<Nodes(const Task&, NodeId k)> decycle = {};

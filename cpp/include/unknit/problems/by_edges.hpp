@@ -42,7 +42,7 @@ inline Nodes component_of(const Task& task, Components& components, NodeId membe
 /// Throws if a node, or what protected edges hold together, is larger than `max_size`.
 inline void require_feasible_cut(const Task& task, Weight max_size) {
   if (task.costs.are_unit() && task.weights.values.empty() && max_size > 0) return;
-  Components components = task.without(removable_edges(task));
+  Components components = task.without(removable(task));
   for (NodeId v = 0; v < task.graph.num_nodes() && components.largest() > max_size; ++v) {
     if (components.size(components.find(v)) > max_size)
       throw Infeasible(component_of(task, components, v), Remove::edges);
@@ -53,7 +53,7 @@ inline void require_feasible_cut(const Task& task, Weight max_size) {
 inline Nodes outside_dearest_forest(const Task& task, NodeId k) {
   Nodes removed = k > 1 ? chords(task) : dearest_first(task);
   if (!removed.empty() && task.costs.protects(removed[0])) {
-    Components held = task.without(removable_edges(task));
+    Components held = task.without(removable(task));
     const NodeId root = held.find((*task.links)[removed[0]].u);
     throw Infeasible(component_of(task, held, root), Remove::edges);
   }

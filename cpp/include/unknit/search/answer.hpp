@@ -1,7 +1,9 @@
 // What the phases of a search hand to each other.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <functional>
 #include <utility>
 
 #include "unknit/methods/method.hpp"
@@ -11,6 +13,21 @@ namespace unknit::detail {
 
 /// The pairs within a component, where its size may be an estimate or a difference.
 constexpr double pairs_in(double size) { return size * (size - 1) / 2; }
+
+/// By square roots, which unlike std::pow are the same on every platform.
+inline double rough_power(double base, double exponent) {
+  constexpr int binary_digits = 8;
+  if (exponent < 0) base = 1 / base;
+  exponent = std::abs(exponent);
+  double result = 1;
+  for (int digit = 0; digit <= binary_digits; ++digit) {
+    const auto whole = static_cast<int>(exponent);
+    for (int i = 0; i < whole; ++i) result *= base;
+    exponent = 2 * (exponent - whole);
+    base = std::sqrt(base);
+  }
+  return result;
+}
 
 /// What holds components down: a size that none may pass, or a price, which is the number of pairs
 /// that one unit of cost is worth. Dismantling has the first, and critical nodes the second.
@@ -45,42 +62,57 @@ inline Answer with_pairs(const Task& task, Nodes nodes) {
   return {pairs, std::move(nodes)};
 }
 
+inline double cost_of(const Task& task, const Nodes& nodes) { return task.costs.total(nodes); }
+
 /// The best answer of a call. It is valid at every moment, so that the work around it may be
-/// abandoned, and its value is infinite for as long as that is not known.
+/// abandoned. The first is measured only once that is needed.
 class Incumbent {
  public:
-  Incumbent(const Task& task, Nodes first) : task_(task), best_{infinity, std::move(first)} {}
-  Incumbent(const Task& task, Answer first) : task_(task) { offer(std::move(first)); }
+  using Value = std::function<double(const Task&, const Nodes&)>;
+
+  Incumbent(const Task& task, Nodes first, Value value)
+      : task_(task), value_(std::move(value)), best_{infinity, std::move(first)} {}
 
   const Answer& answer() const { return best_; }
   const Nodes& nodes() const { return best_.nodes; }
 
+  /// Returns the seconds that measuring an answer takes.
+  double measure() {
+    if (best_.value < infinity) return seconds_;
+    const double began = task_.run.seconds();
+    best_.value = value_(task_, best_.nodes);
+    seconds_ = task_.run.seconds() - began;
+    prove_if_at_bound();
+    return seconds_;
+  }
+
   void offer(Answer other) {
+    measure();
     if (other.value <= best_.value) best_ = std::move(other);
-    task_.record_best(best_.value);
     prove_if_at_bound();
   }
 
+  void offer(const Nodes& nodes) { offer(Answer{value_(task_, nodes), nodes}); }
+
   void prove_if_at_bound() {
-    if (best_.value <= task_.bound()) task_.run.prove();
-  }
-
-  /// Takes nodes that are known to be no worse.
-  void replace(Nodes nodes) { best_ = {infinity, std::move(nodes)}; }
-
-  void order_by_centrality() {
-    best_.nodes = most_central_first(task_.graph, std::move(best_.nodes), task_.run, task_.weights);
+    task_.record_best(best_.value);
+    if (task_.reports && best_.value <= task_.bound()) task_.run.prove();
   }
 
   /// Ends the call. A value that is known need not be measured again.
-  Nodes settle() && {
-    if (task_.reports && best_.value < infinity) task_.run.settle(best_.value);
-    return std::move(best_.nodes);
+  Nodes settle(const std::function<Nodes(Nodes)>& finished) && {
+    const std::size_t size = best_.nodes.size();
+    Nodes nodes = finished(std::move(best_.nodes));
+    if (task_.reports && best_.value < infinity && nodes.size() == size)
+      task_.run.settle(best_.value);
+    return nodes;
   }
 
  private:
   const Task& task_;
+  Value value_;
   Answer best_;
+  double seconds_ = 0;
 };
 
 }  // namespace unknit::detail

@@ -43,9 +43,9 @@ void around_lesser_pieces(Components& components, Ball& ball, NodeId v, Run& run
   }
 }
 
-/// Out of time, the bounds are taken as they stand.
-inline void restore_cheapest(Components& components, Nodes& removed, const Costs& costs,
-                             double budget, std::uint64_t seed, Run& run) {
+/// Returns them in the order restored. Out of time, the bounds are taken as they stand.
+inline Nodes restore_cheapest(Components& components, Nodes& removed, const Costs& costs,
+                              double budget, std::uint64_t seed, Run& run) {
   const Graph& graph = components.graph();
   const TieBreak tie(seed);
   Ball ball(graph);
@@ -58,6 +58,7 @@ inline void restore_cheapest(Components& components, Nodes& removed, const Costs
     ball.block(v);
     rescore(v);
   }
+  Nodes restored;
   for (Spent spent = costs.spent(removed); !heap.empty() && !spent.is_within(budget);) {
     const NodeId v = heap.top();
     if (!run.out_of_time()) {
@@ -72,10 +73,11 @@ inline void restore_cheapest(Components& components, Nodes& removed, const Costs
     }
     heap.erase(v);
     ball.unblock(v);
-    components.restore(v);
+    components.restore(restored.emplace_back(v));
     spent -= costs(v);
   }
   std::erase_if(removed, [&](NodeId v) { return components.contains(v); });
+  return restored;
 }
 
 }  // namespace unknit::detail

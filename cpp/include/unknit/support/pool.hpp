@@ -1,7 +1,11 @@
-// Threads that share a numbered list of tasks. The caller works too, tasks are claimed one at a
-// time, and a call made from inside a task simply runs in place.
+// Threads that share numbered lists of tasks. The caller works too, and a task may post a list of
+// its own, with which idle threads then help.
+//
+// A thread that waits for its list helps only with younger ones. So it never takes up a task that
+// its own is part of, and no two threads wait for each other.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <cstddef>
@@ -10,21 +14,24 @@
 #include <mutex>
 #include <system_error>
 #include <thread>
-#include <utility>
 #include <vector>
 
 namespace unknit::detail {
 
 class Pool {
  public:
-  /// Takes the task's number and the worker's, which is below `size()`.
+  /// Takes the task's number, and a worker's below `size()` that no running task of its list has.
   using Task = std::function<void(std::size_t, unsigned)>;
 
   explicit Pool(unsigned size) : size_(size) {}
   Pool(const Pool&) = delete;
   Pool& operator=(const Pool&) = delete;
+
   ~Pool() {
-    change([&] { closing_ = true; });
+    Lock lock(mutex_);
+    is_closing_ = true;
+    announce();
+    lock.unlock();
     for (auto& helper : helpers_) helper.join();
   }
 
@@ -32,97 +39,100 @@ class Pool {
 
   /// Runs tasks 0..count-1, and rethrows the first exception once all workers have left.
   void run(std::size_t count, const Task& task) {
-    if (count <= 1 || size_ == 1 || busy_.exchange(true)) {
+    if (count <= 1 || size_ == 1) {
       for (std::size_t i = 0; i < count; ++i) task(i, 0);
       return;
     }
-    hire(count);
-    change([&] {
-      task_ = &task;
-      count_ = count;
-      next_ = 0;
-      ++round_;
-    });
-    work(task, 0);
-    change([&] { task_ = nullptr; });
-    await([&] { return working_ == 0; });
-    const std::exception_ptr error = std::exchange(error_, nullptr);
-    busy_ = false;
-    if (error) std::rethrow_exception(error);
+    List list{task, count, std::vector<bool>(size_)};
+    Lock lock(mutex_);
+    lists_.push_back(&list);
+    hire();
+    announce();
+    while (list.next < count) run_next(list, lock);
+    help_until([&] { return list.running == 0; }, &list, lock);
+    std::erase(lists_, &list);
+    if (list.error) std::rethrow_exception(list.error);
   }
 
  private:
-  void hire(std::size_t tasks) {
+  using Lock = std::unique_lock<std::mutex>;
+
+  struct List {
+    const Task& task;
+    std::size_t count;
+    std::vector<bool> is_working;
+    std::size_t next = 0;
+    std::size_t running = 0;
+    std::exception_ptr error = {};
+  };
+
+  void hire() {
+    std::size_t tasks = 0;
+    for (const List* list : lists_) tasks += list->count - list->next + list->running;
     try {
-      while (helpers_.size() + 1 < size_ && helpers_.size() + 1 < tasks) {
-        helpers_.emplace_back(
-            [this, id = static_cast<unsigned>(helpers_.size()) + 1] { help(id); });
+      while (helpers_.size() + 1 < std::min<std::size_t>(size_, tasks)) {
+        helpers_.emplace_back([this] {
+          Lock lock(mutex_);
+          help_until([this] { return is_closing_; }, nullptr, lock);
+        });
       }
-    } catch (const std::system_error&) {
+    } catch (const std::exception&) {
       return;  // The system has no more threads to give; those we have do the work.
     }
   }
 
-  void help(unsigned worker) {
-    for (std::size_t seen = 0;;) {
-      await([&] { return closing_ || round_ != seen; });
-      const Task* task = nullptr;
-      {
-        const std::lock_guard lock(mutex_);
-        if (closing_) return;
-        seen = round_;
-        if (task_ == nullptr) continue;
-        ++working_;
-        task = task_;
-      }
-      work(*task, worker);
-      change([&] { --working_; });
-    }
-  }
-
-  void work(const Task& task, unsigned worker) {
+  void run_next(List& list, Lock& lock) {
+    const std::size_t i = list.next++;
+    unsigned worker = 0;
+    while (list.is_working[worker]) ++worker;
+    list.is_working[worker] = true;
+    ++list.running;
+    lock.unlock();
     try {
-      for (std::size_t i = next_++; i < count_; i = next_++) task(i, worker);
+      list.task(i, worker);
+      lock.lock();
     } catch (...) {
-      next_ = count_;
-      const std::lock_guard lock(mutex_);
-      if (!error_) error_ = std::current_exception();
+      lock.lock();
+      list.next = list.count;
+      if (!list.error) list.error = std::current_exception();
+    }
+    list.is_working[worker] = false;
+    if (--list.running == 0 && list.next == list.count) announce();
+  }
+
+  /// The oldest list comes first, as its tasks are the largest.
+  template <class Condition>
+  void help_until(Condition is_done, const List* own, Lock& lock) {
+    while (!is_done()) {
+      const auto younger = own == nullptr ? lists_.begin() : std::ranges::find(lists_, own);
+      const auto open = std::find_if(younger, lists_.end(),
+                                     [](const List* list) { return list->next < list->count; });
+      open != lists_.end() ? run_next(**open, lock) : await_news(lock);
     }
   }
 
-  template <class Change>
-  void change(Change apply) {
-    {
-      const std::lock_guard lock(mutex_);
-      apply();
-    }
+  void announce() {
+    ++news_;
     changed_.notify_all();
   }
 
-  /// Spins briefly before sleeping: waking a thread takes longer than many short rounds do.
-  template <class Condition>
-  void await(Condition ready) {
+  /// Spins briefly before sleeping: waking a thread takes longer than many short lists do.
+  void await_news(Lock& lock) {
     constexpr int spins = 200;
-    for (int i = 0; i < spins; ++i) {
-      if (ready()) return;
-      std::this_thread::yield();
-    }
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, ready);
+    const auto has_news = [&, seen = news_.load()] { return news_ != seen; };
+    lock.unlock();
+    for (int i = 0; i < spins && !has_news(); ++i) std::this_thread::yield();
+    lock.lock();
+    changed_.wait(lock, has_news);
   }
 
   unsigned size_;
   std::vector<std::thread> helpers_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  const Task* task_ = nullptr;  // null while no round admits helpers
-  std::size_t count_ = 0;
-  std::exception_ptr error_;
-  std::atomic<std::size_t> next_ = 0;
-  std::atomic<std::size_t> round_ = 0;
-  std::atomic<unsigned> working_ = 0;
-  std::atomic<bool> busy_ = false;
-  std::atomic<bool> closing_ = false;
+  std::vector<List*> lists_;  // oldest first
+  std::atomic<std::size_t> news_ = 0;
+  bool is_closing_ = false;
 };
 
 }  // namespace unknit::detail

@@ -33,7 +33,8 @@ class Bounding {
   }
 
  private:
-  static constexpr double share = 0.06;  // of the time, as it runs on one core before the search
+  static constexpr double share =
+      0.12;  // of the time, as it runs on one core while the search is set up
 
   const Task& task_;
   Effort effort_;

@@ -14,132 +14,74 @@
 
 namespace unknit::detail {
 
-struct EdgeInstance {
-  Links links;
-  Costs costs;
-  std::vector<Weight> weights;
-  std::vector<Weight> selves;
-
-  Task task(Run& run, std::uint64_t seed, bool reports = false) const {
-    return {links.graph(), run, seed, costs, {weights, selves}, nullptr, reports, &links};
-  }
-};
-
-inline Nodes removable_edges(const Task& task) {
-  Nodes edges = task.links->others({});
-  std::erase_if(edges, [&](NodeId e) { return task.costs.protects(e); });
-  return edges;
-}
-
 /// Protected edges are contracted, so a search on it meets none, and parallel edges become one.
-/// The nodes are numbered breadth first, which puts neighbours near each other in memory.
-class Contraction : public EdgeInstance {
- public:
-  /// With `harmless`, lone nodes and components no larger than that are left out.
-  explicit Contraction(const Task& task, std::optional<Weight> harmless = {})
-      : stand_ins_(task.links->size(), no_node) {
-    const Nodes open = removable_edges(task);
-    Components components = task.without(open);
-    Nodes labels(task.graph.num_nodes(), no_node);
-    Ball ball(task.graph);
-    for_each_component(task.graph, ball, task.run, [&](std::span<const NodeId> nodes) {
-      Weight size = 0;
-      for (const NodeId v : nodes) size += task.weights(v);
-      if (harmless >= (nodes.size() == 1 ? 0 : size)) return;
-      for (const NodeId v : nodes) {
-        const NodeId root = components.find(v);
-        if (labels[root] == no_node) {
-          labels[root] = static_cast<NodeId>(weights.size());
-          weights.push_back(components.size(root));
-        }
-        labels[v] = labels[root];
+/// The nodes are numbered breadth first, which puts neighbours near each other in memory. With
+/// `harmless`, lone nodes and components no larger than that are left out.
+inline Reduction contracted(const Task& task, std::optional<Weight> harmless = {}) {
+  const Links& links = *task.links;
+  const Nodes open = removable(task);
+  Components components = task.without(open);
+  Reduction result;
+  Nodes labels(task.graph.num_nodes(), no_node);
+  Ball ball(task.graph);
+  for_each_component(task.graph, ball, task.run, [&](std::span<const NodeId> nodes) {
+    Weight size = 0;
+    for (const NodeId v : nodes) size += task.weights(v);
+    if (harmless >= (nodes.size() == 1 ? 0 : size)) return;
+    for (const NodeId v : nodes) {
+      const NodeId root = components.find(v);
+      if (labels[root] == no_node) {
+        labels[root] = static_cast<NodeId>(result.weights.size());
+        result.weights.push_back(components.size(root));
       }
-    });
-    const bool has_merged = open.size() < task.links->size();
-    const auto count = static_cast<NodeId>(weights.size());
-    if (has_merged || !task.weights.values.empty()) {
-      selves = weights;
-    } else {
-      weights.clear();
+      labels[v] = labels[root];
     }
-    number_edges(task, open, labels, count);
-    other_pairs_ = static_cast<double>(components.connected_pairs());
-  }
+  });
+  const auto count = static_cast<NodeId>(result.weights.size());
+  result.keeps_values = open.size() == links.size() || harmless > 0U;
+  if (open.size() == links.size() && task.weights.values.empty()) result.weights.clear();
+  result.selves = result.weights;
 
-  /// The pairs that protected edges keep, which its own do not count.
-  double other_pairs() const { return other_pairs_; }
-
-  /// Those of its edges that `edges` remove altogether.
-  Nodes inward(const Nodes& edges) const {
-    Nodes kept(links.size(), 0);
-    for (const NodeId e : stand_ins_) {
-      if (e != no_node) ++kept[e];
+  using Entry = std::pair<NodeId, NodeId>;  // the higher end, and the edge
+  Nodes cursors(std::size_t{count} + 2, 0);
+  const auto each_edge = [&](auto visit) {
+    for (const NodeId e : open) {
+      if (now_and_then(e)) task.run.check();
+      const auto [low, high] = std::minmax(labels[links[e].u], labels[links[e].v]);
+      if (low != high) visit(low, Entry{high, e});
     }
-    Nodes result;
-    for (const NodeId e : edges) {
-      if (stand_ins_[e] != no_node && --kept[stand_ins_[e]] == 0) result.push_back(stand_ins_[e]);
-    }
-    return result;
-  }
+  };
+  each_edge([&](NodeId low, Entry /*entry*/) { ++cursors[low + 2]; });
+  std::partial_sum(cursors.begin(), cursors.end(), cursors.begin());
+  std::vector<Entry> entries(cursors.back());
+  each_edge([&](NodeId low, Entry entry) { entries[cursors[low + 1]++] = entry; });
 
-  /// In the same order.
-  Nodes outward(const Nodes& edges) const {
-    Nodes result;
-    for (const NodeId e : edges)
-      result.insert(result.end(), origins_.begin() + starts_[e], origins_.begin() + starts_[e + 1]);
-    return result;
-  }
-
- private:
-  void number_edges(const Task& task, const Nodes& open, const Nodes& labels, NodeId count) {
-    struct Entry {
-      NodeId higher;
-      NodeId edge;
-      auto operator<=>(const Entry&) const = default;
-    };
-    Nodes cursors(std::size_t{count} + 2, 0);
-    const auto each_edge = [&](auto visit) {
-      for (const NodeId e : open) {
-        if (now_and_then(e)) task.run.check();
-        const auto [low, high] =
-            std::minmax(labels[(*task.links)[e].u], labels[(*task.links)[e].v]);
-        if (low != high) visit(low, Entry{high, e});
+  result.stand_ins.assign(links.size(), no_node);
+  Buffer<Edge> ends;
+  std::vector<double> costs;
+  for (NodeId u = 0; u < count; ++u) {
+    if (now_and_then(u)) task.run.check();
+    std::sort(entries.begin() + cursors[u], entries.begin() + cursors[u + 1]);
+    for (NodeId at = cursors[u]; at < cursors[u + 1]; ++at) {
+      const auto [v, e] = entries[at];
+      if (at == cursors[u] || entries[at - 1].first != v) {
+        ends.push_back({u, v});
+        result.starts.push_back(at);
+        if (!task.costs.are_unit()) costs.push_back(0);
       }
-    };
-    each_edge([&](NodeId low, Entry /*entry*/) { ++cursors[low + 2]; });
-    std::partial_sum(cursors.begin(), cursors.end(), cursors.begin());
-    Buffer<Entry> entries(cursors.back());
-    each_edge([&](NodeId low, Entry entry) { entries[cursors[low + 1]++] = entry; });
-    Buffer<Edge> ends;
-    std::vector<double> values;
-    for (NodeId u = 0; u < count; ++u) {
-      if (now_and_then(u)) task.run.check();
-      std::sort(entries.begin() + cursors[u], entries.begin() + cursors[u + 1]);
-      for (NodeId at = cursors[u]; at < cursors[u + 1]; ++at) {
-        const auto [v, e] = entries[at];
-        if (at == cursors[u] || entries[at - 1].higher != v) {
-          ends.push_back({u, v});
-          starts_.push_back(at);
-          if (!task.costs.are_unit()) values.push_back(0);
-        }
-        if (!values.empty()) values.back() += task.costs(e);
-        stand_ins_[origins_.emplace_back(e)] = static_cast<NodeId>(ends.size() - 1);
-      }
+      if (!costs.empty()) costs.back() += task.costs(e);
+      result.stand_ins[result.origins.emplace_back(e)] = static_cast<NodeId>(ends.size() - 1);
     }
-    starts_.push_back(cursors.back());
-    links = Links(count, std::move(ends), task.run);
-    costs = Costs(std::move(values));
   }
-
-  Nodes stand_ins_;
-  Nodes origins_;
-  Nodes starts_;  // of each edge's origins
-  double other_pairs_ = 0;
-};
+  result.starts.push_back(cursors.back());
+  result.graph = result.links.emplace(count, std::move(ends), task.run).graph();
+  result.costs = Costs(std::move(costs));
+  return result;
+}
 
 /// The instance of some edges, which are in rising order, and of their ends. Its edge i is
 /// `edges[i]`.
-inline EdgeInstance spanned(const Task& task, const Nodes& edges) {
+inline Reduction spanned(const Task& task, Nodes edges) {
   Nodes nodes;
   for (const NodeId e : edges) nodes.insert(nodes.end(), {(*task.links)[e].u, (*task.links)[e].v});
   // A table costs the whole graph, and sorting only the part.
@@ -162,10 +104,11 @@ inline EdgeInstance spanned(const Task& task, const Nodes& edges) {
   Buffer<Edge> ends;
   for (const NodeId e : edges)
     ends.push_back({place((*task.links)[e].u), place((*task.links)[e].v)});
-  return {{static_cast<NodeId>(nodes.size()), std::move(ends), task.run},
-          task.costs.restricted(edges),
-          picked(task.weights.values, nodes),
-          picked(task.weights.selves, nodes)};
+  Links links(static_cast<NodeId>(nodes.size()), std::move(ends), task.run);
+  Reduction part{{links.graph(), task.costs.restricted(edges), picked(task.weights.values, nodes),
+                  picked(task.weights.selves, nodes), std::move(links)}};
+  part.origins = std::move(edges);
+  return part;
 }
 
 /// What a pass costs on a subdivided graph, in passes over the graph itself.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -12,30 +13,35 @@
 
 namespace unknit::detail {
 
-/// Owns what a `Task` views.
+/// Owns what a `Task` views. With `links`, its edges are removed and have the costs.
 struct Instance {
   Graph graph;
   Costs costs;
   std::vector<Weight> weights;
   std::vector<Weight> selves;
+  std::optional<Links> links = {};
 
   /// `reports` says that the values of its answers are the call's own.
   Task task(Run& run, std::uint64_t seed, bool reports = false) const {
-    return {graph, run, seed, costs, {weights, selves}, nullptr, reports};
+    return {
+        graph, run, seed, costs, {weights, selves}, nullptr, reports, links ? &*links : nullptr};
   }
 };
 
 struct Reduction : Instance {
-  Nodes origins;    // for each node, its number in the larger instance
-  Nodes stand_ins;  // for each node of the larger instance, the one that does as well, or no_node
+  Nodes origins = {};    // for each node or edge, its number in the larger instance
+  Nodes starts = {};     // of each edge's origins, as it may stand for several
+  Nodes stand_ins = {};  // for each of the larger instance, the one that does as well, or no_node
+  bool keeps_values = true;  // or else it leaves out pairs or edges that every answer has
 
-  /// An answer that is no worse, with each node once.
-  Nodes inward(const Nodes& nodes) const {
+  /// An answer that is no worse: each node once, or the edges whose origins are all removed.
+  Nodes inward(const Nodes& removed) const {
     Nodes result;
-    std::vector<bool> listed(origins.size());
-    for (const NodeId v : nodes) {
-      if (stand_ins[v] == no_node || listed[stand_ins[v]]) continue;
-      listed[result.emplace_back(stand_ins[v])] = true;
+    Nodes counts(links ? links->size() : graph.num_nodes());
+    for (const NodeId origin : removed) {
+      const NodeId v = stand_ins[origin];
+      if (v != no_node && ++counts[v] == (links ? starts[v + 1] - starts[v] : 1))
+        result.push_back(v);
     }
     return result;
   }
@@ -45,9 +51,18 @@ struct Reduction : Instance {
     return static_cast<NodeId>(std::ranges::lower_bound(origins, origin) - origins.begin());
   }
 
-  Nodes outward(Nodes nodes) const {
-    for (NodeId& v : nodes) v = origins[v];
+  Nodes places_of(Nodes nodes) const {
+    for (NodeId& v : nodes) v = place_of(v);
     return nodes;
+  }
+
+  /// In the same order.
+  Nodes outward(const Nodes& removed) const {
+    if (!links) return picked<NodeId>(origins, removed);
+    Nodes result;
+    for (const NodeId e : removed)
+      result.insert(result.end(), origins.begin() + starts[e], origins.begin() + starts[e + 1]);
+    return result;
   }
 };
 
@@ -62,40 +77,59 @@ inline Reduction induced(const Task& task, Nodes nodes) {
   return part;
 }
 
-/// Drops the isolated nodes, and folds each leaf into the weight of its neighbour: removing that
-/// does all that removing the leaf does, so a leaf that is no cheaper need never be tried. The rest
-/// are numbered breadth first, which puts neighbours near each other in memory.
-inline Reduction fold_leaves(const Task& task) {
+/// The instance in which each tree that weighs at most `most` is folded
+/// into the node that it hangs on: removing that does all that a removal within the tree does, so a
+/// node of it that is no cheaper need never be tried. Lone nodes of that weight are dropped. The
+/// rest are numbered breadth first, which puts neighbours near each other in memory.
+inline Reduction folded(const Task& task, Weight most = 1) {
   const Graph& graph = task.graph;
   const NodeId n = graph.num_nodes();
+  constexpr NodeId gone = no_node - 1;
+  require_memory(graph.targets().size_bytes() + std::uint64_t{32} * n, "searching this graph");
   Reduction result;
   Nodes& order = result.origins;
   Nodes& places = result.stand_ins;
-  constexpr NodeId folded = no_node - 1;
-  require_memory(graph.targets().size_bytes() + std::uint64_t{20} * n, "searching this graph");
   places.assign(n, no_node);
+
+  struct State {
+    NodeId degree;
+    NodeId neighbors;  // their exclusive or, which for a leaf is its neighbour
+    Weight weight;
+  };
+  Buffer<State> states(n);
   task.run.for_blocks(n, [&](NodeId begin, NodeId end) {
     for (NodeId v = begin; v < end; ++v) {
-      if (graph.degree(v) != 1 || task.weights(v) > 1) continue;
-      const NodeId w = graph.neighbors(v)[0];
-      if (graph.degree(w) > 1 && task.costs(w) <= task.costs(v)) places[v] = folded;
+      State state{graph.degree(v), 0, task.weights(v)};
+      for (const NodeId w : graph.neighbors(v)) state.neighbors ^= w;
+      states[v] = state;
     }
   });
+  Nodes leaves;
+  for (NodeId first = 0; first < n; ++first) {
+    if (now_and_then(first)) task.run.check();
+    for (NodeId v = first; states[v].degree == 1 && states[v].weight <= most;) {
+      const NodeId w = states[v].neighbors;
+      if (task.costs(w) > task.costs(v)) break;
+      states[w] = {states[w].degree - 1, states[w].neighbors ^ v,
+                   states[w].weight + states[v].weight};
+      states[leaves.emplace_back(v)].degree = 0;
+      places[std::exchange(v, w)] = gone;
+    }
+  }
 
   Rows rows{{0}, {}};
-  order.reserve(n);
-  result.weights.reserve(n);
-  rows.offsets.reserve(std::size_t{n} + 1);
   rows.targets.reserve(graph.targets().size());
   const auto place = [&](NodeId v) {
     if (places[v] == no_node) {
       places[v] = static_cast<NodeId>(order.size());
       order.push_back(v);
+      result.weights.push_back(states[v].weight);
     }
     return places[v];
   };
   for (NodeId root = 0, at = 0; root < n; ++root) {
-    if (places[root] != no_node || (graph.degree(root) == 0 && task.weights(root) <= 1)) continue;
+    if (places[root] != no_node || (states[root].degree == 0 && states[root].weight <= most))
+      continue;
     for (place(root); at < order.size(); ++at) {
       constexpr std::size_t stage = 4;
       task.run.check();
@@ -103,18 +137,14 @@ inline Reduction fold_leaves(const Task& task) {
       if (at + stage < order.size()) {
         for (const NodeId w : first_neighbors(graph, order[at + stage])) prefetch(&places[w]);
       }
-      Weight& weight = result.weights.emplace_back(task.weights(order[at]));
       for (const NodeId w : graph.neighbors(order[at])) {
-        if (places[w] == folded) {
-          weight += task.weights(w);
-          places[w] = at;
-        } else {
-          rows.targets.push_back(place(w));
-        }
+        if (places[w] != gone) rows.targets.push_back(place(w));
       }
       rows.offsets.push_back(rows.targets.size());
     }
   }
+  for (std::size_t i = leaves.size(); i-- > 0;)
+    places[leaves[i]] = places[states[leaves[i]].neighbors];
   const auto sort_rows = [&](NodeId begin, NodeId end) {
     for (NodeId v = begin; v < end; ++v) std::ranges::sort(rows.row(v));
   };

@@ -54,7 +54,7 @@ inline Answer anneal_within(const Task& task, Nodes from, double budget, Heating
   from = trimmed(task, std::move(from), budget * (1 + heating.slack)).nodes;
   const double max_size = heating.growth * std::max<Weight>(task.without(from).largest(), 1);
   PairAnnealer annealer(task, from, budget, max_size, effort);
-  return better_fit(task, annealer.anneal(heating.temperature, heating.slack), budget, effort);
+  return better_fit(task, annealer.run(heating.temperature, heating.slack), budget, effort);
 }
 
 /// Anneals a set that may be over the budget, and keeps the sizes of its parts if it can.
@@ -68,21 +68,25 @@ inline Answer brought_down(const Task& task, Nodes from, double budget, Effort e
 
 /// At a price, the pieces of a broken forest would melt into a giant. Their size holds them.
 inline Answer anneal_forest(const Task& task, const Nodes& from, double budget, Effort effort) {
-  Answer fewer = refined(task.as_step(), from, task.without(from).largest(), after_bpd, effort);
-  return topped_up(task, trimmed(task, std::move(fewer.nodes), budget), budget);
+  Nodes fewer =
+      refined(task.as_step(), from, {task.without(from).largest()}, after_bpd, effort).nodes;
+  Answer answer = topped_up(task, trimmed(task, std::move(fewer), budget), budget);
+  answer.origin = Origin::forest;
+  return answer;
 }
 
-/// Whether one component holds nearly all the pairs.
-inline bool has_giant(const Task& task, const Answer& answer) {
-  constexpr double nearly_all = 0.9;
-  return static_cast<double>(pairs_among(task.without(answer.nodes).largest())) >
-         nearly_all * answer.value;
+/// Hubs leave a giant component, if one can survive.
+inline Answer annealed_hubs(const Task& task, double budget, Effort effort) {
+  Random random(task.seed, 11);
+  const double temperature = draw_temperature(random);
+  return anneal_within(task, order_by_degree_for_cost(task), budget,
+                       {temperature, random.between(0, most_slack)}, effort);
 }
 
 inline Answer anneal_fringe(const Task& task, const Nodes& from, double budget, Effort effort) {
   // A node of the fringe is worth less than half a removed one, so all is cooler here.
-  const Cooling cooling{Random(task.seed, 9).between(0.1, 0.35), 0.04};
-  return better_fit(task, FringeAnnealer(task, from, budget, effort).anneal(cooling), budget,
+  const double temperature = Random(task.seed, 9).between(0.1, 0.35);
+  return better_fit(task, FringeAnnealer(task, from, budget, effort).run(temperature), budget,
                     effort);
 }
 
@@ -92,7 +96,7 @@ inline Nodes anneal_some(const Task& task, const Nodes& from, Nodes free, double
   Nodes fixed;
   std::ranges::set_difference(distinct(from), distinct(free), std::back_inserter(fixed));
   const Reduction rest = induced(task, other_nodes(task.graph, fixed));
-  for (NodeId& v : free) v = rest.place_of(v);
+  free = rest.places_of(std::move(free));
   const Task inner = rest.task(task.run, task.seed);
   Random random(task.seed, 9);
   const double temperature = draw_temperature(random);
@@ -171,37 +175,6 @@ inline Answer anneal_regions(const Task& task, Answer best, double budget, Effor
     }
   });
   return pace.work() == 0 ? Answer() : best;
-}
-
-/// One of the ways to anneal, drawn at random. Each wins on some graphs, and they mend each other's
-/// faults. Their shares were tuned together on the standard instances.
-inline Answer annealed_child(const Task& task, const Answer& parent, const Answer& mate,
-                             double budget, Effort effort) {
-  constexpr double fringe = 0.45;
-  constexpr double regions = 0.3;
-  constexpr double differences = 0.4;
-  constexpr double with_the_mate = 0.3;
-  constexpr double keeping_sizes = 0.6;
-  constexpr double most_growth = 1.25;  // room for parts to trade nodes
-  Random random(task.seed, 13);
-  if (random.uniform() < fringe && has_giant(task, parent))
-    return anneal_fringe(task, parent.nodes, budget, effort);
-  Answer child;
-  if (random.uniform() < regions) child = anneal_regions(task, parent, budget, effort);
-  if (child.value == infinity && random.uniform() < differences)
-    child = anneal_differences(task, parent, mate, budget, effort);
-  if (child.value == infinity) {
-    Heating heating{draw_temperature(random), 0};
-    heating.slack = random.between(0, 2) * thermal_slack(heating.temperature);
-    if (random.uniform() < keeping_sizes) heating.growth = random.between(1, most_growth);
-    const Nodes& more = random.uniform() < with_the_mate ? mate.nodes : parent.nodes;
-    child = anneal_within(task, united(task.graph, parent.nodes, more), budget, heating, effort);
-  }
-  task.run.try_in_time([&] {
-    Answer both = fewer_pairs_of_both(task, parent, child, budget);
-    if (both.value < std::min(child.value, parent.value)) child = std::move(both);
-  });
-  return child;
 }
 
 }  // namespace unknit::detail

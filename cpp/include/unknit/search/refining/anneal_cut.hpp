@@ -11,11 +11,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
+#include <span>
 #include <vector>
 
+#include "unknit/search/anneal.hpp"
 #include "unknit/search/answer.hpp"
 #include "unknit/search/reducing/level.hpp"
-#include "unknit/search/refining/temperature.hpp"
 #include "unknit/search/scheduling/effort.hpp"
 
 namespace unknit::detail {
@@ -24,7 +26,11 @@ class CutAnnealer {
  public:
   /// The restraint's price is for one unit of the level's weights.
   CutAnnealer(const Level& level, Buffer<Slot>& parts, Restraint restraint, Run& run)
-      : level_(level), parts_(parts), restraint_(restraint), run_(run), listed_(level.num_nodes()) {
+      : level_(level),
+        parts_(parts),
+        restraint_(restraint),
+        run_(run),
+        margins_(level.num_nodes(), unlisted) {
     double squares = 0;
     double total = 0;
     for (NodeId v = 0; v < level.num_nodes(); ++v) {
@@ -46,6 +52,7 @@ class CutAnnealer {
       sweep_work_ += move_work + level.graph.degree(v);
     }
     ties_.resize(loads_.size());
+    others_.resize(loads_.size() + 1);
     const auto count = static_cast<double>(std::max(level.num_nodes(), 1U));
     scale_ = level.removes_edges ? scale_at_the_cut() : std::sqrt(squares / count);
     constexpr double least_grains = 16;  // in a part, and in what must lie outside it
@@ -94,40 +101,50 @@ class CutAnnealer {
   void limit_cut(double most) { most_cut_ = most; }
 
   /// Temperatures are in the typical change that a move makes to the cut.
-  void anneal(Cooling cooling, Random& random, Effort effort) {
-    Pace pace(effort, run_);
-    for (std::size_t at = 0; !boundary_.empty() && pace.going();) {
-      const double temperature = scale_ * pace.between(cooling.first, cooling.last);
-      while (pace.in_stride() && !boundary_.empty()) {
-        if (++at >= boundary_.size()) at = 0;
-        level_.prefetch_arcs(boundary_, at, parts_);
-        const NodeId v = boundary_[at];
-        pace.spend(move_work + level_.graph.degree(v));
-        if (try_moving(v, temperature, random)) continue;
-        listed_[v] = false;
-        boundary_[at] = boundary_.back();
-        boundary_.pop_back();
-      }
-    }
+  void run(Cooling cooling, Random& random, Effort effort) {
+    const Task task{level_.graph, run_, random.next()};
+    Moves moves{{task, effort}, *this};
+    anneal(moves, {scale_ * cooling.first, scale_ * cooling.last});
   }
 
  private:
   static constexpr NodeId move_work = 6;  // beside that of the arcs
+  static constexpr float unlisted = std::numeric_limits<float>::infinity();
+
+  /// A node whose move was far too dear waits until its margin has worn away, by its neighbours'
+  /// moves and a little in each sweep, since loads drift too.
+  struct Moves : Walk {
+    CutAnnealer& cut;
+    std::size_t at = 0;
+    float drift = static_cast<float>(0.2 * cut.scale_);
+
+    bool prepare() const { return !cut.boundary_.empty(); }
+
+    void step() {
+      Nodes& boundary = cut.boundary_;
+      pace.spend(1);
+      if (++at >= boundary.size()) at = 0;
+      if (boundary.empty() || (cut.margins_[boundary[at]] -= drift) > 0) return;
+      if (at + 4 < boundary.size()) prefetch(cut.level_.graph.neighbors(boundary[at + 4]).data());
+      const NodeId v = boundary[at];
+      pace.spend(move_work + cut.level_.graph.degree(v));
+      cut.margins_[v] = 0;
+      if (cut.try_moving(v, *this)) return;
+      cut.margins_[v] = unlisted;
+      boundary[at] = boundary.back();
+      boundary.pop_back();
+    }
+  };
 
   double penalty(double load) const {
     constexpr double rigid = 1e10;  // far more than any edge weighs
-    const double over = std::max(load - room_, 0.0);
-    const double slope = restraint_.stiffness * scale_ * over / (grain_ * grain_);
-    if (level_.removes_edges) {
-      const double spring = over == 0                          ? 0
-                            : restraint_.stiffness == infinity ? rigid * (1 + over / grain_)
-                                                               : over * slope;
-      return restraint_.energy(spring, load * load / 2);
-    }
-    // At worst, each node too many is removed.
-    const double most = 1 / level_.node_size;
-    return restraint_.energy(over * (restraint_.is_firm ? most : std::min(slope, most)),
-                             load * load / 2);
+    const double over = load - room_;
+    const double pairs = load * load * per_square_;
+    if (over <= 0) return pairs;
+    // Where nodes are removed, at worst each one too many goes.
+    return pairs + (spring_ == infinity && level_.removes_edges
+                        ? rigid * (1 + over / grain_)
+                        : over * std::min(spring_ * over, steepest_));
   }
 
   /// Edges' costs may differ widely, and the dear ones inside the parts must not set the heat.
@@ -150,12 +167,15 @@ class CutAnnealer {
     return std::sqrt(squares / static_cast<double>(boundary_.size()));
   }
 
-  /// Lists the nodes inside a part that would gain by leaving it.
+  /// Takes in the restraint, and lists the nodes inside a part that would gain by leaving it.
   void list_leavers() {
+    per_square_ = 0.5 / restraint_.price;
+    spring_ = restraint_.is_firm ? infinity : restraint_.stiffness * scale_ / (grain_ * grain_);
+    for (const NodeId v : boundary_) margins_[v] = 0;
     for (NodeId v = 0; v < level_.num_nodes() && level_.removes_edges; ++v) {
       if (now_and_then(v)) run_.check();
       const double load = loads_[parts_[v].label];
-      if (listed_[v] || (load <= room_ && restraint_.price == infinity)) continue;
+      if (margins_[v] != unlisted || (load <= room_ && restraint_.price == infinity)) continue;
       const double size = level_.sizes[v];
       double gain = penalty(load) - penalty(load - size) - penalty(size);
       level_.for_each_arc(v, parts_, [&](NodeId /*label*/, float weight) { gain -= weight; });
@@ -165,33 +185,36 @@ class CutAnnealer {
     }
   }
 
-  void list(NodeId v) {
-    if (!listed_[v]) boundary_.push_back(v);
-    listed_[v] = true;
+  void list(NodeId v, float worn = 0) {
+    if (margins_[v] == unlisted) boundary_.push_back(v);
+    margins_[v] = margins_[v] == unlisted ? 0 : margins_[v] - worn;
   }
 
   /// Returns whether v was on the boundary.
-  bool try_moving(NodeId v, double temperature, Random& random) {
+  bool try_moving(NodeId v, Walk& walk) {
     const NodeId from = parts_[v].label;
-    float inside = 0;
-    others_.clear();
+    float* const ties = ties_.data();
+    NodeId* last = others_.data();
+    ties[from] = std::numeric_limits<float>::min();  // which keeps it out of the list
     level_.for_each_arc(v, parts_, [&](NodeId label, float weight) {
-      if (label == from) {
-        inside += weight;
-        return;
-      }
-      if (ties_[label] == 0) others_.push_back(label);
-      ties_[label] += weight;
+      *last = label;
+      last += ties[label] == 0 ? 1 : 0;
+      ties[label] += weight;
     });
-    if (others_.empty() && !level_.removes_edges) return false;
+    const float inside = std::exchange(ties[from], 0.0F);
+    const std::span others(others_.data(), last);
+    if (others.empty() && !level_.removes_edges) return false;
 
     const double size = level_.sizes[v];
     const double leaving = inside + penalty(loads_[from] - size) - penalty(loads_[from]);
     double least = penalty(size);
     float gained = 0;
     NodeId to = no_node;
-    for (const NodeId part : others_) {
-      const float tie = std::exchange(ties_[part], 0.0F);
+    float all = inside;
+    for (const NodeId part : others) {
+      const float tie = std::exchange(ties[part], 0.0F);
+      all += tie;
+      if (-tie >= least) continue;
       const double joining = penalty(loads_[part] + size) - penalty(loads_[part]) - tie;
       if (joining >= least) continue;
       least = joining;
@@ -199,17 +222,21 @@ class CutAnnealer {
       to = part;
     }
     const double change = leaving + least;
-    if (change > 0 && (others_.empty() || change > temperature * exponential(random)))
-      return !others_.empty();
-    if (to == no_node && loads_[from] == size) return !others_.empty();
-    if (inside > gained && cut_ + inside - gained > most_cut_) return !others_.empty();
+    if (others.empty() ? change > 0 : !walk.accepts(change)) {
+      margins_[v] = static_cast<float>(std::min(change - 2 * walk.temperature, 10 * scale_));
+      return !others.empty();
+    }
+    if (to == no_node && loads_[from] == size) return !others.empty();
+    if (inside > gained && cut_ + inside - gained > most_cut_) return !others.empty();
     if (to == no_node) to = new_part();
     loads_[from] -= size;
     loads_[to] += size;
     if (loads_[from] == 0 && size > 0) empty_parts_.push_back(from);
     cut_ += inside - gained;
     parts_[v].label = to;
-    for (const NodeId w : level_.graph.neighbors(v)) list(w);
+    const float worn = all / static_cast<float>(level_.graph.degree(v) + 1e-9);
+    for (const NodeId w : level_.graph.neighbors(v)) list(w, worn);
+    walk.pace.spend(level_.graph.degree(v) / 2);
     return true;
   }
 
@@ -218,6 +245,7 @@ class CutAnnealer {
       empty_parts_.push_back(static_cast<NodeId>(loads_.size()));
       loads_.push_back(0);
       ties_.push_back(0);
+      others_.push_back(0);
     }
     const NodeId part = empty_parts_.back();
     empty_parts_.pop_back();
@@ -233,12 +261,15 @@ class CutAnnealer {
   Nodes others_;
   Nodes empty_parts_;
   Nodes boundary_;
-  std::vector<bool> listed_;
+  std::vector<float> margins_;
   double cut_ = 0;
   double sweep_work_ = 0;
   double scale_ = 0;  // the typical change that a move makes to the cut
   double grain_ = 0;  // the typical size of a node
   double room_ = 0;
+  double per_square_ = 0;
+  double spring_ = 0;
+  double steepest_ = level_.removes_edges ? infinity : 1 / level_.node_size;
   double most_cut_ = infinity;
 };
 

@@ -16,13 +16,11 @@
 
 namespace unknit::detail {
 
-class FringeAnnealer {
+class FringeAnnealer : public Walk {
  public:
-  FringeAnnealer(const Task& task, const Nodes& start, double budget, Effort effort)
-      : task_(task),
+  FringeAnnealer(const Task& on, const Nodes& start, double budget, Effort effort)
+      : Walk(on, effort),
         graph_(task.graph),
-        pace_(effort, task.run),
-        random_(task.seed),
         removed_(task, {}),
         states_(graph_.num_nodes()),
         spring_(budget, task.costs.typical(start)) {
@@ -50,26 +48,27 @@ class FringeAnnealer {
   }
 
   /// The best set within the budget that it has seen, which may be none, and the last.
-  Annealed anneal(Cooling cooling) {
-    constexpr double price_rate = 0.03;  // a sweep is one look at each node, so the fringe is slow
-    task_.run.try_in_time([&] {
-      for (NodeId v = 0; pace_.going();) {
-        const double temperature =
-            quenched(pace_.between(cooling.first, cooling.last), pace_.fraction());
-        task_.record_best(removed_.best().value);
-        while (pace_.in_stride()) {
-          if (++v == graph_.num_nodes()) {
-            v = 0;
-            relabel();
-            spring_.nudge_price(removed_.cost(), price_rate);
-          }
-          const double allowed = temperature * exponential(random_);
-          if (!(in_fringe(v) ? try_leaving(v, allowed) : try_entering(v, allowed))) continue;
-          if (removed_.spent().is_within(spring_.budget())) removed_.offer(pairs(), pace_);
-        }
-      }
-    });
+  Annealed run(double first_temperature) {
+    anneal(*this, {first_temperature, frozen});
     return {removed_.nodes(), removed_.best()};
+  }
+
+  bool prepare() {
+    temperature = quenched(temperature, pace.fraction());
+    task.record_best(removed_.best().value);
+    return true;
+  }
+
+  void step() {
+    constexpr double price_rate = 0.03;  // a sweep is one look at each node, so the fringe is slow
+    if (++at_ == graph_.num_nodes()) {
+      at_ = 0;
+      relabel();
+      spring_.nudge_price(removed_.cost(), price_rate);
+    }
+    const double allowed = allowance();
+    if (!(in_fringe(at_) ? try_leaving(at_, allowed) : try_entering(at_, allowed))) return;
+    if (removed_.spent().is_within(spring_.budget())) removed_.offer(pairs(), pace);
   }
 
  private:
@@ -81,7 +80,7 @@ class FringeAnnealer {
   bool in_fringe(NodeId v) const { return states_[v].label != no_node; }
   bool in_giant(NodeId v) const { return !in_fringe(v) && states_[v].around == 0; }
   double pairs() const { return pairs_in(giant_) + fringe_pairs_ - uncounted_; }
-  double uncounted(NodeId v) const { return static_cast<double>(task_.weights.uncounted_pairs(v)); }
+  double uncounted(NodeId v) const { return static_cast<double>(task.weights.uncounted_pairs(v)); }
 
   void remove(NodeId v) {
     removed_.insert(v);
@@ -93,17 +92,17 @@ class FringeAnnealer {
   }
 
   bool try_entering(NodeId v, double allowed) {
-    const double weight = task_.weights(v);
-    double cost = in_giant(v) ? 0 : -task_.costs(v);
+    const double weight = task.weights(v);
+    double cost = in_giant(v) ? 0 : -task.costs(v);
     double lost = in_giant(v) ? weight : 0;
-    pace_.spend(3 + graph_.degree(v));
+    pace.spend(3 + graph_.degree(v));
     for (const NodeId w : graph_.neighbors(v)) {
       const double evicted = in_giant(w) ? 1 : 0;
-      cost += in_giant(w) ? task_.costs(w) : 0;
-      lost += evicted * task_.weights(w);
+      cost += in_giant(w) ? task.costs(w) : 0;
+      lost += evicted * task.weights(w);
     }
     double pairs = pairs_in(giant_ - lost) - pairs_in(giant_) + pairs_in(weight);
-    if (!task_.weights.selves.empty()) {
+    if (!task.weights.selves.empty()) {
       pairs -= in_giant(v) ? 0 : uncounted(v);
       for (const NodeId w : graph_.neighbors(v)) pairs += in_giant(w) ? uncounted(w) : 0;
     }
@@ -119,7 +118,7 @@ class FringeAnnealer {
       joined += size * sizes_[label];
       size += sizes_[label];
     }
-    pace_.spend(graph_.degree(v));
+    pace.spend(graph_.degree(v));
     if (spring_.energy(removed_.cost(), cost, pairs + joined - pairs_in(weight)) > allowed)
       return false;
     const auto label = static_cast<NodeId>(parents_.size());
@@ -133,36 +132,36 @@ class FringeAnnealer {
 
   void enter(NodeId v, NodeId label) {
     if (in_giant(v)) {
-      giant_ -= task_.weights(v);
+      giant_ -= task.weights(v);
     } else {
       restore(v);
     }
     states_[v].label = label;
     for (const NodeId w : graph_.neighbors(v)) {
       if (in_giant(w)) {
-        giant_ -= task_.weights(w);
+        giant_ -= task.weights(w);
         remove(w);
       }
       ++states_[w].around;
     }
-    pace_.spend(10 + graph_.degree(v));
+    pace.spend(10 + graph_.degree(v));
   }
 
   bool try_leaving(NodeId v, double allowed) {
-    const double weight = task_.weights(v);
+    const double weight = task.weights(v);
     const bool stays_out = states_[v].around > 0;
-    double cost = stays_out ? task_.costs(v) : 0;
+    double cost = stays_out ? task.costs(v) : 0;
     double gained = stays_out ? 0 : weight;
-    pace_.spend(3 + graph_.degree(v));
+    pace.spend(3 + graph_.degree(v));
     for (const NodeId w : graph_.neighbors(v)) {
       const bool returns = !in_fringe(w) && states_[w].around == 1;
-      cost -= returns ? task_.costs(w) : 0;
-      gained += returns ? task_.weights(w) : 0;
+      cost -= returns ? task.costs(w) : 0;
+      gained += returns ? task.weights(w) : 0;
     }
     double& size = sizes_[root_of(parents_, states_[v].label)];
     const double freed = pairs_in(size) - pairs_in(size - weight);
     double pairs = pairs_in(giant_ + gained) - pairs_in(giant_) - freed;
-    if (!task_.weights.selves.empty()) {
+    if (!task.weights.selves.empty()) {
       pairs += stays_out ? uncounted(v) : 0;
       for (const NodeId w : graph_.neighbors(v))
         pairs -= !in_fringe(w) && states_[w].around == 1 ? uncounted(w) : 0;
@@ -176,7 +175,7 @@ class FringeAnnealer {
     for (const NodeId w : graph_.neighbors(v)) {
       if (--states_[w].around == 0 && !in_fringe(w)) restore(w);
     }
-    pace_.spend(10 + graph_.degree(v));
+    pace.spend(10 + graph_.degree(v));
     return true;
   }
 
@@ -193,9 +192,9 @@ class FringeAnnealer {
       double size = 0;
       queue.assign(1, root);
       for (std::size_t at = 0; at < queue.size(); ++at) {
-        task_.run.check();
-        size += task_.weights(queue[at]);
-        pace_.spend(1 + graph_.degree(queue[at]));
+        task.run.check();
+        size += task.weights(queue[at]);
+        pace.spend(1 + graph_.degree(queue[at]));
         for (const NodeId w : graph_.neighbors(queue[at])) {
           if (states_[w].label == unset) states_[queue.emplace_back(w)].label = label;
         }
@@ -204,16 +203,14 @@ class FringeAnnealer {
     }
   }
 
-  const Task& task_;
   const Graph& graph_;
-  Pace pace_;
-  Random random_;
   RemovedSet removed_;
   std::vector<State> states_;
   BudgetSpring spring_;
   std::vector<double> sizes_;  // by label
   Nodes parents_;
   Nodes labels_;
+  NodeId at_ = 0;
   double giant_ = 0;
   double fringe_pairs_ = 0;
   double uncounted_ = 0;  // of the nodes that are kept

@@ -8,19 +8,19 @@
 #include <cstdint>
 #include <vector>
 
-#include "unknit/search/refining/temperature.hpp"
+#include "unknit/search/anneal.hpp"
 #include "unknit/search/scheduling/effort.hpp"
 
 namespace unknit::detail {
 
-class OrderAnnealer {
+class OrderAnnealer : public Walk {
  public:
   /// What a node's cost is multiplied by.
   enum class Area : std::uint8_t { own_component, largest_after };
 
   /// `order` has every node that may be removed, and no edge joins two of the others.
-  OrderAnnealer(const Task& task, const Nodes& order, Area area)
-      : task_(task),
+  OrderAnnealer(const Task& on, const Nodes& order, Area area, Effort effort)
+      : Walk(on, effort),
         area_(area),
         backwards_(order.rbegin(), order.rend()),
         empty_(task.without(order)),
@@ -29,29 +29,26 @@ class OrderAnnealer {
         areas_(order.size()) {}
 
   /// The best order seen. Temperatures are areas.
-  Nodes anneal(Cooling cooling, Effort effort) {
-    Pace pace(effort, task_.run);
-    Random random(task_.seed);
-    Nodes best = backwards_;
-    double change = 0;
-    double least = 0;
-    double work = 0;
-    for (const NodeId v : backwards_) work += 6 + task_.graph.degree(v);
-    while (pace.going()) {
-      const std::size_t from = random.below(backwards_.size());
-      const NodeId v = backwards_[from];
-      backwards_.erase(backwards_.begin() + static_cast<std::ptrdiff_t>(from));
-      measure_places(v);
-      const std::size_t to = draw_place(pace.between(cooling.first, cooling.last), random);
-      backwards_.insert(backwards_.begin() + static_cast<std::ptrdiff_t>(to), v);
-      change += areas_[to] - areas_[from];
-      if (change <= least) {
-        least = change;
-        best = backwards_;
-      }
-      pace.spend(work);
+  Nodes run(Cooling cooling) {
+    anneal(*this, cooling);
+    return {best_.rbegin(), best_.rend()};
+  }
+
+  static bool prepare() { return true; }
+
+  void step() {
+    const std::size_t from = random.below(backwards_.size());
+    const NodeId v = backwards_[from];
+    backwards_.erase(backwards_.begin() + static_cast<std::ptrdiff_t>(from));
+    measure_places(v);
+    const std::size_t to = draw_place();
+    backwards_.insert(backwards_.begin() + static_cast<std::ptrdiff_t>(to), v);
+    above_best_ += areas_[to] - areas_[from];
+    if (above_best_ <= 0) {
+      above_best_ = 0;
+      best_ = backwards_;
     }
-    return {best.rbegin(), best.rend()};
+    pace.spend(step_work_);
   }
 
  private:
@@ -59,19 +56,19 @@ class OrderAnnealer {
   void measure_places(NodeId v) {
     components_ = empty_;
     std::ranges::fill(touches_, 0);
-    double with_v = task_.weights(v);
-    for (const NodeId w : task_.graph.neighbors(v)) {
+    double with_v = task.weights(v);
+    for (const NodeId w : task.graph.neighbors(v)) {
       touches_[w] = 1;
-      with_v += components_.contains(w) ? task_.weights(w) : 0;
+      with_v += components_.contains(w) ? task.weights(w) : 0;
     }
     double saved = 0;  // by the nodes so far, if v comes after them
     const bool by_own = area_ == Area::own_component;
     for (std::size_t i = 0;; ++i) {
       const double largest = components_.largest();
-      areas_[i] = task_.costs(v) * (by_own ? with_v : largest) - saved;
+      areas_[i] = task.costs(v) * (by_own ? with_v : largest) - saved;
       if (i == backwards_.size()) return;
       const NodeId u = backwards_[i];
-      if (!by_own) saved += task_.costs(u) * std::max(with_v - largest, 0.0);
+      if (!by_own) saved += task.costs(u) * std::max(with_v - largest, 0.0);
       bool touches = touches_[u] != 0;
       Weight counted = 0;
       const NodeId root = components_.restore(u, [&](NodeId piece) {
@@ -81,24 +78,26 @@ class OrderAnnealer {
       touches_[root] = touches ? 1 : 0;
       if (!touches) continue;
       with_v += components_.size(root) - counted;
-      if (by_own) saved += task_.costs(u) * (with_v - components_.size(root));
+      if (by_own) saved += task.costs(u) * (with_v - components_.size(root));
     }
   }
 
-  std::size_t draw_place(double temperature, Random& random) const {
+  std::size_t draw_place() {
     constexpr double hopeless = 8;  // temperatures above the best, which noise will not make up
     const double bound = std::ranges::min(areas_) + hopeless * temperature;
     std::pair<double, std::size_t> best(infinity, 0);
     for (std::size_t i = 0; i < areas_.size(); ++i) {
-      if (areas_[i] <= bound)
-        best = std::min(best, {areas_[i] - temperature * exponential(random), i});
+      if (areas_[i] <= bound) best = std::min(best, {areas_[i] - allowance(), i});
     }
     return best.second;
   }
 
-  const Task& task_;
   Area area_;
   Nodes backwards_;
+  Nodes best_ = backwards_;
+  double above_best_ = 0;
+  double step_work_ =
+      separator_work(task.graph, backwards_) + 5.0 * static_cast<double>(best_.size());
   Components empty_;
   Components components_;
   std::vector<std::uint8_t> touches_;  // of a root, whether its component touches the moving node

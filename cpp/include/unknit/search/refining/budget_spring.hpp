@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "unknit/search/refining/temperature.hpp"
+#include "unknit/search/anneal.hpp"
 
 namespace unknit::detail {
 

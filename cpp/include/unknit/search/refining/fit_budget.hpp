@@ -36,12 +36,6 @@ inline Answer topped_up(const Task& task, Answer answer, double budget) {
   return answer;
 }
 
-/// The price at which a separator is about right. On a mesh the pairs go with the inverse square of
-/// the cost.
-inline double fair_price(const Separation& separation, double budget) {
-  return 2 * std::max(separation.pairs(), 1.0) / std::max(separation.cost(), budget / 2);
-}
-
 /// Of a node in a wall, or of any node while there is no wall.
 inline double typical_cost(Separation& separation) {
   const Task& task = separation.task();
@@ -69,10 +63,7 @@ inline double fitting_width(Separation& separation, Pace& pace) {
                           separator_work(separation.task().graph, separation.separator()));
 }
 
-/// Calls `on_step()` after each step that leaves the separator over the budget.
-template <class OnStep>
-void shorten_walls(Separation& separation, double budget, Random& random, Pace& pace,
-                   OnStep on_step) {
+inline void shorten_walls(Separation& separation, double budget, Random& random, Pace& pace) {
   constexpr int steps = 16;
   double price = fair_price(separation, budget);
   // Many walls share a saving out, so the price need rise but little. One wall must bear it alone.
@@ -83,17 +74,15 @@ void shorten_walls(Separation& separation, double budget, Random& random, Pace& 
     move_walls(separation, {{.price = price}, 0, separation.cost() - budget},
                fitting_width(separation, pace), random, unhurried);
     pace.spend(unhurried.work());
-    if (!separation.spent().is_within(budget)) on_step();
   }
 }
 
-template <class OnStep>
-Answer fitted(Separation& separation, double budget, Random& random, Pace& pace, OnStep on_step) {
+inline Answer fitted(Separation& separation, double budget, Random& random, Pace& pace) {
   constexpr int steps = 8;  // each halves the price
   const Task& task = separation.task();
   const double unit = typical_cost(separation);
   double price = fair_price(separation, budget) / 2;
-  shorten_walls(separation, budget, random, pace, on_step);
+  shorten_walls(separation, budget, random, pace);
   const auto spending = [&] { return Terms{{.price = price}, budget - separation.cost()}; };
   for (int step = 0; step < steps && spending().spare >= unit / 2 && pace.going();) {
     if (build_wall(separation, spending(), unit, random, pace)) continue;

@@ -25,29 +25,25 @@ inline Cooling cooling_from(double temperature) {
   return {temperature, std::min(0.1, 0.7 * temperature)};
 }
 
-enum class Thickness : std::uint8_t {
-  few_walls,  // so thin that it owes nothing to hubs, as on roads and at gates
-  thin,       // walls, with most of the graph far from them, as on meshes
-  thick
-};
-
-/// Of a separator between parts of about this size.
-inline Thickness thickness(const Graph& graph, const Nodes& separator, Weight size) {
-  constexpr double few_share = 0.06;      // of a pass: halving a social graph takes twice that
-  constexpr double thin_share = 1.0 / 6;  // beyond it the bands are the whole graph
-  constexpr Weight least_size = 100;      // annealing settles smaller parts by itself
-  if (separator.empty() || size < least_size) return Thickness::thick;
-  const double work = separator_work(graph, separator);
-  if (work < few_share * pass_work(graph)) return Thickness::few_walls;
-  return work < thin_share * pass_work(graph) ? Thickness::thin : Thickness::thick;
+/// The share of a pass that a cut between parts of about this size takes. Annealing settles small
+/// parts by itself, so a cut between those counts as the whole graph.
+inline double thickness(const Task& task, const Nodes& cut, Weight size) {
+  constexpr Weight least_size = 100;
+  if (task.links != nullptr) return 4 * static_cast<double>(cut.size()) / pass_work(task.graph);
+  if (cut.empty() || size < least_size) return 1;
+  return separator_work(task.graph, cut) / pass_work(task.graph);
 }
 
-inline bool is_thin(const Graph& graph, const Nodes& separator, Weight size) {
-  return thickness(graph, separator, size) != Thickness::thick;
+/// So thin that it owes nothing to hubs, as on roads and at gates. Halving a social graph takes
+/// twice as much.
+inline bool is_few_walls(const Task& task, const Nodes& cut, Weight size) {
+  return thickness(task, cut, size) < 0.06;
 }
 
-inline bool is_few_walls(const Graph& graph, const Nodes& separator, Weight size) {
-  return thickness(graph, separator, size) == Thickness::few_walls;
+/// Walls, with most of the graph far from them, as on meshes. Beyond that, bands are the whole
+/// graph.
+inline bool is_thin(const Task& task, const Nodes& cut, Weight size) {
+  return thickness(task, cut, size) < (task.links != nullptr ? 0.07 : 1.0 / 6);
 }
 
 /// Splits the separator into about `count` independent groups, less the nodes between them. Parts
@@ -143,7 +139,6 @@ class CutRefiner {
  private:
   /// Puts back what is plainly needless.
   void quench() {
-    constexpr double frozen = 0.01;
     constexpr double passes = 6;  // a few looks at each node
     anneal_round({separation_.separator()}, {frozen, frozen}, narrowest_band, passes,
                  pace_.left().seconds);
@@ -216,8 +211,9 @@ class CutRefiner {
       if (groups[i].empty()) return;
       const double size = width * separator_work(task_.graph, groups[i]);
       Band band = separation_.band(groups[i], size);
-      const Nodes removed = anneal_parts(band.task(task_.run, seed + i), band.removed, restraint_,
-                                         cooling, {passes * size, seconds})
+      const Task within = band.task(task_.run, seed + i);
+      const Nodes removed = PartAnnealer(within, band.removed, restraint_, {passes * size, seconds})
+                                .run(cooling)
                                 .last;
       changes[i] = Change(std::move(band), removed, task_.run);
     });
@@ -234,22 +230,30 @@ class CutRefiner {
   Pace& pace_;
 };
 
-/// A dismantling set for the same size, which is no dearer.
-inline Answer refined(const Task& task, const Nodes& start, Weight max_size, double temperature,
+/// The price at which a separator is about right. On a mesh the pairs go with the inverse square of
+/// the cost.
+inline double fair_price(const Separation& separation, double budget) {
+  return 2 * std::max(separation.pairs(), 1.0) / std::max(separation.cost(), budget / 2);
+}
+
+/// A separator that keeps to the restraint as `start` does. Under a size it is no dearer. Walls
+/// find a price of their own, at which they keep their balance.
+inline Answer refined(const Task& task, const Nodes& start, Restraint restraint, double temperature,
                       Effort effort) {
-  if (!is_thin(task.graph, start, max_size))
-    return with_cost(
-        task, anneal_parts(task, start, {max_size}, cooling_from(temperature), effort).best.nodes,
-        temperature);
+  const bool is_priced = restraint.price < infinity;
+  if (!is_thin(task, start, is_priced ? task.without(start).largest() : restraint.max_size)) {
+    PartAnnealer annealer(task, start, restraint, effort);
+    return with_cost(task, annealer.run(cooling_from(temperature)).best.nodes, temperature);
+  }
   Pace pace(effort, task.run);
   Random random(task.seed);
   Separation separation(task, start);
   pace.spend(pass_work(task.graph));
+  if (is_priced) restraint.price = fair_price(separation, 1e-200);
   task.run.try_in_time(
-      [&] { CutRefiner(separation, {max_size}, random, pace).refine(temperature); });
-  return with_cost(task,
-                   separation.cost() <= task.costs.total(start) ? separation.separator() : start,
-                   temperature);
+      [&] { CutRefiner(separation, restraint, random, pace).refine(temperature); });
+  const bool is_better = is_priced || separation.cost() <= task.costs.total(start);
+  return with_cost(task, is_better ? separation.separator() : start, temperature);
 }
 
 }  // namespace unknit::detail

@@ -34,8 +34,9 @@ class Rejoiner {
         cost_unit_(task.costs.typical(removed)),
         size_unit_(task.mean_weight()),
         next_edge_(removed.size()),
-        table_(std::bit_ceil(2 * removed.size() + 2), no_node),
+        table_(std::bit_ceil(2 * removed.size() + 2), Entry{no_node, 0}),
         lists_(task.graph.num_nodes()) {
+    bundles_.reserve(removed.size());
     for (NodeId i = 0; i < removed.size(); ++i) {
       if (now_and_then(i)) task.run.check();
       const Edge roots = components.roots((*task.links)[removed[i]]);
@@ -96,8 +97,13 @@ class Rejoiner {
     NodeId first;                // of its edges, or no_node once it is gone
     NodeId last;
     double cost;
-    std::size_t turn = 0;
+    NodeId turn = 0;
   };
+  struct Entry {
+    NodeId bundle;
+    NodeId hash;
+  };
+
   struct List {
     NodeId head = no_node;  // twice a bundle's number, plus the side
     NodeId length = 0;
@@ -124,8 +130,8 @@ class Rejoiner {
   }
 
   void file(NodeId b) {
-    const std::size_t turn = bundles_[b].turn = std::max(turn_of(bundles_[b]), turn_);
-    waiting_[turn].push_back(b);
+    bundles_[b].turn = static_cast<NodeId>(std::max(turn_of(bundles_[b]), turn_));
+    waiting_[bundles_[b].turn].push_back(b);
   }
 
   void attach(NodeId b, unsigned side) {
@@ -134,37 +140,40 @@ class Rejoiner {
     ++list.length;
   }
 
-  std::size_t home(NodeId b) const {
-    const auto [low, high] = std::minmax(bundles_[b].ends[0], bundles_[b].ends[1]);
-    return mix(std::uint64_t{low} << 32 | high) & (table_.size() - 1);
+  std::pair<NodeId, NodeId> ends(NodeId b) const {
+    return std::minmax(bundles_[b].ends[0], bundles_[b].ends[1]);
   }
-  std::size_t after(std::size_t place) const { return (place + 1) & (table_.size() - 1); }
+  NodeId hash(NodeId b) const {
+    const auto [low, high] = ends(b);
+    return static_cast<NodeId>(mix(std::uint64_t{low} << 32 | high));
+  }
+  std::size_t wrapped(std::size_t place) const { return place & (table_.size() - 1); }
 
   /// Lists b by its ends, or adds it to the bundle that has them already. Returns that or b.
   NodeId enter(NodeId b) {
-    Bundle& bundle = bundles_[b];
-    std::size_t place = home(b);
-    for (; table_[place] != no_node; place = after(place)) {
-      Bundle& other = bundles_[table_[place]];
-      if (other.ends != bundle.ends && other.ends != std::array{bundle.ends[1], bundle.ends[0]})
-        continue;
+    const NodeId own = hash(b);
+    std::size_t place = wrapped(own);
+    for (; table_[place].bundle != no_node; place = wrapped(place + 1)) {
+      if (table_[place].hash != own || ends(table_[place].bundle) != ends(b)) continue;
+      Bundle& bundle = bundles_[b];
+      Bundle& other = bundles_[table_[place].bundle];
       next_edge_[std::exchange(other.last, bundle.last)] = std::exchange(bundle.first, no_node);
       other.cost += bundle.cost;
-      return table_[place];
+      return table_[place].bundle;
     }
-    return table_[place] = b;
+    table_[place] = {b, own};
+    return b;
   }
 
   /// Entries that it had pushed along move back, so that the table needs no gravestones.
   void leave(NodeId b) {
-    std::size_t hole = home(b);
-    while (table_[hole] != b) hole = after(hole);
-    const std::size_t mask = table_.size() - 1;
-    for (std::size_t place = after(hole); table_[place] != no_node; place = after(place)) {
-      if (((place - home(table_[place])) & mask) >= ((place - hole) & mask))
-        table_[std::exchange(hole, place)] = table_[place];
+    std::size_t hole = wrapped(hash(b));
+    while (table_[hole].bundle != b) hole = wrapped(hole + 1);
+    for (std::size_t at = wrapped(hole + 1); table_[at].bundle != no_node; at = wrapped(at + 1)) {
+      if (wrapped(at - table_[at].hash) >= wrapped(at - hole))
+        table_[std::exchange(hole, at)] = table_[at];
     }
-    table_[hole] = no_node;
+    table_[hole].bundle = no_node;
   }
 
   void restore(NodeId b) {
@@ -198,7 +207,7 @@ class Rejoiner {
   double size_unit_;
   Buffer<Bundle> bundles_;
   Buffer<NodeId> next_edge_;
-  Buffer<NodeId> table_;
+  Buffer<Entry> table_;
   std::vector<List> lists_;
   std::vector<Nodes> waiting_{std::size_t{steps} * (above + below)};
   std::size_t turn_ = 0;

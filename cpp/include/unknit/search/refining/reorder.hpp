@@ -13,14 +13,20 @@
 namespace unknit::detail {
 
 /// `first`, the start of an order, annealed. All the other nodes are contracted.
-inline Nodes annealed_window(const Task& task, Nodes first, OrderAnnealer::Area area,
+inline Nodes annealed_window(const Task& task, const Nodes& first, OrderAnnealer::Area area,
                              double temperature, Effort effort) {
   constexpr double cooling = 20;  // by this factor, after which no place but the best is drawn
   const Band band = Separation(task, first).band(first, 0);
-  for (NodeId& v : first) v = band.place_of(v);
   const Task within = band.task(task.run, task.seed);
-  return band.outward(
-      OrderAnnealer(within, first, area).anneal({temperature, temperature / cooling}, effort));
+  return band.outward(OrderAnnealer(within, band.places_of(first), area, effort)
+                          .run({temperature, temperature / cooling}));
+}
+
+/// An order that owes nothing to any cut.
+inline Nodes greedy_order(const Task& task) {
+  if (task.links == nullptr) return order_by_degree_for_cost(task);
+  const Nodes edges = removable(task);
+  return joined_order(task, task.without(edges), edges, static_cast<Joining>(task.seed % 3));
 }
 
 class Reorderer {
@@ -31,8 +37,8 @@ class Reorderer {
   void improve() {
     // Dissecting finds other walls, a pivot better ones of the same kind, a window their best
     // order.
-    constexpr double dissecting = 0.4;
-    constexpr double pivoting = 0.3;
+    constexpr double dissecting = 0.15;
+    constexpr double pivoting = 0.35;
     constexpr double from_the_top = 0.1;  // a draw by size seldom hits the first node
     constexpr double overhead = 2000;     // of a step, however small its branch
     const Nodes& sizes = nesting_.sizes();
@@ -40,13 +46,14 @@ class Reorderer {
       const auto top = static_cast<NodeId>(std::ranges::max_element(sizes) - sizes.begin());
       const NodeId root = random_.uniform() < from_the_top ? top : draw_by_size(sizes);
       const Branch branch(task_, nesting_.below(root), sizes);
-      pace_.spend(overhead + task_.graph.num_nodes() + 2 * pass_work(branch.graph));
+      pace_.spend(overhead + task_.num_choices() + 2 * pass_work(branch.graph));
       if (branch.order.size() < 3) continue;
       const Task task = branch.task(task_.run, random_.next());
       const double draw = random_.uniform();
-      const Reordering other = draw < dissecting              ? dissected(task, branch)
-                               : draw < dissecting + pivoting ? with_pivot_refined(task, branch)
-                                                              : with_window_annealed(task, branch);
+      const bool pivots = draw < dissecting + pivoting || task.links != nullptr;
+      const Reordering other = draw < dissecting ? dissected(task, branch)
+                               : pivots          ? with_pivot_refined(task, branch)
+                                                 : with_window_annealed(task, branch);
       nesting_.offer(branch, other);
     }
   }
@@ -70,21 +77,25 @@ class Reorderer {
   Reordering dissected(const Task& task, const Branch& branch) {
     const double passes = 300 * random_.between(0.5, 1.5);  // five or six levels
     // From an order that has been worked on, no first cut would seem a gain.
-    Nodes order = order_by_degree_for_cost(task);
-    Nesting nesting(task, order);
-    Dissector(task, nesting, nullptr, take(passes * pass_work(task.graph)), Dissector::Ratio::drawn)
-        .dissect(is_few_walls(task.graph, branch.prefix(branch.size() / 2), branch.size() / 2));
+    Nesting nesting(task, greedy_order(task));
+    Dissector(task, nesting, take(passes * pass_work(task.graph)), Dissector::Ratio::drawn)
+        .dissect(is_few_walls(task, branch.prefix(branch.size() / 2), branch.size() / 2));
     return {nesting.area(), nesting.sizes()};
   }
 
   Reordering with_pivot_refined(const Task& task, const Branch& branch) {
+    constexpr double for_edges = 0.4;  // of the heat
     const double passes = 200 * random_.between(0.1, 1.1);
     // Late nodes of a separator have nearly the whole size; the sizes that matter lie below them.
     const double drawn = branch.sizes[draw_by_size(branch.sizes)];
     const Weight size = feasible_size(task, drawn * random_.between(0.1, 1));
     const Effort effort = take(passes * pass_work(task.graph));
-    const double temperature = random_.between(0.15, 0.75);
-    const Nodes pivot = refined(task, branch.prefix(size), size, temperature, effort).nodes;
+    const double temperature =
+        random_.between(0.15, 0.75) * (task.links != nullptr ? for_edges : 1);
+    const Nodes prefix = branch.prefix(size);
+    const Nodes pivot = cutter_for(task, task.costs.typical(prefix), 1)
+                            ->refined(task, prefix, {}, {size}, temperature, effort)
+                            .nodes;
     return Pivot(task, branch, pivot, pace_).with_the_rest(task, branch, pace_);
   }
 
@@ -105,10 +116,9 @@ class Reorderer {
         take(sweeps * static_cast<double>(count) * separator_work(task.graph, first));
     const Nodes order =
         annealed_window(task, first, OrderAnnealer::Area::own_component, temperature, effort);
-    Components components = task.without(first);
     Reordering result{branch.area, branch.sizes};
     for (const NodeId v : first) result.area -= task.costs(v) * branch.sizes[v];
-    result.area += note_sizes(task, components, order, result.sizes);
+    result.area += note_sizes(task, task.without(first), order, result.sizes);
     pace_.spend(3 * pass_work(task.graph));
     return result;
   }

@@ -42,30 +42,22 @@ struct Effort {
   Effort at_most(double most) const { return work > most ? *this * (most / work) : *this; }
 };
 
-/// The work of each lane when no time limit is given. It never falls as the graph grows.
+/// Under a tenth of a second, which is enough for hundreds of attempts on a small graph.
+inline constexpr double least_work = 8e6;
+
+/// The work of each of two lanes when no time limit is given. It never falls as the graph grows.
 inline double default_work(const Graph& graph, bool has_structure) {
-  constexpr double most_passes = 2500;         // more would find nothing new on a small graph
-  constexpr double scale = 2.2e5;              // about a second on thousands of nodes
+  constexpr double scale = 1e5;                // a fraction of a second on thousands of nodes
   constexpr double cached = 2e5;               // a pass beyond this waits on memory
   constexpr double passes_for_structure = 10;  // a few cuts of the hierarchy, at any size
   const double pass = pass_work(graph);
   // A graph like a random one gains a per cent or two, so there the work grows more slowly.
-  if (!has_structure)
-    return std::min(most_passes * pass,
-                    scale * std::sqrt(std::min(pass, std::sqrt(cached * pass))));
-  // Structure repays up to twice as much: not where a call should be over in a second, and less
-  // where it takes long already.
-  constexpr double quick_pass = 3e5;
-  constexpr double slow_pass = 6e5;
-  const double more = 1 + std::min({pass / quick_pass, 1.0, slow_pass / (pass + 1)});
-  return std::min(most_passes * pass, more * scale * std::sqrt(pass) + passes_for_structure * pass);
-}
-
-/// For searches that gain from trying many layouts, which on a small graph takes more passes.
-inline double ample_work(const Graph& graph, bool has_structure) {
-  constexpr double passes = 20'000;
-  constexpr double most = 3e7;  // what a graph of a few thousand nodes gets anyway
-  return std::max(default_work(graph, has_structure), std::min(passes * pass_work(graph), most));
+  const double random = scale * std::sqrt(std::min(pass, std::sqrt(cached * pass)));
+  // Structure repays up to twice as much: not where a call should be over at once, and less where
+  // it takes long already.
+  const double more = 1 + std::min({pass / cached / 1.5, 1.0, 3 * cached / (pass + 1)});
+  const double structured = more * scale * std::sqrt(pass) + passes_for_structure * pass;
+  return std::max(has_structure ? structured : random, least_work);
 }
 
 /// The most that could be done in the time that is left.
@@ -112,6 +104,7 @@ class Pace {
   /// Whether to go on with a step that is to end at this share of the effort.
   bool going_until(double share) { return going() && fraction_ < share; }
 
+  double seconds_left() const { return std::max(effort_.seconds - (run_.seconds() - start_), 0.0); }
   double fraction() const { return fraction_; }
   double between(double first, double last) const { return first + (last - first) * fraction_; }
 

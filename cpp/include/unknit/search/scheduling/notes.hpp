@@ -15,30 +15,27 @@ namespace unknit::detail {
 template <class Note>
 class Notes {
  public:
-  /// Only the latest `capacity` are kept.
-  explicit Notes(std::size_t capacity) : capacity_(capacity) {}
-
   void write(Note note) {
     const std::lock_guard lock(mutex_);
     fresh_.push_back(std::move(note));
   }
 
-  /// Between rounds. Returns whether there was anything new.
-  bool publish() {
-    if (fresh_.empty()) return false;
+  /// Between rounds. Returns what is new.
+  std::span<const Note> publish() {
     std::sort(fresh_.begin(), fresh_.end());
     std::ranges::move(fresh_, std::back_inserter(notes_));
-    fresh_.clear();
-    if (notes_.size() > capacity_)
-      notes_.erase(notes_.begin(), notes_.end() - static_cast<std::ptrdiff_t>(capacity_));
-    return true;
+    return read().last(std::exchange(fresh_, {}).size());
+  }
+
+  void keep_latest(std::size_t count) {
+    notes_.erase(notes_.begin(),
+                 notes_.end() - std::ssize(read().last(std::min(count, notes_.size()))));
   }
 
   /// Oldest first.
   std::span<const Note> read() const { return notes_; }
 
  private:
-  std::size_t capacity_;
   std::mutex mutex_;
   std::vector<Note> notes_;
   std::vector<Note> fresh_;

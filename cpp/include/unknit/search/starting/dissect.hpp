@@ -8,13 +8,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
+#include "unknit/search/cutting/fit_edges.hpp"
 #include "unknit/search/refining/nesting.hpp"
-#include "unknit/search/starting/front.hpp"
-#include "unknit/search/starting/scale_finder.hpp"
 
 namespace unknit::detail {
 
@@ -26,18 +27,16 @@ class Dissector {
   /// How the ratio of a branch's size to its parts' is chosen. One of many dissections can draw it.
   enum class Ratio : std::uint8_t { drawn, safe };
 
-  /// `shared` is the task's own hierarchy, if it has one.
-  Dissector(const Task& task, Nesting& nesting, const Hierarchy* shared, Effort effort, Ratio ratio)
+  Dissector(const Task& task, Nesting& nesting, Effort effort, Ratio ratio)
       : task_(task),
         nesting_(nesting),
-        shared_(shared),
         random_(task.seed),
         pace_(effort, task.run),
-        ceilings_(task.graph.num_nodes(), max_nodes) {
+        ceilings_(task.num_choices(), max_nodes) {
     // Halving is best on most graphs, but takes many levels. With less effort each cut goes deeper.
     constexpr double least_ratio = 1.2;
     constexpr double most_ratio = 3;
-    constexpr double safe_ratio = 2.3;  // seldom far off; low ones lose a third on grids
+    constexpr double safe_ratio = 2;  // seldom far off; low ones lose a third on grids
     constexpr double levels_to_halve = 3;
     const double levels = effort.work / (passes_a_cut * pass_work(task.graph));
     const double drawn = least_ratio * rough_power(most_ratio / least_ratio, random_.uniform());
@@ -46,9 +45,9 @@ class Dissector {
 
   /// `seeks_walls` says that the first cut may be thin.
   void dissect(bool seeks_walls) {
-    constexpr double level_share = 0.4;  // about its share of the area, from this level down
-    constexpr double deeper = 1.15;      // lower levels matter less, and can be taken faster
-    constexpr double overhead = 4;       // passes, to list the branches
+    constexpr double level_share = 0.27;  // about its share of the area, from this level down
+    constexpr double deeper = 1.15;       // lower levels matter less, and can be taken faster
+    constexpr double overhead = 4;        // passes, to list the branches
     const double pass = pass_work(task_.graph);
     for (bool is_first = true; pace_.going(); ratio_ *= deeper, is_first = false) {
       const Effort left = pace_.left();
@@ -102,6 +101,7 @@ class Dissector {
     Weight size;
     bool needs_walls;
     double work;
+    std::shared_ptr<const Cutter> cutter = {};  // which the tries of a branch share
     std::optional<Pivot> pivot = {};
     bool found_walls = false;
     bool is_thin = false;
@@ -131,7 +131,10 @@ class Dissector {
       const double tries =
           std::floor(std::clamp<double>(passes / passes_a_try, least_tries, tries_at_walls.size()));
       for (std::size_t turn = 0; turn < static_cast<std::size_t>(tries); ++turn) {
-        const auto [power, needs_walls] = tries_at_walls[seeks_walls ? turn : 0];
+        const auto [power, needs_walls] =
+            tries_at_walls[seeks_walls               ? turn
+                           : task_.links && turn > 0 ? std::min<std::size_t>(turn + 1, 3)
+                                                     : 0];
         jobs.push_back(
             {&branch, planned_size(branch, least_sizes[i], power), needs_walls, share / tries});
       }
@@ -177,11 +180,19 @@ class Dissector {
     };
     const auto find_pivot = [&](Job& job, const Task& task, Pace& ordering) {
       const double seconds = effort.seconds * std::min(1.0, 2 * job.work / effort.work);
-      const Nodes nodes = separator(task, *job.branch, job.size, {job.work, seconds});
+      constexpr double soft = 0.1;              // no size need be met
+      constexpr double temperature = 0.35;      // between what sparse and dense graphs like
+      constexpr double after_coarsening = 0.7;  // the rest is for the hierarchy
+      const Nodes nodes =
+          job.cutter
+              ->cut(task,
+                    {.max_size = job.size, .stiffness = task.links ? soft : Restraint().stiffness},
+                    false, temperature, Effort{job.work, seconds} * after_coarsening)
+              .nodes;
       job.pivot.emplace(task, *job.branch, nodes, ordering);
-      const Thickness kind = thickness(task.graph, nodes, job.size);
-      job.found_walls = kind == Thickness::few_walls;
-      job.is_thin = kind != Thickness::thick;
+      job.is_thin = job.cutter->is_thin(nodes, job.size);
+      job.found_walls = is_few_walls(task, nodes, job.size);
+      job.cutter.reset();
     };
     // A level is this deep only in the hope of walls. If the largest branches have none, their area
     // dwarfs what walls could save in the rest. Those are skipped, but charged, to end sooner.
@@ -190,8 +201,12 @@ class Dissector {
         seeks_walls && ratio_ > deep ? std::min<std::size_t>(jobs.size(), 2) : jobs.size();
     bool found_walls = false;
     task_.run.try_in_time([&] {
+      make_cutters(jobs, pilots);
       for_jobs(0, pilots, find_pivot);
-      if (std::ranges::any_of(jobs, &Job::is_thin)) for_jobs(pilots, jobs.size(), find_pivot);
+      if (std::ranges::any_of(jobs, &Job::is_thin)) {
+        make_cutters(jobs, jobs.size());
+        for_jobs(pilots, jobs.size(), find_pivot);
+      }
       found_walls = choose(jobs);
       // A job that is left alone then has all the threads.
       for (const Job& job : jobs) pace_.spend(job.pivot ? 0 : job.work);
@@ -212,42 +227,34 @@ class Dissector {
     return found_walls;
   }
 
-  Nodes separator(const Task& task, const Branch& branch, Weight size, Effort effort) const {
-    constexpr double temperature = 0.4;       // between what sparse and dense graphs like
-    constexpr double after_coarsening = 0.7;  // the rest is for the hierarchy
-    const Effort covering = effort * (after_coarsening * cutting_share);
-    const auto [cover, allowed] =
-        is_nearly_all(branch)
-            ? shared_cover(branch, task.seed, size, covering)
-            : cover_near(task, Hierarchy(task, task.costs.typical(branch.prefix(size)), size), size,
-                         covering);
-    const Effort refining = effort * (after_coarsening * (1 - cutting_share));
-    return refined_cover(task, cover, allowed, temperature, refining).nodes;
-  }
-
-  /// Whether the shared hierarchy can cut the branch: it is uncut, with only crumbs beside it.
-  bool is_nearly_all(const Branch& branch) const {
-    constexpr double most = 0.97;  // the crumbs must not pass for a part that has been cut off
-    return shared_ != nullptr && ceilings_[branch.origins[0]] == max_nodes &&
-           branch.size() >= most * total_size_;
-  }
-
-  std::pair<Nodes, Weight> shared_cover(const Branch& branch, std::uint64_t seed, Weight size,
-                                        Effort effort) const {
-    auto [cover, allowed] = cover_near(task_.reseeded(seed), *shared_, size, effort);
-    std::erase_if(cover, [&](NodeId v) { return !std::ranges::binary_search(branch.origins, v); });
-    for (NodeId& v : cover) v = branch.place_of(v);
-    return {std::move(cover), std::min(allowed, std::max(size, branch.size() - 1))};
+  /// For the jobs before `end` that have none, and the other tries of their branches.
+  void make_cutters(std::vector<Job>& jobs, std::size_t end) {
+    std::vector<std::span<Job>> tries;
+    for (auto first = jobs.begin(); first != jobs.end();) {
+      const auto last = std::find_if(first, jobs.end(),
+                                     [&](const Job& job) { return job.branch != first->branch; });
+      if (!last[-1].cutter && !last[-1].pivot &&
+          first < jobs.begin() + static_cast<std::ptrdiff_t>(end))
+        tries.emplace_back(first, last);
+      first = last;
+    }
+    task_.run.parallel(tries.size(),
+                       [&, seed = random_.next()](std::size_t i, unsigned /*worker*/) {
+                         const Branch& branch = *tries[i][0].branch;
+                         const Task task = branch.task(task_.run, seed + i);
+                         const std::shared_ptr<const Cutter> cutter =
+                             cutter_for(task, task.costs.typical(branch.prefix(tries[i][0].size)),
+                                        std::ranges::max_element(tries[i], {}, &Job::size)->size);
+                         for (Job& job : tries[i]) job.cutter = cutter;
+                       });
   }
 
   const Task& task_;
   Nesting& nesting_;
-  const Hierarchy* shared_;
   Random random_;
   Pace pace_;
   Nodes ceilings_;  // for each node, the size that its branch has been cut to
-  Weight total_size_ = task_.total_weight();
-  double ratio_;  // of a branch's size to that of its parts
+  double ratio_;    // of a branch's size to that of its parts
 };
 
 }  // namespace unknit::detail

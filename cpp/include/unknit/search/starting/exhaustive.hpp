@@ -6,7 +6,9 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -19,6 +21,7 @@ namespace unknit::detail {
 class TinyGraph {
  public:
   static constexpr NodeId most_choices = 16;
+  static constexpr NodeId most_ordered = 19;  // nodes, whose best order takes a tenth of a second
   static bool suits(const Task& task) { return task.num_choices() <= most_choices; }
 
   struct Left {
@@ -114,7 +117,6 @@ class TinyGraph {
       cost = spent.value();
       chosen = gone;
     }
-    task_.run.prove();
     return members(chosen);
   }
 
@@ -128,10 +130,31 @@ class TinyGraph {
     return cheapest([&](unsigned kept) { return left(kept).largest <= max_size; });
   }
 
+  Nodes best_decycling(NodeId k) const {
+    return cheapest([&](unsigned kept) { return !has_core(kept, k); });
+  }
+
   Nodes best_within(double budget, NodeId hops) const {
     return best([&](unsigned kept, const Spent& spent) {
       return spent.is_within(budget) ? left(kept, hops).pairs : ~std::uint64_t{0};
     });
+  }
+
+  /// The sets within the budget that nothing beats on cost and pairs.
+  std::vector<Nodes> unbeaten_sets(double budget, NodeId hops) const {
+    std::vector<std::tuple<double, std::uint64_t, NodeId, unsigned>> sets;
+    for (unsigned gone = 0; gone <= all_; ++gone) {
+      const Spent spent = task_.costs.spent(members(gone));
+      if (spent.value() < infinity && spent.is_within(budget))
+        sets.emplace_back(spent.value(), left(all_ & ~gone, hops).pairs, count_bits(gone), gone);
+    }
+    std::ranges::sort(sets);
+    std::vector<Nodes> result;
+    std::uint64_t least = ~std::uint64_t{0};
+    for (const auto& [cost, pairs, count, gone] : sets) {
+      if (std::exchange(least, std::min(least, pairs)) > pairs) result.push_back(members(gone));
+    }
+    return result;
   }
 
   /// The order of least area. That of a set of kept nodes does not depend on how it was reached.
@@ -170,7 +193,6 @@ class TinyGraph {
     Nodes order;
     for (unsigned kept = all_; kept != fixed; kept ^= 1U << order.back())
       order.push_back(states[kept].next);
-    task_.run.prove();
     return order;
   }
 
@@ -231,5 +253,13 @@ class TinyGraph {
   Nodes origins_;
   std::vector<Edge> ends_;
 };
+
+/// What `solve` of a `TinyGraph` gives, if the task is so small.
+template <class... Limits>
+std::optional<Nodes> if_tiny(const Task& task, Nodes (TinyGraph::*solve)(Limits...) const,
+                             std::type_identity_t<Limits>... limits) {
+  if (!TinyGraph::suits(task)) return {};
+  return (TinyGraph(task).*solve)(limits...);
+}
 
 }  // namespace unknit::detail

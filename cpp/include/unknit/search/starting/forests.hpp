@@ -30,7 +30,7 @@ inline std::vector<Nodes> decycling_sets(const Task& task, double work) {
   const Kernel kernel = Reducer(task, annealing_share * work / 10).reduce(2);
   const Task step = task.as_step();
   CycleAnnealer annealer(step, kernel, core.removed(), {annealing_share * work});
-  return {core.removed(), annealer.anneal(after_bpd).nodes};
+  return {core.removed(), annealer.run(after_bpd).nodes};
 }
 
 /// Breaks the trees of an emptied 2-core at the size that the budget pays for, found by bisection.

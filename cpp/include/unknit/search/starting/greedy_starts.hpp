@@ -24,10 +24,8 @@ inline Nodes order_by_degree_for_cost(const Task& task) {
 
 /// The least size that can be dismantled to: that of the protected nodes' largest component.
 inline Weight least_max_size(const Task& task) {
-  if (task.costs.are_unit()) return 1;
-  Nodes nodes = all_nodes(task.graph);
-  std::erase_if(nodes, [&](NodeId v) { return task.costs.protects(v); });
-  return std::max<Weight>(task.without(nodes).largest(), 1);
+  if (task.costs.are_unit() && task.links == nullptr) return 1;
+  return std::max<Weight>(task.without(removable(task)).largest(), 1);
 }
 
 /// This size, or the least above it that can be dismantled to.

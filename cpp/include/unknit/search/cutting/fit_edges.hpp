@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "unknit/search/refining/edge_cuts.hpp"
 #include "unknit/search/refining/fit_budget.hpp"
+
+#include "unknit/search/cutting/edge_cutter.hpp"
+#include "unknit/search/cutting/node_cutter.hpp"
 
 namespace unknit::detail {
 
@@ -46,24 +48,24 @@ inline Nodes with_more_walls(const Task& by_nodes, const Nodes& edges, double bu
   return separation.separator();
 }
 
-inline Answer fitted_edges(const Task& task, const EdgeCutter& cutter, Nodes edges, double budget,
-                           Effort effort) {
+inline Answer EdgeCutter::fitted(const Task& task, const Nodes& cut, double budget,
+                                 Effort effort) const {
+  Nodes edges = cut;
   constexpr int cooling_steps = 12;
   constexpr int spending_steps = 6;
   constexpr double warm = 0.2;
-  constexpr double frozen = 0.01;
+  constexpr double cold = 0.01;
   constexpr double elasticity = 1.5;  // the share of pairs that a share more of budget parts
   Random random(task.seed, 17);
-  const double unit = cutter.unit();
-  const double aim = budget / unit;
+  const double aim = budget / unit_;
   Answer best;
-  const auto offer = [&](Nodes cut) {
-    Answer answer = with_pairs(task, joined_to_budget(task, std::move(cut), budget));
+  const auto offer = [&](Nodes some) {
+    Answer answer = with_pairs(task, joined_to_budget(task, std::move(some), budget));
     if (answer.value < best.value) best = std::move(answer);
   };
   const auto annealed = [&](const Nodes& from, auto steps) {
-    Buffer<Slot> parts = cutter.parts_of(task, from);
-    CutAnnealer annealer(cutter.hierarchy().finest(), parts, {}, task.run);
+    Buffer<Slot> parts = parts_of(task, from);
+    CutAnnealer annealer(hierarchy_.finest(), parts, {}, task.run);
     steps(annealer, elasticity * (annealer.pairs() + 1) / aim);
     return cut_edges(task, parts);
   };
@@ -73,18 +75,18 @@ inline Answer fitted_edges(const Task& task, const EdgeCutter& cutter, Nodes edg
   };
   offer(edges);
   task.run.try_in_time([&] {
-    if (cutter.is_thin(edges) && !task.costs.spent(edges).is_within(budget)) {
-      const Task by_nodes = cutter.by_nodes(task);
-      Separation separation(by_nodes, edges);
+    if (is_thin(edges) && !task.costs.spent(edges).is_within(budget)) {
+      const Task subdivided = by_nodes(task);
+      Separation separation(subdivided, edges);
       Pace pace(effort * 0.5, task.run);
-      shorten_walls(separation, budget, random, pace, [] {});
+      shorten_walls(separation, budget, random, pace);
       offer(edges = separation.separator());
     }
     offer(annealed(edges, [&](CutAnnealer& annealer, double price) {
       for (int step = cooling_steps; step-- > 0;) {
-        const double temperature = std::max(warm * (step - 2) / cooling_steps, frozen);
+        const double temperature = std::max(warm * (step - 2) / cooling_steps, cold);
         annealer.set_price(price);
-        annealer.anneal({temperature, temperature}, random, share(annealer, 0.5 / cooling_steps));
+        annealer.run({temperature, temperature}, random, share(annealer, 0.5 / cooling_steps));
         const double ratio = annealer.cut() / (aim * (1 + temperature / 10));
         price *= std::clamp(ratio * ratio * ratio, 0.7, 1.4);
       }
@@ -93,18 +95,23 @@ inline Answer fitted_edges(const Task& task, const EdgeCutter& cutter, Nodes edg
       annealer.limit_cut(aim);
       for (int step = 0; step < spending_steps; ++step, price /= 2) {
         annealer.set_price(price);
-        annealer.anneal({5 * frozen, frozen}, random, share(annealer, 0.3 / spending_steps));
+        annealer.run({5 * cold, cold}, random, share(annealer, 0.3 / spending_steps));
       }
     }));
     const auto can_spend = [&] {
-      return cutter.is_thin(best.nodes) && budget - task.costs.total(best.nodes) >= unit / 2;
+      return is_thin(best.nodes) && budget - task.costs.total(best.nodes) >= unit_ / 2;
     };
-    if (can_spend())
-      offer(with_more_walls(cutter.by_nodes(task), best.nodes, budget, unit, effort));
-    if (can_spend()) offer(topped_up(cutter.by_nodes(task), best, budget).nodes);
+    if (can_spend()) offer(with_more_walls(by_nodes(task), best.nodes, budget, unit_, effort));
+    if (can_spend()) offer(topped_up(by_nodes(task), best, budget).nodes);
   });
   best.origin = Origin::cut;
   return best;
+}
+
+inline std::unique_ptr<Cutter> cutter_for(const Task& task, double unit,
+                                          Weight max_size = max_nodes) {
+  if (task.links != nullptr) return std::make_unique<EdgeCutter>(task, unit, max_size);
+  return std::make_unique<NodeCutter>(task, unit, max_size);
 }
 
 }  // namespace unknit::detail

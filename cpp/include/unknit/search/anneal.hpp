@@ -1,10 +1,11 @@
-// The rule of acceptance that all annealers share.
+// The one loop of annealing, and its rule of acceptance. An annealer is only its moves.
 #pragma once
 
 #include <algorithm>
 #include <bit>
 #include <cstdint>
 
+#include "unknit/search/scheduling/effort.hpp"
 #include "unknit/support/random.hpp"
 
 namespace unknit::detail {
@@ -14,6 +15,9 @@ struct Cooling {
   double first;
   double last;
 };
+
+/// A temperature at which no node is given up for nothing.
+inline constexpr double frozen = 0.05;
 
 /// The temperature at this fraction of a run that ends in a quench. Under a budget, the last gains
 /// are a few pairs each, which is far less than any temperature at which nodes move.
@@ -32,6 +36,34 @@ inline double exponential(Random& random) {
       std::bit_cast<double>((bits & ((std::uint64_t{1} << 52) - 1)) | std::uint64_t{1023} << 52) -
       1;
   return -0.6931471805599453 * (exponent + above * (1.3466 - 0.3466 * above));
+}
+
+/// What a run of annealing draws on.
+struct Walk {
+  Walk(const Task& on, Effort effort) : task(on), pace(effort, on.run), random(on.seed) {}
+
+  /// The most that the next move may cost.
+  double allowance() { return temperature * exponential(random); }
+  bool accepts(double change) { return change <= 0 || change <= allowance(); }
+
+  const Task& task;
+  Pace pace;
+  Random random;
+  double temperature = 0;
+};
+
+/// Calls `moves.step()` as the temperature falls, until the effort is spent or the time is up.
+/// Before each stride of steps, `moves.prepare()` may change the temperature, or end the run.
+template <class Moves>
+void anneal(Moves& moves, Cooling cooling) {
+  Walk& walk = moves;
+  walk.task.run.try_in_time([&] {
+    while (walk.pace.going()) {
+      walk.temperature = walk.pace.between(cooling.first, cooling.last);
+      if (!moves.prepare()) return;
+      while (walk.pace.in_stride()) moves.step();
+    }
+  });
 }
 
 }  // namespace unknit::detail

@@ -8,10 +8,10 @@
 #include <optional>
 #include <utility>
 
+#include "unknit/search/cutting/cutter.hpp"
 #include "unknit/search/reducing/edge_reduction.hpp"
 #include "unknit/search/refining/rejoin.hpp"
 #include "unknit/search/refining/walls.hpp"
-#include "unknit/search/starting/multilevel.hpp"
 #include "unknit/steps/order_by.hpp"
 
 namespace unknit::detail {
@@ -66,56 +66,44 @@ inline Answer core_cut(const Task& task, Weight max_size, const Answer& other) {
 }
 
 /// For a task without protected edges.
-class EdgeCutter {
+class EdgeCutter final : public Cutter {
  public:
-  /// `unit` is the typical cost of a removed edge.
-  EdgeCutter(const Task& task, double unit, Weight max_size = max_nodes)
-      : task_(task), unit_(unit), hierarchy_(task, unit, max_size) {}
+  using Cutter::Cutter;
 
-  const Hierarchy& hierarchy() const { return hierarchy_; }
-  double unit() const { return unit_; }
-
-  bool is_thin(const Nodes& edges) const {
-    constexpr std::size_t few = 25;  // one edge in so many: bands are then a small part of all
-    return few * edges.size() < task_.links->size();
+  Answer cut(const Task& lane, Restraint restraint, bool is_binding, double temperature,
+             Effort effort) const override {
+    if (is_binding) restraint.stiffness = drawn_stiffness(lane);
+    Buffer<Slot> parts = hierarchy_.parts(lane, restraint, effort * (1 - finishing));
+    if (!is_binding && restraint.max_size < max_nodes) {
+      const double most = std::min(1.1 * restraint.max_size, 0.99 * lane.total_weight());
+      const Weight largest = lane.without(cut_edges(lane, parts)).largest();
+      restraint.max_size =
+          std::max(restraint.max_size, std::min(largest, static_cast<Weight>(most)));
+    }
+    return finished(lane, std::move(parts), restraint, temperature, effort * finishing);
   }
 
-  /// The work of an attempt on a cut of so many edges, with so many `sweeps` over all levels.
-  double attempt_work(std::size_t edges, double sweeps) const {
-    constexpr double passes = 40;  // to coarsen, and to come down again
-    const double pass = pass_work(task_.graph);
-    const double boundary = 2 * static_cast<double>(edges) / task_.graph.num_nodes();
-    return pass * (passes + sweeps * std::min(boundary, 0.5));
-  }
-
-  Answer cut(const Task& lane, Restraint restraint, Effort effort) const {
-    return finished(lane, hierarchy_.parts(lane, restraint, effort * (1 - finishing)), restraint,
-                    effort * finishing);
-  }
-
-  /// Anneals `from` on levels in which no cluster crosses it or `mate`, so the coarsest can take
-  /// each wall from either.
-  Answer improved(const Task& lane, const Nodes& from, const Nodes& mate, Restraint restraint,
-                  double temperature_factor, Effort effort) const {
+  /// Anneals on levels in which no cluster crosses either cut, so the coarsest can take each wall
+  /// from either.
+  Answer refined(const Task& lane, const Nodes& from, const Nodes& mate, Restraint restraint,
+                 double temperature, Effort effort) const override {
+    restraint.stiffness = drawn_stiffness(lane);
     Nodes both = from;
     both.insert(both.end(), mate.begin(), mate.end());
     Buffer<Slot> parts =
         hierarchy_.reannealed(lane, parts_of(lane, from), parts_of(lane, both), restraint,
-                              temperature_factor, effort * (1 - finishing));
-    return finished(lane, std::move(parts), restraint, effort * finishing);
+                              temperature / Answer().temperature, effort * (1 - finishing));
+    return finished(lane, std::move(parts), restraint, temperature, effort * finishing);
   }
 
-  /// A cut of any parts, held to the restraint's size. None if the time did not allow that.
-  Answer finished(const Task& lane, Buffer<Slot> parts, Restraint restraint, Effort effort) const {
-    if (restraint.max_size < max_nodes && !hold_to_size(lane, parts, restraint, effort * 0.4))
-      return {};
-    Nodes edges = cut_edges(lane, parts);
-    if (restraint.price == infinity) edges = rejoined(lane, std::move(edges), restraint.max_size);
-    Answer answer = with_cost(lane, std::move(edges));
-    if (is_thin(answer.nodes))
-      lane.run.try_in_time([&] { answer = by_flows(lane, answer.nodes, restraint, effort * 0.6); });
-    answer.origin = Origin::cut;
-    return answer;
+  Answer fitted(const Task& lane, const Nodes& cut, double budget, Effort effort) const override;
+
+  Lengths lengths(const Nodes& edges, Weight /*size*/) const override {
+    constexpr double passes = 30;   // to coarsen, and to come down again
+    constexpr double sweeps = 500;  // over all levels: beyond this, crossing more gains more
+    const double boundary = 2 * static_cast<double>(edges.size()) / task_.graph.num_nodes();
+    const double work = pass_work(task_.graph) * (passes + sweeps * std::min(boundary, 0.5));
+    return {work, work};
   }
 
   Buffer<Slot> parts_of(const Task& lane, const Nodes& edges) const {
@@ -131,7 +119,7 @@ class EdgeCutter {
   }
 
   /// The same task with a node for each edge, which flows and the search for bridges work on.
-  Task by_nodes(const Task& lane) const {
+  Task by_nodes(const Task& lane) const override {
     const std::lock_guard lock(mutex_);
     if (!subdivided_) subdivided_ = subdivided(task_);
     return subdivided_->task(lane.run, lane.seed);
@@ -140,20 +128,39 @@ class EdgeCutter {
  private:
   static constexpr double finishing = 0.3;  // of an attempt's effort
 
+  /// A soft spring lets full parts trade nodes, and a stiff one knows what fits.
+  static double drawn_stiffness(const Task& lane) {
+    constexpr double softest = 0.1;
+    constexpr double stiffest = 5;
+    return softest * rough_power(stiffest / softest, Random(lane.seed, 1).uniform());
+  }
+
+  /// A cut of any parts, held to the restraint's size.
+  Answer finished(const Task& lane, Buffer<Slot> parts, Restraint restraint, double temperature,
+                  Effort effort) const {
+    if (restraint.max_size < max_nodes && !hold_to_size(lane, parts, restraint, effort * 0.4))
+      return {};
+    Nodes edges = cut_edges(lane, parts);
+    if (restraint.price == infinity) edges = rejoined(lane, std::move(edges), restraint.max_size);
+    if (is_thin(edges))
+      lane.run.try_in_time([&] { edges = by_flows(lane, edges, restraint, effort * 0.6); });
+    return {lane.costs.total(edges), edges, temperature, Origin::cut};
+  }
+
   /// The spring stiffens by steps, so that the nodes that are cheapest to shed go first.
   bool hold_to_size(const Task& lane, Buffer<Slot>& parts, Restraint restraint,
                     Effort effort) const {
     constexpr int steps = 6;
     constexpr double stiffening = 3;
     constexpr double warm = 0.12;
-    constexpr double frozen = 0.03;
+    constexpr double cold = 0.03;
     Random random(lane.seed, 15);
     restraint.price *= unit_;
     CutAnnealer annealer(hierarchy_.finest(), parts, restraint, lane.run);
     const auto step = [&](Cooling cooling) {
       const double sweep = annealer.sweep_work();
-      annealer.anneal(cooling, random,
-                      {std::clamp(effort.work / (steps + 1), 3 * sweep, 40 * sweep), infinity});
+      annealer.run(cooling, random,
+                   {std::clamp(effort.work / (steps + 1), 3 * sweep, 40 * sweep), infinity});
     };
     for (int i = 0; i < steps && annealer.is_over(); ++i) {
       annealer.stiffen(restraint.stiffness *= stiffening);
@@ -161,12 +168,12 @@ class EdgeCutter {
     }
     do {
       annealer.stiffen(infinity);
-      step({warm, frozen});
+      step({warm, cold});
     } while (annealer.is_over() && !lane.run.stopping() && !lane.run.proven());
     return !annealer.is_over();
   }
 
-  Answer by_flows(const Task& lane, const Nodes& edges, Restraint restraint, Effort effort) const {
+  Nodes by_flows(const Task& lane, const Nodes& edges, Restraint restraint, Effort effort) const {
     constexpr double sweeps = 1.5;  // a wall's neighbours move, so some should be seen again
     const Task task = by_nodes(lane);
     Random random(lane.seed, 16);
@@ -179,12 +186,9 @@ class EdgeCutter {
       move_walls(separation, {restraint}, affordable_width(effort.work / sweeps, work), random,
                  pace);
     }
-    return with_cost(lane, separation.separator());
+    return separation.separator();
   }
 
-  const Task& task_;
-  double unit_;
-  Hierarchy hierarchy_;
   mutable std::mutex mutex_;
   mutable std::optional<Instance> subdivided_;
 };

@@ -123,7 +123,6 @@ class Hierarchy {
     constexpr double least_sweeps = 4;     // to undo the blind choices of the first rounds
     constexpr double most_sweeps = 200;    // beyond this, another try gains more
     constexpr double sweeps_to_cool = 30;  // with fewer, the heat cannot be taken out again
-    constexpr double frozen = 0.05;        // only level moves are still taken
     CutAnnealer annealer(level, parts, restraint, run);
     const double sweep = annealer.sweep_work();
     const double work = std::clamp(effort.work, least_sweeps * sweep, most_sweeps * sweep);
@@ -136,13 +135,13 @@ class Hierarchy {
         std::max(frozen, temperature * std::min(1.0, work / (sweeps_to_cool * sweep + 1)));
     const double before = annealer.energy();
     Buffer<Slot> start = first > frozen ? parts : Buffer<Slot>();
-    annealer.anneal({first, frozen}, random, {work, effort.seconds});
+    annealer.run({first, frozen}, random, {work, effort.seconds});
     pace.spend(work + pass_work(level.graph) / 2);
     if (start.empty() || annealer.energy() <= before) return annealer.energy();
     // The heat has melted parts that were right, such as whole communities with room to spare.
     parts = std::move(start);
     CutAnnealer quencher(level, parts, restraint, run);
-    quencher.anneal({frozen, frozen}, random, {least_sweeps * sweep, effort.seconds});
+    quencher.run({frozen, frozen}, random, {least_sweeps * sweep, effort.seconds});
     pace.spend(least_sweeps * sweep + pass_work(level.graph) / 2);
     return quencher.energy();
   }

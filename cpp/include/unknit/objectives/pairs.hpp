@@ -1,0 +1,106 @@
+// The pairs of nodes that a path joins. One depth-first search of a component prices all its nodes.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "unknit/measures/ball.hpp"
+#include "unknit/measures/cuts.hpp"
+#include "unknit/objectives/objective.hpp"
+
+namespace unknit::detail {
+
+class PairPricing final : public Pricing {
+ public:
+  PairPricing(const Task& task, const Nodes& removed)
+      : task_(task),
+        scanner_(task.graph, task.weights),
+        prices_(task.graph.num_nodes()),
+        stale_(all_nodes(task.graph)) {
+    for (const NodeId v : removed) scanner_.remove(v);
+  }
+
+  void remove(NodeId v) override {
+    scanner_.remove(v);
+    prices_[v] = 0;
+    std::ranges::copy(task_.graph.neighbors(v), std::back_inserter(stale_));
+  }
+
+  void restore(NodeId v) override { scanner_.restore(stale_.emplace_back(v)); }
+
+  double price(NodeId v) override {
+    if (scanner_.contains(v)) return scores(infinity)[v];
+    scanner_.restore(v);
+    const auto cuts = scanner_.scan(v, task_.run);
+    scanner_.remove(v);
+    work += static_cast<double>(cuts.size()) * scan_work_;
+    return static_cast<double>(scanner_.gain(cuts.back()));
+  }
+
+  const std::vector<double>& scores(double /*work*/) override {
+    const std::uint64_t first = scanner_.next_number();
+    for (const NodeId root : stale_) {
+      if (scanner_.number(root) >= first) continue;
+      for (const auto& cut : scanner_.scan(root, task_.run))
+        prices_[cut.node] = static_cast<double>(scanner_.gain(cut));
+      work += static_cast<double>(scanner_.found().size()) * scan_work_;
+    }
+    stale_.clear();
+    return prices_;
+  }
+
+  /// The inner nodes of a spanning forest, which is drawn towards the hubs. Its leaves part
+  /// nothing.
+  std::vector<bool> accomplices(NodeId num_nodes) override {
+    const Graph& graph = task_.graph;
+    std::vector<bool> is_inner(num_nodes);
+    std::vector<bool> is_reached(num_nodes);
+    Ball ball(graph);
+    for (NodeId v = 0; v < num_nodes; ++v) {
+      if (!scanner_.contains(v)) ball.block(v);
+    }
+    for_each_component(graph, ball, task_.run, [&](std::span<const NodeId> nodes) {
+      is_reached[nodes[0]] = true;
+      for (const NodeId v : nodes.subspan(1)) {
+        const auto merit = [&](NodeId w) {
+          return std::tuple<bool, bool, NodeId>(is_reached[w], is_inner[w], graph.degree(w));
+        };
+        is_inner[std::ranges::max(graph.neighbors(v), {}, merit)] = true;
+        is_reached[v] = true;
+      }
+    });
+    return is_inner;
+  }
+
+ private:
+  const Task& task_;
+  CutScanner scanner_;
+  std::vector<double> prices_;
+  Nodes stale_;  // a node of each component that has changed
+  double scan_work_ =
+      4 + 2.0 * static_cast<double>(task_.graph.num_edges()) / task_.graph.num_nodes();
+};
+
+class Pairs final : public Objective {
+ public:
+  double damage(const Task& task, const Nodes& removed) const override {
+    return static_cast<double>(task.without(removed).connected_pairs());
+  }
+
+  std::unique_ptr<Pricing> pricing(const Task& task, const Nodes& removed) const override {
+    return std::make_unique<PairPricing>(task, removed);
+  }
+
+  bool prices_all_at_once() const override { return true; }
+
+  std::vector<double> curve(const Task& task, const Nodes& order) const override {
+    std::vector<double> damages(order.size() + 1);
+    task.walk_back(order, [&](std::size_t step, const Components& left) {
+      damages[step] = static_cast<double>(left.connected_pairs());
+    });
+    return damages;
+  }
+};
+
+}  // namespace unknit::detail

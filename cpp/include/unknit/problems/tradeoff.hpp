@@ -1,0 +1,155 @@
+// The trade-off: the fewest connected pairs for every budget up to a limit. A method gives orders,
+// which are measured here, and each budget gets the best of their prefixes.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "unknit/problems/critical_nodes.hpp"
+#include "unknit/search/curve.hpp"
+
+namespace unknit {
+
+struct Tradeoff {
+  /// A cost at which the pairs fall. Its plan is the first `size` of one of the orders.
+  struct Step {
+    double cost;
+    double connected_pairs;
+    double largest_component;
+    std::size_t order;
+    std::size_t size;
+  };
+
+  std::vector<Step> steps;  ///< Costs rise from 0, and the pairs fall.
+  std::vector<Plan> orders;
+  double budget = 0;         ///< The limit, as a count or a cost.
+  double proven_up_to = -1;  ///< The answers for budgets up to this are known to be optimal.
+  double seconds = 0;
+  StoppedBy stopped_by = StoppedBy::completion;
+
+  /// The answer for a count, or a cost, up to the limit.
+  Result at(double spendable) const {
+    detail::require_option(spendable >= 0 && spendable <= budget,
+                           "the budget must lie between 0 and the trade-off's own");
+    const Step& step = detail::last_within<Step>(steps, spendable);
+    Result result{orders[step.order].nodes, step.connected_pairs, seconds, stopped_by};
+    result.edges = orders[step.order].edges;
+    result.edges.empty() ? result.nodes.resize(step.size) : result.edges.resize(step.size);
+    result.proven = spendable <= proven_up_to || result.objective == 0;
+    if (result.proven) result.lower_bound = result.objective;
+    return result;
+  }
+};
+
+namespace detail {
+
+/// A method that answers one budget at a time is run for each, or for some that are spread evenly.
+inline Orders find_orders(const Abilities& method, const Task& task, double limit,
+                          std::optional<NodeId> hops) {
+  constexpr double most_runs = 100;
+  if (task.graph.num_edges() == 0 || (limit == 0 && task.costs.are_unit())) return {{}, limit};
+  if (method.tradeoff) return method.tradeoff(task, limit, hops.value_or(any_distance));
+  const bool is_nested = hops ? !method.critical_within : !method.critical || method.is_nested;
+  const double runs = is_nested               ? 1
+                      : task.costs.are_unit() ? std::min(limit, most_runs)
+                                              : most_runs;
+  Orders found;
+  for (double run = runs; run > 0 && (run == runs || !task.run.stopping()); --run) {
+    const double budget = run == runs ? limit : limit * run / runs;
+    found.orders.push_back(
+        find_critical(method, task, task.costs.are_unit() ? std::floor(budget) : budget, hops));
+  }
+  return found;
+}
+
+/// The pairs within `hops` after 0, 1, ... of each order's removals, by the user's own weights.
+inline std::vector<std::vector<double>> near_pairs_curves(const Task& task,
+                                                          const std::vector<Nodes>& orders,
+                                                          NodeId hops,
+                                                          std::span<const double> weights) {
+  const std::optional<Instance> split = task.links ? std::optional(subdivided(task)) : std::nullopt;
+  const NodeId first = split ? task.links->size() : 0;
+  const auto weight = [&](NodeId v) {
+    return v < first ? 0 : weights.empty() ? 1 : weights[v - first];
+  };
+  std::vector<std::vector<double>> curves(orders.size());
+  task.run.parallel(orders.size(), [&](std::size_t i, unsigned /*worker*/) {
+    HopLoss loss(split ? split->graph : task.graph, split ? 2 * hops : hops, weight);
+    for (const NodeId v : orders[i]) loss.remove(v);
+    curves[i].assign(orders[i].size() + 1,
+                     weighted_pairs(task.graph, task.links, orders[i], weights, hops, task.run));
+    for (std::size_t step = orders[i].size(); step-- > 0;) {
+      curves[i][step] = curves[i][step + 1] + loss.through(orders[i][step], task.run);
+      loss.restore(orders[i][step]);
+    }
+  });
+  return curves;
+}
+
+inline Tradeoff measured_tradeoff(const Task& task, std::vector<Nodes> orders,
+                                  std::optional<NodeId> hops, std::span<const double> weights) {
+  if (orders.empty()) orders.emplace_back();
+  std::vector<PlanEvaluation> traces(orders.size());
+  task.run.parallel(orders.size(), [&](std::size_t i, unsigned /*worker*/) {
+    traces[i] = trace(task.graph, task.links, orders[i], weights, task.run);
+  });
+  std::vector<std::vector<double>> curves;
+  if (hops && *hops < task.graph.num_nodes())
+    curves = near_pairs_curves(task, orders, *hops, weights);
+  Curve curve;
+  for (std::size_t i = 0; i < orders.size(); ++i) {
+    std::vector<double>& pairs = curves.empty() ? traces[i].pairs : curves[i];
+    // Sums of the same weights differ in their last digits, which is no gain.
+    for (std::size_t size = 1; size < pairs.size() && !weights.empty(); ++size)
+      pairs[size] = pairs[size] * slip * slip < pairs[size - 1] ? pairs[size] : pairs[size - 1];
+    curve.offer(task.costs, {0, std::move(orders[i])}, pairs);
+  }
+  Tradeoff result;
+  for (const auto [cost, pairs, order, size] : curve.points)
+    result.steps.push_back({cost, pairs, traces[order].curve[size], order, size});
+  for (Nodes& order : curve.trimmed_orders()) {
+    Plan& plan = result.orders.emplace_back();
+    for (const NodeId e : task.links ? order : Nodes()) plan.edges.push_back((*task.links)[e]);
+    if (task.links == nullptr) plan.nodes = std::move(order);
+  }
+  return result;
+}
+
+}  // namespace detail
+
+/// By nodes, or with `options.remove` by edges. The options are those of the critical calls.
+inline Tradeoff tradeoff(const Graph& graph, Budget budget, std::optional<NodeId> hops = {},
+                         const Options& options = {}) {
+  using namespace detail;
+  require_option(hops != 0U, "hops must be at least 1");
+  require_service(serves_pairs(options.method, hops.has_value()), options.method,
+                  hops ? "tradeoff with hops" : "tradeoff without hops");
+  const WholeWeights weights(graph, options.weights, false);
+  Tradeoff result;
+  const auto find = [&](const Task& task) {
+    const double asked = budget._of(task.num_choices(), options.costs);
+    const double limit =
+        task.costs.are_unit() ? std::min<double>(asked, task.num_choices()) : asked;
+    Task step = task.as_step();
+    step.start = task.start;
+    const Orders found = find_orders(options.method._abilities(), step, limit, hops);
+    task.run.phase("measuring");
+    Run unwatched({options.threads});  // without figures there is no answer
+    result = measured_tradeoff(task.under(unwatched), found.orders, hops, options.weights);
+    result.budget = asked;
+    if (weights.is_exact()) result.proven_up_to = found.proven >= limit ? asked : found.proven;
+    return Nodes();
+  };
+  const auto last = [&](const Nodes& /*nodes*/, const Task& /*task*/) {
+    return result.steps.back().connected_pairs;
+  };
+  const Result whole = solve(graph, options, weights, 1, find, last);
+  result.seconds = whole.seconds;
+  result.stopped_by = whole.stopped_by;
+  return result;
+}
+
+}  // namespace unknit

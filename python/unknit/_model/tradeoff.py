@@ -1,0 +1,295 @@
+"""What every budget up to a limit buys."""
+
+from __future__ import annotations
+
+import bisect
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from unknit._base import core
+from unknit._base.check import whole_if_possible
+from unknit._base.extras import require
+from unknit._base.files import FilePath, write_pieces
+from unknit._base.labels import Indices, frozen
+from unknit._base.progress import Report
+from unknit._base.text import json_label
+from unknit._io import plans, reread, save
+from unknit._io.write import Pieces
+from unknit._model import edge_checksum, summary, terms
+from unknit._model.elements import elements
+from unknit._model.graph import Graph
+from unknit._model.problems import TRADEOFF, Call
+from unknit._model.result import Result, StoppedBy
+from unknit._model.written import written
+from unknit._view import table
+from unknit._view.cliffs import plot_cliffs
+from unknit._view.plot import Measure
+
+_SHOWN = 25  # rows of a summary
+
+
+class Step(NamedTuple):
+    """A cost at which the pairs fall. Its plan is the first `size` of one of the orders."""
+
+    cost: float
+    connected_pairs: float
+    largest_component: float
+    order: int
+    size: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tradeoff:
+    """The fewest connected pairs that were found for each budget up to a limit.
+
+    A larger budget never leaves more pairs, but its plan need not hold that of a smaller one.
+    """
+
+    _terms: Result  # removes nothing, and has all that the answers share
+    _orders: Sequence[Indices]
+    _steps: Sequence[Step]
+    _proven_up_to: float
+
+    @property
+    def graph(self) -> Graph:
+        return self._terms.graph
+
+    @property
+    def budget(self) -> float:
+        """The limit, as a count or a cost."""
+        return self._terms.parameters["budget"]
+
+    @property
+    def seconds(self) -> float:
+        return self._terms.seconds
+
+    @property
+    def stopped_by(self) -> StoppedBy:
+        return self._terms.stopped_by
+
+    def at(self, budget: float) -> Result:
+        """The answer for one budget, as the critical calls give it.
+
+        Args:
+            budget: A number of nodes or edges, or of cost units; or, below 1, a share of the total.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> unknit.tradeoff(g, 2).at(1).nodes.tolist()
+            ['c']
+        """
+        checked = TRADEOFF.checked(Call(limit=budget))
+        choices, costs = self._terms._measures.num_choices, self._terms._costs
+        spendable = TRADEOFF.resolved(checked, 0, choices, costs, None)[0]["budget"]
+        if spendable > self.budget:
+            asked = "" if spendable == budget else f", a share that comes to {spendable:,.10g},"
+            raise ValueError(
+                f"budget {budget}{asked} is past this trade-off's limit of {self.budget:,.10g}"
+            )
+        return self._within(spendable)
+
+    def to_pandas(self) -> Any:
+        """One row a budget; with costs, one for each cost at which the pairs fall.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> unknit.tradeoff(g, 2).to_pandas()["connected_pairs"].tolist()
+            [10, 2, 0]
+        """
+        return require("pandas", "to_pandas").DataFrame([row for _, row in self._rows()])
+
+    def plot(
+        self, path: FilePath | None = None, *, measure: Measure | None = None, ax: Any = None
+    ) -> Any:
+        """Draws the curve with its greatest falls marked, and returns the matplotlib axes.
+
+        Args:
+            path: A `.png`, `.pdf` or `.svg` file to write.
+            measure: "connected_pairs", the default, or "largest_component" for the same plans.
+            ax: The axes to draw on. By default, those of a new figure.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> axes = unknit.tradeoff(g, 2).plot("curve.png")
+        """
+        measure = measure or "connected_pairs"
+        if measure not in Step._fields:
+            raise ValueError(
+                f"a trade-off plots connected_pairs or largest_component, not {measure!r}"
+            )
+        name = measure.replace("_", " ") + summary.counting(self._terms, measure)
+        unit = self._terms._kind if self._terms._costs is None else "cost"
+        points = [(step.cost, getattr(step, measure)) for step in self._steps]
+        return plot_cliffs(points, self._reach, (f"budget, in {unit}", name), path, ax)
+
+    def save(self, path: FilePath) -> None:
+        """Writes the table to a `.csv` file, or all of it to a `.json` file that `load` opens.
+
+        Args:
+            path: Its ending chooses the format. `.gz` may follow.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+            >>> unknit.tradeoff(g, 2).save("curve.csv")
+        """
+        reread.spare(self.graph._network.edge_source, path)
+        write_pieces(path, self._written(save.table_format(path), None))
+
+    @property
+    def _reach(self) -> float:
+        """No more than this can be spent."""
+        costs = self._terms._costs
+        whole = self._terms._measures.num_choices if costs is None else math.fsum(costs)
+        return min(self.budget, whole)
+
+    def _step_within(self, budget: float) -> Step:
+        def is_over(step: Step) -> bool:
+            return not core.is_within(np.array([step.cost], float), budget)
+
+        return self._steps[bisect.bisect_left(self._steps, True, key=is_over) - 1]
+
+    def _plan(self, step: Step) -> Indices:
+        return self._orders[step.order][: step.size]
+
+    def _is_proven(self, budget: float, step: Step) -> bool:
+        return budget <= self._proven_up_to or step.connected_pairs == 0
+
+    def _within(self, budget: float) -> Result:
+        step = self._step_within(budget)
+        is_rounded = self._terms._weights is None and step.connected_pairs >= 2**53
+        pairs = math.nan if is_rounded else step.connected_pairs
+        result = dataclasses.replace(
+            self._terms,
+            _indices=self._plan(step),
+            objective=pairs,
+            _parameters=tuple({**self._terms.parameters, "budget": budget}.items()),
+            lower_bound=pairs if self._is_proven(budget, step) else None,
+        )
+        if not is_rounded:
+            result._measures.pairs_within_hops = pairs
+        return result
+
+    def _with(self, better: Sequence[Result]) -> Tradeoff:
+        """With the steps of these answers too, where nothing beats them."""
+        steps, kept = list(self._steps), list[Step]()
+        for order, each in enumerate(better, len(self._orders)):
+            figures = whole_if_possible(each.cost), each.objective, each.largest_component
+            steps.append(Step(*figures, order, len(each._indices)))
+        for step in sorted(steps):
+            if not kept or step.connected_pairs < kept[-1].connected_pairs:
+                kept.append(step)
+        orders = [*self._orders, *(each._indices for each in better)]
+        return dataclasses.replace(self, _orders=orders, _steps=kept)
+
+    def _row(self, budget: float, step: Step) -> dict[str, Any]:
+        return {
+            "budget": budget,
+            "removed": step.size,
+            "connected_pairs": step.connected_pairs,
+            "largest_component": step.largest_component,
+            "proven": self._is_proven(budget, step),
+        }
+
+    def _rows(self) -> Iterator[tuple[Step, dict[str, Any]]]:
+        ends = [*(step.cost for step in self._steps[1:]), self._reach + 1]
+        for step, end in zip(self._steps, ends, strict=True):
+            has_costs = self._terms._costs is not None
+            for budget in [step.cost] if has_costs else range(int(step.cost), int(end)):
+                yield step, self._row(budget, step)
+
+    def _labels(self, indices: Indices) -> list[Any]:
+        by_edges = self._terms._removes_edges
+        ends = self.graph._network.index_edges()[indices] if by_edges else indices
+        return list(self.graph._labels.take(ends).tolist())
+
+    def _written(self, format: str, report: Report) -> Pieces:
+        members = np.unique(np.concatenate(self._orders))
+        labels, by_edges = self._labels(members), self._terms._removes_edges
+        orders = [np.searchsorted(members, order) for order in self._orders]
+        if format == "json":
+            own = terms.as_saved(self.graph, members, self._terms._costs, None) | {
+                "members": [json_label(tuple(each) if by_edges else each) for each in labels],
+                "orders": [order.tolist() for order in orders],
+                "steps": self._steps,
+                "proven_up_to": self._proven_up_to,
+                edge_checksum.KEY: edge_checksum.edge_checksum(self.graph, report),
+            }
+            yield from written(self._within(self.budget), format, report, {"tradeoff": own})
+            return
+        rows, before = [], Step(0, 0, 0, -1, 0)
+        for step, row in self._rows():
+            added, dropped = orders[step.order][before.size : step.size], orders[0][:0]
+            if step.order != before.order or step.size < before.size:
+                old, new = orders[before.order][: before.size], orders[step.order][: step.size]
+                added, dropped = new[~np.isin(new, old)], old[~np.isin(old, new)]
+            for name, some in (("added", added), ("dropped", dropped)):
+                row[name] = summary.listed([labels[i] for i in some], by_edges) or None
+            rows.append(row | {"format_version": save.FORMAT_VERSION})
+            before = step
+        yield table.as_csv(rows)
+
+    def _title(self) -> str:
+        return summary.title(self._terms, "tradeoff")
+
+    def _shown_rows(self) -> list[dict[str, Any]]:
+        """Where there are many steps, some that are evenly spread, and the greatest falls."""
+        pairs = np.array([step.connected_pairs for step in self._steps], float)
+        falls = np.argsort(np.diff(pairs), kind="stable")[: _SHOWN // 2] + 1
+        spread = np.linspace(0, len(pairs) - 1, _SHOWN if len(pairs) <= _SHOWN else _SHOWN // 2)
+        name = f"connected pairs{summary.counting(self._terms, 'connected_pairs')}"
+        return [
+            {
+                "budget": step.cost,
+                f"{self._terms._kind} removed": None if self._terms._costs is None else step.size,
+                name: step.connected_pairs,
+                "pairs left": f"{step.connected_pairs / (pairs[0] or 1):6.1%}",
+                "largest component": step.largest_component,
+                "answer": "proven optimal" if self._is_proven(step.cost, step) else None,
+            }
+            for step in (self._steps[i] for i in np.union1d(falls, spread.round().astype(int)))
+        ]
+
+    def __str__(self) -> str:
+        rows = self._shown_rows()
+        some = f"{len(rows)} of the {len(self._steps):,} steps are shown; the saved table has all"
+        notes = [some] * (len(rows) < len(self._steps)) + list(self._within(self.budget).notes)
+        return "\n".join([self._title(), table.as_text(rows), *map(summary.note, notes)])
+
+    def __repr__(self) -> str:
+        return f"<Tradeoff: {self._title()}: {len(self._steps):,} steps>"
+
+    def _repr_html_(self) -> str:
+        return table.as_html(self._shown_rows(), self._title())
+
+
+def checked_steps(rows: Sequence[Sequence[float]]) -> list[Step]:
+    return [
+        Step(*(whole_if_possible(float(x)) for x in row[:3]), *map(int, row[3:])) for row in rows
+    ]  # type: ignore[call-arg]
+
+
+def from_saved(last: Result, saved: Mapping[str, Any]) -> Tradeoff:
+    """`last` is the answer for the whole budget, which the file holds as a result's does."""
+    graph, by_edges = last.graph, last._removes_edges
+    if last._lacks_its_weights or saved[edge_checksum.KEY] != edge_checksum.edge_checksum(graph):
+        raise ValueError("the trade-off was saved for other edges or weights than these")
+    listed = saved["members"]
+    ends = [
+        plans.from_json([pair[i] for pair in listed], graph._labels) for i in range(2 * by_edges)
+    ]
+    labels = list(zip(*ends, strict=True)) if by_edges else plans.from_json(listed, graph._labels)
+    choices = elements(graph, by_edges)
+    members = choices.indices("the trade-off", labels)
+    orders = [frozen(members[np.array(order, np.uint32)]) for order in saved["orders"]]
+    steps = checked_steps(saved["steps"])
+    if steps != sorted(steps) or steps[0].cost or any(len(orders[s.order]) < s.size for s in steps):
+        raise TypeError
+    shared = dataclasses.replace(
+        last, _indices=members[:0], _costs=terms.saved_costs(saved, members, choices.count)
+    )
+    return Tradeoff(shared, orders, steps, float(saved["proven_up_to"]))

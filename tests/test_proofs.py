@@ -5,7 +5,7 @@ import random
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from itertools import count, islice, product
+from itertools import combinations, count, islice, product
 
 import networkx as nx
 import numpy as np
@@ -128,3 +128,30 @@ def test_rounded_costs_of_any_type_prove_nothing_and_keep_the_budget(kind):
         assert len(unknit.critical_edges(g, budget, costs={(1, 0): over}).edges) == 0
         assert len(unknit.critical_nodes(g, budget, costs={1: over, 0: over}).nodes) == 0
         assert len(unknit.critical_edges(g, budget, costs={(1, 0): exact}).edges) == 1
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_small_budgets_are_proven_and_right(seed):
+    rng, by_edges, budget = np.random.default_rng(seed), seed % 2, 2 + seed // 2 % 2
+    g = nx.gnm_random_graph(18, int(rng.integers(18, 28)), seed)
+    graph = unknit.Graph(g.edges, nodes=18)
+    choices = list(map(tuple, graph.edges().tolist())) if by_edges else list(g)
+    weights = rng.integers(0, 4, 18) if seed % 3 == 0 else np.ones(18, int)
+    kept = choices[: seed % 5]
+
+    def pairs(removed):
+        rest = nx.restricted_view(g, *([[], removed] if by_edges else [removed, []]))
+        parts = [weights[list(nodes)] for nodes in nx.connected_components(rest)]
+        return sum(part.sum() ** 2 - part @ part for part in parts) // 2
+
+    solve = unknit.critical_edges if by_edges else unknit.critical_nodes
+    result = solve(graph, budget, weights=weights, protected=kept)
+    assert result.proven
+    assert result.objective == min(map(pairs, combinations(choices[len(kept) :], budget)))
+
+
+def test_the_order_of_19_nodes_is_proven():
+    graph = unknit.generate.erdos_renyi(19, 4)
+    result = unknit.rank(graph)
+    assert result.proven
+    assert result.objective <= unknit.rank(graph, method="reverse_greedy").objective

@@ -177,3 +177,16 @@ def test_walls_respect_costs_and_protected_nodes(seed):
     assert order.objective == pytest.approx(area / (1500 * costs[order.nodes].sum()))
     for result in (plan, critical, order):
         assert not np.isin(result.nodes, given["protected"]).any()
+
+
+@pytest.mark.parametrize("remove", ["nodes", "edges"])
+def test_a_ring_of_cliques_is_cut_into_full_parts(remove):
+    names = np.random.default_rng(1).permutation(600)
+    graph = unknit.Graph(names[list(nx.ring_of_cliques(100, 6).edges)])
+    assert unknit.dismantle(graph, 30, remove=remove).objective == 20
+
+
+def test_a_torus_gets_its_diagonal_walls():
+    torus = nx.convert_node_labels_to_integers(nx.grid_2d_graph(40, 40, periodic=True))
+    assert unknit.dismantle(torus, 181).objective <= 152
+    assert unknit.critical_nodes(torus, 152).objective <= 8 * 181 * 180 // 2

@@ -100,7 +100,9 @@ void bind_measures(py::module_& module) {
       }));
     };
   };
-  module.def("connected_pairs_curve", curve(&detail::pairs_curve));
+  module.def("connected_pairs_curve", curve([](const Graph& graph, auto nodes, detail::Run& run) {
+               return detail::pairs_curve(graph, nullptr, nodes, run);
+             }));
   module.def("two_core_curve", curve(&detail::two_core_curve));
   module.def("connected_pairs", [](const Graph& graph, const Array<NodeId>& nodes,
                                    std::optional<NodeId> hops, const Watch& watch) {

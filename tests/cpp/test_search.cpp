@@ -260,7 +260,7 @@ TEST(annealing_an_order_reaches_the_best_of_a_tiny_graph) {
   const Nodes found =
       OrderAnnealer(task, all_nodes(graph), OrderAnnealer::Area::largest_after, {3e5})
           .run({5, 0.1});
-  CHECK(robustness(graph, found, costs, run) == robustness(graph, best, costs, run));
+  CHECK(robustness_of(task, found) == robustness_of(task, best));
 }
 
 TEST(an_order_for_a_short_limit_is_whole_and_beats_the_hubs) {

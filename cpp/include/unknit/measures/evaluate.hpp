@@ -53,33 +53,35 @@ inline void require_distinct_nodes(const Graph& graph, std::span<const NodeId> n
       (v < graph.num_nodes() ? " is listed twice" : " is not in the graph"));
 }
 
+/// R: the mean share of the largest component over an order, each removal weighted by its cost.
+template <class Curve>
+double mean_share(const Curve& curve, std::span<const NodeId> order, const Costs& costs,
+                  double total_weight) {
+  const double whole = costs.total(order) * total_weight;
+  Spent area;
+  for (std::size_t i = 0; i < order.size(); ++i) area += costs(order[i]) * curve[i + 1];
+  return whole > 0 ? area.value() / whole : 0;
+}
+
 inline Evaluation evaluate(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
   Evaluation result;
   result.curve.resize(nodes.size() + 1);
-  walk_back(graph, nodes, run, [&](std::size_t step, const Components& left) {
+  walk_back(graph, nullptr, nodes, run, [&](std::size_t step, const Components& left) {
     result.curve[step] = left.largest();
     if (step == nodes.size()) result.connected_pairs = left.connected_pairs();
   });
   result.largest_component = result.curve.back();
-  const auto area = std::accumulate(result.curve.begin() + 1, result.curve.end(), std::uint64_t{0});
-  if (nodes.size() == graph.num_nodes()) {
-    const double n = graph.num_nodes();
-    result.robustness = nodes.empty() ? 0 : static_cast<double>(area) / (n * n);
-  }
+  if (nodes.size() == graph.num_nodes())
+    result.robustness = mean_share(result.curve, nodes, unit_costs, graph.num_nodes());
   return result;
 }
 
-/// The mean share of the nodes in the largest component, each removal weighted by its cost.
-inline double robustness(const Graph& graph, std::span<const NodeId> order, const Costs& costs,
-                         Run& run, Weights weights = {}) {
-  const double total = costs.total(order);
-  if (total == 0) return 0;
+inline double robustness(const Graph& graph, const Links* links, std::span<const NodeId> order,
+                         const Costs& costs, Run& run, Weights weights = {}) {
   Buffer<Weight> curve(order.size() + 1);
   const auto note = [&](std::size_t step, const Components& left) { curve[step] = left.largest(); };
-  walk_back(graph, order, run, note, weights);
-  double area = 0;
-  for (std::size_t i = 0; i < order.size(); ++i) area += costs(order[i]) * curve[i + 1];
-  return area / (total * weights.total(graph.num_nodes()));
+  walk_back(graph, links, order, run, note, weights);
+  return mean_share(curve, order, costs, weights.total(graph.num_nodes()));
 }
 
 inline std::uint64_t connected_pairs(const Graph& graph, std::span<const NodeId> nodes,
@@ -89,12 +91,14 @@ inline std::uint64_t connected_pairs(const Graph& graph, std::span<const NodeId>
 }
 
 /// The connected pairs after 0, 1, ... removals.
-inline std::vector<std::uint64_t> pairs_curve(const Graph& graph, std::span<const NodeId> nodes,
-                                              Run& run) {
-  std::vector<std::uint64_t> curve(nodes.size() + 1);
-  walk_back(graph, nodes, run, [&](std::size_t step, const Components& left) {
-    curve[step] = left.connected_pairs();
-  });
+inline std::vector<double> pairs_curve(const Graph& graph, const Links* links,
+                                       std::span<const NodeId> order, Run& run,
+                                       Weights weights = {}) {
+  std::vector<double> curve(order.size() + 1);
+  const auto note = [&](std::size_t step, const Components& left) {
+    curve[step] = static_cast<double>(left.connected_pairs());
+  };
+  walk_back(graph, links, order, run, note, weights);
   return curve;
 }
 

@@ -78,15 +78,6 @@ inline PlanEvaluation trace(const Graph& graph, const Links* links, std::span<co
   }
 }
 
-/// R, for the curve of an order.
-inline double mean_share(std::span<const double> curve, std::span<const NodeId> order,
-                         const Costs& costs, double total_weight) {
-  const double total = costs.total(order);
-  Spent area;
-  for (std::size_t i = 0; i < order.size(); ++i) area += costs(order[i]) * curve[i + 1];
-  return total > 0 && total_weight > 0 ? area.value() / total / total_weight : 0;
-}
-
 inline double weighted_pairs(const Graph& graph, const Links* links,
                              std::span<const NodeId> removed, std::span<const double> weights,
                              std::optional<NodeId> hops, Run& run) {

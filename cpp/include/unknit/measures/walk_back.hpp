@@ -104,14 +104,23 @@ void restore_backwards(Components& components, std::span<const NodeId> removed, 
 }
 
 /// Calls `visit(step, components)` for what is left after each number of removals, from all to 0.
+/// They are edges if there are `links`, and otherwise nodes.
 template <class Visit>
-void walk_back(const Graph& graph, std::span<const NodeId> nodes, Run& run, Visit visit,
-               Weights weights = {}) {
-  Components components(graph, nodes, run, weights);
-  std::size_t step = nodes.size();
+void walk_back(const Graph& graph, const Links* links, std::span<const NodeId> removed, Run& run,
+               Visit visit, Weights weights = {}) {
+  Components components = links != nullptr ? Components(*links, removed, run, weights)
+                                           : Components(graph, removed, run, weights);
+  std::size_t step = removed.size();
   visit(step, components);
-  restore_backwards(components, nodes, run,
-                    [&](NodeId /*v*/, NodeId /*root*/) { visit(--step, components); });
+  if (links == nullptr) {
+    return restore_backwards(components, removed, run,
+                             [&](NodeId /*v*/, NodeId /*root*/) { visit(--step, components); });
+  }
+  while (step-- > 0) {
+    if (now_and_then(step)) run.check();
+    components.join(components.roots((*links)[removed[step]]));
+    visit(step, components);
+  }
 }
 
 }  // namespace unknit::detail

@@ -74,18 +74,6 @@ struct Task {
     if (links != nullptr) return {*links, removed, run, weights};
     return {graph, removed, run, weights};
   }
-
-  /// Calls `visit(step, components)` for what is left after all of `order`, then after one step
-  /// less, and so on.
-  template <class Visit>
-  void walk_back(std::span<const NodeId> order, Visit visit) const {
-    if (links == nullptr) return detail::walk_back(graph, order, run, visit, weights);
-    Components components = without(order);
-    for (std::size_t step = order.size(); visit(step, std::as_const(components)), step-- > 0;) {
-      if (now_and_then(step)) run.check();
-      components.join(components.roots((*links)[order[step]]));
-    }
-  }
 };
 
 /// The nodes, or the edges, that are not protected.

@@ -31,8 +31,10 @@ class Pricing {
   /// `prices_all_at_once`, it is the price. If not, it only ranks them, within about this `work`.
   virtual const std::vector<double>& scores(double work) = 0;
 
-  /// Marks nodes so that any set without one gains no more than its prices add up to.
-  virtual std::vector<bool> accomplices(NodeId num_nodes) { return std::vector(num_nodes, true); }
+  /// Marks nodes so that any set of `most` without one gains no more than its prices add up to.
+  virtual std::vector<bool> accomplices(NodeId num_nodes, NodeId /*most*/) {
+    return std::vector(num_nodes, true);
+  }
 
   /// The edges that it has looked at.
   double work = 0;

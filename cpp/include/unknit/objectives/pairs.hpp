@@ -7,6 +7,7 @@
 
 #include "unknit/measures/ball.hpp"
 #include "unknit/measures/cuts.hpp"
+#include "unknit/measures/evaluate.hpp"
 #include "unknit/objectives/objective.hpp"
 
 namespace unknit::detail {
@@ -52,28 +53,57 @@ class PairPricing final : public Pricing {
 
   /// The inner nodes of a spanning forest, which is drawn towards the hubs. Its leaves part
   /// nothing.
-  std::vector<bool> accomplices(NodeId num_nodes) override {
+  std::vector<bool> accomplices(NodeId num_nodes, NodeId most) override {
     const Graph& graph = task_.graph;
     std::vector<bool> is_inner(num_nodes);
-    std::vector<bool> is_reached(num_nodes);
+    Nodes parents(num_nodes, no_node);
+    Nodes order;
     Ball ball(graph);
     for (NodeId v = 0; v < num_nodes; ++v) {
       if (!scanner_.contains(v)) ball.block(v);
     }
     for_each_component(graph, ball, task_.run, [&](std::span<const NodeId> nodes) {
-      is_reached[nodes[0]] = true;
-      for (const NodeId v : nodes.subspan(1)) {
-        const auto merit = [&](NodeId w) {
-          return std::tuple<bool, bool, NodeId>(is_reached[w], is_inner[w], graph.degree(w));
-        };
-        is_inner[std::ranges::max(graph.neighbors(v), {}, merit)] = true;
-        is_reached[v] = true;
-      }
+      const auto merit = [&](NodeId w) {
+        return std::tuple<bool, bool, NodeId>(parents[w] != no_node, is_inner[w], graph.degree(w));
+      };
+      parents[nodes[0]] = nodes[0];
+      for (const NodeId v : nodes.subspan(1))
+        is_inner[parents[v] = std::ranges::max(graph.neighbors(v), {}, merit)] = true;
+      order.insert(order.end(), nodes.begin(), nodes.end());
     });
-    return is_inner;
+    const auto is_no_edge = [&](NodeId v) {
+      return graph.degree(v) > 2 && !task_.costs.protects(v);
+    };
+    return most > 2 || std::ranges::any_of(order, is_no_edge) ? is_inner
+                                                              : in_series(order, parents);
   }
 
  private:
+  /// Two edges that are no bridges make a cut only if the same cycles pass through both, and then
+  /// their sums of a number for each cycle are equal (Pritchard and Thurimella, 2011).
+  std::vector<bool> in_series(const Nodes& order, const Nodes& parents) const {
+    std::vector<bool> is_marked(parents.size());
+    std::vector<std::uint64_t> sums(parents.size());
+    std::vector<std::pair<std::uint64_t, NodeId>> edges;
+    for (std::size_t i = order.size(); i-- > 0;) {
+      const NodeId v = order[i];
+      for (const NodeId w : task_.graph.neighbors(v)) {
+        if (parents[w] != no_node && parents[w] != v && parents[v] != w)
+          sums[v] ^= mix(std::uint64_t{std::min(v, w)} << 32 | std::max(v, w));
+      }
+      is_marked[v] = parents[v] == v;
+      if (parents[v] != v && !task_.costs.protects(v)) edges.emplace_back(sums[v], v);
+      sums[parents[v]] ^= sums[v];
+    }
+    std::ranges::sort(edges);
+    for (std::size_t i = 1; i < edges.size(); ++i) {
+      const auto [sum, v] = edges[i];
+      is_marked[v] =
+          sum == edges[i - 1].first && (sum != 0 || task_.weights(v) > 0 || prices_[v] == 0);
+    }
+    return is_marked;
+  }
+
   const Task& task_;
   CutScanner scanner_;
   std::vector<double> prices_;
@@ -95,11 +125,7 @@ class Pairs final : public Objective {
   bool prices_all_at_once() const override { return true; }
 
   std::vector<double> curve(const Task& task, const Nodes& order) const override {
-    std::vector<double> damages(order.size() + 1);
-    task.walk_back(order, [&](std::size_t step, const Components& left) {
-      damages[step] = static_cast<double>(left.connected_pairs());
-    });
-    return damages;
+    return pairs_curve(task.graph, task.links, order, task.run, task.weights);
   }
 };
 

@@ -46,8 +46,7 @@ inline Result rank(const Graph& graph, const Options& options = {}) {
     return options.reinsert == true ? detail::reinserted_order(task, std::move(order)) : order;
   };
   const auto robustness = [&](const detail::Nodes& order, const detail::Task& task) {
-    if (task.links == nullptr && options.weights.empty())
-      return detail::robustness(graph, order, task.costs, task.run);
+    if (options.weights.empty()) return detail::robustness_of(task, order);
     const auto curve = detail::trace(graph, task.links, order, options.weights, task.run).curve;
     return detail::mean_share(curve, order, task.costs,
                               detail::checked_weights(graph, options.weights));

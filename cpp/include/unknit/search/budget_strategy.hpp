@@ -26,6 +26,9 @@ class BudgetStrategy : public Strategy {
     return extended_by_prices(task, objective_, std::move(nodes), limit, work);
   }
 
+  /// Between stages: an answer for another budget, from which moves may borrow.
+  virtual void remember(const Answer& /*other*/) {}
+
  protected:
   Answer swapped(const Task& task, const Answer& from, double temperature, Effort effort) const {
     return SwapAnnealer(task, objective_, from, budget, effort).run(temperature);

@@ -145,6 +145,8 @@ class CurveSearch {
     const auto [budget, above] = next_budget();
     const Answer known = curve.within(strategy_.budget = budget);
     if (budget == 0) return;
+    for (const double more : {random_.between(1, 1.5), random_.between(1.5, 4)})
+      strategy_.remember(curve.within(more * budget + 1));
     members_.start_again(known);
     members_.stage(effort, races);
     if (members_.best().value < known.value) offer(members_.best(), above, effort.work / 10);
@@ -155,6 +157,7 @@ class CurveSearch {
   BudgetStrategy& strategy_;
   Population members_;
   double limit_;
+  Random random_{task_.seed, 12};
   bool is_whole_ = std::ranges::all_of(
       removable(task_), [&](NodeId v) { return task_.costs(v) == std::floor(task_.costs(v)); });
   std::vector<double> visited_;  // in rising order

@@ -27,17 +27,6 @@ inline Nodes cut_in_turn(const Task& task, Nodes edges, Weight max_size) {
   return still_cut(task, components, std::move(edges));
 }
 
-/// The clusters of one coarsening, and then what more can be joined. It takes a few dozen passes.
-inline Nodes greedy_cut(const Task& task, Weight max_size) {
-  constexpr double growth = 3;
-  Random random(task.seed, 4);
-  const Level base = finest_level(task, task.costs.typical(task.links->others({})));
-  auto [levels, parts, work] = coarsen(base, {max_size}, growth, random, task.run);
-  for (; !levels.empty(); levels.pop_back())
-    parts = projected(levels.back(), levels.size() > 1 ? levels.end()[-2] : base, parts, task.run);
-  return rejoined(task, cut_edges(task, parts), max_size);
-}
-
 /// Sets the best connected nodes apart, and cuts the rest as `other` does. Around a dense core, a
 /// fringe is cheaper to shed than any even cut, and no clustering finds that. None if it is dearer.
 inline Answer core_cut(const Task& task, Weight max_size, const Answer& other) {

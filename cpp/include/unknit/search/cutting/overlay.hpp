@@ -150,6 +150,27 @@ inline Band overlay_of(const Task& task, Nodes nodes) {
   return Separation(task, nodes).band(nodes, 0);
 }
 
+/// One run on the overlay of `from` and `more`. `finished(task, annealed, effort)` makes its
+/// answer.
+template <class Finished>
+Answer annealed_overlay(const Task& task, const Nodes& from, Nodes more, Weight max_size,
+                        double budget, Pace& pace, Finished finished) {
+  constexpr double sweeps = 60;  // more runs gain more than longer ones
+  constexpr double coldest = 0.3;
+  constexpr double hottest = 0.8;
+  more.insert(more.end(), from.begin(), from.end());
+  const Band overlay = overlay_of(task, std::move(more));
+  const Graph graph = with_fragments_between(overlay, task.run);
+  const Effort effort = pace.left().at_most(sweeps * pass_work(graph));
+  const Task inner = overlay.task(task.run, task.seed);
+  FragmentAnnealer annealer(inner, graph, static_cast<NodeId>(overlay.origins.size()),
+                            overlay.places_of(from), max_size, budget, effort);
+  const Answer answer =
+      finished(inner, annealer.run(Random(task.seed, 1).between(coldest, hottest)), effort);
+  pace.spend(effort.work + 2 * pass_work(task.graph) + 10 * pass_work(graph));
+  return {answer.value, overlay.outward(answer.nodes)};
+}
+
 /// What `best_of_overlay` leaves of an attempt's effort, for refining its answer.
 inline Effort polishing(const Attempt& attempt, const Cutter& cutter) {
   constexpr double passes = 2000;  // over the walls themselves
@@ -160,19 +181,18 @@ inline Effort polishing(const Attempt& attempt, const Cutter& cutter) {
 
 /// Improves the attempt's parent with the walls of the members and of the archive's latest cuts.
 /// Each run takes only a few of them, as large fragments get over barriers that small ones do not.
-/// `finished(task, annealed, effort)` makes an answer of it. Thick cuts are left out, unless it
-/// `takes_all`.
+/// Thick cuts are left out, unless it `takes_all`.
 template <class Finished>
 Answer best_of_overlay(const Attempt& attempt, const Cutter& cutter, const Archive& archive,
                        Weight max_size, double budget, bool takes_all, Finished finished) {
-  constexpr double sweeps = 60;  // a run: more runs gain more than longer ones
-  constexpr double coldest = 0.3;
-  constexpr double hottest = 0.8;
+  constexpr std::size_t most_unlike = 12;  // in their numbers of nodes
   constexpr double most_cuts = 3;
   const Task task = cutter.by_nodes(attempt.task);
   std::vector<Nodes> cuts{attempt.parent.nodes};
   const auto take = [&](const Answer& more) {
-    if (takes_all || cutter.is_thin(more.nodes)) cuts.push_back(more.nodes);
+    const bool is_like = more.nodes.size() <= most_unlike * cuts[0].size() &&
+                         cuts[0].size() <= most_unlike * more.nodes.size();
+    if (is_like && (takes_all || cutter.is_thin(more.nodes))) cuts.push_back(more.nodes);
   };
   std::ranges::for_each(attempt.members, take);
   std::ranges::for_each(archive.latest(), take, &Cut::answer);
@@ -185,18 +205,12 @@ Answer best_of_overlay(const Attempt& attempt, const Cutter& cutter, const Archi
   Pace pace(attempt.effort * (1 - polishing(attempt, cutter).work / attempt.effort.work), task.run);
   pace.spend(2 * pass_work(task.graph));
   do {
-    nodes = best.nodes;
+    nodes = {};
     for (double count = random.between(0, most_cuts); count > 0; --count)
       std::ranges::copy(cuts[random.below(cuts.size())], std::back_inserter(nodes));
-    const Band some = overlay_of(all.task(task.run, 0), std::move(nodes));
-    const Graph graph = with_fragments_between(some, task.run);
-    const Effort each = pace.left().at_most(sweeps * pass_work(graph));
-    const Task inner = some.task(task.run, random.next());
-    FragmentAnnealer annealer(inner, graph, static_cast<NodeId>(some.origins.size()),
-                              some.places_of(best.nodes), max_size, budget, each);
-    Answer answer = finished(inner, annealer.run(random.between(coldest, hottest)), each);
-    if (answer.value <= best.value) best = {answer.value, some.outward(answer.nodes)};
-    pace.spend(each.work + 2 * pass_work(all.graph) + 10 * pass_work(graph));
+    Answer answer = annealed_overlay(all.task(task.run, random.next()), best.nodes,
+                                     std::move(nodes), max_size, budget, pace, finished);
+    if (answer.value <= best.value) best = std::move(answer);
   } while (pace.going());
   return {best.value, all.outward(best.nodes), attempt.temperature, attempt.parent.origin};
 }

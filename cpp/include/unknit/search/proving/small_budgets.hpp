@@ -77,9 +77,9 @@ class EverySet {
         best = {gain + scores[v], chosen};
         best.second.push_back(v);
       }
-      const auto left = static_cast<double>(all.depth_ - chosen.size());
+      const auto left = static_cast<NodeId>(all.depth_ - chosen.size());
       if (left < 2) return {};
-      const std::vector<bool> accomplices = prices->accomplices(task.graph.num_nodes());
+      const std::vector<bool> accomplices = prices->accomplices(task.graph.num_nodes(), left);
       Nodes nodes = all_nodes(task.graph);
       std::erase_if(nodes, [&](NodeId v) {
         return !is_open(v) || (!accomplices[v] && gain + left * scores[v] <= best.first);

@@ -63,7 +63,8 @@ class Decycling final : public Strategy {
     constexpr double hottest = 0.45;  // above this the forest melts
     // Narrow graphs need no annealing.
     prover_.offer(first.nodes);
-    if (prover_.is_hopeful()) prover_.search({small_share * std::min(work, work_in_time(task))});
+    if (prover_.is_hopeful())
+      prover_.search({std::min(2 * small_share * work, small_share * work_in_time(task))});
     if (k == 2 && !prover_.is_done() && has_structure(task))
       prover_.offer(swept_forest(task).nodes);
     starts = {{"anneal warm", call(&Decycling::anneal, 0.35)},
@@ -87,7 +88,7 @@ class Decycling final : public Strategy {
   /// The best of each piece.
   Answer end_round(const Answer& best) override {
     is_proving_ = false;
-    prover_.offer(best.nodes);
+    if (!prover_.is_done()) prover_.offer(best.nodes);  // or else the other lane was cut short
     task_.run.record_bound(prover_.lower_bound());
     if (prover_.is_done()) task_.run.prove();
     // Where sums are rounded, another answer may seem to cost less than the proven one.
@@ -113,6 +114,7 @@ class Decycling final : public Strategy {
 
   Answer prove(const Attempt& a) {
     prover_.search(a.effort);
+    if (prover_.is_done()) task_.run.prove();
     return {};
   }
 

@@ -57,26 +57,42 @@ class Dismantling final : public Strategy {
         max_size_(max_size),
         first_(first),
         cutter_(cutter_for(task, task.costs.typical(first.nodes), max_size)) {
-    const auto has_no_walls = [this](const Attempt& a) { return !has_walls(a.parent); };
+    // On roads and meshes cuts soon leave the first answer far behind, but not on lattices.
+    const auto holds_up = [this](const Attempt& a) {
+      return !has_walls(a.parent) || first_.value < 1.2 * a.members[0].value;
+    };
+    const Move layered{"layers", call(&Dismantling::layers), [=, this](const Attempt& a) {
+                         return is_deep_ && holds_up(a) && !a.is_last;
+                       }};
     const auto has_layouts = [this](const Attempt& a) {
       return is_rugged_ || task_.links != nullptr || has_walls(a.parent) ||
              a.effort.work < stage_ / 8;
     };
+    constexpr double most_gainful = 4;  // times the turns of other moves
     const Move afresh{"cut", call(&Dismantling::cut, 0.3)};
     // Sparse graphs like it cool and dense ones hot.
-    starts = {{"anneal the first", call(&Dismantling::from_first, 0.5), has_no_walls},
+    starts = {{"anneal the first", call(&Dismantling::from_first, 0.5), holds_up},
               afresh,
-              {"anneal it hot", call(&Dismantling::from_first, 1.0), has_no_walls},
+              {"anneal it hot", call(&Dismantling::from_first, 1.0), holds_up},
               {"cut warm", call(&Dismantling::cut, 0.5)},
-              {"anneal it cool", call(&Dismantling::from_first, 0.25), has_no_walls},
-              {"layers", call(&Dismantling::layers), [this](const Attempt&) { return is_deep_; }}};
-    if (task.links != nullptr) starts = {afresh, afresh, afresh, starts[0]};
+              {"anneal it cool", call(&Dismantling::from_first, 0.25), holds_up},
+              layered};
+    if (is_deep_) std::swap(starts[0], starts[3]);
     if (forest.make) late_starts = {std::move(forest)};
+    if (task.links != nullptr) {
+      starts = {afresh};
+      late_starts = {{"set the core apart", call(&Dismantling::core)},
+                     {"carve a chain",
+                      [this](const Attempt& a) {
+                        return with_cost(a.task, chain_cut(cutter_->by_nodes(a.task), max_size_));
+                      },
+                      [this](const Attempt&) { return is_chain(task_); }}};
+    }
     moves = {{"cut afresh", call(&Dismantling::cut_afresh),
               [=](const Attempt& a) { return !a.is_last && has_layouts(a); }},
              {"refine", call(&Dismantling::refine, false)},
              {"overlay", call(&Dismantling::overlay),
-              [this](const Attempt& a) { return is_rugged_ || has_walls(a.parent); }},
+              [this](const Attempt& a) { return is_rugged_ || has_walls(a.parent); }, most_gainful},
              {"cross", call(&Dismantling::refine, true), [=, this](const Attempt& a) {
                 return &a.mate != &a.parent && has_layouts(a) &&
                        (task_.links != nullptr || !has_walls(a.parent));
@@ -96,9 +112,13 @@ class Dismantling final : public Strategy {
     return task_.links != nullptr ? Answer() : cheaper_of_both(task_, best, other);
   }
 
+  /// Under a short time limit, the first round may never end, so a hasty cut comes before it.
   Answer end_round(const Answer& /*best*/) override {
+    constexpr double unhurried = 200;  // passes
     archive_.publish();
-    return {};
+    const bool is_first = !std::exchange(has_begun_, true);
+    if (!is_first || work_in_time(task_) > unhurried * pass_work(task_.graph)) return {};
+    return cutter_->cut(task_, restraint(), true, frozen, {least_passes * pass_work(task_.graph)});
   }
 
  private:
@@ -124,6 +144,14 @@ class Dismantling final : public Strategy {
     return noted(cutter_->cut(a.task, restraint(), true, temperature, a.effort));
   }
 
+  Answer core(const Attempt& a) {
+    const Answer cut = core_cut(a.task, max_size_, a.parent);
+    if (cut.value >= a.parent.value) return {};
+    const Answer refined =
+        cutter_->refined(a.task, cut.nodes, {}, restraint(), a.temperature, a.effort * 0.1);
+    return refined.value < cut.value ? refined : cut;
+  }
+
   Answer layers(const Attempt& a) {
     const double spacing = Random(a.task.seed, 1).between(0.6, 1.3);
     const Nodes nodes = layered_cut(a.task, max_size_, spacing);
@@ -140,7 +168,6 @@ class Dismantling final : public Strategy {
                                       a.temperature, a.effort * 0.5);
       return mate.value < child.value ? mate : child;
     }
-    if (is_deep_ && random.below(4) == 0) return layers(a);
     if (total_size_ > few_parts * max_size_ || !has_walls(a.parent) || random.below(5) > 1)
       return cut(a, a.temperature);
     const Weight size = feasible_size(a.task, max_size_ * random.between(0.25, 0.8));
@@ -176,6 +203,7 @@ class Dismantling final : public Strategy {
   bool is_rugged_ = is_rugged(task_) && has_structure(task_);
   bool is_deep_ = task_.links == nullptr && is_deep(task_);
   double stage_ = 0;
+  bool has_begun_ = false;
 };
 
 /// `start`, and what more it takes to hold every component to the size.
@@ -198,8 +226,9 @@ inline Recipe dismantling_recipe(const Task& task, Weight max_size) {
       .mended = {},
       .work =
           [&task] {
-            return (is_rugged(task) ? 2 : 1) *
-                   default_work(task.graph, task.links != nullptr || has_structure(task));
+            constexpr double for_edges = 1.5;  // their work is quicker
+            if (task.links != nullptr) return for_edges * default_work(task.graph, true);
+            return (is_rugged(task) ? 2 : 1) * default_work(task.graph, has_structure(task));
           },
       .bound = [&task, max_size](const Nodes& /*best*/,
                                  double work) { bound_dismantling(task, max_size, work); },
@@ -221,15 +250,10 @@ inline Nodes dismantle_by_edges(const Task& task, Weight max_size) {
     constexpr double nearly_a_forest = 1.15;  // edges a node
     const Task inner =
         contraction.emplace(contracted(task, max_size)).task(task.run, task.seed, true);
-    const auto offer = [&](const Nodes& edges) { best.offer(contraction->outward(edges)); };
-    offer(greedy_cut(inner, max_size));
-    if (Answer cut = core_cut(inner, max_size, with_cost(inner, contraction->inward(best.nodes())));
-        cut.value < infinity)
-      offer(cut.nodes);
     if (inner.links->size() > nearly_a_forest * inner.graph.num_nodes()) return;
     const double work = std::min(recipe.work(), work_in_time(task) / 2);
     if (Answer cut = TreeCutter(inner, max_size).cut(work, task.rounding()); cut.value < infinity)
-      offer(cut.nodes);
+      best.offer(contraction->outward(cut.nodes));
   };
   recipe.reduce = [&] { return std::move(*contraction); };
   recipe.finished = [&](Nodes edges) { return evenest_cuts_first(task, std::move(edges)); };
@@ -257,11 +281,7 @@ inline Nodes dismantle_by_nodes(const Task& task, Weight max_size) {
   recipe.open = [&](Incumbent& best) {
     if (!is_plain) best.offer(tightened(task, order_by_degree_for_cost(task), max_size));
     if (tree_like || !is_deep(task)) return;
-    std::array<Nodes, 2> cuts;
-    run.parallel(cuts.size(), [&](std::size_t i, unsigned /*worker*/) {
-      cuts[i] = layered_cut(task, max_size, static_cast<double>(i));
-    });
-    for (Nodes& cut : cuts) best.offer(std::move(cut));
+    best.offer(is_chain(task) ? chain_cut(task, max_size) : layered_cut(task, max_size, 1));
   };
   recipe.reduce = [&] { return folded(task, max_size); };
   recipe.strategy = [&](const Task& inner, const Answer& first, double /*work*/) {

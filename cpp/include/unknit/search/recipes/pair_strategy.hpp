@@ -41,35 +41,38 @@ class PairStrategy final : public BudgetStrategy {
     const auto scatters = [=, this](const Attempt& a) {
       return !by_edges && (!is_hurried_ || !has_walls(a.parent) || has_giant(a.parent));
     };
+    // Many walls find their own balance, and a price suits them better than any one size.
+    const auto needs_sizes = [this](const Attempt& a) { return !has_many_walls(a.parent); };
     const Move priced{"cut at a price", call(&Self::cut_at_price)};
-    const Move sized{"cut to a size", call(&Self::cut_to_size, false)};
-    const Move even{"cut evenly", call(&Self::cut_to_size, true)};
-    const Move finer{"cut finer", call(&Self::cut_finer),
-                     [this](const Attempt& a) { return !a.is_last && is_thin(a.parent); }};
+    const Move sized{"cut to a size", call(&Self::cut_to_size, false), needs_sizes};
+    const Move even{"cut evenly", call(&Self::cut_to_size, true), needs_sizes};
+    const Move finer{"cut finer", call(&Self::cut_finer), [=, this](const Attempt& a) {
+                       return !a.is_last && is_thin(a.parent) && needs_sizes(a);
+                     }};
     starts = {priced,
               even,
               {"anneal the best", call(&Self::anneal_best), scatters},
               sized,
-              {"layers", call(&Self::layers),
-               [=, this](const Attempt& a) { return is_deep_ && unhurried(a); }},
               {"hubs", [this](const Attempt& a) { return annealed_hubs(a.task, budget, a.effort); },
                unhurried},
               finer,
               even,
               {"reinsertion", call(&Self::reinsertion), scatters}};
-    late_starts = {{"forest", call(&Self::forest),
-                    [=, this](const Attempt&) { return is_tree_like && budget == limit; }}};
+    late_starts = {
+        {"layers", call(&Self::layers), [this](const Attempt&) { return may_be_lattice_; }},
+        {"forest", call(&Self::forest),
+         [=, this](const Attempt&) { return is_tree_like && budget == limit; }}};
     moves = {{"the fringe", call(&Self::fringe),
               [=, this](const Attempt& a) { return !by_edges && has_giant(a.parent); }},
              {"overlay", call(&Self::overlay),
               [this](const Attempt& a) { return is_thin(a.parent); }, most_gainful},
              {"refine", call(&Self::refine), walls},
-             {"the nearest cut", call(&Self::nearest)},
+             {"the nearest cut", call(&Self::nearest), needs_sizes},
              {"anneal", call(&Self::anneal), scatters},
              {"anneal regions", call(&Self::regions), scatters},
              {"anneal differences", call(&Self::differences), unhurried},
              finer,
-             {even.name, even.make, cuts_on},
+             {even.name, even.make, [=](const Attempt& a) { return cuts_on(a) && needs_sizes(a); }},
              {priced.name, priced.make, cuts_on},
              {"swaps", call(&Self::swaps), [this](const Attempt& a) {
                 return static_cast<double>(a.parent.nodes.size()) * 20 * pass_ < a.effort.work;
@@ -88,6 +91,11 @@ class PairStrategy final : public BudgetStrategy {
   Nodes extended(const Task& task, Nodes nodes, double limit, double work) const override {
     return remove_greedily(cutter_->by_nodes(task), std::move(nodes), limit, true,
                            [&](double done, double /*share_spent*/) { return done > work; });
+  }
+
+  void remember(const Answer& other) override {
+    sizes_.offer({task_.costs.total(other.nodes), infinity, other});
+    sizes_.publish();
   }
 
   Lengths plan(const Answer& best, double work) override {
@@ -129,6 +137,11 @@ class PairStrategy final : public BudgetStrategy {
   }
   bool has_walls(const Answer& answer) const {
     return answer.origin == Origin::cut && is_thin(answer);
+  }
+
+  bool has_many_walls(const Answer& answer) const {
+    constexpr double many_parts = 50;
+    return has_walls(answer) && many_parts * typical_size(answer) < total_size_;
   }
 
   /// Whether one component holds nearly all the pairs.
@@ -204,12 +217,13 @@ class PairStrategy final : public BudgetStrategy {
   }
 
   Answer layers(const Attempt& a) {
-    Random random(a.task.seed, 1);
-    const Weight size = drawn_size(random);
-    const Nodes nodes = layered_cut(a.task, size, random.below(2));
-    return fitted(
-        a, refined_cover(a.task.as_step(), nodes, size, heat(a, random), a.effort * (1 - fitting)),
-        size);
+    constexpr double hopeless = 1.2;  // times the best: it is no lattice
+    const CrossedLayers crossed(a.task);
+    const Nodes nodes = crossed.walls(crossed.radius_for_budget(budget));
+    may_be_lattice_ = objective_.damage(a.task, nodes) < hopeless * a.parent.value;
+    if (!may_be_lattice_) return {};
+    return fitted(a.with(a.effort * 0.3),
+                  {a.task.costs.total(nodes), nodes, a.temperature, Origin::cut}, max_nodes);
   }
 
   Answer reinsertion(const Attempt& a) {
@@ -242,8 +256,9 @@ class PairStrategy final : public BudgetStrategy {
   Answer refined_near(const Attempt& a, Answer from) {
     Random random(a.task.seed, 1);
     const double largest = a.task.without(from.nodes).largest();
-    Restraint restraint{.price = random.between(1, 2) * (from.value + 1) / budget};
-    if (task_.links != nullptr ? random.below(2) == 0 : 4 * largest > total_size_)
+    Restraint restraint{.price = prices_.scale_for(budget, random)};
+    if (4 * largest > total_size_ ||
+        (task_.links != nullptr && !is_thin(from) && random.below(2) == 0))
       restraint = {allowed(largest * random.between(task_.links != nullptr ? 0.96 : 1, 1.02))};
     from.temperature = a.temperature;
     return refined(a, from, task_.links != nullptr ? a.mate.nodes : Nodes(), restraint);
@@ -330,7 +345,7 @@ class PairStrategy final : public BudgetStrategy {
   double pass_ = pass_work(task_.graph);
   double total_size_ = task_.total_weight();
   Weight least_size_ = std::max<Weight>(least_max_size(task_), task_.links != nullptr ? 1 : 2);
-  bool is_deep_ = task_.links == nullptr && is_deep(task_);
+  bool may_be_lattice_ = task_.links == nullptr && is_deep(task_);
   Archive prices_;
   Archive sizes_;
   bool is_hurried_ = false;  // there are too few passes for many attempts

@@ -17,12 +17,7 @@
 namespace unknit::detail {
 
 inline double robustness_of(const Task& task, const Nodes& order) {
-  double area = 0;
-  task.walk_back(order, [&](std::size_t step, const Components& left) {
-    if (step > 0) area += task.costs(order[step - 1]) * left.largest();
-  });
-  const double total = task.costs.total(order) * task.total_weight();
-  return total > 0 ? area / total : 0;
+  return robustness(task.graph, task.links, order, task.costs, task.run, task.weights);
 }
 
 /// `order`, and then all else that may be removed, the dearest at the very end.
@@ -123,15 +118,13 @@ class Ranking final : public Strategy {
     const Nodes reduced_order = order_of_sizes(nesting.sizes(), unwatched);
     Nodes order = whole_order(whole_, reduction_.outward(reduced_order));
     const Weight at_last = order.size() < whole_.graph.num_nodes() ? least_size_ : 0;
-    double area = 0;
-    for (std::size_t next = 1; next <= order.size(); ++next) {
-      const Weight size = next < reduced_order.size() ? nesting.sizes()[reduced_order[next]]
-                          : next < order.size()       ? whole_.weights(order[next])
-                                                      : 0;
-      area += whole_.costs(order[next - 1]) * std::max(size, at_last);
+    Nodes curve(order.size() + 1, at_last);
+    for (std::size_t next = 0; next < order.size(); ++next) {
+      curve[next] =
+          std::max(at_last, next < reduced_order.size() ? nesting.sizes()[reduced_order[next]]
+                                                        : whole_.weights(order[next]));
     }
-    const double total = whole_.costs.total(order);
-    return {total > 0 ? area / (total * whole_.total_weight()) : 0, std::move(order)};
+    return {mean_share(curve, order, whole_.costs, whole_.total_weight()), std::move(order)};
   }
 
   const Task& whole_;
@@ -166,8 +159,7 @@ inline Nodes search_ranking(const Task& task) {
           },
       .work =
           [&] {
-            constexpr double for_edges =
-                2;  // times a dismantling's work, as every edge is in a cut
+            constexpr double for_edges = 1.4;  // as every edge is in a cut
             return task.links ? for_edges * default_work(task.graph, true)
                               : default_work(task.graph, has_structure(task));
           },

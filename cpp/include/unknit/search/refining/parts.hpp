@@ -116,7 +116,7 @@ class Parts {
     for (NodeId v = 0; v < weights_.selves.size(); ++v)
       pairs_ -= contains(v) ? weights_.uncounted_pairs(v) : 0;
     pace_.spend(work / 2);
-    next_relabel_ = pace_.work() + work;
+    next_relabel_ = pace_.work() + 3 * work / 4;
   }
 
  private:

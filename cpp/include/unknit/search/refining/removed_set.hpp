@@ -61,7 +61,7 @@ class RemovedSet {
   /// and hopeless nodes would otherwise eat the time.
   void rest(NodeId v, double change) {
     constexpr double arcs_per_turn = 32;  // about what the look at an ordinary node costs
-    constexpr double longest = 30;        // its surroundings will have changed by then
+    constexpr double longest = 60;        // its surroundings will have changed by then
     const double turns =
         std::max(task_.graph.degree(v) / arcs_per_turn, std::min(change, longest)) - 1;
     rests_[cursor_] = static_cast<std::uint8_t>(std::clamp(turns, 0.0, 255.0));

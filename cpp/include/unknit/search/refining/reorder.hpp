@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "unknit/search/cutting/overlay.hpp"
 #include "unknit/search/refining/anneal_order.hpp"
 #include "unknit/search/starting/dissect.hpp"
 
@@ -38,7 +39,7 @@ class Reorderer {
     // Dissecting finds other walls, a pivot better ones of the same kind, a window their best
     // order.
     constexpr double dissecting = 0.15;
-    constexpr double pivoting = 0.35;
+    constexpr double pivoting = 0.5;
     constexpr double from_the_top = 0.1;  // a draw by size seldom hits the first node
     constexpr double overhead = 2000;     // of a step, however small its branch
     const Nodes& sizes = nesting_.sizes();
@@ -89,13 +90,28 @@ class Reorderer {
     // Late nodes of a separator have nearly the whole size; the sizes that matter lie below them.
     const double drawn = branch.sizes[draw_by_size(branch.sizes)];
     const Weight size = feasible_size(task, drawn * random_.between(0.1, 1));
-    const Effort effort = take(passes * pass_work(task.graph));
-    const double temperature =
-        random_.between(0.15, 0.75) * (task.links != nullptr ? for_edges : 1);
     const Nodes prefix = branch.prefix(size);
-    const Nodes pivot = cutter_for(task, task.costs.typical(prefix), 1)
-                            ->refined(task, prefix, {}, {size}, temperature, effort)
-                            .nodes;
+    const auto cutter = cutter_for(task, task.costs.typical(prefix), 1);
+    constexpr double overlaying = 0.8;  // of the steps on walls
+    Nodes pivot;
+    if (const double cost = task.costs.total(prefix);
+        cost > 0 && cutter->is_thin(prefix) && random_.uniform() < overlaying) {
+      // The order's later cuts have the walls that an earlier one might do better with.
+      const auto last = [](const Task& /*overlay*/, const Annealed& annealed, Effort /*effort*/) {
+        return Answer{0, annealed.last};
+      };
+      const Nodes finer = branch.prefix(static_cast<Weight>(size * random_.between(0.05, 0.5)));
+      pivot = annealed_overlay(cutter->by_nodes(task), prefix, finer, max_nodes,
+                               cost * random_.between(0.8, 1.1), pace_, last)
+                  .nodes;
+    } else {
+      const double temperature =
+          random_.between(0.15, 0.75) * (task.links != nullptr ? for_edges : 1);
+      pivot =
+          cutter
+              ->refined(task, prefix, {}, {size}, temperature, take(passes * pass_work(task.graph)))
+              .nodes;
+    }
     return Pivot(task, branch, pivot, pace_).with_the_rest(task, branch, pace_);
   }
 

@@ -148,7 +148,7 @@ class Population {
     }
     for (const Move& start : strategy_.late_starts) {
       const Attempt given = attempt(effort, best(), best(), false);
-      if (going() && start.suits(given)) play({{given, &start}});
+      if (going() && (!start.suits || start.suits(given))) play({{given, &start}});
     }
   }
 
@@ -156,7 +156,8 @@ class Population {
     constexpr double least_attempt = 1e4;  // a round costs this much, however small the instance
     constexpr double in_time = 0.8;        // of the last round: its answers must still be finished
     constexpr double noticeable = 0.9999;  // of the best value
-    const double patience = 0.35 * effort.work;
+    constexpr double patience_share = 0.35;
+    const double patience = std::max(patience_share * effort.work, least_work / 2);
     auto gained_at = static_cast<double>(pace.work());
     double took = 0;  // seconds for a unit of work
     for (bool is_last = false; !is_last && going() && pace.going_until(0.95);) {

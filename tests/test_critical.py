@@ -1,3 +1,4 @@
+import itertools
 import json
 import math
 
@@ -222,3 +223,17 @@ def test_each_seed_draws_its_own_restarts():
     ring = to_unknit(nx.cycle_graph(60))
     runs = (unknit.critical_nodes(ring, 3, method="mis", seed=seed) for seed in range(6))
     assert len({frozenset(run.nodes) for run in runs}) > 2
+
+
+@pytest.mark.parametrize("reports", [3, 5, 8])
+def test_the_pairs_are_true_wherever_an_interrupt_falls(reports):
+    graph, seen = unknit.generate.scale_free(20_000, 8, 2.5), itertools.count()
+
+    def stop(progress):
+        if next(seen) == reports:
+            raise KeyboardInterrupt
+
+    with pytest.raises(unknit.Interrupted) as stopped:
+        unknit.critical_nodes(graph, 0.1, time_limit=30, progress=stop)
+    result = stopped.value.result
+    assert result.objective == unknit.evaluate(graph, result.nodes).connected_pairs

@@ -209,9 +209,9 @@ TEST(the_archive_brackets_a_scale_between_its_unbeaten_cuts) {
   Archive archive;
   for (const auto& [cost, scale] : {std::pair(40, 10), {10, 160}, {30, 500}})
     archive.offer({1.0 * cost, 1.0 * scale});
-  CHECK(archive.nearest(30) == nullptr);
+  CHECK(archive.latest().empty());
   archive.publish();
-  CHECK(archive.latest().size() == 3 && archive.nearest(30)->cost == 40);
+  CHECK(archive.latest().size() == 3);
   Random random(1);
   CHECK(std::abs(archive.scale_for(25, random) - 40) < 5);
   CHECK(archive.scale_for(5, random) > 160 && archive.scale_for(80, random) < 10);

@@ -1,6 +1,6 @@
 // The cuts that nothing beats on cost and on a scale, such as the size of their parts. Every
-// attempt offers what it passes through, over the budget or under it. The scale to try next, the
-// cut to go on from and the walls to combine are queries.
+// attempt offers what it passes through, over the budget or under it. The scale to try next and the
+// walls to combine are queries.
 //
 // Lanes offer at any time, and see only what was offered before the round began.
 #pragma once
@@ -49,8 +49,7 @@ class Archive {
   /// Between rounds.
   void publish() {
     constexpr std::size_t remembered = 24;  // more make their overlay as hard as the graph
-    const std::span<const Cut> fresh = offered_.publish();
-    front_.insert(front_.end(), fresh.begin(), fresh.end());
+    for (const Cut& cut : offered_.publish()) front_.push_back({cut.cost, cut.scale});
     std::sort(front_.begin(), front_.end());
     keep_unbeaten(front_, &Cut::scale);
     offered_.keep_latest(remembered);
@@ -58,12 +57,6 @@ class Archive {
 
   /// Beaten or not, as one that is too dear may still hold a good wall. The oldest is first.
   std::span<const Cut> latest() const { return offered_.read(); }
-
-  /// The unbeaten cut whose cost is nearest, or none.
-  const Cut* nearest(double cost) const {
-    const auto off = [&](const Cut& cut) { return std::max(cut.cost / cost, cost / cut.cost); };
-    return front_.empty() ? nullptr : &*std::ranges::min_element(front_, {}, off);
-  }
 
   /// A scale at which a cut should have this cost. The front has plateaus and jumps, so it is
   /// bracketed, and beyond its ends each draw takes another slope.

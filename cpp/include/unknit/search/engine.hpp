@@ -36,6 +36,9 @@ struct Recipe {
   /// The instance that is searched, unless that is the task itself.
   std::function<Reduction()> reduce = {};
   std::function<std::unique_ptr<Strategy>(const Task&, const Answer& first, double work)> strategy;
+  /// Whether each move's value is exact even if it is cut short, so that none is measured again.
+  bool trusts_values = false;
+
   /// Makes the search's answer valid for the task, without a pass over the graph.
   std::function<Nodes(Nodes)> completed = std::identity();
   /// Orders the answer, and may drop what it does not need. If stopped, it does neither.
@@ -59,7 +62,6 @@ class Searcher {
   const Answer& first() const { return first_; }
   /// None, if the reduction has left nothing to choose.
   Strategy* strategy() const { return strategy_.get(); }
-  bool keeps_values() const { return !reduction_ || reduction_->keeps_values; }
   Nodes inward(const Nodes& nodes) const { return reduction_ ? reduction_->inward(nodes) : nodes; }
   Nodes outward(const Nodes& nodes) const {
     return reduction_ ? reduction_->outward(nodes) : nodes;
@@ -109,7 +111,7 @@ inline Nodes search(const Task& task, const Recipe& recipe) {
     members.search(work, seconds_to_close);
     const Answer& found = members.best();
     Nodes nodes = recipe.completed(searcher->outward(found.nodes));
-    if (searcher->keeps_values() && nodes.size() == found.nodes.size())
+    if (recipe.trusts_values && nodes.size() == found.nodes.size())
       return best.offer(Answer{found.value, std::move(nodes)});
     Run unwatched({.threads = 1});  // the time may be up, and this must still be done
     best.offer(Answer{recipe.value(task.under(unwatched), nodes), nodes});

@@ -106,7 +106,9 @@ inline BudgetRecipe critical_recipe(const Task& task, double budget) {
     return exact(budget, best, infinity);
   };
   recipe.work = [&task] {
-    return default_work(task.graph, task.links != nullptr || has_structure(task));
+    constexpr double for_edges = 0.8;  // the rough cuts take the rest
+    return task.links != nullptr ? std::max(for_edges * default_work(task.graph, true), least_work)
+                                 : default_work(task.graph, has_structure(task));
   };
   recipe.strategy = [=](const Task& inner, const Answer& first, double /*work*/) {
     return std::make_unique<PairStrategy>(inner, connected, budget, first.nodes, *tree_like);

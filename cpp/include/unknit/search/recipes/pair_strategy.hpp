@@ -2,8 +2,8 @@
 //
 // Whether one giant component should survive, or a few large ones, or many small ones, is decided
 // early in an attempt and seldom undone. So many short attempts race, most of them cuts at about
-// the size or the price at which one costs the budget. Fitting can ruin a cut that is a little too
-// dear, so the archive keeps each as it was, and the nearest get a longer run.
+// the size or the price at which one costs the budget. The archive keeps each as it was, before
+// it was brought to the budget, for its scale and for its walls.
 #pragma once
 
 #include <algorithm>
@@ -49,15 +49,8 @@ class PairStrategy final : public BudgetStrategy {
     const Move finer{"cut finer", call(&Self::cut_finer), [=, this](const Attempt& a) {
                        return !a.is_last && is_thin(a.parent) && needs_sizes(a);
                      }};
-    starts = {priced,
-              even,
-              {"anneal the best", call(&Self::anneal_best), scatters},
-              sized,
-              {"hubs", [this](const Attempt& a) { return annealed_hubs(a.task, budget, a.effort); },
-               unhurried},
-              finer,
-              even,
-              {"reinsertion", call(&Self::reinsertion), scatters}};
+    starts = {priced, even, {"anneal the best", call(&Self::anneal_best), scatters}, sized,
+              finer,  even, {"reinsertion", call(&Self::reinsertion), scatters}};
     late_starts = {
         {"layers", call(&Self::layers), [this](const Attempt&) { return may_be_lattice_; }},
         {"forest", call(&Self::forest),
@@ -67,10 +60,11 @@ class PairStrategy final : public BudgetStrategy {
              {"overlay", call(&Self::overlay),
               [this](const Attempt& a) { return is_thin(a.parent); }, most_gainful},
              {"refine", call(&Self::refine), walls},
-             {"the nearest cut", call(&Self::nearest), needs_sizes},
              {"anneal", call(&Self::anneal), scatters},
              {"anneal regions", call(&Self::regions), scatters},
              {"anneal differences", call(&Self::differences), unhurried},
+             {"reinsertion", call(&Self::reinsertion),
+              [=, this](const Attempt& a) { return unhurried(a) && !has_walls(a.parent); }},
              finer,
              {even.name, even.make, [=](const Attempt& a) { return cuts_on(a) && needs_sizes(a); }},
              {priced.name, priced.make, cuts_on},
@@ -103,6 +97,7 @@ class PairStrategy final : public BudgetStrategy {
     constexpr double most_passes = 600;    // a few long attempts gain more than many short ones,
     constexpr double fewest_passes = 150;  // and with fewer than this, heat only does harm
     constexpr double hurried_passes = 20;  // of a start
+    constexpr double hurried_starts = 4;   // in each lane
     constexpr double shorter = 0.6;        // than for a size, as the scale must be found too
     is_hurried_ = work < many_passes * pass_;
     Lengths lengths = cutter_->lengths(best.nodes, typical_size(best));
@@ -110,6 +105,7 @@ class PairStrategy final : public BudgetStrategy {
     const double annealing = std::clamp(work / 10, fewest_passes * pass_, most_passes * pass_);
     lengths.start = is_hurried_ ? hurried_passes * pass_ : annealing / 4;
     lengths.move = has_walls(best) && is_hurried_ ? lengths.move * shorter : annealing;
+    if (is_hurried_) lengths.most_starts = hurried_starts;
     lengths.is_parallel &= has_walls(best);
     return lengths;
   }
@@ -144,9 +140,10 @@ class PairStrategy final : public BudgetStrategy {
     return has_walls(answer) && many_parts * typical_size(answer) < total_size_;
   }
 
-  /// Whether one component holds nearly all the pairs.
+  /// Whether one component holds nearly all the pairs, and much of the graph.
   bool has_giant(const Answer& answer) const {
-    return pairs_in(task_.without(answer.nodes).largest()) > 0.9 * answer.value;
+    const double largest = task_.without(answer.nodes).largest();
+    return pairs_in(largest) > 0.9 * answer.value && 10 * largest > total_size_;
   }
 
   /// The scale of a size. Beside a giant, it is the rest that decides the cost.
@@ -238,18 +235,6 @@ class PairStrategy final : public BudgetStrategy {
                                   a.effort * (1 - fitting));
     cut.origin = from.origin;
     return fitted(a, cut, restraint.max_size);
-  }
-
-  /// What a search for a size would do at the scale that the archive points to.
-  Answer nearest(const Attempt& a) {
-    constexpr double near = 0.07;  // further from the budget, it is another layout
-    Random random(a.task.seed, 1);
-    const Cut* cut = sizes_.nearest(budget * random.between(1, 1 + near / 2));
-    if (cut == nullptr || std::abs(cut->cost - budget) > near * budget + cutter_->unit())
-      return cut_to_size(a, false);
-    const Weight largest = a.task.without(cut->answer.nodes).largest();
-    return refined(a, cut->answer, task_.links != nullptr ? a.parent.nodes : Nodes(),
-                   {std::max(drawn_size(random), allowed(largest))});
   }
 
   /// At a price, at which walls keep their balance. Few of them would fall, so a size holds those.

@@ -165,6 +165,7 @@ inline Nodes search_ranking(const Task& task) {
           },
       .strategy = [](const Task& inner, const Answer& /*first*/,
                      double /*work*/) { return std::make_unique<Ranking>(inner); }};
+  recipe.trusts_values = true;
   task.run.phase("ranking");
   if (task.links != nullptr) return search(task, recipe);
   const bool regrows_first = is_sure_to_regrow(task);

@@ -77,6 +77,7 @@ inline BudgetRecipe hop_recipe(const Task& task, const NearPairs& pairs, double 
     task.run.try_in_time([&] { nodes = extended_by_prices(task, pairs, {}, budget, work); });
     return nodes;
   };
+  recipe.trusts_values = true;
   recipe.mended = [&task, budget](const Nodes& start) {
     Nodes nodes = within_budget(task.costs, start, budget);
     spend_on_hubs(task, nodes, budget);

@@ -157,7 +157,6 @@ class Population {
     constexpr double in_time = 0.8;        // of the last round: its answers must still be finished
     constexpr double noticeable = 0.9999;  // of the best value
     constexpr double patience_share = 0.35;
-    const double patience = std::max(patience_share * effort.work, least_work / 2);
     auto gained_at = static_cast<double>(pace.work());
     double took = 0;  // seconds for a unit of work
     for (bool is_last = false; !is_last && going() && pace.going_until(0.95);) {
@@ -184,6 +183,7 @@ class Population {
       pace.spend(round.work);
       const auto done = static_cast<double>(pace.work());
       if (best().value < noticeable * before) gained_at = done;
+      const double patience = std::max({patience_share * effort.work, least_work / 2, 2 * work});
       if (may_stall_ && done - gained_at > patience) return;
     }
   }

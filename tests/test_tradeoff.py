@@ -88,6 +88,7 @@ def test_the_table_has_every_budget_and_the_threads_change_nothing():
         assert row[2:] == (
             len(result.nodes),
             unknit.evaluate(GRID, result.nodes).connected_pairs,
+            round(result.objective / one.at(0).objective, 6),
             result.largest_component,
             result.proven,
         )
@@ -161,7 +162,7 @@ def test_the_plot_marks_a_cliff():
     two_cliques = nx.complete_graph(12)
     two_cliques.add_edges_from(itertools.combinations(range(9, 21), 2))
     axes = unknit.tradeoff(two_cliques, 5).plot()
-    assert "3: 58% less" in [text.get_text() for text in axes.texts]
+    assert "3: from 81% to 34%" in [text.get_text() for text in axes.texts]
 
 
 def test_the_command_saves_a_curve_from_which_evaluate_takes_a_plan(cli, write, tmp_path):
@@ -175,3 +176,24 @@ def test_the_command_saves_a_curve_from_which_evaluate_takes_a_plan(cli, write, 
         '"\'=a - b, c - d"'
         in cli("tradeoff", graph, "--budget", 4, "--remove", "edges", "-o", "-")[1]
     )
+
+
+@pytest.mark.parametrize("g", [nx.cycle_graph(30), nx.complete_graph(9)])
+def test_a_budget_of_edges_that_buys_no_cut_ends(g):
+    whole = len(g) * (len(g) - 1) // 2
+    curve = unknit.tradeoff(g, 16, remove="edges")
+    assert curve.at(1).objective == whole > curve.at(16).objective
+    assert unknit.critical_edges(g, 1, 2).objective <= whole
+
+
+def test_small_budgets_are_proven_with_protection_and_a_cost_is_no_share():
+    g = nx.karate_club_graph()
+    assert unknit.tradeoff(g, 3, protected=[5]).to_pandas()["proven"].all()
+    curve = unknit.tradeoff(g, 0.1, costs=[0.1] * 34)
+    for row in curve.to_pandas().itertuples():
+        assert curve.at(cost=row.budget).objective == row.connected_pairs
+
+
+def test_a_second_output_is_refused(cli, write):
+    code, _, error = cli("tradeoff", write("a b\n"), "--budget", 1, "-o", "a.csv", "-o", "b.json")
+    assert (code, "give it once" in error) == (2, True)

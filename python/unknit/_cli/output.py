@@ -23,12 +23,20 @@ from unknit._sweep.comparison import Comparison
 from unknit._view.plot import Measure, check_picture_path
 
 
+def _sole(_: object, __: object, paths: Sequence[str]) -> str | None:
+    if len(paths) > 1:
+        raise click.BadParameter("give it once; for JSON as well, add --json > FILE")
+    return paths[0] if paths else None
+
+
 def output_flags(
     what: str, plotted: Sequence[str] = get_args(Measure)
 ) -> Callable[[options.Command], options.Command]:
     measures = [name.replace("_", "-") for name in plotted]
     return options.combined(
-        click.option("-o", "--output", metavar="FILE", help=f"Write {what}."),
+        click.option(
+            "-o", "--output", metavar="FILE", multiple=True, callback=_sole, help=f"Write {what}."
+        ),
         options.as_json,
         click.option("--plot", metavar="FILE", help="Draw the curve to a .png, .pdf or .svg file."),
         click.option("--measure", type=click.Choice(measures), help="What --plot draws."),

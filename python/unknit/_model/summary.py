@@ -98,6 +98,6 @@ def rows(result: Any) -> list[tuple[str, str]]:
     if first := listed(result.graph._labels.take(removed[:_SHOWN]).tolist(), result._removes_edges):
         more = ", ..." if len(result._indices) > _SHOWN else ""
         found.append((f"first {result._kind}", printable(first) + more))
-    if "budget" in result.parameters and not first and result.proven and result.connected_pairs:
+    if result.parameters.get("budget") and not first and result.proven and result.connected_pairs:
         found.append(("note", "no removal that the budget pays for parts any pair"))
     return found + [("note", printable(text)) for text in result.notes]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unknit._base import core
+from unknit._base import check, core
 from unknit._base.check import whole_if_possible
 from unknit._base.extras import require
 from unknit._base.files import FilePath, write_pieces
@@ -30,7 +30,8 @@ from unknit._view import table
 from unknit._view.cliffs import plot_cliffs
 from unknit._view.plot import Measure
 
-_SHOWN = 25  # rows of a summary
+_SHOWN = 41  # rows of a summary
+_UNPROVEN = "where a plan is not proven, a time limit may find one that leaves fewer pairs"
 
 
 class Step(NamedTuple):
@@ -72,21 +73,27 @@ class Tradeoff:
     def stopped_by(self) -> StoppedBy:
         return self._terms.stopped_by
 
-    def at(self, budget: float) -> Result:
+    def at(self, budget: float | None = None, *, cost: float | None = None) -> Result:
         """The answer for one budget, as the critical calls give it.
 
         Args:
             budget: A number of nodes or edges, or of cost units; or, below 1, a share of the total.
+            cost: In its place, a cost that is never taken for a share, as the table's `budget` is.
 
         Example:
             >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
             >>> unknit.tradeoff(g, 2).at(1).nodes.tolist()
             ['c']
         """
-        checked = TRADEOFF.checked(Call(limit=budget))
-        choices, costs = self._terms._measures.num_choices, self._terms._costs
-        spendable = TRADEOFF.resolved(checked, 0, choices, costs, None)[0]["budget"]
-        if spendable > self.budget:
+        if (budget is None) == (cost is None):
+            raise TypeError("give either a budget or a cost")
+        if budget is None:
+            budget = spendable = whole_if_possible(check.number("cost", cost))
+        else:
+            checked = TRADEOFF.checked(Call(limit=budget))
+            choices, costs = self._terms._measures.num_choices, self._terms._costs
+            spendable = TRADEOFF.resolved(checked, 0, choices, costs, None)[0]["budget"]
+        if not core.is_within(np.array([min(spendable, 1e308)], float), min(self.budget, 1e308)):
             asked = "" if spendable == budget else f", a share that comes to {spendable:,.10g},"
             raise ValueError(
                 f"budget {budget}{asked} is past this trade-off's limit of {self.budget:,.10g}"
@@ -118,7 +125,7 @@ class Tradeoff:
             >>> axes = unknit.tradeoff(g, 2).plot("curve.png")
         """
         measure = measure or "connected_pairs"
-        if measure not in Step._fields:
+        if measure not in ("connected_pairs", "largest_component"):
             raise ValueError(
                 f"a trade-off plots connected_pairs or largest_component, not {measure!r}"
             )
@@ -190,8 +197,11 @@ class Tradeoff:
         return {
             "budget": budget,
             "removed": step.size,
-            "connected_pairs": step.connected_pairs,
-            "largest_component": step.largest_component,
+            "connected_pairs": _tidy(step.connected_pairs),
+            "share_of_pairs": round(
+                step.connected_pairs / (self._steps[0].connected_pairs or 1), 6
+            ),
+            "largest_component": _tidy(step.largest_component),
             "proven": self._is_proven(budget, step),
         }
 
@@ -256,8 +266,10 @@ class Tradeoff:
 
     def __str__(self) -> str:
         rows = self._shown_rows()
-        some = f"{len(rows)} of the {len(self._steps):,} steps are shown; the saved table has all"
-        notes = [some] * (len(rows) < len(self._steps)) + list(self._within(self.budget).notes)
+        some = f"{len(rows)} of the {len(self._steps):,} steps are shown; the table has all"
+        last = self._within(self.budget)
+        notes = [some] * (len(rows) < len(self._steps)) + [_UNPROVEN] * (not last.proven)
+        notes += last.notes
         return "\n".join([self._title(), table.as_text(rows), *map(summary.note, notes)])
 
     def __repr__(self) -> str:
@@ -265,6 +277,11 @@ class Tradeoff:
 
     def _repr_html_(self) -> str:
         return table.as_html(self._shown_rows(), self._title())
+
+
+def _tidy(figure: float) -> float:
+    """Without the last digits of a sum of weights, which only rounding has made."""
+    return figure if isinstance(figure, int) else float(f"{figure:.14g}")
 
 
 def checked_steps(rows: Sequence[Sequence[float]]) -> list[Step]:

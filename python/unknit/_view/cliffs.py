@@ -11,21 +11,23 @@ from unknit._base.files import FilePath
 from unknit._view.plot import on_axes
 
 _MARKED = 4
-_APART = 0.08  # of the axis, between two marks
+_STEEP = 0.05  # of what was left
+_APART = 0.06  # of an axis, between two marks
 _COLOUR = "#D55E00"
 
 
-def _cliffs(costs: Any, values: Any, reach: float) -> list[int]:
-    """The steps that fall furthest, of those that buy more for their cost than the one before."""
-    falls = -np.diff(values)
-    rates = falls / np.diff(costs)
-    found: list[int] = []
-    for i in np.argsort(-falls, kind="stable"):
-        if len(found) == _MARKED or falls[i] <= values[0] / 100:
+def _cliffs(costs: Any, shares: Any, reach: float) -> list[int]:
+    """The steps that fall furthest, if they are steep and their labels have room."""
+    falls, found = -np.diff(shares, prepend=1), list[int]()
+    for i in np.argsort(-falls, kind="stable").tolist():
+        has_room = all(
+            abs(costs[i] - costs[j]) > 4 * _APART * reach or abs(shares[i] - shares[j]) > _APART
+            for j in found
+        )
+        if has_room and falls[i] > max(_STEEP * shares[i - 1], 0.01):
+            found.append(i)
+        if len(found) == _MARKED:
             break
-        is_apart = all(abs(costs[i + 1] - costs[j]) > _APART * reach for j in found)
-        if is_apart and (i == 0 or rates[i] > rates[i - 1]):
-            found.append(int(i) + 1)
     return found
 
 
@@ -39,19 +41,27 @@ def plot_cliffs(
     """`points` are costs that rise, and values. The last holds as far as `reach`."""
     costs, values = np.array(points, float).T
 
+    shares = values / values[0] if values[0] else np.ones(len(values))
+
     def draw(axes: Any) -> None:
         axes.step([*costs, reach], [*values, values[-1]], where="post", color="k", linewidth=1.2)
-        for i in _cliffs(costs, values, reach):
+        for i in _cliffs(costs, shares, reach):
             axes.plot(costs[[i, i]], values[[i - 1, i]], color=_COLOUR, marker="o", markevery=[1])
             axes.annotate(
-                f"{costs[i]:,.6g}: {1 - values[i] / values[i - 1]:.0%} less",
+                f"{costs[i]:,.6g}: from {shares[i - 1]:.0%} to {shares[i]:.0%}",
                 (costs[i], values[i - 1 : i + 1].mean()),
                 (6, 2),
                 textcoords="offset points",
                 color=_COLOUR,
                 fontsize="small",
             )
-        axes.set(xlabel=names[0], ylabel=names[1], xlim=(0, 1.02 * reach or 1), ylim=(0, None))
+        axes.set(
+            xlabel=names[0],
+            ylabel=f"{names[1]}\n100% is {values[0]:,.10g}",
+            xlim=(0, 1.02 * reach or 1),
+            ylim=(0, None),
+        )
+        axes.set_yticks(values[0] * np.linspace(0, 1, 6), [f"{p}%" for p in range(0, 101, 20)])
         axes.locator_params("x", integer=not (costs % 1).any())
         axes.spines[["top", "right"]].set_visible(False)
 

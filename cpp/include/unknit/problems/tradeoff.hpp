@@ -66,6 +66,7 @@ inline Orders find_orders(const Abilities& method, const Task& task, double limi
 }
 
 /// The pairs within `hops` after 0, 1, ... of each order's removals, by the user's own weights.
+/// They are counted once, without all that any order has, and then only added to.
 inline std::vector<std::vector<double>> near_pairs_curves(const Task& task,
                                                           const std::vector<Nodes>& orders,
                                                           NodeId hops,
@@ -76,11 +77,20 @@ inline std::vector<std::vector<double>> near_pairs_curves(const Task& task,
     return v < first ? 0 : weights.empty() ? 1 : weights[v - first];
   };
   std::vector<std::vector<double>> curves(orders.size());
+  Nodes all;
+  for (const Nodes& order : orders) all.insert(all.end(), order.begin(), order.end());
+  all = distinct(std::move(all));
+  const double fewest = weighted_pairs(task.graph, task.links, all, weights, hops, task.run);
   task.run.parallel(orders.size(), [&](std::size_t i, unsigned /*worker*/) {
     HopLoss loss(split ? split->graph : task.graph, split ? 2 * hops : hops, weight);
-    for (const NodeId v : orders[i]) loss.remove(v);
-    curves[i].assign(orders[i].size() + 1,
-                     weighted_pairs(task.graph, task.links, orders[i], weights, hops, task.run));
+    for (const NodeId v : all) loss.remove(v);
+    curves[i].assign(orders[i].size() + 1, fewest);
+    Nodes others;
+    std::ranges::set_difference(all, distinct(orders[i]), std::back_inserter(others));
+    for (const NodeId v : others) {
+      curves[i].back() += loss.through(v, task.run);
+      loss.restore(v);
+    }
     for (std::size_t step = orders[i].size(); step-- > 0;) {
       curves[i][step] = curves[i][step + 1] + loss.through(orders[i][step], task.run);
       loss.restore(orders[i][step]);
@@ -137,8 +147,7 @@ inline Tradeoff tradeoff(const Graph& graph, Budget budget, std::optional<NodeId
     step.start = task.start;
     const Orders found = find_orders(options.method._abilities(), step, limit, hops);
     task.run.phase("measuring");
-    Run unwatched({options.threads});  // without figures there is no answer
-    result = measured_tradeoff(task.under(unwatched), found.orders, hops, options.weights);
+    result = measured_tradeoff(step, found.orders, hops, options.weights);
     result.budget = asked;
     if (weights.is_exact()) result.proven_up_to = found.proven >= limit ? asked : found.proven;
     return Nodes();

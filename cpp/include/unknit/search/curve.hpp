@@ -3,7 +3,8 @@
 // One strategy visits budget after budget, and keeps its hierarchy and its archive. Each visit
 // starts from the best that is known for its budget. What it finds is ordered and extended
 // greedily, so that it offers an answer to the budgets around it too. The next visit goes where the
-// curve falls furthest between two that have been made.
+// curve falls furthest between two that have been made. The last and longest go to the cliffs,
+// where a plan that is a little cheaper matters most.
 #pragma once
 
 #include <algorithm>
@@ -68,26 +69,34 @@ struct Curve {
 struct BudgetRecipe : Recipe {
   const Objective& objective;
 
-  /// As `exact`, for any budget and within about this work.
+  /// As `exact`, for any budget and within about this work. It may be left out.
   std::function<std::optional<Nodes>(double budget, const Answer& known, double work)> exact_within;
 };
 
+inline bool has_whole_costs(const Task& task) {
+  const auto is_whole = [&](NodeId v) { return task.costs(v) == std::floor(task.costs(v)); };
+  return task.costs.are_unit() || std::ranges::all_of(removable(task), is_whole);
+}
+
 class CurveSearch {
  public:
-  CurveSearch(const Searcher& searcher, const Objective& objective, double limit)
+  CurveSearch(const Searcher& searcher, const Objective& objective, double limit, double proven)
       : task_(searcher.task()),
         objective_(objective),
         strategy_(dynamic_cast<BudgetStrategy&>(*searcher.strategy())),
         members_(task_, strategy_, searcher.first()),
-        limit_(limit) {}
+        limit_(limit),
+        proven_(proven) {}
 
   Curve curve;
 
   /// `work` is that of a call for one budget.
   void search(const std::vector<Nodes>& known, double work) {
-    constexpr double calls = 3.5;        // with ordering and measuring, the time of five
+    constexpr double calls = 2.2;  // with the cliffs, ordering and measuring, the time of five
     constexpr double visit_passes = 40;  // of a visit: a cut, and a move to follow
     constexpr double racing = 0.4;       // of the visits: by then there are cuts at every scale
+    constexpr double cliffs = 5;
+    constexpr double a_cliff = 0.3;  // of a call
     Run& run = task_.run;
     const double began = run.seconds();
     for (const Nodes& nodes : known) offer({0, nodes}, limit_, work / 10);
@@ -98,15 +107,18 @@ class CurveSearch {
     const double visits =
         std::clamp(std::floor(calls * work / least), 4.0, 4 + std::min(2 * budgets, 150.0));
     // With a time limit it goes round again, each time with twice the work.
-    for (double each = calls * work / visits;; each *= 2, visited_.clear()) {
-      for (double done = 0; done < visits; ++done) {
+    for (;; work *= 2, visited_.clear(), cliffs_.clear()) {
+      for (double done = 0; done < visits + cliffs; ++done) {
         const double left = run.seconds_left().value_or(infinity) -
                             seconds_an_order * static_cast<double>(curve.orders.size());
         if (left <= 0) return run.use_up_time();
         run.check();
-        const double wanted = done == 0 ? std::max(each, work / 2) : each;
-        visit({std::min(wanted, fastest_rate * left / 4), left / 2}, done < racing * visits);
-        run.record_fraction(done / visits);
+        const bool is_cliff = done >= visits;
+        const double share = std::max(is_cliff || done == 0 ? a_cliff : 0, calls / visits);
+        visit(is_cliff ? next_cliff() : next_budget(),
+              {std::min(share * work, fastest_rate * left / 4), left / 2},
+              is_cliff || done < racing * visits);
+        run.record_fraction(done / (visits + cliffs));
       }
       if (!run.seconds_left()) return;
     }
@@ -141,10 +153,26 @@ class CurveSearch {
     return {budget, above};
   }
 
-  void visit(Effort effort, bool races) {
-    const auto [budget, above] = next_budget();
+  /// The budget just short of the greatest fall, unless that has been tried often, and the fall's
+  /// own.
+  std::pair<double, double> next_cliff() {
+    constexpr double short_of = 0.97;
+    std::tuple<double, double, double> best(0, 0, 0);
+    for (std::size_t i = 1; i < curve.points.size(); ++i) {
+      const auto& [cost, damage, order, size] = curve.points[i];
+      const double fall = curve.points[i - 1].damage - damage;
+      const double budget = is_whole_ ? std::floor(short_of * cost) : short_of * cost;
+      const auto tries = static_cast<double>(1 + std::ranges::count(cliffs_, budget));
+      if (budget > proven_)
+        best = std::max(best, {fall * fall / (fall + damage) / (tries * tries), budget, cost});
+    }
+    return {cliffs_.emplace_back(std::get<1>(best)), std::get<2>(best)};
+  }
+
+  void visit(std::pair<double, double> range, Effort effort, bool races) {
+    const auto [budget, above] = range;
     const Answer known = curve.within(strategy_.budget = budget);
-    if (budget == 0) return;
+    if (budget <= std::max(proven_, 0.0)) return;
     for (const double more : {random_.between(1, 1.5), random_.between(1.5, 4)})
       strategy_.remember(curve.within(more * budget + 1));
     members_.start_again(known);
@@ -157,16 +185,19 @@ class CurveSearch {
   BudgetStrategy& strategy_;
   Population members_;
   double limit_;
+  double proven_;
   Random random_{task_.seed, 12};
-  bool is_whole_ = std::ranges::all_of(
-      removable(task_), [&](NodeId v) { return task_.costs(v) == std::floor(task_.costs(v)); });
+  bool is_whole_ = has_whole_costs(task_);
+  std::vector<double> cliffs_;
   std::vector<double> visited_;  // in rising order
 };
 
 /// The task does not report.
 inline Orders search_curve(const Task& task, const BudgetRecipe& recipe, double limit) {
   Run& run = task.run;
-  Orders found{{recipe.first()}, task.costs.are_unit() ? 0.0 : -1};
+  const auto is_free = [&](NodeId v) { return task.costs(v) == 0; };
+  const bool has_free = !task.costs.are_unit() && std::ranges::any_of(removable(task), is_free);
+  Orders found{{recipe.first()}, has_free ? -1.0 : 0};
   if (task.start != nullptr) found.orders.push_back(recipe.mended(*task.start));
   run.try_in_time([&] {
     run.phase("searching");
@@ -174,7 +205,11 @@ inline Orders search_curve(const Task& task, const BudgetRecipe& recipe, double 
     const double work = recipe.work();
     Incumbent best(task, found.orders[0], recipe.value);
     // The separate calls prove a budget of 3 even where that takes seconds.
-    for (Answer known{recipe.value(task, {})}; task.costs.are_unit() && found.proven < limit;) {
+    constexpr double most_proven = 12;
+    const double provable =
+        recipe.exact_within && has_whole_costs(task) ? std::min(limit, most_proven) : -1;
+    for (Answer known{provable > 0 ? recipe.value(task, {}) : 0};
+         provable > 0 && found.proven + 1 <= provable;) {
       const auto nodes = recipe.exact_within(found.proven + 1, known, limit > 3 ? work : infinity);
       if (!nodes) break;
       known = {recipe.value(task, found.orders.emplace_back(*nodes)), *nodes};
@@ -189,7 +224,7 @@ inline Orders search_curve(const Task& task, const BudgetRecipe& recipe, double 
     if (searcher.strategy() == nullptr) return;
     std::vector<Nodes> known{searcher.first().nodes};
     if (task.start != nullptr) known.push_back(searcher.inward(found.orders[1]));
-    CurveSearch search(searcher, recipe.objective, limit);
+    CurveSearch search(searcher, recipe.objective, limit, found.proven);
     run.try_in_time([&] { search.search(known, work); });
     for (const Nodes& order : search.curve.trimmed_orders()) {
       if (!order.empty()) found.orders.push_back(recipe.completed(searcher.outward(order)));

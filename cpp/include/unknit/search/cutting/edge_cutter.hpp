@@ -146,8 +146,9 @@ class EdgeCutter final : public Cutter {
     Random random(lane.seed, 15);
     restraint.price *= unit_;
     CutAnnealer annealer(hierarchy_.finest(), parts, restraint, lane.run);
+    double sweeps = 1;
     const auto step = [&](Cooling cooling) {
-      const double sweep = annealer.sweep_work();
+      const double sweep = annealer.sweep_work() * sweeps;
       annealer.run(cooling, random,
                    {std::clamp(effort.work / (steps + 1), 3 * sweep, 40 * sweep), infinity});
     };
@@ -158,6 +159,7 @@ class EdgeCutter final : public Cutter {
     do {
       annealer.stiffen(infinity);
       step({warm, cold});
+      sweeps *= 2;  // the boundary may have grown, and all of it must be seen
     } while (annealer.is_over() && !lane.run.stopping() && !lane.run.proven());
     return !annealer.is_over();
   }

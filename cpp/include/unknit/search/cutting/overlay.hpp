@@ -155,7 +155,8 @@ inline Band overlay_of(const Task& task, Nodes nodes) {
 template <class Finished>
 Answer annealed_overlay(const Task& task, const Nodes& from, Nodes more, Weight max_size,
                         double budget, Pace& pace, Finished finished) {
-  constexpr double sweeps = 60;  // more runs gain more than longer ones
+  constexpr double sweeps = 60;      // more runs gain more than longer ones
+  constexpr double overhead = 1000;  // however small the overlay
   constexpr double coldest = 0.3;
   constexpr double hottest = 0.8;
   more.insert(more.end(), from.begin(), from.end());
@@ -167,7 +168,7 @@ Answer annealed_overlay(const Task& task, const Nodes& from, Nodes more, Weight 
                             overlay.places_of(from), max_size, budget, effort);
   const Answer answer =
       finished(inner, annealer.run(Random(task.seed, 1).between(coldest, hottest)), effort);
-  pace.spend(effort.work + 2 * pass_work(task.graph) + 10 * pass_work(graph));
+  pace.spend(overhead + effort.work + 2 * pass_work(task.graph) + 10 * pass_work(graph));
   return {answer.value, overlay.outward(answer.nodes)};
 }
 

@@ -161,7 +161,7 @@ inline Reduction without_safe_edges(const Task& task, double budget) {
 inline std::optional<Nodes> fewest_pairs_of_all(const Task& task, const Objective& pairs,
                                                 double budget, const Answer& known,
                                                 double most_work) {
-  constexpr double for_three = 1.5e9;  // seconds, for the budgets that people list one by one
+  constexpr double for_three = 7.5e8;  // seconds, for the budgets that people list one by one
   constexpr double for_more = 3e7;
   const auto depth = few_within(task, budget);
   if (!depth || pairs_in(task.total_weight()) >= 0x1p53) return {};

@@ -91,7 +91,7 @@ inline BudgetRecipe budget_recipe(const Task& task, const Objective& objective, 
           [&task](Nodes nodes) {
             return most_central_first(task.graph, std::move(nodes), task.run, task.weights);
           }};
-  return {shared, objective, [](auto&&...) { return std::optional<Nodes>(); }};
+  return {shared, objective, {}};
 }
 
 inline const Pairs connected;

@@ -55,7 +55,9 @@ class PairStrategy final : public BudgetStrategy {
         {"layers", call(&Self::layers), [this](const Attempt&) { return may_be_lattice_; }},
         {"forest", call(&Self::forest),
          [=, this](const Attempt&) { return is_tree_like && budget == limit; }}};
-    moves = {{"the fringe", call(&Self::fringe),
+    moves = {{"a near miss", call(&Self::retry),
+              [this](const Attempt& a) { return near_miss(a) != nullptr; }},
+             {"the fringe", call(&Self::fringe),
               [=, this](const Attempt& a) { return !by_edges && has_giant(a.parent); }},
              {"overlay", call(&Self::overlay),
               [this](const Attempt& a) { return is_thin(a.parent); }, most_gainful},
@@ -129,7 +131,7 @@ class PairStrategy final : public BudgetStrategy {
   }
 
   bool is_thin(const Answer& answer) const {
-    return cutter_->is_thin(answer.nodes, typical_size(answer));
+    return !answer.nodes.empty() && cutter_->is_thin(answer.nodes, typical_size(answer));
   }
   bool has_walls(const Answer& answer) const {
     return answer.origin == Origin::cut && is_thin(answer);
@@ -165,7 +167,9 @@ class PairStrategy final : public BudgetStrategy {
   Answer fitted(const Attempt& a, const Answer& cut, Weight size) {
     constexpr double reach = 1.3;  // further from the budget, nothing is left of a thick cut
     if (cut.value == infinity) return {};
-    sizes_.offer({cut.value, size < max_nodes ? odds(size) : infinity, cut});
+    Answer kept = cut;
+    kept.value = objective_.damage(a.task, cut.nodes);
+    sizes_.offer({cut.value, size < max_nodes ? odds(size) : infinity, std::move(kept)});
     const bool is_far = cut.value > reach * budget || reach * cut.value < budget;
     if (is_far && task_.links == nullptr && !cutter_->is_thin(cut.nodes, size)) return {};
     Answer answer = cutter_->fitted(a.task, cut.nodes, budget, a.effort * fitting);
@@ -209,7 +213,7 @@ class PairStrategy final : public BudgetStrategy {
     Random random(a.task.seed, 1);
     const Weight size = allowed(typical_size(a.parent) / rough_power(finest, random.uniform()));
     const Answer cut = cutter_->cut(a.task.as_step(), {size}, false, heat(a, random), a.effort);
-    if (cut.value < infinity) sizes_.offer({cut.value, odds(size), cut});
+    if (cut.value < infinity) sizes_.offer({cut.value, odds(size), {infinity, cut.nodes}});
     return {};
   }
 
@@ -217,7 +221,8 @@ class PairStrategy final : public BudgetStrategy {
     constexpr double hopeless = 1.2;  // times the best: it is no lattice
     const CrossedLayers crossed(a.task);
     const Nodes nodes = crossed.walls(crossed.radius_for_budget(budget));
-    may_be_lattice_ = objective_.damage(a.task, nodes) < hopeless * a.parent.value;
+    may_be_lattice_ = hopeless * objective_.damage(a.task, nodes) <
+                      std::min(hopeless * hopeless * a.parent.value, pairs_in(total_size_));
     if (!may_be_lattice_) return {};
     return fitted(a.with(a.effort * 0.3),
                   {a.task.costs.total(nodes), nodes, a.temperature, Origin::cut}, max_nodes);
@@ -235,6 +240,26 @@ class PairStrategy final : public BudgetStrategy {
                                   a.effort * (1 - fitting));
     cut.origin = from.origin;
     return fitted(a, cut, restraint.max_size);
+  }
+
+  /// The cheapest cut into a few parts that is a little too dear, and far better than the best. A
+  /// whole wall falls when it is brought to the budget, but a longer run may save the difference.
+  const Cut* near_miss(const Attempt& a) const {
+    const Cut* found = nullptr;
+    for (const Cut& cut : sizes_.latest()) {
+      const bool is_near =
+          cut.cost > budget && cut.cost < (found != nullptr ? found->cost : 1.06 * budget);
+      if (is_near && cut.answer.value < 0.9 * a.members[0].value &&
+          8.0 * typical_size(cut.answer) > total_size_)
+        found = &cut;
+    }
+    return found;
+  }
+
+  Answer retry(const Attempt& a) {
+    const Answer& cut = near_miss(a)->answer;
+    const double growth = Random(a.task.seed, 1).between(1.01, 1.15);
+    return refined(a, cut, {}, {allowed(growth * a.task.without(cut.nodes).largest())});
   }
 
   /// At a price, at which walls keep their balance. Few of them would fall, so a size holds those.

@@ -88,7 +88,7 @@ class Pace {
     constexpr double longest_stride = 20'000;  // under a millisecond
     constexpr double least_strides = 200;      // the steps of a smooth cooling
     const auto done = static_cast<double>(work_);
-    const double seconds = run_.seconds() - start_;
+    const double seconds = effort_.seconds < infinity ? run_.seconds() - start_ : 0;
     fraction_ = done < effort_.work && seconds < effort_.seconds
                     ? std::max(done / effort_.work, seconds / effort_.seconds)
                     : 1;

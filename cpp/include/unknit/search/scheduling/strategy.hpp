@@ -27,7 +27,7 @@ struct Attempt {
 };
 
 struct Move {
-  const char* name;
+  const char* name;  // for whoever reads the table
   /// A valid answer, or none. Lanes call it side by side.
   std::function<Answer(const Attempt&)> make;
   /// Asked between rounds. Without it, the move suits every attempt.

@@ -260,3 +260,12 @@ def test_without_time_whole_nodes_are_still_cut_off():
 def test_a_budget_that_pays_for_nothing_is_told():
     result = unknit.critical_edges(PATH, 5, costs=[10, 10, 10])
     assert "no removal that the budget pays" in str(result)
+
+
+def test_holding_a_cut_to_its_size_ends_where_the_boundary_has_grown():
+    ends = "7 10 7 11 7 13 7 14 7 16 8 14 9 12 9 13 9 16 "
+    ends += "10 14 10 15 10 17 11 17 12 14 12 15 13 17 15 17 16 17"
+    edges = [*nx.complete_graph(7).edges, *np.array(ends.split(), int).reshape(-1, 2).tolist()]
+    weights = [int(digit) / 10 for digit in "221221331112122323"]
+    terms = {"weights": weights, "protected": [(1, 5), (7, 10)], "seed": 5216}
+    assert len(unknit.rank(unknit.Graph(edges, nodes=18), remove="edges", **terms).edges) == 37

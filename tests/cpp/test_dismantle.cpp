@@ -168,8 +168,13 @@ TEST(a_step_does_not_settle_the_objective_of_its_call) {
   const Graph graph = generate::geometric(40, 5);
   const Task call{graph, run, 0};
   const Task step = call.as_step();
-  CHECK(Incumbent(step, with_cost(step, {1})).settle() == Nodes{1} && !run.settled());
-  CHECK(Incumbent(call, with_cost(call, {1, 2})).settle().size() == 2 && run.settled() == 2);
+  const auto settled = [](const Task& on) {
+    Incumbent best(on, {1}, cost_of);
+    best.measure();
+    return std::move(best).settle(std::identity());
+  };
+  CHECK(settled(step) == Nodes{1} && !run.settled());
+  CHECK(settled(call) == Nodes{1} && run.settled() == 1);
 }
 
 TEST(a_protected_node_gives_way_to_those_around_its_protected_component) {

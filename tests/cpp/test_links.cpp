@@ -54,11 +54,11 @@ TEST(flows_shorten_a_wall_of_edges) {
   Run run({.threads = 1});
   const Links links(graph, run);
   const Task task{.graph = graph, .run = run, .seed = 0, .links = &links};
-  const EdgeCutter cutter(task, 1);
+  const EdgeCutter cutter(task, 1, max_nodes);
   const auto slanted = [&](NodeId v) { return v / side + v % side < 40 ? 0U : 1U; };
   const Buffer<Slot> parts = cutter.hierarchy().finest().labelled(slanted, run);
   CHECK(cut_edges(task, parts).size() > side + 10);
-  CHECK(cutter.finished(task, parts, {n * 2 / 3}, {1e6}).value == side);
+  CHECK(cutter.refined(task, cut_edges(task, parts), {}, {n * 2 / 3}, frozen, {1e6}).value == side);
 }
 
 TEST(the_searchs_pairs_are_the_products_of_the_weights) {
@@ -69,8 +69,8 @@ TEST(the_searchs_pairs_are_the_products_of_the_weights) {
   Run run({.threads = 1});
   const Task task{graph, run, 0, unit_costs, weights.view()};
   const Nodes start = quick_hubs(task, 6);
-  for (const Annealed& found : {PairAnnealer(task, start, 6, infinity, {1e5}).anneal(0.3, 0),
-                                FringeAnnealer(task, start, 6, {1e5}).anneal({0.2, 0.04})}) {
+  for (const Annealed& found : {PairAnnealer(task, start, 6, infinity, {1e5}).run(0.3, 0),
+                                FringeAnnealer(task, start, 6, {1e5}).run(0.2)}) {
     const double pairs = evaluate_plan(graph, {found.best.nodes, {}, values}).pairs.back();
     CHECK(with_pairs(task, found.best.nodes).value == pairs);
     CHECK(found.best.value >= pairs && found.best.value < 1.5 * pairs);  // labels miss splits

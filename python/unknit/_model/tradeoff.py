@@ -285,9 +285,11 @@ def _tidy(figure: float) -> float:
 
 
 def checked_steps(rows: Sequence[Sequence[float]]) -> list[Step]:
-    return [
-        Step(*(whole_if_possible(float(x)) for x in row[:3]), *map(int, row[3:])) for row in rows
-    ]  # type: ignore[call-arg]
+    def step(cost: float, pairs: float, largest: float, order: float, size: float) -> Step:
+        cost, pairs, largest = (whole_if_possible(float(x)) for x in (cost, pairs, largest))
+        return Step(cost, pairs, largest, int(order), int(size))
+
+    return [step(*row) for row in rows]
 
 
 def from_saved(last: Result, saved: Mapping[str, Any]) -> Tradeoff:

@@ -105,10 +105,12 @@ inline BudgetRecipe critical_recipe(const Task& task, double budget) {
   recipe.exact = [budget, exact = recipe.exact_within](const Answer& best) {
     return exact(budget, best, infinity);
   };
-  recipe.work = [&task] {
+  recipe.work = [&task, tree_like] {
     constexpr double for_edges = 0.8;  // the rough cuts take the rest
-    return task.links != nullptr ? std::max(for_edges * default_work(task.graph, true), least_work)
-                                 : default_work(task.graph, has_structure(task));
+    constexpr double for_forests = 2;  // near a decycling set, each node saved parts far more pairs
+    if (task.links != nullptr)
+      return std::max(for_edges * default_work(task.graph, true), least_work);
+    return (*tree_like ? for_forests : 1) * default_work(task.graph, has_structure(task));
   };
   recipe.strategy = [=](const Task& inner, const Answer& first, double /*work*/) {
     return std::make_unique<PairStrategy>(inner, connected, budget, first.nodes, *tree_like);

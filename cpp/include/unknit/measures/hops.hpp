@@ -146,7 +146,8 @@ class HopLoss {
   double work_for(NodeId v) {
     double ball = 0;
     for (const NodeId w : ball_.search(v, hops_ - 1)) ball += 2 + graph_.degree(w);
-    return ball * static_cast<double>(2 + ball_.search(v, hops_ / 2).size() / WideSearch::width);
+    const std::size_t batches = ball_.search(v, hops_ / 2).size() / WideSearch::width;
+    return ball * static_cast<double>(2 + batches);
   }
 
   /// About how many edges the last call looked at.

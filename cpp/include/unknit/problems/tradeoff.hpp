@@ -57,7 +57,7 @@ inline Orders find_orders(const Abilities& method, const Task& task, double limi
                       : task.costs.are_unit() ? std::min(limit, most_runs)
                                               : most_runs;
   Orders found;
-  for (double run = runs; run > 0 && (run == runs || !task.run.stopping()); --run) {
+  for (auto run = static_cast<int>(runs); run > 0 && (run == runs || !task.run.stopping()); --run) {
     const double budget = run == runs ? limit : limit * run / runs;
     found.orders.push_back(
         find_critical(method, task, task.costs.are_unit() ? std::floor(budget) : budget, hops));

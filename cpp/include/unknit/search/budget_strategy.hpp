@@ -17,7 +17,7 @@ class BudgetStrategy : public Strategy {
   double budget;
 
   /// So that each prefix is a good answer for its cost.
-  virtual Nodes ordered(const Task& task, Nodes nodes) const {
+  virtual Nodes ordered(const Task& task, const Nodes& nodes) const {
     return ordered_by_prices(task, objective_, nodes);
   }
 

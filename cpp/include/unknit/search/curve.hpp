@@ -108,7 +108,7 @@ class CurveSearch {
         std::clamp(std::floor(calls * work / least), 4.0, 4 + std::min(2 * budgets, 150.0));
     // With a time limit it goes round again, each time with twice the work.
     for (;; work *= 2, visited_.clear(), cliffs_.clear()) {
-      for (double done = 0; done < visits + cliffs; ++done) {
+      for (int done = 0; done < visits + cliffs; ++done) {
         const double left = run.seconds_left().value_or(infinity) -
                             seconds_an_order * static_cast<double>(curve.orders.size());
         if (left <= 0) return run.use_up_time();
@@ -126,7 +126,7 @@ class CurveSearch {
 
  private:
   void offer(Answer answer, double until, double work) {
-    answer.nodes = strategy_.ordered(task_, std::move(answer.nodes));
+    answer.nodes = strategy_.ordered(task_, answer.nodes);
     if (task_.costs.total(answer.nodes) < until)
       answer.nodes = strategy_.extended(task_, std::move(answer.nodes), until, work);
     const std::vector<double> damages = objective_.curve(task_, answer.nodes);

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 #include <utility>
 #include <vector>
@@ -207,7 +208,7 @@ Answer best_of_overlay(const Attempt& attempt, const Cutter& cutter, const Archi
   pace.spend(2 * pass_work(task.graph));
   do {
     nodes = {};
-    for (double count = random.between(0, most_cuts); count > 0; --count)
+    for (auto count = static_cast<int>(std::ceil(random.between(0, most_cuts))); count > 0; --count)
       std::ranges::copy(cuts[random.below(cuts.size())], std::back_inserter(nodes));
     Answer answer = annealed_overlay(all.task(task.run, random.next()), best.nodes,
                                      std::move(nodes), max_size, budget, pace, finished);

@@ -76,10 +76,11 @@ class PairStrategy final : public BudgetStrategy {
     niche = by_edges ? 0 : 0.15;  // one run of annealing changes about this share of a set
   }
 
-  Nodes ordered(const Task& task, Nodes nodes) const override {
-    if (task.links != nullptr) return evenest_cuts_first(task, std::move(nodes));
+  Nodes ordered(const Task& task, const Nodes& nodes) const override {
+    if (task.links != nullptr) return evenest_cuts_first(task, nodes);
     Components components = task.without(nodes);
-    Nodes order = restore_cheapest(components, nodes, task.costs, -1, task.seed, task.run);
+    Nodes left = nodes;
+    Nodes order = restore_cheapest(components, left, task.costs, -1, task.seed, task.run);
     std::ranges::reverse(order);
     return order;
   }

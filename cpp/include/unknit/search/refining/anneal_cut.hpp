@@ -124,7 +124,9 @@ class CutAnnealer {
       Nodes& boundary = cut.boundary_;
       pace.spend(1);
       if (++at >= boundary.size()) at = 0;
-      if (boundary.empty() || (cut.margins_[boundary[at]] -= drift) > 0) return;
+      if (boundary.empty()) return;
+      cut.margins_[boundary[at]] -= drift;
+      if (cut.margins_[boundary[at]] > 0) return;
       if (at + 4 < boundary.size()) prefetch(cut.level_.graph.neighbors(boundary[at + 4]).data());
       const NodeId v = boundary[at];
       pace.spend(move_work + cut.level_.graph.degree(v));

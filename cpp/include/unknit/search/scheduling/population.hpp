@@ -136,7 +136,7 @@ class Population {
     const double rounds = std::ceil(pairs * static_cast<double>(least_lanes_) /
                                     static_cast<double>(std::max(lanes, least_lanes_)));
     const Effort round = effort.at_most(pairs * each / (is_alone ? 2 : 1)) * (1 / rounds);
-    for (double done = 0; done < rounds && going() && pace.going(); ++done) {
+    for (int done = 0; done < rounds && going() && pace.going(); ++done) {
       std::vector<Turn> turns;
       while (turns.size() < lanes) {
         const Attempt given = attempt(shared_out(round, lanes), best(), best(), false);

@@ -47,7 +47,7 @@ inline Nodes extended_by_prices(const Task& task, const Objective& objective, No
       std::clamp(std::floor(work / passes_a_batch / pass_work(task.graph)), 1.0, most_batches);
   Spent spent = task.costs.spent(nodes);
   const double first = spent.value();
-  for (double batch = 1; batch <= batches; ++batch) {
+  for (int batch = 1; batch <= batches; ++batch) {
     double until = batch == batches ? budget : first + (budget - first) * batch / batches;
     const double wanted = task.costs.are_unit() ? budget - spent.value() : max_nodes;
     if (wanted < 1) break;

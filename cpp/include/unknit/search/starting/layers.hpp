@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <deque>
 #include <numeric>
 #include <utility>
@@ -80,7 +81,8 @@ inline Nodes carved(const Task& task, Nodes walls, Nodes seeds, Weight max_size,
         std::rotate(border.begin(), least, least + 1);
       }
       const NodeId v = border.front();
-      if ((weight += task.weights(v)) > max_size) break;
+      weight += task.weights(v);
+      if (weight > max_size) break;
       border.pop_front();
       cost -= task.costs.protects(grown.emplace_back(v)) ? 0 : task.costs(v);
       for (const NodeId w : graph.neighbors(v)) {
@@ -199,7 +201,7 @@ class CrossedLayers {
 /// Crossed layers for about this size, times `spacing`, with whatever is too large carved.
 inline Nodes layered_cut(const Task& task, Weight max_size, double spacing) {
   CrossedLayers layers(task);
-  const auto radius = static_cast<NodeId>(spacing * layers.radius_for_size(max_size) + 0.5);
+  const auto radius = static_cast<NodeId>(std::lround(spacing * layers.radius_for_size(max_size)));
   Nodes unused;
   return carved(task, layers.walls(std::max(radius, 1U)), {}, max_size, 1, unused);
 }

@@ -36,10 +36,14 @@ def component_sizes(adjacency: sparse.csr_array, weights: np.ndarray | None = No
 
 
 def pairs_within(adjacency: sparse.csr_array, hops: int) -> int:
-    reach = step = adjacency + sparse.eye_array(adjacency.shape[0], format="csr")
-    for _ in range(hops - 1):
-        reach = reach @ step
-    return (reach.nnz - adjacency.shape[0]) // 2
+    size, rows, reached = adjacency.shape[0], 4096, 0  # all rows at once may not fit in memory
+    step = adjacency + sparse.eye_array(size, format="csr")
+    for first in range(0, size, rows):
+        reach = step[first : first + rows]
+        for _ in range(hops - 1):
+            reach = reach @ step
+        reached += reach.nnz
+    return (reached - size) // 2
 
 
 def require(holds: bool, fault: str) -> None:

@@ -1,35 +1,60 @@
 // The problems. Each returns the nodes or the edges' ends, the objective (NaN if it was not
 // measured), the seconds, why it stopped, a lower bound (NaN for a proof of an unmeasured answer)
-// or None, and the exception that interrupted it, if one did.
+// or None, the alternatives and whether they are proven, and the exception that interrupted it, if
+// one did.
 #include "common.hpp"
 #include "unknit/problems/critical_nodes.hpp"
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
+#include "unknit/problems/harden.hpp"
 #include "unknit/problems/rank.hpp"
+#include "unknit/problems/served.hpp"
 #include "unknit/problems/tradeoff.hpp"
 
 namespace unknit::bindings {
 namespace {
 
+void watch_by(Call& call, Options& options) {
+  options.threads = call.execution().threads;
+  options.hook = call.execution().hook;
+}
+
+template <class Found>
+Array<NodeId> removed_by(Found& found) {
+  return to_array(found.edges.empty() ? std::move(found.nodes) : ends_of(found.edges));
+}
+
+py::tuple answer_of(Result result, const Call& call) {
+  py::list others;
+  for (Result& other : result.alternatives) others.append(removed_by(other));
+  return py::make_tuple(removed_by(result), result.objective, result.seconds,
+                        static_cast<int>(result.stopped_by), result.lower_bound, others,
+                        result.alternatives_are_proven, call.interruption());
+}
+
 template <class Solve>
 py::tuple solve(Options options, const Watch& watch, Solve find) {
   Call call(watch);
-  options.threads = call.execution().threads;
-  options.hook = call.execution().hook;
+  watch_by(call, options);
   options.objective_is_optional = true;
-  Result result = call.run([&] { return find(options); });
-  if (options.remove == Remove::edges) result.nodes = ends_of(result.edges);
-  return py::make_tuple(to_array(std::move(result.nodes)), result.objective, result.seconds,
-                        static_cast<int>(result.stopped_by), result.lower_bound,
-                        call.interruption());
+  return answer_of(call.run([&] { return find(options); }), call);
+}
+
+/// What to protect, the answers before and after, whether it is proven, and why it stopped.
+py::tuple solve_harden(const Graph& graph, std::size_t budget, Budget against,
+                       std::optional<NodeId> hops, Options options, const Watch& watch) {
+  Call call(watch);
+  watch_by(call, options);
+  Hardening plan = call.run([&] { return harden(graph, budget, against, hops, options); });
+  return py::make_tuple(removed_by(plan), answer_of(plan.before, call), answer_of(plan.worst, call),
+                        plan.proven, static_cast<int>(plan.stopped_by));
 }
 
 /// The orders end to end, where each ends, five figures for each step, and the rest as above.
 py::tuple solve_tradeoff(const Graph& graph, Budget budget, std::optional<NodeId> hops,
                          Options options, const Watch& watch) {
   Call call(watch);
-  options.threads = call.execution().threads;
-  options.hook = call.execution().hook;
+  watch_by(call, options);
   const Tradeoff curve = call.run([&] { return tradeoff(graph, budget, hops, options); });
   std::vector<NodeId> removed;
   std::vector<std::uint64_t> ends;
@@ -39,9 +64,9 @@ py::tuple solve_tradeoff(const Graph& graph, Budget budget, std::optional<NodeId
     ends.push_back(removed.size() / (options.remove == Remove::edges ? 2 : 1));
   }
   std::vector<double> steps;
-  for (const auto [cost, pairs, largest, order, size] : curve.steps)
+  for (const auto [cost, objective, largest, order, size] : curve.steps)
     steps.insert(steps.end(),
-                 {cost, pairs, largest, static_cast<double>(order), static_cast<double>(size)});
+                 {cost, objective, largest, static_cast<double>(order), static_cast<double>(size)});
   return py::make_tuple(to_array(std::move(removed)), to_array(std::move(ends)),
                         to_array(std::move(steps)), curve.proven_up_to, curve.seconds,
                         static_cast<int>(curve.stopped_by), call.interruption());
@@ -53,7 +78,9 @@ py::tuple culprits(const Infeasible& error) { return py::make_tuple(to_array(err
 
 void bind_problems(py::module_& module) {
   bind_error<Infeasible, culprits>(module, "Infeasible");
-  module.def_submodule("methods").def("auto", []() -> Method { return Auto{}; });
+  module.def_submodule("methods").def("auto", []() -> Method { return Auto{}; }).def("exact", [] {
+    return detail::auto_method(true);
+  });
   py::class_<Options>(module, "Options")
       .def(py::init<>())
       .def_readwrite("method", &Options::method)
@@ -64,6 +91,11 @@ void bind_problems(py::module_& module) {
            [](Options& self, const Array<double>& costs) { self.costs = to_vector(costs); })
       .def("set_weights",
            [](Options& self, const Array<double>& weights) { self.weights = to_vector(weights); })
+      .def_readwrite("alternatives", &Options::alternatives)
+      .def("set_sources",
+           [](Options& self, const Array<NodeId>& nodes) { self.sources = to_vector(nodes); })
+      .def("set_supply",
+           [](Options& self, const Array<double>& supply) { self.supply = to_vector(supply); })
       .def("remove_edges", [](Options& self) { self.remove = Remove::edges; })
       .def("set_start",
            [](Options& self, const Array<NodeId>& nodes) {
@@ -99,24 +131,45 @@ void bind_problems(py::module_& module) {
   module.def("serves_costs", [](const Method& method) { return method._abilities().takes_costs; });
   module.def("serves_weights",
              [](const Method& method) { return method._abilities().takes_weights; });
-  for (const char* name : {"serves_edges", "serves_critical_edges"})
-    module.def(name, [](const Method& method) { return method._abilities().removes_edges; });
+  module.def("serves_edges",
+             [](const Method& method) { return method._abilities().removes_edges; });
   module.def("critical_edges", [](const Graph& graph, Budget budget, std::optional<NodeId> hops,
                                   const Options& options, const Watch& watch) {
     return solve(options, watch,
                  [&](const Options& all) { return critical_edges(graph, budget, hops, all); });
   });
-  module.def("weighted_centrality", [](const Graph& graph, const Method& method,
-                                       const Array<double>& weights, const Watch& watch) {
+  module.def("impacts", [](const Graph& graph, Options options, const Watch& watch) {
     return to_array(released(watch, [&](const Execution& execution) {
-      return weighted_centrality(graph, method, as_span(weights), execution);
+      options.threads = execution.threads;
+      options.hook = execution.hook;
+      return impacts(graph, options);
     }));
   });
+  module.def("serves_supply", [](const Method& method) {
+    return method._abilities().cut_off || method._abilities().order;
+  });
+  for (const char* name : {"serves_supply_by_edges", "serves_critical_edges"}) {
+    module.def(name, [](const Method& method) {
+      return method._abilities().cut_off || method._abilities().removes_edges;
+    });
+  }
+  module.def("served", [](const Graph& graph, const Array<NodeId>& removed, const Options& options,
+                          std::optional<NodeId> hops, const Watch& watch) {
+    const detail::Supply supply(graph, options.weights, options.sources, options.supply, hops);
+    Served found = supervised(watch, [&](detail::Run& run) {
+      const bool by_edges = options.remove == Remove::edges;
+      const auto links = by_edges ? detail::Links(graph, run) : detail::Links();
+      return detail::served(graph, by_edges ? &links : nullptr, supply, as_span(removed), run);
+    });
+    return py::make_tuple(to_array(std::move(found.reached)), found.cut_off,
+                          to_array(std::move(found.shares)));
+  });
+  module.def("harden", &solve_harden);
   module.def("serves_hops",
              [](const Method& method) { return detail::serves_pairs(method, true); });
   module.def("serves_no_hops",
              [](const Method& method) { return detail::serves_pairs(method, false); });
-  for (const char* name : {"serves_critical_nodes", "serves_tradeoff"}) {
+  for (const char* name : {"serves_critical_nodes", "serves_tradeoff", "serves_harden"}) {
     module.def(name, [](const Method& method) {
       return detail::serves_pairs(method, true) || detail::serves_pairs(method, false);
     });

@@ -1,9 +1,11 @@
 // The integer programmes that `exact` solves, and the core's search that runs beside them for
 // decycling. Costs are infinite where a node is protected.
 #include "common.hpp"
+#include "unknit/problems/solve.hpp"
 #include "unknit/search/proving/cycle_programme.hpp"
 #include "unknit/search/proving/path_programmes.hpp"
 #include "unknit/search/proving/piece_prover.hpp"
+#include "unknit/search/proving/reach_programme.hpp"
 #include "unknit/search/reducing/kernel.hpp"
 
 namespace unknit::bindings {
@@ -66,6 +68,23 @@ std::unique_ptr<Programme> programme(const Graph& graph, const Array<double>& gi
   });
 }
 
+/// With its scale, and whether its prices are whole.
+auto reach_programme(const Graph& graph, const Array<double>& given, double budget,
+                     const Options& options, NodeId hops, const Watch& watch) {
+  const Costs costs(to_vector(given));
+  const detail::Supply supply(graph, options.weights, options.sources, {}, hops);
+  return supervised(watch, [&](detail::Run& run) {
+    const bool by_edges = options.remove == Remove::edges;
+    const auto links = by_edges ? detail::Links(graph, run) : detail::Links();
+    const detail::Task task{graph,  run, 0, costs, {}, nullptr, false, by_edges ? &links : nullptr,
+                            &supply};
+    auto made = by_nodes(task, [&](const detail::Task& same) -> std::unique_ptr<Programme> {
+      return std::make_unique<detail::ReachProgramme>(same, budget);
+    });
+    return std::tuple(std::move(made), supply.scale, supply.is_whole);
+  });
+}
+
 py::tuple violated(Programme& self, const Array<double>& values, const Watch& watch) {
   detail::require_option(as_span(values).size() == self.nodes.size() + self.counters,
                          "there must be one value for each column");
@@ -80,7 +99,7 @@ py::tuple violated(Programme& self, const Array<double>& values, const Watch& wa
 void bind_proofs(py::module_& module) {
   py::class_<Programme>(module, "Programme")
       .def("nodes", [](const Programme& self) { return to_array(self.nodes); })
-      .def_readonly("counters", &Programme::counters)
+      .def("prices", [](const Programme& self) { return to_array(self.prices); })
       .def("violated", &violated);
   py::class_<CyclePiece, Programme>(module, "CyclePiece")
       .def("branch", [](CyclePiece& self, const Array<NodeId>& best, double work, double seconds) {
@@ -91,6 +110,7 @@ void bind_proofs(py::module_& module) {
   module.def("cycle_pieces", &cycle_pieces);
   module.def("size_programme", &programme<detail::SizeProgramme, NodeId>);
   module.def("pair_programme", &programme<detail::PairProgramme, double, NodeId>);
+  module.def("reach_programme", &reach_programme);
   module.def("cost_step", [](const Array<double>& given) {
     const detail::Rounding rounding(Costs(to_vector(given)), static_cast<NodeId>(given.size()), 0);
     return rounding.is_whole() ? std::optional(rounding.in_cost(1)) : std::nullopt;

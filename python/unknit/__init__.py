@@ -2,8 +2,8 @@
 
 Get a graph from `read`, `Graph` or `generate`. Give it to `dismantle`, `decycle`, `critical_nodes`,
 `critical_edges` or `rank`, and print, plot or save the `Result`. `tradeoff` answers every budget
-at once, `evaluate` measures a choice of your own, and `compare` runs several methods side by
-side.
+at once, `harden` finds what to protect, `evaluate` measures a choice of your own, and `compare`
+runs several methods side by side.
 """
 
 from pathlib import Path as _Path
@@ -12,6 +12,7 @@ from unknit import _core, generate
 from unknit._base.errors import Interrupted, ReadError
 from unknit._base.progress import Progress
 from unknit._model.graph import Graph
+from unknit._model.hardening import Hardening
 from unknit._model.load import load
 from unknit._model.read import read
 from unknit._model.result import Result
@@ -23,6 +24,7 @@ from unknit._solve.calls import (
     decycle,
     dismantle,
     evaluate,
+    harden,
     rank,
     tradeoff,
 )
@@ -86,6 +88,7 @@ __all__ = [
     "Graph",
     "Greedy",
     "HIndex",
+    "Hardening",
     "Impact",
     "Interrupted",
     "KShell",
@@ -114,6 +117,7 @@ __all__ = [
     "generate",
     "get_cmake_dir",
     "get_include",
+    "harden",
     "load",
     "rank",
     "read",

@@ -34,7 +34,9 @@
 #include "unknit/problems/critical_nodes.hpp"
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
+#include "unknit/problems/harden.hpp"
 #include "unknit/problems/rank.hpp"
+#include "unknit/problems/served.hpp"
 #include "unknit/problems/tradeoff.hpp"
 
 #pragma pop_macro("slots")

@@ -17,12 +17,12 @@ def _entries(text: str) -> dict[str, str]:
     return {name: entry for entry, name in _ENTRY.findall("".join(_SECTION.findall(text)))}
 
 
-def with_arguments_of(model: Callable[..., Any]) -> Callable[[_Function], _Function]:
-    """Completes a function's `Args` from the model's."""
+def with_arguments_of(*models: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """Completes a function's `Args` from the models'."""
 
     def complete(function: _Function) -> _Function:
         if text := inspect.getdoc(function):  # python -OO keeps none
-            known = _entries(inspect.getdoc(model) or "") | _entries(text)
+            known = _entries("".join(f"{inspect.getdoc(model)}\n" for model in models) + text)
             listed = "".join(known[name] for name in inspect.signature(function).parameters)
             function.__doc__ = _SECTION.sub(lambda _: listed, text)
         return function

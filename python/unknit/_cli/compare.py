@@ -100,6 +100,8 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
 @options.hops
 @options.costs
 @options.weights
+@options.sources
+@options.supply
 @options.protected
 @options.reinsert
 @click.option(
@@ -152,7 +154,7 @@ def compare(
     )
     subjects = [Subject(graph, layout) for graph in graphs]
     sole = subjects[0] if len(subjects) == 1 and not subjects[0].varies else None
-    names = [arguments[name] for name in ("costs", "protected", "weights")]
+    names = [arguments[name] for name in ("costs", "protected", "weights", "sources", "supply")]
     names = [name for name in names if name not in ("degree", "count")]
     names_nodes = any(text.startswith(("order:", "scores:")) for text in texts) or any(
         name and (sole is not None or Path(name).exists()) for name in names

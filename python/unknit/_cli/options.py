@@ -14,7 +14,7 @@ import click
 from unknit._base.errors import ReadError, printable
 from unknit._base.files import file_name
 from unknit._base.text import counted
-from unknit._io import attributes
+from unknit._io import attributes, columns, lookup
 from unknit._io.formats import READERS
 from unknit._io.options import BothWays, Missing
 from unknit._io.plans import read_values
@@ -69,7 +69,7 @@ def component_size(context: click.Context, _: object, text: str | None) -> int |
         value = None if text is None else (budget if context.params.get("weights") else size)(text)
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
-    if value == 0:
+    if value == 0 and not context.params.get("sources"):
         raise click.BadParameter("it must be at least 1, not 0")
     return value
 
@@ -84,10 +84,10 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     """Or else a node column. A file of the same name comes first."""
     if text is None or text in words:
         return False
-    columns = graph._network.attributes
+    names = graph._network.attributes
     is_column = attributes.find(graph._network, text) is not None
-    if not is_column and text != "-" and not Path(text).exists() and (columns or "." not in text):
-        known = ", ".join(map(repr, columns)) or "none; --nodes gives a table of them"
+    if not is_column and text != "-" and not Path(text).exists() and (names or "." not in text):
+        known = ", ".join(map(repr, names)) or "none; --nodes gives a table of them"
         cause = f"there is no such file, and the node columns are {known}"
         if any("columns" in lost for lost in graph.dropped):
             cause += "; an edge column can only price or protect edges, as with --remove edges"
@@ -95,7 +95,9 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     return not is_column or Path(text).is_file()
 
 
-def read_files(arguments: dict[str, Any], graph: Graph, by_edges: bool) -> None:
+def read_files(
+    arguments: dict[str, Any], graph: Graph, by_edges: bool, has_supply: bool = False
+) -> None:
     """Replaces the names of files among a command's arguments by what they hold."""
     costs, protected = arguments.get("costs"), arguments.get("protected")
     if by_edges:
@@ -109,14 +111,34 @@ def read_files(arguments: dict[str, Any], graph: Graph, by_edges: bool) -> None:
             arguments["costs"] = _values(arguments["costs"], graph, "cost")
         if names_a_file(protected, graph):
             arguments["protected"] = node_file(arguments["protected"], graph, "protected")
-    if names_a_file(arguments.get("weights"), graph, "degree"):
-        arguments["weights"] = _values(arguments["weights"], graph, "weight")
+    may_lack = has_supply or any(arguments.get(name) for name in ("sources", "supply"))
+    for name, what in (("weights", "weight"), ("supply", "supply")):
+        if names_a_file(arguments.get(name), graph, "degree"):
+            arguments[name] = _values(arguments[name], graph, what, may_lack=may_lack)
+    if (sources := arguments.get("sources")) is not None:
+        arguments["sources"] = _sources(sources, graph)
     if (start := arguments.get("start")) is not None:
         arguments["start"] = read_list(start, graph, by_edges, arguments["progress"])[0]
 
 
-def _values(path: str, graph: Graph, what: str, by_edges: bool = False) -> Any:
-    values, notes = read_values(path, graph._network, what, by_edges)
+def _sources(text: str, graph: Graph) -> Any:
+    """A file, a column, or labels with commas between them."""
+    if not Path(text).is_file() and attributes.find(graph._network, text) is None:
+        finder = lookup.Finder(graph._labels)
+        for words in ([text], [word.strip() for word in text.split(",")]):
+            if (found := finder.find(columns.as_cells(words))).min() >= 0:
+                return graph._labels.take(found).tolist()
+        if found.max() >= 0:
+            raise ValueError(f"--sources has {words[found.argmin()]!r}, which is not in the graph")
+    return node_file(text, graph, "sources") if names_a_file(text, graph) else text
+
+
+def _values(
+    path: str, graph: Graph, what: str, by_edges: bool = False, *, may_lack: bool = False
+) -> Any:
+    values, notes = read_values(path, graph._network, what, by_edges, may_lack)
+    if may_lack and not (is_given := values == values).all():
+        values = dict(zip(graph.labels[is_given].tolist(), values[is_given], strict=True))
     for note in notes:
         click.echo(printable(f"note: {path}: {note}"), err=True)
     return values
@@ -166,7 +188,10 @@ reinsert = click.option(
     help="Put back needless nodes.  [default: as in the method's paper]",
 )
 hops = click.option(
-    "--hops", type=click.IntRange(1), metavar="H", help="Count only pairs within H edges."
+    "--hops",
+    type=click.IntRange(1),
+    metavar="H",
+    help="Count only pairs within H edges, or nodes within H of a source.",
 )
 costs = click.option(
     "--costs",
@@ -180,6 +205,17 @@ weights = click.option(
     metavar="FILE|COLUMN",
     help="What each node counts for: a node column's name, a file with a node and its weight on "
     "each line, or 'degree'.",
+)
+sources = click.option(
+    "--sources",
+    is_eager=True,
+    metavar="FILE|COLUMN|A,B",
+    help="The nodes that feed the network. What counts is then the weight that they reach.",
+)
+supply = click.option(
+    "--supply",
+    metavar="FILE|COLUMN",
+    help="Each node's capacity, given as --weights is. A component is served up to their sum.",
 )
 remove = click.option("--remove", type=click.Choice(["nodes", "edges"]), help="[default: nodes]")
 protected = click.option(
@@ -271,6 +307,8 @@ def describe(graph: Graph, uses_column: bool = False) -> str:
     text = f"{counted(graph.num_nodes, 'node')}, {counted(graph.num_edges, 'edge')}"
     losses = ((graph.self_loops, "self-loop"), (graph.repeated_edges, "repeated edge"))
     lost = [*(counted(*loss) for loss in losses if loss[0]), *graph.dropped]
+    if graph._network.is_model:  # it keeps its links' names
+        lost = [word for word in lost if "self-loop" in word]
     if uses_column:
         lost = [word for word in lost if "self-loop" in word or word == "direction"]
     dropped = ", ".join(lost)

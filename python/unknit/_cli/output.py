@@ -17,6 +17,7 @@ from unknit._base.files import file_name, parts_of, require_writable
 from unknit._base.progress import reporter
 from unknit._cli import options
 from unknit._io.write import format_for
+from unknit._model.hardening import Hardening
 from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff
 from unknit._sweep.comparison import Comparison
@@ -43,12 +44,11 @@ def output_flags(
     )
 
 
+draw_flag = click.option(
+    "--draw", metavar="FILE", help="Draw the network: up to 5,000 nodes, or 300,000 with x and y."
+)
 network_flags = options.combined(
-    click.option(
-        "--draw",
-        metavar="FILE",
-        help="Draw the network: up to 5,000 nodes, or 300,000 with x and y.",
-    ),
+    draw_flag,
     click.option("--remaining", metavar="FILE", help="Write the graph that is left."),
 )
 
@@ -75,7 +75,7 @@ def _check_files(
 ) -> None:
     """The outputs are by flag. Only an answer may replace the start that it improves."""
     files = {flag: name for flag, name in outputs.items() if name is not None and name != "-"}
-    inputs = [*inputs, *map(arguments.get, ("costs", "weights", "protected"))]
+    inputs = [*inputs, *map(arguments.get, ("costs", "weights", "protected", "sources", "supply"))]
     for flag, name in files.items():
         check_destination(name, *inputs, None if flag == "output" else arguments.get("start"))
     if inputs.count("-") + (arguments.get("start") == "-") > 1:
@@ -134,7 +134,7 @@ class Output:
     def is_for_programs(self) -> bool:
         return self.as_json or "-" in (self.path, self.remaining)
 
-    def emit(self, result: Result | Comparison | Tradeoff) -> None:
+    def emit(self, result: Result | Comparison | Tradeoff | Hardening) -> None:
         if self.path is not None and not (self.path == "-" and self.as_json):
             if isinstance(result, Result):
                 result.save(self.path, progress=self.progress)
@@ -152,5 +152,5 @@ class Output:
             result.plot(self.plot, measure=self.measure)
         if isinstance(result, Result) and self.remaining is not None:
             result.remaining().save(self.remaining, progress=self.progress)
-        if isinstance(result, Result) and self.draw is not None:
+        if isinstance(result, Result | Hardening) and self.draw is not None:
             result.draw(self.draw)

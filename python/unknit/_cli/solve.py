@@ -11,10 +11,10 @@ import click
 
 from unknit._base.errors import Interrupted
 from unknit._cli import options
-from unknit._cli.output import Output, network_flags, output_flags
+from unknit._cli.output import Output, draw_flag, network_flags, output_flags
 from unknit._io.save import result_format, table_format
-from unknit._model.elements import Nodes
-from unknit._model.load import load, read_list, with_terms
+from unknit._model.hardening import Hardening
+from unknit._model.load import given_weights, has_supply, load, read_list, with_terms
 from unknit._model.problems import PROBLEMS, TRADEOFF
 from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff
@@ -50,7 +50,8 @@ def _problem(
         ),
         options.costs,
         options.protected,
-        click.option("--start", metavar="FILE", help="For auto: a set or order to improve."),
+        *[click.option("--start", metavar="FILE", help="For auto: a set or order to improve.")]
+        * (name != "harden"),
         options.seed,
         options.time_limit,
         outputs,
@@ -58,7 +59,9 @@ def _problem(
     )
 
 
-def _solve(problem: Callable[..., Result | Tradeoff], arguments: dict[str, Any]) -> None:
+def _solve(
+    problem: Callable[..., Result | Tradeoff | Hardening], arguments: dict[str, Any]
+) -> None:
     record = PROBLEMS.get(problem.__name__, TRADEOFF)
     file = options.GraphFile.take(arguments)
     inputs = [file.path, file.flags["nodes"], arguments["method"].partition(":")[2]]
@@ -94,6 +97,7 @@ def _solve(problem: Callable[..., Result | Tradeoff], arguments: dict[str, Any])
     ),
     options.remove,
     options.weights,
+    options.sources,
     options.reinsert,
 )
 def dismantle(**arguments: Any) -> None:
@@ -118,6 +122,7 @@ def decycle(**arguments: Any) -> None:
     _solve(calls.decycle, arguments)
 
 
+_objective_flags = options.combined(options.hops, options.weights, options.sources, options.supply)
 _budget_flags = options.combined(
     click.option(
         "--budget",
@@ -126,20 +131,26 @@ _budget_flags = options.combined(
         metavar="SIZE",
         help="How many to remove, or their cost: 50, 0.01 or 1%.",
     ),
-    options.hops,
-    options.weights,
+    _objective_flags,
+)
+_alternatives = click.option(
+    "--alternatives",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="List the next N sets too.",
 )
 
 
-@_problem("critical_nodes", _budget_flags)
+@_problem("critical_nodes", _budget_flags, _alternatives)
 def critical_nodes(**arguments: Any) -> None:
-    """Spend a budget on nodes so that the fewest pairs stay connected."""
+    """Spend a budget on nodes so that the fewest pairs stay connected, or the most is cut off."""
     _solve(calls.critical_nodes, arguments)
 
 
-@_problem("critical_edges", _budget_flags)
+@_problem("critical_edges", _budget_flags, _alternatives)
 def critical_edges(**arguments: Any) -> None:
-    """Spend a budget on edges so that the fewest pairs stay connected."""
+    """Spend a budget on edges so that the fewest pairs stay connected, or the most is cut off."""
     _solve(calls.critical_edges, arguments)
 
 
@@ -149,7 +160,7 @@ def critical_edges(**arguments: Any) -> None:
     options.remove,
     outputs=output_flags(
         "the table to a .csv file, or all plans to a .json file",
-        ("connected_pairs", "largest_component"),
+        ("connected_pairs", "largest_component", "cut_off", "reached"),
     ),
 )
 def tradeoff(**arguments: Any) -> None:
@@ -157,7 +168,30 @@ def tradeoff(**arguments: Any) -> None:
     _solve(calls.tradeoff, arguments)
 
 
-@_problem("rank", options.remove, options.weights, options.reinsert)
+@_problem(
+    "harden",
+    click.option(
+        "--budget", type=click.IntRange(0), required=True, metavar="N", help="How many to protect."
+    ),
+    click.option(
+        "--against",
+        type=options.budget,
+        required=True,
+        metavar="SIZE",
+        help="How many may be removed, or their cost.",
+    ),
+    _objective_flags,
+    options.remove,
+    outputs=options.combined(
+        output_flags("what to protect to a .csv file, or the whole plan to a .json file"), draw_flag
+    ),
+)
+def harden(**arguments: Any) -> None:
+    """Protect a few nodes, or edges, so that the worst removal does the least damage."""
+    _solve(calls.harden, arguments)
+
+
+@_problem("rank", options.remove, options.weights, options.sources, options.reinsert)
 def rank(**arguments: Any) -> None:
     """Order all nodes, or edges, so that the network falls apart fastest."""
     _solve(calls.rank, arguments)
@@ -173,21 +207,25 @@ def rank(**arguments: Any) -> None:
 @options.hops
 @options.costs
 @options.weights
+@options.sources
+@options.supply
 @_output_flags
 @options.graph_flags
 def evaluate(plan: str, **arguments: Any) -> None:
     """Measure what removing the nodes, or edges, in PLAN does.
 
     PLAN is a saved result, a table with a column called 'node', or a list with one node a line.
-    With --remove edges, it has one edge a line. A .json result brings its hops, costs and weights.
+    With --remove edges, it has one edge a line. A .json result brings its own terms, such as
+    its weights and sources.
     """
     file = options.GraphFile.take(arguments)
     output = Output.take(arguments, [file.path, file.flags["nodes"], plan], result_format)
     graph = file.read(quiet=output.is_for_programs)
     by_edges = arguments.pop("remove") == "edges"
     removed, saved = read_list(plan, graph, by_edges, arguments["progress"])
-    options.read_files(arguments, graph, removed._removes_edges)
-    weights = Nodes(graph).amounts("weights", arguments["weights"])
+    options.read_files(arguments, graph, removed._removes_edges, has_supply(saved))
+    is_given = arguments["sources"] is not None or arguments["supply"] is not None
+    weights = given_weights(graph, arguments["weights"], is_given or has_supply(saved))
     removed, budget = with_terms(plan, removed, saved, weights), arguments.pop("budget")
     if budget is not None:
         if not isinstance(curve := "tradeoff" in saved and load(plan, graph), Tradeoff):
@@ -196,4 +234,4 @@ def evaluate(plan: str, **arguments: Any) -> None:
     output.emit(calls.evaluate(graph, removed, **arguments))
 
 
-COMMANDS = (dismantle, decycle, critical_nodes, critical_edges, tradeoff, rank, evaluate)
+COMMANDS = (dismantle, decycle, critical_nodes, critical_edges, tradeoff, harden, rank, evaluate)

@@ -35,8 +35,8 @@ def _column(network: Network, name: str) -> tuple[columns.Column, columns.Fault]
     return column, lambda v, why: ValueError(f"column {name!r}, node {label(v)!r}: {why}")
 
 
-def numbers(network: Network, name: str) -> NDArray[np.float64]:
-    return columns.filled_numbers(*_column(network, name))
+def numbers(network: Network, name: str, *, may_lack: bool = False) -> NDArray[np.float64]:
+    return (columns.numbers if may_lack else columns.filled_numbers)(*_column(network, name))
 
 
 def marked(network: Network, name: str) -> NDArray[np.uint32]:

@@ -42,7 +42,7 @@ class Listed:
         if network.edge_source.rows is None:
             wanted = "repeated edges" if name is None else f"edge column {name!r}"
             raise ValueError(f"this graph has kept no {wanted}; give one value for each edge")
-        return cls(network, network.edge_source.rows(name))
+        return cls(network, network.edge_source.kept or network.edge_source.rows(name))
 
     def _summed(self, values: NDArray[Any] | None) -> NDArray[np.float64]:
         return np.bincount(self.edges, values, self.network.csr.num_edges).astype(np.float64)
@@ -132,13 +132,27 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
     return np.flatnonzero(_loaded(network, ("marks", name), load)[0]).astype(np.uint32)
 
 
+def link_names(network: Network) -> NDArray[Any]:
+    """For each edge of a model, the names of the links that it stands for."""
+
+    def load() -> Noted:
+        table = (listed := Listed.of(network, "name")).rows.table
+        names: list[dict[str, None]] = [{} for _ in range(network.csr.num_edges)]
+        own = listed._own(table.column(table.place("name")))
+        for edge, name in zip(listed.edges.tolist(), own, strict=True):
+            names[edge][name] = None
+        return np.fromiter(map(tuple, names), object, len(names)), ()
+
+    return _loaded(network, "names", load)[0]
+
+
 def settled(network: Network, options: Options) -> Network:
     """The last step for every source. Where every pair is listed, values say which are linked."""
     source, tests = network.edge_source, list(map(core.Condition, options.where or ()))
     source.both_ways = options.both_ways
     links = functools.partial(core.links_pairs, network.csr, network.self_loops)
     is_open = "edge columns" in network.dropped and all(test.sign == "==" for test in tests)
-    if source.rows is None or not is_open or not links(_MOST):
+    if network.is_model or source.rows is None or not is_open or not links(_MOST):
         return network
     names = [name for name in source.rows(None).table.texts if name and not core.names_a_node(name)]
     for name in ([*filter(core.names_a_measure, names)] or names)[:_MOST_TRIED]:

@@ -1,4 +1,4 @@
-"""Files that are no text, and those that unknit does not read, with a way to convert each."""
+"""Files that are no text or are models, and those that unknit does not read, with a way to convert each."""
 
 from __future__ import annotations
 
@@ -70,16 +70,6 @@ _TEXT = [
         "Graphviz DOT",
         _through("networkx.nx_agraph.read_dot(path)") + f", or {_GEPHI}",
     ),
-    (
-        r"(?:[ \t\r]*(?:;[^\n]*)?\n)*[ \t]*\[(title|junctions|pipes|reservoirs|options)\]\s",
-        "EPANET or SWMM",
-        _as_table("pandas.DataFrame(wntr.network.WaterNetworkModel(path).to_dict()['links'])"),
-    ),
-    (
-        _TO_MPC + r"mpc\.(version|basemva|bus)\s*=",
-        "MATPOWER",
-        _as_table("matpowercaseframes.CaseFrames(path).branch.query('BR_STATUS == 1')"),
-    ),
     (r">>(di)?graph6<<", "graph6", _through("networkx.read_graph6(path)")),
     (r">>sparse6<<", "sparse6", _through("networkx.read_sparse6(path)")),
     (r"\d+::\d+::\d", "MovieLens", "put commas for its sep='::', and read it with bipartite=True"),
@@ -99,6 +89,11 @@ _TEXT = [
     (r"\s*<(!doctype html|html)", "HTML", "if it stands for a download, fetch the raw file"),
     (r"version https://git-lfs", "Git LFS pointer", "fetch the file itself with git lfs pull"),
 ]
+_MODELS = {
+    "epanet": r"(?:[ \t\r]*(?:;[^\n]*)?\n)*[ \t]*\[(title|junctions|pipes|reservoirs|options)\]\s",
+    "matpower": _TO_MPC + r"mpc\.(version|basemva|bus)\s*=",
+    "pandapower": r'\s*\{\s*"_(module|class)"\s*:\s*"pandapower',
+}
 _ENDINGS = {".lgl": "LGL", ".tgf": "TGF", ".s6": "sparse6", ".g6": "graph6", ".d6": "graph6"}
 
 
@@ -112,6 +107,14 @@ def binary_format(start: bytes) -> str:
         if re.match(pattern, start, re.DOTALL):
             raise refusal(name, way)
     return next((name for name, magic in _READ.items() if re.match(magic, start, re.DOTALL)), "")
+
+
+def model_format(head: str) -> str:
+    """Nothing, unless it is a model of a grid or a water network."""
+    start = head[:20_000]
+    return next(
+        (name for name, text in _MODELS.items() if re.match(text, start, re.IGNORECASE)), ""
+    )
 
 
 def refuse_text(head: str, ending: str) -> None:

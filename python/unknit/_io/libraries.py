@@ -10,6 +10,7 @@ import numpy as np
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._io import edge_columns, edge_tables, frames, matrices
+from unknit._io.models import epanet, matpower, pandapower
 from unknit._io.network import Network, Rows, ends_of, from_rows, rows_of_pairs, rows_of_sides
 from unknit._io.options import Options
 from unknit._io.tables import Table
@@ -70,10 +71,15 @@ _READERS: dict[tuple[str, ...], Callable[[Any, Options], Network]] = {
     ("networkit", "Graph"): _from_networkit,
     ("rustworkx", "PyGraph", "PyDiGraph"): _from_rustworkx,
     ("scipy.sparse", "spmatrix", "sparray"): matrices.from_array,
+    ("pandapower", "pandapowerNet"): pandapower.from_net,
+    ("wntr.network", "WaterNetworkModel"): epanet.from_model,
+    ("matpowercaseframes", "CaseFrames"): matpower.from_frames,
 }
 
 
 def reader_of(value: object) -> Callable[[Any, Options], Network] | None:
+    if matpower.is_case(value):
+        return matpower.from_case
     return next((reader for kind, reader in _READERS.items() if frames.is_a(value, *kind)), None)
 
 

@@ -21,6 +21,8 @@ _TRIED_ROWS = 1000
 _SELECTS = r"select(ed)?|chosen|mark(ed)?|included?"
 _PROTECTS = r"protect(ed)?|keep|kept|harden(ed)?|vital|critical"
 _REMOVES = r"removed?|cut|start|critical"
+_FEEDS = r"sources?|tank|reservoir|generator"
+_ALSO_CALLED = {"weight": ("demand", "load"), "supply": ("capacity",)}
 _STEPS = re.compile(r"step|(largest)?component|(removal)?order|rank|")
 
 
@@ -102,9 +104,10 @@ class Listing:
 
     def chosen(self, argument: str) -> Indices:
         """All that is listed, or if a column says yes and no, what it marks."""
-        is_protected = argument == "protected"
-        rows = self._marked_rows(_PROTECTS if is_protected else _REMOVES)
-        return self._check(rows, distinct=not is_protected).astype(np.uint32, copy=False)
+        role = {"protected": _PROTECTS, "sources": _FEEDS}.get(argument, _REMOVES)
+        return self._check(self._marked_rows(role), distinct=role == _REMOVES).astype(
+            np.uint32, copy=False
+        )
 
     def _marked_rows(self, role: str) -> NDArray[np.intp] | None:
         names, table = self.table.texts, self.table
@@ -136,10 +139,14 @@ class Listing:
             raise self._fault(0, f"several fields could be nodes; {way}")
         return None
 
-    def values(self, what: str) -> edge_columns.Noted:
-        """One number for each node or edge. Parallel rows add up, as in a graph's own table."""
+    def values(self, what: str, may_lack: bool = False) -> edge_columns.Noted:
+        """One number for each node or edge. Parallel rows add up, as in a graph's own table.
+
+        Nodes that it `may_lack` get NaN.
+        """
         network, names, others = self._network, self.table.texts, self._others
-        named = (core.find_column(name, names) for name in (what, f"{what}s", "value", "weight"))
+        wanted = (what, f"{what}s", *_ALSO_CALLED.get(what, ()), "value", "weight")
+        named = (core.find_column(name, names) for name in wanted)
         places = [place for place in named if place in others][:1]
         if not places:
             filled = [p for p in others if (columns.as_marks(self.table.column(p)) != BLANK).any()]
@@ -151,7 +158,8 @@ class Listing:
         first, last = self._found[0], self._found[-1]  # a self-loop needs no value
         rows = np.flatnonzero((first != last) | (first < 0)) if self._by_edges else None
         found = self._check(rows, distinct=not self._by_edges)
-        if len(missing := np.flatnonzero(np.bincount(found, minlength=self._count) == 0)):
+        missing = np.flatnonzero(np.bincount(found, minlength=self._count) == 0)
+        if len(missing) and not may_lack:
             at, label = missing[0], network.labels.at
             name = f"edge {network.edge_name(at)}" if self._by_edges else f"node {label(at)!r}"
             raise self._error(None, f"{name} has no {what} ({len(missing):,} are missing)")
@@ -159,8 +167,8 @@ class Listing:
         if self._by_edges:
             listed = edge_columns.Listed(network, Rows(first, last, network.labels))
             return listed.totals(column, f"the {what}")
-        values = np.empty(self._count)
-        values[found] = columns.filled_numbers(
+        values = np.full(self._count, np.nan)
+        values[found] = (columns.numbers if may_lack else columns.filled_numbers)(
             column, lambda i, why: self._fault(i, f"the {what}: {why}")
         )
         return values, ()

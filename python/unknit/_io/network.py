@@ -45,10 +45,12 @@ class EdgeSource:
     both_ways: BothWays | None = None
     unused: str | None = None
     """A column whose values are all that tells the edges apart, as every pair is linked."""
+    kept: Rows | None = None
+    """Rows that need not be asked for."""
     loaded: dict[Any, tuple[NDArray[Any], tuple[str, ...]]] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | ({} if self.is_portable else {"rows": None})
+        return vars(self) | {"kept": None} | ({} if self.is_portable else {"rows": None})
 
 
 @dataclass
@@ -64,6 +66,8 @@ class Network:
     notes: tuple[str, ...] = ()
     format: str | None = None
     edge_source: EdgeSource = field(default_factory=EdgeSource)
+    is_model: bool = False
+    """Of a grid or a water network, whose links have a column `name`."""
 
     def index_edges(self, nodes: slice = slice(None)) -> NDArray[np.uint32]:
         """The edges whose lower end is among the nodes."""

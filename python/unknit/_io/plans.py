@@ -52,11 +52,15 @@ def read_plan(source: Source, network: Network, by_edges: bool, argument: str) -
         return Plan(listing.chosen(argument), by_edges, document)
 
 
-def read_values(path: FilePath, network: Network, what: str, by_edges: bool = False) -> Noted:
+def read_values(
+    path: FilePath, network: Network, what: str, by_edges: bool = False, may_lack: bool = False
+) -> Noted:
     """One number for each node or edge, from a table of them and their `what`."""
     finder = lookup.Finder(network.labels)
     with opened(path, wanted="edges" if by_edges else "nodes") as source, source.faults():
-        return Listing(finder.table(source), finder, network, by_edges, source.error).values(what)
+        return Listing(finder.table(source), finder, network, by_edges, source.error).values(
+            what, may_lack
+        )
 
 
 def from_json(values: list[Any], labels: Labels) -> Column:

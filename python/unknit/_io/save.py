@@ -17,7 +17,6 @@ from unknit._io.network import Network
 from unknit._io.write import Pieces, graphml
 
 FORMAT_VERSION = 1
-CSV_HEADER = ("node", "step", "largest_component", "format_version")
 EDGE_COLUMNS = ("source", "target")
 NODES_KEY, CURVE_KEY = ', "nodes": [', '], "curve": ['
 
@@ -52,13 +51,12 @@ def _ends(labels: Labels, removed: Indices) -> list[NDArray[Any]]:
     return [labels.take(column) for column in (removed.T if removed.ndim == 2 else [removed])]
 
 
-def as_csv(labels: Labels, removed: Indices, curve: NDArray[Any], report: Report) -> Pieces:
-    yield ",".join(EDGE_COLUMNS + CSV_HEADER[1:] if removed.ndim == 2 else CSV_HEADER) + "\n"
-    for part in _parts(removed, report):
-        steps = np.arange(part.start, part.stop) + 1
-        yield _rows(
-            [*_ends(labels, removed[part]), steps, curve[steps], FORMAT_VERSION], ",", csv_cell
-        )
+def as_csv(columns: Mapping[str, Any], report: Report) -> Pieces:
+    """The labels come first, and then the step."""
+    yield ",".join([*columns, "format_version"]) + "\n"
+    for part in _parts(columns["step"], report):
+        cells = [np.asarray(column[part]) for column in columns.values()]
+        yield _rows([*cells, FORMAT_VERSION], ",", csv_cell)
 
 
 def as_list(labels: Labels, removed: Indices, report: Report) -> Pieces:
@@ -69,13 +67,17 @@ def as_list(labels: Labels, removed: Indices, report: Report) -> Pieces:
 
 
 def as_graphml(
-    graph: Network, removed: Indices, by_edges: bool, pieces: NDArray[Any], report: Report
+    graph: Network,
+    removed: Indices,
+    by_edges: bool,
+    columns: dict[str, NDArray[Any]],
+    report: Report,
 ) -> Pieces:
     steps = np.zeros(graph.csr.num_edges if by_edges else graph.labels.count, dtype=np.int64)
     steps[removed] = np.arange(1, len(removed) + 1)
     if by_edges:
-        return graphml(graph, Meter(report, "writing"), {"component": pieces}, steps)
-    return graphml(graph, Meter(report, "writing"), {"removal_order": steps, "component": pieces})
+        return graphml(graph, Meter(report, "writing"), columns, steps)
+    return graphml(graph, Meter(report, "writing"), {"removal_order": steps} | columns)
 
 
 def _json_items(pieces: Iterable[NDArray[Any]]) -> Iterator[str]:

@@ -18,11 +18,11 @@ def traced(
     """One curve a name, over its results, which are of one graph."""
     if not named:
         raise ValueError("there is no result to plot")
-    chosen = checked_measure(measure or named[0][1][0]._goal.plotted)
+    chosen = checked_measure(measure or named[0][1][0]._plotted)
 
     def curve(name: str, results: Sequence[Any]) -> Curve:
         first = results[0]._measures
-        whole = first.total_weight if chosen == "largest_component" else first.csr.num_nodes
+        whole = first.csr.num_nodes if chosen == "two_core" else first.total_weight
         runs = [result._measures.traced(chosen) for result in results]
         if (costs := results[0]._costs) is None:
             return Curve.of(name, runs, first.num_choices, whole, results[0]._kind)

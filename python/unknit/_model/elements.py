@@ -34,6 +34,8 @@ class Nodes:
         self.graph, self.network, self.count = graph, graph._network, graph.num_nodes
         self.notes: tuple[str, ...] = ()
         self.followed_rows = False
+        self.may_lack = False
+        """Whether the nodes that amounts leave out count as 0."""
 
     def name(self, index: Any) -> str:
         return repr(self.network.labels.at(index))
@@ -56,12 +58,13 @@ class Nodes:
         keys, column = pairs
         found = self.indices(argument, keys, distinct=False)
         given = self._filled(argument, column, found)
-        if len(missing := np.flatnonzero(np.bincount(found, minlength=self.count) == 0)):
+        missing = np.flatnonzero(np.bincount(found, minlength=self.count) == 0)
+        if len(missing) and not self.may_lack:
             raise ValueError(
                 f"{argument} has no value for {self.noun} {self.name(missing[0])} "
                 f"({len(missing):,} of {self.count:,} are missing)"
             )
-        values = np.empty(self.count)
+        values = np.full(self.count, np.nan)
         values[found] = given
         if len(set(keys)) < len(found) or (values[found] != given).any():  # a pair has two orders
             twice = self.name(found[first_repeat(found) or 0])
@@ -77,12 +80,16 @@ class Nodes:
             if isinstance(given, str)
             else self.numbers(argument, given)
         )
+        if self.may_lack and (lacking := np.isnan(values)).any():
+            values = np.where(lacking, 0, values)
+            count = f"{lacking.sum():,} of the {self.count:,} nodes"
+            self.notes += (f"{argument} has no value for {count}, which count as 0",)
         if (bad := (values < 0) | np.isinf(values)).any():
             hint = f"; use 'protected' for any {self.noun} that must stay"
-            verb, hint = ("costs", hint) if argument == "costs" else ("weighs", "")
+            verb = {"costs": "costs", "weights": "weighs"}.get(argument, "has")
             raise ValueError(
                 f"{argument} must be finite and not negative, but {self.noun} "
-                f"{self.name(bad.argmax())} {verb} {values[bad][0]:g}{hint}"
+                f"{self.name(bad.argmax())} {verb} {values[bad][0]:g}{hint * (verb == 'costs')}"
             )
         return frozen(values)
 
@@ -197,7 +204,7 @@ class Nodes:
         if name == "degree":
             return self.graph.degrees().astype(np.float64)
         self._require_column(name, f"{argument} must be numbers for the nodes", "degree")
-        return attributes.numbers(self.network, name)
+        return attributes.numbers(self.network, name, may_lack=self.may_lack)
 
 
 class Edges(Nodes):

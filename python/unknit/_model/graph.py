@@ -25,7 +25,7 @@ class Graph:
         edges: An array with two columns, or any iterable of pairs. Labels may be any hashable
             values. Self-loops and repeated edges are dropped, and counted. Or a graph of networkx,
             igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a pandas, polars or Arrow
-            table.
+            table. Or a pandapower net, a WNTR model or a MATPOWER case.
         nodes: A count N, if the nodes are 0..N-1, or all the labels. Without it the nodes are
             those that the edges name: integers in rising order, others in order of appearance.
             Or a node table, as a frame or a path, whose columns `costs` and `protected` can name.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Callable, Mapping
 from typing import Any, get_args
 
 import numpy as np
@@ -13,13 +14,14 @@ from unknit._base.files import FilePath, file_name
 from unknit._base.progress import ProgressArgument, watching
 from unknit._io import plans
 from unknit._io.source import opened
-from unknit._model import terms
+from unknit._model import hardening, sets, terms, tradeoff
 from unknit._model.edge_checksum import KEY, edge_checksum
 from unknit._model.elements import Nodes, NodeValues, Values
 from unknit._model.graph import Graph
+from unknit._model.hardening import Hardening
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result, StoppedBy
-from unknit._model.tradeoff import Tradeoff, from_saved
+from unknit._model.tradeoff import Tradeoff
 
 _AS_SAVED = "its objective, and a ranking's robustness, are as they were saved"
 _OTHER_EDGES = (
@@ -61,6 +63,7 @@ def with_terms(
         if not all(isinstance(value, int | float) for _, value in parameters):
             raise TypeError
         costs = terms.saved_costs(saved, result._indices, result._measures.num_choices)
+        supply = terms.saved_supply(saved, result.graph)
         try:
             own = terms.saved_weights(saved, result.graph)
         except ValueError:
@@ -71,7 +74,7 @@ def with_terms(
         raise ReadError(file_name(path), None, str(error)) from None
     except (TypeError, LookupError, AttributeError, OverflowError):
         raise ReadError(
-            file_name(path), None, "its 'parameters', 'costs' or 'weights' is damaged"
+            file_name(path), None, "its 'parameters', 'costs', 'weights' or supply is damaged"
         ) from None
     weights, cost = own if weights is None else weights, saved.get("cost")
     facts = {key: saved[key] for key in terms.WEIGHT_KEYS if key in saved}
@@ -80,6 +83,7 @@ def with_terms(
         _parameters=parameters,
         _is_a_ranking=saved.get("problem") == "rank",
         _costs=costs,
+        _supply=supply,
         _weights=weights,
         _saved_cost=cost
         if costs is None and isinstance(cost, int | float) and cost != len(result._indices)
@@ -90,16 +94,27 @@ def with_terms(
     )
 
 
+def has_supply(saved: dict[str, Any]) -> bool:
+    return "sources" in saved or "supply" in saved
+
+
+def given_weights(graph: Graph, weights: Any, may_lack: bool) -> Values | None:
+    nodes = Nodes(graph)
+    nodes.may_lack = may_lack
+    return nodes.amounts("weights", weights)
+
+
 def load(
     path: FilePath, graph: GraphLike, *, weights: NodeValues | str | None = None
-) -> Result | Tradeoff:
-    """Opens a saved result or trade-off, or any list of nodes, against its graph.
+) -> Result | Tradeoff | Hardening:
+    """Opens a saved result, trade-off or hardening plan, or any list of nodes, against its graph.
 
     The measures are computed afresh. A `.json` file also gives back the problem, the method and
-    the objective, and the hops, costs and weights, as they were saved.
+    the objective, and the hops, costs, weights and supply, as they were saved.
 
     Args:
-        path: A saved `Result`, a `Tradeoff`'s `.json` file, or a list with one node a line.
+        path: A saved `Result`, the `.json` file of a `Tradeoff` or a `Hardening`, or a list with
+            one node a line.
         graph: The graph that it is about.
         weights: Those to measure by, where the file does not hold them.
 
@@ -117,7 +132,7 @@ def load(
             f"it was saved for {size[0]} nodes and {size[1]} edges, which this graph does not have"
         )
         raise ReadError(file_name(path), None, cause)
-    result = with_terms(path, result, saved, Nodes(graph).amounts("weights", weights))
+    result = with_terms(path, result, saved, given_weights(graph, weights, has_supply(saved)))
     if not saved:
         return result
     fields: dict[str, Any] = {name: saved.get(name) for name in (*_KINDS, "stopped_by")}
@@ -137,11 +152,23 @@ def load(
             fields["lower_bound"] if result._weights is None and notes[-1] != _OTHER_EDGES else None
         )
     result = dataclasses.replace(result, _notes=tuple(notes), **fields)
-    if "tradeoff" not in saved:
+    if (key := next(filter(saved.__contains__, _MORE), None)) is None:
         return result
     try:
-        return from_saved(result, saved["tradeoff"])
+        return _MORE[key](result, saved[key])
     except ValueError as error:
         raise ReadError(file_name(path), None, str(error)) from None
     except (TypeError, LookupError, AttributeError, OverflowError):
-        raise ReadError(file_name(path), None, "its 'tradeoff' is damaged") from None
+        raise ReadError(file_name(path), None, f"its {key!r} is damaged") from None
+
+
+def _with_alternatives(result: Result, saved: Mapping[str, Any]) -> Result:
+    others, costs = sets.from_saved(result, saved)
+    return dataclasses.replace(result, _alternatives=tuple(others), _costs=costs)
+
+
+_MORE: dict[str, Callable[[Result, Any], Result | Tradeoff | Hardening]] = {
+    "tradeoff": tradeoff.from_saved,
+    "hardening": hardening.from_saved,
+    "alternatives": _with_alternatives,
+}

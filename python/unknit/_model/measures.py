@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from unknit._base import check, core
 from unknit._base.check import whole_if_possible
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, watched
+from unknit._model.supply import Loads, Supply
 from unknit._view.plot import Measure, thinned
 
 _Value = TypeVar("_Value")
@@ -29,12 +30,29 @@ def checked_size(name: str, size: object, is_weighted: bool) -> int | float:
     return check.amount(name, size, least=1)
 
 
-def size_limit(size: float, num_nodes: int, weights: NDArray[np.float64] | None) -> float:
+def size_limit(
+    size: float, num_nodes: int, weights: NDArray[np.float64] | None, least: int = 1
+) -> float:
     if weights is None:
-        return core.size_limit(core.Amount(size), num_nodes)
+        return core.size_limit(core.Amount(size), num_nodes) if size * num_nodes >= 1 else least
     # As with counts, 0.29 of 100 is 29.
     limit = size if size >= 1 else float(Fraction(str(size)) * Fraction(math.fsum(weights)))
     return whole_if_possible(limit)
+
+
+def fall(before: float, after: Any) -> Any:
+    """The difference, without the last digits, which only rounding has made."""
+    if not before or np.asarray(after).dtype.kind != "f":
+        return before - after
+    return np.round(before - after, min(14 - math.ceil(math.log10(before)), 300))
+
+
+class Served(NamedTuple):
+    reached: NDArray[Any]
+    """After 0, 1, ... removals."""
+    cut_off: float
+    shares: NDArray[np.float64]
+    """Of each node's weight, in the end."""
 
 
 @dataclass
@@ -47,11 +65,13 @@ class Measures:
     threads: int | None
     by_edges: bool = False
     weights: NDArray[np.float64] | None = None
+    supply: Supply | None = None
     pairs_within_hops: float | None = None
     _left: tuple[float, float] | None = None
     _curves: dict[str, NDArray[Any]] = field(default_factory=dict)
     _cores: dict[int, int] = field(default_factory=dict)
     _efficiency: tuple[float, int] | None = None
+    _served: Served | None = None
 
     @property
     def num_choices(self) -> int:
@@ -100,6 +120,37 @@ class Measures:
             self._left, self._curves["largest_component"] = (largest, pairs), frozen(curve)
         return self._traced("largest_component", progress)
 
+    def supply_options(self) -> core.Options:
+        options = Loads(self.weights, self.supply).put_in(core.Options())
+        if self.by_edges:
+            options.remove_edges()
+        return options
+
+    def served(self, progress: ProgressArgument = False) -> Served:
+        if self.supply is None:
+            raise ValueError("nothing is reached or cut off without sources or a supply")
+        if self._served is None:
+            given = self.csr, self.removed, self.supply_options(), self.hops
+            reached, cut_off, shares = watched(
+                core.served, *given, threads=self.threads, progress=progress
+            )
+            reached = reached.astype(np.int64) if self._are_whole else reached
+            self._served = Served(frozen(reached), whole_if_possible(cut_off), shares)
+        return self._served
+
+    @cached_property
+    def shares_before(self) -> NDArray[np.float64]:
+        return self._after(0).served().shares
+
+    def falling(self, progress: ProgressArgument = False) -> NDArray[Any]:
+        """The curve that dismantling and ranking are about."""
+        return self.curve(progress) if self.supply is None else self.served(progress).reached
+
+    @cached_property
+    def _are_whole(self) -> bool:
+        parts = (self.weights, self.supply and self.supply.capacities)
+        return self.total_weight < 2**53 and not any(p is not None and (p % 1).any() for p in parts)
+
     def num_components(self, progress: ProgressArgument = False) -> int:
         return int(self._traced("num_components", progress)[-1])
 
@@ -125,14 +176,19 @@ class Measures:
                 np.linspace(0, len(self.removed), _COUNTED_POINTS).round().astype(int)
             )
             return steps, np.array([counts[measure](self._after(step)) for step in steps])
-        if measure == "two_core" or (measure == "connected_pairs" and self._is_plain):
+        if measure == "cut_off":
+            reached = self.served().reached
+            return (steps := thinned(reached)), reached[0] - reached[steps]
+        if measure == "reached":
+            curve = self.served().reached
+        elif measure == "two_core" or (measure == "connected_pairs" and self._is_plain):
             curve = self.run(getattr(core, f"{measure}_curve"))
         else:
             curve = self.curve() if measure == "largest_component" else self._traced(measure)
         return (steps := thinned(curve)), curve[steps]
 
     def _after(self, step: int) -> Measures:
-        shared = (self.hops, self.threads, self.by_edges, self.weights)
+        shared = (self.hops, self.threads, self.by_edges, self.weights, self.supply)
         return Measures(self.csr, self.removed[:step], *shared)
 
     def _traced(self, measure: str, progress: ProgressArgument = False) -> NDArray[Any]:
@@ -141,11 +197,10 @@ class Measures:
             largest, pairs, components = watched(
                 core.trace, *given, threads=self.threads, progress=progress
             )
-            are_whole = self.weights is None or (
-                self.total_weight < 2**53 and not (self.weights % 1).any()
-            )
             self._curves = {
-                "largest_component": frozen(largest.astype(np.int64) if are_whole else largest),
+                "largest_component": frozen(
+                    largest.astype(np.int64) if self._are_whole else largest
+                ),
                 "connected_pairs": pairs,
                 "num_components": components,
             } | self._curves

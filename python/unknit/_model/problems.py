@@ -29,6 +29,9 @@ NEEDS = {
     "edges": "removing edges",
     "weights": "weights",
     "start": "a start",
+    "supply": "sources or a supply",
+    "supply_by_edges": "sources or a supply, by edges",
+    "repeats": "alternatives or hardening, but for sources or a supply without hops",
     "any_core": "any k but 2",
 }
 
@@ -45,12 +48,20 @@ class Call:
     reinsert: Any = None
     costs: Any = None
     weights: Any = None
+    sources: Any = None
+    supply: Any = None
+    alternatives: Any = 0
+    against: Any = None
     protected: Any = None
     start: Any = None
     seed: Any = 0
     time_limit: Any = None
     threads: int | None = None
     progress: ProgressArgument = False
+
+    @property
+    def has_supply(self) -> bool:
+        return self.sources is not None or self.supply is not None
 
 
 @dataclass(frozen=True)
@@ -89,10 +100,13 @@ class Problem:
         if call.remove not in ("nodes", "edges"):
             raise ValueError(f"remove must be 'nodes' or 'edges', not {call.remove!r}")
         by_edges = self.removes_edges(call.remove)
+        is_plain, repeats = not call.has_supply, call.alternatives or call.against is not None
         asked = {
-            "edges": by_edges,
+            "supply_by_edges" if by_edges else "supply": call.has_supply,
+            "repeats": repeats and (is_plain or call.hops is not None),
+            "edges": by_edges and is_plain,
             "costs": not by_edges and (call.costs is not None or call.protected is not None),
-            "weights": call.weights is not None,
+            "weights": call.weights is not None and is_plain,
             "start": call.start is not None,
         }
         return self.own_needs(call) + [need for need, is_asked in asked.items() if is_asked]
@@ -102,8 +116,17 @@ def checked_hops(hops: int | None) -> int | None:
     return None if hops is None else min(check.integer("hops", hops, 1), core.MAX_NODES)
 
 
-def _resolved_size(size: float, num_nodes: int, _: int, __: Values, weights: Values) -> Own:
-    size = size_limit(size, num_nodes, weights)
+def _checked_size(call: Call) -> tuple[float, bool]:
+    """With sources it may be 0."""
+    if call.has_supply and not isinstance(call.limit, bool) and call.limit == 0:
+        return 0, True
+    return checked_size("max_size", call.limit, call.weights is not None), call.has_supply
+
+
+def _resolved_size(checked: Any, num_nodes: int, _: int, __: Values, weights: Values) -> Own:
+    size = size_limit(checked[0], num_nodes, weights, least=0 if checked[1] else 1)
+    if checked[1] and size == 0:
+        return {"max_size": 0}, (core.Amount(0),)
     amount = core.Amount(size) if weights is None else core.Amount.weight(size or 1)
     return {"max_size": size}, (amount,)
 
@@ -115,11 +138,13 @@ def _checked_k(call: Call) -> int:
     return k
 
 
-def _checked_budget(call: Call) -> tuple[Any, core.Budget, int | None]:
+def _checked_budget(call: Call, name: str = "budget") -> tuple[Any, core.Budget, int | None]:
     asked, hops = call.limit, checked_hops(call.hops)
+    if hops is not None and call.supply is not None:
+        raise ValueError("hops goes with sources, but not with supply")
     if not check.is_integer(asked):
-        return asked, core.Budget(check.number("budget", asked)), hops
-    units = check.integer("budget", min(int(asked), _LARGEST_FLOAT), most=_LARGEST_FLOAT)
+        return asked, core.Budget(check.number(name, asked)), hops
+    units = check.integer(name, min(int(asked), _LARGEST_FLOAT), most=_LARGEST_FLOAT)
     return asked, core.Budget.whole(float(units)), hops
 
 
@@ -130,10 +155,20 @@ def _resolved_budget(checked: Any, _: int, choices: int, costs: Values, __: Valu
     return {"budget": shown} | ({"hops": hops} if hops else {}), (budget, hops)
 
 
+def _checked_hardening(call: Call) -> tuple[int, Any]:
+    attack = _checked_budget(dataclasses.replace(call, limit=call.against), "against")
+    return min(check.integer("budget", call.limit), core.MAX_NODES), attack
+
+
+def _resolved_hardening(checked: Any, *sizes: Any) -> Own:
+    shown, given = _resolved_budget(checked[1], *sizes)
+    return {"budget": checked[0], "against": shown.pop("budget")} | shown, (checked[0], *given)
+
+
 DISMANTLE = Problem(
     "dismantle",
     "max_size",
-    lambda call: checked_size("max_size", call.limit, call.weights is not None),
+    _checked_size,
     _resolved_size,
     obstacle=lambda parameters: f"a component larger than max_size {parameters['max_size']}",
     reinserts=True,
@@ -153,13 +188,16 @@ CRITICAL_NODES = Problem(
     "budget",
     _checked_budget,
     _resolved_budget,
-    lambda call: ["no_hops" if call.hops is None else "hops"],
+    lambda call: [] if call.has_supply else ["no_hops" if call.hops is None else "hops"],
     objective="connected_pairs",
     plotted="connected_pairs",
 )
 CRITICAL_EDGES = dataclasses.replace(CRITICAL_NODES, name="critical_edges", is_by_edges=True)
 RANK = Problem("rank", reinserts=True, objective="robustness")
 TRADEOFF = dataclasses.replace(CRITICAL_NODES, name="tradeoff")
+HARDEN = dataclasses.replace(
+    CRITICAL_NODES, name="harden", checked=_checked_hardening, resolved=_resolved_hardening
+)
 EVALUATE = Problem("evaluate", shows_core=True)
 
 PROBLEMS = {each.name: each for each in (DISMANTLE, DECYCLE, CRITICAL_NODES, CRITICAL_EDGES, RANK)}

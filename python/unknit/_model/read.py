@@ -17,7 +17,7 @@ from unknit._io.source import opened
 from unknit._model.graph import Graph
 
 GraphLike: TypeAlias = Graph | FilePath | Any
-"""Also a graph of networkx, igraph, NetworKit or rustworkx, a sparse matrix or a data frame."""
+"""Also another library's graph or model, a sparse matrix or a data frame."""
 
 
 def read(
@@ -45,7 +45,8 @@ def read(
     Args:
         path: The file, or a folder of Parquet parts.
         format: binary, edgelist, konect, mtx, metis, dimacs, adjlist, matrix, pajek, sif,
-            graphml, gexf, xgmml, gml, json, gt, parquet, feather, npz or mat.
+            graphml, gexf, xgmml, gml, json, gt, parquet, feather, npz, mat, pandapower, epanet or
+            matpower.
         delimiter: The character between fields. A space stands for any run of spaces and tabs.
         header: Whether the first row names the columns, or gives the graph's size.
         columns: The two columns that hold the nodes, by name or by position from 0.
@@ -75,7 +76,9 @@ def read(
     )
     with watching(threads, progress) as watch, opened(path, replace(options), watch) as source:
         network = formats.read(source)
-        network.edge_source = reread.again(path, source, options)
+        own, network.edge_source = network.edge_source, reread.again(path, source, options)
+        if network.is_model:  # it is small, and slow to read again
+            network.edge_source.kept = own.rows and own.rows(None)
         with source.faults():
             edge_columns.settled(network, options)
         if nodes is not None:

@@ -22,17 +22,19 @@ from unknit._base.files import FilePath, write_pieces
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, Report, reporter
 from unknit._io import attributes, edge_columns, reread, save
+from unknit._io.columns import listed, taken
 from unknit._io.network import Network
 from unknit._io.write import Pieces
 from unknit._model import summary
 from unknit._model.curves import plot_results
 from unknit._model.graph import Graph
-from unknit._model.measures import Measures, checked_size, size_limit
+from unknit._model.measures import Measures, checked_size, fall, size_limit
 from unknit._model.on_first_use import OnFirstUse
 from unknit._model.problems import EVALUATE, PROBLEMS, Problem
+from unknit._model.supply import Supply
 from unknit._model.written import written
 from unknit._view import table
-from unknit._view.draw import Picture, Positions, check_size, draw
+from unknit._view.draw import Loss, Picture, Positions, check_size, draw
 from unknit._view.plot import Measure
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
@@ -74,6 +76,8 @@ class Result:
     _is_a_ranking: bool = False  # that is measured again
     _lacks_its_weights: bool = False
     """Whether it was loaded with other weights than its objective was found with."""
+    _supply: Supply | None = None
+    _alternatives: tuple[Indices, ...] = ()
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -91,6 +95,34 @@ class Result:
         return frozen(self.graph._labels.take(self._ends))
 
     @cached_property
+    def names(self) -> list[tuple[str, ...]] | None:
+        """For a grid's or water network's model: the own names of each node or edge removed.
+
+        An edge has one for each parallel link. None for other graphs.
+        """
+        network = self.graph._network
+        if not network.is_model:
+            return None
+        if self._removes_edges:
+            return list(edge_columns.link_names(network)[self._indices])
+        column = attributes.find(network, "name")
+        own = self.nodes.tolist() if column is None else listed(taken(column, self._indices))
+        return [() if name is None else (str(name),) for name in own]
+
+    @cached_property
+    def alternatives(self) -> tuple[Result, ...]:
+        """The next best sets that were asked for, best first.
+
+        In each, every member adds to the loss, and none lies within another or within this one.
+        """
+        return tuple(
+            dataclasses.replace(
+                self, _indices=other, objective=math.nan, lower_bound=None, _alternatives=()
+            )
+            for other in self._alternatives
+        )
+
+    @cached_property
     def _ends(self) -> Indices:
         if not self._removes_edges:
             return np.zeros((0, 2), np.uint32)
@@ -105,7 +137,7 @@ class Result:
         """What a person should know in reading this result."""
         samples = (self._measures._efficiency or (0, 0))[1]
         sampled = (f"the efficiency is estimated from {samples:,} random nodes",) * (samples > 0)
-        return (*self._notes, *self._parallel_links, *sampled)
+        return (*self._notes, *self._unserved, *self._parallel_links, *sampled)
 
     @cached_property
     def _parallel_links(self) -> tuple[str, ...]:
@@ -136,10 +168,50 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The share of the objective that lies above `lower_bound`."""
-        if self.lower_bound is None:
+        """The share of the objective that lies above `lower_bound`.
+
+        Where the most is to be cut off, it is the share by which `cut_off` is short of its bound.
+        """
+        if self.lower_bound is None or self.proven:
+            return None if self.lower_bound is None else 0.0
+        missed = self.objective - self.lower_bound
+        return missed / (missed + (self.cut_off or 0) if self._cuts_off else self.objective)
+
+    @property
+    def _cuts_off(self) -> bool:
+        """Whether the objective is what is reached."""
+        return self._supply is not None and self._goal.objective == "connected_pairs"
+
+    @property
+    def reached(self) -> float | None:
+        """With sources or a supply, the weight that is still served."""
+        if self._supply is None:
             return None
-        return 0.0 if self.proven else 1 - self.lower_bound / self.objective
+        return whole_if_possible(self._measures.served().reached[-1].item())
+
+    @property
+    def cut_off(self) -> float | None:
+        """With sources or a supply, the weight that was served before, and is no longer."""
+        return None if self._supply is None else self._measures.served().cut_off
+
+    @cached_property
+    def cut_off_nodes(self) -> NDArray[Any] | None:
+        """The labels of the nodes that lose their supply or a part of it, removed ones included."""
+        return None if self._supply is None else frozen(self.graph.labels[self._is_cut_off])
+
+    @property
+    def _is_cut_off(self) -> NDArray[np.bool_]:
+        return self._measures.served().shares < self._measures.shares_before
+
+    @cached_property
+    def _unserved(self) -> tuple[str, ...]:
+        if self._supply is None:
+            return ()
+        total, before = self._measures.total_weight, self._measures.served().reached[0].item()
+        if before >= total * (1 - 2**-50):
+            return ()
+        what = "of the nodes" if self._weights is None else "of the weight"
+        return (f"{total - before:,.10g} {what} had no supply to begin with; that is no loss",)
 
     @property
     def largest_component(self) -> float:
@@ -177,7 +249,7 @@ class Result:
     def robustness(self) -> float | None:
         """R, the mean share that the largest component has; None unless this is a ranking.
 
-        With costs, each removal weighs its cost.
+        With costs, each removal weighs its cost. With sources, the share is that which is reached.
         """
         if self._goal.is_an_order:
             return self.objective
@@ -188,17 +260,19 @@ class Result:
         """What the first steps add to R. A ranking's R leaves out what is protected."""
         if self._saved_cost is not None:  # a file that has only the total
             return None
-        curve = self._measures.curve()[1 : steps + 1]
+        curve = self._measures.falling()[1 : steps + 1]
         area = _total(curve) if self._costs is None else self._costs[self._indices[:steps]] @ curve
         every = self._measures.num_choices if self._costs is None else math.fsum(self._costs)
         whole = self.cost if self._goal.is_an_order or self._is_a_ranking else every
         return float(area) / (whole * self._measures.total_weight or 1)
 
     def _measured_objective(self) -> float:
+        if self._cuts_off:
+            return self.reached or 0
         if self._goal.objective == "connected_pairs":
             return self._measures.connected_pairs(self._progress)
         if self._goal.is_an_order:
-            self._measures.curve(self._progress)
+            self._measures.falling(self._progress)
             return self._area(len(self._indices)) or 0.0
         return whole_if_possible(self.cost)
 
@@ -235,10 +309,11 @@ class Result:
             >>> r.area(2)
             0.08
         """
-        size = checked_size("size", size, self._weights is not None)
-        limit = size_limit(size, self.graph.num_nodes, self._weights)
+        if self._supply is None or size != 0:
+            size = checked_size("size", size, self._weights is not None)
+        limit = size_limit(size, self.graph.num_nodes, self._weights, int(self._supply is None))
         limit *= 1 if self._weights is None else 1 + 2**-50  # the slip of decimals in binary
-        curve = self._measures.curve()
+        curve = self._measures.falling()
         return None if curve[-1] > limit else self._area(int(np.argmax(curve <= limit)))
 
     def plot(
@@ -284,24 +359,40 @@ class Result:
     def to_pandas(self) -> Any:
         """One row a removal: the node or the ends, the step, and the largest component after it.
 
+        With sources or a supply, it also has what is reached and cut off; for a model, the names.
+
         Example:
             >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
             >>> r = unknit.dismantle(g, max_size=2)
             >>> r.to_pandas().to_dict("records")
             [{'node': 'c', 'step': 1, 'largest_component': 2}]
         """
+        return require("pandas", "to_pandas").DataFrame(self._columns())
+
+    def _labelled(self) -> dict[str, Any]:
+        if not self._removes_edges:
+            return {"node": self.nodes}
+        return dict(zip(save.EDGE_COLUMNS, self.edges.T, strict=True))
+
+    def _named(self) -> dict[str, Any]:
+        if self.names is None:
+            return {}
+        return {"name": np.array([" + ".join(names) for names in self.names], object)}
+
+    def _columns(self) -> dict[str, Any]:
         steps = np.arange(1, len(self._indices) + 1)
-        ends = dict(zip(save.EDGE_COLUMNS, self.edges.T, strict=True))
-        columns = (ends if self._removes_edges else {"node": self.nodes}) | {
-            "step": steps,
-            "largest_component": self.curve[1:],
-        }
-        return require("pandas", "to_pandas").DataFrame(columns)
+        columns = self._labelled() | {"step": steps, "largest_component": self.curve[1:]}
+        if self._supply is not None:
+            reached = self._measures.served().reached
+            columns |= {"reached": reached[1:], "cut_off": fall(reached[0], reached[1:])}
+        return columns | self._named()
 
     def draw(
         self, path: FilePath | None = None, *, positions: Positions | None = None, ax: Any = None
     ) -> Any:
         """Draws the network with its remaining components apart, and what is removed marked.
+
+        With sources or a supply, it marks those, and what is cut off.
 
         Args:
             path: A `.png`, `.pdf` or `.svg` file to write.
@@ -314,12 +405,35 @@ class Result:
             >>> r = unknit.dismantle(g, max_size=2)
             >>> axes = r.draw("network.png")
         """
+        return self._drawn(path, positions, ax)
+
+    def _drawn(
+        self, path: FilePath | None, positions: Positions | None, ax: Any, kept: Any = None
+    ) -> Any:
         network = self.graph._network
         positions = attributes.positions(network) if positions is None else positions
         check_size(self.graph.num_nodes, positions)
         cut = self._indices if self._removes_edges else None
+        loss = self._supply and Loss(
+            self._supply.givers,
+            self._is_cut_off,
+            self._measures.shares_before == 0,
+            f"cut off: {summary.share_cut_off(self)}",
+        )
+        names = (
+            [" + ".join(each) for each in self.names]
+            if self.names and self._removes_edges
+            else None
+        )
         picture = Picture(
-            network.labels, network.index_edges(), self.components, cut, self._weights
+            network.labels,
+            network.index_edges(),
+            self.components,
+            cut,
+            self._weights,
+            loss,
+            names,
+            kept,
         )
         return draw(picture, positions, path, ax)
 
@@ -351,16 +465,30 @@ class Result:
     def _goal(self) -> Problem:
         return PROBLEMS.get(self.problem, EVALUATE)
 
+    @property
+    def _plotted(self) -> Measure:
+        if self._supply is None:
+            return self._goal.plotted
+        return "reached" if self.problem in ("dismantle", "rank") else "cut_off"
+
     @cached_property
     def _measures(self) -> Measures:
         hops = int(self.parameters["hops"]) if "hops" in self.parameters else None
         return Measures(
-            self.graph._csr, self._indices, hops, self._threads, self._removes_edges, self._weights
+            self.graph._csr,
+            self._indices,
+            hops,
+            self._threads,
+            self._removes_edges,
+            self._weights,
+            self._supply,
         )
 
     def _measure_summary(self, progress: ProgressArgument) -> None:
         """Computes what the summary needs, where its progress can be shown."""
-        if self._goal.is_an_order:
+        if self._supply is not None:
+            self._measures.served(progress)
+        if self._goal.is_an_order or self._supply is not None:
             return
         if len(self._indices) == self._measures.num_choices:
             self._measures.curve(progress)
@@ -370,7 +498,7 @@ class Result:
             self._measures.core_size(int(self.parameters.get("k", 2)), progress)
 
     def __str__(self) -> str:
-        return "\n".join([summary.title(self), *(f"  {k:<19}{v}" for k, v in summary.rows(self))])
+        return summary.as_text(summary.title(self), summary.rows(self))
 
     def __repr__(self) -> str:
         count = f"{len(self._indices):,} of {self._measures.num_choices:,} {self._kind}"

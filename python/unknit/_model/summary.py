@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_FLOOR, Context
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
 
+from unknit._base.check import whole_if_possible
 from unknit._base.errors import printable
+from unknit._base.text import counted
 
 _SHOWN = 8
 _USELESS = 10  # times the lower bound: an objective above that is not compared with it
@@ -34,20 +37,50 @@ def _label(label: object) -> str:
     )
 
 
-def listed(labels: list[Any], are_edges: bool) -> str:
-    return ", ".join(
-        " - ".join(map(_label, each)) if are_edges else _label(each) for each in labels
-    )
-
-
 def note(text: str) -> str:
     return f"note: {printable(text)}"
 
 
+def noted(notes: Iterable[str]) -> list[tuple[str, str]]:
+    return [("note", printable(text)) for text in notes]
+
+
+def as_text(heading: str, named: list[tuple[str, str]]) -> str:
+    return "\n".join([heading, *(f"  {name:<19}{value}" for name, value in named)])
+
+
+def texts(result: Any, count: int) -> list[str]:
+    """The first that are removed, with a model's own names for links."""
+    if not result._removes_edges:
+        return list(map(_label, result.graph._labels.take(result._indices[:count]).tolist()))
+    ends = [
+        " - ".join(map(_label, each))
+        for each in result.graph._labels.take(result._ends[:count]).tolist()
+    ]
+    if result.names is None:
+        return ends
+    return [f"{' + '.join(own)} ({each})" for own, each in zip(result.names, ends, strict=False)]
+
+
+def members(result: Any) -> str:
+    return printable(", ".join(texts(result, _SHOWN))) + ", ..." * (len(result._indices) > _SHOWN)
+
+
+def share_cut_off(result: Any) -> str:
+    return _share(result.cut_off, result._measures.served().reached[0].item())
+
+
+def damage(result: Any) -> str:
+    if result._supply is not None:
+        return f"{share_cut_off(result)} cut off{counting(result, 'cut_off')}"
+    return f"{_figure(result.connected_pairs)} pairs left{counting(result, 'connected_pairs')}"
+
+
 def counting(result: Any, measure: str) -> str:
     """What follows a measure's name or figure, to say how it was counted."""
-    hops = result.parameters.get("hops") if measure == "connected_pairs" else None
-    return f", within {hops} hops" * bool(hops) + ", by weight" * (result._weights is not None)
+    hops = None if measure in ("size", "largest_component") else result.parameters.get("hops")
+    within = f", at a reach of {hops} hops" if measure == "cut_off" else f", within {hops} hops"
+    return within * bool(hops) + ", by weight" * (result._weights is not None)
 
 
 def _share(count: float, total: float) -> str:
@@ -58,6 +91,12 @@ def _verdict(result: Any) -> str:
     """How far the answer can be from the best, if that is worth saying."""
     if result.proven:
         return "proven optimal"
+    if result._cuts_off and result.lower_bound is not None:
+        most = result.cut_off + result.objective - result.lower_bound
+        shown = _figure(whole_if_possible(float(Context(7, ROUND_CEILING).create_decimal(most))))
+        if result.gap > 0.5:
+            return f"not proven; no removal cuts off more than {shown}"
+        return f"at most {math.ceil(1000 * result.gap) / 10:g}% short of the worst, which cuts off at most {shown}"
     if not result.lower_bound or result.objective > _USELESS * result.lower_bound:
         return "not proven, and no close bound was found" if result.method == "exact" else ""
     excess = Fraction(result.objective) / Fraction(result.lower_bound) - 1
@@ -74,8 +113,21 @@ def rows(result: Any) -> list[tuple[str, str]]:
     """Names and values."""
     goal, measures, found = result._goal, result._measures, []
     if not goal.is_an_order:
+        found.append(
+            (f"{result._kind} removed", _share(len(result._indices), measures.num_choices))
+        )
+    if not goal.is_an_order and result._supply is not None:
+        givers = counted(
+            len(result._supply.givers), "source" if result._supply.capacities is None else "node"
+        )
+        way = "from" if result._supply.capacities is None else "up to the capacity of"
         found += [
-            (f"{result._kind} removed", _share(len(result._indices), measures.num_choices)),
+            ("cut off", f"{share_cut_off(result)}{counting(result, 'cut_off')}"),
+            ("nodes affected", _figure(len(result.cut_off_nodes))),
+            ("still reached", f"{_figure(result.reached)}, {way} {givers}"),
+        ]
+    elif not goal.is_an_order:
+        found += [
             (
                 "largest component",
                 _share(result.largest_component, measures.total_weight) + counting(result, "size"),
@@ -85,7 +137,7 @@ def rows(result: Any) -> list[tuple[str, str]]:
                 _figure(result.connected_pairs) + counting(result, "connected_pairs"),
             ),
         ]
-    if goal.shows_core:
+    if goal.shows_core and result._supply is None:
         k = int(result.parameters.get("k", 2))
         found.append((f"{k}-core", _share(result.core_size(k), result.graph.num_nodes)))
     if (result._costs is not None or result.cost != len(result._indices)) and not goal.is_an_order:
@@ -93,11 +145,17 @@ def rows(result: Any) -> list[tuple[str, str]]:
     if verdict := _verdict(result):
         found.append(("answer", verdict))
     if result.robustness is not None:
-        found.append(("robustness R", f"{result.robustness:.6g}"))
-    removed = result._ends if result._removes_edges else result._indices
-    if first := listed(result.graph._labels.take(removed[:_SHOWN]).tolist(), result._removes_edges):
-        more = ", ..." if len(result._indices) > _SHOWN else ""
-        found.append((f"first {result._kind}", printable(first) + more))
-    if result.parameters.get("budget") and not first and result.proven and result.connected_pairs:
-        found.append(("note", "no removal that the budget pays for parts any pair"))
-    return found + [("note", printable(text)) for text in result.notes]
+        found.append(
+            (
+                "robustness R",
+                f"{result.robustness:.6g}" + ", of what is reached" * bool(result._supply),
+            )
+        )
+    if first := members(result):
+        found.append((f"first {result._kind}", first))
+    for place, other in enumerate(result.alternatives, 1):
+        found.append((f"alternative {place}", f"{damage(other)}: {members(other)}"))
+    if result.parameters.get("budget") and not first and result.proven and result.objective:
+        effect = "parts any pair" if result._supply is None else "cuts anything off"
+        found.append(("note", f"no removal that the budget pays for {effect}"))
+    return found + noted(result.notes)

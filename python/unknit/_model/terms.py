@@ -1,4 +1,4 @@
-"""The costs and weights that a result was found with, as they go to a file or to another graph."""
+"""The costs, weights and supply that a result was found with, as they go to a file or to another graph."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from unknit._base.text import json_label
 from unknit._io import lookup, plans
 from unknit._model.elements import Nodes, Values
 from unknit._model.graph import Graph
+from unknit._model.supply import Supply
 
 WEIGHT_KEYS = ("total_weight", "weights_crc32")
 
@@ -27,16 +28,24 @@ def weight_facts(weights: Values | None) -> dict[str, Any]:
     return dict(zip(WEIGHT_KEYS, facts, strict=True))
 
 
-def as_saved(
-    graph: Graph, removed: Indices, costs: Values | None, weights: Values | None
-) -> dict[str, Any]:
+def saved_prices(removed: Indices, costs: Values | None) -> dict[str, Any]:
     """No measure needs the cost of anything that stays, but for the total."""
+    return (
+        {} if costs is None else {"total_cost": math.fsum(costs), "costs": costs[removed].tolist()}
+    )
+
+
+def saved_loads(graph: Graph, weights: Values | None, supply: Supply | None) -> dict[str, Any]:
     terms = weight_facts(weights)
-    if costs is not None:
-        terms |= {"total_cost": math.fsum(costs), "costs": costs[removed].tolist()}
     if weights is not None:
         labels = None if graph._labels.are_indices else list(map(json_label, graph.labels.tolist()))
         terms["weights"] = {"labels": labels, "values": weights.tolist()}
+    if supply is not None:
+        capacities, givers = supply.capacities, supply.givers
+        labels = list(map(json_label, graph._labels.take(givers).tolist()))
+        if capacities is None:
+            return terms | {"sources": labels}
+        terms["supply"] = {"labels": labels, "values": capacities[givers].tolist()}
     return terms
 
 
@@ -65,3 +74,19 @@ def saved_weights(terms: Mapping[str, Any], graph: Graph) -> Values | None:
         node = graph._labels.at(lacking.argmax())
         raise ValueError(f"the result has no weight for node {node!r}; give weights for this graph")
     return Nodes(graph).amounts("weights", weights)
+
+
+def saved_supply(terms: Mapping[str, Any], graph: Graph) -> Supply | None:
+    if "sources" not in terms and "supply" not in terms:
+        return None
+    labels = terms["sources"] if "sources" in terms else terms["supply"]["labels"]
+    found = lookup.Finder(graph._labels).find(plans.from_json(labels, graph._labels))
+    if found.min() < 0:
+        raise ValueError(
+            f"the result is supplied from node {labels[found.argmin()]!r}, which the graph lacks"
+        )
+    if "sources" in terms:
+        return Supply(sources=frozen(found.astype(np.uint32)))
+    capacities = np.zeros(graph.num_nodes)
+    capacities[found] = terms["supply"]["values"]
+    return Supply(capacities=Nodes(graph).amounts("supply", capacities))

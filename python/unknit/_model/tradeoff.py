@@ -15,14 +15,13 @@ from unknit._base import check, core
 from unknit._base.check import whole_if_possible
 from unknit._base.extras import require
 from unknit._base.files import FilePath, write_pieces
-from unknit._base.labels import Indices, frozen
+from unknit._base.labels import Indices
 from unknit._base.progress import Report
-from unknit._base.text import json_label
-from unknit._io import plans, reread, save
+from unknit._io import reread, save
 from unknit._io.write import Pieces
-from unknit._model import edge_checksum, summary, terms
-from unknit._model.elements import elements
+from unknit._model import edge_checksum, sets, summary
 from unknit._model.graph import Graph
+from unknit._model.measures import fall
 from unknit._model.problems import TRADEOFF, Call
 from unknit._model.result import Result, StoppedBy
 from unknit._model.written import written
@@ -31,14 +30,14 @@ from unknit._view.cliffs import plot_cliffs
 from unknit._view.plot import Measure
 
 _SHOWN = 41  # rows of a summary
-_UNPROVEN = "where a plan is not proven, a time limit may find one that leaves fewer pairs"
+_UNPROVEN = "where a plan is not proven, a time limit may find a better one"
 
 
 class Step(NamedTuple):
-    """A cost at which the pairs fall. Its plan is the first `size` of one of the orders."""
+    """A cost at which the objective falls. Its plan is the first `size` of one of the orders."""
 
     cost: float
-    connected_pairs: float
+    objective: float
     largest_component: float
     order: int
     size: int
@@ -46,9 +45,9 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tradeoff:
-    """The fewest connected pairs that were found for each budget up to a limit.
+    """The fewest connected pairs, or the most cut off, for each budget up to a limit.
 
-    A larger budget never leaves more pairs, but its plan need not hold that of a smaller one.
+    A larger budget never does worse, but its plan need not hold that of a smaller one.
     """
 
     _terms: Result  # removes nothing, and has all that the answers share
@@ -101,7 +100,7 @@ class Tradeoff:
         return self._within(spendable)
 
     def to_pandas(self) -> Any:
-        """One row a budget; with costs, one for each cost at which the pairs fall.
+        """One row a budget; with costs, one for each cost at which the answer improves.
 
         Example:
             >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
@@ -117,21 +116,21 @@ class Tradeoff:
 
         Args:
             path: A `.png`, `.pdf` or `.svg` file to write.
-            measure: "connected_pairs", the default, or "largest_component" for the same plans.
+            measure: "connected_pairs", or with a supply "cut_off", by default; or for the same
+                plans "largest_component", or with a supply "reached".
             ax: The axes to draw on. By default, those of a new figure.
 
         Example:
             >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
             >>> axes = unknit.tradeoff(g, 2).plot("curve.png")
         """
-        measure = measure or "connected_pairs"
-        if measure not in ("connected_pairs", "largest_component"):
-            raise ValueError(
-                f"a trade-off plots connected_pairs or largest_component, not {measure!r}"
-            )
-        name = measure.replace("_", " ") + summary.counting(self._terms, measure)
+        own = ("connected_pairs",) if self._terms._supply is None else ("cut_off", "reached")
+        chosen, known = measure or own[0], (*own, "largest_component")
+        if chosen not in known:
+            raise ValueError(f"this trade-off plots {' or '.join(known)}, not {chosen!r}")
+        name = chosen.replace("_", " ") + summary.counting(self._terms, chosen)
         unit = self._terms._kind if self._terms._costs is None else "cost"
-        points = [(step.cost, getattr(step, measure)) for step in self._steps]
+        points = [(step.cost, self._row(step.cost, step)[chosen]) for step in self._steps]
         return plot_cliffs(points, self._reach, (f"budget, in {unit}", name), path, ax)
 
     def save(self, path: FilePath) -> None:
@@ -164,12 +163,12 @@ class Tradeoff:
         return self._orders[step.order][: step.size]
 
     def _is_proven(self, budget: float, step: Step) -> bool:
-        return budget <= self._proven_up_to or step.connected_pairs == 0
+        return budget <= self._proven_up_to or step.objective == 0
 
     def _within(self, budget: float) -> Result:
         step = self._step_within(budget)
-        is_rounded = self._terms._weights is None and step.connected_pairs >= 2**53
-        pairs = math.nan if is_rounded else step.connected_pairs
+        is_rounded = self._terms._weights is None and step.objective >= 2**53
+        pairs = math.nan if is_rounded else step.objective
         result = dataclasses.replace(
             self._terms,
             _indices=self._plan(step),
@@ -177,7 +176,7 @@ class Tradeoff:
             _parameters=tuple({**self._terms.parameters, "budget": budget}.items()),
             lower_bound=pairs if self._is_proven(budget, step) else None,
         )
-        if not is_rounded:
+        if not is_rounded and self._terms._supply is None:
             result._measures.pairs_within_hops = pairs
         return result
 
@@ -188,19 +187,24 @@ class Tradeoff:
             figures = whole_if_possible(each.cost), each.objective, each.largest_component
             steps.append(Step(*figures, order, len(each._indices)))
         for step in sorted(steps):
-            if not kept or step.connected_pairs < kept[-1].connected_pairs:
+            if not kept or step.objective < kept[-1].objective:
                 kept.append(step)
         orders = [*self._orders, *(each._indices for each in better)]
         return dataclasses.replace(self, _orders=orders, _steps=kept)
 
     def _row(self, budget: float, step: Step) -> dict[str, Any]:
+        before = self._steps[0].objective
+        if self._terms._supply is None:
+            share = round(step.objective / (before or 1), 6)
+            own = {"connected_pairs": _tidy(step.objective), "share_of_pairs": share}
+        else:
+            lost = whole_if_possible(float(fall(before, step.objective + 0.0)))
+            share = round(lost / (before or 1), 6)
+            own = {"cut_off": lost, "share_cut_off": share, "reached": _tidy(step.objective)}
         return {
             "budget": budget,
             "removed": step.size,
-            "connected_pairs": _tidy(step.connected_pairs),
-            "share_of_pairs": round(
-                step.connected_pairs / (self._steps[0].connected_pairs or 1), 6
-            ),
+            **own,
             "largest_component": _tidy(step.largest_component),
             "proven": self._is_proven(budget, step),
         }
@@ -212,25 +216,19 @@ class Tradeoff:
             for budget in [step.cost] if has_costs else range(int(step.cost), int(end)):
                 yield step, self._row(budget, step)
 
-    def _labels(self, indices: Indices) -> list[Any]:
-        by_edges = self._terms._removes_edges
-        ends = self.graph._network.index_edges()[indices] if by_edges else indices
-        return list(self.graph._labels.take(ends).tolist())
-
     def _written(self, format: str, report: Report) -> Pieces:
-        members = np.unique(np.concatenate(self._orders))
-        labels, by_edges = self._labels(members), self._terms._removes_edges
-        orders = [np.searchsorted(members, order) for order in self._orders]
         if format == "json":
-            own = terms.as_saved(self.graph, members, self._terms._costs, None) | {
-                "members": [json_label(tuple(each) if by_edges else each) for each in labels],
-                "orders": [order.tolist() for order in orders],
+            own = sets.as_saved(self._terms, self._orders) | {
                 "steps": self._steps,
                 "proven_up_to": self._proven_up_to,
                 edge_checksum.KEY: edge_checksum.edge_checksum(self.graph, report),
             }
             yield from written(self._within(self.budget), format, report, {"tradeoff": own})
             return
+        members = np.unique(np.concatenate(self._orders))
+        everything = dataclasses.replace(self._terms, _indices=members)
+        labels = summary.texts(everything, len(members))
+        orders = [np.searchsorted(members, order) for order in self._orders]
         rows, before = [], Step(0, 0, 0, -1, 0)
         for step, row in self._rows():
             added, dropped = orders[step.order][before.size : step.size], orders[0][:0]
@@ -238,7 +236,7 @@ class Tradeoff:
                 old, new = orders[before.order][: before.size], orders[step.order][: step.size]
                 added, dropped = new[~np.isin(new, old)], old[~np.isin(old, new)]
             for name, some in (("added", added), ("dropped", dropped)):
-                row[name] = summary.listed([labels[i] for i in some], by_edges) or None
+                row[name] = ", ".join(labels[i] for i in some) or None
             rows.append(row | {"format_version": save.FORMAT_VERSION})
             before = step
         yield table.as_csv(rows)
@@ -248,17 +246,26 @@ class Tradeoff:
 
     def _shown_rows(self) -> list[dict[str, Any]]:
         """Where there are many steps, some that are evenly spread, and the greatest falls."""
-        pairs = np.array([step.connected_pairs for step in self._steps], float)
+        pairs = np.array([step.objective for step in self._steps], float)
         falls = np.argsort(np.diff(pairs), kind="stable")[: _SHOWN // 2] + 1
         spread = np.linspace(0, len(pairs) - 1, _SHOWN if len(pairs) <= _SHOWN else _SHOWN // 2)
-        name = f"connected pairs{summary.counting(self._terms, 'connected_pairs')}"
+
+        def figures(step: Step) -> dict[str, Any]:
+            if self._terms._supply is not None:
+                row, name = self._row(step.cost, step), summary.counting(self._terms, "cut_off")
+                return {f"cut off{name}": row["cut_off"], "share": f"{row['share_cut_off']:6.1%}"}
+            name = summary.counting(self._terms, "connected_pairs")
+            return {
+                f"connected pairs{name}": step.objective,
+                "pairs left": f"{step.objective / (pairs[0] or 1):6.1%}",
+                "largest component": step.largest_component,
+            }
+
         return [
             {
                 "budget": step.cost,
                 f"{self._terms._kind} removed": None if self._terms._costs is None else step.size,
-                name: step.connected_pairs,
-                "pairs left": f"{step.connected_pairs / (pairs[0] or 1):6.1%}",
-                "largest component": step.largest_component,
+                **figures(step),
                 "answer": "proven optimal" if self._is_proven(step.cost, step) else None,
             }
             for step in (self._steps[i] for i in np.union1d(falls, spread.round().astype(int)))
@@ -294,21 +301,13 @@ def checked_steps(rows: Sequence[Sequence[float]]) -> list[Step]:
 
 def from_saved(last: Result, saved: Mapping[str, Any]) -> Tradeoff:
     """`last` is the answer for the whole budget, which the file holds as a result's does."""
-    graph, by_edges = last.graph, last._removes_edges
-    if last._lacks_its_weights or saved[edge_checksum.KEY] != edge_checksum.edge_checksum(graph):
+    if last._lacks_its_weights or saved[edge_checksum.KEY] != edge_checksum.edge_checksum(
+        last.graph
+    ):
         raise ValueError("the trade-off was saved for other edges or weights than these")
-    listed = saved["members"]
-    ends = [
-        plans.from_json([pair[i] for pair in listed], graph._labels) for i in range(2 * by_edges)
-    ]
-    labels = list(zip(*ends, strict=True)) if by_edges else plans.from_json(listed, graph._labels)
-    choices = elements(graph, by_edges)
-    members = choices.indices("the trade-off", labels)
-    orders = [frozen(members[np.array(order, np.uint32)]) for order in saved["orders"]]
+    orders, costs = sets.from_saved(last, saved)
     steps = checked_steps(saved["steps"])
     if steps != sorted(steps) or steps[0].cost or any(len(orders[s.order]) < s.size for s in steps):
         raise TypeError
-    shared = dataclasses.replace(
-        last, _indices=members[:0], _costs=terms.saved_costs(saved, members, choices.count)
-    )
+    shared = dataclasses.replace(last, _indices=last._indices[:0], _costs=costs)
     return Tradeoff(shared, orders, steps, float(saved["proven_up_to"]))

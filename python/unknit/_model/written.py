@@ -7,7 +7,7 @@ from typing import Any
 from unknit._base.progress import Report
 from unknit._io import save
 from unknit._io.write import Pieces
-from unknit._model import edge_checksum, terms
+from unknit._model import edge_checksum, sets, terms
 
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
@@ -24,11 +24,13 @@ def written(result: Any, format: str, report: Report, more: dict[str, Any] | Non
     if format == "txt":
         yield from save.as_list(network.labels, removed, report)
     elif format == "graphml":
-        yield from save.as_graphml(
-            network, result._indices, result._removes_edges, result.components, report
-        )
+        columns = {"component": result.components}
+        if result._supply is not None:
+            columns["cut_off"] = result._is_cut_off.astype(int)
+        yield from save.as_graphml(network, result._indices, result._removes_edges, columns, report)
     elif format == "csv":
-        yield from save.as_csv(network.labels, removed, measures.curve(progress), report)
+        measures.curve(progress)
+        yield from save.as_csv(result._columns(), report)
     else:
         curve = measures.curve(progress)
         measures.connected_pairs(progress)
@@ -40,7 +42,14 @@ def written(result: Any, format: str, report: Report, more: dict[str, Any] | Non
 def _facts(result: Any, report: Report) -> dict[str, Any]:
     facts = {n: getattr(result.graph if "num_" in n else result, n) for n in _SAVED.split()}
     facts["parameters"] = dict(result.parameters)
-    facts |= terms.as_saved(result.graph, result._indices, result._costs, result._weights)
-    if result.lower_bound is not None:
+    facts |= terms.saved_prices(result._indices, result._costs)
+    facts |= terms.saved_loads(result.graph, result._weights, result._supply)
+    if result._supply is not None:
+        facts |= {"reached": result.reached, "cut_off": result.cut_off}
+    if result.names is not None:
+        facts["names"] = result.names
+    if result._alternatives:
+        facts["alternatives"] = sets.as_saved(result, result._alternatives)
+    if result.lower_bound is not None or result._alternatives:
         facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result.graph, report)
     return facts

@@ -15,13 +15,22 @@ from unknit._base.progress import ProgressArgument, watched
 from unknit._model import problems
 from unknit._model.elements import Nodes, NodeValues, elements
 from unknit._model.graph import Graph
+from unknit._model.hardening import Hardening
 from unknit._model.problems import Call, checked_hops
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result
+from unknit._model.supply import checked_loads
 from unknit._model.tradeoff import Tradeoff
+from unknit._solve.hardening import solve_hardening
 from unknit._solve.method import MethodLike, resolve
 from unknit._solve.request import Request, require_structure
-from unknit._solve.values import checked_choice, own_costs, own_weights
+from unknit._solve.values import (
+    checked_choice,
+    own_costs,
+    own_supply,
+    own_weights,
+    require_no_source,
+)
 from unknit._solve.whole_curve import solve_tradeoff
 
 Remove = Literal["nodes", "edges"]
@@ -38,6 +47,7 @@ def dismantle(
     reinsert: bool | None = None,
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -50,7 +60,8 @@ def dismantle(
     Args:
         graph: A `Graph`, a file's path, a data frame, or another library's graph.
         max_size: A count (int), or a share of the nodes (float), rounded down to at least 1.
-            With weights it is in their units, or below 1 a share of their total.
+            With weights it is in their units, or below 1 a share of their total. With `sources`,
+            it limits what they reach, and may be 0.
         remove: "nodes" or "edges". With "edges", `costs`, `protected` and `start` refer to edges.
         method: A name, or a method with its options.
         reinsert: Whether to put back the nodes that prove needless. By default, as in the
@@ -59,6 +70,8 @@ def dismantle(
             node column; or "degree". For edges: by pair; in the order of `graph.edges()`, or of the
             rows of a graph that is no `Graph`; an edge column's name; or "count", to count links.
         weights: A number for each node, given as its cost is. A component's size is their sum.
+        sources: Nodes that feed the network and cannot be removed: labels, or a column that marks
+            them. What counts is then the weight that has a path from one.
         protected: What must not be removed; or yes and no for each, given as costs are.
         start: For `auto`: an answer to improve. The result is never worse.
         seed: Without `time_limit`, the same seed gives the same answer at any thread count.
@@ -81,6 +94,7 @@ def dismantle(
         remove=remove,
         reinsert=reinsert,
         weights=weights,
+        sources=sources,
         method=method,
         costs=costs,
         protected=protected,
@@ -145,6 +159,9 @@ def critical_nodes(
     method: MethodLike = "auto",
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
+    supply: NodeValues | str | None = None,
+    alternatives: int = 0,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -154,9 +171,15 @@ def critical_nodes(
 ) -> Result:
     """Finds the nodes, within a budget, whose removal leaves the fewest pairs connected.
 
+    With `sources` or `supply`, it cuts off the most weight instead.
+
     Args:
         budget: A number of nodes, or of cost units; or, below 1, a share of the total.
-        hops: Count only the pairs joined by a path of at most this many edges.
+        hops: Count only the pairs joined by a path of at most this many edges; or with
+            `sources`, only the nodes within so many of one.
+        supply: A capacity for each node, given as weights are. A component is served up to the
+            lesser of its weight and its supply. With this or `sources`, a node with no value has 0.
+        alternatives: How many of the next best sets to list as well.
 
     Example:
         >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
@@ -169,6 +192,9 @@ def critical_nodes(
         limit=budget,
         hops=hops,
         weights=weights,
+        sources=sources,
+        supply=supply,
+        alternatives=alternatives,
         method=method,
         costs=costs,
         protected=protected,
@@ -181,7 +207,7 @@ def critical_nodes(
     return Request(problems.CRITICAL_NODES, call).solve()
 
 
-@with_arguments_of(dismantle)
+@with_arguments_of(dismantle, critical_nodes)
 def critical_edges(
     graph: GraphLike,
     budget: float,
@@ -190,6 +216,9 @@ def critical_edges(
     method: MethodLike = "auto",
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
+    supply: NodeValues | str | None = None,
+    alternatives: int = 0,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -199,12 +228,15 @@ def critical_edges(
 ) -> Result:
     """Finds the edges, within a budget, whose removal leaves the fewest pairs connected.
 
+    With `sources` or `supply`, it cuts off the most weight instead.
+
     Args:
         budget: A number of edges, or of cost units; or, below 1, a share of the total.
         costs: A number for each edge, by pair; in the order of `graph.edges()`, or of the rows of a
             graph that is no `Graph`; an edge column's name; or "count", for parallel links.
         weights: A number for each node, or a node column's name. A pair counts their product.
-        hops: Count only the pairs joined by a path of at most this many edges.
+        hops: Count only the pairs joined by a path of at most this many edges; or with
+            `sources`, only the nodes within so many of one.
 
     Example:
         >>> g = unknit.Graph([(1, 2), (2, 3), (3, 4)])
@@ -216,6 +248,9 @@ def critical_edges(
         limit=budget,
         hops=hops,
         weights=weights,
+        sources=sources,
+        supply=supply,
+        alternatives=alternatives,
         method=method,
         costs=costs,
         protected=protected,
@@ -228,7 +263,7 @@ def critical_edges(
     return Request(problems.CRITICAL_EDGES, call).solve()
 
 
-@with_arguments_of(dismantle)
+@with_arguments_of(dismantle, critical_nodes)
 def tradeoff(
     graph: GraphLike,
     budget: float,
@@ -238,6 +273,8 @@ def tradeoff(
     method: MethodLike = "auto",
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
+    supply: NodeValues | str | None = None,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -245,11 +282,12 @@ def tradeoff(
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Tradeoff:
-    """Finds, in one search, the fewest connected pairs for every budget up to a limit.
+    """Finds, in one search, the answer of the critical calls for every budget up to a limit.
 
     Args:
         budget: The limit: a number of nodes or edges, or of cost units; or, below 1, a share.
-        hops: Count only the pairs joined by a path of at most this many edges.
+        hops: Count only the pairs joined by a path of at most this many edges; or with
+            `sources`, only the nodes within so many of one.
 
     Example:
         >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
@@ -263,6 +301,8 @@ def tradeoff(
         hops=hops,
         remove=remove,
         weights=weights,
+        sources=sources,
+        supply=supply,
         method=method,
         costs=costs,
         protected=protected,
@@ -275,6 +315,65 @@ def tradeoff(
     return solve_tradeoff(Request(problems.TRADEOFF, call))
 
 
+@with_arguments_of(dismantle, critical_nodes)
+def harden(
+    graph: GraphLike,
+    budget: int,
+    against: float,
+    hops: int | None = None,
+    *,
+    remove: Remove = "nodes",
+    method: MethodLike = "auto",
+    costs: NodeValues | str | None = None,
+    weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
+    supply: NodeValues | str | None = None,
+    protected: Iterable[Any] | str | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Hardening:
+    """Finds the nodes, or edges, to protect so that the worst removal does the least damage.
+
+    The damage is that of the critical calls: the pairs parted, or the weight cut off.
+
+    Args:
+        budget: How many nodes or edges may be protected. Each counts 1.
+        against: The removal's budget: a number, or cost units; or, below 1, a share of the total.
+        hops: As for the critical calls.
+        remove: "nodes" or "edges", which is also what is protected.
+        method: That which finds each worst removal.
+        protected: What is safe already.
+
+    Example:
+        >>> g = unknit.Graph([("tank", "a"), ("a", "b"), ("b", "c")])
+        >>> h = unknit.harden(g, 1, against=1, sources=["tank"])
+        >>> h.nodes.tolist(), h.before.cut_off, h.worst.cut_off
+        (['a'], 3, 2)
+    """
+    if against is None:
+        raise TypeError("against must be the budget of the removal, not None")
+    call = Call(
+        graph=graph,
+        limit=budget,
+        against=against,
+        hops=hops,
+        remove=remove,
+        method=method,
+        costs=costs,
+        weights=weights,
+        sources=sources,
+        supply=supply,
+        protected=protected,
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return solve_hardening(Request(problems.HARDEN, call))
+
+
 @with_arguments_of(dismantle)
 def rank(
     graph: GraphLike,
@@ -284,6 +383,7 @@ def rank(
     reinsert: bool | None = None,
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -295,6 +395,7 @@ def rank(
 
     It minimises the robustness R: the mean, over the removals, of the largest component's share.
     What is protected is left out of the order, and with costs each step of R weighs its cost.
+    With `sources`, the share is that which they reach.
 
     Args:
         reinsert: Whether to improve the order, down to components of 1%, by putting nodes back.
@@ -310,6 +411,7 @@ def rank(
         remove=remove,
         reinsert=reinsert,
         weights=weights,
+        sources=sources,
         method=method,
         costs=costs,
         protected=protected,
@@ -322,21 +424,28 @@ def rank(
     return Request(problems.RANK, call).solve()
 
 
-@with_arguments_of(dismantle)
+@with_arguments_of(dismantle, critical_nodes)
 def centrality(
     graph: GraphLike,
     method: MethodLike,
     *,
+    of: Remove = "nodes",
     weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
+    supply: NodeValues | str | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> NDArray[np.float64]:
     """Each node's score under a centrality, in the order of `graph.labels`.
 
+    Only "impact" takes `of`, `weights`, `sources` and `supply`. It is what one removal alone does:
+    the pairs that it parts, or the weight that it cuts off.
+
     Args:
         method: A name such as "pagerank", or a method with its options.
-        weights: A number for each node. Only "impact" takes them.
+        of: "nodes", or "edges" for each edge's score, in the order of `graph.edges()`.
+        weights: A number for each node.
 
     Example:
         >>> g = unknit.Graph([("a", "b"), ("b", "c")])
@@ -345,9 +454,16 @@ def centrality(
     """
     chosen = resolve(method, "centrality")
     require_structure(graph := as_graph(graph))
-    if weights is not None:
-        weighted = graph._csr, chosen._compiled(graph), Nodes(graph).amounts("weights", weights)
-        return watched(core.weighted_centrality, *weighted, threads=threads, progress=progress)
+    if of not in ("nodes", "edges"):
+        raise ValueError(f"of must be 'nodes' or 'edges', not {of!r}")
+    asked = {"weights": weights, "sources": sources, "supply": supply}
+    if extra := [k for k, v in asked.items() if v is not None] + ["edges"] * (of == "edges"):
+        if chosen.name != "impact":
+            raise ValueError(f"method {chosen.name!r} does not serve {extra[0]}; 'impact' does")
+        options = checked_loads(graph, weights, sources, supply).put_in(core.Options())
+        if of == "edges":
+            options.remove_edges()
+        return watched(core.impacts, graph._csr, options, threads=threads, progress=progress)
     given = graph._csr, chosen._compiled(graph), check.integer("seed", seed)
     return watched(core.centrality, *given, threads=threads, progress=progress)
 
@@ -360,7 +476,7 @@ def _may_be_edges(given: Any, graph: Graph) -> bool:
     return getattr(given, "shape", ())[1:] == (2,)
 
 
-@with_arguments_of(dismantle)
+@with_arguments_of(dismantle, critical_nodes)
 def evaluate(
     graph: GraphLike,
     nodes: Iterable[Hashable] | Result = (),
@@ -369,16 +485,19 @@ def evaluate(
     edges: Iterable[Any] | Result | None = None,
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
+    sources: Iterable[Any] | str | None = None,
+    supply: NodeValues | str | None = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Result:
     """Measures what removing `nodes`, or else `edges`, in that order, does to the graph.
 
-    A `Result` brings its own hops, costs and weights, unless others are given.
+    A `Result` brings its own hops, costs, weights and supply, unless others are given.
 
     Args:
         nodes: Labels, or a `Result`.
-        hops: Count as connected only the pairs within this many edges.
+        hops: Count as connected only the pairs within this many edges; or as reached, only
+            the nodes within so many of a source.
         edges: Pairs of labels, or a `Result`, in the place of `nodes`.
 
     Example:
@@ -400,9 +519,14 @@ def evaluate(
         if len(indices):
             raise ValueError("give nodes or edges, not both")
         indices = checked_choice("edges", edges, removable)
-    prices, loads = removable.amounts("costs", costs), Nodes(graph).amounts("weights", weights)
-    total, notes = None, removable.notes
-    if isinstance(own := nodes if edges is None else edges, Result):
+    own = nodes if edges is None else edges
+    is_given = sources is not None or supply is not None
+    known = own_supply(own, removable) if isinstance(own, Result) and not is_given else None
+    loads, feed, notes = checked_loads(graph, weights, sources, supply, known)
+    require_no_source("nodes", indices, removable, feed)
+    prices, total = removable.amounts("costs", costs), None
+    notes += removable.notes
+    if isinstance(own, Result):
         hops = own._measures.hops if hops is None else hops
         if costs is None:
             prices, total = own_costs(own, indices, removable), own._saved_cost
@@ -424,7 +548,11 @@ def evaluate(
         _removes_edges=edges is not None,
         _weights=loads,
         _notes=notes,
+        _supply=feed,
     )
-    result._measures.largest_component(progress)
-    result._measures.connected_pairs(progress)
+    if feed is not None:
+        result._measures.served(progress)
+    else:
+        result._measures.largest_component(progress)
+        result._measures.connected_pairs(progress)
     return result

@@ -23,7 +23,7 @@ from unknit._base.progress import REPORT_SECONDS, Progress, Report, thread_count
 from unknit._model.graph import Graph
 from unknit._model.result import Result, StoppedBy
 from unknit._solve.branch_and_cut import BranchAndCut
-from unknit._solve.goals import FewestPairs, Goal, LeastCost
+from unknit._solve.goals import Goal, LeastCost, LeastLeft
 from unknit._solve.relaxation import Values
 
 _BYTES_A_NODE, _BYTES_AN_EDGE = 4000, 400  # mostly the rows that HiGHS holds
@@ -72,8 +72,9 @@ class ExactSearch:
         self._began = time.perf_counter() - start.seconds
         self._time_limit = math.inf if time_limit is None else time_limit
         self._watch: core.Watch = thread_count(start._threads), lambda *_: self._tick()
-        self._counts_pairs = start.problem == "critical_nodes"
-        self._step = None if self._counts_pairs else core.cost_step(prices)
+        self._has_budget = "budget" in start.parameters
+        self._scale = 1.0  # of a supply's weights, in the programme
+        self._step = None if self._has_budget else core.cost_step(prices)
         self._forced: Indices = np.zeros(0, np.uint32)
         self._parts: list[_Part] | None = None
         self._reported = 0.0
@@ -120,12 +121,27 @@ class ExactSearch:
             pairs = zip(pieces, firsts, strict=True)
             return [LeastCost(*pair, watch, prices, self._step) for pair in pairs]
         hops, budget = start._measures.hops, float(given["budget"])
+        if start._supply is not None:
+            return [self._least_reached(budget, hops or core.MAX_NODES)]
         paths = core.pair_programme(csr, prices, budget, hops or core.MAX_NODES, watch)
 
         def count(removed: Indices) -> int:
             return core.connected_pairs(csr, removed, hops, watch)
 
-        return [FewestPairs(paths, start._indices, watch, prices, budget, count)]
+        return [LeastLeft(paths, start._indices, watch, prices, budget, count)]
+
+    def _least_reached(self, budget: float, hops: int) -> Goal:
+        start, options = self._start, self._start._measures.supply_options()
+        given = start.graph._csr, self._prices, budget, options, hops, self._watch
+        paths, self._scale, is_whole = core.reach_programme(*given)
+
+        def count(removed: Indices) -> float:
+            left = core.served(start.graph._csr, removed, options, hops, self._watch)[0][-1]
+            return round(left * self._scale) if is_whole else float(left)
+
+        goal = LeastLeft(paths, start._indices, self._watch, self._prices, budget, count)
+        goal.is_whole = is_whole
+        return goal
 
     def _round(self, part: _Part, work: float, pool: Executor) -> None:
         goal, branching = part.goal, None
@@ -155,18 +171,22 @@ class ExactSearch:
         if self._parts is None:
             return first
         found = np.concatenate([self._forced, *(part.goal.best for part in self._parts)])
-        if self._counts_pairs:
+        if self._has_budget:
             is_better = self._parts[0].goal.best is not first
         else:
             is_better = math.fsum([*self._prices[found], *-self._prices[first]]) < 0
+        if self._start._removes_edges:
+            return found if is_better else first
         degrees = self._start.graph.degrees()[found].astype(np.int64)
         return found[np.argsort(-degrees, kind="stable")] if is_better else first
 
     def _objective(self, best: Indices) -> float:
-        if not self._counts_pairs:
+        if not self._has_budget:
             return whole_if_possible(math.fsum(self._prices[best]))
         goal = self._parts[0].goal if self._parts else None
-        return goal.pairs if isinstance(goal, FewestPairs) else vars(self._start)["objective"]
+        if not isinstance(goal, LeastLeft):
+            return vars(self._start)["objective"]  # type: ignore[no-any-return]
+        return goal.left if self._scale == 1 else whole_if_possible(goal.left / self._scale)
 
     def _lower_bound(self, objective: float) -> float:
         known = vars(self._start)["lower_bound"] or 0
@@ -174,8 +194,8 @@ class ExactSearch:
             return known
         if all(part.is_done for part in self._parts):
             return objective
-        unit, none = self._step or 1, np.zeros(0, np.intp)
-        terms = [] if self._counts_pairs else (self._prices[self._forced] / unit).tolist()
+        unit, none = self._step or 1 / self._scale, np.zeros(0, np.intp)
+        terms = [] if self._has_budget else (self._prices[self._forced] / unit).tolist()
         for part in self._parts:
             found = max(part.search.lower_bound(), float(part.goal.at_least(part.bound)))
             terms.append(min(math.inf if part.is_done else found, part.goal.room(none)))

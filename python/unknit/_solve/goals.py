@@ -92,8 +92,8 @@ class LeastCost(Goal):
         return others[self._own[others] < self.room(chosen)]
 
 
-class FewestPairs(Goal):
-    """`count` gives the pairs that are left without some nodes."""
+class LeastLeft(Goal):
+    """`count` gives what is left without some nodes: their pairs, or the weight that is reached."""
 
     def __init__(
         self,
@@ -102,13 +102,13 @@ class FewestPairs(Goal):
         watch: core.Watch,
         prices: Values,
         budget: float,
-        count: Callable[[Indices], int],
+        count: Callable[[Indices], float],
     ) -> None:
         super().__init__(programme, best, watch)
         self._prices, self._count = prices[self.nodes], count
-        self._budget, self.pairs = budget, count(best)
+        self._budget, self.left = budget, count(best)
         size = len(self.nodes)
-        self.costs = np.concatenate([np.zeros(size), np.full(programme.counters, 0.5)])
+        self.costs = np.concatenate([np.zeros(size), programme.prices()])
         step = core.cost_step(self._prices)
         # An answer may pass the budget by the error of writing decimals in binary.
         unit = step or self._prices.max(initial=0) or 1
@@ -123,17 +123,17 @@ class FewestPairs(Goal):
         if not core.is_within(self._prices[chosen], self._budget):
             return
         nodes = self.nodes[chosen]
-        if (pairs := self._count(nodes)) < self.pairs:
-            self.best, self.pairs = nodes, pairs
+        if (left := self._count(nodes)) < self.left:
+            self.best, self.left = nodes, left
             for v in nodes:  # nothing in the programme is against wasting the budget
-                if self._count(self.best[self.best != v]) == pairs:
+                if self._count(self.best[self.best != v]) == left:
                     self.best = self.best[self.best != v]
 
     def spent(self, chosen: Columns) -> float:
         return 0
 
     def room(self, chosen: Columns) -> float:
-        return self.pairs
+        return self.left
 
     def affordable(self, chosen: Columns, others: Columns) -> Columns:
         left = self._budget * (1 + 2**-48) - math.fsum(self._prices[chosen].tolist())

@@ -49,7 +49,7 @@ class Method:
         return getattr(core.methods, self.name)(*options)  # type: ignore[no-any-return]
 
     def _serves(self, problem: str) -> bool:
-        return bool(getattr(core, f"serves_{problem}")(self._compiled()))
+        return problem == "repeats" or bool(getattr(core, f"serves_{problem}")(self._compiled()))
 
     def _label(self) -> str:
         """The name, with the options that are not the defaults."""

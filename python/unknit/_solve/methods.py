@@ -338,12 +338,16 @@ class Exact(Method, name="exact"):
     """A proven optimum by integer programming, where the graph is small enough."""
 
     def _compiled(self, graph: Graph | None = None) -> core.Method:
-        return Auto()._compiled(graph)  # gives the answer to start from
+        return core.methods.exact()  # type: ignore[no-any-return]
 
     def _serves(self, problem: str) -> bool:
         return problem in (
             "critical_nodes",
+            "critical_edges",
             "tradeoff",
+            "harden",
+            "supply",
+            "supply_by_edges",
             "hops",
             "no_hops",
             "decycle",

@@ -13,18 +13,21 @@ from unknit._base import check, core
 from unknit._base.errors import Interrupted
 from unknit._base.labels import Indices
 from unknit._base.progress import reporter, thread_count, watched
-from unknit._model.elements import Nodes, elements
+from unknit._model.elements import elements
 from unknit._model.graph import Graph
+from unknit._model.measures import fall
 from unknit._model.problems import CRITICAL_EDGES, CRITICAL_NODES, NEEDS, TRADEOFF, Call, Problem
 from unknit._model.read import as_graph
 from unknit._model.result import Result, StoppedBy
+from unknit._model.supply import checked_loads, require_one
 from unknit._solve import exact
 from unknit._solve.huge_costs import held_to_integers
 from unknit._solve.method import METHODS, Method, resolve, serving, wants_reinsertion
 from unknit._solve.methods import Exact
-from unknit._solve.values import checked_choice, checked_protected
+from unknit._solve.values import checked_choice, checked_protected, require_no_source
 
 _Answer = TypeVar("_Answer")
+_UNPROVEN_LIST = "the alternatives are the best that were found, and the list may miss some"
 
 
 def require_structure(graph: Graph) -> None:
@@ -50,6 +53,8 @@ def check_call(problem: Problem, call: Call) -> tuple[Method, core.Options]:
     if call.time_limit is not None:
         options.time_limit = check.number("time_limit", call.time_limit)
     options.reinsert = _reinsertion(problem, call)
+    options.alternatives = check.integer("alternatives", call.alternatives, most=10**6)
+    require_one(call.sources, call.supply)
     problem.checked(call)
     _check_service(method, problem, replace(call, protected=None))
     return method, options
@@ -75,22 +80,28 @@ class Request:
             self.options.set_costs(self.costs)
         if self.elements.followed_rows:  # they have been added up as a column's are
             self.call = replace(call, costs="column")
-        self.weights = Nodes(graph).amounts("weights", call.weights)
-        if self.weights is not None:
-            self.options.set_weights(self.weights)
+        self.loads = checked_loads(graph, call.weights, call.sources, call.supply)
+        self.loads.put_in(self.options)
+        self.weights, self.supply = self.loads.weights, self.loads.supply
         self.protected = checked_protected(call.protected, self.elements)
         self.options.set_protected(self._for_core(self.protected))
         if call.start is not None:
             start = checked_choice("start", call.start, self.elements)
             if len(self.protected) and len(clash := np.intersect1d(start, self.protected)):
                 raise ValueError(f"start has {self.elements.name(clash[0])}, which is protected")
+            require_no_source("start", start, self.elements, self.supply)
             self.options.set_start(self._for_core(start))
         _check_service(self.method, problem, replace(call, protected=len(self.protected) or None))
         self.parameters, self.core_arguments = problem.resolved(
             problem.checked(call), graph.num_nodes, self.elements.count, self.costs, self.weights
         )
-        if isinstance(self.method, Exact):
+        if self.needs_highs:
             exact.check_size(graph)
+
+    @property
+    def needs_highs(self) -> bool:
+        """The core proves a supply by itself, unless the hops are limited."""
+        return isinstance(self.method, Exact) and (self.supply is None or "hops" in self.parameters)
 
     def _for_core(self, indices: Indices) -> Indices:
         return (
@@ -102,6 +113,14 @@ class Request:
     def _infeasible(self, culprits: NDArray[np.uint32]) -> ValueError:
         names = ", ".join(map(repr, self.graph._labels.take(np.sort(culprits)[:8]).tolist()))
         obstacle, count = self.problem.obstacle(self.parameters), len(culprits)
+        if self.supply is not None:
+            least = count if self.weights is None else math.fsum(self.weights[culprits])
+            least = check.whole_if_possible(float(fall(least, np.float64(0))))
+            return ValueError(
+                f"the goal is impossible: the sources, and what protection ties to them, weigh "
+                f"{least} themselves ({names}{', ...' * (count > 8)}); to cut off all the rest, "
+                + (f"give max_size={least}" if least >= 1 else "give them a weight of 0")
+            )
         if count == 1 and self.weights is not None:
             why = "no edge can lighten it" if self.by_edges else "is protected"
             return ValueError(
@@ -118,7 +137,7 @@ class Request:
         )
 
     def solve(self) -> Result:
-        if not isinstance(self.method, Exact):
+        if not self.needs_highs:
             return self._solve_in_core()
         if (time_limit := self.options.time_limit) is not None:
             self.options.time_limit = exact.starting_seconds(
@@ -134,8 +153,10 @@ class Request:
                 raise Interrupted(found) from None
 
     def prices(self) -> NDArray[np.float64]:
-        prices = np.ones(self.graph.num_nodes) if self.costs is None else self.costs.copy()
+        prices = np.ones(self.elements.count) if self.costs is None else self.costs.copy()
         prices[self.protected] = np.inf
+        if self.supply is not None and not self.by_edges:
+            prices[self.supply.givers] = np.inf
         return prices
 
     def in_core(self) -> Any:
@@ -176,21 +197,29 @@ class Request:
             _progress=self.progress,
             _removes_edges=self.by_edges,
             _weights=self.weights,
-            _notes=self.elements.notes,
+            _notes=self.elements.notes + self.loads.notes,
+            _supply=self.supply,
         )
 
-    def _solve_in_core(self) -> Result:
-        removed, objective, seconds, stop, bound, interruption = self.in_core()
+    def answer(self, from_core: Any) -> Result:
+        removed, objective, seconds, stop, bound, others, are_proven, _ = from_core
         is_proven = bound is not None and (bound == objective or math.isnan(bound))
-        is_count = self.problem.objective == "connected_pairs" and self.weights is None
-        if is_count and objective >= 2**53:  # past a double's integers
+        counts_pairs = self.problem.objective == "connected_pairs" and self.supply is None
+        if counts_pairs and self.weights is None and objective >= 2**53:  # past a double's integers
             objective = math.nan
         objective = objective if self.problem.is_an_order else check.whole_if_possible(objective)
         bound = objective if is_proven else bound and check.whole_if_possible(bound)
         result = self.result(self.indices(removed), objective, seconds, stop, bound)
-        if "hops" in self.parameters and not math.isnan(objective):
+        if self.options.alternatives:
+            notes = result._notes + (_UNPROVEN_LIST,) * (not are_proven)
+            result = replace(result, _notes=notes, _alternatives=tuple(map(self.indices, others)))
+        if counts_pairs and "hops" in self.parameters and not math.isnan(objective):
             result._measures.pairs_within_hops = objective
-        return unless_interrupted(held_to_integers(result, self.call), interruption)
+        return result
+
+    def _solve_in_core(self) -> Result:
+        found = self.in_core()
+        return unless_interrupted(held_to_integers(self.answer(found), self.call), found[-1])
 
 
 def unless_interrupted(answer: _Answer, interruption: BaseException | None) -> _Answer:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from unknit._base.labels import Indices
 from unknit._model import terms
 from unknit._model.elements import Nodes, Values
 from unknit._model.result import Result
+from unknit._model.supply import Supply
 
 
 def checked_choice(argument: str, given: Any, elements: Nodes, *, distinct: bool = True) -> Indices:
@@ -27,15 +30,32 @@ def checked_protected(given: Any, elements: Nodes) -> Indices:
     return checked_choice("protected", () if given is None else given, elements, distinct=False)
 
 
+def require_no_source(
+    argument: str, removed: Indices, elements: Nodes, supply: Supply | None
+) -> None:
+    if supply is not None and supply.sources is not None and elements.noun == "node":
+        for source in np.intersect1d(removed, supply.sources)[:1]:
+            raise ValueError(
+                f"{argument} has {elements.name(source)}, which is a source and cannot be removed; "
+                "to let sources fail, give their capacities as supply"
+            )
+
+
 def own_costs(result: Result, removed: Indices, elements: Nodes) -> Values | None:
     if result.graph._csr is elements.graph._csr:
         return result._costs
-    saved = terms.as_saved(result.graph, result._indices, result._costs, None)
+    saved = terms.saved_prices(result._indices, result._costs)
     return terms.saved_costs(saved, removed, elements.count)
 
 
 def own_weights(result: Result, elements: Nodes) -> Values | None:
     if result.graph._csr is elements.graph._csr:
         return result._weights
-    saved = terms.as_saved(result.graph, result._indices, None, result._weights)
+    saved = terms.saved_loads(result.graph, result._weights, None)
     return terms.saved_weights(saved, elements.graph)
+
+
+def own_supply(result: Result, elements: Nodes) -> Supply | None:
+    if result.graph._csr is elements.graph._csr:
+        return result._supply
+    return terms.saved_supply(terms.saved_loads(result.graph, None, result._supply), elements.graph)

@@ -14,7 +14,6 @@ from unknit._base.progress import reporter
 from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff, checked_steps
 from unknit._solve import exact
-from unknit._solve.methods import Exact
 from unknit._solve.request import Request, unless_interrupted
 
 
@@ -22,7 +21,7 @@ def solve_tradeoff(request: Request) -> Tradeoff:
     costs, time_limit = request.costs, request.options.time_limit
     if costs is not None and min(request.parameters["budget"], math.fsum(costs)) >= 2**53:
         raise ValueError("a trade-off rounds costs past 2^53; give them in a larger unit")
-    is_exact = isinstance(request.method, Exact)
+    is_exact = request.needs_highs
     if is_exact and time_limit is not None:
         request.options.time_limit = time_limit / 4
     removed, ends, steps, proven_up_to, seconds, stop, interruption = request.in_core()

@@ -147,6 +147,8 @@ class _Grid:
     ) -> None:
         if clash := {"method", "seed"} & arguments.keys():
             raise TypeError(f"compare takes {min(clash)}s, not {min(clash)}")
+        if arguments.get("alternatives"):
+            raise TypeError("compare does not list alternatives")
         self.problem, self.arguments, self.area_size = PROBLEMS[problem], arguments, area_size
         self.signature = inspect.signature(getattr(calls, problem))
         self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, self.problem, arguments)
@@ -154,7 +156,7 @@ class _Grid:
             asked = (self.problem.call(self._limited(budget)) for budget in self.budgets)
             needed = [need for call in asked for need in self.problem.needs(call)]
             methods = [name for name in able(problem, needed) if name not in _UNASKED]
-            if "edges" in needed and "betweenness" in methods:
+            if {"edges", "supply_by_edges"} & set(needed) and "betweenness" in methods:
                 methods.append("betweenness:adaptive,batch=0.01")
             if begun and set(begun) <= set(methods):  # the standard ones of its day
                 methods = begun
@@ -207,7 +209,8 @@ class _Grid:
             | {"method": self.methods[method], "seed": seed}
         )
         size = call.get("max_size", 0.01) if self.area_size is None else self.area_size
-        size = checked_size("area_size", size, call.get("weights") is not None)
+        if size != 0 or call.get("sources") is None:
+            size = checked_size("area_size", size, call.get("weights") is not None)
         return Job(key, self.subjects[graph], self.problem.name, call, size, self.sole is not None)
 
     @property
@@ -226,7 +229,9 @@ class _Grid:
         for graph in (subject.source for subject in self.subjects.values()):
             if not isinstance(graph, Graph) or not isinstance(column, str):
                 continue
-            if argument != "weights" and self.problem.removes_edges(self.arguments.get("remove")):
+            if argument in ("costs", "protected") and self.problem.removes_edges(
+                self.arguments.get("remove")
+            ):
                 edges = Edges(graph)
                 with suppress(ValueError):  # its runs will say why
                     found.append(
@@ -261,7 +266,7 @@ class _Grid:
     def settings(self, show: Report) -> dict[str, Any]:
         """All that decides the rows."""
         given = {name: described(value) for name, value in self.arguments.items()}
-        for name in ("costs", "protected", "weights"):
+        for name in ("costs", "protected", "weights", "sources", "supply"):
             if isinstance(column := self.arguments.get(name), str):
                 values = list(map(described, self.columns(name)))
                 given[name] = [column, *values] if values else column

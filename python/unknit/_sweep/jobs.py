@@ -49,7 +49,7 @@ class Job:
         try:
             graph = self.subject.open(self.call["seed"], self.call.get("threads"), report)
             result = getattr(calls, self.problem)(graph, **self.call, progress=report)
-            result._measures.curve(report)
+            result._measures.falling(report)
             figures = {
                 "objective": result.objective,
                 "robustness": result.robustness,
@@ -59,7 +59,9 @@ class Job:
                 "num_nodes": graph.num_nodes,
                 "num_edges": graph.num_edges,
                 "parameters": dict(result.parameters),
-                "area_size": size_limit(self.area_size, graph.num_nodes, result._weights),
+                "area_size": size_limit(
+                    self.area_size, graph.num_nodes, result._weights, int(result._supply is None)
+                ),
                 "solver": result.method,
                 "lower_bound": result.lower_bound,
                 "notes": [*graph.notes, *result.notes],

@@ -6,9 +6,10 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from unknit._model.elements import Nodes, elements
+from unknit._model.elements import elements
 from unknit._model.problems import PROBLEMS
 from unknit._model.result import Result
+from unknit._model.supply import checked_loads
 from unknit._sweep.comparison import Comparison, Trial
 from unknit._sweep.jobs import Job, Outcome
 
@@ -84,6 +85,7 @@ class _Answer:
         graph, figures, call = self.job.subject.keep(), self.outcome.figures, self.job.call
         by_edges = PROBLEMS[self.job.problem].removes_edges(call.get("remove"))
         assert self.outcome.nodes is not None
+        loads = checked_loads(graph, *map(call.get, ("weights", "sources", "supply")))
         return Result(
             graph,
             self.outcome.nodes,
@@ -93,7 +95,8 @@ class _Answer:
             seed=call["seed"],
             _costs=elements(graph, by_edges).amounts("costs", call.get("costs")),
             _removes_edges=by_edges,
-            _weights=Nodes(graph).amounts("weights", call.get("weights")),
+            _weights=loads.weights,
+            _supply=loads.supply,
             **{
                 name: figures[name]
                 for name in ("objective", "seconds", "stopped_by", "lower_bound")

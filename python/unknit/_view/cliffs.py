@@ -38,17 +38,24 @@ def plot_cliffs(
     path: FilePath | None,
     ax: Any,
 ) -> Any:
-    """`points` are costs that rise, and values. The last holds as far as `reach`."""
-    costs, values = np.array(points, float).T
+    """`points` are costs that rise, and values. The last holds as far as `reach`.
 
-    shares = values / values[0] if values[0] else np.ones(len(values))
+    Values that fall are shown as shares of the first. Those that rise are shown as they are.
+    """
+    costs, values = np.array(points, float).T
+    rises, top = values[-1] > values[0], values.max()
+    shares = (1 - values / top if rises else values / top) if top else np.ones(len(values))
+    shown = [
+        f"{v:,.{0 if top >= 100 else 2}f}" if rises else f"{s:.0%}"
+        for v, s in zip(values, shares, strict=True)
+    ]
 
     def draw(axes: Any) -> None:
         axes.step([*costs, reach], [*values, values[-1]], where="post", color="k", linewidth=1.2)
         for i in _cliffs(costs, shares, reach):
             axes.plot(costs[[i, i]], values[[i - 1, i]], color=_COLOUR, marker="o", markevery=[1])
             axes.annotate(
-                f"{costs[i]:,.6g}: from {shares[i - 1]:.0%} to {shares[i]:.0%}",
+                f"{costs[i]:,.6g}: from {shown[i - 1]} to {shown[i]}",
                 (costs[i], values[i - 1 : i + 1].mean()),
                 (6, 2),
                 textcoords="offset points",
@@ -57,11 +64,12 @@ def plot_cliffs(
             )
         axes.set(
             xlabel=names[0],
-            ylabel=f"{names[1]}\n100% is {values[0]:,.10g}",
+            ylabel=names[1] + f"\n100% is {top:,.10g}" * int(not rises),
             xlim=(0, 1.02 * reach or 1),
             ylim=(0, None),
         )
-        axes.set_yticks(values[0] * np.linspace(0, 1, 6), [f"{p}%" for p in range(0, 101, 20)])
+        if not rises:
+            axes.set_yticks(top * np.linspace(0, 1, 6), [f"{p}%" for p in range(0, 101, 20)])
         axes.locator_params("x", integer=not (costs % 1).any())
         axes.spines[["top", "right"]].set_visible(False)
 

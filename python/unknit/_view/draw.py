@@ -25,7 +25,7 @@ _MOST_LAID_OUT = 5_000
 _MOST_DRAWN = 300_000
 _MOST_NAMED = 12
 _MOST_LISTED = 5
-_GREY, _RED = "#A8A8A8", "#D7191C"
+_GREY, _RED, _BLUE, _ORANGE, _GREEN = "#A8A8A8", "#D7191C", "#0072B2", "#E69F00", "#009E73"
 _COLOURS = "#0072B2 #E69F00 #009E73 #CC79A7 #56B4E9 #7E57C2 #B5A800 #8C564B #17BECF"
 
 
@@ -38,6 +38,14 @@ def check_size(num_nodes: int, positions: Positions | None) -> None:
 
 
 @dataclass(frozen=True)
+class Loss:
+    sources: NDArray[Any]
+    is_cut_off: NDArray[np.bool_]
+    had_none: NDArray[np.bool_]
+    caption: str
+
+
+@dataclass(frozen=True)
 class Picture:
     labels: Labels
     edges: NDArray[Any]
@@ -45,6 +53,10 @@ class Picture:
     """Each node's component, largest first, or -1 if it is removed."""
     removed_edges: NDArray[Any] | None
     weights: NDArray[np.float64] | None
+    loss: Loss | None = None
+    edge_names: list[str] | None = None
+    """Of those that are removed."""
+    protected: NDArray[Any] | None = None
 
     @cached_property
     def is_cut(self) -> NDArray[np.bool_]:
@@ -101,62 +113,93 @@ def _colours(picture: Picture) -> NDArray[Any]:
 
 
 def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
-    lines = require("matplotlib.collections", "plotting", "plot").LineCollection
-    edges, piece, is_cut = picture.edges, picture.piece, picture.is_cut
-    colours, by_edges = _colours(picture), picture.removed_edges is not None
+    edges, piece, is_cut, loss = picture.edges, picture.piece, picture.is_cut, picture.loss
+    if loss is None:
+        colours = (of_pieces := _colours(picture))[piece]
+        entries = _components(picture, of_pieces)
+    else:
+        colours = np.select([loss.is_cut_off, loss.had_none], [_ORANGE, "#555555"], "#B8C4CC")
+        entries = [_dot(_ORANGE, loss.caption), _dot("#B8C4CC", "still served")]
+        entries += [_dot("#555555", "had no supply")] * bool(loss.had_none.any())
     size = float(np.clip(6000 / max(len(points), 1), 0.05, 70))
     width = float(np.clip(45 / math.sqrt(len(edges) + 1), 0.15, 1.2))
-    kept, cut = edges[~is_cut], edges[is_cut]
-    few = float(np.clip(12 / math.sqrt(len(cut) + 1), 0.12, 1))  # many would hide all else
-    ax.add_collection(
-        lines(
-            points[kept], colors=colours[piece[kept[:, 0]]], linewidths=width, alpha=0.7, zorder=2
-        )
-    )
-    ax.add_collection(
-        lines(
-            points[cut],
-            colors=_RED,
-            linewidths=1.3 * few,
-            alpha=max(few, 0.2),
-            zorder=3.5 if few > 0.5 else 1,
-        )
-        if by_edges
-        else lines(points[cut], colors="#777777", linewidths=0.6 * width, alpha=0.6 * few, zorder=1)
-    )
+    kept = edges[~is_cut]
+    _lines(ax, points[kept], colours[kept[:, 0]], width, alpha=0.7 if loss is None else 1, zorder=2)
     sizes = np.full(len(points), size)
     if picture.weights is not None and picture.weights.any():
         sizes *= np.clip(picture.weights / picture.weights.mean(), 0.3, 30)
-    ax.scatter(
-        *points[piece >= 0].T,
-        s=sizes[piece >= 0],
-        c=colours[piece[piece >= 0]].tolist(),
-        lw=0,
-        zorder=3,
-    )
-    marks = points[cut].mean(axis=1) if by_edges else points[piece < 0]
-    # On a map, a removed edge may be too short to see.
-    span = np.ptp(points, axis=0).max() if len(points) else 0
-    is_seen = by_edges and (
-        len(cut) == 0
-        or np.median(np.linalg.norm(np.diff(points[cut], axis=1), axis=2)) > span / 100
-    )
-    mark = 0 if is_seen else float(np.clip(2500 / max(len(marks), 1), 6, 70))
-    ax.scatter(
-        *marks.T,
-        s=mark,
-        c=_RED if by_edges else "black",
-        marker="X",
-        edgecolors="white",
-        lw=0.3,
-        zorder=4,
-    )
-    if len(marks) <= _MOST_NAMED:
-        named = np.unique(cut) if by_edges else np.flatnonzero(piece < 0)
-        _name(ax, points[named], list(map(str, picture.labels.take(named).tolist())))
-    _add_legend(ax, picture, colours, len(marks))
+    shown = np.flatnonzero(piece >= 0)
+    if loss is not None:  # what is lost lies on top, and is never too small to see
+        shown = np.concatenate([shown[~loss.is_cut_off[shown]], np.flatnonzero(loss.is_cut_off)])
+        sizes[loss.is_cut_off] = np.maximum(
+            sizes[loss.is_cut_off], min(_mark_size(loss.is_cut_off.sum()) / 4, 50 * size)
+        )
+    ax.scatter(*points[shown].T, s=sizes[shown], c=colours[shown].tolist(), lw=0, zorder=3)
+    if loss is not None:
+        style = {"c": _BLUE, "marker": "^", "edgecolors": "white", "lw": 0.3, "zorder": 3.2}
+        ax.scatter(*points[loss.sources].T, s=_mark_size(len(loss.sources)), **style)
+        entries.append(_dot(_BLUE, counted(len(loss.sources), "source"), "^"))
+    if picture.protected is not None:
+        entries.append(_paint_protected(ax, picture, points))
+    entries.insert(0, _paint_removed(ax, picture, points, width))
+    wide = picture.weights is not None or loss is not None
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3 if wide else 4}
+    ax.legend(handles=entries, frameon=False, fontsize="small", **place)
     ax.set_aspect("equal")
     ax.set_axis_off()
+
+
+def _mark_size(count: int) -> float:
+    return float(np.clip(2500 / max(count, 1), 6, 70))
+
+
+def _lines(ax: Any, ends: NDArray[Any], colours: Any, width: float, **style: Any) -> None:
+    lines = require("matplotlib.collections", "plotting", "plot").LineCollection
+    ax.add_collection(lines(ends, colors=colours, linewidths=width, **style))
+
+
+def _dot(colour: str, label: str, marker: str = "o", **style: Any) -> Any:
+    line = require("matplotlib.lines", "plotting", "plot").Line2D
+    return line([], [], color=colour, marker=marker, label=label, **({"linestyle": ""} | style))
+
+
+def _paint_protected(ax: Any, picture: Picture, points: NDArray[np.float64]) -> Any:
+    marks = points[
+        picture.protected if picture.removed_edges is None else picture.edges[picture.protected]
+    ]
+    if picture.removed_edges is not None:
+        _lines(ax, marks, _GREEN, 2.5, zorder=3.4)
+        marks = marks.mean(axis=1)
+    size = 1.3 * _mark_size(len(marks))
+    ax.scatter(
+        *marks.T, s=size, marker="s", facecolors="none", edgecolors=_GREEN, lw=1.5, zorder=3.8
+    )
+    return _dot(_GREEN, f"{len(marks):,} protected", "s", markerfacecolor="none")
+
+
+def _paint_removed(ax: Any, picture: Picture, points: NDArray[np.float64], width: float) -> Any:
+    by_edges = picture.removed_edges is not None
+    cut = picture.edges[picture.removed_edges if by_edges else picture.is_cut]
+    few = float(np.clip(12 / math.sqrt(len(cut) + 1), 0.12, 1))  # many would hide all else
+    if by_edges:
+        _lines(ax, points[cut], _RED, 2 * few, alpha=max(few, 0.2), zorder=3.5 if few > 0.5 else 1)
+    else:
+        _lines(ax, points[cut], "#777777", 0.6 * width, alpha=0.6 * few, zorder=1)
+    marks = points[cut].mean(axis=1) if by_edges else points[picture.piece < 0]
+    marked = marks
+    if by_edges and len(cut) > _MOST_NAMED:  # on a map, an edge may be too short to see
+        lengths = np.linalg.norm(points[cut[:, 0]] - points[cut[:, 1]], axis=1)
+        marked = marks[lengths < np.ptp(points, axis=0).max() / 100]
+    colour = _RED if by_edges else "black"
+    style = {"marker": "X", "edgecolors": "white", "lw": 0.3, "zorder": 4}
+    ax.scatter(*marked.T, s=_mark_size(len(marks)), c=colour, **style)
+    if len(marks) <= _MOST_NAMED and picture.edge_names is not None:
+        _name(ax, marks, picture.edge_names)
+    elif len(marks) <= _MOST_NAMED:
+        named = np.unique(cut) if by_edges else np.flatnonzero(picture.piece < 0)
+        _name(ax, points[named], list(map(str, picture.labels.take(named).tolist())))
+    label = f"{counted(len(marks), 'edge' if by_edges else 'node')} removed"
+    return _dot(colour, label, "X", linestyle="-" if by_edges else "")
 
 
 def _name(ax: Any, marks: NDArray[np.float64], names: list[str]) -> None:
@@ -168,33 +211,19 @@ def _name(ax: Any, marks: NDArray[np.float64], names: list[str]) -> None:
         text.set(text=printable(name[:40]), parse_math=False, usetex=False)
 
 
-def _add_legend(ax: Any, picture: Picture, colours: NDArray[Any], removed: int) -> None:
-    line = require("matplotlib.lines", "plotting", "plot").Line2D
-
-    def dot(colour: str, label: str, marker: str = "o") -> Any:
-        return line([], [], color=colour, marker=marker, linestyle="", label=label)
-
-    if picture.removed_edges is None:
-        entries = [dot("black", f"{counted(removed, 'node')} removed", "X")]
-    else:
-        entries = [line([], [], color=_RED, label=f"{counted(removed, 'edge')} removed")]
+def _components(picture: Picture, colours: NDArray[Any]) -> list[Any]:
+    """The legend's entries."""
+    entries = []
     sizes = np.bincount(picture.piece + 1, minlength=1)[1:]
     several = np.flatnonzero(sizes > 1)
     loads = np.bincount(picture.piece + 1, picture.weights, minlength=1)[1:]
     for i in several[:_MOST_LISTED]:
         weight = "" if picture.weights is None else f", weight {loads[i]:,.7g}"
-        entries.append(dot(colours[i], counted(sizes[i], "node") + weight))
+        entries.append(_dot(colours[i], counted(sizes[i], "node") + weight))
     if len(several) > _MOST_LISTED:
         entries.append(
-            dot("none", f"and {counted(len(several) - _MOST_LISTED, 'smaller component')}")
+            _dot("none", f"and {counted(len(several) - _MOST_LISTED, 'smaller component')}")
         )
     if alone := len(sizes) - len(several):
-        entries.append(dot(_GREY, counted(alone, "isolated node")))
-    ax.legend(
-        handles=entries,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncols=4 if picture.weights is None else 3,
-        frameon=False,
-        fontsize="small",
-    )
+        entries.append(_dot(_GREY, counted(alone, "isolated node")))
+    return entries

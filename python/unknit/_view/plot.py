@@ -17,7 +17,13 @@ from unknit._base.extras import require
 from unknit._base.files import FilePath, writing
 
 Measure = Literal[
-    "largest_component", "two_core", "connected_pairs", "num_components", "efficiency"
+    "largest_component",
+    "two_core",
+    "connected_pairs",
+    "num_components",
+    "efficiency",
+    "reached",
+    "cut_off",
 ]
 
 _AXES = {
@@ -26,6 +32,8 @@ _AXES = {
     "connected_pairs": "connected pairs",
     "num_components": "components",
     "efficiency": "efficiency",
+    "reached": "share that is reached",
+    "cut_off": "cut off from supply",
 }
 _NEGLIGIBLE = 0.01  # as a share of the nodes
 _POINTS = 1500  # along each axis: finer than print resolves
@@ -112,7 +120,7 @@ def thinned(curve: NDArray[Any]) -> NDArray[np.intp]:
 def plot_curves(
     curves: list[Curve], path: FilePath | None, measure: Measure, ax: Any, are_orders: bool
 ) -> Any:
-    crops = are_orders and ax is None and measure == "largest_component"
+    crops = are_orders and ax is None and measure in ("largest_component", "reached")
     return on_axes(lambda axes: _draw_curves(axes, curves, measure, crops), path, ax, (6.4, 3.8))
 
 
@@ -121,12 +129,15 @@ def _end_of_the_fall(lines: list[Any]) -> float | None:
     ends = []
     for line in lines:
         steps, shares = line.get_data()
-        ends.append(steps[min(np.count_nonzero(shares > _NEGLIGIBLE), len(steps) - 1)])
+        ends.append(steps[min(np.count_nonzero(shares > shares[-1] + _NEGLIGIBLE), len(steps) - 1)])
     return 1.05 * float(max(ends)) or None
 
 
 def _draw_curves(ax: Any, curves: list[Curve], measure: Measure, crops: bool) -> None:
-    of_pairs, is_share = measure == "connected_pairs", _AXES[measure].startswith("share")
+    of_pairs, is_share = (
+        measure in ("connected_pairs", "cut_off"),
+        _AXES[measure].startswith("share"),
+    )
     lines = []
     for i, curve in enumerate(curves):
         steps = curve.steps / (1 if of_pairs else curve.all_steps or 1)

@@ -42,7 +42,11 @@ class Spent {
     return *this;
   }
   Spent& operator-=(double cost) { return *this += -cost; }
+  Spent& operator+=(const Spent& other) { return (*this += other.high_) += other.low_; }
   friend Spent operator+(Spent spent, double cost) { return spent += cost; }
+  friend Spent operator-(Spent spent, const Spent& other) {
+    return (spent -= other.high_) -= other.low_;
+  }
 
   double value() const { return high_ == infinity ? infinity : high_ + low_; }
 

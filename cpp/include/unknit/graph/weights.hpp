@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <initializer_list>
 #include <numeric>
 #include <span>
 #include <stdexcept>
@@ -48,6 +47,16 @@ inline double denominator(double x, double most) {
     before = std::exchange(q, term * q + before);
   }
   return 0;
+}
+
+/// The least power of ten, up to `most`, that makes all the finite values whole, or 0.
+inline double decimal_scale(std::span<const double> values, double most) {
+  double scale = 1;
+  const auto is_whole = [&](double value) {
+    return value == infinity || std::round(value * scale) / scale == value;
+  };
+  while (scale <= most && !std::ranges::all_of(values, is_whole)) scale *= 10;
+  return scale <= most ? scale : 0;
 }
 
 class WholeWeights {
@@ -100,25 +109,22 @@ class WholeWeights {
   double most_true() const { return std::min(max_size_ * slip, max_size_ + 0.25); }
 
   bool take_as_decimals() {
-    for (const double scale : {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6}) {
-      std::uint64_t divisor = 0;
-      double total = 0;
-      const auto is_whole = [&](double weight) {
-        const double whole = std::round(weight * scale);
-        if (whole >= 0x1p53 || whole / scale != weight) return false;
-        if (divisor != 1) divisor = std::gcd(divisor, static_cast<std::uint64_t>(whole));
-        total += whole;
-        return true;
-      };
-      if (!std::ranges::all_of(true_, is_whole)) continue;
-      const auto step = static_cast<double>(std::max<std::uint64_t>(divisor, 1));
-      if (total / step > max_nodes) return false;
-      for (const double weight : true_)
-        values_.push_back(static_cast<Weight>(std::round(weight * scale) / step));
-      unit_ = step / scale;
-      return true;
+    const double scale = decimal_scale(true_, 1e6);
+    if (scale == 0) return false;
+    std::uint64_t divisor = 0;
+    double total = 0;
+    for (const double weight : true_) {
+      const double whole = std::round(weight * scale);
+      if (whole >= 0x1p53) return false;
+      if (divisor != 1) divisor = std::gcd(divisor, static_cast<std::uint64_t>(whole));
+      total += whole;
     }
-    return false;
+    const auto step = static_cast<double>(std::max<std::uint64_t>(divisor, 1));
+    if (total / step > max_nodes) return false;
+    for (const double weight : true_)
+      values_.push_back(static_cast<Weight>(std::round(weight * scale) / step));
+    unit_ = step / scale;
+    return true;
   }
 
   bool take_as_fractions() {

@@ -19,7 +19,9 @@ namespace unknit {
 struct Plan {
   std::vector<NodeId> nodes = {};
   std::vector<Edge> edges = {};
-  std::vector<double> weights = {};  ///< One a node. Without them, each weighs 1.
+  std::vector<double> weights = {};                 ///< One a node. Without them, each weighs 1.
+  std::optional<std::vector<NodeId>> sources = {};  ///< For `reached`, these or a supply.
+  std::vector<double> supply = {};
 };
 
 struct PlanEvaluation {

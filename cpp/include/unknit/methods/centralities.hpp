@@ -16,6 +16,7 @@
 #include "unknit/measures/impact.hpp"
 #include "unknit/measures/spectral.hpp"
 #include "unknit/methods/corehd.hpp"
+#include "unknit/methods/losses.hpp"
 #include "unknit/steps/order_by.hpp"
 #include "unknit/support/amount.hpp"
 
@@ -127,6 +128,22 @@ inline Nodes adaptive_order(const Task& task, const Goal& goal, const ScoreFunct
     graph = induced_subgraph(graph, other_nodes(graph, top), task.run);
   }
   return order;
+}
+
+inline Vector impacts(const Task& task, std::span<const double> weights) {
+  if (task.supply != nullptr) {
+    Vector losses = single_losses(task);
+    for (double& loss : losses) loss /= task.supply->scale;
+    for (const NodeId v : task.links == nullptr ? task.supply->sources : Nodes()) losses[v] = 0;
+    return losses;
+  }
+  if (task.links == nullptr) return impacts(task.graph, weights, task.run);
+  Vector behind(task.links->size());
+  for (NodeId v = 0; v < task.graph.num_nodes(); ++v)
+    behind.push_back(weights.empty() ? 1 : weights[v]);
+  Vector scores = impacts(subdivided(task).graph, behind, task.run);
+  scores.resize(task.links->size());
+  return scores;
 }
 
 inline Method centrality_method(std::string name, bool adaptive, Amount batch,
@@ -246,18 +263,23 @@ struct Betweenness {
   }
 };
 
-/// The pairs that a node's removal alone would part.
+/// The pairs that a node's removal alone would part, or the weight that it would cut off.
 struct Impact {
   bool adaptive = false;
   Amount batch = 1;
   operator Method() const {
     const auto weighted = [](const detail::Task& task, std::span<const double> weights) {
-      return detail::impacts(task.graph, weights, task.run);
+      return detail::impacts(task, weights);
     };
     const auto plain = [weighted](const detail::Task& task) { return weighted(task, {}); };
     detail::Abilities can =
         detail::centrality_method("impact", adaptive, batch, plain)._abilities();
     can.weighted_scores = weighted;
+    can.order = [plain = can.order, again = adaptive](const detail::Task& task,
+                                                      const detail::Goal& goal) {
+      if (!again || task.supply == nullptr) return plain(task, goal);
+      return detail::cut_off_greedily(task, static_cast<double>(goal.count));
+    };
     return Method(std::move(can));
   }
 };

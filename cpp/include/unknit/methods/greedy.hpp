@@ -15,7 +15,7 @@
 
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/cut_tracker.hpp"
-#include "unknit/methods/method.hpp"
+#include "unknit/methods/losses.hpp"
 #include "unknit/steps/order_by.hpp"
 
 namespace unknit {
@@ -213,9 +213,11 @@ struct Greedy {
                    .takes_costs = true,
                    .is_nested = true,
                    .takes_weights = true,
-                   .critical = [*this](const detail::Task& task, double budget) {
-                     return detail::remove_greedily(task, {}, budget, tie_break);
-                   }});
+                   .critical =
+                       [*this](const detail::Task& task, double budget) {
+                         return detail::remove_greedily(task, {}, budget, tie_break);
+                       },
+                   .cut_off = detail::cut_off_greedily});
   }
 };
 

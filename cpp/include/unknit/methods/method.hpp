@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "unknit/graph/rounding.hpp"
+#include "unknit/graph/supply.hpp"
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
 #include "unknit/measures/walk_back.hpp"
@@ -32,10 +33,11 @@ struct Task {
   const Nodes* start = nullptr;  // the user's answer to improve
   bool reports = true;           // whether its answers are the call's own, or only steps
   const Links* links = nullptr;
+  const Supply* supply = nullptr;  // with it, the weight that is reached is minimised
 
   /// The same task with independent random numbers, and no start.
   Task reseeded(std::uint64_t stream) const {
-    return {graph, run, mix(mix(seed) + stream), costs, weights, nullptr, reports, links};
+    return {graph, run, mix(mix(seed) + stream), costs, weights, nullptr, reports, links, supply};
   }
 
   /// The same task as a step towards another problem.
@@ -43,7 +45,7 @@ struct Task {
 
   /// The same step under another run, such as one that no limit stops.
   Task under(Run& other) const {
-    return {graph, other, seed, costs, weights, nullptr, false, links};
+    return {graph, other, seed, costs, weights, nullptr, false, links, supply};
   }
 
   void record_best(double objective) const {
@@ -124,6 +126,8 @@ struct Abilities {
   /// Whether its whole answers, or else its `order`, serve a task that removes edges, with any
   /// costs.
   bool removes_edges = false;
+  /// Whether it goes on until it has a proof, where it can.
+  bool is_exhaustive = false;
 
   /// Removes nodes until the core is empty.
   std::function<void(const Task&, Core&)> empty_core = {};
@@ -134,17 +138,20 @@ struct Abilities {
   /// A centrality's score for each node.
   ScoreFunction scores = {};
 
-  /// The same under a user's weights.
+  /// The same under a user's weights, or a task's supply, and for edges too.
   std::function<std::vector<double>(const Task&, std::span<const double>)> weighted_scores = {};
 
   /// Critical nodes for a budget, without a hop limit and with one.
   std::function<Nodes(const Task&, double budget)> critical = {};
   std::function<Nodes(const Task&, double budget, NodeId hops)> critical_within = {};
+  /// The same for a task with a supply, by nodes or by edges.
+  std::function<Nodes(const Task&, double budget)> cut_off = {};
 
   /// The same for every budget up to this one. Without a hop limit, `hops` is `any_distance`.
   std::function<Orders(const Task&, double budget, NodeId hops)> tradeoff = {};
   /// Whole answers, which need no further step.
   std::function<Nodes(const Task&, NodeId max_size)> dismantle = {};
+  std::function<Nodes(const Task&, double most_reached)> cut_down = {};
   std::function<Nodes(const Task&, NodeId k)> decycle = {};
   std::function<Nodes(const Task&)> rank = {};
 };

@@ -1,5 +1,5 @@
 // Critical nodes and edges: within a budget, leave the fewest pairs connected, at any distance or
-// within a number of hops.
+// within a number of hops; or the least weight that a supply reaches.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 #include <optional>
 #include <span>
 
+#include "unknit/problems/attacks.hpp"
 #include "unknit/problems/by_edges.hpp"
 #include "unknit/steps/reinsert.hpp"
 #include "unknit/support/amount.hpp"
@@ -68,6 +69,14 @@ inline bool serves_pairs(const Method& method, bool with_hops) {
 
 inline Nodes find_critical(const Abilities& method, const Task& task, double budget,
                            std::optional<NodeId> hops) {
+  if (task.supply != nullptr) {
+    task.run.phase("searching");
+    if (method.cut_off) return method.cut_off(task, budget);
+    const double most =
+        task.costs.are_equal() ? budget / task.costs.typical(removable(task)) + 1 : infinity;
+    const auto count = static_cast<std::size_t>(std::min<double>(most, max_nodes));
+    return within_budget(task.costs, order_for_supply(method, task, count), budget);
+  }
   if (task.costs.are_unit()) budget = std::min<double>(budget, task.num_choices());
   if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit())) {
     task.run.prove();
@@ -94,23 +103,93 @@ inline Nodes find_critical(const Abilities& method, const Task& task, double bud
   return nodes;
 }
 
+/// What the calls with a budget share.
+class Critical {
+ public:
+  Critical(const Graph& graph, std::optional<NodeId> hops, const Options& options,
+           const std::string& name)
+      : weights(graph, size_weights(options), false),
+        supply(supply_of(graph, options, hops)),
+        graph_(graph),
+        hops_(hops),
+        options_(options) {
+    require_option(hops != 0U, "hops must be at least 1");
+    require_service(supply || serves_pairs(options.method, hops.has_value()), options.method,
+                    name + (hops ? " with hops" : " without hops"));
+  }
+
+  WholeWeights weights;
+  std::optional<Supply> supply;
+
+  /// In the user's own units.
+  double objective(const Nodes& removed, const Task& task) const {
+    if (supply) return reached_after(task, removed).value() / supply->scale;
+    if (task.links == nullptr && options_.weights.empty())
+      return static_cast<double>(connected_pairs(graph_, removed, hops_, task.run));
+    return weighted_pairs(graph_, task.links, removed, options_.weights, hops_, task.run);
+  }
+
+  template <class Find>
+  Result solved(Find find) const {
+    return solve(graph_, options_, weights, unit(), supply, find,
+                 [&](const Nodes& removed, const Task& task) { return objective(removed, task); });
+  }
+
+  Attacker attacker(const Task& task, Budget budget) const {
+    return {task, budget._of(task.num_choices(), options_.costs),
+            [this](const Task& inner, double spendable) {
+              return find_critical(options_.method._abilities(), inner, spendable, hops_);
+            },
+            [this, &task](const Nodes& removed) {
+              Run unwatched({.threads = 1});  // the time may be up
+              return objective(removed, task.under(task.run.stopping() ? unwatched : task.run));
+            }};
+  }
+
+  Result result_of(const Task& task, const Attack& attack) const {
+    Result result{attack.removed, attack.left};
+    result.proven = attack.is_proven && (weights.is_exact() || attack.left == 0);
+    if (attack.bound > 0 && weights.is_exact())
+      result.lower_bound = attack.bound * unit() * (1 - 0x1p-48);
+    if (result.proven) result.lower_bound = attack.left;
+    Run unwatched({.threads = 1});
+    finish(result, task.under(unwatched));
+    return result;
+  }
+
+ private:
+  double unit() const { return supply ? 1 / supply->scale : weights.unit() * weights.unit(); }
+
+  const Graph& graph_;
+  std::optional<NodeId> hops_;
+  const Options& options_;
+};
+
 inline Result critical(const Graph& graph, Budget budget, std::optional<NodeId> hops,
                        const Options& options) {
-  const std::string name = options.remove == Remove::edges ? "critical_edges" : "critical_nodes";
-  require_option(hops != 0U, "hops must be at least 1");
-  require_service(serves_pairs(options.method, hops.has_value()), options.method,
-                  name + (hops ? " with hops" : " without hops"));
-  const auto find = [&](const Task& task) {
-    return find_critical(options.method._abilities(), task,
-                         budget._of(task.num_choices(), options.costs), hops);
-  };
-  const auto pairs = [&](const Nodes& removed, const Task& task) {
-    if (task.links == nullptr && options.weights.empty())
-      return static_cast<double>(connected_pairs(graph, removed, hops, task.run));
-    return weighted_pairs(graph, task.links, removed, options.weights, hops, task.run);
-  };
-  const WholeWeights weights(graph, options.weights, false);
-  return solve(graph, options, weights, weights.unit() * weights.unit(), find, pairs);
+  const Critical problem(graph, hops, options,
+                         options.remove == Remove::edges ? "critical_edges" : "critical_nodes");
+  std::vector<Result> others;
+  bool are_proven = false;
+  Result result = problem.solved([&](const Task& task) {
+    const Attacker attacker = problem.attacker(task, budget);
+    if (options.alternatives == 0) return attacker.find(task, attacker.budget);
+    task.run.phase("listing");
+    std::vector<Attack> listed;
+    task.run.try_to_improve(
+        [&] { are_proven = list_worst(attacker, options.alternatives, listed); });
+    if (listed.empty()) throw Interrupted();
+    std::ranges::stable_sort(listed, {},
+                             &Attack::left);  // searches without a proof may be out of order
+    for (const Attack& attack : std::span(listed).subspan(1))
+      others.push_back(problem.result_of(task, {attack.removed, attack.left}));
+    task.run.record_bound(listed[0].bound);
+    if (listed[0].is_proven) task.run.prove();
+    return listed[0].removed;
+  });
+  result.alternatives = std::move(others);
+  result.alternatives_are_proven = are_proven && problem.weights.is_exact();
+  return result;
 }
 
 }  // namespace detail

@@ -20,9 +20,10 @@ inline Result decycle(const Graph& graph, NodeId k = 2, const Options& options =
   detail::require_service(k == 2 || !options.method._abilities().only_two_core, options.method,
                           "any k but 2");
   detail::require_option(options.weights.empty(), "weights do not apply to decycling");
+  detail::require_option(!detail::has_supply(options), "a supply does not apply to decycling");
   detail::require_option(k <= 2 || options.remove == Remove::nodes,
                          "to remove edges, k must be 1 or 2");
-  return detail::solve(graph, options, {graph, {}, false}, [&](const detail::Task& task) {
+  return detail::solve(graph, options, {graph, {}, false}, {}, [&](const detail::Task& task) {
     if (task.links != nullptr) return detail::outside_dearest_forest(task, k);
     detail::require_feasible(task, options, k, 0);
     if (const auto& search = options.method._abilities().decycle) return search(task, k);

@@ -1,4 +1,5 @@
-// Dismantling: remove few nodes, or edges, so that no component is larger than `max_size`.
+// Dismantling: remove few nodes, or edges, so that no component is larger than `max_size`, or so
+// that sources reach no more.
 #pragma once
 
 #include <algorithm>
@@ -131,16 +132,57 @@ inline Nodes dismantling_by_rounded(const Task& task, const Options& options,
   return best;
 }
 
+/// The limit is in the supply's units.
+inline Nodes find_cut_down(const Task& task, const Options& options, double limit) {
+  const Abilities& method = options.method._abilities();
+  const Nodes all = around_sources(task);
+  if (supplied.damage(task, all) > limit) {
+    Feeding feeding(task.graph, task.links, *task.supply, all, task.run);
+    Nodes held = all_nodes(task.graph);
+    std::erase_if(held, [&](NodeId v) {
+      return !feeding.contains(v) || task.supply->weights[v] == 0 ||
+             feeding.load(feeding.component(v)).sources == 0;
+    });
+    throw Infeasible(std::move(held), options.remove);
+  }
+  if (supplied.damage(task, {}) <= limit) {
+    task.run.prove();
+    return {};
+  }
+  if (method.cut_down) return method.cut_down(task, limit);
+  Nodes order = order_for_supply(method, task, max_nodes);
+  const std::vector<double> curve = supplied.curve(task, order);
+  order.resize(static_cast<std::size_t>(
+      std::ranges::count_if(curve, [&](double left) { return left > limit; })));
+  return options.reinsert.value_or(method.reinserts) ? needed(task, std::move(order), limit)
+                                                     : order;
+}
+
+inline Result cut_down(const Graph& graph, Amount max_size, const Options& options) {
+  const Abilities& method = options.method._abilities();
+  require_option(options.supply.empty(), "dismantle takes sources, but not supply");
+  require_service(method.cut_down || method.order, options.method, "dismantle with sources");
+  const std::optional<Supply> supply = supply_of(graph, options);
+  const double size = options.weights.empty()
+                          ? static_cast<double>(max_size._of(graph.num_nodes()))
+                          : max_size._of_weight(checked_weights(graph, options.weights));
+  return solve(graph, options, {graph, {}, false}, supply, [&](const Task& task) {
+    const double units = size * task.supply->scale * slip;
+    return find_cut_down(task, options, task.supply->is_whole ? std::floor(units) : units);
+  });
+}
+
 }  // namespace detail
 
 inline Result dismantle(const Graph& graph, Amount max_size = 0.01, const Options& options = {}) {
+  if (detail::has_supply(options)) return detail::cut_down(graph, max_size, options);
   const double size = options.weights.empty()
                           ? detail::size_limit(max_size, graph.num_nodes())
                           : detail::weight_limit(max_size, graph, options.weights);
   detail::require_service(detail::serves_dismantle(options.method), options.method, "dismantle");
   detail::WholeWeights weights(graph, options.weights, false, size);
   if (!weights.is_exact()) weights.keep_within_limit(detail::held_together(graph, options));
-  return detail::solve(graph, options, weights, [&](const detail::Task& task) {
+  return detail::solve(graph, options, weights, {}, [&](const detail::Task& task) {
     return weights.is_exact() ? detail::find_dismantling(task, options, weights.limit())
                               : detail::dismantling_by_rounded(task, options, weights);
   });

@@ -1,5 +1,6 @@
 // Attack ranking: order all nodes, or edges, so that the largest component shrinks fastest. The
-// objective is the robustness R, the mean share of the largest component as they are removed.
+// objective is the robustness R, the mean share of the largest component as they are removed. With
+// sources, it is that of the weight that they reach.
 #pragma once
 
 #include <vector>
@@ -39,19 +40,29 @@ inline Nodes reinserted_order(const Task& task, Nodes order) {
 
 inline Result rank(const Graph& graph, const Options& options = {}) {
   detail::require_service(detail::serves_rank(options.method), options.method, "rank");
+  detail::require_option(options.supply.empty(), "rank takes sources, but not supply");
+  detail::require_option(options.alternatives == 0, "only the critical calls list alternatives");
+  detail::require_option(
+      !options.sources || options.reinsert != true || options.method._abilities().rank,
+      "reinsertion does not serve a ranking with sources");
   const auto find = [&](const detail::Task& task) {
     if (const auto& search = options.method._abilities().rank) return search(task);
+    if (task.supply != nullptr)
+      return order_for_supply(options.method._abilities(), task, max_nodes);
     const auto order_of = task.links != nullptr ? detail::edge_order_of : detail::order_of;
     detail::Nodes order = order_of(options.method._abilities(), task, {});
     return options.reinsert == true ? detail::reinserted_order(task, std::move(order)) : order;
   };
   const auto robustness = [&](const detail::Nodes& order, const detail::Task& task) {
+    if (task.supply != nullptr)
+      return mean_share(detail::supplied.curve(task, order), order, task.costs, task.supply->total);
     if (options.weights.empty()) return detail::robustness_of(task, order);
     const auto curve = detail::trace(graph, task.links, order, options.weights, task.run).curve;
     return detail::mean_share(curve, order, task.costs,
                               detail::checked_weights(graph, options.weights));
   };
-  return detail::solve(graph, options, {graph, options.weights, true}, 1, find, robustness);
+  return detail::solve(graph, options, {graph, detail::size_weights(options), true}, 1,
+                       detail::supply_of(graph, options), find, robustness);
 }
 
 /// Each node's score under a centrality. An adaptive one gives its scores on the whole graph.
@@ -76,6 +87,18 @@ inline std::vector<double> weighted_centrality(const Graph& graph, const Method&
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("scoring");
     return scores({graph, run, 0}, weights);
+  });
+}
+
+/// What the removal of each node alone would do: the pairs that it parts, or with sources or a
+/// supply the weight that it cuts off. With `options.remove`, that of each of `edges(graph)`.
+inline std::vector<double> impacts(const Graph& graph, const Options& options = {}) {
+  detail::checked_weights(graph, options.weights);
+  const auto supply = detail::supply_of(graph, options);
+  return detail::execute({options.threads, options.hook}, [&](detail::Run& run) {
+    run.phase("scoring");
+    const detail::Setting setting(graph, options, supply ? &*supply : nullptr, run);
+    return detail::impacts(setting.task(run, {}), options.weights);
   });
 }
 

@@ -37,6 +37,11 @@ struct Options {
   Remove remove = Remove::nodes;  ///< For `dismantle`, `decycle` and `rank`.
   std::vector<Edge> protected_edges = {};
   std::optional<std::vector<Edge>> start_edges = {};
+  /// With these, which are never removed, the weight that has a path from one is minimised.
+  std::optional<std::vector<NodeId>> sources = {};
+  /// Or one capacity a node: a component is served up to the sum of its capacities.
+  std::vector<double> supply = {};
+  std::size_t alternatives = 0;  ///< For the critical calls: how many of the next best to list.
 };
 
 /// Thrown when what cannot be removed breaks the goal by itself.
@@ -61,6 +66,11 @@ struct Result {
   std::vector<Edge> edges = {};  ///< In removal order, if edges are removed.
   /// No answer has a lower objective. If the answer is proven, it is the objective.
   std::optional<double> lower_bound = {};
+  /// With sources or a supply: the weight that is served, and that which has lost it.
+  std::optional<double> reached = {};
+  std::optional<double> cut_off = {};
+  std::vector<Result> alternatives = {};  ///< Best first.
+  bool alternatives_are_proven = false;
 };
 
 namespace detail {
@@ -87,6 +97,21 @@ inline void require_feasible(const Task& task, const Options& options, NodeId k,
   });
 }
 
+inline bool has_supply(const Options& options) {
+  return options.sources || !options.supply.empty();
+}
+
+inline std::optional<Supply> supply_of(const Graph& graph, const Options& options,
+                                       std::optional<NodeId> hops = {}) {
+  if (!has_supply(options)) return {};
+  return Supply(graph, options.weights, options.sources, options.supply, hops);
+}
+
+/// What a search weighs by. With a supply that has the weights.
+inline std::span<const double> size_weights(const Options& options) {
+  return has_supply(options) ? std::span<const double>() : options.weights;
+}
+
 inline void check_options(const Options& options) {
   const Abilities& can = options.method._abilities();
   const bool by_edges = options.remove == Remove::edges;
@@ -95,10 +120,13 @@ inline void check_options(const Options& options) {
   require_option(!by_edges || (options.protected_nodes.empty() && !options.start),
                  "protected_nodes and start do not apply where edges are removed");
   const bool are_unit = options.costs.empty() && options.protected_nodes.empty();
-  require_service(!by_edges || can.removes_edges, options.method, "removing edges");
+  require_service(!by_edges || can.removes_edges || (has_supply(options) && can.cut_off),
+                  options.method, "removing edges");
   require_service(by_edges || are_unit || can.takes_costs, options.method,
                   "costs or protected nodes");
-  require_service(options.weights.empty() || can.takes_weights, options.method, "weights");
+  require_service(!has_supply(options) || can.cut_off || can.order, options.method,
+                  "sources or a supply");
+  require_service(size_weights(options).empty() || can.takes_weights, options.method, "weights");
   require_service(can.takes_start || (!options.start && !options.start_edges), options.method,
                   "a start");
   require_option(options.reinsert != false || !can.dismantle,
@@ -108,41 +136,59 @@ inline void check_options(const Options& options) {
 /// What a call's `Task` views.
 class Setting {
  public:
-  Setting(const Graph& graph, const Options& options, Run& run) : graph_(graph), options_(options) {
+  Setting(const Graph& graph, const Options& options, const Supply* supply, Run& run)
+      : graph_(graph), options_(options), supply_(supply) {
     if (options.remove == Remove::edges) {
       const Links& links = links_.emplace(graph, run);
       costs_ =
           Costs(links.size(), options.costs, links.numbers(options.protected_edges, true), "edge");
       if (options.start_edges) start_ = links.numbers(*options.start_edges);
     } else {
-      costs_ = Costs(graph.num_nodes(), options.costs, options.protected_nodes);
+      Nodes kept = options.protected_nodes;
+      if (supply != nullptr)
+        kept.insert(kept.end(), supply->sources.begin(), supply->sources.end());
+      costs_ = Costs(graph.num_nodes(), options.costs, kept);
       start_ = options.start;
       if (start_) require_distinct_nodes(graph, *start_, run);
     }
-    require_option(!start_ || costs_.total(*start_) < infinity,
-                   links_ ? "start has a protected edge" : "start has a protected node");
+    require_option(
+        !start_ || costs_.total(*start_) < infinity,
+        links_ ? "start has a protected edge" : "start has a protected node, or a source");
   }
 
   Task task(Run& run, Weights weights) const {
     return {graph_,        run,
             options_.seed, costs_,
             weights,       start_ ? &*start_ : nullptr,
-            true,          links_ ? &*links_ : nullptr};
+            true,          links_ ? &*links_ : nullptr,
+            supply_};
   }
 
  private:
   const Graph& graph_;
   const Options& options_;
+  const Supply* supply_;
   std::optional<Links> links_;
   Costs costs_;
   std::optional<Nodes> start_;
 };
 
+/// Measures what is reached, and puts edges in the place of their numbers.
+inline void finish(Result& result, const Task& task) {
+  if (task.supply != nullptr) {
+    const Spent left = reached_after(task, result.nodes);
+    result.reached = left.value() / task.supply->scale;
+    result.cut_off = (reached_after(task, {}) - left).value() / task.supply->scale;
+  }
+  for (const NodeId e : task.links != nullptr ? std::exchange(result.nodes, {}) : Nodes())
+    result.edges.push_back((*task.links)[e]);
+}
+
 /// Runs `find(task)` under the options' limits, then `objective(removed, task)`. One of the
 /// search's own values is `unit` of that.
 template <class Find, class Objective>
 Result solve(const Graph& graph, const Options& options, const WholeWeights& weights, double unit,
-             Find find, Objective objective) {
+             const std::optional<Supply>& supply, Find find, Objective objective) {
   check_options(options);
   constexpr std::uint64_t least_bytes_a_node = 14;  // CoreHD's, the leanest method
   require_memory(least_bytes_a_node * graph.num_nodes(), "solving on a graph of this size",
@@ -152,10 +198,10 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
   run.set_best_unit(unit);
   run.set_bound_unit(weights.is_exact() ? unit : 0);
   return run.supervise([&] {
-    const Setting setting(graph, options, run);
+    const Setting setting(graph, options, supply ? &*supply : nullptr, run);
     const Task task = setting.task(run, weights.view());
     Result result{find(task)};
-    std::optional<double> value = options.weights.empty() ? run.settled() : std::nullopt;
+    std::optional<double> value = options.weights.empty() && !supply ? run.settled() : std::nullopt;
     const auto measure = [&](Run& under) {
       if (!value) value = objective(result.nodes, setting.task(under, {}));
     };
@@ -177,10 +223,8 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
     result.proven = result.proven && (weights.is_exact() || result.objective == 0);
     result.lower_bound = result.proven ? result.objective : run.lower_bound();
     result.proven = result.proven || result.lower_bound >= result.objective;
-    if (task.links != nullptr) {
-      for (const NodeId e : std::exchange(result.nodes, {}))
-        result.edges.push_back((*task.links)[e]);
-    }
+    Run unwatched({.threads = 1});
+    finish(result, task.under(unwatched));
     result.seconds = run.seconds();
     return result;
   });
@@ -188,8 +232,10 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
 
 /// The objective is the cost.
 template <class Find>
-Result solve(const Graph& graph, const Options& options, const WholeWeights& weights, Find find) {
-  return solve(graph, options, weights, 1, find,
+Result solve(const Graph& graph, const Options& options, const WholeWeights& weights,
+             const std::optional<Supply>& supply, Find find) {
+  require_option(options.alternatives == 0, "only the critical calls list alternatives");
+  return solve(graph, options, weights, 1, supply, find,
                [](const Nodes& nodes, const Task& task) { return task.costs.total(nodes); });
 }
 

@@ -1,5 +1,5 @@
-// The trade-off: the fewest connected pairs for every budget up to a limit. A method gives orders,
-// which are measured here, and each budget gets the best of their prefixes.
+// The trade-off: the objective of the critical calls for every budget up to a limit. A method gives
+// orders, which are measured here, and each budget gets the best of their prefixes.
 #pragma once
 
 #include <algorithm>
@@ -14,32 +14,35 @@
 namespace unknit {
 
 struct Tradeoff {
-  /// A cost at which the pairs fall. Its plan is the first `size` of one of the orders.
+  /// A cost at which the objective falls. Its plan is the first `size` of one of the orders.
   struct Step {
     double cost;
-    double connected_pairs;
+    double objective;  ///< The connected pairs, or the weight that is reached.
     double largest_component;
     std::size_t order;
     std::size_t size;
   };
 
-  std::vector<Step> steps;  ///< Costs rise from 0, and the pairs fall.
+  std::vector<Step> steps;  ///< Costs rise from 0, and the objective falls.
   std::vector<Plan> orders;
   double budget = 0;         ///< The limit, as a count or a cost.
   double proven_up_to = -1;  ///< The answers for budgets up to this are known to be optimal.
   double seconds = 0;
   StoppedBy stopped_by = StoppedBy::completion;
+  std::optional<double> reached_before = {};  ///< With sources or a supply.
 
   /// The answer for a count, or a cost, up to the limit.
   Result at(double spendable) const {
     detail::require_option(spendable >= 0 && spendable <= budget,
                            "the budget must lie between 0 and the trade-off's own");
     const Step& step = detail::last_within<Step>(steps, spendable);
-    Result result{orders[step.order].nodes, step.connected_pairs, seconds, stopped_by};
+    Result result{orders[step.order].nodes, step.objective, seconds, stopped_by};
     result.edges = orders[step.order].edges;
     result.edges.empty() ? result.nodes.resize(step.size) : result.edges.resize(step.size);
     result.proven = spendable <= proven_up_to || result.objective == 0;
     if (result.proven) result.lower_bound = result.objective;
+    if (reached_before) result.reached = step.objective;
+    if (reached_before) result.cut_off = *reached_before - step.objective;
     return result;
   }
 };
@@ -50,9 +53,12 @@ namespace detail {
 inline Orders find_orders(const Abilities& method, const Task& task, double limit,
                           std::optional<NodeId> hops) {
   constexpr double most_runs = 100;
-  if (task.graph.num_edges() == 0 || (limit == 0 && task.costs.are_unit())) return {{}, limit};
+  const bool is_idle = task.graph.num_edges() == 0 || (limit == 0 && task.costs.are_unit());
+  if (is_idle && task.supply == nullptr) return {{}, limit};
   if (method.tradeoff) return method.tradeoff(task, limit, hops.value_or(any_distance));
-  const bool is_nested = hops ? !method.critical_within : !method.critical || method.is_nested;
+  const bool is_nested = task.supply != nullptr ? true
+                         : hops                 ? !method.critical_within
+                                                : !method.critical || method.is_nested;
   const double runs = is_nested               ? 1
                       : task.costs.are_unit() ? std::min(limit, most_runs)
                                               : most_runs;
@@ -107,17 +113,25 @@ inline Tradeoff measured_tradeoff(const Task& task, std::vector<Nodes> orders,
     traces[i] = trace(task.graph, task.links, orders[i], weights, task.run);
   });
   std::vector<std::vector<double>> curves;
-  if (hops && *hops < task.graph.num_nodes())
+  if (task.supply != nullptr) {
+    for (const Nodes& order : orders) {
+      for (double& left : curves.emplace_back(supplied.curve(task, order)))
+        left /= task.supply->scale;
+    }
+  } else if (hops && *hops < task.graph.num_nodes()) {
     curves = near_pairs_curves(task, orders, *hops, weights);
+  }
   Curve curve;
   for (std::size_t i = 0; i < orders.size(); ++i) {
     std::vector<double>& pairs = curves.empty() ? traces[i].pairs : curves[i];
     // Sums of the same weights differ in their last digits, which is no gain.
-    for (std::size_t size = 1; size < pairs.size() && !weights.empty(); ++size)
+    for (std::size_t size = 1; size < pairs.size() && !weights.empty() && task.supply == nullptr;
+         ++size)
       pairs[size] = pairs[size] * slip * slip < pairs[size - 1] ? pairs[size] : pairs[size - 1];
     curve.offer(task.costs, {0, std::move(orders[i])}, pairs);
   }
   Tradeoff result;
+  if (task.supply != nullptr) result.reached_before = curves[0][0];
   for (const auto [cost, pairs, order, size] : curve.points)
     result.steps.push_back({cost, pairs, traces[order].curve[size], order, size});
   for (Nodes& order : curve.trimmed_orders()) {
@@ -134,10 +148,9 @@ inline Tradeoff measured_tradeoff(const Task& task, std::vector<Nodes> orders,
 inline Tradeoff tradeoff(const Graph& graph, Budget budget, std::optional<NodeId> hops = {},
                          const Options& options = {}) {
   using namespace detail;
-  require_option(hops != 0U, "hops must be at least 1");
-  require_service(serves_pairs(options.method, hops.has_value()), options.method,
-                  hops ? "tradeoff with hops" : "tradeoff without hops");
-  const WholeWeights weights(graph, options.weights, false);
+  require_option(options.alternatives == 0, "only the critical calls list alternatives");
+  const Critical problem(graph, hops, options, "tradeoff");
+  const WholeWeights& weights = problem.weights;
   Tradeoff result;
   const auto find = [&](const Task& task) {
     const double asked = budget._of(task.num_choices(), options.costs);
@@ -153,9 +166,9 @@ inline Tradeoff tradeoff(const Graph& graph, Budget budget, std::optional<NodeId
     return Nodes();
   };
   const auto last = [&](const Nodes& /*nodes*/, const Task& /*task*/) {
-    return result.steps.back().connected_pairs;
+    return result.steps.back().objective;
   };
-  const Result whole = solve(graph, options, weights, 1, find, last);
+  const Result whole = solve(graph, options, weights, 1, problem.supply, find, last);
   result.seconds = whole.seconds;
   result.stopped_by = whole.stopped_by;
   return result;

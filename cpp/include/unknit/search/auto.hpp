@@ -5,27 +5,49 @@
 #include "unknit/search/recipes/decycling.hpp"
 #include "unknit/search/recipes/dismantling.hpp"
 #include "unknit/search/recipes/ranking.hpp"
+#include "unknit/search/recipes/supply_order.hpp"
+#include "unknit/search/recipes/supply_within_hops.hpp"
 #include "unknit/search/recipes/within_hops.hpp"
 
 namespace unknit {
+namespace detail {
+
+/// With `proves`, a search by flows goes on until it has a proof.
+inline Method auto_method(bool proves) {
+  return Method(
+      {.name = "auto",
+       .reinserts = true,
+       .takes_costs = true,
+       .takes_start = true,
+       .takes_weights = true,
+       .removes_edges = true,
+       .is_exhaustive = proves,
+       .critical = search_critical,
+       .critical_within = search_within_hops,
+       .cut_off = [=](const Task& task,
+                      double budget) { return search_cut_off(task, budget, proves); },
+       .tradeoff =
+           [=](const Task& task, double limit, NodeId hops) {
+             return task.supply != nullptr ? search_cut_off_curve(task, limit, proves)
+                                           : search_tradeoff(task, limit, hops);
+           },
+       .dismantle = search_dismantling,
+       .cut_down =
+           [=](const Task& task, double most_reached) {
+             return search(task, supply_recipe(task, {.most_reached = most_reached}, proves));
+           },
+       .decycle = search_decycling,
+       .rank =
+           [](const Task& task) {
+             return task.supply != nullptr ? search_supply_order(task) : search_ranking(task);
+           }});
+}
+
+}  // namespace detail
 
 /// Starts from the papers' fast method for the problem, and searches for better answers.
 struct Auto {
-  operator Method() const {
-    using namespace detail;
-    return Method({.name = "auto",
-                   .reinserts = true,
-                   .takes_costs = true,
-                   .takes_start = true,
-                   .takes_weights = true,
-                   .removes_edges = true,
-                   .critical = search_critical,
-                   .critical_within = search_within_hops,
-                   .tradeoff = search_tradeoff,
-                   .dismantle = search_dismantling,
-                   .decycle = search_decycling,
-                   .rank = search_ranking});
-  }
+  operator Method() const { return detail::auto_method(false); }
 };
 
 }  // namespace unknit

@@ -192,38 +192,45 @@ class CurveSearch {
   std::vector<double> visited_;  // in rising order
 };
 
-/// The task does not report.
-inline Orders search_curve(const Task& task, const BudgetRecipe& recipe, double limit) {
+/// The task does not report. `found` is what is known already.
+inline Orders search_curve(const Task& task, const BudgetRecipe& recipe, double limit,
+                           Orders found = {}) {
   Run& run = task.run;
   const auto is_free = [&](NodeId v) { return task.costs(v) == 0; };
   const bool has_free = !task.costs.are_unit() && std::ranges::any_of(removable(task), is_free);
-  Orders found{{recipe.first()}, has_free ? -1.0 : 0};
-  if (task.start != nullptr) found.orders.push_back(recipe.mended(*task.start));
+  std::vector<Nodes> known{recipe.first()};
+  if (task.start != nullptr) known.push_back(recipe.mended(*task.start));
+  if (!found.orders.empty()) known.push_back(found.orders.back());
+  found.orders.insert(found.orders.end(), known.begin(), known.end());
+  found.proven = std::max(found.proven, has_free ? -1.0 : 0);
   run.try_in_time([&] {
     run.phase("searching");
     const Run::Subtask quiet(run);
     const double work = recipe.work();
-    Incumbent best(task, found.orders[0], recipe.value);
+    Incumbent best(task, known[0], recipe.value);
     // The separate calls prove a budget of 3 even where that takes seconds.
     constexpr double most_proven = 12;
     const double provable =
         recipe.exact_within && has_whole_costs(task) ? std::min(limit, most_proven) : -1;
-    for (Answer known{provable > 0 ? recipe.value(task, {}) : 0};
+    for (Answer less{provable > 0 ? recipe.value(task, {}) : 0};
          provable > 0 && found.proven + 1 <= provable;) {
-      const auto nodes = recipe.exact_within(found.proven + 1, known, limit > 3 ? work : infinity);
+      const auto nodes = recipe.exact_within(found.proven + 1, less, limit > 3 ? work : infinity);
       if (!nodes) break;
-      known = {recipe.value(task, found.orders.emplace_back(*nodes)), *nodes};
-      found.proven = known.value > 0 ? found.proven + 1 : limit;
+      less = {recipe.value(task, found.orders.emplace_back(*nodes)), *nodes};
+      found.proven = less.value > 0 ? found.proven + 1 : limit;
     }
     if (found.proven >= limit) return;
     best.measure();
-    recipe.open(best);
+    run.inner_call([&] {  // a proof for the limit is none for the curve
+      recipe.open(best);
+      return 0;
+    });
     found.orders.push_back(best.nodes());
     if (!can_search(task, work)) return run.seconds_left() ? run.use_up_time() : void();
     const Searcher searcher(task, recipe, best.answer(), work);
     if (searcher.strategy() == nullptr) return;
-    std::vector<Nodes> known{searcher.first().nodes};
-    if (task.start != nullptr) known.push_back(searcher.inward(found.orders[1]));
+    known[0] = best.nodes();
+    for (Nodes& nodes : known) nodes = searcher.inward(nodes);
     CurveSearch search(searcher, recipe.objective, limit, found.proven);
     run.try_in_time([&] { search.search(known, work); });
     for (const Nodes& order : search.curve.trimmed_orders()) {

@@ -39,6 +39,8 @@ struct Recipe {
   /// Whether each move's value is exact even if it is cut short, so that none is measured again.
   bool trusts_values = false;
 
+  /// Goes on with a proof, from the search's answer.
+  std::function<void(Incumbent&)> close = [](Incumbent& /*best*/) {};
   /// Makes the search's answer valid for the task, without a pass over the graph.
   std::function<Nodes(Nodes)> completed = std::identity();
   /// Orders the answer, and may drop what it does not need. If stopped, it does neither.
@@ -115,6 +117,9 @@ inline Nodes search(const Task& task, const Recipe& recipe) {
       return best.offer(Answer{found.value, std::move(nodes)});
     Run unwatched({.threads = 1});  // the time may be up, and this must still be done
     best.offer(Answer{recipe.value(task.under(unwatched), nodes), nodes});
+  });
+  run.try_in_time([&] {
+    if (!run.proven() && !run.stopping()) recipe.close(best);
   });
   return std::move(best).settle(recipe.finished);
 }

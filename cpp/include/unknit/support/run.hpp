@@ -19,6 +19,8 @@
 #include <stdexcept>
 #include <string_view>
 #include <system_error>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "unknit/support/memory.hpp"
@@ -139,7 +141,34 @@ class Run {
   }
 
   std::optional<double> seconds_left() const {
-    return time_limit_ ? std::optional(std::max(0.0, *time_limit_ - seconds())) : std::nullopt;
+    if (!time_limit_ || inner_calls_ != 0) return {};
+    return std::max(0.0, *time_limit_ - seconds());
+  }
+
+  template <class Answer>
+  struct Outcome {
+    Answer answer;
+    bool is_proven;
+    double bound;
+  };
+
+  /// Runs `work()`, which is a whole call within this one, with a proof and a bound of its own.
+  /// It plans as if there were no time limit, but is stopped by it.
+  template <class Work>
+  auto inner_call(Work work) {
+    const Scope inner(inner_calls_);
+    const Subtask quiet(*this);
+    const auto outer = std::tuple(proven_.exchange(false), bound_.exchange(0), best_.load(),
+                                  std::exchange(settled_, {}));
+    const auto restore = [&] { std::tie(proven_, bound_, best_, settled_) = outer; };
+    try {
+      Outcome<decltype(work())> outcome{work(), proven_, bound_};
+      restore();
+      return outcome;
+    } catch (...) {
+      restore();
+      throw;
+    }
   }
 
   /// Records that the answer is optimal, which needs no more time whatever the clock says.
@@ -280,8 +309,10 @@ class Run {
     Progress progress{phase_.load(), fraction_, seconds(), {}};
     if (time_limit_ && optional_work_ != 0)
       progress.fraction = std::min(1.0, progress.seconds / (*time_limit_ + 1e-9));
-    if (const double best = best_; !std::isinf(best)) progress.best = best * best_unit_;
-    progress.lower_bound = lower_bound();
+    if (const double best = best_; inner_calls_ == 0) {
+      if (!std::isinf(best)) progress.best = best * best_unit_;
+      progress.lower_bound = lower_bound();
+    }
     if (hook_(progress)) return;
     interrupted_at_ = seconds();
     signal_ = StoppedBy::interrupt;
@@ -300,6 +331,7 @@ class Run {
   double bound_unit_ = 1;
   std::atomic<int> subtasks_ = 0;
   std::atomic<int> other_problems_ = 0;
+  std::atomic<int> inner_calls_ = 0;
   std::atomic<bool> proven_ = false;
   std::atomic<int> optional_work_ = 0;
   std::atomic<bool> wraps_up_ = false;

@@ -21,6 +21,7 @@ from unknit._io.formats import (
     numbered,
     pajek,
 )
+from unknit._io.models import epanet, matpower, pandapower
 from unknit._io.network import Network
 from unknit._io.source import Source
 from unknit._io.tables import read_table
@@ -47,6 +48,9 @@ READERS: dict[str, Callable[[Source], Network]] = {
     "feather": lambda source: arrays.table(source, "feather"),
     "npz": arrays.npz,
     "mat": arrays.mat,
+    "pandapower": pandapower.read,
+    "epanet": epanet.read,
+    "matpower": matpower.read,
 }
 _TWO_KINDS = ("edgelist", "konect", "parquet", "feather", "matrix", "mtx", "npz", "mat")
 
@@ -63,7 +67,7 @@ def read(source: Source) -> Network:
     name = options.format or source.binary_format or "binary" * (source.ending == BINARY_ENDING)
     if not name and options.columns is None and options.header is None:
         foreign.refuse_text(source.head, source.ending)
-        name = core.text_format(source.head, source.ending)
+        name = foreign.model_format(source.head) or core.text_format(source.head, source.ending)
     if name == "xml":
         root = re.search(r"<(?:\w+:)?(graphml|gexf|graph)\b", source.head)
         name = {"graph": "xgmml"}.get(root[1], root[1]) if root else "graphml"

@@ -12,6 +12,7 @@ from unknit._base.extras import require
 from unknit._io import edge_tables, matrices
 from unknit._io.arrow_files import table_of, unpacking
 from unknit._io.formats import matlab
+from unknit._io.models import matpower
 from unknit._io.network import Network
 from unknit._io.source import Source
 
@@ -66,6 +67,9 @@ def npz(source: Source) -> Network:
 def mat(source: Source) -> Network:
     with unpacking(source, "MATLAB"):
         found = matlab.matrices(source.whole().read())
+    case = {name.rpartition(".")[2]: table for name, table in found.items()}
+    if {"bus", "branch"} <= case.keys():
+        return matpower.from_case(case, source.options)
     stacks = [name for name, matrix in found.items() if matrix.ndim > 2]
     if stacks and not any(m.ndim == 2 and m.shape[0] == m.shape[1] for m in found.values()):
         *sides, count = found[stacks[0]].shape

@@ -56,5 +56,11 @@ def _within(value: Any, name: str, depth: int = 0) -> Iterator[tuple[str, Any]]:
         for field in value.dtype.names:
             if hasattr(inner := value[field].item(), "dtype"):
                 yield from _within(inner, f"{name}.{field}", depth + 1)
-    elif value.dtype.kind in "biufc" and len(value.shape) >= 2 and min(value.shape[:2]) > 1:
-        yield name, value
+    elif value.dtype.kind in "biufc" and len(value.shape) >= 2:
+        is_of_a_case = name.rpartition(".")[2] in (
+            "gen",
+            "branch",
+            "dcline",
+        )  # which may have one row
+        if min(value.shape[:2]) > 1 or is_of_a_case:
+            yield name, value

@@ -141,6 +141,7 @@ class PairProgramme : public PathProgramme {
     const auto count = static_cast<double>(sources_.size());
     counters = static_cast<NodeId>(
         std::clamp(std::min(most_terms / (count + 1), count / least_sources), 1.0, count + 1));
+    prices.assign(counters, 0.5);  // each pair is counted from both its ends
   }
 
   Inequalities violated(std::span<const double> values, Run& run) override {

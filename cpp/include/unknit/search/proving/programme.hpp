@@ -1,7 +1,7 @@
 // A problem as an integer programme, for `exact`. It has too many inequalities to list, so it is
 // asked for those that a fractional answer violates. Their coefficients are whole numbers.
 //
-// The first columns are 1 for a node that is removed. Those that follow, if any, count pairs.
+// The first columns are 1 for a node that is removed. Those that follow, if any, count damage.
 #pragma once
 
 #include <cstddef>
@@ -62,8 +62,9 @@ class Programme {
   Programme& operator=(const Programme&) = delete;
   virtual ~Programme() = default;
 
-  Nodes nodes;          // of the first columns
-  NodeId counters = 0;  // the columns that follow; their sum is twice the pairs
+  Nodes nodes;                 // of the first columns
+  NodeId counters = 0;         // the columns that follow
+  std::vector<double> prices;  // of those, in the objective
 
   /// If the values of the nodes are whole, none means that they are a valid answer.
   virtual Inequalities violated(std::span<const double> values, Run& run) = 0;

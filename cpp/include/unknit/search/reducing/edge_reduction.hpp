@@ -1,5 +1,4 @@
-// Instances whose edges are removed: made by merging nodes or taking a part, and turned into
-// instances of the other kind, in which an edge is a node of weight 0 between two protected ones.
+// Instances whose edges are removed, made by merging nodes or by taking a part.
 #pragma once
 
 #include <algorithm>
@@ -109,38 +108,6 @@ inline Reduction spanned(const Task& task, Nodes edges) {
                   picked(task.weights.selves, nodes), std::move(links)}};
   part.origins = std::move(edges);
   return part;
-}
-
-/// What a pass costs on a subdivided graph, in passes over the graph itself.
-inline constexpr double subdividing_passes = 3;
-
-/// Edge e is node e, and the task's own nodes follow. So an answer to one is an answer to the
-/// other.
-inline Instance subdivided(const Task& task) {
-  const Links& links = *task.links;
-  const NodeId m = links.size();
-  const NodeId n = task.graph.num_nodes();
-  require_memory(std::uint64_t{40} * m + std::uint64_t{24} * n, "searching this graph's edges");
-  Rows rows{{0}, {}};
-  rows.targets.reserve(std::size_t{4} * m);
-  Instance result{{}, {}, std::vector<Weight>(m, 0), {}};
-  std::vector<double> costs(m + n, infinity);
-  for (NodeId e = 0; e < m; ++e) {
-    if (now_and_then(e)) task.run.check();
-    rows.targets.insert(rows.targets.end(), {m + links[e].u, m + links[e].v});
-    rows.offsets.push_back(rows.targets.size());
-    costs[e] = task.costs(e);
-  }
-  for (NodeId v = 0; v < n; ++v) {
-    if (now_and_then(v)) task.run.check();
-    rows.targets.insert(rows.targets.end(), links.around(v).begin(), links.around(v).end());
-    rows.offsets.push_back(rows.targets.size());
-    result.weights.push_back(task.weights(v));
-  }
-  if (!task.weights.selves.empty()) result.selves = result.weights;
-  result.graph = std::move(rows).freeze();
-  result.costs = Costs(std::move(costs));
-  return result;
 }
 
 }  // namespace unknit::detail

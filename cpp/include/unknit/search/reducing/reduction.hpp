@@ -1,5 +1,4 @@
-// An instance is what every search works on, and a reduction is a smaller instance whose answers
-// map back to a larger one.
+// A reduction is a smaller instance whose answers map back to a larger one.
 #pragma once
 
 #include <algorithm>
@@ -9,24 +8,9 @@
 #include <vector>
 
 #include "unknit/graph/subgraph.hpp"
-#include "unknit/methods/method.hpp"
+#include "unknit/methods/instance.hpp"
 
 namespace unknit::detail {
-
-/// Owns what a `Task` views. With `links`, its edges are removed and have the costs.
-struct Instance {
-  Graph graph;
-  Costs costs;
-  std::vector<Weight> weights;
-  std::vector<Weight> selves;
-  std::optional<Links> links = {};
-
-  /// `reports` says that the values of its answers are the call's own.
-  Task task(Run& run, std::uint64_t seed, bool reports = false) const {
-    return {
-        graph, run, seed, costs, {weights, selves}, nullptr, reports, links ? &*links : nullptr};
-  }
-};
 
 struct Reduction : Instance {
   Nodes origins = {};    // for each node or edge, its number in the larger instance
@@ -73,6 +57,7 @@ inline Reduction induced(const Task& task, Nodes nodes) {
   part.costs = task.costs.restricted(nodes);
   part.weights = picked(task.weights.values, nodes);
   part.selves = picked(task.weights.selves, nodes);
+  if (task.supply != nullptr) part.supply = task.supply->among(nodes);
   part.origins = std::move(nodes);
   return part;
 }

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "unknit/measures/distances.hpp"
+#include "unknit/measures/feeding.hpp"
 #include "unknit/methods/method.hpp"
 
 namespace unknit::detail {
@@ -85,6 +86,21 @@ class TinyGraph {
       kept &= ~ball;
     }
     return largest;
+  }
+
+  /// What the task's supply reaches. Where edges are removed, lone nodes do not count.
+  double reached(unsigned kept) const {
+    const Adjacency rows = rows_left(kept);
+    Spent sum;
+    while (kept != 0) {
+      const unsigned ball =
+          reach(rows, static_cast<NodeId>(std::countr_zero(kept)), kept, any_distance);
+      Load load;
+      for_each(ball, [&](NodeId v) { load += Load(*task_.supply, origins_[v]); });
+      sum += load.weight - load.lack();
+      kept &= ~ball;
+    }
+    return sum.value();
   }
 
   bool has_core(unsigned kept, NodeId k) const {
@@ -162,7 +178,7 @@ class TinyGraph {
     unsigned fixed = 0;
     for_each(all_, [&](NodeId v) { fixed |= task_.costs.protects(v) ? 1U << v : 0; });
     struct State {
-      Weight largest = 0;
+      double largest = 0;  // or what is reached
       double area = 0;
       NodeId next = no_node;
     };
@@ -179,7 +195,7 @@ class TinyGraph {
     for (unsigned kept = 0; kept <= all_; ++kept) {
       if ((kept & fixed) != fixed) continue;
       State& state = states[kept];
-      state.largest = left(kept).largest;
+      state.largest = task_.supply != nullptr ? reached(kept) : left(kept).largest;
       for_each(kept & ~fixed, [&](NodeId v) {
         const State& after = states[kept ^ 1U << v];
         const double area = after.area + rounding.in_steps(task_.costs(v)) * after.largest;

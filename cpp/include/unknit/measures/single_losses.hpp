@@ -1,0 +1,54 @@
+// For every node, the weight that its removal alone would cut off, from one depth-first search.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "unknit/measures/cuts.hpp"
+#include "unknit/measures/feeding.hpp"
+
+namespace unknit::detail {
+
+inline std::vector<double> single_losses(const Graph& graph, const Supply& supply,
+                                         std::span<const NodeId> removed, Run& run) {
+  struct Piece {  // that comes away with its parent, as a range of those found
+    NodeId parent;
+    NodeId begin;
+    NodeId end;
+  };
+  CutScanner scanner(graph);
+  for (const NodeId v : removed) scanner.remove(v);
+  std::vector<double> losses(graph.num_nodes());
+  std::vector<Piece> pieces;
+  std::vector<Load> sums;
+  const auto price = [&](NodeId v, std::span<const Piece> own) {
+    Load rest = sums.back() - Load(supply, v);
+    Spent lacking = Spent() + supply.weights[v];
+    for (const Piece& piece : own) {
+      const Load load = sums[piece.end] - sums[piece.begin];
+      lacking += load.lack();
+      rest = rest - load;
+    }
+    losses[v] = std::max(((lacking += rest.lack()) - sums.back().lack()).value(), 0.0);
+  };
+  for (NodeId root = 0; root < graph.num_nodes(); ++root) {
+    if (supply.capacities[root] == 0 || scanner.number(root) != 0) continue;
+    pieces.clear();
+    const auto found = scanner.scan(root, run, [&](NodeId parent, std::size_t count) {
+      const auto end = static_cast<NodeId>(scanner.found().size());
+      pieces.push_back({parent, end - static_cast<NodeId>(count), end});
+    });
+    sums.assign(1, {});
+    for (const auto& cut : found) sums.push_back(Load(supply, cut.node) += sums.back());
+    for (const auto& cut : found) price(cut.node, {});
+    std::ranges::stable_sort(pieces, {}, &Piece::parent);
+    for (auto begin = pieces.begin(), end = begin; begin != pieces.end(); begin = end) {
+      while (end != pieces.end() && end->parent == begin->parent) ++end;
+      price(begin->parent, {begin, end});
+    }
+  }
+  return losses;
+}
+
+}  // namespace unknit::detail

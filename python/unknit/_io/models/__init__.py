@@ -1,0 +1,1 @@
+"""Models of power grids and water networks, as graphs with their demand and supply."""

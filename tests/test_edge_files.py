@@ -252,7 +252,7 @@ def test_a_picture_keeps_the_components_apart(remove):
     g = nx.relabel_nodes(nx.barbell_graph(8, 1), "${}".format)
     result = unknit.dismantle(g, 9, remove=remove)
     ax = result.draw(ax=Figure().add_subplot())
-    points, pieces = ax.collections[2].get_offsets(), result.components[result.components >= 0]
+    points, pieces = ax.collections[1].get_offsets(), result.components[result.components >= 0]
     one, other = points[pieces == 0], points[pieces == 1]
     radii = sum(np.linalg.norm(part - part.mean(0), axis=1).max() for part in (one, other))
     assert np.linalg.norm(one.mean(0) - other.mean(0)) > 0.9 * radii

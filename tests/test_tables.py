@@ -30,7 +30,7 @@ WAYS_OUT = {
     "tallies-a.csv": {"columns": ["food", "fish"]},
     "stacked-matrix.csv": {"where": "weight != 0"},
 }
-READ_ALL_THE_SAME = ("gtfs-a.txt", "cytoscape-a.xgmml")
+READ_ALL_THE_SAME = ("gtfs-a.txt", "cytoscape-a.xgmml", "water.inp", "grid_matpower.m")
 RING = [(f"n{u}", f"n{v}") for u, v in nx.circular_ladder_graph(6).edges]
 
 

@@ -24,6 +24,8 @@ from unknit._view import table
 from unknit._view.draw import Positions
 from unknit._view.plot import Measure
 
+_SHOWN = 30
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hardening:
@@ -141,7 +143,10 @@ class Hardening:
 
     def _rows(self) -> list[tuple[str, str]]:
         found = [
-            (f"protect {len(self._plan._indices):,}", summary.members(self._plan) or "nothing")
+            (
+                f"protect {len(self._plan._indices):,}",
+                summary.members(self._plan, _SHOWN) or "nothing",
+            )
         ]
         for name, attack in (("worst before", self.before), ("worst after", self.worst)):
             found += [(name, summary.damage(attack)), ("  by removing", summary.members(attack))]

@@ -62,8 +62,8 @@ def texts(result: Any, count: int) -> list[str]:
     return [f"{' + '.join(own)} ({each})" for own, each in zip(result.names, ends, strict=False)]
 
 
-def members(result: Any) -> str:
-    return printable(", ".join(texts(result, _SHOWN))) + ", ..." * (len(result._indices) > _SHOWN)
+def members(result: Any, most: int = _SHOWN) -> str:
+    return printable(", ".join(texts(result, most))) + ", ..." * (len(result._indices) > most)
 
 
 def share_cut_off(result: Any) -> str:

@@ -16,7 +16,7 @@ _APART = 0.06  # of an axis, between two marks
 _COLOUR = "#D55E00"
 
 
-def _cliffs(costs: Any, shares: Any, reach: float) -> list[int]:
+def _cliffs(costs: Any, shares: Any, reach: float, rises: bool) -> list[int]:
     """The steps that fall furthest, if they are steep and their labels have room."""
     falls, found = -np.diff(shares, prepend=1), list[int]()
     for i in np.argsort(-falls, kind="stable").tolist():
@@ -24,7 +24,10 @@ def _cliffs(costs: Any, shares: Any, reach: float) -> list[int]:
             abs(costs[i] - costs[j]) > 4 * _APART * reach or abs(shares[i] - shares[j]) > _APART
             for j in found
         )
-        if has_room and falls[i] > max(_STEEP * shares[i - 1], 0.01):
+        least = (
+            2 * (costs[i] - costs[i - 1]) / (costs[-1] or 1) if rises else _STEEP * shares[i - 1]
+        )
+        if has_room and falls[i] > max(least, 0.01):
             found.append(i)
         if len(found) == _MARKED:
             break
@@ -52,12 +55,12 @@ def plot_cliffs(
 
     def draw(axes: Any) -> None:
         axes.step([*costs, reach], [*values, values[-1]], where="post", color="k", linewidth=1.2)
-        for i in _cliffs(costs, shares, reach):
+        for i in _cliffs(costs, shares, reach, rises):
             axes.plot(costs[[i, i]], values[[i - 1, i]], color=_COLOUR, marker="o", markevery=[1])
             axes.annotate(
                 f"{costs[i]:,.6g}: from {shown[i - 1]} to {shown[i]}",
                 (costs[i], values[i - 1 : i + 1].mean()),
-                (6, 2),
+                (6, -8 if rises else 2),
                 textcoords="offset points",
                 color=_COLOUR,
                 fontsize="small",

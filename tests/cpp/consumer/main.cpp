@@ -12,6 +12,10 @@ int main() {
   const unknit::ReadOptions options{.missing = unknit::Missing::drop};
   const auto lines = unknit::read_edge_list(data / "inputs/pypsa_lines.csv", options);
   const unknit::Tradeoff curve = unknit::tradeoff(graph, 4, {}, {.method = unknit::Greedy{}});
+  const unknit::Options fed{.sources = std::vector<unknit::NodeId>{0, 1}};
+  const unknit::Hardening plan = unknit::harden(graph, 1, 1, {}, fed);
+  const unknit::Served after = unknit::served(graph, {plan.before.nodes, {}, {}, fed.sources});
+  if (after.cut_off != unknit::impacts(graph, fed)[plan.before.nodes.at(0)]) return 1;
   return released::holds(data) && curve.at(3).nodes.size() == 3 && lines.graph.num_edges() > 0 ? 0
                                                                                                : 1;
 }

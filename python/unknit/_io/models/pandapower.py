@@ -39,15 +39,18 @@ def _only_tables(document: Any) -> str:
     for name, value in (json.loads(content) if isinstance(content, str) else content).items():
         if isinstance(value, str | int | float):
             kept[name] = value
-        elif isinstance(value, dict) and value.get("_class") == "DataFrame":
-            if not name.startswith("res_") and name not in ("controller", "characteristic"):
-                kept[name] = {
-                    "_module": "pandas.core.frame",
-                    "_class": "DataFrame",
-                    "_object": _plain(json.loads(value["_object"])),
-                    "orient": str(value.get("orient", "split")),
-                    "dtype": json.loads(_plain(value.get("dtype", True))),
-                }
+        elif (
+            isinstance(value, dict)
+            and value.get("_class") == "DataFrame"
+            and not name.startswith(("res_", "controller", "characteristic"))
+        ):
+            kept[name] = {
+                "_module": "pandas.core.frame",
+                "_class": "DataFrame",
+                "_object": _plain(json.loads(value["_object"])),
+                "orient": str(value.get("orient", "split")),
+                "dtype": json.loads(_plain(value.get("dtype", True))),
+            }
     return json.dumps(
         {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": kept}
     )

@@ -115,11 +115,20 @@ inline BudgetRecipe supply_recipe(const Task& task, Aim aim, bool proves) {
   return {recipe, supplied, {}};
 }
 
-/// A few attempts, as a step of another search.
+/// As a step of another search: by branch and bound if the work pays for that, and else by a few
+/// moves.
 inline Nodes cut_off_quickly(const Task& task, double budget, double work) {
-  SupplyStrategy strategy(task, {budget});
-  Population members(task, strategy, Aim{budget}.answer(task, {}));
-  members.stage({work});
+  const Aim aim{budget};
+  Answer best = aim.answer(task, {});
+  if (2 * passes_to_bound * network_work(task, pass_work(task.graph)) < work) {
+    PoolSearch whole(task, worth_removing(task), CostSteps(task), aim);
+    Pace pace({work}, task.run);
+    if (whole.search(best, pace)) return needed(task, whole.best().nodes);
+    best = whole.best();
+  }
+  SupplyStrategy strategy(task, aim);
+  Population members(task, strategy, std::move(best));
+  members.stage({work / 4});
   return needed(task, members.best().nodes);
 }
 

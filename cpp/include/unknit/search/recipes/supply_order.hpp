@@ -27,8 +27,7 @@ class Fronts final : public Strategy {
   }
 
   Lengths plan(const Answer& /*best*/, double work) override {
-    const double length = std::max(300 * pass_, work / 8);
-    return {length, length};
+    return {std::max(300 * pass_, work / 2), std::max(300 * pass_, work / 4)};
   }
 
   /// R, and the front as far as it is of use. It has no value unless it cuts all off.
@@ -69,13 +68,13 @@ class Fronts final : public Strategy {
     const double last = task.costs.total(last_cut);
     Random random(task.seed);
     const double typical = task.costs.typical(last_cut);
-    const double most = std::clamp(a.effort.work / pass_ / 150, 2.0, 24.0);
+    const double most = std::clamp(a.effort.work / pass_ / 400, 2.0, 24.0);
     const double growth = std::max(rough_power(last / typical, 1 / most), 1.1);
     std::vector<Nodes> cuts;
     for (double budget = typical * random.between(1, growth); budget < last && !task.run.stopping();
          budget = std::max(budget * growth, budget + typical))
       cuts.push_back(
-          cut_off_quickly(task.reseeded(cuts.size()).as_step(), budget, a.effort.work / most / 3));
+          cut_off_quickly(task.reseeded(cuts.size()).as_step(), budget, a.effort.work / most));
     cuts.push_back(last_cut);
     std::vector<Nodes> fronts(1);
     for (const Nodes& cut : cuts) {
@@ -158,7 +157,10 @@ inline Nodes search_supply_order(const Task& whole) {
   if (whole.start != nullptr)
     members.add(fronts.valued(whole.under(unwatched), fronts.with_the_rest(whole, *whole.start)));
   whole.run.phase("searching");
-  if (!members.best().nodes.empty()) members.search(default_work(whole.graph, true), 0);
+  constexpr double passes = 20'000;  // for two dozen cuts, and the fronts through them
+  const double work = std::max(default_work(whole.graph, true),
+                               std::min(passes * pass_work(whole.graph), proving_work / 2));
+  if (!members.best().nodes.empty()) members.search(work, 0);
   return fronts.with_the_rest(whole, members.best().nodes);
 }
 

@@ -1,4 +1,4 @@
-"""Small graphs with a supply, and every call checked against trying all sets in exact arithmetic."""
+"""Small graphs with a supply, and each call checked against all sets in exact arithmetic."""
 
 import itertools
 import math

@@ -1,4 +1,4 @@
-"""Models of grids and water networks: what is switched off is left out, and links keep their names."""
+"""Models of grids and water networks: what is off is left out, and links keep their names."""
 
 import json
 import pickle
@@ -137,7 +137,8 @@ def test_a_water_network_as_a_file_or_an_object(write):
         assert column(graph, "supply") == {"a": 0, "b": 0, "well": 4, "lake": 4}
         worst = unknit.critical_edges(graph, 3, costs="count", **FED)
         assert sorted(worst.to_pandas()["name"]) == ["main + twin", "standby"]
-        assert worst.cut_off == 4 and "1 of the links" in graph.notes[1]
+        assert worst.cut_off == 4
+        assert "1 of the links" in graph.notes[1]
     for text, cause in (
         (WATER.replace("ab a b", "ab a c"), "as EPANET"),
         (WATER + "[CONDUITS]", "SWMM"),

@@ -61,7 +61,8 @@ def test_the_search_beats_the_baselines_at_any_thread_count(remove, hops):
     ours, alone = (call(ROADS, 9, hops, sources=DEPOTS, threads=t) for t in (3, 1))
     assert getattr(ours, remove).tolist() == getattr(alone, remove).tolist()
     assert ours.objective == ours.reached == reached_by_networkx(ours, hops=hops)
-    assert ours.cut_off == len(ours.cut_off_nodes) and (ours.proven or hops)
+    assert ours.cut_off == len(ours.cut_off_nodes)
+    assert ours.proven or hops
     for method in ("greedy", "degree", "random"):
         other = call(ROADS, 9, hops, sources=DEPOTS, method=method)
         assert ours.reached < other.reached == reached_by_networkx(other, hops=hops)
@@ -73,7 +74,8 @@ def test_a_corner_is_found_where_the_bound_is_loose():
     side, middle = 150, [75 * 150 + 75 + step for step in range(0, 60, 3)]
     grid = unknit.Graph(nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)))
     result = unknit.critical_nodes(grid, 24, sources=middle)
-    assert result.cut_off >= 300 and result.lower_bound <= result.reached
+    assert result.cut_off >= 300
+    assert result.lower_bound <= result.reached
     assert result.gap == pytest.approx(1 - result.cut_off / (side**2 - result.lower_bound))
 
 
@@ -82,7 +84,8 @@ def test_exact_proves_what_the_default_cannot_within_hops():
     for call in (unknit.critical_nodes, unknit.critical_edges):
         given = graph, 6, 4
         start, best = (call(*given, sources=DEPOTS[:3], method=m) for m in ("auto", "exact"))
-        assert best.proven and best.reached <= start.reached
+        assert best.proven
+        assert best.reached <= start.reached
         assert best.objective == reached_by_networkx(best, DEPOTS[:3], 4)
 
 
@@ -102,13 +105,15 @@ def test_a_time_limit_and_a_start_are_obeyed():
     for call in (unknit.rank, lambda g, **k: unknit.dismantle(g, 100, **k)):
         assert call(ROADS, sources=DEPOTS, time_limit=0).reached <= 100
     plan = unknit.harden(ROADS, 3, 9, sources=DEPOTS, time_limit=0)
-    assert not plan.proven and plan.stopped_by == "time_limit"
+    assert not plan.proven
+    assert plan.stopped_by == "time_limit"
 
 
 def test_the_summary_counts_what_is_lost_and_not_what_was():
     result = unknit.critical_nodes(TOWN, 1, protected=["a"], **FED)
     assert (result.nodes.tolist(), result.cut_off, result.reached) == (["c"], 6.5, 0.3)
-    assert sorted(result.cut_off_nodes) == ["c", "e"] and result.gap == 0
+    assert sorted(result.cut_off_nodes) == ["c", "e"]
+    assert result.gap == 0
     for words in ("6.5 (95.59%)", "7 of the weight had no supply", "no value for 2 of the 7 nodes"):
         assert words in str(result)
     assert result.to_pandas()["cut_off"].tolist() == [6.5]
@@ -158,18 +163,21 @@ def test_hardening_and_alternatives_serve_pairs_too(seed, hops):
     sets = [frozenset(s) for k in range(3) for s in itertools.combinations(range(9), k)]
     left = {s: unknit.evaluate(graph, list(s), hops).connected_pairs for s in sets}
     plan = unknit.harden(graph, 2, 2, hops)
-    assert plan.proven and plan.before.objective == min(left.values())
+    assert plan.proven
+    assert plan.before.objective == min(left.values())
     assert plan.worst.objective == max(min(left[s] for s in sets if not s & kept) for kept in sets)
     result = unknit.critical_nodes(graph, 2, hops, alternatives=5)
     rest = [s for s in sets if all(left[s - {v}] > left[s] for v in s)]
     for each in (result, *result.alternatives):
-        assert frozenset(each.nodes) in rest and each.objective == min(map(left.get, rest))
+        assert frozenset(each.nodes) in rest
+        assert each.objective == min(map(left.get, rest))
         rest = [s for s in rest if not s <= set(each.nodes)]
 
 
 def test_hardening_is_proven_only_if_its_attacks_are():
     plan = unknit.harden(ROADS, 2, 4, sources=DEPOTS, method="greedy")
-    assert not plan.proven and "a worse removal, may exist" in str(plan)
+    assert not plan.proven
+    assert "a worse removal, may exist" in str(plan)
     assert not set(plan.nodes) & set(plan.worst.nodes)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from statistics import geometric_mean, median
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
@@ -20,7 +21,13 @@ from bench.harness import Context, Row, in_new_process, timed
 class Model:
     """A network with a demand, a supply and costs, all in the graph's order."""
 
-    def __init__(self, graph: unknit.Graph, demand, supply, costs=None) -> None:
+    def __init__(
+        self,
+        graph: unknit.Graph,
+        demand: np.ndarray,
+        supply: np.ndarray,
+        costs: np.ndarray | None = None,
+    ) -> None:
         self.graph, self.demand, self.supply, self.costs = graph, demand, supply, costs
         self.ends = graph.edges()
 
@@ -41,7 +48,7 @@ class Model:
         given = {kind: np.flatnonzero(self.supply) if kind == "sources" else self.supply}
         return given | {"weights": self.demand, "costs": self.costs if remove == "edges" else None}
 
-    def reached(self, kind: str, nodes=(), edges=()) -> float:
+    def reached(self, kind: str, nodes: ArrayLike = (), edges: ArrayLike = ()) -> float:
         n, (u, v) = self.graph.num_nodes, self.ends.T
         is_kept = np.ones(n, bool)
         is_kept[np.asarray(nodes, int)] = False
@@ -60,8 +67,10 @@ class Model:
         require(result.cut_off is None or abs(lost - result.cut_off) < 1e-6, "cut_off is wrong")
         return lost
 
-    def programme(self, kind: str, remove: str, budget: int, plan=None) -> float:
-        """The plain one on HiGHS. A node's x is 1 if it is cut off, and a y is 1 if it is removed."""
+    def programme(
+        self, kind: str, remove: str, budget: int, plan: unknit.Hardening | None = None
+    ) -> float:
+        """The plain one on HiGHS. An x is 1 for what is cut off, and a y for what is removed."""
         n, m = self.graph.num_nodes, len(self.ends)
         u, v = (sparse.csr_array((np.ones(m), (range(m), x)), shape=(m, n)) for x in self.ends.T)
         is_open = (self.supply == 0) | (kind == "supply")
@@ -91,7 +100,7 @@ class Model:
         ).fun
 
 
-def _on_targets(context: Context, **more) -> Iterator[tuple[Row, bool, float, partial]]:
+def _on_targets(context: Context, **more: object) -> Iterator[tuple[Row, bool, float, partial]]:
     for row in context.targets("supply"):
         model, budget = Model.read(context, row["graph"]), int(row["budget"])
         kind, remove = row["model"], row["remove"]

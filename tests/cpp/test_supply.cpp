@@ -25,8 +25,8 @@ TEST(branching_finds_the_best_cut_and_its_bounds_hold_on_the_way) {
     const double budget = random.below(7);
     double best = 0;
     for (unsigned set = 0; set < 1U << n; ++set) {
-      Sides sides(n);
-      for (NodeId v = 0; v < n; ++v) sides[v] = set >> v & 1;
+      Shades sides(n);
+      for (NodeId v = 0; v < n; ++v) sides[v] = (set >> v & 1) != 0 ? 1 : 0;
       if (const Worth worth = network.worth(sides); worth.cost <= budget)
         best = std::max(best, worth.gain);
     }

@@ -137,10 +137,10 @@ def _values(
     path: str, graph: Graph, what: str, by_edges: bool = False, *, may_lack: bool = False
 ) -> Any:
     values, notes = read_values(path, graph._network, what, by_edges, may_lack)
-    if may_lack and not (is_given := values == values).all():
-        values = dict(zip(graph.labels[is_given].tolist(), values[is_given], strict=True))
     for note in notes:
         click.echo(printable(f"note: {path}: {note}"), err=True)
+    if may_lack and not (is_given := values == values).all():
+        return dict(zip(graph.labels[is_given].tolist(), values[is_given], strict=True))
     return values
 
 

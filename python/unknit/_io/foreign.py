@@ -1,4 +1,4 @@
-"""Files that are no text or are models, and those that unknit does not read, with a way to convert each."""
+"""Binary files, models, and the formats that unknit does not read, with a way to convert each."""
 
 from __future__ import annotations
 

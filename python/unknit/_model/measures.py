@@ -148,7 +148,7 @@ class Measures:
 
     @cached_property
     def _are_whole(self) -> bool:
-        parts = (self.weights, self.supply and self.supply.capacities)
+        parts = (self.weights, None if self.supply is None else self.supply.capacities)
         return self.total_weight < 2**53 and not any(p is not None and (p % 1).any() for p in parts)
 
     def num_components(self, progress: ProgressArgument = False) -> int:

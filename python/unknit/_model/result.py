@@ -414,11 +414,15 @@ class Result:
         positions = attributes.positions(network) if positions is None else positions
         check_size(self.graph.num_nodes, positions)
         cut = self._indices if self._removes_edges else None
-        loss = self._supply and Loss(
-            self._supply.givers,
-            self._is_cut_off,
-            self._measures.shares_before == 0,
-            f"cut off: {summary.share_cut_off(self)}",
+        loss = (
+            None
+            if self._supply is None
+            else Loss(
+                self._supply.givers,
+                self._is_cut_off,
+                self._measures.shares_before == 0,
+                f"cut off: {summary.share_cut_off(self)}",
+            )
         )
         names = (
             [" + ".join(each) for each in self.names]

@@ -96,7 +96,8 @@ def _verdict(result: Any) -> str:
         shown = _figure(whole_if_possible(float(Context(7, ROUND_CEILING).create_decimal(most))))
         if result.gap > 0.5:
             return f"not proven; no removal cuts off more than {shown}"
-        return f"at most {math.ceil(1000 * result.gap) / 10:g}% short of the worst, which cuts off at most {shown}"
+        short = math.ceil(1000 * result.gap) / 10
+        return f"at most {short:g}% short of the worst, which cuts off at most {shown}"
     if not result.lower_bound or result.objective > _USELESS * result.lower_bound:
         return "not proven, and no close bound was found" if result.method == "exact" else ""
     excess = Fraction(result.objective) / Fraction(result.lower_bound) - 1

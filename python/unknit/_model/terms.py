@@ -1,4 +1,4 @@
-"""The costs, weights and supply that a result was found with, as they go to a file or to another graph."""
+"""The costs, weights and supply of a result, as they go to a file or to another graph."""
 
 from __future__ import annotations
 

@@ -23,6 +23,7 @@ class Nearness {
 
   const Spent& reached() const { return reached_; }
   bool is_near(NodeId v) const { return distances_[v] < far; }
+  NodeId distance(NodeId v) const { return distances_[v]; }
   bool contains(NodeId v) const { return distances_[v] != gone; }
 
   /// Removes v, or puts it back.

@@ -41,7 +41,7 @@ class Hardener {
     const double enough = least_attacks * (static_cast<double>(budget) + 1);
     Pace choosing({is_patient ? infinity : most_work / 4}, run_);
     run_.try_in_time([&] {
-      for (double attacks = 1; is_patient || work_ < most_work || attacks < enough; ++attacks) {
+      for (int attacks = 1; is_patient || work_ < most_work || attacks < enough; ++attacks) {
         if (!is_patient) run_.record_fraction(std::min(work_ / most_work, attacks / enough));
         const std::optional<Nodes> next = next_plan(choosing);
         is_proven = !next && choosing.going() && are_attacks_proven_;

@@ -35,7 +35,7 @@ def read(source: Source) -> Network:
 def _only_tables(document: Any) -> str:
     """pandapower imports and calls whatever a file names, so it is given no other object."""
     content = document["_object"]
-    kept = {}
+    kept: dict[str, Any] = {}
     for name, value in (json.loads(content) if isinstance(content, str) else content).items():
         if isinstance(value, str | int | float):
             kept[name] = value

@@ -72,7 +72,7 @@ class CutBranching {
     std::size_t held = 0;  // arcs, by it and those before it
   };
   struct Cut {
-    Sides sides;
+    Shades sides;
     Worth worth;
   };
 
@@ -162,7 +162,7 @@ class CutBranching {
   /// The two cuts differ in pockets that do not touch. This takes those that still fit, best first.
   Cut filled(const CutNetwork& network, Cut cut, const Cut& beyond) const {
     std::vector<std::pair<Worth, Nodes>> pockets;
-    Sides seen = cut.sides;
+    Shades seen = cut.sides;
     for (NodeId first = 0; first < network.size(); ++first) {
       if (seen[first] == beyond.sides[first]) continue;
       auto& [worth, members] = pockets.emplace_back(Worth(), Nodes{first});
@@ -188,7 +188,7 @@ class CutBranching {
 
   /// The vertex with the most walks among those on which the cuts differ. Either side of it moves
   /// the bound.
-  static NodeId deepest(const CutNetwork& network, const Sides& first, const Sides& second,
+  static NodeId deepest(const CutNetwork& network, const Shades& first, const Shades& second,
                         Pace& pace) {
     constexpr int length = 10;
     Nodes differing = all_but(network.size(), {});

@@ -15,7 +15,7 @@
 namespace unknit::detail {
 
 /// For each vertex, whether it is dark.
-using Sides = std::vector<std::uint8_t>;
+using Shades = std::vector<std::uint8_t>;
 
 struct Worth {
   double gain = 0;
@@ -96,7 +96,7 @@ class CutNetwork {
     return sum;
   }
 
-  Worth worth(const Sides& sides) const {
+  Worth worth(const Shades& sides) const {
     Worth sum = base;
     for (NodeId v = 0; v < size(); ++v) {
       sum.cost += sides[v] != 0 ? vertices[v].if_dark : vertices[v].if_lit;
@@ -108,7 +108,7 @@ class CutNetwork {
   }
 
   /// Changes a side, and returns the change. A cost above `most` counts as twice that, and 1.
-  Worth flip(Sides& sides, NodeId v, double most) const {
+  Worth flip(Shades& sides, NodeId v, double most) const {
     const auto held = [&](double cost) { return cost > most ? 2 * most + 1 : cost; };
     double cost = held(vertices[v].if_dark) - held(vertices[v].if_lit);
     for (const Arc& arc : out(v))

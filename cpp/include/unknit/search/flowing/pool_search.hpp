@@ -29,13 +29,15 @@ struct Aim {
 
 class PoolSearch {
  public:
-  PoolSearch(const Task& task, Nodes pool, const CostSteps& steps, Aim aim)
+  PoolSearch(const Task& task, Nodes pool, const CostSteps& steps, Aim aim,
+             std::span<const NodeId> levels = {})
       : task_(task),
         steps_(steps),
         aim_(aim),
         error_((pass_work(task.graph) + 16) * 0x1p-51),
         doubt_(task.supply->is_whole ? 0 : error_ * task.supply->total),
-        cuts_(task, std::move(pool), steps),
+        trusts_sums_(!levels.empty() || (task.supply->is_whole && steps.are_whole())),
+        cuts_(task, std::move(pool), steps, levels),
         pass_(static_cast<double>(cuts_.network.pass_work())),
         branching_(std::move(cuts_.network),
                    [this](const Nodes& dark, Worth worth) { return take(dark, worth); }) {}
@@ -82,7 +84,7 @@ class PoolSearch {
 
   bool take(const Nodes& dark, Worth worth) {
     Nodes removed = cuts_.removed(dark);
-    if (task_.supply->is_whole && steps_.are_whole()) {
+    if (trusts_sums_) {
       const double value =
           aim_.most_reached ? task_.costs.total(removed) : task_.supply->total - worth.gain;
       aim_at({value, std::move(removed)});
@@ -105,6 +107,7 @@ class PoolSearch {
   Aim aim_;
   double error_;  // of a sum, as a share
   double doubt_;  // of a gain
+  bool trusts_sums_;
   SupplyNetwork cuts_;
   double pass_;
   CutBranching branching_;

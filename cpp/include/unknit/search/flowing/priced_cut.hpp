@@ -47,8 +47,8 @@ class PricedCut {
   }
 
   /// The largest of the best cuts.
-  Sides sides() const {
-    Sides result(heights_.size());
+  Shades sides() const {
+    Shades result(heights_.size());
     for (NodeId v = 0; v < result.size(); ++v) result[v] = heights_[v] == unreached ? 1 : 0;
     return result;
   }

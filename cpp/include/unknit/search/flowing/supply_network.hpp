@@ -113,7 +113,11 @@ class CostSteps {
 
 class SupplyNetwork {
  public:
-  SupplyNetwork(const Task& task, Nodes pool, const CostSteps& steps) : pool_(std::move(pool)) {
+  /// With `levels`, which are for nodes, none feeds one of a lower level. That is a guess at a
+  /// limit on the hops, and cuts may then gain less than they seem to.
+  SupplyNetwork(const Task& task, Nodes pool, const CostSteps& steps,
+                std::span<const NodeId> levels)
+      : pool_(std::move(pool)) {
     const auto arcs =
         static_cast<std::uint64_t>(task.links != nullptr ? 2.0 * static_cast<double>(pool_.size())
                                                          : 4 * separator_work(task.graph, pool_));
@@ -121,7 +125,7 @@ class SupplyNetwork {
     require_memory(3 * sizeof(CutNetwork::Arc) * arcs, "searching this graph with a supply");
     Feeding rest(task.graph, task.links, *task.supply, pool_, task.run);
     groups_.assign(rest.num_components(), unplaced);
-    task.links != nullptr ? add_edges(task, rest, steps) : add_nodes(task, rest, steps);
+    task.links != nullptr ? add_edges(task, rest, steps) : add_nodes(task, rest, steps, levels);
     Worth fixed;
     for (NodeId group = 0; group < groups_.size(); ++group) {
       const Load& load = rest.load(group);
@@ -170,7 +174,9 @@ class SupplyNetwork {
     }
   }
 
-  void add_nodes(const Task& task, Feeding& rest, const CostSteps& steps) {
+  void add_nodes(const Task& task, Feeding& rest, const CostSteps& steps,
+                 std::span<const NodeId> levels) {
+    const auto feeds = [&](NodeId u, NodeId v) { return levels.empty() || levels[u] <= levels[v]; };
     Nodes outs(task.graph.num_nodes());
     Nodes contacts(groups_.size());  // the edges from each group to the pool
     for (const NodeId v : pool_) {
@@ -186,7 +192,7 @@ class SupplyNetwork {
       pairs_.push_back({out, out + 1, steps.in_steps(task.costs(v)), infinity});
       for (const NodeId w : task.graph.neighbors(v)) {
         if (!rest.contains(w)) {
-          pairs_.push_back({out + 1, outs[w], infinity, 0});
+          if (feeds(w, v)) pairs_.push_back({out + 1, outs[w], infinity, 0});
           continue;
         }
         const NodeId group = rest.component(w);
@@ -194,8 +200,8 @@ class SupplyNetwork {
         if (contacts[group] == 1 && load.sources == 0 && load.capacity.value() == 0) {
           groups_[group] = out;
         } else {
-          pairs_.push_back({out + 1, place_of(group, rest), infinity, 0});
-          pairs_.push_back({place_of(group, rest), out, infinity, 0});
+          if (feeds(w, v)) pairs_.push_back({out + 1, place_of(group, rest), infinity, 0});
+          if (feeds(v, w)) pairs_.push_back({place_of(group, rest), out, infinity, 0});
         }
       }
     }

@@ -16,6 +16,13 @@ namespace unknit::detail {
 /// A second or two, which proves nearly every budget on a grid of ten thousand nodes.
 inline constexpr double proving_work = 4e8;
 
+/// Of each lane, in a search that needs a few dozen cuts.
+inline double thorough_work(const Task& task) {
+  constexpr double passes = 20'000;
+  return std::max(default_work(task.graph, true),
+                  std::min(passes * pass_work(task.graph), proving_work / 2));
+}
+
 /// The branch and bound over the whole graph, between the steps of a recipe.
 class WholeSearch {
  public:

@@ -157,10 +157,7 @@ inline Nodes search_supply_order(const Task& whole) {
   if (whole.start != nullptr)
     members.add(fronts.valued(whole.under(unwatched), fronts.with_the_rest(whole, *whole.start)));
   whole.run.phase("searching");
-  constexpr double passes = 20'000;  // for two dozen cuts, and the fronts through them
-  const double work = std::max(default_work(whole.graph, true),
-                               std::min(passes * pass_work(whole.graph), proving_work / 2));
-  if (!members.best().nodes.empty()) members.search(work, 0);
+  if (!members.best().nodes.empty()) members.search(thorough_work(whole), 0);
   return fronts.with_the_rest(whole, members.best().nodes);
 }
 

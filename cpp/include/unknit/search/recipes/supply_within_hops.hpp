@@ -1,9 +1,9 @@
 // `auto` for sources that serve only within a few hops. The search keeps to the ball around them,
-// where an edge is a node and a hop is two. It swaps by exact prices, from a greedy answer and from
-// cuts of that ball.
+// where an edge is a node and a hop is two. It cuts that ball by flows, and swaps by exact prices.
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -16,35 +16,48 @@ namespace unknit::detail {
 class NearSupplyStrategy final : public BudgetStrategy {
  public:
   NearSupplyStrategy(const Task& task, double limit)
-      : BudgetStrategy(supplied, limit), unlimited_(*task.supply), pass_(pass_work(task.graph)) {
-    unlimited_.hops = any_distance;
-    const auto swaps = [this](double temperature) {
-      return [this, temperature](const Attempt& a) {
-        return swapped(a.task, a.parent, temperature > 0 ? temperature : a.temperature, a.effort);
-      };
+      : BudgetStrategy(supplied, limit), pass_(pass_work(task.graph)) {
+    const auto swaps = [this](const Attempt& a) {
+      return swapped(a.task, a.parent, a.temperature, a.effort);
     };
-    const Move cut{"cut", call(&NearSupplyStrategy::from_cut)};
-    starts = {cut, {"warm", swaps(0.35)}, {"melt", swaps(1)}};
-    moves = {{"swaps", swaps(0), {}, 2}, {"melt", swaps(1)}, cut};
+    starts = {{"cut", call(&NearSupplyStrategy::recut, false)}};
+    moves = {{"cut again", call(&NearSupplyStrategy::recut, true), {}, 4}, {"swaps", swaps}};
   }
 
   Lengths plan(const Answer& /*best*/, double work) override {
-    const double length = std::max(100 * pass_, work / 20);
+    const double length = std::min(std::max(600 * pass_, work / 100), work / 3);
     return {length, length};
   }
 
  private:
-  /// No series of swaps builds a wall. It may get only a part of the budget.
-  Answer from_cut(const Attempt& a) {
-    Task anywhere = a.task.as_step();
-    anywhere.supply = &unlimited_;
-    const double share = std::min(Random(a.task.seed).between(0.3, 1.7), 1.0);
-    Nodes nodes = cut_off_quickly(anywhere, share * budget, a.effort.work / 5);
-    nodes = extended(a.task, std::move(nodes), budget, a.effort.work / 10);
-    return swapped(a.task, {supplied.damage(a.task, nodes), nodes}, 0.1, a.effort * 0.5);
+  /// No series of swaps builds a wall. So this cuts what is still near once a part of the parent is
+  /// removed, and guesses that supply only flows outwards, or nearly.
+  Answer recut(const Attempt& a, bool keeps_some) {
+    Random random(a.task.seed);
+    Nodes nodes = keeps_some ? a.parent.nodes : Nodes();
+    const double share = random.uniform();
+    std::erase_if(nodes, [&](NodeId /*v*/) { return random.uniform() > share; });
+    const Nearness nearness(a.task.graph, *a.task.supply, nodes, a.task.run);
+    Nodes near = all_nodes(a.task.graph);
+    std::erase_if(near, [&](NodeId v) { return !nearness.is_near(v); });
+    const NodeId hops = std::min(a.task.supply->hops, a.task.graph.num_nodes());
+    const NodeId width =
+        1 + (hops >> random.below(static_cast<unsigned>(std::bit_width(hops)) + 1));
+    const NodeId shift = random.below(width);
+    Nodes levels;
+    for (const NodeId v : near) levels.push_back((nearness.distance(v) + shift) / width);
+    Reduction part = induced(a.task, std::move(near));
+    if (part.supply) part.supply->hops = any_distance;
+    const Task task = part.task(a.task.run, 0);
+    const Aim aim{std::max(budget - a.task.costs.total(nodes), 0.0)};
+    PoolSearch search(task, worth_removing(task), CostSteps(task), aim, levels);
+    Pace pace(a.effort * 0.6, task.run);
+    search.search(aim.answer(task, {}), pace);
+    std::ranges::copy(part.outward(search.best().nodes), std::back_inserter(nodes));
+    nodes = within_budget(a.task.costs, std::move(nodes), budget);
+    return swapped(a.task, {supplied.damage(a.task, nodes), nodes}, 0.1, a.effort * 0.3);
   }
 
-  Supply unlimited_;
   double pass_;
 };
 
@@ -73,7 +86,7 @@ inline BudgetRecipe near_supply_recipe(const Task& task, double budget) {
   const auto fit = [&task, budget](Nodes nodes) {
     return within_budget(task.costs, std::move(nodes), budget);
   };
-  const double work = default_work(task.graph, false);
+  const double work = thorough_work(task);
   const Recipe recipe{
       .value = [](const Task& on, const Nodes& nodes) { return supplied.damage(on, nodes); },
       .tiny = [] { return std::optional<Nodes>(); },

@@ -25,6 +25,7 @@ mpc.bus = [ %% kW
 mpc.gen = [
  1 0 0 0 0 1 10 1 1.8 0;
  7 0 0 0 0 1 10 0 5 0;
+ 2 0 0 0 0 1 10 1 1e-10 0;
 ];
 mpc.branch = [
  1 2 0 0 0 0 0 0 0 0 1 -360 360;
@@ -114,6 +115,33 @@ def test_a_pandapower_net_as_an_object_or_a_file(net, tmp_path, cli):
 
 
 @pytest.mark.slow
+def test_names_go_in_as_they_come_out(net, write, cli, tmp_path):
+    assert unknit.evaluate(net, edges=["A", "B"], **FED).cut_off == 7.5
+    assert unknit.evaluate(net, ["=B3"], **FED).cut_off == 6
+    assert unknit.critical_edges(net, 1, protected="kind == line", **FED).names == [("coupler",)]
+    assert 'sources="is_source"' in str(unknit.critical_edges(net, 1))
+    with pytest.raises(ValueError, match="'C' is the name of no link in service"):
+        unknit.evaluate(net, edges=["C"])
+    sys.modules["pandapower"].to_json(net, str(path := tmp_path / "net.json"))
+    flags = "--sources=is_source", "--protected", write("A\nline 2\n"), "--alternatives=1"
+    cli("critical-edges", path, "--budget=1", *flags, "--list", tmp_path / "list.csv")
+    rows = (tmp_path / "list.csv").read_text().splitlines()
+    assert rows[1:] == ["0,2,1,D (2 - 3),1", "1,1,1,coupler (3 - 4),1"]
+
+
+@pytest.mark.slow
+def test_one_failure_takes_out_a_transformer_with_three_windings():
+    pp = pytest.importorskip("pandapower")
+    net = pp.create_empty_network()
+    buses = [pp.create_bus(net, kv) for kv in (110, 20, 10)]
+    pp.create_transformer3w(net, *buses, "63/25/38 MVA 110/20/10 kV", name="T")
+    pp.create_ext_grid(net, 0)
+    pp.create_loads(net, [1, 2], [10, 5])
+    assert unknit.critical_edges(net, 1, **FED).cut_off == 15
+    assert unknit.critical_nodes(net, 1, **FED).names == [("T",)]
+
+
+@pytest.mark.slow
 def test_a_pandapower_file_runs_no_code_and_opens_no_other_file(net, write, tmp_path):
     document = json.loads(sys.modules["pandapower"].to_json(net))
     write(f"open({str(tmp_path / 'ran')!r}, 'w')", "planted.py")
@@ -152,6 +180,7 @@ def test_a_matpower_case_in_each_of_its_forms(write, tmp_path):
     graph = unknit.read(write(CASE, "feeder.m"))
     assert column(graph, "demand") == {1: 0, 2: 1.5, 7: 0.5}
     assert column(graph, "supply") == {1: 1.8, 2: 0, 7: 0}
+    assert column(graph, "is_source") == {1: True, 2: False, 7: False}
     worst = unknit.critical_edges(graph, 2, costs="count", supply="supply", weights="demand")
     assert (worst.names, worst.cut_off) == ([("branch 1", "branch 2")], 1.8)
     case = frames.CaseFrames(

@@ -26,7 +26,7 @@ Array<NodeId> removed_by(Found& found) {
 
 py::tuple answer_of(Result result, const Call& call) {
   py::list others;
-  for (Result& other : result.alternatives) others.append(removed_by(other));
+  for (Alternative& other : result.alternatives) others.append(removed_by(other));
   return py::make_tuple(removed_by(result), result.objective, result.seconds,
                         static_cast<int>(result.stopped_by), result.lower_bound, others,
                         result.alternatives_are_proven, call.interruption());

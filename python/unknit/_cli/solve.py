@@ -13,6 +13,7 @@ from unknit._base.errors import Interrupted
 from unknit._cli import options
 from unknit._cli.output import Output, draw_flag, network_flags, output_flags
 from unknit._io.save import result_format, table_format
+from unknit._model import alternatives
 from unknit._model.hardening import Hardening
 from unknit._model.load import given_weights, has_supply, load, read_list, with_terms
 from unknit._model.problems import PROBLEMS, TRADEOFF
@@ -65,7 +66,11 @@ def _solve(
     record = PROBLEMS.get(problem.__name__, TRADEOFF)
     file = options.GraphFile.take(arguments)
     inputs = [file.path, file.flags["nodes"], arguments["method"].partition(":")[2]]
-    output = Output.take(arguments, inputs, table_format if record is TRADEOFF else result_format)
+    if (listing := arguments.pop("list", None)) is not None:
+        alternatives.check_path(listing)
+    output = Output.take(
+        arguments, inputs, table_format if record is TRADEOFF else result_format, list=listing
+    )
     if arguments.get("remove", "") is None:
         del arguments["remove"]
     if not arguments["method"].startswith(("order:", "scores:")):
@@ -83,6 +88,8 @@ def _solve(
             output.emit(stop.result)
         raise
     output.emit(result)
+    if listing is not None:
+        alternatives.write(result, listing)
 
 
 @_problem(
@@ -133,12 +140,15 @@ _budget_flags = options.combined(
     ),
     _objective_flags,
 )
-_alternatives = click.option(
-    "--alternatives",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    help="List the next N sets too.",
+_alternatives = options.combined(
+    click.option(
+        "--alternatives",
+        type=click.IntRange(0),
+        default=0,
+        metavar="N",
+        help="List the next N sets too.",
+    ),
+    click.option("--list", metavar="FILE", help="Write them to a .csv file, one set a row."),
 )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -14,9 +15,11 @@ from unknit._base.labels import frozen, label_array
 from unknit._io import columns
 from unknit._io.network import Network, Rows
 from unknit._io.options import Options
+from unknit._io.tables import passing
 
 _MOST = 0.6  # of the pairs: a matrix of correlations, which lie around zero, has many zeros
 _MOST_TRIED = 3
+_TEST = re.compile("[<>=]")
 
 Noted: TypeAlias = tuple[NDArray[Any], tuple[str, ...]]
 
@@ -101,7 +104,7 @@ def counts(network: Network) -> Noted:
         note = (
             "the graph repeats no edge, so each costs 1; a graph that unknit has saved keeps none"
         )
-        return np.ones(network.csr.num_edges), (note,)
+        return np.ones(network.csr.num_edges), (note,) * (not network.is_model)
     return _loaded(network, None, lambda: _counted(Listed.of(network)))
 
 
@@ -125,9 +128,18 @@ def numbers(network: Network, name: str) -> Noted:
 
 
 def marked(network: Network, name: str) -> NDArray[np.uint32]:
+    """By a column, or by a test such as `where` takes."""
+
     def load() -> Noted:
         table = (listed := Listed.of(network, name)).rows.table
-        return listed.marked(table.column(table.place(name, "edge column")), f"column {name!r}"), ()
+        if not _TEST.search(name) or table.find(name) is not None:
+            return listed.marked(
+                table.column(table.place(name, "edge column")), f"column {name!r}"
+            ), ()
+        table = (listed := Listed.of(network, core.Condition(name).column)).rows.table
+        return listed.marked(
+            np.isin(np.arange(table.num_rows), passing(table, [name], [])), name
+        ), ()
 
     return np.flatnonzero(_loaded(network, ("marks", name), load)[0]).astype(np.uint32)
 

@@ -12,7 +12,7 @@ from unknit._base import core
 from unknit._base.files import FilePath
 from unknit._base.labels import Indices, Labels, label_array
 from unknit._base.text import json_label, with_tuples
-from unknit._io import lookup
+from unknit._io import lookup, own_names
 from unknit._io.columns import Column
 from unknit._io.edge_columns import Noted
 from unknit._io.listings import Listing
@@ -41,15 +41,35 @@ def read_plan(source: Source, network: Network, by_edges: bool, argument: str) -
             document, table = _json(source, network.labels, by_edges)
             by_edges = len(table.names) == 2
         else:
+            if network.is_model and (named := _by_names(source, network, by_edges)) is not None:
+                return Plan(named, by_edges, None)
             table = finder.table(source)
-            if {"budget", "added", "dropped"} <= set(table.names):
-                raise ValueError("it is a trade-off's table; save that as .json, to open it again")
+            listings = {"budget", "added", "dropped"}, {"alternative", "cost", "removed"}
+            if any(columns <= set(table.names) for columns in listings):
+                raise ValueError(
+                    "it is a trade-off's table, or one of alternatives; "
+                    "save that as .json, to open it again"
+                )
             is_ours = len(table.names) == 2 or getattr(table, "is_saved", False)
             by_edges = by_edges or (is_ours and tuple(table.names) == EDGE_COLUMNS)
             if not (table.names or head.strip() or by_edges or source.ending == ".txt"):
                 raise ValueError("the file is empty")
         listing = Listing(table, finder, network, by_edges, source.error)
         return Plan(listing.chosen(argument), by_edges, document)
+
+
+def _by_names(source: Source, network: Network, by_edges: bool) -> Indices | None:
+    """If the file is one column of a model's own names."""
+    lines = [] if source.binary_format else [line.strip() for _, line in source.lines()]
+    names = [line.strip('"') for line in lines if line]
+    if names and names[0].lower() == "name":
+        return own_names.find(network, names[1:], by_edges)
+    if not by_edges and not any(map(str.isalpha, "".join(names))):  # numbers are labels
+        return None
+    try:
+        return own_names.find(network, names, by_edges) if names else None
+    except ValueError:
+        return None
 
 
 def read_values(

@@ -31,6 +31,9 @@ def chosen(
 ) -> tuple[bytes, bytes | None]:
     """The sheet of the edges or nodes that are `wanted`, and any other that holds the nodes."""
     tables, titles = _read(stream, archive, sheet, limit)
+    if sheet is None and {"bus", "dtypes"} <= set(titles):
+        way = "in Python, give pandapower.from_excel(path) to unknit.Graph, or save it with to_json"
+        raise core.Fault(0, f"unknit does not read pandapower's workbooks, as this one is; {way}")
     named = {kind: [t for t in tables if t.strip().lower() in _NAMES[kind]] for kind in _NAMES}
     data = [t for t in tables if "," in tables[t] and not _PROSE.fullmatch(t.strip())]
     found = list(tables) if len(tables) < 2 else named[wanted] or data

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from unknit._base import core
 from unknit._base.labels import Indices, first_repeat, frozen, label_array
-from unknit._io import attributes, columns, edge_columns, frames, lookup
+from unknit._io import attributes, columns, edge_columns, frames, lookup, own_names
 from unknit._io.listings import Listing
 from unknit._io.network import ends_of
 from unknit._model.graph import Graph
@@ -43,7 +43,23 @@ class Nodes:
     def indices(self, argument: str, keys: Any, *, distinct: bool = True) -> Indices:
         if frames.is_frame(keys):
             raise TypeError(f"{argument} is a frame; give its column of labels")
+        if (
+            self.network.labels.are_integers
+            and (found := self._by_name(argument, keys)) is not None
+        ):
+            return found
         return self.network.labels.indices(argument, keys, distinct=distinct)
+
+    def _by_name(self, argument: str, keys: Any) -> Indices | None:
+        """If they are a model's own names."""
+        if not self.network.is_model or isinstance(keys, str) or not hasattr(keys, "__len__"):
+            return None
+        if not len(keys) or not all(isinstance(key, str) for key in keys):
+            return None
+        try:
+            return own_names.find(self.network, keys, self.noun == "edge")
+        except ValueError as error:
+            raise ValueError(f"{argument}: {error}") from None
 
     def numbers(self, argument: str, given: Any) -> Values:
         """By label, or in the graph's order."""
@@ -56,7 +72,10 @@ class Nodes:
         if (pairs := self._pairs(argument, given)) is None:
             return self._numbers_in_order(argument, frames.as_column(given))
         keys, column = pairs
-        found = self.indices(argument, keys, distinct=False)
+        if len(found := self.indices(argument, keys, distinct=False)) < len(keys):
+            raise ValueError(
+                f"{argument} names parallel links, which are one edge; give one of them"
+            )
         given = self._filled(argument, column, found)
         missing = np.flatnonzero(np.bincount(found, minlength=self.count) == 0)
         if len(missing) and not self.may_lack:
@@ -230,6 +249,8 @@ class Edges(Nodes):
                 table, finder, self.network, True, lambda _, why: ValueError(f"{argument}: {why}")
             )
             return listing.chosen(argument)
+        if (named := self._by_name(argument, keys)) is not None:
+            return named
         try:
             ends = ends_of(keys)
         except (TypeError, ValueError) as error:
@@ -269,6 +290,7 @@ class Edges(Nodes):
         is_flat = getattr(column, "ndim", 1) == 1 and len(column) > 0
         return (
             is_flat
+            and not (self.network.is_model and isinstance(columns.listed(column)[0], str))
             and columns.as_marks(columns.taken(column, np.zeros(1, int)))[0] != columns.NO_MARK
         )
 

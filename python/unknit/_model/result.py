@@ -21,11 +21,11 @@ from unknit._base.extras import require
 from unknit._base.files import FilePath, write_pieces
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, Report, reporter
-from unknit._io import attributes, edge_columns, reread, save
-from unknit._io.columns import listed, taken
+from unknit._io import attributes, edge_columns, own_names, reread, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
 from unknit._model import summary
+from unknit._model.alternatives import rows as listed
 from unknit._model.curves import plot_results
 from unknit._model.graph import Graph
 from unknit._model.measures import Measures, checked_size, fall, size_limit
@@ -101,13 +101,9 @@ class Result:
         An edge has one for each parallel link. None for other graphs.
         """
         network = self.graph._network
-        if not network.is_model:
-            return None
-        if self._removes_edges:
-            return list(edge_columns.link_names(network)[self._indices])
-        column = attributes.find(network, "name")
-        own = self.nodes.tolist() if column is None else listed(taken(column, self._indices))
-        return [() if name is None else (str(name),) for name in own]
+        return (
+            own_names.of(network, self._indices, self._removes_edges) if network.is_model else None
+        )
 
     @cached_property
     def alternatives(self) -> tuple[Result, ...]:
@@ -356,10 +352,13 @@ class Result:
         kept[self._measures._rest[1]] = False
         return Graph._of(Network(self._measures.run(core.without), self.graph._labels.among(kept)))
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self, *, alternatives: bool = False) -> Any:
         """One row a removal: the node or the ends, the step, and the largest component after it.
 
         With sources or a supply, it also has what is reached and cut off; for a model, the names.
+
+        Args:
+            alternatives: Give one row a set instead: this one, and then its alternatives.
 
         Example:
             >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
@@ -367,7 +366,9 @@ class Result:
             >>> r.to_pandas().to_dict("records")
             [{'node': 'c', 'step': 1, 'largest_component': 2}]
         """
-        return require("pandas", "to_pandas").DataFrame(self._columns())
+        return require("pandas", "to_pandas").DataFrame(
+            listed(self) if alternatives else self._columns()
+        )
 
     def _labelled(self) -> dict[str, Any]:
         if not self._removes_edges:
@@ -413,7 +414,6 @@ class Result:
         network = self.graph._network
         positions = attributes.positions(network) if positions is None else positions
         check_size(self.graph.num_nodes, positions)
-        cut = self._indices if self._removes_edges else None
         loss = (
             None
             if self._supply is None
@@ -424,20 +424,18 @@ class Result:
                 f"cut off: {summary.share_cut_off(self)}",
             )
         )
-        names = (
-            [" + ".join(each) for each in self.names]
-            if self.names and self._removes_edges
-            else None
-        )
+        plan = dataclasses.replace(self, _indices=self._indices[:0] if kept is None else kept)
+        names = [summary.captions(each) for each in (self, plan)] if network.is_model else []
         picture = Picture(
             network.labels,
             network.index_edges(),
             self.components,
-            cut,
+            self._indices,
+            self._removes_edges,
             self._weights,
             loss,
-            names,
             kept,
+            *names,
         )
         return draw(picture, positions, path, ax)
 

@@ -50,9 +50,11 @@ def as_text(heading: str, named: list[tuple[str, str]]) -> str:
 
 
 def texts(result: Any, count: int) -> list[str]:
-    """The first that are removed, with a model's own names for links."""
+    """The first that are removed, with a model's own names."""
     if not result._removes_edges:
-        return list(map(_label, result.graph._labels.take(result._indices[:count]).tolist()))
+        labels = list(map(_label, result.graph._labels.take(result._indices[:count]).tolist()))
+        pairs = zip(labels, result.names or [()] * len(labels), strict=False)
+        return [f"{v} (named {own[0]})" if own and own[0] != v else v for v, own in pairs]
     ends = [
         " - ".join(map(_label, each))
         for each in result.graph._labels.take(result._ends[:count]).tolist()
@@ -60,6 +62,13 @@ def texts(result: Any, count: int) -> list[str]:
     if result.names is None:
         return ends
     return [f"{' + '.join(own)} ({each})" for own, each in zip(result.names, ends, strict=False)]
+
+
+def captions(result: Any) -> list[str]:
+    """For a model's picture."""
+    if result._removes_edges:
+        return [" + ".join(own) for own in result.names]
+    return texts(result, len(result._indices))
 
 
 def members(result: Any, most: int = _SHOWN) -> str:

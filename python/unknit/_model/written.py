@@ -7,7 +7,7 @@ from typing import Any
 from unknit._base.progress import Report
 from unknit._io import save
 from unknit._io.write import Pieces
-from unknit._model import edge_checksum, sets, terms
+from unknit._model import alternatives, edge_checksum, sets, terms
 
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
@@ -49,7 +49,9 @@ def _facts(result: Any, report: Report) -> dict[str, Any]:
     if result.names is not None:
         facts["names"] = result.names
     if result._alternatives:
-        facts["alternatives"] = sets.as_saved(result, result._alternatives)
+        facts["alternatives"] = sets.as_saved(result, result._alternatives) | {
+            "table": alternatives.rows(result)
+        }
     if result.lower_bound is not None or result._alternatives:
         facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result.graph, report)
     return facts

@@ -27,6 +27,10 @@ from unknit._solve.methods import Exact
 from unknit._solve.values import checked_choice, checked_protected, require_no_source
 
 _Answer = TypeVar("_Answer")
+_UNFED = (
+    "this counts what stays connected; for the demand that loses its supply, give "
+    'sources="is_source" and weights="demand"'
+)
 _UNPROVEN_LIST = "the alternatives are the best that were found, and the list may miss some"
 
 
@@ -197,9 +201,22 @@ class Request:
             _progress=self.progress,
             _removes_edges=self.by_edges,
             _weights=self.weights,
-            _notes=self.elements.notes + self.loads.notes,
+            _notes=self.elements.notes + self.loads.notes + self._model_notes(),
             _supply=self.supply,
         )
+
+    def _model_notes(self) -> tuple[str, ...]:
+        if not self.graph._network.is_model:
+            return ()
+        free = (
+            0
+            if self.costs is None
+            else len(np.setdiff1d(np.flatnonzero(self.costs == 0), self.protected))
+        )
+        is_unfed = self.supply is None and self.problem.name != "decycle"
+        return (_UNFED,) * is_unfed + (
+            f"{free:,} of the {self.elements.noun}s cost nothing to remove",
+        ) * (free > 0)
 
     def answer(self, from_core: Any) -> Result:
         removed, objective, seconds, stop, bound, others, are_proven, _ = from_core

@@ -51,18 +51,20 @@ class Picture:
     edges: NDArray[Any]
     piece: NDArray[Any]
     """Each node's component, largest first, or -1 if it is removed."""
-    removed_edges: NDArray[Any] | None
+    removed: NDArray[Any]
+    by_edges: bool
     weights: NDArray[np.float64] | None
     loss: Loss | None = None
-    edge_names: list[str] | None = None
-    """Of those that are removed."""
     protected: NDArray[Any] | None = None
+    removed_names: list[str] | None = None
+    """In the place of their labels."""
+    protected_names: list[str] | None = None
 
     @cached_property
     def is_cut(self) -> NDArray[np.bool_]:
         cut = np.asarray((self.piece[self.edges] < 0).any(axis=1))
-        if self.removed_edges is not None:
-            cut[self.removed_edges] = True
+        if self.by_edges:
+            cut[self.removed] = True
         return cut
 
 
@@ -137,7 +139,7 @@ def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     ax.scatter(*points[shown].T, s=sizes[shown], c=colours[shown].tolist(), lw=0, zorder=3)
     if loss is not None:
         style = {"c": _BLUE, "marker": "^", "edgecolors": "white", "lw": 0.3, "zorder": 3.2}
-        ax.scatter(*points[loss.sources].T, s=_mark_size(len(loss.sources)), **style)
+        ax.scatter(*points[loss.sources].T, s=2 * _mark_size(len(loss.sources)), **style)
         entries.append(_dot(_BLUE, counted(len(loss.sources), "source"), "^"))
     if picture.protected is not None:
         entries.append(_paint_protected(ax, picture, points))
@@ -164,28 +166,28 @@ def _dot(colour: str, label: str, marker: str = "o", **style: Any) -> Any:
 
 
 def _paint_protected(ax: Any, picture: Picture, points: NDArray[np.float64]) -> Any:
-    marks = points[
-        picture.protected if picture.removed_edges is None else picture.edges[picture.protected]
-    ]
-    if picture.removed_edges is not None:
+    marks = points[picture.protected if not picture.by_edges else picture.edges[picture.protected]]
+    if picture.by_edges:
         _lines(ax, marks, _GREEN, 2.5, zorder=3.4)
         marks = marks.mean(axis=1)
     size = 1.3 * _mark_size(len(marks))
     ax.scatter(
         *marks.T, s=size, marker="s", facecolors="none", edgecolors=_GREEN, lw=1.5, zorder=3.8
     )
+    if len(marks) <= _MOST_NAMED and picture.protected_names is not None:
+        _name(ax, marks, picture.protected_names, points, color=_GREEN)
     return _dot(_GREEN, f"{len(marks):,} protected", "s", markerfacecolor="none")
 
 
 def _paint_removed(ax: Any, picture: Picture, points: NDArray[np.float64], width: float) -> Any:
-    by_edges = picture.removed_edges is not None
-    cut = picture.edges[picture.removed_edges if by_edges else picture.is_cut]
+    by_edges = picture.by_edges
+    cut = picture.edges[picture.removed if by_edges else picture.is_cut]
     few = float(np.clip(12 / math.sqrt(len(cut) + 1), 0.12, 1))  # many would hide all else
     if by_edges:
         _lines(ax, points[cut], _RED, 2 * few, alpha=max(few, 0.2), zorder=3.5 if few > 0.5 else 1)
     else:
         _lines(ax, points[cut], "#777777", 0.6 * width, alpha=0.6 * few, zorder=1)
-    marks = points[cut].mean(axis=1) if by_edges else points[picture.piece < 0]
+    marks = points[cut].mean(axis=1) if by_edges else points[picture.removed]
     marked = marks
     if by_edges and len(cut) > _MOST_NAMED:  # on a map, an edge may be too short to see
         lengths = np.linalg.norm(points[cut[:, 0]] - points[cut[:, 1]], axis=1)
@@ -193,20 +195,40 @@ def _paint_removed(ax: Any, picture: Picture, points: NDArray[np.float64], width
     colour = _RED if by_edges else "black"
     style = {"marker": "X", "edgecolors": "white", "lw": 0.3, "zorder": 4}
     ax.scatter(*marked.T, s=_mark_size(len(marks)), c=colour, **style)
-    if len(marks) <= _MOST_NAMED and picture.edge_names is not None:
-        _name(ax, marks, picture.edge_names)
+    if len(marks) <= _MOST_NAMED and picture.removed_names is not None:
+        _name(ax, marks, picture.removed_names, points)
     elif len(marks) <= _MOST_NAMED:
-        named = np.unique(cut) if by_edges else np.flatnonzero(picture.piece < 0)
-        _name(ax, points[named], list(map(str, picture.labels.take(named).tolist())))
+        named = np.unique(cut) if by_edges else picture.removed
+        _name(ax, points[named], list(map(str, picture.labels.take(named).tolist())), points)
     label = f"{counted(len(marks), 'edge' if by_edges else 'node')} removed"
     return _dot(colour, label, "X", linestyle="-" if by_edges else "")
 
 
-def _name(ax: Any, marks: NDArray[np.float64], names: list[str]) -> None:
+def _name(
+    ax: Any, marks: NDArray[Any], names: list[str], points: NDArray[Any], **style: Any
+) -> None:
+    """A name that would cover an earlier one moves down a line, and points at its mark."""
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+    scale = 480 / (np.ptp(points, axis=0).max(initial=0) or 1) if len(points) else 1  # in points
     for point, name in zip(marks, names, strict=True):
+        taken = [np.multiply(t.xy, scale) + t.xyann for t in ax.texts if hasattr(t, "xyann")]
+        offset = np.array([7.0, 5.0])
+        while any(
+            (abs(point * scale + offset - other) < (20 + 5 * len(name[:40]), 11)).all()
+            for other in taken
+        ):
+            offset[1] -= 6
+        line = {"arrowstyle": "-", "lw": 0.4} if offset[1] < 0 else None
         text = ax.annotate(
-            "", point, (5, 5), textcoords="offset points", fontsize=8, bbox=box, zorder=5
+            "",
+            point,
+            offset,
+            textcoords="offset points",
+            arrowprops=line,
+            fontsize=8,
+            bbox=box,
+            zorder=5,
+            **style,
         )
         text.set(text=printable(name[:40]), parse_math=False, usetex=False)
 

@@ -169,7 +169,7 @@ inline Result critical(const Graph& graph, Budget budget, std::optional<NodeId> 
                        const Options& options) {
   const Critical problem(graph, hops, options,
                          options.remove == Remove::edges ? "critical_edges" : "critical_nodes");
-  std::vector<Result> others;
+  std::vector<Alternative> others;
   bool are_proven = false;
   Result result = problem.solved([&](const Task& task) {
     const Attacker attacker = problem.attacker(task, budget);
@@ -179,10 +179,12 @@ inline Result critical(const Graph& graph, Budget budget, std::optional<NodeId> 
     task.run.try_to_improve(
         [&] { are_proven = list_worst(attacker, options.alternatives, listed); });
     if (listed.empty()) throw Interrupted();
-    std::ranges::stable_sort(listed, {},
-                             &Attack::left);  // searches without a proof may be out of order
-    for (const Attack& attack : std::span(listed).subspan(1))
-      others.push_back(problem.result_of(task, {attack.removed, attack.left}));
+    // Searches without a proof may be out of order.
+    std::ranges::stable_sort(listed, {}, &Attack::left);
+    for (const Attack& attack : std::span(listed).subspan(1)) {
+      const Result other = problem.result_of(task, attack);
+      others.push_back({other.nodes, other.edges, other.objective, other.reached, other.cut_off});
+    }
     task.run.record_bound(listed[0].bound);
     if (listed[0].is_proven) task.run.prove();
     return listed[0].removed;

@@ -57,6 +57,15 @@ struct Infeasible : std::invalid_argument {
   std::vector<NodeId> nodes;
 };
 
+/// One of the next best sets. Its fields mean what a `Result`'s do.
+struct Alternative {
+  std::vector<NodeId> nodes;
+  std::vector<Edge> edges;
+  double objective = 0;
+  std::optional<double> reached;
+  std::optional<double> cut_off;
+};
+
 struct Result {
   std::vector<NodeId> nodes;  ///< In removal order.
   double objective = 0;
@@ -69,7 +78,7 @@ struct Result {
   /// With sources or a supply: the weight that is served, and that which has lost it.
   std::optional<double> reached = {};
   std::optional<double> cut_off = {};
-  std::vector<Result> alternatives = {};  ///< Best first.
+  std::vector<Alternative> alternatives = {};  ///< Best first.
   bool alternatives_are_proven = false;
 };
 

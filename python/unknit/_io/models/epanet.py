@@ -39,7 +39,6 @@ def from_model(model: Any, options: Options) -> Network:
     columns = {
         "demand": np.maximum(flows, 0),
         "supply": np.where(is_stored, np.inf, np.maximum(-flows, 0)),
-        "is_source": is_stored | (flows < 0),
         "kind": [node.node_type.lower() for node in nodes],
     } | ({"x": x, "y": y} if x.any() or y.any() else {})
     opened = {

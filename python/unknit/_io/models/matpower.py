@@ -78,7 +78,6 @@ def from_case(case: Mapping[str, Any], options: Options) -> Network:
     columns = {
         "demand": np.maximum(buses[:, _PD], 0),
         "supply": supply,
-        "is_source": supply > 0,
         "kv": buses[:, _BASE_KV],
     }
     if (names := case.get("bus_name")) is not None and len(names) == len(all_buses):

@@ -96,8 +96,7 @@ def from_net(net: Any, options: Options) -> Network:
     columns_of_nodes = {
         "demand": demand,
         "supply": capacity(generators, generators.p_mw * generators.scaling)
-        + capacity(feeders, np.inf),
-        "is_source": buses.index.isin([*generators.bus, *feeders.bus]),
+        + capacity(feeders.assign(max_p_mw=_positive(feeders.get("max_p_mw", np.nan))), np.inf),
         "sgen": capacity(static, static.p_mw * static.scaling),
         "name": buses.name.tolist(),
         "kv": buses.vn_kv.to_numpy(float),
@@ -106,16 +105,31 @@ def from_net(net: Any, options: Options) -> Network:
     }
     keys = list(graph.edges(keys=True))
     tables = {kind: _facts(net[kind], kind) for kind in {kind for *_, (kind, _) in keys}}
+    # Three windings meet at a node of their own, so that one removal can part them.
+    windings = sorted(
+        {(i, int(bus)) for u, v, (kind, i) in keys if kind == "trafo3w" for bus in (u, v)}
+    )
+    stars = {i: int(net.bus.index.max()) + 1 + place for place, i in enumerate(dict(windings))}
+    ends = [key for key in keys if key[2][0] != "trafo3w"]
+    ends += [(bus, stars[i], ("trafo3w", i)) for i, bus in windings]
     links = [
-        Link(int(u), int(v), name, kind, length)
-        for u, v, (kind, index) in keys
+        Link(int(u), int(v), name + f", at bus {u}" * (kind == "trafo3w"), kind, length)
+        for u, v, (kind, index) in ends
         for name, length, parallel in [tables[kind][index]]
         for _ in range(parallel)
     ]
+    places = buses.index.get_indexer(list(dict(windings).values()))
+    own = {"name": [tables["trafo3w"][i][0] for i in stars], "x": x[places], "y": y[places]}
+    nodes = {k: [*v, *own.get(k, [0] * len(stars))] for k, v in columns_of_nodes.items()}
     live = len({key for *_, key in keys if key[0] in _BRANCHES})
     off = sum(len(net.get(kind, ())) for kind in _BRANCHES) - live
     notes = left_out(buses=len(net.bus) - len(buses), branches=off) + [_STATIC] * bool(len(static))
-    return network_of(buses.index.tolist(), columns_of_nodes, links, notes, options)
+    return network_of([*buses.index.tolist(), *stars.values()], nodes, links, notes, options)
+
+
+def _positive(limits: Any) -> Any:
+    """An external grid feeds the net even if its limit is left at 0."""
+    return np.where(np.asarray(limits, float) > 0, limits, np.nan)
 
 
 def _facts(table: Any, kind: str) -> dict[int, tuple[str, float, int]]:

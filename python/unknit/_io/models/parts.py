@@ -60,7 +60,7 @@ def network_of(
     notes: Sequence[str],
     options: Options,
 ) -> Network:
-    """`columns` has the demand and the supply, which may be infinite, and marks the sources."""
+    """`columns` has the demand and the supply, which may be infinite and marks the sources."""
     nodes = Labels.of(label_array(list(labels)))
     demand = np.round(np.asarray(columns["demand"], float), _DIGITS)
     supply = np.round(np.asarray(columns["supply"], float), _DIGITS)
@@ -69,7 +69,9 @@ def network_of(
     ends = [nodes.indices("a link", list(side), distinct=False).astype(np.int64) for side in (u, v)]
     table = Table.of(dict(zip(Link._fields[2:], map(list, rest), strict=True)))
     network = from_rows(Rows(*ends, nodes, table, "links"), options)  # type: ignore[call-arg, arg-type]
-    network.attributes = {**columns, "demand": demand, "supply": supply}
+    network.attributes = {"demand": demand, "supply": supply, "is_source": supply > 0} | {
+        name: values for name, values in columns.items() if name not in ("demand", "supply")
+    }
     network.notes, network.is_model = (*notes, *network.notes), True
     edge_columns.link_names(network)  # so that a pickle has them
     return network

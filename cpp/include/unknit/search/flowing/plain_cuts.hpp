@@ -70,8 +70,10 @@ inline Nodes heaviest_within(const Task& task, double budget) {
   for (const NodeId v :
        highest_first(rates, static_cast<std::size_t>(std::min<double>(most, max_nodes)), task.seed,
                      task.run)) {
-    if (rates[v] == 0 || !(task.costs.spent(cut(v)) += spent).is_within(budget)) continue;
-    spent += task.costs.spent(cut(v));
+    Spent more = spent;
+    more += task.costs.spent(cut(v));
+    if (rates[v] == 0 || !more.is_within(budget)) continue;
+    spent = more;
     std::ranges::copy(cut(v), std::back_inserter(removed));
   }
   return distinct(std::move(removed));

@@ -71,10 +71,12 @@ class Fronts final : public Strategy {
     const double most = std::clamp(a.effort.work / pass_ / 400, 2.0, 24.0);
     const double growth = std::max(rough_power(last / typical, 1 / most), 1.1);
     std::vector<Nodes> cuts;
-    for (double budget = typical * random.between(1, growth); budget < last && !task.run.stopping();
-         budget = std::max(budget * growth, budget + typical))
-      cuts.push_back(
-          cut_off_quickly(task.reseeded(cuts.size()).as_step(), budget, a.effort.work / most));
+    double budget = typical * random.between(1, growth);
+    while (budget < last && !task.run.stopping()) {
+      const Task step = task.reseeded(cuts.size()).as_step();
+      cuts.push_back(cut_off_quickly(step, budget, a.effort.work / most));
+      budget = std::max(budget * growth, budget + typical);
+    }
     cuts.push_back(last_cut);
     std::vector<Nodes> fronts(1);
     for (const Nodes& cut : cuts) {

@@ -75,7 +75,7 @@ inline Nodes needed_within_hops(const Task& task, Nodes nodes) {
 /// The best answer, and whether it is sure to be, if trying every set takes little enough.
 inline std::optional<Nodes> least_reached_of_all(const Task& task, double budget) {
   constexpr double work = 3e7;
-  const Nodes cut = around_sources(task);
+  Nodes cut = around_sources(task);
   if (task.costs.spent(cut).is_within(budget)) return cut;
   const auto depth = few_within(task, budget);
   if (!depth) return {};

@@ -1,0 +1,36 @@
+"""The next best sets, as a table."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from unknit._base.files import FilePath, ending, write_pieces
+from unknit._io import reread, save
+from unknit._model import summary
+from unknit._view import table
+
+
+def rows(result: Any) -> list[dict[str, Any]]:
+    """One a set, from the answer itself."""
+    name = "connected_pairs" if result._supply is None else "cut_off"
+    return [
+        {
+            "alternative": place,
+            name: getattr(each, name),
+            "cost": each.cost,
+            "removed": ", ".join(summary.texts(each, len(each._indices))),
+        }
+        for place, each in enumerate((result, *result.alternatives))
+    ]
+
+
+def check_path(path: FilePath) -> None:
+    if ending(path) != ".csv":
+        raise ValueError(f"cannot tell the format of {path}: end it in .csv")
+
+
+def write(result: Any, path: FilePath) -> None:
+    check_path(path)
+    reread.spare(result.graph._network.edge_source, path)
+    listed = [row | {"format_version": save.FORMAT_VERSION} for row in rows(result)]
+    write_pieces(path, iter([table.as_csv(listed)]))

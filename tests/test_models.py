@@ -105,7 +105,7 @@ def test_a_pandapower_net_as_an_object_or_a_file(net, tmp_path, cli):
     ):
         assert graph.edges().tolist() == [[0, 1], [1, 2], [2, 3], [3, 4]]
         assert column(graph, "demand") == {0: 0, 1: 0.5, 2: 1, 3: 2, 4: 4}
-        assert column(graph, "supply") == {0: 8, 1: 0, 2: 0, 3: 0, 4: 0}
+        assert column(graph, "supply") == {0: 1e15, 1: 0, 2: 0, 3: 0, 4: 0}
         assert column(graph, "x")[3] == 3
         assert unknit.critical_edges(graph, 1, **FED).names == [("A", "B")]
     result = unknit.critical_edges(net, 1, costs="count", alternatives=3, **FED)
@@ -162,7 +162,7 @@ def test_a_water_network_as_a_file_or_an_object(write):
     path = write(WATER.replace("\n", "\r\n"), "town.inp")
     for graph in (unknit.read(path), unknit.Graph(wntr.network.WaterNetworkModel(str(path)))):
         assert column(graph, "demand") == {"a": 3, "b": 1, "well": 0, "lake": 0}
-        assert column(graph, "supply") == {"a": 0, "b": 0, "well": 4, "lake": 4}
+        assert column(graph, "supply") == {"a": 0, "b": 0, "well": 4, "lake": 1e15}
         worst = unknit.critical_edges(graph, 3, costs="count", **FED)
         assert sorted(worst.to_pandas()["name"]) == ["main + twin", "standby"]
         assert worst.cut_off == 4
@@ -193,10 +193,43 @@ def test_a_matpower_case_in_each_of_its_forms(write, tmp_path):
     assert column(other, "supply")[1] == 1
     for text, cause in (
         (CASE + "mpc.gen(2, GEN_STATUS) = 1;", "savecase"),
+        (CASE + "mpc.bus(2, PD) = mpc.bus(2, PD) * 2;", "savecase"),
+        (CASE + "define_constants; mpc.branch(2, 11) = 0", "savecase"),
+        (CASE + "mpc.branch(mpc.branch(:, 1) == 2, 11) = 0", "savecase"),
+        (CASE + "mpc = scale_load(2, mpc);", "savecase"),
+        (CASE + "mpc.branch = [mpc.branch; 1 7 0 0 0 0 0 0 0 0 1 -360 360];", "savecase"),
+        (CASE.replace("mpc.bus(:", "if 0\nmpc.bus(:", 1) + "end", "savecase"),
+        (CASE.replace("1.8", "NaN"), "table gen"),
         (CASE.replace("7 9", "7 8"), "bus 8"),
     ):
         with pytest.raises(unknit.ReadError, match=cause):
             unknit.read(write(text, "bad.m"))
+
+
+def test_a_block_comment_holds_no_branch(write):
+    row = " 2 7 0 0 0 0 0 0 0 0 1 -360 360;\n"
+    assert unknit.read(write(CASE.replace(row, f"%{{\n{row}%}}\n"), "case.m")).num_edges == 1
+
+
+def test_a_slack_generator_feeds_any_demand_and_names_stay(tmp_path):
+    pp = pytest.importorskip("pandapower")
+    net = pp.create_empty_network()
+    pp.create_buses(net, 2, 20)
+    pp.create_line(net, 0, 1, 1, "NAYY 4x50 SE", name="L_class_0")
+    pp.create_gen(net, 0, p_mw=0, slack=True)
+    pp.create_load(net, 1, p_mw=2)
+    pp.to_json(net, str(tmp_path / "net.json"))
+    graph = unknit.read(tmp_path / "net.json")
+    worst = unknit.critical_edges(graph, 1, supply="supply", weights={1: 2e6})
+    assert (worst.names, worst.cut_off) == ([("L_class_0",)], 2e6)
+
+
+def test_a_closed_pump_with_a_pattern_runs(write):
+    pump = "[PUMPS]\n lift well b POWER 5 PATTERN day\n[STATUS]\n lift Closed\n[PATTERNS]"
+    plain, pumped = (
+        unknit.read(write(text, "town.inp")) for text in (WATER, WATER.replace("[PATTERNS]", pump))
+    )
+    assert pumped.num_edges == plain.num_edges + 1
 
 
 def test_a_missing_library_is_named_with_its_extra(write, monkeypatch):

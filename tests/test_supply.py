@@ -256,3 +256,32 @@ def test_the_commands_take_files_columns_and_labels(cli, write, tmp_path):
     assert "6.5 (95.59%)" in cli("evaluate", graph, tmp_path / "r.csv", *fed)[1]
     assert "0, from 1 source" in cli("dismantle", graph, "--max-size", 0, *fed)[1]
     assert "'well'" in cli("rank", graph, "--sources", "tank,well")[2]
+
+
+@pytest.mark.parametrize("weights", [[0.1 + 0.2] + [1] * 40, [1 / 41] * 41, [3 * 1.1] * 41])
+def test_ties_among_multiples_of_one_unit_are_proven(weights):
+    star = unknit.Graph([(0, i) for i in range(1, 41)])
+    result = unknit.critical_edges(star, 10, sources=[0], weights=weights)
+    assert result.proven
+    assert result.cut_off == pytest.approx(10 * weights[1], rel=1e-14)
+
+
+def test_small_losses_beside_a_huge_weight_are_told_apart():
+    star = unknit.Graph([(0, 1), (0, 2), (0, 3)])
+    fed = {"sources": [0], "weights": [1e13, 1e-4, 3e-4, 2e-4]}
+    assert unknit.harden(star, 1, against=1, **fed).nodes.tolist() == [2]
+    others = unknit.critical_nodes(star, 1, alternatives=2, **fed).alternatives
+    assert [each.nodes.tolist() for each in others] == [[3], [1]]
+
+
+def test_saving_twice_keeps_costs_and_doubts(tmp_path):
+    karate, path = unknit.Graph(nx.karate_club_graph()), tmp_path / "saved.json"
+    plan = unknit.harden(karate, 1, against=4, sources=[0, 33], costs=np.arange(10, 44) / 10)
+    listed = unknit.critical_nodes(karate, 2, alternatives=3, method="degree", sources=[0, 33])
+    again = []
+    for each in (plan, listed):
+        each.save(path)
+        unknit.load(path, karate).save(path)
+        again.append(unknit.load(path, karate))
+    assert again[0].before.cost == plan.before.cost
+    assert again[1].notes == listed.notes != ()

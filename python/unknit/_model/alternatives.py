@@ -9,6 +9,8 @@ from unknit._io import reread, save
 from unknit._model import summary
 from unknit._view import table
 
+UNPROVEN = "the alternatives are the best that were found, and the list may miss some"
+
 
 def rows(result: Any) -> list[dict[str, Any]]:
     """One a set, from the answer itself."""

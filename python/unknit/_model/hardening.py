@@ -196,4 +196,4 @@ def from_saved(plan: Result, saved: Mapping[str, Any]) -> Hardening:
         )
         for name, indices in zip(("before", "worst"), removed, strict=True)
     )
-    return Hardening(plan, before, worst, bool(saved["proven"]))
+    return Hardening(dataclasses.replace(plan, _costs=costs), before, worst, bool(saved["proven"]))

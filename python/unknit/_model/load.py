@@ -14,7 +14,7 @@ from unknit._base.files import FilePath, file_name
 from unknit._base.progress import ProgressArgument, watching
 from unknit._io import plans
 from unknit._io.source import opened
-from unknit._model import hardening, sets, terms, tradeoff
+from unknit._model import alternatives, hardening, sets, terms, tradeoff
 from unknit._model.edge_checksum import KEY, edge_checksum
 from unknit._model.elements import Nodes, NodeValues, Values
 from unknit._model.graph import Graph
@@ -164,7 +164,8 @@ def load(
 
 def _with_alternatives(result: Result, saved: Mapping[str, Any]) -> Result:
     others, costs = sets.from_saved(result, saved)
-    return dataclasses.replace(result, _alternatives=tuple(others), _costs=costs)
+    notes = result._notes + (alternatives.UNPROVEN,) * (not saved["proven"])
+    return dataclasses.replace(result, _alternatives=tuple(others), _costs=costs, _notes=notes)
 
 
 _MORE: dict[str, Callable[[Result, Any], Result | Tradeoff | Hardening]] = {

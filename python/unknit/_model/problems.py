@@ -161,7 +161,10 @@ def _checked_hardening(call: Call) -> tuple[int, Any]:
 
 
 def _resolved_hardening(checked: Any, *sizes: Any) -> Own:
-    shown, given = _resolved_budget(checked[1], *sizes)
+    try:
+        shown, given = _resolved_budget(checked[1], *sizes)
+    except ValueError as error:
+        raise ValueError(str(error).replace("budget", "against")) from None
     return {"budget": checked[0], "against": shown.pop("budget")} | shown, (checked[0], *given)
 
 

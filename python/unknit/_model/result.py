@@ -170,8 +170,10 @@ class Result:
         """
         if self.lower_bound is None or self.proven:
             return None if self.lower_bound is None else 0.0
+        if not self._cuts_off:
+            return 1 - self.lower_bound / self.objective
         missed = self.objective - self.lower_bound
-        return missed / (missed + (self.cut_off or 0) if self._cuts_off else self.objective)
+        return missed / (missed + (self.cut_off or 0))
 
     @property
     def _cuts_off(self) -> bool:

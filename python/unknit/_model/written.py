@@ -50,7 +50,8 @@ def _facts(result: Any, report: Report) -> dict[str, Any]:
         facts["names"] = result.names
     if result._alternatives:
         facts["alternatives"] = sets.as_saved(result, result._alternatives) | {
-            "table": alternatives.rows(result)
+            "table": alternatives.rows(result),
+            "proven": alternatives.UNPROVEN not in result._notes,
         }
     if result.lower_bound is not None or result._alternatives:
         facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result.graph, report)

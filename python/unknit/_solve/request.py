@@ -13,6 +13,7 @@ from unknit._base import check, core
 from unknit._base.errors import Interrupted
 from unknit._base.labels import Indices
 from unknit._base.progress import reporter, thread_count, watched
+from unknit._model import alternatives
 from unknit._model.elements import elements
 from unknit._model.graph import Graph
 from unknit._model.measures import fall
@@ -31,7 +32,6 @@ _UNFED = (
     "this counts what stays connected; for the demand that loses its supply, give "
     'sources="is_source" and weights="demand"'
 )
-_UNPROVEN_LIST = "the alternatives are the best that were found, and the list may miss some"
 
 
 def require_structure(graph: Graph) -> None:
@@ -228,7 +228,7 @@ class Request:
         bound = objective if is_proven else bound and check.whole_if_possible(bound)
         result = self.result(self.indices(removed), objective, seconds, stop, bound)
         if self.options.alternatives:
-            notes = result._notes + (_UNPROVEN_LIST,) * (not are_proven)
+            notes = result._notes + (alternatives.UNPROVEN,) * (not are_proven)
             result = replace(result, _notes=notes, _alternatives=tuple(map(self.indices, others)))
         if counts_pairs and "hops" in self.parameters and not math.isnan(objective):
             result._measures.pairs_within_hops = objective

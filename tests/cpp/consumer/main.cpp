@@ -14,6 +14,10 @@ int main() {
   const unknit::Tradeoff curve = unknit::tradeoff(graph, 4, {}, {.method = unknit::Greedy{}});
   const unknit::Options fed{.sources = std::vector<unknit::NodeId>{0, 1}};
   const unknit::Hardening plan = unknit::harden(graph, 1, 1, {}, fed);
+  const auto listed =
+      unknit::critical_nodes(graph, 1, {}, {.sources = fed.sources, .alternatives = 1});
+  const unknit::Alternative& second = listed.alternatives.at(0);
+  if (second.cut_off > listed.cut_off) return 1;
   const unknit::Served after = unknit::served(graph, {plan.before.nodes, {}, {}, fed.sources});
   if (after.cut_off != unknit::impacts(graph, fed)[plan.before.nodes.at(0)]) return 1;
   return released::holds(data) && curve.at(3).nodes.size() == 3 && lines.graph.num_edges() > 0 ? 0

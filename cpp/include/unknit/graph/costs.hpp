@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <compare>
 #include <limits>
 #include <span>
 #include <stdexcept>
@@ -47,6 +48,11 @@ class Spent {
   friend Spent operator-(Spent spent, const Spent& other) {
     return (spent -= other.high_) -= other.low_;
   }
+
+  friend std::partial_ordering operator<=>(const Spent& a, const Spent& b) {
+    return (a - b).value() <=> 0;
+  }
+  friend bool operator==(const Spent& a, const Spent& b) { return (a - b).value() == 0; }
 
   double value() const { return high_ == infinity ? infinity : high_ + low_; }
 

@@ -1,6 +1,7 @@
 // What each node needs, and what it can give. A source is a node that can give any amount.
 //
-// Decimals are scaled to whole numbers, so that their sums are exact and a bound can be rounded.
+// Decimals and other multiples of one unit are scaled to whole numbers, so that their sums are
+// exact and a bound can be rounded.
 #pragma once
 
 #include <algorithm>
@@ -46,9 +47,10 @@ struct Supply {
     const double most = most_whole / std::max(total, 1e-6);
     const double own = decimal_scale(weights, most);
     const double other = own > 0 ? decimal_scale(capacities, most) : 0;
-    is_whole = other > 0;
+    const double common = other > 0 ? std::max(own, other) : scale_of_fractions();
+    is_whole = common > 0;
     if (!is_whole) return;
-    scale = std::max(own, other);
+    scale = common;
     total = 0;
     for (double& weight : weights) total += weight = std::round(weight * scale);
     for (double& capacity : capacities) capacity = std::round(capacity * scale);
@@ -85,6 +87,14 @@ struct Supply {
   }
 
  private:
+  double scale_of_fractions() const {
+    constexpr double most_units = 0x1p32;  // beyond it, any few numbers would seem to be fractions
+    std::vector<double> values = weights;
+    for (const double capacity : capacities) values.push_back(capacity < total ? capacity : 0);
+    const CommonUnit common(values, most_units / total);
+    return common.least > 1e-150 ? common.units / common.least : 0;
+  }
+
   void take_sources(const Nodes& nodes) {
     if (nodes.empty()) throw std::invalid_argument("sources must have at least one node");
     capacities.assign(weights.size(), 0);

@@ -59,6 +59,23 @@ inline double decimal_scale(std::span<const double> values, double most) {
   return scale <= most ? scale : 0;
 }
 
+/// The least factor, up to `most`, that makes all the finite values whole but for rounding, or 0.
+/// It is `units` over the `least` value above 0.
+struct CommonUnit {
+  CommonUnit(std::span<const double> values, double most) {
+    for (const double value : values) least = value > 0 ? std::min(least, value) : least;
+    const double most_units = std::floor(most * least);
+    for (const double value : values) {
+      if (units > 0 && value < infinity)
+        units *= denominator(value / least * units, most_units / units);
+    }
+  }
+  double in_units(double value) const { return std::round(value / least * units); }
+
+  double least = infinity;
+  double units = 1;
+};
+
 class WholeWeights {
  public:
   /// With `positive`, no node weighs nothing. Above `max_size`, a weight need not be true.
@@ -132,18 +149,11 @@ class WholeWeights {
       return weight < 0x1p53 && weight == std::floor(weight);
     };
     if (std::ranges::all_of(true_, is_whole)) return false;  // they carry no error to forgive
-    double least = infinity;
-    for (const double weight : true_) least = weight > 0 ? std::min(least, weight) : least;
-    const double total = std::accumulate(true_.begin(), true_.end(), 0.0);
-    const double most = std::floor(max_nodes * (least / total));
-    double units = 1;  // in the least weight
-    for (const double weight : true_) {
-      units *= denominator(weight / least * units, most / units);
-      if (units == 0) return false;
-    }
-    unit_ = least / units;
+    const CommonUnit common(true_, max_nodes / std::accumulate(true_.begin(), true_.end(), 0.0));
+    if (common.units == 0) return false;
+    unit_ = common.least / common.units;
     for (const double weight : true_)
-      values_.push_back(static_cast<Weight>(std::round(weight / least * units)));
+      values_.push_back(static_cast<Weight>(common.in_units(weight)));
     return true;
   }
 

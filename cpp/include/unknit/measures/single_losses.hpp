@@ -12,7 +12,7 @@ namespace unknit::detail {
 
 inline std::vector<double> single_losses(const Graph& graph, const Supply& supply,
                                          std::span<const NodeId> removed, Run& run) {
-  struct Piece {  // that comes away with its parent, as a range of those found
+  struct Branch {  // that comes away with its parent, as a range of those found
     NodeId parent;
     NodeId begin;
     NodeId end;
@@ -20,13 +20,13 @@ inline std::vector<double> single_losses(const Graph& graph, const Supply& suppl
   CutScanner scanner(graph);
   for (const NodeId v : removed) scanner.remove(v);
   std::vector<double> losses(graph.num_nodes());
-  std::vector<Piece> pieces;
+  std::vector<Branch> branches;
   std::vector<Load> sums;
-  const auto price = [&](NodeId v, std::span<const Piece> own) {
+  const auto price = [&](NodeId v, std::span<const Branch> own) {
     Load rest = sums.back() - Load(supply, v);
     Spent lacking = Spent() + supply.weights[v];
-    for (const Piece& piece : own) {
-      const Load load = sums[piece.end] - sums[piece.begin];
+    for (const Branch& branch : own) {
+      const Load load = sums[branch.end] - sums[branch.begin];
       lacking += load.lack();
       rest = rest - load;
     }
@@ -34,17 +34,17 @@ inline std::vector<double> single_losses(const Graph& graph, const Supply& suppl
   };
   for (NodeId root = 0; root < graph.num_nodes(); ++root) {
     if (supply.capacities[root] == 0 || scanner.number(root) != 0) continue;
-    pieces.clear();
+    branches.clear();
     const auto found = scanner.scan(root, run, [&](NodeId parent, std::size_t count) {
       const auto end = static_cast<NodeId>(scanner.found().size());
-      pieces.push_back({parent, end - static_cast<NodeId>(count), end});
+      branches.push_back({parent, end - static_cast<NodeId>(count), end});
     });
     sums.assign(1, {});
     for (const auto& cut : found) sums.push_back(Load(supply, cut.node) += sums.back());
     for (const auto& cut : found) price(cut.node, {});
-    std::ranges::stable_sort(pieces, {}, &Piece::parent);
-    for (auto begin = pieces.begin(), end = begin; begin != pieces.end(); begin = end) {
-      while (end != pieces.end() && end->parent == begin->parent) ++end;
+    std::ranges::stable_sort(branches, {}, &Branch::parent);
+    for (auto begin = branches.begin(), end = begin; begin != branches.end(); begin = end) {
+      while (end != branches.end() && end->parent == begin->parent) ++end;
       price(begin->parent, {begin, end});
     }
   }

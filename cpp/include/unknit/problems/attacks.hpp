@@ -13,7 +13,7 @@ namespace unknit::detail {
 
 struct Attack {
   Nodes removed;
-  double left;  // the objective
+  Spent left;  // the objective, unrounded; with a supply, in its units
   bool is_proven = false;
   double bound = 0;  // in the search's own units
 };
@@ -22,11 +22,12 @@ struct Attacker {
   const Task& task;
   double budget;
   std::function<Nodes(const Task&, double budget)> find;
-  std::function<double(const Nodes&)> measure;
+  std::function<Spent(const Nodes&)> measure;
 
   /// Whether the first objective is no higher than the second, but for the rounding of weights.
-  bool is_as_bad(double left, double other) const {
-    return left <= other * (task.supply != nullptr || other == std::floor(other) ? 1 : slip * slip);
+  bool is_as_bad(const Spent& left, const Spent& other) const {
+    const bool is_exact = task.supply != nullptr || other.value() == std::floor(other.value());
+    return is_exact ? left <= other : left.value() <= other.value() * slip * slip;
   }
 
   /// It has all of `forced`, and nothing else that adds nothing.
@@ -46,7 +47,7 @@ struct Attacker {
         task.run.inner_call([&] { return find(inner, std::max(rest + slack, 0.0)); });
     std::erase_if(found, [&](NodeId i) { return std::ranges::count(forced, i) > 0; });
     found.insert(found.begin(), forced.begin(), forced.end());
-    Attack attack{within_budget(task.costs, found, budget), 0, is_proven, bound};
+    Attack attack{within_budget(task.costs, found, budget), {}, is_proven, bound};
     attack.is_proven = is_proven && attack.removed.size() == found.size();
     attack.left = measure(attack.removed);
     // A search for a supply has dropped them already.
@@ -73,7 +74,7 @@ inline bool list_worst(const Attacker& attacker, std::size_t count, std::vector<
     std::size_t num_forced;
     Nodes spared;
   };
-  const double before = attacker.measure({});
+  const Spent before = attacker.measure({});
   std::vector<Part> parts{{attacker.worst({}), 0, {}}};
   bool is_proven = parts[0].attack.is_proven;
   constexpr double passed_over = 100;  // for each that is wanted

@@ -142,16 +142,17 @@ class Critical {
             },
             [this, &task](const Nodes& removed) {
               Run unwatched({.threads = 1});  // the time may be up
-              return objective(removed, task.under(task.run.stopping() ? unwatched : task.run));
+              const Task timed = task.under(task.run.stopping() ? unwatched : task.run);
+              return supply ? reached_after(timed, removed) : Spent() + objective(removed, timed);
             }};
   }
 
   Result result_of(const Task& task, const Attack& attack) const {
-    Result result{attack.removed, attack.left};
-    result.proven = attack.is_proven && (weights.is_exact() || attack.left == 0);
+    Result result{attack.removed, attack.left.value() / (supply ? supply->scale : 1)};
+    result.proven = attack.is_proven && (weights.is_exact() || result.objective == 0);
     if (attack.bound > 0 && weights.is_exact())
       result.lower_bound = attack.bound * unit() * (1 - 0x1p-48);
-    if (result.proven) result.lower_bound = attack.left;
+    if (result.proven) result.lower_bound = result.objective;
     Run unwatched({.threads = 1});
     finish(result, task.under(unwatched));
     return result;

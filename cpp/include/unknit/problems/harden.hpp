@@ -69,7 +69,7 @@ class Hardener {
     return members;
   }
 
-  double left_by(const Nodes& members) {
+  Spent left_by(const Nodes& members) {
     const auto found = known_.find(members);
     if (found != known_.end()) return found->second;
     work_ += 3 * pass_;
@@ -87,14 +87,14 @@ class Hardener {
     known_[distinct(found.removed)] = found.left;
     for (const Nodes* set : found.is_proven ? std::vector<const Nodes*>() : as_bad_as(found.left)) {
       Nodes rest = without(*set, spared);
-      if (const double left = left_by(rest); left < found.left) found = {std::move(rest), left};
+      if (const Spent left = left_by(rest); left < found.left) found = {std::move(rest), left};
     }
     return found;
   }
 
   /// The worst first.
-  std::vector<const Nodes*> as_bad_as(double most) const {
-    std::vector<std::pair<double, const Nodes*>> found;
+  std::vector<const Nodes*> as_bad_as(const Spent& most) const {
+    std::vector<std::pair<Spent, const Nodes*>> found;
     for (const auto& [members, left] : known_) {
       if (left <= most) found.emplace_back(left, &members);
     }
@@ -118,7 +118,7 @@ class Hardener {
         return left_by(without(*set, chosen)) > worst.left;
       };
       if (!std::ranges::all_of(sets, is_stopped)) continue;
-      const double untouched = left_by({});
+      const Spent untouched = left_by({});
       for (const Nodes* set : as_bad_as(untouched)) {
         if (chosen.size() == budget_ || known_[*set] == untouched) break;
         if (without(*set, chosen).size() == set->size()) chosen.push_back(set->front());
@@ -146,7 +146,7 @@ class Hardener {
   double pass_ = pass_work(attacker_.task.graph);
   double work_ = 0;
   bool are_attacks_proven_ = true;
-  std::map<Nodes, double> known_;  // sets in rising order, and what they leave
+  std::map<Nodes, Spent> known_;  // sets in rising order, and what they leave
 };
 
 }  // namespace detail
@@ -165,7 +165,7 @@ inline Hardening harden(const Graph& graph, std::size_t budget, Budget against,
     const bool is_patient = options.time_limit || options.method._abilities().is_exhaustive;
     const Attacker attacker = problem.attacker(task, against);
     const Hardener found(attacker, std::min<std::size_t>(budget, task.num_choices()), is_patient);
-    Result plan = problem.result_of(task, {found.plan, 0});
+    Result plan = problem.result_of(task, {found.plan, {}});
     result = {std::move(plan.nodes), std::move(plan.edges), problem.result_of(task, found.before),
               problem.result_of(task, found.worst)};
     result.proven = found.is_proven && result.worst.proven && result.before.proven;

@@ -50,7 +50,9 @@ def from_model(model: Any, options: Options) -> Network:
     links = [
         Link(k.start_node_name, k.end_node_name, name, k.link_type.lower(), getattr(k, "length", 0))
         for name, k in model.links()
-        if str(getattr(k.initial_status, "name", "")) != "Closed" or name in opened
+        if str(getattr(k.initial_status, "name", "")) != "Closed"
+        or name in opened
+        or getattr(k, "speed_pattern_name", None)  # which starts a pump
     ]
     notes = [_UNITS, *left_out(links=model.num_links - len(links))]
     return network_of(names, columns, links, notes, options)

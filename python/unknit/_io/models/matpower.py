@@ -17,10 +17,20 @@ TABLES = ("bus", "gen", "branch", "dcline")
 
 _WIDTHS = {"bus": 10, "gen": 9, "branch": 11, "dcline": 3}  # the columns that are read
 _BUS_TYPE, _PD, _BASE_KV, _GEN_STATUS, _PMAX, _BR_STATUS, _DC_STATUS = 1, 2, 9, 7, 8, 10, 2
+_NEEDED = {
+    "bus": [0, _BUS_TYPE, _PD],
+    "gen": [0, _GEN_STATUS, _PMAX],
+    "branch": [0, 1, _BR_STATUS],
+    "dcline": [0, 1, _DC_STATUS],
+}
 _ISOLATED = 4
-_STATEMENT = re.compile(r"^\s*mpc\.(bus|gen|branch)\s*\(([^=]*)\)\s*=([^;]*);", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$(?s:.*?)^[ \t]*%\}[ \t]*$|%.*", re.MULTILINE)
+_ASSIGNMENT = re.compile(
+    r"\bmpc(?:\.(bus|gen|branch|dcline))?\s*(?:\(((?:[^=;\n]|[=~<>]=)*)\))?\s*=(?!=)([^;\n]*)"
+)
+_CONDITION = re.compile(r"(^|[;,])\s*(if|for|while|switch)\b", re.MULTILINE)
 _ELECTRICAL = re.compile(r"[\s:,\[\]]*((QD|BR_R|BR_X|BR_B|GS|BS|QG|QM..|RATE_.|VM..)[\s,\]]*)+")
-_SCALING = re.compile(r"\s*mpc\.bus\s*\(([^)]*\bPD\b[^)]*)\)\s*([*/])\s*([\w.+-]+)\s*")
+_SCALING = re.compile(r"\s*mpc\.bus\s*\((\s*:[^)]*\bPD\b[^)]*)\)\s*([*/])\s*([\w.+-]+)\s*")
 
 
 def is_case(value: object) -> bool:
@@ -28,24 +38,30 @@ def is_case(value: object) -> bool:
 
 
 def read(source: Source) -> Network:
-    text = re.sub(r"%.*", "", source.text().replace("\r", "\n"))
+    text = _COMMENT.sub("", source.text().replace("\r", "\n"))
+    scale = _scale_of_loads(text)
     rows = re.sub(r"\.\.\..*\n", " ", text).replace(",", " ").replace(";", ";\n")
     with library("matpowercaseframes.reader", "MATPOWER") as reader:
         found = {name: reader.parse_file(name, rows) for name in TABLES}
         case = {name: np.array(table, float) for name, table in found.items() if table}
         names = reader.parse_file("bus_name", text)
     if "bus" in case:
-        case["bus"][:, _PD] *= _scale_of_loads(text)
+        case["bus"][:, _PD] *= scale
     return from_case(case | {"bus_name": names and [name for (name,) in names]}, source.options)
 
 
 def _scale_of_loads(text: str) -> float:
     """Distribution cases end with code that turns kW into MW."""
-    scale = 1.0
-    for statement in _STATEMENT.finditer(text):
-        if _ELECTRICAL.fullmatch(statement[2]):
+    scale, defined = 1.0, set()
+    for statement in _ASSIGNMENT.finditer(re.sub(r"\bfunction\b.*", "", text)):
+        table, part, value = statement.groups()
+        if part is None and table not in defined and re.match(r"\s*(\[|struct\b)", value):
+            defined.add(table)
             continue
-        if (scaling := _SCALING.fullmatch(statement[3])) and scaling[1] == statement[2]:
+        if part is not None and _ELECTRICAL.fullmatch(part):
+            continue
+        scaling = None if _CONDITION.search(text) else _SCALING.fullmatch(value)
+        if scaling and (table, part) == ("bus", scaling[1]):
             named = re.search(rf"^\s*{re.escape(scaling[3])}\s*=([^;]*);", text, re.MULTILINE)
             if re.fullmatch(
                 r"[\d.]+(e[+-]?\d+)?", factor := (named[1] if named else scaling[3]).strip()
@@ -101,7 +117,7 @@ def _table(case: Mapping[str, Any], name: str) -> Any:
             raise ValueError("the MATPOWER case has no table mpc.bus")
         return np.zeros((0, _WIDTHS[name]))
     table = np.atleast_2d(np.asarray(given, float))
-    if table.shape[1] < _WIDTHS[name] or np.isnan(table[:, :3]).any():
+    if table.shape[1] < _WIDTHS[name] or np.isnan(table[:, _NEEDED[name]]).any():
         raise ValueError(
             f"the MATPOWER case's table {name} lacks some of its first {_WIDTHS[name]} columns"
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,8 @@ def _only_tables(document: Any) -> str:
 
 
 def _plain(value: Any) -> str:
-    return json.dumps(value).replace("_module", "module").replace("_class", "class")
+    """Without the keys that name an object. In a text, a quotation mark would be escaped."""
+    return re.sub(r'(?<!\\)"_(module|class)":', r'"\1":', json.dumps(value))
 
 
 def from_net(net: Any, options: Options) -> Network:
@@ -92,11 +94,16 @@ def from_net(net: Any, options: Options) -> Network:
         power = motors.pn_mech_mw * motors.loading_percent / motors.efficiency_percent
         demand += at_buses(motors, power * motors.scaling)
     generators, feeders, static = map(running, ("gen", "ext_grid", "sgen"))
+    is_slack = generators.slack.to_numpy(bool)
+    slacks, generators = generators[is_slack], generators[~is_slack]
+    unlimited = sum(
+        capacity(each.assign(max_p_mw=_positive(each.get("max_p_mw", np.nan))), np.inf)
+        for each in (feeders, slacks)
+    )
     x, y = _positions(net, buses)
     columns_of_nodes = {
         "demand": demand,
-        "supply": capacity(generators, generators.p_mw * generators.scaling)
-        + capacity(feeders.assign(max_p_mw=_positive(feeders.get("max_p_mw", np.nan))), np.inf),
+        "supply": capacity(generators, generators.p_mw * generators.scaling) + unlimited,
         "sgen": capacity(static, static.p_mw * static.scaling),
         "name": buses.name.tolist(),
         "kv": buses.vn_kv.to_numpy(float),
@@ -128,7 +135,7 @@ def from_net(net: Any, options: Options) -> Network:
 
 
 def _positive(limits: Any) -> Any:
-    """An external grid feeds the net even if its limit is left at 0."""
+    """An external grid, or a slack generator, feeds the net even if its limit is left at 0."""
     return np.where(np.asarray(limits, float) > 0, limits, np.nan)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -20,6 +19,7 @@ from unknit._io.options import Options
 from unknit._io.tables import Table
 
 _DIGITS = 6  # a watt, or a microlitre a second: sums of such decimals are exact
+_UNLIMITED = 1e15  # more than any demand, even if a study gives it in watts
 
 
 class Link(NamedTuple):
@@ -64,7 +64,7 @@ def network_of(
     nodes = Labels.of(label_array(list(labels)))
     demand = np.round(np.asarray(columns["demand"], float), _DIGITS)
     supply = np.round(np.asarray(columns["supply"], float), _DIGITS)
-    supply[np.isinf(supply)] = max(math.ceil(math.fsum(demand)), 1)
+    supply[np.isinf(supply)] = _UNLIMITED
     u, v, *rest = zip(*links, strict=True) if links else [()] * len(Link._fields)
     ends = [nodes.indices("a link", list(side), distinct=False).astype(np.int64) for side in (u, v)]
     table = Table.of(dict(zip(Link._fields[2:], map(list, rest), strict=True)))

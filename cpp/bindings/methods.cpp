@@ -12,6 +12,7 @@
 #include "unknit/methods/gr3.hpp"
 #include "unknit/methods/greedy.hpp"
 #include "unknit/methods/hd.hpp"
+#include "unknit/methods/immunisation.hpp"
 #include "unknit/methods/minsum.hpp"
 #include "unknit/methods/mis.hpp"
 #include "unknit/methods/reverse_greedy.hpp"
@@ -58,6 +59,9 @@ void bind_methods(py::module_& module) {
   bind_method<Closeness, bool, Amount>(methods);
   bind_method<Betweenness, bool, Amount, std::optional<NodeId>, std::optional<NodeId>>(methods);
   bind_method<RandomOrder, bool, Amount>(methods);
+  bind_method<Strength, bool>(methods);
+  bind_method<NetShield>(methods);
+  bind_method<Acquaintance>(methods);
   bind_method<Greedy, bool>(methods);
   bind_method<MIS, NodeId>(methods);
   bind_method<CAGreedy, std::optional<NodeId>>(methods);

@@ -1,12 +1,13 @@
 // The problems. Each returns the nodes or the edges' ends, the objective (NaN if it was not
 // measured), the seconds, why it stopped, a lower bound (NaN for a proof of an unmeasured answer)
-// or None, the alternatives and whether they are proven, and the exception that interrupted it, if
-// one did.
+// or None, the alternatives and whether they are proven, the outbreak if there is one, and the
+// exception that interrupted it, if one did.
 #include "common.hpp"
 #include "unknit/problems/critical_nodes.hpp"
 #include "unknit/problems/decycle.hpp"
 #include "unknit/problems/dismantle.hpp"
 #include "unknit/problems/harden.hpp"
+#include "unknit/problems/outbreak.hpp"
 #include "unknit/problems/rank.hpp"
 #include "unknit/problems/served.hpp"
 #include "unknit/problems/tradeoff.hpp"
@@ -24,12 +25,19 @@ Array<NodeId> removed_by(Found& found) {
   return to_array(found.edges.empty() ? std::move(found.nodes) : ends_of(found.edges));
 }
 
+py::tuple figures_of(Outbreak found) {
+  return py::make_tuple(to_array(std::move(found.curve)), to_array(std::move(found.errors)),
+                        to_array(std::move(found.risk)), found.draws);
+}
+
 py::tuple answer_of(Result result, const Call& call) {
   py::list others;
   for (Alternative& other : result.alternatives) others.append(removed_by(other));
-  return py::make_tuple(removed_by(result), result.objective, result.seconds,
-                        static_cast<int>(result.stopped_by), result.lower_bound, others,
-                        result.alternatives_are_proven, call.interruption());
+  return py::make_tuple(
+      removed_by(result), result.objective, result.seconds, static_cast<int>(result.stopped_by),
+      result.lower_bound, others, result.alternatives_are_proven,
+      result.outbreak ? py::object(figures_of(std::move(*result.outbreak))) : py::none(),
+      call.interruption());
 }
 
 template <class Solve>
@@ -50,7 +58,7 @@ py::tuple solve_harden(const Graph& graph, std::size_t budget, Budget against,
                         plan.proven, static_cast<int>(plan.stopped_by));
 }
 
-/// The orders end to end, where each ends, five figures for each step, and the rest as above.
+/// The orders end to end, where each ends, six figures for each step, and the rest as above.
 py::tuple solve_tradeoff(const Graph& graph, Budget budget, std::optional<NodeId> hops,
                          Options options, const Watch& watch) {
   Call call(watch);
@@ -64,9 +72,9 @@ py::tuple solve_tradeoff(const Graph& graph, Budget budget, std::optional<NodeId
     ends.push_back(removed.size() / (options.remove == Remove::edges ? 2 : 1));
   }
   std::vector<double> steps;
-  for (const auto [cost, objective, largest, order, size] : curve.steps)
-    steps.insert(steps.end(),
-                 {cost, objective, largest, static_cast<double>(order), static_cast<double>(size)});
+  for (const auto [cost, objective, largest, order, size, error] : curve.steps)
+    steps.insert(steps.end(), {cost, objective, largest, static_cast<double>(order),
+                               static_cast<double>(size), error});
   return py::make_tuple(to_array(std::move(removed)), to_array(std::move(ends)),
                         to_array(std::move(steps)), curve.proven_up_to, curve.seconds,
                         static_cast<int>(curve.stopped_by), call.interruption());
@@ -96,6 +104,10 @@ void bind_problems(py::module_& module) {
            [](Options& self, const Array<NodeId>& nodes) { self.sources = to_vector(nodes); })
       .def("set_supply",
            [](Options& self, const Array<double>& supply) { self.supply = to_vector(supply); })
+      .def("set_transmission",
+           [](Options& self, const Array<double>& chances) {
+             self.transmission = to_vector(chances);
+           })
       .def("remove_edges", [](Options& self) { self.remove = Remove::edges; })
       .def("set_start",
            [](Options& self, const Array<NodeId>& nodes) {
@@ -164,6 +176,39 @@ void bind_problems(py::module_& module) {
     return py::make_tuple(to_array(std::move(found.reached)), found.cut_off,
                           to_array(std::move(found.shares)));
   });
+  module.def("serves_transmission", [](const Method& method) {
+    return method._abilities().immunise || method._abilities().order;
+  });
+  module.def("serves_transmission_by_edges", [](const Method& method) {
+    return method._abilities().immunise || method._abilities().removes_edges;
+  });
+  module.def("outbreak", [](const Graph& graph, const Array<NodeId>& removed,
+                            const Options& options, const Watch& watch) {
+    return figures_of(supervised(watch, [&](detail::Run& run) {
+      run.phase("measuring");
+      const detail::Contagion contagion(graph, options.transmission, options.weights,
+                                        options.sources, run);
+      return measured_outbreak(contagion, options.remove == Remove::edges, as_span(removed),
+                               options.seed, run);
+    }));
+  });
+  module.def("reproduction_number", [](const Graph& graph, const Array<NodeId>& removed,
+                                       const Options& options, const Watch& watch) {
+    return supervised(watch, [&](detail::Run& run) {
+      run.phase("measuring");
+      return reproduction_number(detail::Links(graph, run), {graph, options.transmission},
+                                 options.remove == Remove::edges, as_span(removed), run);
+    });
+  });
+  module.def("chances", [](const Graph& graph, const Array<double>& exposures, double rate) {
+    return to_array(chances(graph, as_span(exposures), rate));
+  });
+  module.def("rate_for",
+             [](const Graph& graph, const Array<double>& exposures, double r0, const Watch& watch) {
+               return released(watch, [&](const Execution& execution) {
+                 return rate_for(graph, as_span(exposures), r0, execution);
+               });
+             });
   module.def("harden", &solve_harden);
   module.def("serves_hops",
              [](const Method& method) { return detail::serves_pairs(method, true); });

@@ -17,6 +17,7 @@ from unknit._model.load import load
 from unknit._model.read import read
 from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff
+from unknit._model.transmission import Transmission
 from unknit._solve.calls import (
     centrality,
     critical_edges,
@@ -38,6 +39,7 @@ from unknit._solve.methods import (
     GR3,
     HD,
     MIS,
+    Acquaintance,
     Authority,
     Auto,
     Betweenness,
@@ -54,9 +56,11 @@ from unknit._solve.methods import (
     KShell,
     LeaderRank,
     MinSum,
+    NetShield,
     PageRank,
     RandomOrder,
     ReverseGreedy,
+    Strength,
     WeakNeighbor,
 )
 from unknit._sweep.compare import compare
@@ -74,6 +78,7 @@ __all__ = [
     "GR3",
     "HD",
     "MIS",
+    "Acquaintance",
     "Authority",
     "Auto",
     "Betweenness",
@@ -95,6 +100,7 @@ __all__ = [
     "LeaderRank",
     "Method",
     "MinSum",
+    "NetShield",
     "Order",
     "PageRank",
     "Progress",
@@ -104,7 +110,9 @@ __all__ = [
     "Result",
     "ReverseGreedy",
     "Scores",
+    "Strength",
     "Tradeoff",
+    "Transmission",
     "Trial",
     "WeakNeighbor",
     "centrality",

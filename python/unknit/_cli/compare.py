@@ -102,6 +102,7 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
 @options.weights
 @options.sources
 @options.supply
+@options.transmission
 @options.protected
 @options.reinsert
 @click.option(
@@ -145,9 +146,10 @@ def compare(
         if path is not None:
             check_format(path)
     texts = _split_methods(",".join(methods))
+    spread_by = options.take_transmission(arguments)
     output = Output.take(
         arguments,
-        [*graphs, layout["nodes"], *(text.partition(":")[2] for text in texts)],
+        [*graphs, layout["nodes"], spread_by, *(text.partition(":")[2] for text in texts)],
         table_format,
         best=best,
         curves=curves,
@@ -155,7 +157,7 @@ def compare(
     subjects = [Subject(graph, layout) for graph in graphs]
     sole = subjects[0] if len(subjects) == 1 and not subjects[0].varies else None
     names = [arguments[name] for name in ("costs", "protected", "weights", "sources", "supply")]
-    names = [name for name in names if name not in ("degree", "count")]
+    names = [name for name in (*names, spread_by) if name not in ("degree", "count")]
     names_nodes = any(text.startswith(("order:", "scores:")) for text in texts) or any(
         name and (sole is not None or Path(name).exists()) for name in names
     )
@@ -170,7 +172,7 @@ def compare(
     if sole is not None and (scheduler is None or names_nodes):
         graph = sole.keep(arguments["threads"], arguments["progress"])
         if not output.is_for_programs:
-            click.echo(printable(f"{sole.name}: {options.describe(graph)}"))
+            click.echo(printable(f"{sole.name}: {options.describe(graph, bool(spread_by))}"))
         sole.given = None  # values from files are in the graph's order
         options.read_files(
             arguments, graph, PROBLEMS[arguments["problem"]].removes_edges(arguments["remove"])

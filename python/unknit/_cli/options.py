@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -21,6 +21,7 @@ from unknit._io.plans import read_values
 from unknit._model.graph import Graph
 from unknit._model.load import read_list
 from unknit._model.read import read
+from unknit._model.transmission import Transmission, check_alone, edge_values
 from unknit._solve.method import MethodLike, Order, Scores
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -95,6 +96,24 @@ def names_a_file(text: str | None, graph: Graph, *words: str) -> bool:
     return not is_column or Path(text).is_file()
 
 
+def take_transmission(arguments: dict[str, Any]) -> Any:
+    """Joins its flags into one argument, and returns the name of its file or column, if any."""
+    if "transmission" not in arguments:
+        return None
+    exposure, rate, r0 = map(arguments.pop, ("exposure", "rate", "r0"))
+    if (text := arguments["transmission"]) is not None:
+        if (exposure, rate, r0) != (None, None, None):
+            raise click.UsageError("give --transmission, or --exposure, --rate and --r0, not both")
+        if (chance := _decimal(text.removesuffix("%"))) is not None:
+            arguments["transmission"] = float(chance / (100 if text.endswith("%") else 1))
+            check_alone(arguments["transmission"])
+    elif (exposure, rate, r0) != (None, None, None):
+        if (rate is None) == (r0 is None):
+            raise click.UsageError("give either --rate or --r0")
+        arguments["transmission"] = Transmission(exposure, rate, r0)
+    return edge_values(arguments["transmission"])
+
+
 def read_files(
     arguments: dict[str, Any], graph: Graph, by_edges: bool, has_supply: bool = False
 ) -> None:
@@ -111,6 +130,13 @@ def read_files(
             arguments["costs"] = _values(arguments["costs"], graph, "cost")
         if names_a_file(protected, graph):
             arguments["protected"] = node_file(arguments["protected"], graph, "protected")
+    name = edge_values(given := arguments.get("transmission"))
+    if name not in (None, "count") and (name == "-" or Path(name).is_file()):
+        arguments["transmission"] = (
+            replace(given, exposure=_values(name, graph, "exposure", True))
+            if isinstance(given, Transmission)
+            else _values(name, graph, "chance", True)
+        )
     may_lack = has_supply or any(arguments.get(name) for name in ("sources", "supply"))
     for name, what in (("weights", "weight"), ("supply", "supply")):
         if names_a_file(arguments.get(name), graph, "degree"):
@@ -210,12 +236,29 @@ sources = click.option(
     "--sources",
     is_eager=True,
     metavar="FILE|COLUMN|A,B",
-    help="The nodes that feed the network. What counts is then the weight that they reach.",
+    help="The nodes that feed the network, or are infected. What counts is the weight they reach.",
 )
 supply = click.option(
     "--supply",
     metavar="FILE|COLUMN",
     help="Each node's capacity, given as --weights is. A component is served up to their sum.",
+)
+transmission = combined(
+    click.option(
+        "--transmission",
+        metavar="CHANCE|FILE|COLUMN",
+        help="The chance that an edge infects, for all edges or for each. What counts is then the "
+        "expected outbreak, from --sources or from one random node.",
+    ),
+    click.option(
+        "--exposure",
+        metavar="FILE|COLUMN",
+        help="In its place, with --rate or --r0: an amount for each edge, or 'count' for its rows.",
+    ),
+    click.option("--rate", type=float, metavar="X", help="A chance is 1 - exp(-rate * exposure)."),
+    click.option(
+        "--r0", type=float, metavar="R", help="The rate that gives this reproduction number."
+    ),
 )
 remove = click.option("--remove", type=click.Choice(["nodes", "edges"]), help="[default: nodes]")
 protected = click.option(

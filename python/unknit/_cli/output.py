@@ -13,9 +13,10 @@ from typing import Any, get_args
 
 import click
 
-from unknit._base.files import file_name, parts_of, require_writable
+from unknit._base.files import file_name, parts_of, require_writable, write_pieces
 from unknit._base.progress import reporter
 from unknit._cli import options
+from unknit._io.save import as_csv, check_csv_path
 from unknit._io.write import format_for
 from unknit._model.hardening import Hardening
 from unknit._model.result import Result
@@ -46,6 +47,9 @@ def output_flags(
 
 draw_flag = click.option(
     "--draw", metavar="FILE", help="Draw the network: up to 5,000 nodes, or 300,000 with x and y."
+)
+risk_flag = click.option(
+    "--risk", metavar="FILE", help="Write each node's chance of infection to a .csv file."
 )
 network_flags = options.combined(
     draw_flag,
@@ -99,6 +103,7 @@ class Output:
     progress: bool
     draw: str | None
     remaining: str | None
+    risk: str | None
 
     @classmethod
     def take(
@@ -113,12 +118,19 @@ class Output:
         `others` are the command's further outputs, by flag.
         """
         path, as_json, plot, measure = map(arguments.pop, ("output", "as_json", "plot", "measure"))
-        draw, remaining = arguments.pop("draw", None), arguments.pop("remaining", None)
-        pictures = ((plot, check_picture_path), (draw, check_picture_path))
-        for name, check in ((path, check_format), (remaining, format_for), *pictures):
+        draw, remaining, risk = (
+            arguments.pop(name, None) for name in ("draw", "remaining", "risk")
+        )
+        others_checked = (
+            (plot, check_picture_path),
+            (draw, check_picture_path),
+            (risk, check_csv_path),
+        )
+        for name, check in ((path, check_format), (remaining, format_for), *others_checked):
             if name is not None:
                 check(name)
-        outputs = {"output": path, "plot": plot, "draw": draw, "remaining": remaining, **others}
+        outputs = {"output": path, "plot": plot, "draw": draw, "remaining": remaining}
+        outputs |= {"risk": risk, **others}
         _check_files(outputs, inputs, arguments)
         return cls(
             path,
@@ -128,6 +140,7 @@ class Output:
             arguments["progress"],
             draw,
             remaining,
+            risk,
         )
 
     @property
@@ -152,5 +165,8 @@ class Output:
             result.plot(self.plot, measure=self.measure)
         if isinstance(result, Result) and self.remaining is not None:
             result.remaining().save(self.remaining, progress=self.progress)
+        if isinstance(result, Result) and self.risk is not None:
+            columns = {"node": result.graph.labels, "risk": result._measures.outbreak().risk}
+            write_pieces(self.risk, as_csv(columns, None))
         if isinstance(result, Result | Hardening) and self.draw is not None:
             result.draw(self.draw)

@@ -11,8 +11,8 @@ import click
 
 from unknit._base.errors import Interrupted
 from unknit._cli import options
-from unknit._cli.output import Output, draw_flag, network_flags, output_flags
-from unknit._io.save import result_format, table_format
+from unknit._cli.output import Output, draw_flag, network_flags, output_flags, risk_flag
+from unknit._io.save import check_csv_path, result_format, table_format
 from unknit._model import alternatives
 from unknit._model.hardening import Hardening
 from unknit._model.load import given_weights, has_supply, load, read_list, with_terms
@@ -65,12 +65,15 @@ def _solve(
 ) -> None:
     record = PROBLEMS.get(problem.__name__, TRADEOFF)
     file = options.GraphFile.take(arguments)
-    inputs = [file.path, file.flags["nodes"], arguments["method"].partition(":")[2]]
+    spread_by = options.take_transmission(arguments)
+    inputs = [file.path, file.flags["nodes"], arguments["method"].partition(":")[2], spread_by]
     if (listing := arguments.pop("list", None)) is not None:
-        alternatives.check_path(listing)
+        check_csv_path(listing)
     output = Output.take(
         arguments, inputs, table_format if record is TRADEOFF else result_format, list=listing
     )
+    if output.risk is not None and arguments["transmission"] is None:
+        raise click.UsageError("--risk needs --transmission, --rate or --r0")
     if arguments.get("remove", "") is None:
         del arguments["remove"]
     if not arguments["method"].startswith(("order:", "scores:")):
@@ -78,6 +81,7 @@ def _solve(
     by_edges = record.removes_edges(arguments.get("remove"))
     named = (arguments[name] for name in ("costs", "protected"))
     uses_column = by_edges and any(name and not Path(name).exists() for name in named)
+    uses_column = uses_column or bool(spread_by and not Path(spread_by).exists())
     graph = file.read(quiet=output.is_for_programs, uses_column=uses_column)
     options.read_files(arguments, graph, by_edges)
     arguments["method"] = options.method(arguments["method"], graph)
@@ -139,6 +143,7 @@ _budget_flags = options.combined(
         help="How many to remove, or their cost: 50, 0.01 or 1%.",
     ),
     _objective_flags,
+    options.transmission,
 )
 _alternatives = options.combined(
     click.option(
@@ -152,15 +157,15 @@ _alternatives = options.combined(
 )
 
 
-@_problem("critical_nodes", _budget_flags, _alternatives)
+@_problem("critical_nodes", _budget_flags, _alternatives, risk_flag)
 def critical_nodes(**arguments: Any) -> None:
-    """Spend a budget on nodes so that the fewest pairs stay connected, or the most is cut off."""
+    """Spend a budget on nodes to part the most pairs, cut the most off, or stop an outbreak."""
     _solve(calls.critical_nodes, arguments)
 
 
-@_problem("critical_edges", _budget_flags, _alternatives)
+@_problem("critical_edges", _budget_flags, _alternatives, risk_flag)
 def critical_edges(**arguments: Any) -> None:
-    """Spend a budget on edges so that the fewest pairs stay connected, or the most is cut off."""
+    """Spend a budget on edges to part the most pairs, cut the most off, or stop an outbreak."""
     _solve(calls.critical_edges, arguments)
 
 
@@ -170,7 +175,7 @@ def critical_edges(**arguments: Any) -> None:
     options.remove,
     outputs=output_flags(
         "the table to a .csv file, or all plans to a .json file",
-        ("connected_pairs", "largest_component", "cut_off", "reached"),
+        ("connected_pairs", "largest_component", "cut_off", "reached", "outbreak"),
     ),
 )
 def tradeoff(**arguments: Any) -> None:
@@ -219,6 +224,8 @@ def rank(**arguments: Any) -> None:
 @options.weights
 @options.sources
 @options.supply
+@options.transmission
+@risk_flag
 @_output_flags
 @options.graph_flags
 def evaluate(plan: str, **arguments: Any) -> None:
@@ -229,8 +236,11 @@ def evaluate(plan: str, **arguments: Any) -> None:
     its weights and sources.
     """
     file = options.GraphFile.take(arguments)
-    output = Output.take(arguments, [file.path, file.flags["nodes"], plan], result_format)
-    graph = file.read(quiet=output.is_for_programs)
+    spread_by = options.take_transmission(arguments)
+    output = Output.take(
+        arguments, [file.path, file.flags["nodes"], plan, spread_by], result_format
+    )
+    graph = file.read(quiet=output.is_for_programs, uses_column=bool(spread_by))
     by_edges = arguments.pop("remove") == "edges"
     removed, saved = read_list(plan, graph, by_edges, arguments["progress"])
     options.read_files(arguments, graph, removed._removes_edges, has_supply(saved))

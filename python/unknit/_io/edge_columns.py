@@ -19,6 +19,8 @@ from unknit._io.tables import passing
 
 _MOST = 0.6  # of the pairs: a matrix of correlations, which lie around zero, has many zeros
 _MOST_TRIED = 3
+_CERTAIN = 100  # a hazard whose chance rounds to 1
+CHANCES = "a chance must be from 0 to 1 (give exposures to Transmission, or as --exposure)"
 _TEST = re.compile("[<>=]")
 
 Noted: TypeAlias = tuple[NDArray[Any], tuple[str, ...]]
@@ -61,34 +63,50 @@ class Listed:
         """The edges for which any row says yes."""
         return self._summed(columns.marks(self._own(column), self._fault(what))) > 0
 
-    def totals(self, column: columns.Column, what: str) -> Noted:
-        """Parallel links add up. One rule for the whole table says whether b-a and a-b are so."""
+    def totals(self, column: columns.Column, what: str, are_chances: bool = False) -> Noted:
+        """Parallel links add up, or each has its chance.
+
+        One rule for the whole table says whether b-a and a-b are such.
+        """
         values = columns.filled_numbers(self._own(column), fault := self._fault(what))
-        for at in np.flatnonzero((values < 0) | np.isinf(values))[:1]:
-            raise fault(at, f"a cost must be finite and not negative, not {values[at]}")
+        for at in np.flatnonzero((values < 0) | np.isinf(values) | (are_chances & (values > 1)))[
+            :1
+        ]:
+            rule = CHANCES if are_chances else "it must be finite and not negative"
+            raise fault(at, f"{rule}, not {values[at]}")
+        if not are_chances:
+            return self._totals(values, what, lambda sums: sums)
+        with np.errstate(divide="ignore"):
+            hazards = np.minimum(-np.log1p(-values), _CERTAIN)
+        return self._totals(hazards, what, lambda sums: -np.expm1(-sums))
+
+    def _totals(self, values: NDArray[np.float64], what: str, of: Callable[[Any], Any]) -> Noted:
+        """`of` turns sums into the user's terms."""
         ways, kind = (self.is_forward, ~self.is_forward), self.rows.kind
         (up, down), (ups, downs) = ([self._summed(x * way) for way in ways] for x in (values, 1.0))
         both, rule = (ups > 0) & (downs > 0), self.network.edge_source.both_ways
         if kind == "links" or rule == "add" or not both.any():
-            return up + down, ()
+            return of(up + down), ()
         if rule is not None:
-            once = getattr(np, rule)([up, down], axis=0)  # mean, min or max
-            return np.where(both, once, up + down), ()
+            once = getattr(np, rule)([of(up), of(down)], axis=0)  # mean, min or max
+            return np.where(both, once, of(up + down)), ()
         are_equal = np.isclose(up, down, rtol=1e-9, atol=0)
         agree = are_equal | np.isclose(up * downs, down * ups, rtol=1e-9, atol=0)
         for at in np.flatnonzero(both & ~agree)[:1]:
             raise ValueError(
-                f"{what} has {up[at]:.12g} for edge {self.network.edge_name(at)} and "
-                f'{down[at]:.12g} for its reverse; give both_ways="add" to read or Graph '
+                f"{what} has {of(up[at]):.12g} for edge {self.network.edge_name(at)} and "
+                f'{of(down[at]):.12g} for its reverse; give both_ways="add" to read or Graph '
                 '(--both-ways add) for parallel links, or "mean", "min" or "max" for one link'
             )
         if kind == "matrix":
-            return np.maximum(up, down), ()
+            return of(np.maximum(up, down)), ()
         if len(both) > 1 and (both & are_equal).all():
-            return up, ("each link is listed in both directions, and counts once; see 'both_ways'",)
+            return of(up), (
+                "each link is listed in both directions, and counts once; see 'both_ways'",
+            )
         example = self.network.edge_name(both.argmax())
         note = f"rows in both directions, such as {example}, are parallel links; see 'both_ways'"
-        return up + down, (note,)
+        return of(up + down), (note,)
 
 
 def _loaded(network: Network, key: object, load: Callable[[], Noted]) -> Noted:
@@ -112,19 +130,22 @@ def _counted(listed: Listed) -> Noted:
     return listed.totals(np.ones(len(listed.rows.u)), "count")
 
 
-def numbers(network: Network, name: str) -> Noted:
+def numbers(network: Network, name: str, are_chances: bool = False) -> Noted:
     """With any notes. Without a column of that name, "count" counts the parallel links."""
 
     def load() -> Noted:
         has_columns = "edge columns" in network.dropped and network.edge_source.rows
+        if are_chances and name == "count":
+            raise ValueError(f"{CHANCES}, and a count is none")
         if name == "count" and not has_columns:
             return counts(network)
         table = (listed := Listed.of(network, name)).rows.table
         if name == "count" and table.find(name) is None:
             return _counted(listed) if network.repeated_edges else counts(network)
-        return listed.totals(table.column(table.place(name, "edge column")), f"column {name!r}")
+        column = table.column(table.place(name, "edge column"))
+        return listed.totals(column, f"column {name!r}", are_chances)
 
-    return _loaded(network, ("numbers", name), load)
+    return _loaded(network, ("chances" if are_chances else "numbers", name), load)
 
 
 def marked(network: Network, name: str) -> NDArray[np.uint32]:

@@ -22,7 +22,7 @@ _SELECTS = r"select(ed)?|chosen|mark(ed)?|included?"
 _PROTECTS = r"protect(ed)?|keep|kept|harden(ed)?|vital|critical"
 _REMOVES = r"removed?|cut|start|critical"
 _FEEDS = r"sources?|tank|reservoir|generator"
-_ALSO_CALLED = {"weight": ("demand", "load"), "supply": ("capacity",)}
+_ALSO_CALLED = {"weight": ("demand", "load"), "supply": ("capacity",), "chance": ("transmission", "probability", "p")}
 _STEPS = re.compile(r"step|(largest)?component|(removal)?order|rank|")
 
 
@@ -166,7 +166,7 @@ class Listing:
         column = self.table.column(places[0])
         if self._by_edges:
             listed = edge_columns.Listed(network, Rows(first, last, network.labels))
-            return listed.totals(column, f"the {what}")
+            return listed.totals(column, f"the {what}", what == "chance")
         values = np.full(self._count, np.nan)
         values[found] = (columns.numbers if may_lack else columns.filled_numbers)(
             column, lambda i, why: self._fault(i, f"the {what}: {why}")

@@ -35,6 +35,11 @@ def table_format(path: FilePath) -> str:
     return result_format(path)
 
 
+def check_csv_path(path: FilePath) -> None:
+    if ending(path) != ".csv":
+        raise ValueError(f"cannot tell the format of {path}: end it in .csv")
+
+
 def _parts(values: NDArray[Any], report: Report) -> Iterator[slice]:
     return Meter(report, "writing").slices(len(values))
 
@@ -52,9 +57,8 @@ def _ends(labels: Labels, removed: Indices) -> list[NDArray[Any]]:
 
 
 def as_csv(columns: Mapping[str, Any], report: Report) -> Pieces:
-    """The labels come first, and then the step."""
     yield ",".join([*columns, "format_version"]) + "\n"
-    for part in _parts(columns["step"], report):
+    for part in _parts(next(iter(columns.values())), report):
         cells = [np.asarray(column[part]) for column in columns.values()]
         yield _rows([*cells, FORMAT_VERSION], ",", csv_cell)
 

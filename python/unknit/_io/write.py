@@ -122,8 +122,9 @@ def graphml(
     ids = list(map(quoteattr, texts))
     columns = {name: values.tolist() for name, values in (attributes or {}).items()}
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    for name in columns:
-        yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="int"/>\n'
+    for name, values in (attributes or {}).items():
+        kind = "double" if values.dtype.kind == "f" else "int"
+        yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n'
     if edge_steps is not None:
         yield '<key id="edge_order" for="edge" attr.name="removal_order" attr.type="int"/>\n'
     yield '<graph edgedefault="undirected">\n'

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from unknit._base.files import FilePath, ending, write_pieces
+from unknit._base.files import FilePath, write_pieces
 from unknit._io import reread, save
 from unknit._model import summary
 from unknit._view import table
@@ -26,13 +26,8 @@ def rows(result: Any) -> list[dict[str, Any]]:
     ]
 
 
-def check_path(path: FilePath) -> None:
-    if ending(path) != ".csv":
-        raise ValueError(f"cannot tell the format of {path}: end it in .csv")
-
-
 def write(result: Any, path: FilePath) -> None:
-    check_path(path)
+    save.check_csv_path(path)
     reread.spare(result.graph._network.edge_source, path)
     listed = [row | {"format_version": save.FORMAT_VERSION} for row in rows(result)]
     write_pieces(path, iter([table.as_csv(listed)]))

@@ -237,6 +237,21 @@ class Edges(Nodes):
     def __init__(self, graph: Graph, source: Any = None) -> None:
         super().__init__(graph)
         self.count, self._source = graph.num_edges, None if isinstance(source, Graph) else source
+        self._are_chances = False
+
+    def chances(self, argument: str, given: Any) -> Values:
+        """Given as amounts are. Parallel links each have their chance."""
+        self._are_chances = True
+        try:
+            named = isinstance(given, str)
+            values = self._named(argument, given) if named else self.numbers(argument, given)
+        finally:
+            self._are_chances = False
+        for at in np.flatnonzero((values < 0) | (values > 1))[:1]:
+            raise ValueError(
+                f"{argument}, edge {self.name(at)}: {edge_columns.CHANCES}, not {values[at]:g}"
+            )
+        return values
 
     def name(self, index: Any) -> str:
         return self.network.edge_name(index)
@@ -317,7 +332,7 @@ class Edges(Nodes):
     def _numbers_in_order(self, argument: str, column: columns.Column) -> Values:
         if (listed := self._rows(argument, column)) is None:
             return super()._numbers_in_order(argument, column)
-        values, self.notes = listed.totals(column, argument)
+        values, self.notes = listed.totals(column, argument, self._are_chances)
         return values
 
     def _marks_in_order(self, argument: str, column: columns.Column) -> NDArray[np.bool_]:
@@ -327,7 +342,7 @@ class Edges(Nodes):
         )
 
     def _named(self, argument: str, name: str) -> Values:
-        values, self.notes = edge_columns.numbers(self.network, name)
+        values, self.notes = edge_columns.numbers(self.network, name, self._are_chances)
         return values
 
 

@@ -64,6 +64,7 @@ def with_terms(
             raise TypeError
         costs = terms.saved_costs(saved, result._indices, result._measures.num_choices)
         supply = terms.saved_supply(saved, result.graph)
+        spread = terms.saved_spread(saved, result.graph)
         try:
             own = terms.saved_weights(saved, result.graph)
         except ValueError:
@@ -74,7 +75,9 @@ def with_terms(
         raise ReadError(file_name(path), None, str(error)) from None
     except (TypeError, LookupError, AttributeError, OverflowError):
         raise ReadError(
-            file_name(path), None, "its 'parameters', 'costs', 'weights' or supply is damaged"
+            file_name(path),
+            None,
+            "its 'parameters', 'costs', 'weights', supply or 'transmission' is damaged",
         ) from None
     weights, cost = own if weights is None else weights, saved.get("cost")
     facts = {key: saved[key] for key in terms.WEIGHT_KEYS if key in saved}
@@ -84,6 +87,8 @@ def with_terms(
         _is_a_ranking=saved.get("problem") == "rank",
         _costs=costs,
         _supply=supply,
+        _spread=spread,
+        seed=saved.get("seed") if isinstance(saved.get("seed"), int) else None,
         _weights=weights,
         _saved_cost=cost
         if costs is None and isinstance(cost, int | float) and cost != len(result._indices)
@@ -95,7 +100,8 @@ def with_terms(
 
 
 def has_supply(saved: dict[str, Any]) -> bool:
-    return "sources" in saved or "supply" in saved
+    spread = saved.get("transmission")
+    return "supply" in saved or "sources" in (spread if isinstance(spread, dict) else saved)
 
 
 def given_weights(graph: Graph, weights: Any, may_lack: bool) -> Values | None:
@@ -151,6 +157,9 @@ def load(
         fields["lower_bound"] = (
             fields["lower_bound"] if result._weights is None and notes[-1] != _OTHER_EDGES else None
         )
+    if result._spread is not None and not notes and fields["problem"] != "evaluate":
+        error = saved.get("outbreak_error")
+        fields["_error"] = error if isinstance(error, int | float) else None
     result = dataclasses.replace(result, _notes=tuple(notes), **fields)
     if (key := next(filter(saved.__contains__, _MORE), None)) is None:
         return result

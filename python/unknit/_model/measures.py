@@ -17,6 +17,7 @@ from unknit._base.check import whole_if_possible
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, watched
 from unknit._model.supply import Loads, Supply
+from unknit._model.transmission import Outbreak, Spread
 from unknit._view.plot import Measure, thinned
 
 _Value = TypeVar("_Value")
@@ -66,12 +67,16 @@ class Measures:
     by_edges: bool = False
     weights: NDArray[np.float64] | None = None
     supply: Supply | None = None
+    spread: Spread | None = None
+    seed: int = 0
     pairs_within_hops: float | None = None
     _left: tuple[float, float] | None = None
     _curves: dict[str, NDArray[Any]] = field(default_factory=dict)
     _cores: dict[int, int] = field(default_factory=dict)
     _efficiency: tuple[float, int] | None = None
     _served: Served | None = None
+    known_outbreak: Outbreak | None = None
+    _growth: float | None = None
 
     @property
     def num_choices(self) -> int:
@@ -120,8 +125,9 @@ class Measures:
             self._left, self._curves["largest_component"] = (largest, pairs), frozen(curve)
         return self._traced("largest_component", progress)
 
-    def supply_options(self) -> core.Options:
-        options = Loads(self.weights, self.supply).put_in(core.Options())
+    def options(self) -> core.Options:
+        options = Loads(self.weights, self.supply, (), self.spread).put_in(core.Options())
+        options.seed = self.seed
         if self.by_edges:
             options.remove_edges()
         return options
@@ -130,7 +136,7 @@ class Measures:
         if self.supply is None:
             raise ValueError("nothing is reached or cut off without sources or a supply")
         if self._served is None:
-            given = self.csr, self.removed, self.supply_options(), self.hops
+            given = self.csr, self.removed, self.options(), self.hops
             reached, cut_off, shares = watched(
                 core.served, *given, threads=self.threads, progress=progress
             )
@@ -139,8 +145,28 @@ class Measures:
         return self._served
 
     @cached_property
+    def before(self) -> Measures:
+        return self._after(0)
+
+    @property
     def shares_before(self) -> NDArray[np.float64]:
-        return self._after(0).served().shares
+        return self.before.served().shares
+
+    def outbreak(self, progress: ProgressArgument = False) -> Outbreak:
+        if self.spread is None:
+            raise ValueError("there is no outbreak without a transmission")
+        if self.known_outbreak is None:
+            self.known_outbreak = Outbreak(*self._of_spread(core.outbreak, progress))
+        return self.known_outbreak
+
+    def reproduction_number(self, progress: ProgressArgument = False) -> float:
+        if self._growth is None:
+            self._growth = self._of_spread(core.reproduction_number, progress)
+        return self._growth
+
+    def _of_spread(self, work: Callable[..., _Value], progress: ProgressArgument) -> _Value:
+        given = self.csr, self.removed, self.options()
+        return watched(work, *given, threads=self.threads, progress=progress)
 
     def falling(self, progress: ProgressArgument = False) -> NDArray[Any]:
         """The curve that dismantling and ranking are about."""
@@ -181,6 +207,8 @@ class Measures:
             return (steps := thinned(reached)), reached[0] - reached[steps]
         if measure == "reached":
             curve = self.served().reached
+        elif measure == "outbreak":
+            curve = self.outbreak().curve
         elif measure == "two_core" or (measure == "connected_pairs" and self._is_plain):
             curve = self.run(getattr(core, f"{measure}_curve"))
         else:
@@ -188,7 +216,7 @@ class Measures:
         return (steps := thinned(curve)), curve[steps]
 
     def _after(self, step: int) -> Measures:
-        shared = (self.hops, self.threads, self.by_edges, self.weights, self.supply)
+        shared = (self.hops, self.threads, self.by_edges, self.weights, self.supply, self.spread)
         return Measures(self.csr, self.removed[:step], *shared)
 
     def _traced(self, measure: str, progress: ProgressArgument = False) -> NDArray[Any]:

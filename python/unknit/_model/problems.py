@@ -31,6 +31,8 @@ NEEDS = {
     "start": "a start",
     "supply": "sources or a supply",
     "supply_by_edges": "sources or a supply, by edges",
+    "transmission": "a transmission",
+    "transmission_by_edges": "a transmission, by edges",
     "repeats": "alternatives or hardening, but for sources or a supply without hops",
     "any_core": "any k but 2",
 }
@@ -50,6 +52,7 @@ class Call:
     weights: Any = None
     sources: Any = None
     supply: Any = None
+    transmission: Any = None
     alternatives: Any = 0
     against: Any = None
     protected: Any = None
@@ -61,7 +64,12 @@ class Call:
 
     @property
     def has_supply(self) -> bool:
-        return self.sources is not None or self.supply is not None
+        return self.transmission is None and (self.sources is not None or self.supply is not None)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether what counts is components or pairs."""
+        return self.transmission is None and not self.has_supply
 
 
 @dataclass(frozen=True)
@@ -100,9 +108,10 @@ class Problem:
         if call.remove not in ("nodes", "edges"):
             raise ValueError(f"remove must be 'nodes' or 'edges', not {call.remove!r}")
         by_edges = self.removes_edges(call.remove)
-        is_plain, repeats = not call.has_supply, call.alternatives or call.against is not None
+        is_plain, repeats = call.is_plain, call.alternatives or call.against is not None
         asked = {
             "supply_by_edges" if by_edges else "supply": call.has_supply,
+            "transmission" + "_by_edges" * by_edges: call.transmission is not None,
             "repeats": repeats and (is_plain or call.hops is not None),
             "edges": by_edges and is_plain,
             "costs": not by_edges and (call.costs is not None or call.protected is not None),
@@ -191,7 +200,7 @@ CRITICAL_NODES = Problem(
     "budget",
     _checked_budget,
     _resolved_budget,
-    lambda call: [] if call.has_supply else ["no_hops" if call.hops is None else "hops"],
+    lambda call: ["no_hops" if call.hops is None else "hops"] * call.is_plain,
     objective="connected_pairs",
     plotted="connected_pairs",
 )

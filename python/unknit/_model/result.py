@@ -32,9 +32,10 @@ from unknit._model.measures import Measures, checked_size, fall, size_limit
 from unknit._model.on_first_use import OnFirstUse
 from unknit._model.problems import EVALUATE, PROBLEMS, Problem
 from unknit._model.supply import Supply
+from unknit._model.transmission import Spread
 from unknit._model.written import written
 from unknit._view import table
-from unknit._view.draw import Loss, Picture, Positions, check_size, draw
+from unknit._view.draw import Loss, Picture, Positions, Risk, check_size, draw
 from unknit._view.plot import Measure
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
@@ -78,6 +79,9 @@ class Result:
     """Whether it was loaded with other weights than its objective was found with."""
     _supply: Supply | None = None
     _alternatives: tuple[Indices, ...] = ()
+    _spread: Spread | None = None
+    _error: float | None = None
+    """If the objective is an outbreak that has been measured, its standard error."""
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -137,6 +141,8 @@ class Result:
 
     @cached_property
     def _parallel_links(self) -> tuple[str, ...]:
+        if self._spread is not None:  # rows are contacts, and closing an edge ends them all
+            return ()
         is_priced = self._costs is not None or self._saved_cost is not None
         if not self._removes_edges or is_priced or not self.graph.repeated_edges:
             return ()
@@ -212,6 +218,47 @@ class Result:
         return (f"{total - before:,.10g} {what} had no supply to begin with; that is no loss",)
 
     @property
+    def outbreak(self) -> float | None:
+        """With a transmission, the expected weight that is infected, on draws new to the search."""
+        if self._spread is None:
+            return None
+        return self._measures.outbreak().curve[-1].item() if self._error is None else self.objective
+
+    @property
+    def outbreak_error(self) -> float | None:
+        """Its standard error: about 1%, unless time ran out, or 0 if no chance is involved."""
+        if self._spread is None or self._error is not None:
+            return self._error
+        return float(self._measures.outbreak().errors[-1])
+
+    @property
+    def outbreak_before(self) -> float | None:
+        """The outbreak with nothing removed."""
+        return None if self._spread is None else float(self._measures.outbreak().curve[0])
+
+    @property
+    def risk(self) -> NDArray[np.float64] | None:
+        """Each node's chance of being infected, in the order of `graph.labels`."""
+        return None if self._spread is None else frozen(self._measures.outbreak().risk)
+
+    @property
+    def reproduction_number(self) -> float | None:
+        """The factor by which cases grow in a generation, on what remains, while they are few."""
+        return None if self._spread is None else self._measures.reproduction_number(self._progress)
+
+    @property
+    def reproduction_number_before(self) -> float | None:
+        """The same with nothing removed."""
+        if self._spread is None:
+            return None
+        return self._measures.before.reproduction_number(self._progress)
+
+    @property
+    def rate(self) -> float | None:
+        """That of a `Transmission`: as it was given, or as its `r0` implies."""
+        return None if self._spread is None else self._spread.rate
+
+    @property
     def largest_component(self) -> float:
         """The size of the largest component that remains."""
         return self._measures.largest_component()
@@ -267,6 +314,8 @@ class Result:
     def _measured_objective(self) -> float:
         if self._cuts_off:
             return self.reached or 0
+        if self._spread is not None and self._goal.objective == "connected_pairs":
+            return float(self._measures.outbreak(self._progress).curve[-1])
         if self._goal.objective == "connected_pairs":
             return self._measures.connected_pairs(self._progress)
         if self._goal.is_an_order:
@@ -357,7 +406,8 @@ class Result:
     def to_pandas(self, *, alternatives: bool = False) -> Any:
         """One row a removal: the node or the ends, the step, and the largest component after it.
 
-        With sources or a supply, it also has what is reached and cut off; for a model, the names.
+        With sources or a supply, it also has what is reached and cut off; with a transmission, the
+        outbreak and its error; for a model, the names.
 
         Args:
             alternatives: Give one row a set instead: this one, and then its alternatives.
@@ -388,6 +438,9 @@ class Result:
         if self._supply is not None:
             reached = self._measures.served().reached
             columns |= {"reached": reached[1:], "cut_off": fall(reached[0], reached[1:])}
+        if self._spread is not None:
+            curve, errors, *_ = self._measures.outbreak()
+            columns |= {"outbreak": curve[1:], "outbreak_error": errors[1:]}
         return columns | self._named()
 
     def draw(
@@ -395,7 +448,7 @@ class Result:
     ) -> Any:
         """Draws the network with its remaining components apart, and what is removed marked.
 
-        With sources or a supply, it marks those, and what is cut off.
+        It marks any sources or supply, and what is cut off, or else the risk of infection.
 
         Args:
             path: A `.png`, `.pdf` or `.svg` file to write.
@@ -437,6 +490,9 @@ class Result:
             self._weights,
             loss,
             kept,
+            None
+            if self._spread is None
+            else Risk(self._measures.outbreak().risk, self._spread.sources),
             *names,
         )
         return draw(picture, positions, path, ax)
@@ -472,7 +528,7 @@ class Result:
     @property
     def _plotted(self) -> Measure:
         if self._supply is None:
-            return self._goal.plotted
+            return self._goal.plotted if self._spread is None else "outbreak"
         return "reached" if self.problem in ("dismantle", "rank") else "cut_off"
 
     @cached_property
@@ -486,13 +542,19 @@ class Result:
             self._removes_edges,
             self._weights,
             self._supply,
+            self._spread,
+            self.seed or 0,
         )
 
     def _measure_summary(self, progress: ProgressArgument) -> None:
         """Computes what the summary needs, where its progress can be shown."""
         if self._supply is not None:
             self._measures.served(progress)
-        if self._goal.is_an_order or self._supply is not None:
+        if self._spread is not None:
+            self._measures.outbreak(progress)
+            self._measures.reproduction_number(progress)
+            self._measures.before.reproduction_number(progress)
+        if self._goal.is_an_order or self._supply is not None or self._spread is not None:
             return
         if len(self._indices) == self._measures.num_choices:
             self._measures.curve(progress)

@@ -119,6 +119,44 @@ def _verdict(result: Any) -> str:
     return f"at most {percent:g}% above the optimum, which is at least {shown}"
 
 
+def estimate(value: float, error: float) -> str:
+    """To the first two digits of its standard error."""
+    if not error:
+        return _figure(whole_if_possible(value))
+    digits = max(1 - math.floor(math.log10(error)), 0)
+    return f"{value:,.{digits}f} ± {error:,.{digits}f}"
+
+
+def spreading(result: Any) -> list[tuple[str, str]]:
+    """The model behind an outbreak."""
+    chances, sources = result._spread.chances, result._spread.sources
+    start = "one random node" if sources is None else counted(len(sources), "source")
+    how = f"{chances[0]:.4g} on each edge"
+    if len(chances) > 1:
+        how = f"{chances.mean():.3g} on the mean edge, and up to {chances.max():.3g}"
+    if result.rate is not None:
+        how += f", at a rate of {result.rate:.4g}"
+    return [("chance to infect", how), ("it starts from", start)]
+
+
+def _outbreak_rows(result: Any) -> list[tuple[str, str]]:
+    measured = result._measures.outbreak()
+    unit = "nodes infected" if result._weights is None else "infected, by weight"
+    kind = "± is one standard error" if result.outbreak_error else "exactly"
+    return [
+        (
+            "expected outbreak",
+            f"{estimate(result.outbreak, result.outbreak_error)} {unit} ({kind})",
+        ),
+        ("with no plan", estimate(result.outbreak_before, measured.errors[0])),
+        (
+            "reproduction no.",
+            f"{result.reproduction_number:.3g}, from {result.reproduction_number_before:.3g}",
+        ),
+        *spreading(result),
+    ]
+
+
 def rows(result: Any) -> list[tuple[str, str]]:
     """Names and values."""
     goal, measures, found = result._goal, result._measures, []
@@ -126,7 +164,9 @@ def rows(result: Any) -> list[tuple[str, str]]:
         found.append(
             (f"{result._kind} removed", _share(len(result._indices), measures.num_choices))
         )
-    if not goal.is_an_order and result._supply is not None:
+    if result._spread is not None:
+        found += _outbreak_rows(result)
+    elif not goal.is_an_order and result._supply is not None:
         givers = counted(
             len(result._supply.givers), "source" if result._supply.capacities is None else "node"
         )
@@ -147,7 +187,7 @@ def rows(result: Any) -> list[tuple[str, str]]:
                 _figure(result.connected_pairs) + counting(result, "connected_pairs"),
             ),
         ]
-    if goal.shows_core and result._supply is None:
+    if goal.shows_core and result._supply is None and result._spread is None:
         k = int(result.parameters.get("k", 2))
         found.append((f"{k}-core", _share(result.core_size(k), result.graph.num_nodes)))
     if (result._costs is not None or result.cost != len(result._indices)) and not goal.is_an_order:
@@ -166,6 +206,7 @@ def rows(result: Any) -> list[tuple[str, str]]:
     for place, other in enumerate(result.alternatives, 1):
         found.append((f"alternative {place}", f"{damage(other)}: {members(other)}"))
     if result.parameters.get("budget") and not first and result.proven and result.objective:
-        effect = "parts any pair" if result._supply is None else "cuts anything off"
+        is_plain = result._supply is None and result._spread is None
+        effect = "parts any pair" if is_plain else "cuts anything off"
         found.append(("note", f"no removal that the budget pays for {effect}"))
     return found + noted(result.notes)

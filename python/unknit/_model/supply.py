@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from unknit._base import core
 from unknit._base.labels import Indices, frozen, label_array
+from unknit._base.progress import ProgressArgument
 from unknit._io import attributes
-from unknit._model.elements import Nodes, Values
+from unknit._model.elements import Edges, Nodes, Values
 from unknit._model.graph import Graph
+from unknit._model.transmission import Spread, checked_spread, edge_values
+
+NOT_WITH_TRANSMISSION = "{} does not go with transmission"
+_ONCE = (
+    "the input repeats edges, and each pair has the chance once; for a chance with each row, give "
+    'Transmission("count", ...), or --exposure count'
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +38,26 @@ class Supply:
 
 
 class Loads(NamedTuple):
-    """What a call's nodes need and can give."""
+    """What a call's nodes weigh, and what flows or spreads to them."""
 
     weights: Values | None
     supply: Supply | None
     notes: tuple[str, ...] = ()
+    spread: Spread | None = None
+
+    @property
+    def sources(self) -> Indices | None:
+        """They cannot be removed."""
+        terms = self.supply or self.spread
+        return None if terms is None else terms.sources
 
     def put_in(self, options: core.Options) -> core.Options:
         if self.weights is not None:
             options.set_weights(self.weights)
-        if self.supply is not None and self.supply.sources is not None:
-            options.set_sources(self.supply.sources)
+        if self.sources is not None:
+            options.set_sources(self.sources)
+        if self.spread is not None:
+            options.set_transmission(self.spread.chances)
         if self.supply is not None and self.supply.capacities is not None:
             options.set_supply(self.supply.capacities)
         return options
@@ -68,6 +85,27 @@ def checked_loads(
             raise ValueError("supply must be above 0 for at least one node")
         known = Supply(capacities=capacities)
     return Loads(nodes.amounts("weights", weights), known, nodes.notes)
+
+
+def with_transmission(
+    loads: Loads,
+    edges: Edges,
+    given: Any,
+    threads: int | None = None,
+    progress: ProgressArgument = False,
+) -> Loads:
+    """The sources become the known cases. `given` may be a `Spread`, whose own hold otherwise."""
+    if given is None:
+        return loads
+    if loads.supply is not None and loads.supply.capacities is not None:
+        raise ValueError(NOT_WITH_TRANSMISSION.format("supply"))
+    if isinstance(given, Spread):
+        spread = given if loads.sources is None else replace(given, sources=loads.sources)
+    else:
+        spread = checked_spread(edges, given, loads.sources, threads, progress)
+    is_for_pairs = not isinstance(given, Spread) and edge_values(given) is None
+    notes = edges.notes + (_ONCE,) * (is_for_pairs and edges.graph.repeated_edges > 0)
+    return Loads(loads.weights, None, loads.notes + notes, spread)
 
 
 def _sources(nodes: Nodes, given: Any) -> Indices:

@@ -1,4 +1,4 @@
-"""The costs, weights and supply of a result, as they go to a file or to another graph."""
+"""A result's costs, weights, supply and transmission, as they go to a file or to another graph."""
 
 from __future__ import annotations
 
@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from unknit._base import core
 from unknit._base.labels import Indices, frozen
 from unknit._base.text import json_label
 from unknit._io import lookup, plans
 from unknit._model.elements import Nodes, Values
 from unknit._model.graph import Graph
 from unknit._model.supply import Supply
+from unknit._model.transmission import Spread
 
 WEIGHT_KEYS = ("total_weight", "weights_crc32")
 
@@ -47,6 +49,51 @@ def saved_loads(graph: Graph, weights: Values | None, supply: Supply | None) -> 
             return terms | {"sources": labels}
         terms["supply"] = {"labels": labels, "values": capacities[givers].tolist()}
     return terms
+
+
+def saved_transmission(graph: Graph, spread: Spread | None) -> dict[str, Any]:
+    if spread is None:
+        return {}
+
+    def labelled(indices: Indices) -> list[Any]:
+        labels = graph._labels.take(indices).tolist()
+        return labels if graph._labels.are_integers else list(map(json_label, labels))
+
+    own: dict[str, Any] = {"chances": spread.chances.tolist(), "rate": spread.rate}
+    if len(spread.chances) > 1:
+        own["ends"] = labelled(graph._network.index_edges().ravel())
+    if spread.sources is not None:
+        own["sources"] = labelled(spread.sources)
+    return {"transmission": own}
+
+
+def saved_spread(terms: Mapping[str, Any], graph: Graph) -> Spread | None:
+    """An edge that is no longer in the graph needs no chance."""
+    if (own := terms.get("transmission")) is None:
+        return None
+
+    def found(labels: list[Any]) -> Any:
+        return lookup.Finder(graph._labels).find(plans.from_json(labels, graph._labels))
+
+    chances, sources = np.array(own["chances"], np.float64), None
+    if not ((chances >= 0) & (chances <= 1)).all() or (len(chances) == 1) == ("ends" in own):
+        raise TypeError
+    if "ends" in own:
+        places = core.edge_numbers(graph._csr, found(own["ends"]).astype(np.uint32).reshape(-1, 2))
+        saved, chances = chances, np.full(graph.num_edges, np.nan)
+        chances[places[places >= 0]] = saved[places >= 0]
+        for edge in np.flatnonzero(np.isnan(chances))[:1]:
+            raise ValueError(
+                f"the result has no chance for edge {graph._network.edge_name(edge)}; "
+                "give a transmission for this graph"
+            )
+    if "sources" in own:
+        if (sources := found(own["sources"])).min() < 0:
+            node = own["sources"][sources.argmin()]
+            raise ValueError(f"the outbreak starts at node {node!r}, which the graph lacks")
+        sources = frozen(sources.astype(np.uint32))
+    rate = None if own["rate"] is None else float(own["rate"])
+    return Spread(frozen(chances if len(chances) else np.zeros(1)), sources, rate)
 
 
 def saved_costs(terms: Mapping[str, Any], removed: Indices, count: int) -> Values | None:

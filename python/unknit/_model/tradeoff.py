@@ -41,11 +41,13 @@ class Step(NamedTuple):
     largest_component: float
     order: int
     size: int
+    error: float = 0
+    """The standard error of an outbreak."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tradeoff:
-    """The fewest connected pairs, or the most cut off, for each budget up to a limit.
+    """The fewest connected pairs, the most cut off or the least outbreak, for each budget.
 
     A larger budget never does worse, but its plan need not hold that of a smaller one.
     """
@@ -116,7 +118,7 @@ class Tradeoff:
 
         Args:
             path: A `.png`, `.pdf` or `.svg` file to write.
-            measure: "connected_pairs", or with a supply "cut_off", by default; or for the same
+            measure: "connected_pairs", "cut_off" or "outbreak", by default; or for the same
                 plans "largest_component", or with a supply "reached".
             ax: The axes to draw on. By default, those of a new figure.
 
@@ -124,14 +126,20 @@ class Tradeoff:
             >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
             >>> axes = unknit.tradeoff(g, 2).plot("curve.png")
         """
-        own = ("connected_pairs",) if self._terms._supply is None else ("cut_off", "reached")
+        own: tuple[str, ...] = (
+            ("connected_pairs",) if self._terms._supply is None else ("cut_off", "reached")
+        )
+        own = own if self._terms._spread is None else ("outbreak",)
         chosen, known = measure or own[0], (*own, "largest_component")
         if chosen not in known:
             raise ValueError(f"this trade-off plots {' or '.join(known)}, not {chosen!r}")
-        name = chosen.replace("_", " ") + summary.counting(self._terms, chosen)
+        name = "expected " * (chosen == "outbreak") + chosen.replace("_", " ")
+        name += summary.counting(self._terms, chosen)
         unit = self._terms._kind if self._terms._costs is None else "cost"
         points = [(step.cost, self._row(step.cost, step)[chosen]) for step in self._steps]
-        return plot_cliffs(points, self._reach, (f"budget, in {unit}", name), path, ax)
+        return plot_cliffs(
+            points, self._reach, (f"budget, in {unit}", name), path, ax, chosen != "outbreak"
+        )
 
     def save(self, path: FilePath) -> None:
         """Writes the table to a `.csv` file, or all of it to a `.json` file that `load` opens.
@@ -163,7 +171,7 @@ class Tradeoff:
         return self._orders[step.order][: step.size]
 
     def _is_proven(self, budget: float, step: Step) -> bool:
-        return budget <= self._proven_up_to or step.objective == 0
+        return not step.error and (budget <= self._proven_up_to or step.objective == 0)
 
     def _within(self, budget: float) -> Result:
         step = self._step_within(budget)
@@ -175,8 +183,9 @@ class Tradeoff:
             objective=pairs,
             _parameters=tuple({**self._terms.parameters, "budget": budget}.items()),
             lower_bound=pairs if self._is_proven(budget, step) else None,
+            _error=None if self._terms._spread is None else step.error,
         )
-        if not is_rounded and self._terms._supply is None:
+        if not is_rounded and self._terms._supply is None and self._terms._spread is None:
             result._measures.pairs_within_hops = pairs
         return result
 
@@ -194,7 +203,9 @@ class Tradeoff:
 
     def _row(self, budget: float, step: Step) -> dict[str, Any]:
         before = self._steps[0].objective
-        if self._terms._supply is None:
+        if self._terms._spread is not None:
+            own = {"outbreak": step.objective, "outbreak_error": step.error}
+        elif self._terms._supply is None:
             share = round(step.objective / (before or 1), 6)
             own = {"connected_pairs": _tidy(step.objective), "share_of_pairs": share}
         else:
@@ -251,6 +262,12 @@ class Tradeoff:
         spread = np.linspace(0, len(pairs) - 1, _SHOWN if len(pairs) <= _SHOWN else _SHOWN // 2)
 
         def figures(step: Step) -> dict[str, Any]:
+            if self._terms._spread is not None:
+                name = "expected outbreak" + summary.counting(self._terms, "outbreak")
+                return {
+                    name: summary.estimate(step.objective, step.error),
+                    "left": f"{step.objective / (pairs[0] or 1):6.1%}",
+                }
             if self._terms._supply is not None:
                 row, name = self._row(step.cost, step), summary.counting(self._terms, "cut_off")
                 return {f"cut off{name}": row["cut_off"], "share": f"{row['share_cut_off']:6.1%}"}
@@ -275,7 +292,12 @@ class Tradeoff:
         rows = self._shown_rows()
         some = f"{len(rows)} of the {len(self._steps):,} steps are shown; the table has all"
         last = self._within(self.budget)
-        notes = [some] * (len(rows) < len(self._steps)) + [_UNPROVEN] * (not last.proven)
+        notes = [some] * (len(rows) < len(self._steps)) + [_UNPROVEN] * (
+            not last.proven and not last._error
+        )
+        if last._spread is not None:
+            notes += ["± is one standard error"] * bool(last._error)
+            notes += [" ".join(row) for row in summary.spreading(last)]
         notes += last.notes
         return "\n".join([self._title(), table.as_text(rows), *map(summary.note, notes)])
 
@@ -292,9 +314,11 @@ def _tidy(figure: float) -> float:
 
 
 def checked_steps(rows: Sequence[Sequence[float]]) -> list[Step]:
-    def step(cost: float, pairs: float, largest: float, order: float, size: float) -> Step:
+    def step(
+        cost: float, pairs: float, largest: float, order: float, size: float, error: float = 0
+    ) -> Step:
         cost, pairs, largest = (whole_if_possible(float(x)) for x in (cost, pairs, largest))
-        return Step(cost, pairs, largest, int(order), int(size))
+        return Step(cost, pairs, largest, int(order), int(size), float(error))
 
     return [step(*row) for row in rows]
 
@@ -309,5 +333,5 @@ def from_saved(last: Result, saved: Mapping[str, Any]) -> Tradeoff:
     steps = checked_steps(saved["steps"])
     if steps != sorted(steps) or steps[0].cost or any(len(orders[s.order]) < s.size for s in steps):
         raise TypeError
-    shared = dataclasses.replace(last, _indices=last._indices[:0], _costs=costs)
+    shared = dataclasses.replace(last, _indices=last._indices[:0], _costs=costs, _error=None)
     return Tradeoff(shared, orders, steps, float(saved["proven_up_to"]))

@@ -11,6 +11,8 @@ from unknit._model import alternatives, edge_checksum, sets, terms
 
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
+_OF_OUTBREAKS = """outbreak outbreak_error outbreak_before reproduction_number
+    reproduction_number_before"""
 
 
 def written(result: Any, format: str, report: Report, more: dict[str, Any] | None = None) -> Pieces:
@@ -27,6 +29,8 @@ def written(result: Any, format: str, report: Report, more: dict[str, Any] | Non
         columns = {"component": result.components}
         if result._supply is not None:
             columns["cut_off"] = result._is_cut_off.astype(int)
+        if result._spread is not None:
+            columns["risk"] = result.risk
         yield from save.as_graphml(network, result._indices, result._removes_edges, columns, report)
     elif format == "csv":
         measures.curve(progress)
@@ -46,6 +50,9 @@ def _facts(result: Any, report: Report) -> dict[str, Any]:
     facts |= terms.saved_loads(result.graph, result._weights, result._supply)
     if result._supply is not None:
         facts |= {"reached": result.reached, "cut_off": result.cut_off}
+    if result._spread is not None:
+        facts |= {name: getattr(result, name) for name in _OF_OUTBREAKS.split()}
+        facts |= terms.saved_transmission(result.graph, result._spread)
     if result.names is not None:
         facts["names"] = result.names
     if result._alternatives:
@@ -53,6 +60,6 @@ def _facts(result: Any, report: Report) -> dict[str, Any]:
             "table": alternatives.rows(result),
             "proven": alternatives.UNPROVEN not in result._notes,
         }
-    if result.lower_bound is not None or result._alternatives:
+    if result.lower_bound is not None or result._alternatives or result._spread:
         facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result.graph, report)
     return facts

@@ -13,20 +13,22 @@ from unknit._base import check, core
 from unknit._base.docstrings import with_arguments_of
 from unknit._base.progress import ProgressArgument, watched
 from unknit._model import problems
-from unknit._model.elements import Nodes, NodeValues, elements
+from unknit._model.elements import Edges, Nodes, NodeValues, elements
 from unknit._model.graph import Graph
 from unknit._model.hardening import Hardening
 from unknit._model.problems import Call, checked_hops
 from unknit._model.read import GraphLike, as_graph
 from unknit._model.result import Result
-from unknit._model.supply import checked_loads
+from unknit._model.supply import NOT_WITH_TRANSMISSION, Supply, checked_loads, with_transmission
 from unknit._model.tradeoff import Tradeoff
+from unknit._model.transmission import TransmissionLike, edge_values
 from unknit._solve.hardening import solve_hardening
 from unknit._solve.method import MethodLike, resolve
 from unknit._solve.request import Request, require_structure
 from unknit._solve.values import (
     checked_choice,
     own_costs,
+    own_spread,
     own_supply,
     own_weights,
     require_no_source,
@@ -161,6 +163,7 @@ def critical_nodes(
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
+    transmission: TransmissionLike | None = None,
     alternatives: int = 0,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
@@ -171,7 +174,8 @@ def critical_nodes(
 ) -> Result:
     """Finds the nodes, within a budget, whose removal leaves the fewest pairs connected.
 
-    With `sources` or `supply`, it cuts off the most weight instead.
+    With `sources` or `supply`, it cuts off the most weight instead. With `transmission`, it leaves
+    the least expected outbreak.
 
     Args:
         budget: A number of nodes, or of cost units; or, below 1, a share of the total.
@@ -179,6 +183,9 @@ def critical_nodes(
             `sources`, only the nodes within so many of one.
         supply: A capacity for each node, given as weights are. A component is served up to the
             lesser of its weight and its supply. With this or `sources`, a node with no value has 0.
+        transmission: The chance that an edge passes an infection on: one for all, one for each,
+            given as an edge's cost is, or a `Transmission`. The outbreak starts from `sources`, or
+            else from one random node.
         alternatives: How many of the next best sets to list as well.
 
     Example:
@@ -194,6 +201,7 @@ def critical_nodes(
         weights=weights,
         sources=sources,
         supply=supply,
+        transmission=transmission,
         alternatives=alternatives,
         method=method,
         costs=costs,
@@ -218,6 +226,7 @@ def critical_edges(
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
+    transmission: TransmissionLike | None = None,
     alternatives: int = 0,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
@@ -228,7 +237,8 @@ def critical_edges(
 ) -> Result:
     """Finds the edges, within a budget, whose removal leaves the fewest pairs connected.
 
-    With `sources` or `supply`, it cuts off the most weight instead.
+    With `sources` or `supply`, it cuts off the most weight instead. With `transmission`, it leaves
+    the least expected outbreak.
 
     Args:
         budget: A number of edges, or of cost units; or, below 1, a share of the total.
@@ -250,6 +260,7 @@ def critical_edges(
         weights=weights,
         sources=sources,
         supply=supply,
+        transmission=transmission,
         alternatives=alternatives,
         method=method,
         costs=costs,
@@ -275,6 +286,7 @@ def tradeoff(
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
+    transmission: TransmissionLike | None = None,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -303,6 +315,7 @@ def tradeoff(
         weights=weights,
         sources=sources,
         supply=supply,
+        transmission=transmission,
         method=method,
         costs=costs,
         protected=protected,
@@ -433,14 +446,16 @@ def centrality(
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
+    transmission: TransmissionLike | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> NDArray[np.float64]:
     """Each node's score under a centrality, in the order of `graph.labels`.
 
-    Only "impact" takes `of`, `weights`, `sources` and `supply`. It is what one removal alone does:
-    the pairs that it parts, or the weight that it cuts off.
+    Only "impact" takes `of`, `weights`, `sources`, `supply` and `transmission`. It is what one
+    removal alone does: the pairs that it parts, the weight that it cuts off, or by how much it
+    lowers the outbreak, as estimated from draws.
 
     Args:
         method: A name such as "pagerank", or a method with its options.
@@ -453,14 +468,20 @@ def centrality(
         [0.0, 1.0, 0.0]
     """
     chosen = resolve(method, "centrality")
-    require_structure(graph := as_graph(graph))
+    is_uneven = edge_values(transmission) is not None
+    source, graph = graph, as_graph(graph, keeps_rows=is_uneven)
+    if not is_uneven:
+        require_structure(graph)
     if of not in ("nodes", "edges"):
         raise ValueError(f"of must be 'nodes' or 'edges', not {of!r}")
-    asked = {"weights": weights, "sources": sources, "supply": supply}
+    asked = {"weights": weights, "sources": sources, "supply": supply, "transmission": transmission}
     if extra := [k for k, v in asked.items() if v is not None] + ["edges"] * (of == "edges"):
         if chosen.name != "impact":
             raise ValueError(f"method {chosen.name!r} does not serve {extra[0]}; 'impact' does")
-        options = checked_loads(graph, weights, sources, supply).put_in(core.Options())
+        loads = checked_loads(graph, weights, sources, supply)
+        loads = with_transmission(loads, Edges(graph, source), transmission, threads, progress)
+        options = loads.put_in(core.Options())
+        options.seed = check.integer("seed", seed)
         if of == "edges":
             options.remove_edges()
         return watched(core.impacts, graph._csr, options, threads=threads, progress=progress)
@@ -487,18 +508,21 @@ def evaluate(
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
+    transmission: TransmissionLike | None = None,
+    seed: int | None = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Result:
     """Measures what removing `nodes`, or else `edges`, in that order, does to the graph.
 
-    A `Result` brings its own hops, costs, weights and supply, unless others are given.
+    A `Result` brings its own hops, costs, weights, supply and transmission, unless given others.
 
     Args:
         nodes: Labels, or a `Result`.
         hops: Count as connected only the pairs within this many edges; or as reached, only
             the nodes within so many of a source.
         edges: Pairs of labels, or a `Result`, in the place of `nodes`.
+        seed: That of the draws that measure an outbreak. By default a `Result`'s own, or 0.
 
     Example:
         >>> g = unknit.Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
@@ -507,7 +531,10 @@ def evaluate(
     """
     if edges is None and isinstance(nodes, Result) and nodes._removes_edges:
         nodes, edges = (), nodes
-    source, graph = graph, as_graph(graph, keeps_rows=edges is not None)
+    source, graph = (
+        graph,
+        as_graph(graph, keeps_rows=edges is not None or edge_values(transmission) is not None),
+    )
     removable = elements(graph, edges is not None, source)
     try:
         indices = checked_choice("nodes", nodes, Nodes(graph))
@@ -521,18 +548,31 @@ def evaluate(
         indices = checked_choice("edges", edges, removable)
     own = nodes if edges is None else edges
     is_given = sources is not None or supply is not None
-    known = own_supply(own, removable) if isinstance(own, Result) and not is_given else None
-    loads, feed, notes = checked_loads(graph, weights, sources, supply, known)
-    require_no_source("nodes", indices, removable, feed)
+    known: Supply | None = None
+    spreading: Any = transmission
+    if isinstance(own, Result):
+        known = None if is_given else own_supply(own, removable)
+        seed = own.seed if seed is None else seed
+        if own._spread is not None and supply is None:
+            if transmission is None:
+                spreading = own_spread(own, removable)
+            if own._spread.sources is not None and not is_given:
+                sources = own.graph._labels.take(own._spread.sources)
+    terms = checked_loads(graph, weights, sources, supply, known)
+    terms = with_transmission(terms, Edges(graph, source), spreading, threads, progress)
+    loads, feed, notes, spread = terms
+    require_no_source("nodes", indices, removable, terms)
     prices, total = removable.amounts("costs", costs), None
     notes += removable.notes
     if isinstance(own, Result):
-        hops = own._measures.hops if hops is None else hops
+        hops = own._measures.hops if hops is None and spread is None else hops
         if costs is None:
             prices, total = own_costs(own, indices, removable), own._saved_cost
         if weights is None:
             loads = own_weights(own, removable)
             notes += (_UNWEIGHTED,) * (own._lacks_its_weights and loads is None)
+    if hops is not None and spread is not None:
+        raise ValueError(NOT_WITH_TRANSMISSION.format("hops"))
     limit = checked_hops(hops)
     result = Result(
         graph,
@@ -549,8 +589,12 @@ def evaluate(
         _weights=loads,
         _notes=notes,
         _supply=feed,
+        _spread=spread,
+        seed=None if spread is None else check.integer("seed", seed or 0),
     )
-    if feed is not None:
+    if spread is not None:
+        result._measures.outbreak(progress)
+    elif feed is not None:
         result._measures.served(progress)
     else:
         result._measures.largest_component(progress)

@@ -131,7 +131,7 @@ class ExactSearch:
         return [LeastLeft(paths, start._indices, watch, prices, budget, count)]
 
     def _least_reached(self, budget: float, hops: int) -> Goal:
-        start, options = self._start, self._start._measures.supply_options()
+        start, options = self._start, self._start._measures.options()
         given = start.graph._csr, self._prices, budget, options, hops, self._watch
         paths, self._scale, is_whole = core.reach_programme(*given)
 

@@ -277,8 +277,29 @@ class RandomOrder(_Centrality, name="random"):
 
 
 @dataclass(frozen=True)
+class Strength(Method, name="strength"):
+    """The highest sum of the edges' chances; without a transmission, the degree.
+
+    Args:
+        adaptive: Whether to count only the edges that are left.
+    """
+
+    adaptive: bool = False
+
+
+@dataclass(frozen=True)
+class NetShield(Method, name="netshield"):
+    """Lowers the leading eigenvalue the most, to first order, each time."""
+
+
+@dataclass(frozen=True)
+class Acquaintance(Method, name="acquaintance"):
+    """A random neighbour of a random node, again and again."""
+
+
+@dataclass(frozen=True)
 class Greedy(Method, name="greedy"):
-    """The node that parts the most pairs for its cost, each time; no hop limit.
+    """The node that gains the most for its cost, each time; no hop limit.
 
     Args:
         tie_break: Ties go to the higher degree. The paper's plain rule takes the first.

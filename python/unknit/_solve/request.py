@@ -13,14 +13,19 @@ from unknit._base import check, core
 from unknit._base.errors import Interrupted
 from unknit._base.labels import Indices
 from unknit._base.progress import reporter, thread_count, watched
-from unknit._model import alternatives
-from unknit._model.elements import elements
+from unknit._model import alternatives, transmission
+from unknit._model.elements import Edges, elements
 from unknit._model.graph import Graph
 from unknit._model.measures import fall
 from unknit._model.problems import CRITICAL_EDGES, CRITICAL_NODES, NEEDS, TRADEOFF, Call, Problem
 from unknit._model.read import as_graph
 from unknit._model.result import Result, StoppedBy
-from unknit._model.supply import checked_loads, require_one
+from unknit._model.supply import (
+    NOT_WITH_TRANSMISSION,
+    checked_loads,
+    require_one,
+    with_transmission,
+)
 from unknit._solve import exact
 from unknit._solve.huge_costs import held_to_integers
 from unknit._solve.method import METHODS, Method, resolve, serving, wants_reinsertion
@@ -49,6 +54,13 @@ def able(problem: str, needed: list[str]) -> list[str]:
     return [name for name in serving(problem) if all(map(METHODS[name]()._serves, needed))]
 
 
+def check_transmission(given: Any, **others: Any) -> None:
+    transmission.check_alone(given)
+    for name, value in others.items():
+        if given is not None and value is not None:
+            raise ValueError(NOT_WITH_TRANSMISSION.format(name))
+
+
 def check_call(problem: Problem, call: Call) -> tuple[Method, core.Options]:
     """Checks all that needs no graph."""
     thread_count(call.threads)
@@ -59,6 +71,12 @@ def check_call(problem: Problem, call: Call) -> tuple[Method, core.Options]:
     options.reinsert = _reinsertion(problem, call)
     options.alternatives = check.integer("alternatives", call.alternatives, most=10**6)
     require_one(call.sources, call.supply)
+    check_transmission(
+        call.transmission,
+        hops=call.hops,
+        supply=call.supply,
+        alternatives=call.alternatives or None,
+    )
     problem.checked(call)
     _check_service(method, problem, replace(call, protected=None))
     return method, options
@@ -72,8 +90,9 @@ class Request:
         self.threads, self.progress = call.threads, call.progress
         self.method, self.options = check_call(problem, call)
         self.by_edges = problem.removes_edges(call.remove)
-        self.graph = graph = as_graph(call.graph, keeps_rows=self.by_edges)
-        if not self.by_edges or call.costs is None:
+        spreads_unevenly = transmission.edge_values(call.transmission) is not None
+        self.graph = graph = as_graph(call.graph, keeps_rows=self.by_edges or spreads_unevenly)
+        if not spreads_unevenly and (not self.by_edges or call.costs is None):
             require_structure(graph)
         self.options.method = self.method._compiled(graph)
         if self.by_edges:
@@ -84,7 +103,13 @@ class Request:
             self.options.set_costs(self.costs)
         if self.elements.followed_rows:  # they have been added up as a column's are
             self.call = replace(call, costs="column")
-        self.loads = checked_loads(graph, call.weights, call.sources, call.supply)
+        self.loads = with_transmission(
+            checked_loads(graph, call.weights, call.sources, call.supply),
+            Edges(graph, call.graph),
+            call.transmission,
+            call.threads,
+            call.progress,
+        )
         self.loads.put_in(self.options)
         self.weights, self.supply = self.loads.weights, self.loads.supply
         self.protected = checked_protected(call.protected, self.elements)
@@ -93,7 +118,7 @@ class Request:
             start = checked_choice("start", call.start, self.elements)
             if len(self.protected) and len(clash := np.intersect1d(start, self.protected)):
                 raise ValueError(f"start has {self.elements.name(clash[0])}, which is protected")
-            require_no_source("start", start, self.elements, self.supply)
+            require_no_source("start", start, self.elements, self.loads)
             self.options.set_start(self._for_core(start))
         _check_service(self.method, problem, replace(call, protected=len(self.protected) or None))
         self.parameters, self.core_arguments = problem.resolved(
@@ -201,8 +226,10 @@ class Request:
             _progress=self.progress,
             _removes_edges=self.by_edges,
             _weights=self.weights,
-            _notes=self.elements.notes + self.loads.notes + self._model_notes(),
+            _notes=tuple(dict.fromkeys(self.elements.notes + self.loads.notes))
+            + self._model_notes(),
             _supply=self.supply,
+            _spread=self.loads.spread,
         )
 
     def _model_notes(self) -> tuple[str, ...]:
@@ -213,15 +240,15 @@ class Request:
             if self.costs is None
             else len(np.setdiff1d(np.flatnonzero(self.costs == 0), self.protected))
         )
-        is_unfed = self.supply is None and self.problem.name != "decycle"
+        is_unfed = self.call.is_plain and self.problem.name != "decycle"
         return (_UNFED,) * is_unfed + (
             f"{free:,} of the {self.elements.noun}s cost nothing to remove",
         ) * (free > 0)
 
     def answer(self, from_core: Any) -> Result:
-        removed, objective, seconds, stop, bound, others, are_proven, _ = from_core
+        removed, objective, seconds, stop, bound, others, are_proven, outbreak, _ = from_core
         is_proven = bound is not None and (bound == objective or math.isnan(bound))
-        counts_pairs = self.problem.objective == "connected_pairs" and self.supply is None
+        counts_pairs = self.problem.objective == "connected_pairs" and self.call.is_plain
         if counts_pairs and self.weights is None and objective >= 2**53:  # past a double's integers
             objective = math.nan
         objective = objective if self.problem.is_an_order else check.whole_if_possible(objective)
@@ -230,6 +257,10 @@ class Request:
         if self.options.alternatives:
             notes = result._notes + (alternatives.UNPROVEN,) * (not are_proven)
             result = replace(result, _notes=notes, _alternatives=tuple(map(self.indices, others)))
+        if outbreak is not None:
+            measured = transmission.Outbreak(*outbreak)
+            result = replace(result, _error=float(measured.errors[-1]))
+            result._measures.known_outbreak = measured
         if counts_pairs and "hops" in self.parameters and not math.isnan(objective):
             result._measures.pairs_within_hops = objective
         return result

@@ -10,7 +10,8 @@ from unknit._base.labels import Indices
 from unknit._model import terms
 from unknit._model.elements import Nodes, Values
 from unknit._model.result import Result
-from unknit._model.supply import Supply
+from unknit._model.supply import Loads, Supply
+from unknit._model.transmission import Spread
 
 
 def checked_choice(argument: str, given: Any, elements: Nodes, *, distinct: bool = True) -> Indices:
@@ -30,14 +31,13 @@ def checked_protected(given: Any, elements: Nodes) -> Indices:
     return checked_choice("protected", () if given is None else given, elements, distinct=False)
 
 
-def require_no_source(
-    argument: str, removed: Indices, elements: Nodes, supply: Supply | None
-) -> None:
-    if supply is not None and supply.sources is not None and elements.noun == "node":
-        for source in np.intersect1d(removed, supply.sources)[:1]:
+def require_no_source(argument: str, removed: Indices, elements: Nodes, loads: Loads) -> None:
+    if loads.sources is not None and elements.noun == "node":
+        way = "; to let sources fail, give their capacities as supply" * (loads.spread is None)
+        for source in np.intersect1d(removed, loads.sources)[:1]:
             raise ValueError(
-                f"{argument} has {elements.name(source)}, which is a source and cannot be removed; "
-                "to let sources fail, give their capacities as supply"
+                f"{argument} has {elements.name(source)}, which is a source and "
+                f"cannot be removed{way}"
             )
 
 
@@ -59,3 +59,11 @@ def own_supply(result: Result, elements: Nodes) -> Supply | None:
     if result.graph._csr is elements.graph._csr:
         return result._supply
     return terms.saved_supply(terms.saved_loads(result.graph, None, result._supply), elements.graph)
+
+
+def own_spread(result: Result, elements: Nodes) -> Spread | None:
+    if result.graph._csr is elements.graph._csr:
+        return result._spread
+    return terms.saved_spread(
+        terms.saved_transmission(result.graph, result._spread), elements.graph
+    )

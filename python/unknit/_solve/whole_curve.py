@@ -29,7 +29,7 @@ def solve_tradeoff(request: Request) -> Tradeoff:
     curve = Tradeoff(
         request.result(indices[:0], math.nan, seconds, stop, None),
         np.split(indices, ends[:-1]),
-        checked_steps(steps.reshape(-1, 5).tolist()),
+        checked_steps(steps.reshape(-1, 6).tolist()),
         proven_up_to,
     )
     unless_interrupted(curve, interruption)

@@ -15,6 +15,7 @@ from collections.abc import (
     ValuesView,
 )
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from numbers import Number
 from typing import Any, TypeVar
 
@@ -25,13 +26,14 @@ from unknit._base.errors import Interrupted
 from unknit._base.files import FilePath
 from unknit._base.labels import plain
 from unknit._base.progress import ProgressArgument, Report, reporter
-from unknit._io import attributes, columns
+from unknit._io import attributes, columns, edge_columns
 from unknit._io.frames import is_frame
 from unknit._model.elements import Edges
 from unknit._model.graph import Graph
 from unknit._model.measures import checked_size
 from unknit._model.problems import PROBLEMS, Problem
 from unknit._model.read import GraphLike
+from unknit._model.transmission import Transmission, edge_values
 from unknit._solve import calls
 from unknit._solve.method import Method, MethodLike, resolve, wants_reinsertion
 from unknit._solve.request import Request, able, check_call
@@ -46,6 +48,7 @@ from unknit._sweep.subject import Subject, forget_graphs
 
 T = TypeVar("T")
 _UNASKED = ("exact", "gnd", "gndr", "impact")  # they may take hours, or rank badly
+_FOR_OUTBREAKS = ("strength", "netshield", "acquaintance")
 
 
 def compare(
@@ -103,7 +106,7 @@ def compare(
             stack.callback(forget_graphs)
             if executor is None or grid.is_in_memory:
                 grid.check_against_graph(show)
-            for argument in ("costs", "protected"):
+            for argument in ("costs", "protected", "transmission"):
                 grid.columns(argument)  # loaded now, so that a pickled graph has them
             file = None
             if checkpoint is not None:
@@ -155,7 +158,10 @@ class _Grid:
         if methods is None:
             asked = (self.problem.call(self._limited(budget)) for budget in self.budgets)
             needed = [need for call in asked for need in self.problem.needs(call)]
-            methods = [name for name in able(problem, needed) if name not in _UNASKED]
+            spreads = arguments.get("transmission") is not None
+            unasked = _UNASKED + _FOR_OUTBREAKS * (not spreads)
+            methods = [name for name in able(problem, needed) if name not in unasked]
+            methods += ["strength:adaptive"] * ("strength" in methods)
             if {"edges", "supply_by_edges"} & set(needed) and "betweenness" in methods:
                 methods.append("betweenness:adaptive,batch=0.01")
             if begun and set(begun) <= set(methods):  # the standard ones of its day
@@ -177,6 +183,16 @@ class _Grid:
     def _by_edge(self, subject: Subject) -> dict[str, Any]:
         """Arguments that follow a frame's rows or the like, for the `Graph` that the runs get."""
         found: dict[str, Any] = {}
+        spreading = self.arguments.get("transmission")
+        if subject.given is not None and not isinstance(
+            edge_values(spreading), str | Mapping | None
+        ):
+            edges = Edges(subject.keep(), subject.given)
+            found["transmission"] = (
+                replace(spreading, exposure=edges.amounts("exposure", spreading.exposure))
+                if isinstance(spreading, Transmission)
+                else edges.chances("transmission", spreading)
+            )
         if subject.given is None or not self.problem.removes_edges(self.arguments.get("remove")):
             return found
         for name in ("costs", "protected", "start"):
@@ -225,11 +241,16 @@ class _Grid:
 
     def columns(self, argument: str) -> list[Any]:
         """The column that an argument names, of each graph in memory. A worker cannot load one."""
-        column, found = self.arguments.get(argument), list[Any]()
+        given, found = self.arguments.get(argument), list[Any]()
+        column = edge_values(given) if argument == "transmission" else given
         for graph in (subject.source for subject in self.subjects.values()):
             if not isinstance(graph, Graph) or not isinstance(column, str):
                 continue
-            if argument in ("costs", "protected") and self.problem.removes_edges(
+            if argument == "transmission":
+                with suppress(ValueError):
+                    is_exposure = isinstance(given, Transmission)
+                    found.append(edge_columns.numbers(graph._network, column, not is_exposure)[0])
+            elif argument in ("costs", "protected") and self.problem.removes_edges(
                 self.arguments.get("remove")
             ):
                 edges = Edges(graph)
@@ -270,6 +291,8 @@ class _Grid:
             if isinstance(column := self.arguments.get(name), str):
                 values = list(map(described, self.columns(name)))
                 given[name] = [column, *values] if values else column
+        if values := self.columns("transmission"):
+            given["transmission"] = [given["transmission"], *map(described, values)]
         defaults = {name: self.signature.parameters[name].default for name in given}
         return {
             "problem": self.problem.name,

@@ -40,6 +40,8 @@ class Trial:
     num_nodes: int | None = None
     num_edges: int | None = None
     lower_bound: float | None = None
+    outbreak_error: float | None = None
+    """With a transmission, the standard error of the objective, which is the outbreak."""
     _answer: Result | Callable[[], Result] | None = field(default=None, repr=False, compare=False)
 
     @cached_property
@@ -50,7 +52,8 @@ class Trial:
         return self._answer() if callable(self._answer) else self._answer
 
     def _row(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "_answer"}
+        hidden = ("_answer", "outbreak_error" * (self.outbreak_error is None))
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in hidden}
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,7 +71,11 @@ class Comparison:
     @property
     def rows(self) -> list[dict[str, Any]]:
         """Means over the seeds. `spread` is the objective's standard deviation."""
-        return [_summary(trials) for trials in self._groups()]
+        return [_summary(trials, self._spreads) for trials in self._groups()]
+
+    @property
+    def _spreads(self) -> bool:
+        return any(trial.outbreak_error is not None for trial in self.trials)
 
     def best(self) -> Result:
         """The answer with the lowest objective, of any method and seed. The first wins a tie.
@@ -208,12 +215,14 @@ class Comparison:
 
     def _title(self) -> str:
         settings = (f"{name} {value}" for name, value in self.settings.items() if value is not None)
-        return f"{self.problem}: {', '.join(settings)}".removesuffix(": ")
+        problem = self.problem + ", by the expected outbreak" * self._spreads
+        return f"{problem}: {', '.join(settings)}".removesuffix(": ")
 
     def _shown_rows(self) -> list[dict[str, Any]]:
         rows = self.rows
         dull = {"runs", "best"} if all(row["runs"] <= 1 for row in rows) else set()
         dull |= {"robustness"} if self.problem == RANK.name else set()
+        dull |= {"area"} if self._spreads else set()
         dull |= self.settings.keys() & {"num_nodes"}
         return [{name: value for name, value in row.items() if name not in dull} for row in rows]
 
@@ -224,7 +233,7 @@ class Comparison:
         return table.as_html(self._shown_rows(), self._title())
 
 
-def _summary(trials: list[Trial]) -> dict[str, Any]:
+def _summary(trials: list[Trial], spreads: bool) -> dict[str, Any]:
     done = [trial for trial in trials if trial.error is None]
 
     def mean(name: str) -> float | None:
@@ -242,6 +251,7 @@ def _summary(trials: list[Trial]) -> dict[str, Any]:
         "method": first.method,
         "runs": len(done),
         "objective": mean("objective"),
+        **({"outbreak_error": mean("outbreak_error")} if spreads else {}),
         "spread": statistics.stdev(objectives) if len(objectives) > 1 else None,
         "best": min(objectives, default=None),
         "robustness": mean("robustness"),

@@ -17,6 +17,7 @@ from unknit._base.packed import TextLabels
 from unknit._base.progress import Meter, Report
 from unknit._model.graph import Graph
 from unknit._model.result import Result
+from unknit._model.transmission import Transmission
 from unknit._solve.method import Method
 from unknit._sweep.recipe import Recipe
 from unknit._sweep.subject import File
@@ -43,6 +44,8 @@ def described(value: Any, report: Report = None) -> Any:
         options = {f.name: described(getattr(value, f.name)) for f in dataclasses.fields(value)}
         defaults = {f.name: f.default for f in dataclasses.fields(value)}
         return {"name": value.name} | {k: v for k, v in options.items() if v != defaults[k]}
+    if isinstance(value, Transmission):
+        return {name: described(field) for name, field in vars(value).items()}
     if isinstance(value, Result):
         return described(value.edges if value._removes_edges else value.nodes)
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":

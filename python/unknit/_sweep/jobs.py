@@ -64,6 +64,7 @@ class Job:
                 ),
                 "solver": result.method,
                 "lower_bound": result.lower_bound,
+                "outbreak_error": result.outbreak_error,
                 "notes": [*graph.notes, *result.notes],
             }
         except Exception as error:

@@ -6,10 +6,10 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from unknit._model.elements import elements
+from unknit._model.elements import Edges, elements
 from unknit._model.problems import PROBLEMS
 from unknit._model.result import Result
-from unknit._model.supply import checked_loads
+from unknit._model.supply import checked_loads, with_transmission
 from unknit._sweep.comparison import Comparison, Trial
 from unknit._sweep.jobs import Job, Outcome
 
@@ -23,6 +23,7 @@ _SHOWN = (
     "num_nodes",
     "num_edges",
     "lower_bound",
+    "outbreak_error",
 )
 
 
@@ -86,6 +87,7 @@ class _Answer:
         by_edges = PROBLEMS[self.job.problem].removes_edges(call.get("remove"))
         assert self.outcome.nodes is not None
         loads = checked_loads(graph, *map(call.get, ("weights", "sources", "supply")))
+        loads = with_transmission(loads, Edges(graph), call.get("transmission"))
         return Result(
             graph,
             self.outcome.nodes,
@@ -97,6 +99,8 @@ class _Answer:
             _removes_edges=by_edges,
             _weights=loads.weights,
             _supply=loads.supply,
+            _spread=loads.spread,
+            _error=figures.get("outbreak_error"),
             **{
                 name: figures[name]
                 for name in ("objective", "seconds", "stopped_by", "lower_bound")

@@ -40,16 +40,15 @@ def plot_cliffs(
     names: tuple[str, str],
     path: FilePath | None,
     ax: Any,
+    as_shares: bool,
 ) -> Any:
-    """`points` are costs that rise, and values. The last holds as far as `reach`.
-
-    Values that fall are shown as shares of the first. Those that rise are shown as they are.
-    """
+    """`points` are costs that rise, and values. The last holds as far as `reach`."""
     costs, values = np.array(points, float).T
     rises, top = values[-1] > values[0], values.max()
     shares = (1 - values / top if rises else values / top) if top else np.ones(len(values))
+    as_shares = as_shares and not rises
     shown = [
-        f"{v:,.{0 if top >= 100 else 2}f}" if rises else f"{s:.0%}"
+        f"{s:.0%}" if as_shares else f"{v:,.{0 if top >= 100 else 2}f}"
         for v, s in zip(values, shares, strict=True)
     ]
 
@@ -67,11 +66,11 @@ def plot_cliffs(
             )
         axes.set(
             xlabel=names[0],
-            ylabel=names[1] + f"\n100% is {top:,.10g}" * int(not rises),
+            ylabel=names[1] + f"\n100% is {top:,.10g}" * int(as_shares),
             xlim=(0, 1.02 * reach or 1),
             ylim=(0, None),
         )
-        if not rises:
+        if as_shares:
             axes.set_yticks(top * np.linspace(0, 1, 6), [f"{p}%" for p in range(0, 101, 20)])
         axes.locator_params("x", integer=not (costs % 1).any())
         axes.spines[["top", "right"]].set_visible(False)

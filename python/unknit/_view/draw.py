@@ -46,6 +46,12 @@ class Loss:
 
 
 @dataclass(frozen=True)
+class Risk:
+    chances: NDArray[np.float64]
+    sources: NDArray[Any] | None
+
+
+@dataclass(frozen=True)
 class Picture:
     labels: Labels
     edges: NDArray[Any]
@@ -56,6 +62,7 @@ class Picture:
     weights: NDArray[np.float64] | None
     loss: Loss | None = None
     protected: NDArray[Any] | None = None
+    risk: Risk | None = None
     removed_names: list[str] | None = None
     """In the place of their labels."""
     protected_names: list[str] | None = None
@@ -116,7 +123,9 @@ def _colours(picture: Picture) -> NDArray[Any]:
 
 def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     edges, piece, is_cut, loss = picture.edges, picture.piece, picture.is_cut, picture.loss
-    if loss is None:
+    if picture.risk is not None:
+        colours, entries = _by_risk(ax, picture.risk), []
+    elif loss is None:
         colours = (of_pieces := _colours(picture))[piece]
         entries = _components(picture, of_pieces)
     else:
@@ -137,10 +146,11 @@ def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
             sizes[loss.is_cut_off], min(_mark_size(loss.is_cut_off.sum()) / 4, 50 * size)
         )
     ax.scatter(*points[shown].T, s=sizes[shown], c=colours[shown].tolist(), lw=0, zorder=3)
-    if loss is not None:
+    marked = loss or picture.risk
+    if marked is not None and marked.sources is not None:
         style = {"c": _BLUE, "marker": "^", "edgecolors": "white", "lw": 0.3, "zorder": 3.2}
-        ax.scatter(*points[loss.sources].T, s=2 * _mark_size(len(loss.sources)), **style)
-        entries.append(_dot(_BLUE, counted(len(loss.sources), "source"), "^"))
+        ax.scatter(*points[marked.sources].T, s=2 * _mark_size(len(marked.sources)), **style)
+        entries.append(_dot(_BLUE, counted(len(marked.sources), "source"), "^"))
     if picture.protected is not None:
         entries.append(_paint_protected(ax, picture, points))
     entries.insert(0, _paint_removed(ax, picture, points, width))
@@ -149,6 +159,16 @@ def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     ax.legend(handles=entries, frameon=False, fontsize="small", **place)
     ax.set_aspect("equal")
     ax.set_axis_off()
+
+
+def _by_risk(ax: Any, risk: Risk) -> NDArray[Any]:
+    """Adds the scale too."""
+    colors, cm = (require(f"matplotlib.{name}", "plotting", "plot") for name in ("colors", "cm"))
+    others = np.delete(risk.chances, [] if risk.sources is None else risk.sources)
+    shades = colors.LinearSegmentedColormap.from_list("risk", ["#D5DBDF", "#E69F00", "#7A0177"])
+    scale = cm.ScalarMappable(colors.Normalize(0, others.max(initial=0) or 1), shades)
+    ax.figure.colorbar(scale, ax=ax, shrink=0.5, label="chance of infection")
+    return np.asarray(scale.to_rgba(risk.chances))
 
 
 def _mark_size(count: int) -> float:

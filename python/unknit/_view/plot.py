@@ -24,6 +24,7 @@ Measure = Literal[
     "efficiency",
     "reached",
     "cut_off",
+    "outbreak",
 ]
 
 _AXES = {
@@ -34,6 +35,7 @@ _AXES = {
     "efficiency": "efficiency",
     "reached": "share that is reached",
     "cut_off": "cut off from supply",
+    "outbreak": "expected outbreak",
 }
 _NEGLIGIBLE = 0.01  # as a share of the nodes
 _POINTS = 1500  # along each axis: finer than print resolves
@@ -135,7 +137,7 @@ def _end_of_the_fall(lines: list[Any]) -> float | None:
 
 def _draw_curves(ax: Any, curves: list[Curve], measure: Measure, crops: bool) -> None:
     of_pairs, is_share = (
-        measure in ("connected_pairs", "cut_off"),
+        measure in ("connected_pairs", "cut_off", "outbreak"),
         _AXES[measure].startswith("share"),
     )
     lines = []

@@ -83,6 +83,9 @@ class Links {
     return {numbers_.data() + graph_.offsets()[v], graph_.degree(v)};
   }
 
+  /// The edge at this place of the graph's `targets`.
+  NodeId of_arc(std::size_t arc) const { return numbers_[arc]; }
+
   /// `no_node` if the graph has no such edge.
   NodeId find(Edge edge) const {
     if (edge.u >= graph_.num_nodes()) return no_node;

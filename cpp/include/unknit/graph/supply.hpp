@@ -43,7 +43,8 @@ struct Supply {
       throw std::invalid_argument("give sources or supply, not both");
     if (most_hops && !given_sources)
       throw std::invalid_argument("hops goes with sources, but not with supply");
-    given_sources ? take_sources(*given_sources) : take_capacities(given_capacities);
+    given_sources ? take_sources(checked_sources(graph, *given_sources))
+                  : take_capacities(given_capacities);
     const double most = most_whole / std::max(total, 1e-6);
     const double own = decimal_scale(weights, most);
     const double other = own > 0 ? decimal_scale(capacities, most) : 0;
@@ -95,14 +96,10 @@ struct Supply {
     return common.least > 1e-150 ? common.units / common.least : 0;
   }
 
-  void take_sources(const Nodes& nodes) {
-    if (nodes.empty()) throw std::invalid_argument("sources must have at least one node");
+  void take_sources(Nodes nodes) {
+    sources = std::move(nodes);
     capacities.assign(weights.size(), 0);
-    for (const NodeId v : nodes) {
-      if (v >= weights.size())
-        throw std::invalid_argument("source " + std::to_string(v) + " is not in the graph");
-      if (std::exchange(capacities[v], infinity) == 0) sources.push_back(v);
-    }
+    for (const NodeId v : sources) capacities[v] = infinity;
   }
 
   void take_capacities(std::span<const double> given) {

@@ -11,10 +11,12 @@
 #include <numeric>
 #include <span>
 #include <stdexcept>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "unknit/graph/costs.hpp"
+#include "unknit/graph/subgraph.hpp"
 
 namespace unknit::detail {
 
@@ -31,6 +33,16 @@ inline double checked_weights(const Graph& graph, std::span<const double> weight
       throw std::invalid_argument("weights must not be negative, and must sum to less than 1e150");
   }
   return total.value();
+}
+
+/// Each once, in rising order.
+inline Nodes checked_sources(const Graph& graph, const Nodes& given) {
+  if (given.empty()) throw std::invalid_argument("sources must have at least one node");
+  Nodes sources = distinct(given);
+  if (sources.back() >= graph.num_nodes())
+    throw std::invalid_argument("source " + std::to_string(sources.back()) +
+                                " is not in the graph");
+  return sources;
 }
 
 /// The factor between two ways to write one size in binary, such as 0.3 and 0.1 + 0.2.

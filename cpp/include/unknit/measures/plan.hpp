@@ -22,6 +22,7 @@ struct Plan {
   std::vector<double> weights = {};                 ///< One a node. Without them, each weighs 1.
   std::optional<std::vector<NodeId>> sources = {};  ///< For `reached`, these or a supply.
   std::vector<double> supply = {};
+  std::vector<double> transmission = {};  ///< For `outbreak`: one chance, or one for each edge.
 };
 
 struct PlanEvaluation {

@@ -31,8 +31,15 @@ double sum_over_nodes(const Graph& graph, Run& run, Term term) {
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
-inline double neighbor_sum(const Graph& graph, NodeId v, const Vector& values) {
+/// With `factors`, each arc has one.
+inline double neighbor_sum(const Graph& graph, NodeId v, const Vector& values,
+                           std::span<const double> factors = {}) {
   double sum = 0;
+  if (!factors.empty()) {
+    EdgeId arc = graph.offsets()[v];
+    for (const NodeId w : graph.neighbors(v)) sum += factors[arc++] * values[w];
+    return sum;
+  }
   for (const NodeId w : graph.neighbors(v)) sum += values[w];
   return sum;
 }
@@ -118,14 +125,15 @@ struct Tridiagonal {
 
 /// Calls `step(basis vector, alpha, beta)` along the Lanczos process until it returns false.
 template <class Step>
-void lanczos(const Graph& graph, Vector current, Run& run, Step step) {
+void lanczos(const Graph& graph, std::span<const double> factors, Vector current, Run& run,
+             Step step) {
   Vector other(current.size());
   double beta =
       std::sqrt(sum_over_nodes(graph, run, [&](NodeId v) { return current[v] * current[v]; }));
   while (true) {
     for (double& value : current) value /= beta;
     const double alpha = sum_over_nodes(graph, run, [&](NodeId v) {
-      other[v] = neighbor_sum(graph, v, current) - beta * other[v];
+      other[v] = neighbor_sum(graph, v, current, factors) - beta * other[v];
       return other[v] * current[v];
     });
     beta = std::sqrt(sum_over_nodes(graph, run, [&](NodeId v) {
@@ -138,12 +146,13 @@ void lanczos(const Graph& graph, Vector current, Run& run, Step step) {
 }
 
 /// What rounding leaves on the components of a lesser eigenvalue is set to exactly zero.
-inline void clear_lesser_components(const Graph& graph, Vector& x, Run& run) {
+inline void clear_lesser_components(const Graph& graph, std::span<const double> factors, Vector& x,
+                                    Run& run) {
   const auto eigenvalue = [&](const auto& nodes) {
     double above = 0;
     double below = 0;
     for (const NodeId v : nodes) {
-      above += x[v] * neighbor_sum(graph, v, x);
+      above += x[v] * neighbor_sum(graph, v, x, factors);
       below += x[v] * x[v];
     }
     return below > 0 ? above / below : 0;
@@ -158,16 +167,16 @@ inline void clear_lesser_components(const Graph& graph, Vector& x, Run& run) {
 
 /// Kleinberg's authority: the part of the uniform vector that lies in the leading eigenspace of A.
 /// The process is run twice, to find the weights and to apply them, so that no basis is stored.
-inline Vector authority(const Graph& graph, Run& run) {
+inline Vector authority(const Graph& graph, Run& run, std::span<const double> factors = {}) {
   constexpr double tolerance = 1e-10;
   constexpr std::size_t most_steps = 256;
   constexpr int most_restarts = 16;  // only graphs of huge diameter, such as long paths, need more
   Vector x(graph.num_nodes(), 1);
-  bool settled = graph.num_edges() == 0;
+  bool settled = graph.num_edges() == 0 || (!factors.empty() && std::ranges::max(factors) == 0);
   for (int restart = 0; restart < most_restarts && !settled; ++restart) {
     Tridiagonal matrix;
     Vector weights;
-    lanczos(graph, x, run, [&](const Vector& /*basis*/, double alpha, double beta) {
+    lanczos(graph, factors, x, run, [&](const Vector& /*basis*/, double alpha, double beta) {
       matrix.diagonal.push_back(alpha);
       matrix.beside.push_back(beta);
       weights = matrix.top_eigenvector();
@@ -177,13 +186,13 @@ inline Vector authority(const Graph& graph, Run& run) {
     });
     Vector better(x.size());
     std::size_t done = 0;
-    lanczos(graph, x, run, [&](const Vector& basis, double /*alpha*/, double /*beta*/) {
+    lanczos(graph, factors, x, run, [&](const Vector& basis, double /*alpha*/, double /*beta*/) {
       for (std::size_t v = 0; v < basis.size(); ++v) better[v] += weights[done] * basis[v];
       return ++done < weights.size() && !run.out_of_time();
     });
     x = std::move(better);
   }
-  clear_lesser_components(graph, x, run);
+  clear_lesser_components(graph, factors, x, run);
   scale_to_sum_one(x);
   return x;
 }

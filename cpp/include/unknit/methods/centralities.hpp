@@ -16,6 +16,7 @@
 #include "unknit/measures/impact.hpp"
 #include "unknit/measures/spectral.hpp"
 #include "unknit/methods/corehd.hpp"
+#include "unknit/methods/draw_greedy.hpp"
 #include "unknit/methods/losses.hpp"
 #include "unknit/steps/order_by.hpp"
 #include "unknit/support/amount.hpp"
@@ -131,6 +132,11 @@ inline Nodes adaptive_order(const Task& task, const Goal& goal, const ScoreFunct
 }
 
 inline Vector impacts(const Task& task, std::span<const double> weights) {
+  if (task.contagion != nullptr) {
+    Vector savings = single_savings(task);
+    for (const NodeId v : task.links == nullptr ? task.contagion->sources : Nodes()) savings[v] = 0;
+    return savings;
+  }
   if (task.supply != nullptr) {
     Vector losses = single_losses(task);
     for (double& loss : losses) loss /= task.supply->scale;
@@ -263,7 +269,8 @@ struct Betweenness {
   }
 };
 
-/// The pairs that a node's removal alone would part, or the weight that it would cut off.
+/// The pairs that a node's removal alone would part, or the weight that it would cut off, or spare
+/// an outbreak.
 struct Impact {
   bool adaptive = false;
   Amount batch = 1;
@@ -277,8 +284,9 @@ struct Impact {
     can.weighted_scores = weighted;
     can.order = [plain = can.order, again = adaptive](const detail::Task& task,
                                                       const detail::Goal& goal) {
-      if (!again || task.supply == nullptr) return plain(task, goal);
-      return detail::cut_off_greedily(task, static_cast<double>(goal.count));
+      if (!again || (task.supply == nullptr && task.contagion == nullptr)) return plain(task, goal);
+      const auto greedy = task.supply ? detail::cut_off_greedily : detail::immunise_greedily;
+      return greedy(task, static_cast<double>(goal.count));
     };
     return Method(std::move(can));
   }

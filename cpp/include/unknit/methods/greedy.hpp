@@ -15,6 +15,7 @@
 
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/cut_tracker.hpp"
+#include "unknit/methods/draw_greedy.hpp"
 #include "unknit/methods/losses.hpp"
 #include "unknit/steps/order_by.hpp"
 
@@ -217,7 +218,8 @@ struct Greedy {
                        [*this](const detail::Task& task, double budget) {
                          return detail::remove_greedily(task, {}, budget, tie_break);
                        },
-                   .cut_off = detail::cut_off_greedily});
+                   .cut_off = detail::cut_off_greedily,
+                   .immunise = detail::immunise_greedily});
   }
 };
 

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/graph/contagion.hpp"
 #include "unknit/graph/rounding.hpp"
 #include "unknit/graph/supply.hpp"
 #include "unknit/measures/components.hpp"
@@ -33,11 +34,13 @@ struct Task {
   const Nodes* start = nullptr;  // the user's answer to improve
   bool reports = true;           // whether its answers are the call's own, or only steps
   const Links* links = nullptr;
-  const Supply* supply = nullptr;  // with it, the weight that is reached is minimised
+  const Supply* supply = nullptr;        // with it, the weight that is reached is minimised
+  const Contagion* contagion = nullptr;  // with it, the expected outbreak is
 
   /// The same task with independent random numbers, and no start.
   Task reseeded(std::uint64_t stream) const {
-    return {graph, run, mix(mix(seed) + stream), costs, weights, nullptr, reports, links, supply};
+    return {graph,  run,      mix(mix(seed) + stream), costs, weights, nullptr, reports, links,
+            supply, contagion};
   }
 
   /// The same task as a step towards another problem.
@@ -45,7 +48,7 @@ struct Task {
 
   /// The same step under another run, such as one that no limit stops.
   Task under(Run& other) const {
-    return {graph, other, seed, costs, weights, nullptr, false, links, supply};
+    return {graph, other, seed, costs, weights, nullptr, false, links, supply, contagion};
   }
 
   void record_best(double objective) const {
@@ -83,6 +86,14 @@ inline Nodes removable(const Task& task) {
   Nodes choices = all_but(task.num_choices(), {});
   std::erase_if(choices, [&](NodeId v) { return task.costs.protects(v); });
   return choices;
+}
+
+/// No set within the budget is larger.
+inline std::size_t most_within(const Task& task, double budget) {
+  const double most =
+      task.costs.are_equal() ? budget / task.costs.typical(removable(task)) + 1 : infinity;
+  const bool has_free = !task.costs.are_unit() && task.costs.total(removable(task)) == 0;
+  return static_cast<std::size_t>(std::min<double>(has_free ? infinity : most, max_nodes));
 }
 
 /// How much of an order is needed.
@@ -146,6 +157,8 @@ struct Abilities {
   std::function<Nodes(const Task&, double budget, NodeId hops)> critical_within = {};
   /// The same for a task with a supply, by nodes or by edges.
   std::function<Nodes(const Task&, double budget)> cut_off = {};
+  /// And for one with a contagion.
+  std::function<Nodes(const Task&, double budget)> immunise = {};
 
   /// The same for every budget up to this one. Without a hop limit, `hops` is `any_distance`.
   std::function<Orders(const Task&, double budget, NodeId hops)> tradeoff = {};

@@ -21,15 +21,16 @@ inline Nodes edge_order_of(const Abilities& method, const Task& task, const Goal
   return order;
 }
 
-/// The first `count` of a method's order for a task with a supply, by nodes or by edges.
-inline Nodes order_for_supply(const Abilities& method, const Task& task, std::size_t count) {
+/// The first `count` of a method's order for a task with a supply or a contagion, by nodes or by
+/// edges.
+inline Nodes order_of_removable(const Abilities& method, const Task& task, std::size_t count) {
   if (task.links != nullptr) return edge_order_of(method, task, {.count = count});
-  const Task plain{task.graph, task.run, task.seed, method.takes_costs ? task.costs : unit_costs,
-                   {},         nullptr,  false,     nullptr,
-                   task.supply};
-  Nodes order =
-      order_of(method, plain,
-               {.count = std::min<std::size_t>(count + task.supply->sources.size(), max_nodes)});
+  const Task plain{
+      task.graph,  task.run,      task.seed, method.takes_costs ? task.costs : unit_costs,
+      {},          nullptr,       false,     nullptr,
+      task.supply, task.contagion};
+  const std::size_t kept = task.num_choices() - removable(task).size();
+  Nodes order = order_of(method, plain, {.count = std::min<std::size_t>(count + kept, max_nodes)});
   std::erase_if(order, [&](NodeId v) { return task.costs.protects(v); });
   order.resize(std::min(order.size(), count));
   return order;

@@ -1,5 +1,5 @@
 // Critical nodes and edges: within a budget, leave the fewest pairs connected, at any distance or
-// within a number of hops; or the least weight that a supply reaches.
+// within a number of hops; or the least weight that a supply reaches, or an infection.
 #pragma once
 
 #include <algorithm>
@@ -69,13 +69,12 @@ inline bool serves_pairs(const Method& method, bool with_hops) {
 
 inline Nodes find_critical(const Abilities& method, const Task& task, double budget,
                            std::optional<NodeId> hops) {
-  if (task.supply != nullptr) {
+  if (task.supply != nullptr || task.contagion != nullptr) {
     task.run.phase("searching");
-    if (method.cut_off) return method.cut_off(task, budget);
-    const double most =
-        task.costs.are_equal() ? budget / task.costs.typical(removable(task)) + 1 : infinity;
-    const auto count = static_cast<std::size_t>(std::min<double>(most, max_nodes));
-    return within_budget(task.costs, order_for_supply(method, task, count), budget);
+    if (const auto& own = task.supply != nullptr ? method.cut_off : method.immunise)
+      return own(task, budget);
+    return within_budget(task.costs, order_of_removable(method, task, most_within(task, budget)),
+                         budget);
   }
   if (task.costs.are_unit()) budget = std::min<double>(budget, task.num_choices());
   if (task.graph.num_edges() == 0 || (budget == 0 && task.costs.are_unit())) {
@@ -114,8 +113,11 @@ class Critical {
         hops_(hops),
         options_(options) {
     require_option(hops != 0U, "hops must be at least 1");
-    require_service(supply || serves_pairs(options.method, hops.has_value()), options.method,
-                    name + (hops ? " with hops" : " without hops"));
+    const bool spreads = !options.transmission.empty();
+    require_option(!spreads || (!hops && !supply && options.alternatives == 0),
+                   "a transmission goes with neither hops, a supply nor alternatives");
+    require_service(supply || spreads || serves_pairs(options.method, hops.has_value()),
+                    options.method, name + (hops ? " with hops" : " without hops"));
   }
 
   WholeWeights weights;
@@ -166,12 +168,30 @@ class Critical {
   const Options& options_;
 };
 
+inline Result immunised(const Graph& graph, Budget budget, const Options& options,
+                        const WholeWeights& weights) {
+  std::optional<Outbreak> found;
+  const auto find = [&](const Task& task) {
+    return find_critical(options.method._abilities(), task,
+                         budget._of(task.num_choices(), options.costs), {});
+  };
+  const auto measure = [&](const Nodes& removed, const Task& task) {
+    task.run.phase("measuring");
+    found = measured_outbreak(*task.contagion, task.links != nullptr, removed, task.seed, task.run);
+    return found->curve.back();
+  };
+  Result result = solve(graph, options, weights, 1, {}, find, measure);
+  result.outbreak = std::move(found);
+  return result;
+}
+
 inline Result critical(const Graph& graph, Budget budget, std::optional<NodeId> hops,
                        const Options& options) {
   const Critical problem(graph, hops, options,
                          options.remove == Remove::edges ? "critical_edges" : "critical_nodes");
   std::vector<Alternative> others;
   bool are_proven = false;
+  if (!options.transmission.empty()) return immunised(graph, budget, options, problem.weights);
   Result result = problem.solved([&](const Task& task) {
     const Attacker attacker = problem.attacker(task, budget);
     if (options.alternatives == 0) return attacker.find(task, attacker.budget);

@@ -150,7 +150,7 @@ inline Nodes find_cut_down(const Task& task, const Options& options, double limi
     return {};
   }
   if (method.cut_down) return method.cut_down(task, limit);
-  Nodes order = order_for_supply(method, task, max_nodes);
+  Nodes order = order_of_removable(method, task, max_nodes);
   const std::vector<double> curve = supplied.curve(task, order);
   order.resize(static_cast<std::size_t>(
       std::ranges::count_if(curve, [&](double left) { return left > limit; })));

@@ -158,6 +158,7 @@ inline Hardening harden(const Graph& graph, std::size_t budget, Budget against,
   using namespace detail;
   require_option(options.alternatives == 0 && !options.start && !options.start_edges,
                  "harden takes neither alternatives nor a start");
+  require_option(options.transmission.empty(), "harden takes no transmission");
   const Critical problem(graph, hops, options, "harden");
   Hardening result;
   const Result whole = problem.solved([&](const Task& task) {

@@ -41,14 +41,14 @@ inline Nodes reinserted_order(const Task& task, Nodes order) {
 inline Result rank(const Graph& graph, const Options& options = {}) {
   detail::require_service(detail::serves_rank(options.method), options.method, "rank");
   detail::require_option(options.supply.empty(), "rank takes sources, but not supply");
-  detail::require_option(options.alternatives == 0, "only the critical calls list alternatives");
+  detail::require_plain_call(options);
   detail::require_option(
       !options.sources || options.reinsert != true || options.method._abilities().rank,
       "reinsertion does not serve a ranking with sources");
   const auto find = [&](const detail::Task& task) {
     if (const auto& search = options.method._abilities().rank) return search(task);
     if (task.supply != nullptr)
-      return order_for_supply(options.method._abilities(), task, max_nodes);
+      return order_of_removable(options.method._abilities(), task, max_nodes);
     const auto order_of = task.links != nullptr ? detail::edge_order_of : detail::order_of;
     detail::Nodes order = order_of(options.method._abilities(), task, {});
     return options.reinsert == true ? detail::reinserted_order(task, std::move(order)) : order;
@@ -91,7 +91,8 @@ inline std::vector<double> weighted_centrality(const Graph& graph, const Method&
 }
 
 /// What the removal of each node alone would do: the pairs that it parts, or with sources or a
-/// supply the weight that it cuts off. With `options.remove`, that of each of `edges(graph)`.
+/// supply the weight that it cuts off, or with a transmission the fall of the outbreak. With
+/// `options.remove`, that of each of `edges(graph)`.
 inline std::vector<double> impacts(const Graph& graph, const Options& options = {}) {
   detail::checked_weights(graph, options.weights);
   const auto supply = detail::supply_of(graph, options);

@@ -42,6 +42,9 @@ struct Options {
   /// Or one capacity a node: a component is served up to the sum of its capacities.
   std::vector<double> supply = {};
   std::size_t alternatives = 0;  ///< For the critical calls: how many of the next best to list.
+  /// For the critical calls: the chance that an edge passes an infection on, or one for each of
+  /// `edges(graph)`. The expected outbreak is then minimised, from `sources` or a random node.
+  std::vector<double> transmission = {};
 };
 
 /// Thrown when what cannot be removed breaks the goal by itself.
@@ -80,6 +83,7 @@ struct Result {
   std::optional<double> cut_off = {};
   std::vector<Alternative> alternatives = {};  ///< Best first.
   bool alternatives_are_proven = false;
+  std::optional<Outbreak> outbreak = {};  ///< With a transmission. Its last value is the objective.
 };
 
 namespace detail {
@@ -107,7 +111,7 @@ inline void require_feasible(const Task& task, const Options& options, NodeId k,
 }
 
 inline bool has_supply(const Options& options) {
-  return options.sources || !options.supply.empty();
+  return (options.sources && options.transmission.empty()) || !options.supply.empty();
 }
 
 inline std::optional<Supply> supply_of(const Graph& graph, const Options& options,
@@ -116,9 +120,10 @@ inline std::optional<Supply> supply_of(const Graph& graph, const Options& option
   return Supply(graph, options.weights, options.sources, options.supply, hops);
 }
 
-/// What a search weighs by. With a supply that has the weights.
+/// What a search weighs by. A supply or a contagion has its own.
 inline std::span<const double> size_weights(const Options& options) {
-  return has_supply(options) ? std::span<const double>() : options.weights;
+  return has_supply(options) || !options.transmission.empty() ? std::span<const double>()
+                                                              : options.weights;
 }
 
 inline void check_options(const Options& options) {
@@ -129,7 +134,11 @@ inline void check_options(const Options& options) {
   require_option(!by_edges || (options.protected_nodes.empty() && !options.start),
                  "protected_nodes and start do not apply where edges are removed");
   const bool are_unit = options.costs.empty() && options.protected_nodes.empty();
-  require_service(!by_edges || can.removes_edges || (has_supply(options) && can.cut_off),
+  const bool spreads = !options.transmission.empty();
+  require_service(!spreads || ((can.immunise || can.order) && !can.is_exhaustive), options.method,
+                  "a transmission");
+  require_service(!by_edges || can.removes_edges || (has_supply(options) && can.cut_off) ||
+                      (spreads && can.immunise),
                   options.method, "removing edges");
   require_service(by_edges || are_unit || can.takes_costs, options.method,
                   "costs or protected nodes");
@@ -147,37 +156,45 @@ class Setting {
  public:
   Setting(const Graph& graph, const Options& options, const Supply* supply, Run& run)
       : graph_(graph), options_(options), supply_(supply) {
+    if (!options.transmission.empty())
+      contagion_.emplace(graph, options.transmission, options.weights, options.sources, run);
     if (options.remove == Remove::edges) {
-      const Links& links = links_.emplace(graph, run);
+      links_ = contagion_ ? &contagion_->links : &own_links_.emplace(graph, run);
+      const Links& links = *links_;
       costs_ =
           Costs(links.size(), options.costs, links.numbers(options.protected_edges, true), "edge");
       if (options.start_edges) start_ = links.numbers(*options.start_edges);
     } else {
       Nodes kept = options.protected_nodes;
-      if (supply != nullptr)
-        kept.insert(kept.end(), supply->sources.begin(), supply->sources.end());
+      if (options.sources)
+        kept.insert(kept.end(), options.sources->begin(), options.sources->end());
       costs_ = Costs(graph.num_nodes(), options.costs, kept);
       start_ = options.start;
       if (start_) require_distinct_nodes(graph, *start_, run);
     }
-    require_option(
-        !start_ || costs_.total(*start_) < infinity,
-        links_ ? "start has a protected edge" : "start has a protected node, or a source");
+    require_option(!start_ || costs_.total(*start_) < infinity,
+                   links_ != nullptr ? "start has a protected edge"
+                                     : "start has a protected node, or a source");
   }
+
+  Setting(const Setting&) = delete;
+  Setting& operator=(const Setting&) = delete;
 
   Task task(Run& run, Weights weights) const {
     return {graph_,        run,
             options_.seed, costs_,
             weights,       start_ ? &*start_ : nullptr,
-            true,          links_ ? &*links_ : nullptr,
-            supply_};
+            true,          links_,
+            supply_,       contagion_ ? &*contagion_ : nullptr};
   }
 
  private:
   const Graph& graph_;
   const Options& options_;
   const Supply* supply_;
-  std::optional<Links> links_;
+  std::optional<Contagion> contagion_;
+  std::optional<Links> own_links_;
+  const Links* links_ = nullptr;
   Costs costs_;
   std::optional<Nodes> start_;
 };
@@ -205,18 +222,19 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
   Run run({options.threads, options.hook}, options.time_limit);
   run.wrap_up_if_interrupted();
   run.set_best_unit(unit);
-  run.set_bound_unit(weights.is_exact() ? unit : 0);
+  run.set_bound_unit(weights.is_exact() && options.transmission.empty() ? unit : 0);
   return run.supervise([&] {
     const Setting setting(graph, options, supply ? &*supply : nullptr, run);
     const Task task = setting.task(run, weights.view());
     Result result{find(task)};
-    std::optional<double> value = options.weights.empty() && !supply ? run.settled() : std::nullopt;
+    std::optional<double> value =
+        options.weights.empty() && !supply && !task.contagion ? run.settled() : std::nullopt;
     const auto measure = [&](Run& under) {
       if (!value) value = objective(result.nodes, setting.task(under, {}));
     };
     result.proven = run.proven();
     result.stopped_by = run.stopped_by();
-    if (options.objective_is_optional) {
+    if (options.objective_is_optional && task.contagion == nullptr) {
       run.try_in_time([&] { measure(run); });
     } else {
       run.try_to_improve([&] { measure(run); });
@@ -229,7 +247,8 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
     }
     if (run.stopped_by() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
     result.objective = value.value_or(std::numeric_limits<double>::quiet_NaN());
-    result.proven = result.proven && (weights.is_exact() || result.objective == 0);
+    result.proven = result.proven && (weights.is_exact() || result.objective == 0) &&
+                    (task.contagion == nullptr || task.contagion->is_certain);
     result.lower_bound = result.proven ? result.objective : run.lower_bound();
     result.proven = result.proven || result.lower_bound >= result.objective;
     Run unwatched({.threads = 1});
@@ -239,11 +258,17 @@ Result solve(const Graph& graph, const Options& options, const WholeWeights& wei
   });
 }
 
+inline void require_plain_call(const Options& options) {
+  require_option(options.alternatives == 0, "only the critical calls list alternatives");
+  require_option(options.transmission.empty(),
+                 "only the critical calls and tradeoff take a transmission");
+}
+
 /// The objective is the cost.
 template <class Find>
 Result solve(const Graph& graph, const Options& options, const WholeWeights& weights,
              const std::optional<Supply>& supply, Find find) {
-  require_option(options.alternatives == 0, "only the critical calls list alternatives");
+  require_plain_call(options);
   return solve(graph, options, weights, 1, supply, find,
                [](const Nodes& nodes, const Task& task) { return task.costs.total(nodes); });
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -17,10 +18,11 @@ struct Tradeoff {
   /// A cost at which the objective falls. Its plan is the first `size` of one of the orders.
   struct Step {
     double cost;
-    double objective;  ///< The connected pairs, or the weight that is reached.
+    double objective;  ///< The connected pairs, the weight that is reached, or the outbreak.
     double largest_component;
     std::size_t order;
     std::size_t size;
+    double error = 0;  ///< With a transmission, the objective's standard error.
   };
 
   std::vector<Step> steps;  ///< Costs rise from 0, and the objective falls.
@@ -39,7 +41,7 @@ struct Tradeoff {
     Result result{orders[step.order].nodes, step.objective, seconds, stopped_by};
     result.edges = orders[step.order].edges;
     result.edges.empty() ? result.nodes.resize(step.size) : result.edges.resize(step.size);
-    result.proven = spendable <= proven_up_to || result.objective == 0;
+    result.proven = step.error == 0 && (spendable <= proven_up_to || result.objective == 0);
     if (result.proven) result.lower_bound = result.objective;
     if (reached_before) result.reached = step.objective;
     if (reached_before) result.cut_off = *reached_before - step.objective;
@@ -54,11 +56,12 @@ inline Orders find_orders(const Abilities& method, const Task& task, double limi
                           std::optional<NodeId> hops) {
   constexpr double most_runs = 100;
   const bool is_idle = task.graph.num_edges() == 0 || (limit == 0 && task.costs.are_unit());
-  if (is_idle && task.supply == nullptr) return {{}, limit};
+  const bool is_plain = task.supply == nullptr && task.contagion == nullptr;
+  if (is_idle && is_plain) return {{}, limit};
   if (method.tradeoff) return method.tradeoff(task, limit, hops.value_or(any_distance));
-  const bool is_nested = task.supply != nullptr ? true
-                         : hops                 ? !method.critical_within
-                                                : !method.critical || method.is_nested;
+  const bool is_nested = !is_plain ? true
+                         : hops    ? !method.critical_within
+                                   : !method.critical || method.is_nested;
   const double runs = is_nested               ? 1
                       : task.costs.are_unit() ? std::min(limit, most_runs)
                                               : most_runs;
@@ -105,6 +108,37 @@ inline std::vector<std::vector<double>> near_pairs_curves(const Task& task,
   return curves;
 }
 
+/// The orders compete on one set of draws, and the plans that win are measured on another. One that
+/// then seems no better than a cheaper one is dropped. Returns the errors too.
+inline std::pair<Curve, std::vector<Outbreak>> curve_of_outbreaks(
+    const Task& task, const std::vector<Nodes>& orders) {
+  const auto curves = [&](std::span<const Nodes> some, Draws purpose) {
+    return outbreak_curves(*task.contagion, task.links != nullptr, some,
+                           key_of_draws(task.seed, purpose), task.run);
+  };
+  Curve curve;
+  std::vector<Outbreak> found =
+      curves(orders, orders.size() > 1 ? Draws::choosing : Draws::measuring);
+  for (std::size_t i = 0; i < orders.size(); ++i)
+    curve.offer(task.costs, {0, orders[i]}, found[i].curve);
+  if (orders.size() == 1) return {curve, found};
+  // The order of the last plan comes last, as its figure decides the number of draws.
+  const std::vector<Nodes> trimmed = curve.trimmed_orders();
+  std::vector<std::size_t> winners;
+  for (const Curve::Point& point : curve.points) {
+    std::erase(winners, point.order);
+    winners.push_back(point.order);
+  }
+  std::vector<Nodes> winning;
+  winning.reserve(winners.size());
+  for (const std::size_t i : winners) winning.push_back(trimmed[i]);
+  std::vector<Outbreak> again = curves(winning, Draws::measuring);
+  for (std::size_t i = 0; i < winners.size(); ++i) found[winners[i]] = std::move(again[i]);
+  for (Curve::Point& point : curve.points) point.damage = found[point.order].curve[point.size];
+  keep_unbeaten(curve.points, &Curve::Point::damage);
+  return {curve, found};
+}
+
 inline Tradeoff measured_tradeoff(const Task& task, std::vector<Nodes> orders,
                                   std::optional<NodeId> hops, std::span<const double> weights) {
   if (orders.empty()) orders.emplace_back();
@@ -122,7 +156,9 @@ inline Tradeoff measured_tradeoff(const Task& task, std::vector<Nodes> orders,
     curves = near_pairs_curves(task, orders, *hops, weights);
   }
   Curve curve;
-  for (std::size_t i = 0; i < orders.size(); ++i) {
+  std::vector<Outbreak> outbreaks;
+  if (task.contagion != nullptr) std::tie(curve, outbreaks) = curve_of_outbreaks(task, orders);
+  for (std::size_t i = 0; i < orders.size() && task.contagion == nullptr; ++i) {
     std::vector<double>& pairs = curves.empty() ? traces[i].pairs : curves[i];
     // Sums of the same weights differ in their last digits, which is no gain.
     for (std::size_t size = 1; size < pairs.size() && !weights.empty() && task.supply == nullptr;
@@ -132,8 +168,10 @@ inline Tradeoff measured_tradeoff(const Task& task, std::vector<Nodes> orders,
   }
   Tradeoff result;
   if (task.supply != nullptr) result.reached_before = curves[0][0];
-  for (const auto [cost, pairs, order, size] : curve.points)
-    result.steps.push_back({cost, pairs, traces[order].curve[size], order, size});
+  for (const auto [cost, pairs, order, size] : curve.points) {
+    const double error = outbreaks.empty() ? 0 : outbreaks[order].errors[size];
+    result.steps.push_back({cost, pairs, traces[order].curve[size], order, size, error});
+  }
   for (Nodes& order : curve.trimmed_orders()) {
     Plan& plan = result.orders.emplace_back();
     for (const NodeId e : task.links ? order : Nodes()) plan.edges.push_back((*task.links)[e]);
@@ -162,7 +200,8 @@ inline Tradeoff tradeoff(const Graph& graph, Budget budget, std::optional<NodeId
     task.run.phase("measuring");
     result = measured_tradeoff(step, found.orders, hops, options.weights);
     result.budget = asked;
-    if (weights.is_exact()) result.proven_up_to = found.proven >= limit ? asked : found.proven;
+    if (weights.is_exact() && task.contagion == nullptr)
+      result.proven_up_to = found.proven >= limit ? asked : found.proven;
     return Nodes();
   };
   const auto last = [&](const Nodes& /*nodes*/, const Task& /*task*/) {

@@ -4,6 +4,7 @@
 #include "unknit/search/recipes/critical.hpp"
 #include "unknit/search/recipes/decycling.hpp"
 #include "unknit/search/recipes/dismantling.hpp"
+#include "unknit/search/recipes/outbreak.hpp"
 #include "unknit/search/recipes/ranking.hpp"
 #include "unknit/search/recipes/supply_order.hpp"
 #include "unknit/search/recipes/supply_within_hops.hpp"
@@ -26,8 +27,10 @@ inline Method auto_method(bool proves) {
        .critical_within = search_within_hops,
        .cut_off = [=](const Task& task,
                       double budget) { return search_cut_off(task, budget, proves); },
+       .immunise = search_outbreak,
        .tradeoff =
            [=](const Task& task, double limit, NodeId hops) {
+             if (task.contagion != nullptr) return search_outbreak_curve(task, limit);
              return task.supply != nullptr ? search_cut_off_curve(task, limit, proves)
                                            : search_tradeoff(task, limit, hops);
            },

@@ -55,7 +55,9 @@ class Searcher {
         task_(reduction_ ? reduction_->task(whole.run, whole.seed,
                                             whole.reports && reduction_->keeps_values)
                          : whole),
-        first_{first.value, inward(first.nodes)} {
+        first_{.value = first.value,
+               .nodes = inward(first.nodes),
+               .origin = reduction_ ? Origin::other : first.origin} {
     if (reduction_) first_.value = recipe.value(task_, first_.nodes);
     if (task_.num_choices() > 0) strategy_ = recipe.strategy(task_, first_, work);
   }

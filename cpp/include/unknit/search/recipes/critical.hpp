@@ -145,6 +145,19 @@ inline BudgetRecipe critical_recipe(const Task& task, double budget) {
   return recipe;
 }
 
+/// As a step of another search: one stage, with this effort in each of two lanes.
+inline Nodes critical_quickly(const Task& task, double budget, Effort effort) {
+  const BudgetRecipe recipe = critical_recipe(task, budget);
+  Incumbent best(task, recipe.first(), recipe.value);
+  best.measure();
+  recipe.open(best);
+  const Searcher searcher(task, recipe, best.answer(), effort.work);
+  if (searcher.strategy() == nullptr) return best.nodes();
+  Population members(searcher.task(), *searcher.strategy(), searcher.first());
+  members.stage(effort);
+  return recipe.completed(searcher.outward(members.best().nodes));
+}
+
 inline Nodes search_critical(const Task& task, double budget) {
   return search(task, critical_recipe(task, budget));
 }

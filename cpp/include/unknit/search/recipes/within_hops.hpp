@@ -126,12 +126,7 @@ auto solved_by_nodes(const Task& task, double budget, NodeId hops, Solve solve) 
   if (task.start == nullptr && budget > 0 && work < work_in_time(task) / 20) {
     task.run.try_in_time([&] {
       const Run::Subtask quiet(task.run);
-      const Task step = task.as_step();
-      const Searcher searcher(step, critical_recipe(step, budget), {}, work);
-      if (searcher.strategy() == nullptr) return;
-      Population members(searcher.task(), *searcher.strategy(), searcher.first());
-      members.stage({work});
-      start = searcher.outward(members.best().nodes);
+      start = critical_quickly(task.as_step(), budget, {work});
     });
   }
   if (!start.empty()) by_nodes.start = &start;

@@ -1,0 +1,194 @@
+// The expected outbreak, as the mean over independent draws, with its standard error.
+//
+// Draws are summed in pieces that depend on the input alone, so threads cannot change a figure.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+#include "unknit/measures/spread.hpp"
+
+namespace unknit {
+
+struct Outbreak {
+  std::vector<double> curve;   ///< The expected weight that is infected, after 0, 1, ... removals.
+  std::vector<double> errors;  ///< The standard error of each. It is 0 only if nothing is chance.
+  std::vector<double> risk;    ///< Each node's chance of infection, after all removals.
+  std::uint64_t draws = 0;
+};
+
+namespace detail {
+
+class OutbreakMeter {
+ public:
+  enum class Wants : std::uint8_t { last, curve, risk };  // each with those before it
+
+  OutbreakMeter(const Contagion& contagion, bool by_edges, std::span<const NodeId> order,
+                Wants wants, std::uint64_t key, Run& run)
+      : contagion_(contagion),
+        removals_(contagion, by_edges, order),
+        wants_(wants),
+        key_(key),
+        run_(run),
+        workers_(run),
+        sums_(wants == Wants::last ? 1 : order.size() + 1) {}
+
+  std::uint64_t draws = 0;
+  double work = 0;
+
+  void add_draws(std::uint64_t count) {
+    constexpr std::uint64_t most_pieces = 16;
+    constexpr double least_work = 2e4;  // of a piece
+    if (contagion_.is_certain) count = draws == 0 ? 1 : 0;
+    const double each =
+        draws > 0 ? work / static_cast<double>(draws) : static_cast<double>(removals_.steps.size());
+    const auto worth = static_cast<std::uint64_t>(static_cast<double>(count) * each / least_work);
+    std::vector<Piece> pieces(std::min({count, most_pieces, worth + 1}));
+    run_.parallel(pieces.size(), [&](std::size_t i, unsigned worker) {
+      Piece piece{std::vector<Sums>(sums_.size())};
+      for (std::uint64_t draw = i; draw < count; draw += pieces.size())
+        add(mix(key_ + draws + draw), workers_.get(worker, contagion_, removals_), piece);
+      pieces[i] = std::move(piece);
+    });
+    draws += count;
+    for (const Piece& piece : pieces) {
+      work += static_cast<double>(piece.work);
+      for (std::size_t step = 0; step < sums_.size(); ++step) sums_[step] += piece.sums[step];
+    }
+  }
+
+  /// Until the first and the last figure are good to 1%, or the work or the time is spent. So many
+  /// `meters` share those.
+  void refine(double meters = 1) {
+    constexpr double precision = 0.01;
+    const double most_work = 2e8 / meters;  // about a second
+    // Skewed outbreaks need thousands before their spread is known, unless each draw is itself a
+    // mean over a large graph.
+    constexpr double enough_draws = 4000;
+    constexpr double enough_work = 2e7;
+    constexpr double least_draws = 16;
+    constexpr double longest = 2e7;  // between looks at the clock
+    const double began = run_.seconds();
+    add_draws(2);
+    while (!contagion_.is_certain) {
+      const auto done = static_cast<double>(draws);
+      const double seconds = (meters - 1) * (run_.seconds() - began);  // that the others will take
+      const bool is_late = run_.stopping() || seconds > run_.seconds_left().value_or(infinity);
+      if (is_late && work > enough_work / 10 && done >= least_draws / 2) return;
+      const double worst = std::max(relative_error(0), relative_error(sums_.size() - 1));
+      const double least = std::clamp(enough_work / work * done, least_draws, enough_draws);
+      const double needed = done * worst * worst / (precision * precision);
+      const double wanted = std::max(least, std::min(needed, most_work / work * done));
+      if (wanted <= done) return;
+      run_.advance(draws, static_cast<std::uint64_t>(wanted));
+      const double more = std::min({1.05 * wanted - done, 3 * done, longest / work * done});
+      add_draws(2 * static_cast<std::uint64_t>(more / 2 + 1));
+    }
+  }
+
+  double last() const { return mean(sums_.size() - 1); }
+
+  Outbreak result() const {
+    Outbreak result{{}, {}, {}, draws};
+    for (std::size_t step = 0; step < sums_.size(); ++step) {
+      result.curve.push_back(mean(step));
+      result.errors.push_back(error(step));
+    }
+    if (wants_ != Wants::risk) return result;
+    const NodeId n = contagion_.links.graph().num_nodes();
+    result.risk.resize(n);
+    workers_.for_each([&](const Worker& worker) {  // whole numbers, so in any order
+      for (NodeId v = 0; v < worker.cases.size(); ++v) result.risk[v] += worker.cases[v];
+    });
+    for (double& risk : result.risk)
+      risk /= static_cast<double>(draws) * (contagion_.sources.empty() ? n : 1);
+    return result;
+  }
+
+ private:
+  struct Sums {
+    double values = 0;
+    double squares = 0;
+    void operator+=(const Sums& other) { *this = {values + other.values, squares + other.squares}; }
+  };
+  struct Piece {
+    std::vector<Sums> sums;
+    std::uint64_t work = 0;
+  };
+  struct Worker {
+    Worker(const Contagion& contagion, const Removals& removals) : spread(contagion, removals) {}
+    Spread spread;
+    std::vector<double> cases;
+  };
+
+  void add(std::uint64_t key, Worker& worker, Piece& piece) const {
+    run_.check();
+    const auto record = [&](std::size_t step, double outbreak) {
+      piece.sums[step] += {outbreak, outbreak * outbreak};
+    };
+    const auto infects = [&](NodeId v, NodeId count) { worker.cases[v] += count; };
+    if (wants_ == Wants::risk) worker.cases.resize(contagion_.links.graph().num_nodes());
+    record(sums_.size() - 1, wants_ == Wants::risk ? worker.spread.after_all(key, run_, infects)
+                                                   : worker.spread.after_all(key, run_, nullptr));
+    if (wants_ != Wants::last) worker.spread.undo(run_, record);
+    piece.work += std::exchange(worker.spread.work, 0);
+  }
+
+  double mean(std::size_t step) const { return sums_[step].values / static_cast<double>(draws); }
+
+  /// With a floor, as if one more draw had differed by a node: draws that all agree prove nothing.
+  double error(std::size_t step) const {
+    if (contagion_.is_certain) return 0;
+    const auto count = static_cast<double>(draws);
+    const double spread = std::max(sums_[step].squares - sums_[step].values * mean(step), 0.0);
+    const double node = contagion_.total / std::max(contagion_.links.graph().num_nodes(), 1U);
+    return std::sqrt((spread + node * node) / (count * std::max(count - 1, 1.0)));
+  }
+
+  double relative_error(std::size_t step) const {
+    return mean(step) > 0 ? error(step) / mean(step) : 0;
+  }
+
+  const Contagion& contagion_;
+  Removals removals_;
+  Wants wants_;
+  std::uint64_t key_;
+  Run& run_;
+  PerWorker<Worker> workers_;
+  std::vector<Sums> sums_;
+};
+
+/// The figures that a user sees. No search has their draws.
+inline Outbreak measured_outbreak(const Contagion& contagion, bool by_edges,
+                                  std::span<const NodeId> order, std::uint64_t seed, Run& run) {
+  for (const NodeId v : order.first(by_edges ? 0 : order.size())) {
+    if (std::ranges::binary_search(contagion.sources, v))
+      throw std::invalid_argument("a source is infected already, and cannot be removed");
+  }
+  OutbreakMeter meter(contagion, by_edges, order, OutbreakMeter::Wants::risk,
+                      key_of_draws(seed, Draws::measuring), run);
+  meter.refine();
+  return meter.result();
+}
+
+/// The curves of several orders on the same draws, as many as the last order needs.
+inline std::vector<Outbreak> outbreak_curves(const Contagion& contagion, bool by_edges,
+                                             std::span<const Nodes> orders, std::uint64_t key,
+                                             Run& run) {
+  std::vector<Outbreak> curves(orders.size());
+  for (std::size_t i = orders.size(); i-- > 0;) {
+    OutbreakMeter meter(contagion, by_edges, orders[i], OutbreakMeter::Wants::curve, key, run);
+    i + 1 == orders.size() ? meter.refine(static_cast<double>(orders.size()))
+                           : meter.add_draws(curves.back().draws);
+    curves[i] = meter.result();
+  }
+  return curves;
+}
+
+}  // namespace detail
+}  // namespace unknit

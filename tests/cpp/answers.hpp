@@ -28,6 +28,9 @@ inline void print_searches(const std::string& name, const Graph& graph, Options 
   };
   print_answer(name + " critical", critical(20, {}));
   print_answer(name + " within hops", critical(8, 3));
+  options.transmission = {0.4};
+  print_answer(name + " outbreak", critical(20, {}));
+  options.transmission.clear();
   options.weights.clear();
   print_answer(name + " decycle", decycle(graph, 2, options));
 }

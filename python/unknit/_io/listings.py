@@ -22,7 +22,11 @@ _SELECTS = r"select(ed)?|chosen|mark(ed)?|included?"
 _PROTECTS = r"protect(ed)?|keep|kept|harden(ed)?|vital|critical"
 _REMOVES = r"removed?|cut|start|critical"
 _FEEDS = r"sources?|tank|reservoir|generator"
-_ALSO_CALLED = {"weight": ("demand", "load"), "supply": ("capacity",), "chance": ("transmission", "probability", "p")}
+_ALSO_CALLED = {
+    "weight": ("demand", "load"),
+    "supply": ("capacity",),
+    "chance": ("transmission", "probability", "p"),
+}
 _STEPS = re.compile(r"step|(largest)?component|(removal)?order|rank|")
 
 

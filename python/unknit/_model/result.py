@@ -492,7 +492,7 @@ class Result:
             kept,
             None
             if self._spread is None
-            else Risk(self._measures.outbreak().risk, self._spread.sources),
+            else Risk(self._measures.outbreak().risk, self._spread.sources, self._spread.chances),
             *names,
         )
         return draw(picture, positions, path, ax)

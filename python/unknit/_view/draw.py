@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -25,6 +25,7 @@ _MOST_LAID_OUT = 5_000
 _MOST_DRAWN = 300_000
 _MOST_NAMED = 12
 _MOST_LISTED = 5
+_LIKELY = 4  # edges for each node
 _GREY, _RED, _BLUE, _ORANGE, _GREEN = "#A8A8A8", "#D7191C", "#0072B2", "#E69F00", "#009E73"
 _COLOURS = "#0072B2 #E69F00 #009E73 #CC79A7 #56B4E9 #7E57C2 #B5A800 #8C564B #17BECF"
 
@@ -49,6 +50,8 @@ class Loss:
 class Risk:
     chances: NDArray[np.float64]
     sources: NDArray[Any] | None
+    of_edges: NDArray[np.float64]
+    """One chance for all, or one for each."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Picture:
 
 
 def draw(picture: Picture, positions: Positions | None, path: FilePath | None, ax: Any) -> Any:
+    picture = _with_likely_edges(picture)
+
     def paint(axes: Any) -> None:
         if positions is None:
             is_named = np.count_nonzero(picture.piece < 0) <= _MOST_NAMED
@@ -125,6 +130,8 @@ def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     edges, piece, is_cut, loss = picture.edges, picture.piece, picture.is_cut, picture.loss
     if picture.risk is not None:
         colours, entries = _by_risk(ax, picture.risk), []
+        if len(edges) < len(picture.risk.of_edges):
+            entries.append(_dot(_GREY, f"the {len(edges):,} likeliest edges", "_"))
     elif loss is None:
         colours = (of_pieces := _colours(picture))[piece]
         entries = _components(picture, of_pieces)
@@ -135,7 +142,8 @@ def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     size = float(np.clip(6000 / max(len(points), 1), 0.05, 70))
     width = float(np.clip(45 / math.sqrt(len(edges) + 1), 0.15, 1.2))
     kept = edges[~is_cut]
-    _lines(ax, points[kept], colours[kept[:, 0]], width, alpha=0.7 if loss is None else 1, zorder=2)
+    of_lines = colours[kept[:, 0]] if picture.risk is None else _GREY
+    _lines(ax, points[kept], of_lines, width, alpha=0.7 if loss is None else 1, zorder=2)
     sizes = np.full(len(points), size)
     if picture.weights is not None and picture.weights.any():
         sizes *= np.clip(picture.weights / picture.weights.mean(), 0.3, 30)
@@ -159,6 +167,20 @@ def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     ax.legend(handles=entries, frameon=False, fontsize="small", **place)
     ax.set_aspect("equal")
     ax.set_axis_off()
+
+
+def _with_likely_edges(picture: Picture) -> Picture:
+    """Most contacts of a log are fleeting, and would hide the others."""
+    most = _LIKELY * picture.labels.count
+    if picture.risk is None or len(picture.risk.of_edges) <= most:
+        return picture
+    shown = np.argsort(-picture.risk.of_edges, kind="stable")[:most]
+    if not picture.by_edges:
+        return replace(picture, edges=picture.edges[shown])
+    shown = np.union1d(shown, picture.removed)
+    return replace(
+        picture, edges=picture.edges[shown], removed=np.searchsorted(shown, picture.removed)
+    )
 
 
 def _by_risk(ax: Any, risk: Risk) -> NDArray[Any]:

@@ -18,6 +18,17 @@ int main() {
       unknit::critical_nodes(graph, 1, {}, {.sources = fed.sources, .alternatives = 1});
   const unknit::Alternative& second = listed.alternatives.at(0);
   if (second.cut_off > listed.cut_off) return 1;
+  unknit::Options spreading{.transmission =
+                                unknit::chances(graph, {}, unknit::rate_for(graph, {}, 2))};
+  for (const unknit::Method& method : std::vector<unknit::Method>{
+           unknit::Strength{}, unknit::NetShield{}, unknit::Acquaintance{}}) {
+    spreading.method = method;
+    const unknit::Result found = unknit::critical_nodes(graph, 30, {}, spreading);
+    const unknit::Plan doses{.nodes = found.nodes, .transmission = spreading.transmission};
+    const unknit::Outbreak left = unknit::outbreak(graph, doses);
+    if (left.curve.back() != found.objective || unknit::reproduction_number(graph, doses) >= 2)
+      return 1;
+  }
   const unknit::Served after = unknit::served(graph, {plan.before.nodes, {}, {}, fed.sources});
   if (after.cut_off != unknit::impacts(graph, fed)[plan.before.nodes.at(0)]) return 1;
   return released::holds(data) && curve.at(3).nodes.size() == 3 && lines.graph.num_edges() > 0 ? 0

@@ -16,6 +16,7 @@
 #include "unknit/objectives/outbreaks.hpp"
 #include "unknit/search/recipes/outbreak_cuts.hpp"
 #include "unknit/search/refining/soft_plan.hpp"
+#include "unknit/search/starting/knockout.hpp"
 
 namespace unknit::detail {
 
@@ -60,7 +61,9 @@ class OutbreakStrategy final : public BudgetStrategy {
              {"polish", call(&Self::polished)},
              {"cross", call(&Self::crossed), [](const Attempt& a) { return &a.mate != &a.parent; }},
              cut,
-             {"swell", call(&Self::reheated, true), explores}};
+             {"swell", call(&Self::reheated, true), explores},
+             {"splurge", call(&Self::splurged),
+              [](const Attempt& a) { return !a.task.costs.are_equal(); }}};
   }
 
   Lengths plan(const Answer& /*best*/, double work) override {
@@ -108,6 +111,10 @@ class OutbreakStrategy final : public BudgetStrategy {
                     {swells ? warm : warm * factor, false, swells ? factor : 1});
   }
 
+  Answer splurged(const Attempt& a) {
+    return annealed(a, {&a.parent.nodes, 1}, {.temperature = warm, .splurges = true});
+  }
+
   Answer from_draw(const Attempt& a) {
     constexpr double cutting = 0.3;
     Random random(a.task.seed, 1);
@@ -139,7 +146,10 @@ auto with_outbreak_recipe(const Task& task, double budget, Solve solve) {
 
   Nodes plain_cut;
   BudgetRecipe recipe = budget_recipe(task, outbreaks, budget, any_distance);
-  recipe.tiny = [] { return std::optional<Nodes>(); };
+  recipe.exact_within = [&](double within, const Answer& /*known*/, double /*work*/) {
+    return knockout_winner(task, within, outbreaks.work_a_draw());
+  };
+  recipe.tiny = [&] { return recipe.exact_within(budget, {}, work); };
   recipe.first = [&] { return Nodes(strongest); };
   recipe.open = [&](Incumbent& best) {
     const bool is_worthwhile = task.contagion->sources.empty() && 8 * plain < in_time;

@@ -43,6 +43,9 @@ class SoftPlan {
     /// a long lead, and a gap's price counts in full.
     bool is_firm = false;
     double swell = 1;  // the budget starts at so many times its own
+    /// Merits favour what is cheap, which may leave no room for a dear one that gains more. So this
+    /// takes one in any case, by its price alone.
+    bool splurges = false;
   };
 
   SoftPlan(const Task& task, double budget, Effort effort)
@@ -56,7 +59,8 @@ class SoftPlan {
         cheapness_(task.num_choices()) {
     for (NodeId i = 0; i < cheapness_.size(); ++i) {
       if ((Spent() + task.costs(i)).is_within(budget))
-        cheapness_[i] = static_cast<float>(std::min(unit_ / (task.costs(i) + 1e-200), 1e15));
+        cheapness_[i] =
+            static_cast<float>(std::min(unit_ / (task.costs(i) + 1e-200), double{gratis}));
     }
   }
 
@@ -69,6 +73,7 @@ class SoftPlan {
     const double highest = heat.is_firm ? 30 : 3;
     const double boldness = heat.is_firm ? 0.25 : 0.5;
     begin(starts, heat.is_firm ? 3 : 1.2F);
+    if (heat.splurges) splurge();
     task_.run.try_in_time([&] {
       while (pace_.going()) {
         const double done = pace_.fraction();
@@ -86,6 +91,8 @@ class SoftPlan {
   }
 
  private:
+  static constexpr float gratis = 1e15F;  // as a cheapness
+
   std::size_t draw(double work) {
     const double before = prices_.work;
     prices_.mean_within(shares_, work);
@@ -107,6 +114,16 @@ class SoftPlan {
       if (shares_[i] != 0 && cheapness_[i] > 0) merits_[i] = std::max(merits_[i], level_ * lead);
     }
     std::ranges::fill(shares_, 0);
+  }
+
+  void splurge() {
+    Random random(task_.seed, 3);
+    std::pair<double, NodeId> best(0, no_node);
+    for (NodeId i = 0; i < merits_.size(); ++i) {
+      if (cheapness_[i] > 0 && merits_[i] < level_)
+        best = std::max(best, {prices_.last()[i] * random.between(0.5, 1), i});
+    }
+    if (best.first > 0) merits_[best.second] = cheapness_[best.second] = gratis;
   }
 
   void learn(float rate, float most) {

@@ -1,6 +1,7 @@
 import itertools
 import json
 import math
+from importlib.metadata import distribution
 
 import networkx as nx
 import numpy as np
@@ -237,3 +238,12 @@ def test_the_pairs_are_true_wherever_an_interrupt_falls(reports):
         unknit.critical_nodes(graph, 0.1, time_limit=30, progress=stop)
     result = stopped.value.result
     assert result.objective == unknit.evaluate(graph, result.nodes).connected_pairs
+
+
+def test_the_proof_of_a_small_budget_gives_up_on_a_dense_graph_with_hubs():
+    def watch(progress):
+        assert progress.seconds < 30  # it would go on for days
+
+    log = distribution("face2face").locate_file("face2face/data/ICCSS17/tij_ICCSS17.dat")
+    graph = unknit.read(log)
+    assert len(unknit.critical_nodes(graph, 10, progress=watch).nodes) == 10

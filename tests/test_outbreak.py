@@ -187,6 +187,7 @@ def test_a_comparison_resumes_only_under_the_same_model(tmp_path):
         return unknit.compare(KARATE, "critical_nodes", methods, checkpoint=tmp_path / "c", **given)
 
     first, again = compared(0.1), compared(0.1)
+    assert first.rows == again.rows
     assert first.rows[0]["outbreak_error"] == again.best().outbreak_error > 0
     assert again.best().outbreak == first.rows[0]["objective"] < first.rows[1]["objective"]
     with pytest.raises(ValueError, match="transmission"):
@@ -246,3 +247,36 @@ def test_nothing_spreads_without_a_chance(graph, limit):
     kept = max(graph.num_nodes - 2, 0)
     result = unknit.critical_nodes(graph, 2, transmission=0, time_limit=limit)
     assert (result.outbreak, result.reproduction_number) == (kept / (graph.num_nodes or 1), 0)
+
+
+@pytest.mark.parametrize("spare", [0, 30])
+def test_a_ring_that_the_budget_pays_for_is_closed_and_no_dose_is_wasted(spare):
+    graph, cases = unknit.generate.erdos_renyi(1000, 8), list(range(10))
+    ring = nx.node_boundary(graph.to_networkx(), cases)
+    result = unknit.critical_nodes(
+        graph, len(ring) + spare, sources=cases, transmission=0.3, time_limit=0.3
+    )
+    assert (result.outbreak, set(result.nodes.tolist())) == (10, ring)
+
+
+def test_the_error_allows_for_a_bridge_that_is_seldom_open():
+    graph = unknit.Graph([(0, 1)] + [(1, v) for v in range(2, 2001)])
+    chances = [1e-4] + [1] * 1999
+    for seed in range(3):
+        result = unknit.evaluate(graph, sources=[0], transmission=chances, seed=seed)
+        assert abs(result.outbreak - 1.2) < 3 * result.outbreak_error < 0.2
+
+
+def test_a_long_ring_has_the_geometric_mean_of_its_chances():
+    result = unknit.evaluate(
+        unknit.Graph(nx.cycle_graph(1000)), transmission=[0.9] * 500 + [0.1] * 500
+    )
+    assert result.reproduction_number == pytest.approx(0.3)
+
+
+def test_a_dense_log_is_drawn_by_its_likeliest_edges(tmp_path):
+    graph = unknit.generate.geometric(400, 14)
+    chances = np.random.default_rng(1).random(graph.num_edges) ** 9
+    for plan in ({"nodes": [0]}, {"edges": graph.edges()[:3]}):
+        axes = unknit.evaluate(graph, **plan, transmission=chances).draw(tmp_path / "risk.png")
+        assert any("likeliest" in text.get_text() for text in axes.get_legend().get_texts())

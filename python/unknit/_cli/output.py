@@ -166,7 +166,10 @@ class Output:
         if isinstance(result, Result) and self.remaining is not None:
             result.remaining().save(self.remaining, progress=self.progress)
         if isinstance(result, Result) and self.risk is not None:
-            columns = {"node": result.graph.labels, "risk": result._measures.outbreak().risk}
+            columns = {
+                "node": result.graph.labels,
+                "risk": result._measures.outbreak().risk.round(8),
+            }
             write_pieces(self.risk, as_csv(columns, None))
         if isinstance(result, Result | Hardening) and self.draw is not None:
             result.draw(self.draw)

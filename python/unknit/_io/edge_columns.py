@@ -96,7 +96,8 @@ class Listed:
             raise ValueError(
                 f"{what} has {of(up[at]):.12g} for edge {self.network.edge_name(at)} and "
                 f'{of(down[at]):.12g} for its reverse; give both_ways="add" to read or Graph '
-                '(--both-ways add) for parallel links, or "mean", "min" or "max" for one link'
+                "(--both-ways add) for parallel links or repeated contacts, "
+                'or "mean", "min" or "max" for one link'
             )
         if kind == "matrix":
             return of(np.maximum(up, down)), ()

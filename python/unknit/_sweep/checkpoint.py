@@ -129,7 +129,10 @@ class Checkpoint:
             )
             if len(nodes) and nodes.max() >= record[count]:
                 raise ValueError
-        return index, Outcome({name: record[name] for name in _FIGURES}, nodes)
+        figures = {name: record[name] for name in _FIGURES}
+        if record.get("outbreak_error") is not None:
+            figures["outbreak_error"] = float(record["outbreak_error"])
+        return index, Outcome(figures, nodes)
 
 
 def _change(name: str, before: Any, after: Any) -> str:

@@ -16,7 +16,7 @@ _APART = 0.06  # of an axis, between two marks
 _COLOUR = "#D55E00"
 
 
-def _cliffs(costs: Any, shares: Any, reach: float, rises: bool) -> list[int]:
+def _cliffs(costs: Any, shares: Any, reach: float, as_shares: bool) -> list[int]:
     """The steps that fall furthest, if they are steep and their labels have room."""
     falls, found = -np.diff(shares, prepend=1), list[int]()
     for i in np.argsort(-falls, kind="stable").tolist():
@@ -24,9 +24,11 @@ def _cliffs(costs: Any, shares: Any, reach: float, rises: bool) -> list[int]:
             abs(costs[i] - costs[j]) > 4 * _APART * reach or abs(shares[i] - shares[j]) > _APART
             for j in found
         )
-        least = (
-            2 * (costs[i] - costs[i - 1]) / (costs[-1] or 1) if rises else _STEEP * shares[i - 1]
-        )
+        least = _STEEP * shares[i - 1]
+        if (
+            not as_shares
+        ):  # a cliff is far steeper than the curve as a whole, and than the next step
+            least = 2 * max((costs[i] - costs[i - 1]) / (costs[-1] or 1), *falls[i + 1 : i + 2], 0)
         if has_room and falls[i] > max(least, 0.01):
             found.append(i)
         if len(found) == _MARKED:
@@ -54,7 +56,7 @@ def plot_cliffs(
 
     def draw(axes: Any) -> None:
         axes.step([*costs, reach], [*values, values[-1]], where="post", color="k", linewidth=1.2)
-        for i in _cliffs(costs, shares, reach, rises):
+        for i in _cliffs(costs, shares, reach, as_shares):
             axes.plot(costs[[i, i]], values[[i - 1, i]], color=_COLOUR, marker="o", markevery=[1])
             axes.annotate(
                 f"{costs[i]:,.6g}: from {shown[i - 1]} to {shown[i]}",

@@ -79,8 +79,6 @@ class Picture:
 
 
 def draw(picture: Picture, positions: Positions | None, path: FilePath | None, ax: Any) -> Any:
-    picture = _with_likely_edges(picture)
-
     def paint(axes: Any) -> None:
         if positions is None:
             is_named = np.count_nonzero(picture.piece < 0) <= _MOST_NAMED
@@ -88,7 +86,7 @@ def draw(picture: Picture, positions: Positions | None, path: FilePath | None, a
             points = layout(picture.edges, picture.is_cut, picture.piece, room)
         else:
             points = _checked(positions, picture.labels)
-        _paint(axes, picture, points)
+        _paint(axes, _with_likely_edges(picture), points)
 
     return on_axes(paint, path, ax, (7, 7.4))
 

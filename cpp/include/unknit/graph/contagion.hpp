@@ -38,6 +38,11 @@ class Chances {
   bool are_certain() const {
     return std::ranges::all_of(values_, [](double chance) { return chance == 0 || chance == 1; });
   }
+  double least_above_zero() const {
+    double least = 1;
+    for (const double chance : values_) least = chance > 0 ? std::min(least, chance) : least;
+    return least;
+  }
   bool are_all_one() const {
     return std::ranges::all_of(values_, [](double chance) { return chance == 1; });
   }
@@ -73,6 +78,10 @@ struct Contagion {
   Coins by_arc;
   Coins by_edge;  // only without sources
   bool is_certain = chances.are_certain();
+  /// About the most that one more case adds to an outbreak.
+  double one_more = weights.empty()   ? 1
+                    : sources.empty() ? total / static_cast<double>(weights.size())
+                                      : std::ranges::max(weights);
 };
 
 }  // namespace unknit::detail

@@ -7,10 +7,12 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <vector>
 
+#include "unknit/measures/outbreak_prices.hpp"
 #include "unknit/measures/spread.hpp"
 
 namespace unknit {
@@ -43,11 +45,11 @@ class OutbreakMeter {
 
   void add_draws(std::uint64_t count) {
     constexpr std::uint64_t most_pieces = 16;
-    constexpr double least_work = 2e4;  // of a piece
+    constexpr double piece_work = 2e4;  // of a piece
     if (contagion_.is_certain) count = draws == 0 ? 1 : 0;
     const double each =
         draws > 0 ? work / static_cast<double>(draws) : static_cast<double>(removals_.steps.size());
-    const auto worth = static_cast<std::uint64_t>(static_cast<double>(count) * each / least_work);
+    const auto worth = static_cast<std::uint64_t>(static_cast<double>(count) * each / piece_work);
     std::vector<Piece> pieces(std::min({count, most_pieces, worth + 1}));
     run_.parallel(pieces.size(), [&](std::size_t i, unsigned worker) {
       Piece piece{std::vector<Sums>(sums_.size())};
@@ -66,12 +68,13 @@ class OutbreakMeter {
   /// `meters` share those.
   void refine(double meters = 1) {
     constexpr double precision = 0.01;
-    const double most_work = 2e8 / meters;  // about a second
+    const double most_work = 2e8 / std::sqrt(meters);  // about a second
     // Skewed outbreaks need thousands before their spread is known, unless each draw is itself a
     // mean over a large graph.
     constexpr double enough_draws = 4000;
     constexpr double enough_work = 2e7;
     constexpr double least_draws = 16;
+    constexpr double most_draws = 1e6;
     constexpr double longest = 2e7;  // between looks at the clock
     const double began = run_.seconds();
     add_draws(2);
@@ -83,8 +86,10 @@ class OutbreakMeter {
       const double worst = std::max(relative_error(0), relative_error(sums_.size() - 1));
       const double least = std::clamp(enough_work / work * done, least_draws, enough_draws);
       const double needed = done * worst * worst / (precision * precision);
-      const double wanted = std::max(least, std::min(needed, most_work / work * done));
-      if (wanted <= done) return;
+      const double wanted =
+          std::max(least, std::min({needed, most_work / work * done, most_draws}));
+      if (wanted <= done && !allow_for_unseen_edges()) return;
+      if (wanted <= done) continue;
       run_.advance(draws, static_cast<std::uint64_t>(wanted));
       const double more = std::min({1.05 * wanted - done, 3 * done, longest / work * done});
       add_draws(2 * static_cast<std::uint64_t>(more / 2 + 1));
@@ -141,18 +146,44 @@ class OutbreakMeter {
 
   double mean(std::size_t step) const { return sums_[step].values / static_cast<double>(draws); }
 
+  /// A bridge to a whole town may never have been open in the draws, but its price shows in each.
+  /// The variance is at least the sum of what single edges explain, and two independent prices give
+  /// that without bias. Returns whether it has only now been worked out.
+  bool allow_for_unseen_edges() {
+    constexpr double often = 10;
+    constexpr std::uint64_t share = 40;  // of the draws
+    const bool are_seen =
+        contagion_.chances.least_above_zero() * static_cast<double>(draws) > often;
+    if (least_variance_ || are_seen || run_.stopping()) return false;
+    const Links& links = contagion_.links;
+    std::vector<Share> shares(links.size());
+    for (const NodeId i : removals_.order) {
+      for (const NodeId e : removals_.by_edges ? std::span(&i, 1) : links.around(i))
+        shares[e] = whole_share;
+    }
+    OutbreakPrices prices(contagion_, true, key_, run_);
+    const std::vector<float> first = prices.mean(shares, draws / share + 1);
+    const std::vector<float>& second = prices.mean(shares, draws / share + 1);
+    double sum = 0;
+    for (NodeId e = 0; e < links.size(); ++e) {
+      const double chance = contagion_.chances(e);
+      if (shares[e] == 0 && chance > 0) sum += (1 - chance) / chance * first[e] * second[e];
+    }
+    least_variance_ = sum * contagion_.total * contagion_.total;
+    return true;
+  }
+
   /// With a floor, as if one more draw had differed by a node: draws that all agree prove nothing.
   double error(std::size_t step) const {
     if (contagion_.is_certain) return 0;
     const auto count = static_cast<double>(draws);
-    const double spread = std::max(sums_[step].squares - sums_[step].values * mean(step), 0.0);
-    const double node = contagion_.total / std::max(contagion_.links.graph().num_nodes(), 1U);
-    return std::sqrt((spread + node * node) / (count * std::max(count - 1, 1.0)));
+    const double seen = sums_[step].squares - sums_[step].values * mean(step);
+    const double least = step + 1 == sums_.size() ? least_variance_.value_or(0) * count : 0;
+    const double spread = std::max(seen, least) + contagion_.one_more * contagion_.one_more;
+    return std::sqrt(spread / (count * std::max(count - 1, 1.0)));
   }
 
-  double relative_error(std::size_t step) const {
-    return mean(step) > 0 ? error(step) / mean(step) : 0;
-  }
+  double relative_error(std::size_t step) const { return error(step) / (mean(step) + 1e-300); }
 
   const Contagion& contagion_;
   Removals removals_;
@@ -161,6 +192,7 @@ class OutbreakMeter {
   Run& run_;
   PerWorker<Worker> workers_;
   std::vector<Sums> sums_;
+  std::optional<double> least_variance_;  // after all removals
 };
 
 /// The figures that a user sees. No search has their draws.

@@ -347,8 +347,9 @@ class OutbreakPrices {
     if (contagion_.is_certain && std::ranges::all_of(soft_, is_decided)) draws = 1;
     const auto size = static_cast<double>(shares.size());
     const double expected = static_cast<double>(draws) * (work_a_draw > 0 ? work_a_draw : size);
-    const auto pieces = static_cast<std::size_t>(
-        std::clamp(expected / std::max(worth_a_thread, size), 1.0, 1.0 * run_.threads()));
+    const auto pieces =
+        std::min(draws, static_cast<std::size_t>(std::clamp(
+                            expected / std::max(worth_a_thread, size), 1.0, 1.0 * run_.threads())));
     while (pricers_.size() < pieces) pricers_.emplace_back(contagion_, by_edges_);
     const double scale = 0x1p60 / static_cast<double>(draws) / (contagion_.total + 1e-280);
     std::vector<std::uint64_t> works(pieces);

@@ -43,12 +43,13 @@ class Generations {
   Nodes origins;  // of the edges that are left
 
   /// `chances` are those of the edges that are left. Each call goes on from the last one's vector.
-  double growth(std::span<const double> chances) {
-    constexpr double tolerance = 1e-9;
+  double growth(Vector chances) {
+    constexpr double tolerance = 1e-8;
     constexpr double most_work = 2e9;  // only long chains and near ties need so much
     constexpr double least_steps = 100;
     constexpr double damping = 0.2;  // so that periodic walks settle too
     if (flows_.empty()) return 0;
+    even_out_chains(chances);
     const Graph& graph = links_.graph();
     const double steps =
         std::clamp(most_work / (graph.num_nodes() + 4.0 * links_.size()), least_steps, 1e5);
@@ -97,6 +98,29 @@ class Generations {
     double up = 0;
     double down = 0;
   };
+
+  /// Only the product along a chain counts. Uneven chances would keep the flows from settling.
+  void even_out_chains(Vector& chances) const {
+    const Graph& graph = links_.graph();
+    std::vector<bool> is_seen(graph.num_nodes());
+    Nodes chain;
+    for (NodeId first = 0; first < graph.num_nodes(); ++first) {
+      if (graph.degree(first) != 2 || is_seen[first]) continue;
+      is_seen[first] = true;
+      chain.assign(links_.around(first).begin(), links_.around(first).end());
+      for (std::size_t i = 0; i < chain.size(); ++i) {
+        for (const NodeId v : {links_[chain[i]].u, links_[chain[i]].v}) {
+          if (graph.degree(v) != 2 || is_seen[v]) continue;
+          is_seen[v] = true;
+          chain.push_back(links_.around(v)[links_.around(v)[0] == chain[i] ? 1 : 0]);
+        }
+      }
+      chain = distinct(std::move(chain));  // a ring's last edge was reached from both sides
+      double sum = 0;
+      for (const NodeId e : chain) sum += std::log(chances[e]);
+      for (const NodeId e : chain) chances[e] = std::exp(sum / static_cast<double>(chain.size()));
+    }
+  }
 
   Run& run_;
   Links links_;

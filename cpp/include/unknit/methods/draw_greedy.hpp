@@ -8,6 +8,7 @@
 
 #include "unknit/measures/outbreak_prices.hpp"
 #include "unknit/methods/method.hpp"
+#include "unknit/steps/order_by.hpp"
 
 namespace unknit::detail {
 
@@ -34,18 +35,26 @@ inline Nodes immunise_greedily(const Task& task, double budget) {
   std::vector<Share> shares(task.num_choices());
   std::vector<float> savings = prices.mean(shares, 2);
   Nodes removed;
+  const auto rate = [&](NodeId i) {
+    return shares[i] == 0 ? task.costs.per_cost(savings[i], i) : 0;
+  };
   for (Spent spent;; spent += task.costs(removed.back())) {
-    if (!task.run.stopping())
-      task.run.try_in_time([&] { savings = prices.mean(shares, usual_draws); });
+    task.run.try_in_time([&] { savings = prices.mean(shares, usual_draws); });
+    if (task.run.stopping()) break;
     std::pair<double, NodeId> best(0, no_node);
     for (NodeId i = 0; i < savings.size(); ++i) {
-      const double rate = shares[i] == 0 ? task.costs.per_cost(savings[i], i) : 0;
-      if (rate > best.first && (spent + task.costs(i)).is_within(budget)) best = {rate, i};
+      if (rate(i) > best.first && (spent + task.costs(i)).is_within(budget)) best = {rate(i), i};
     }
     if (best.second == no_node) return removed;
     shares[removed.emplace_back(best.second)] = whole_share;
     task.run.record_fraction(spent.value() / (budget + 1e-200));
   }
+  std::vector<double> rates(savings.size());
+  for (NodeId i = 0; i < rates.size(); ++i) rates[i] = rate(i);
+  for (const NodeId i : highest_first(rates, most_within(task, budget), task.seed, task.run)) {
+    if (rates[i] > 0) removed.push_back(i);
+  }
+  return within_budget(task.costs, std::move(removed), budget);
 }
 
 }  // namespace unknit::detail

@@ -200,7 +200,7 @@ inline Tradeoff tradeoff(const Graph& graph, Budget budget, std::optional<NodeId
     task.run.phase("measuring");
     result = measured_tradeoff(step, found.orders, hops, options.weights);
     result.budget = asked;
-    if (weights.is_exact() && task.contagion == nullptr)
+    if (weights.is_exact() && (task.contagion == nullptr || task.contagion->is_certain))
       result.proven_up_to = found.proven >= limit ? asked : found.proven;
     return Nodes();
   };

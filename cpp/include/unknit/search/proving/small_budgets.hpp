@@ -4,6 +4,8 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
+#include <cstdint>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -39,6 +41,9 @@ class EverySet {
   /// The set that gains most, if that is more than `to_beat`, and otherwise an empty one. Nothing,
   /// if finding it would take more than `work`.
   std::optional<Nodes> best(double to_beat, double work) const {
+    // The first branching says little of the later ones. Each branch's work depends on the input
+    // alone, so whether they pass this does too.
+    Allowance allowance{2 * work / pass_work(task_.graph)};
     Walker root(*this, to_beat);
     const Nodes firsts = root.branches(0);
     double sets = 1;
@@ -52,14 +57,23 @@ class EverySet {
       walker.best = root.best;
       walker.is_tried.assign(walker.is_tried.size(), false);
       for (const NodeId v : std::span(firsts).first(i)) walker.is_tried[v] = true;
-      walker.try_with(firsts[i], 0);
+      walker.try_with(firsts[i], 0, static_cast<double>(firsts.size()), allowance);
       found[i] = walker.best;
     });
+    if (allowance.is_spent()) return {};
     for (auto& other : found) root.best = other.first > root.best.first ? other : root.best;
     return root.best.second;
   }
 
  private:
+  struct Allowance {
+    double sets;
+    std::atomic<std::uint64_t> tried = 0;
+    std::atomic<bool> is_hopeless = false;
+
+    bool is_spent() const { return is_hopeless || static_cast<double>(tried) > sets; }
+  };
+
   struct Walker {
     Walker(const EverySet& search, double to_beat)
         : all(search), prices(all.objective_.pricing(all.task_, {})), best(to_beat, {}) {}
@@ -87,12 +101,18 @@ class EverySet {
       return nodes;
     }
 
-    void try_with(NodeId v, double gain) {  // NOLINT(*-no-recursion): as deep as the budget
+    /// `sets` is the number of such sets, if all branchings are like those on the way here.
+    // NOLINTNEXTLINE(*-no-recursion): as deep as the budget
+    void try_with(NodeId v, double gain, double sets, Allowance& allowance) {
+      if (sets > 2 * allowance.sets) allowance.is_hopeless = true;
+      ++allowance.tried;
+      if (allowance.is_spent()) return;
       gain += prices->price(v);
       prices->remove(chosen.emplace_back(v));
       is_tried[v] = true;
       const Nodes nodes = branches(gain);
-      for (const NodeId w : nodes) try_with(w, gain);
+      sets *= static_cast<double>(nodes.size()) / static_cast<double>(chosen.size() + 1);
+      for (const NodeId w : nodes) try_with(w, gain, sets, allowance);
       for (const NodeId w : nodes) is_tried[w] = false;
       prices->restore(v);
       chosen.pop_back();

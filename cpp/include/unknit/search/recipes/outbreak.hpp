@@ -136,6 +136,8 @@ auto with_outbreak_recipe(const Task& task, double budget, Solve solve) {
   constexpr double judging = 0.015;   // of the work, for each set
   const Nodes strongest =
       within_budget(task.costs, strongest_first(task, most_within(task, budget), true), budget);
+  const bool has_cases = !task.contagion->sources.empty();
+  const Nodes first = has_cases ? ring_around_cases(task, budget, strongest) : strongest;
   Outbreaks outbreaks(task, strongest);
   const double plain = default_work(task.graph, has_structure(task));
   const double work =
@@ -150,13 +152,23 @@ auto with_outbreak_recipe(const Task& task, double budget, Solve solve) {
     return knockout_winner(task, within, outbreaks.work_a_draw());
   };
   recipe.tiny = [&] { return recipe.exact_within(budget, {}, work); };
-  recipe.first = [&] { return Nodes(strongest); };
+  recipe.first = [&] { return Nodes(first); };
   recipe.open = [&](Incumbent& best) {
-    const bool is_worthwhile = task.contagion->sources.empty() && 8 * plain < in_time;
-    if (!is_worthwhile && !task.contagion->chances.are_all_one()) return;
-    plain_cut = task.run.inner_call([&] { return search_sure_cut(task, budget); }).answer;
-    best.offer(Answer{
-        .value = outbreaks.damage(task, plain_cut), .nodes = plain_cut, .origin = Origin::cut});
+    const auto offer = [&](const Nodes& cut) {
+      const double value = outbreaks.damage(task, cut);
+      if (plain_cut.empty() || value < best.answer().value) plain_cut = cut;
+      best.offer(Answer{.value = value, .nodes = cut, .origin = Origin::cut});
+    };
+    if (has_cases) best.offer(strongest);
+    if (has_cases) offer(first);
+    const bool has_time = 8 * plain < in_time;
+    if (task.contagion->chances.are_all_one() || (has_time && !has_cases)) {
+      offer(task.run.inner_call([&] { return search_sure_cut(task, budget); }).answer);
+    } else if (has_time && has_cases) {
+      const Run::Subtask quiet(task.run);
+      offer(
+          as_if_sure(task, [&](const Task& sure) { return cut_off_quickly(sure, budget, plain); }));
+    }
   };
   recipe.work = [work] { return work; };
   recipe.bound = {};
@@ -165,6 +177,8 @@ auto with_outbreak_recipe(const Task& task, double budget, Solve solve) {
   };
   recipe.trusts_values = true;
   recipe.finished = [&](Nodes nodes) {
+    Run unwatched({.threads = 1});
+    if (has_cases) nodes = within_reach(task.under(unwatched), std::move(nodes));
     task.run.try_in_time([&] { nodes = ordered_by_savings(task.reseeded(0), outbreaks, nodes); });
     return nodes;
   };

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "unknit/search/recipes/critical.hpp"
 #include "unknit/search/recipes/supply.hpp"
@@ -60,22 +61,69 @@ class DenseDraw {
   Nodes origins_;
 };
 
-/// Where every edge infects, the best cut for another objective.
-inline Nodes search_sure_cut(const Task& task, double budget) {
+/// Returns `solve(plain)` for the task as if every edge infected: one of pairs, or with a supply.
+template <class Solve>
+Nodes as_if_sure(const Task& task, Solve solve) {
   const Contagion& contagion = *task.contagion;
   std::optional<Supply> supply;
   if (!contagion.sources.empty())
     supply.emplace(task.graph, contagion.weights, contagion.sources, std::span<const double>());
-  const Task plain{task.graph, task.run,   task.seed,
-                   task.costs, {},         task.start,
-                   false,      task.links, supply ? &*supply : nullptr};
-  if (supply) return search(plain, supply_recipe(plain, {budget}, false));
-  Nodes nodes = search_critical(plain, budget);
-  if (task.links != nullptr) return nodes;
-  // With no pair left, a node that is removed still spares itself.
-  const Nodes own = distinct(nodes);
-  std::ranges::set_difference(removable(task), own, std::back_inserter(nodes));
-  return within_budget(task.costs, std::move(nodes), budget);
+  return solve(Task{task.graph,
+                    task.run,
+                    task.seed,
+                    task.costs,
+                    {},
+                    task.start,
+                    false,
+                    task.links,
+                    supply ? &*supply : nullptr});
+}
+
+inline Nodes search_sure_cut(const Task& whole, double budget) {
+  return as_if_sure(whole, [&](const Task& task) {
+    if (task.supply != nullptr) return search(task, supply_recipe(task, {budget}, false));
+    Nodes nodes = search_critical(task, budget);
+    if (task.links != nullptr) return nodes;
+    // With no pair left, a node that is removed still spares itself.
+    const Nodes own = distinct(nodes);
+    std::ranges::set_difference(removable(task), own, std::back_inserter(nodes));
+    return within_budget(task.costs, std::move(nodes), budget);
+  });
+}
+
+/// Ring vaccination: what surrounds the known cases, the likeliest first, and then `others`. While
+/// many ways out are open, closing one gains nothing, so no price would lead to this.
+inline Nodes ring_around_cases(const Task& task, double budget, const Nodes& others) {
+  const Contagion& contagion = *task.contagion;
+  Nodes ring = as_if_sure(task, around_sources);
+  std::vector<double> chances(task.num_choices());
+  for (const NodeId v : contagion.sources) {
+    for (EdgeId arc = task.graph.offsets()[v]; arc < task.graph.offsets()[v + 1]; ++arc) {
+      const NodeId i = task.links != nullptr ? task.links->of_arc(arc) : task.graph.targets()[arc];
+      chances[i] += (1 - chances[i]) * contagion.chance_of_arc(arc);
+    }
+  }
+  std::ranges::stable_sort(ring, std::greater(),
+                           [&](NodeId i) { return task.costs.per_cost(chances[i], i); });
+  const Nodes own = distinct(ring);
+  std::ranges::copy_if(others, std::back_inserter(ring),
+                       [&](NodeId i) { return !std::ranges::binary_search(own, i); });
+  return within_budget(task.costs, std::move(ring), budget);
+}
+
+/// Those that the infection can come to at all. Doses beyond a closed ring would be wasted.
+inline Nodes within_reach(const Task& task, Nodes removed) {
+  const Contagion& contagion = *task.contagion;
+  Components parts = task.without(removed);
+  std::vector<bool> has_case(task.graph.num_nodes());
+  for (const NodeId v : contagion.sources) has_case[parts.find(v)] = true;
+  const auto is_reached = [&](NodeId v) { return parts.contains(v) && has_case[parts.find(v)]; };
+  std::erase_if(removed, [&](NodeId i) {
+    return task.links != nullptr
+               ? !is_reached((*task.links)[i].u) && !is_reached((*task.links)[i].v)
+               : std::ranges::none_of(task.graph.neighbors(i), is_reached);
+  });
+  return removed;
 }
 
 }  // namespace unknit::detail

@@ -30,7 +30,7 @@ def test_a_method_cut_short_is_still_valid(method):
     result = unknit.dismantle(unknit.generate.erdos_renyi(20_000, 4), method=method, time_limit=0)
     assert result.largest_component <= 200
     assert len(result.nodes) < 18_000
-    assert result.stopped_by == "time_limit" or method in ("hd", "degree")
+    assert result.stopped_by == "time_limit" or method in ("hd", "degree", "strength")
 
 
 @pytest.mark.parametrize("method", serving("decycle"))

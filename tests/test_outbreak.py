@@ -267,6 +267,31 @@ def test_the_error_allows_for_a_bridge_that_is_seldom_open():
         assert abs(result.outbreak - 1.2) < 3 * result.outbreak_error < 0.2
 
 
+@pytest.mark.parametrize(("steps", "chance"), [(2, 0.005), (15, 0.5)])
+def test_the_error_allows_for_a_town_at_the_end_of_an_unlikely_path(steps, chance):
+    path = [(v, v + 1) for v in range(steps)]
+    graph = unknit.Graph(path + [(steps, steps + v) for v in range(1, 20_000)])
+    chances = [chance] * steps + [1] * 19_999
+    risks = chance ** np.arange(steps + 1)
+    true = risks.sum() + risks[-1] * 19_999
+    heavy = np.arange(graph.num_nodes) == 0
+    for seed in range(3):
+        known = unknit.evaluate(graph, sources=[0], transmission=chances, seed=seed)
+        assert abs(known.outbreak - true) < 3 * known.outbreak_error
+    anywhere = unknit.evaluate(graph, weights=heavy * graph.num_nodes, transmission=chances)
+    assert abs(anywhere.outbreak - true) < 3 * anywhere.outbreak_error
+
+
+def test_a_small_dense_spot_sets_the_reproduction_number_of_a_large_graph():
+    def number(side):
+        ids = np.arange(side * side).reshape(side, side)
+        pairs = [(ids, np.roll(ids, 1, axis)) for axis in (0, 1)] + [(ids[:1, :3], ids[1:2, 1:4])]
+        ends = np.concatenate([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs])
+        return unknit.evaluate(unknit.Graph(ends), transmission=1).reproduction_number
+
+    assert 3.03 < number(40) == pytest.approx(number(400), rel=0.003)
+
+
 def test_a_long_ring_has_the_geometric_mean_of_its_chances():
     result = unknit.evaluate(
         unknit.Graph(nx.cycle_graph(1000)), transmission=[0.9] * 500 + [0.1] * 500

@@ -19,16 +19,15 @@ from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff
 from unknit._model.transmission import Transmission
 from unknit._solve.calls import (
-    centrality,
     critical_edges,
     critical_nodes,
     decycle,
     dismantle,
-    evaluate,
     harden,
     rank,
     tradeoff,
 )
+from unknit._solve.measuring import centrality, evaluate
 from unknit._solve.method import Method, Order, Scores
 from unknit._solve.methods import (
     BPD,

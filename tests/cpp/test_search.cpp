@@ -272,5 +272,14 @@ TEST(an_order_for_a_short_limit_is_whole_and_beats_the_hubs) {
   CHECK(quick.value_or(1) < 0.96 * rank(graph, {.method = HD{}}).objective);
 }
 
+TEST(a_pace_that_is_spent_stays_so) {
+  Run run;
+  Pace pace({1e6}, run);
+  CHECK(pace.still_going());
+  pace.spend(1e6);
+  CHECK(!pace.still_going());
+  CHECK(!pace.still_going());
+}
+
 }  // namespace
 }  // namespace unknit::detail

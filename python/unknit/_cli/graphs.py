@@ -15,7 +15,8 @@ from unknit._cli import options
 from unknit._cli.output import check_destination
 from unknit._io.save import FORMAT_VERSION
 from unknit._io.write import FORMATS, format_for
-from unknit._solve import calls
+from unknit._model import summary
+from unknit._solve import measuring
 from unknit._sweep.recipe import model_name
 
 
@@ -26,8 +27,8 @@ from unknit._sweep.recipe import model_name
 def info(as_json: bool, **arguments: Any) -> None:
     """Say what a graph file holds."""
     graph = options.GraphFile.take(arguments).read(quiet=as_json)
-    whole = calls.evaluate(graph, **arguments)
-    whole._measure_summary(arguments["progress"])
+    whole = measuring.evaluate(graph, **arguments)
+    summary.measure(whole, arguments["progress"])
     degrees = graph.degrees()
     facts = {
         "isolated_nodes": int((degrees == 0).sum()),

@@ -18,6 +18,7 @@ from unknit._base.progress import reporter
 from unknit._cli import options
 from unknit._io.save import as_csv, check_csv_path
 from unknit._io.write import format_for
+from unknit._model import summary
 from unknit._model.hardening import Hardening
 from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff
@@ -159,7 +160,7 @@ class Output:
                     click.echo(piece, nl=False)
         elif not self.is_for_programs:
             if isinstance(result, Result):
-                result._measure_summary(self.progress)
+                summary.measure(result, self.progress)
             click.echo(str(result))
         if self.plot is not None:
             result.plot(self.plot, measure=self.measure)

@@ -19,7 +19,7 @@ from unknit._model.load import given_weights, has_supply, load, read_list, with_
 from unknit._model.problems import PROBLEMS, TRADEOFF
 from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff
-from unknit._solve import calls
+from unknit._solve import calls, measuring
 from unknit._solve.method import METHODS, resolve, serving
 
 _output_flags = options.combined(
@@ -251,7 +251,7 @@ def evaluate(plan: str, **arguments: Any) -> None:
         if not isinstance(curve := "tradeoff" in saved and load(plan, graph), Tradeoff):
             raise ValueError("--budget chooses among the plans of a trade-off's .json file")
         removed = curve.at(budget)
-    output.emit(calls.evaluate(graph, removed, **arguments))
+    output.emit(measuring.evaluate(graph, removed, **arguments))
 
 
 COMMANDS = (dismantle, decycle, critical_nodes, critical_edges, tradeoff, harden, rank, evaluate)

@@ -69,9 +69,8 @@ class Listed:
         One rule for the whole table says whether b-a and a-b are such.
         """
         values = columns.filled_numbers(self._own(column), fault := self._fault(what))
-        for at in np.flatnonzero((values < 0) | np.isinf(values) | (are_chances & (values > 1)))[
-            :1
-        ]:
+        is_bad = (values < 0) | np.isinf(values) | (are_chances & (values > 1))
+        for at in np.flatnonzero(is_bad)[:1]:
             rule = CHANCES if are_chances else "it must be finite and not negative"
             raise fault(at, f"{rule}, not {values[at]}")
         if not are_chances:
@@ -102,9 +101,8 @@ class Listed:
         if kind == "matrix":
             return of(np.maximum(up, down)), ()
         if len(both) > 1 and (both & are_equal).all():
-            return of(up), (
-                "each link is listed in both directions, and counts once; see 'both_ways'",
-            )
+            note = "each link is listed in both directions, and counts once; see 'both_ways'"
+            return of(up), (note,)
         example = self.network.edge_name(both.argmax())
         note = f"rows in both directions, such as {example}, are parallel links; see 'both_ways'"
         return of(up + down), (note,)
@@ -155,13 +153,11 @@ def marked(network: Network, name: str) -> NDArray[np.uint32]:
     def load() -> Noted:
         table = (listed := Listed.of(network, name)).rows.table
         if not _TEST.search(name) or table.find(name) is not None:
-            return listed.marked(
-                table.column(table.place(name, "edge column")), f"column {name!r}"
-            ), ()
+            column = table.column(table.place(name, "edge column"))
+            return listed.marked(column, f"column {name!r}"), ()
         table = (listed := Listed.of(network, core.Condition(name).column)).rows.table
-        return listed.marked(
-            np.isin(np.arange(table.num_rows), passing(table, [name], [])), name
-        ), ()
+        passes = np.isin(np.arange(table.num_rows), passing(table, [name], []))
+        return listed.marked(passes, name), ()
 
     return np.flatnonzero(_loaded(network, ("marks", name), load)[0]).astype(np.uint32)
 

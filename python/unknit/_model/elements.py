@@ -43,10 +43,8 @@ class Nodes:
     def indices(self, argument: str, keys: Any, *, distinct: bool = True) -> Indices:
         if frames.is_frame(keys):
             raise TypeError(f"{argument} is a frame; give its column of labels")
-        if (
-            self.network.labels.are_integers
-            and (found := self._by_name(argument, keys)) is not None
-        ):
+        found = self._by_name(argument, keys) if self.network.labels.are_integers else None
+        if found is not None:
             return found
         return self.network.labels.indices(argument, keys, distinct=distinct)
 
@@ -233,25 +231,11 @@ class Edges(Nodes):
 
     noun = "edge"
     _parallel_hint = '; to add parallel links up, name the column instead, as in costs="km"'
+    _are_chances = False
 
     def __init__(self, graph: Graph, source: Any = None) -> None:
         super().__init__(graph)
         self.count, self._source = graph.num_edges, None if isinstance(source, Graph) else source
-        self._are_chances = False
-
-    def chances(self, argument: str, given: Any) -> Values:
-        """Given as amounts are. Parallel links each have their chance."""
-        self._are_chances = True
-        try:
-            named = isinstance(given, str)
-            values = self._named(argument, given) if named else self.numbers(argument, given)
-        finally:
-            self._are_chances = False
-        for at in np.flatnonzero((values < 0) | (values > 1))[:1]:
-            raise ValueError(
-                f"{argument}, edge {self.name(at)}: {edge_columns.CHANCES}, not {values[at]:g}"
-            )
-        return values
 
     def name(self, index: Any) -> str:
         return self.network.edge_name(index)
@@ -343,6 +327,20 @@ class Edges(Nodes):
 
     def _named(self, argument: str, name: str) -> Values:
         values, self.notes = edge_columns.numbers(self.network, name, self._are_chances)
+        return values
+
+
+class Chances(Edges):
+    """Edges whose parallel links each have their chance, where amounts would add up."""
+
+    _are_chances = True
+
+    def checked(self, argument: str, given: Any) -> Values:
+        values = (self._named if isinstance(given, str) else self.numbers)(argument, given)
+        for at in np.flatnonzero((values < 0) | (values > 1))[:1]:
+            raise ValueError(
+                f"{argument}, edge {self.name(at)}: {edge_columns.CHANCES}, not {values[at]:g}"
+            )
         return values
 
 

@@ -14,8 +14,9 @@ from unknit._base.files import FilePath, write_pieces
 from unknit._base.progress import Report
 from unknit._io import reread, save
 from unknit._io.write import Pieces
-from unknit._model import edge_checksum, sets, summary
+from unknit._model import edge_checksum, rows, sets, summary
 from unknit._model.curves import plot_results
+from unknit._model.drawn import drawn
 from unknit._model.graph import Graph
 from unknit._model.problems import CRITICAL_EDGES, CRITICAL_NODES
 from unknit._model.result import Result, StoppedBy
@@ -107,7 +108,7 @@ class Hardening:
             >>> g = unknit.Graph([("tank", "a"), ("a", "b"), ("b", "c")])
             >>> axes = unknit.harden(g, 1, against=1, sources=["tank"]).draw("plan.png")
         """
-        return self.worst._drawn(path, positions, ax, self._plan._indices)
+        return drawn(self.worst, path, positions, ax, self._plan._indices)
 
     def save(self, path: FilePath) -> None:
         """Writes the list to a `.csv` file, or all of it to a `.json` file that `load` opens.
@@ -123,12 +124,12 @@ class Hardening:
         write_pieces(path, self._written(save.table_format(path), None))
 
     def _columns(self) -> dict[str, Any]:
-        return self._plan._labelled() | self._plan._named()
+        return rows.labelled(self._plan) | rows.named(self._plan)
 
     def _written(self, format: str, report: Report) -> Pieces:
         if format == "csv":
             plan, steps = self._plan, {"step": range(1, len(self._plan._indices) + 1)}
-            yield from save.as_csv(plan._labelled() | steps | plan._named(), report)
+            yield from save.as_csv(rows.labelled(plan) | steps | rows.named(plan), report)
             return
         attacks = {"before": self.before, "worst": self.worst}
         own = sets.as_saved(self._plan, [each._indices for each in attacks.values()]) | {

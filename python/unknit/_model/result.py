@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import math
 import warnings
@@ -21,26 +20,25 @@ from unknit._base.extras import require
 from unknit._base.files import FilePath, write_pieces
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, Report, reporter
-from unknit._io import attributes, edge_columns, own_names, reread, save
+from unknit._io import own_names, reread, save
 from unknit._io.network import Network
 from unknit._io.write import Pieces
-from unknit._model import summary
+from unknit._model import notes, rows, summary
 from unknit._model.alternatives import rows as listed
 from unknit._model.curves import plot_results
+from unknit._model.drawn import drawn
 from unknit._model.graph import Graph
-from unknit._model.measures import Measures, checked_size, fall, size_limit
+from unknit._model.measures import Measures, checked_size, size_limit
 from unknit._model.on_first_use import OnFirstUse
 from unknit._model.problems import EVALUATE, PROBLEMS, Problem
 from unknit._model.supply import Supply
 from unknit._model.transmission import Spread
 from unknit._model.written import written
 from unknit._view import table
-from unknit._view.draw import Loss, Picture, Positions, Risk, check_size, draw
+from unknit._view.draw import Positions
 from unknit._view.plot import Measure
 
 StoppedBy = Literal["completion", "time_limit", "interrupt"]
-
-_MOST_COUNTED = 5_000_000  # edges whose repeats are worth reading a file again for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,24 +135,11 @@ class Result:
         """What a person should know in reading this result."""
         samples = (self._measures._efficiency or (0, 0))[1]
         sampled = (f"the efficiency is estimated from {samples:,} random nodes",) * (samples > 0)
-        return (*self._notes, *self._unserved, *self._parallel_links, *sampled)
+        return (*self._notes, *self._derived_notes, *sampled)
 
     @cached_property
-    def _parallel_links(self) -> tuple[str, ...]:
-        if self._spread is not None:  # rows are contacts, and closing an edge ends them all
-            return ()
-        is_priced = self._costs is not None or self._saved_cost is not None
-        if not self._removes_edges or is_priced or not self.graph.repeated_edges:
-            return ()
-        way = 'each counts as one; costs="count" counts them all'
-        if self.graph.num_edges <= _MOST_COUNTED:
-            with contextlib.suppress(ValueError):
-                counts = edge_columns.counts(self.graph._network)[0]
-                several = int((counts[self._indices] > 1).sum())
-                return (f"{several:,} of the edges stand for parallel links, and {way}",) * (
-                    several > 0
-                )
-        return (f"the input repeats edges, which may be parallel links, and {way}",)
+    def _derived_notes(self) -> tuple[str, ...]:
+        return notes.unserved(self) + notes.parallel_links(self)
 
     @property
     def cost(self) -> float:
@@ -206,16 +191,6 @@ class Result:
     @property
     def _is_cut_off(self) -> NDArray[np.bool_]:
         return self._measures.served().shares < self._measures.shares_before
-
-    @cached_property
-    def _unserved(self) -> tuple[str, ...]:
-        if self._supply is None:
-            return ()
-        total, before = self._measures.total_weight, self._measures.served().reached[0].item()
-        if before >= total * (1 - 2**-50):
-            return ()
-        what = "of the nodes" if self._weights is None else "of the weight"
-        return (f"{total - before:,.10g} {what} had no supply to begin with; that is no loss",)
 
     @property
     def outbreak(self) -> float | None:
@@ -419,29 +394,8 @@ class Result:
             [{'node': 'c', 'step': 1, 'largest_component': 2}]
         """
         return require("pandas", "to_pandas").DataFrame(
-            listed(self) if alternatives else self._columns()
+            listed(self) if alternatives else rows.by_step(self)
         )
-
-    def _labelled(self) -> dict[str, Any]:
-        if not self._removes_edges:
-            return {"node": self.nodes}
-        return dict(zip(save.EDGE_COLUMNS, self.edges.T, strict=True))
-
-    def _named(self) -> dict[str, Any]:
-        if self.names is None:
-            return {}
-        return {"name": np.array([" + ".join(names) for names in self.names], object)}
-
-    def _columns(self) -> dict[str, Any]:
-        steps = np.arange(1, len(self._indices) + 1)
-        columns = self._labelled() | {"step": steps, "largest_component": self.curve[1:]}
-        if self._supply is not None:
-            reached = self._measures.served().reached
-            columns |= {"reached": reached[1:], "cut_off": fall(reached[0], reached[1:])}
-        if self._spread is not None:
-            curve, errors, *_ = self._measures.outbreak()
-            columns |= {"outbreak": curve[1:], "outbreak_error": errors[1:]}
-        return columns | self._named()
 
     def draw(
         self, path: FilePath | None = None, *, positions: Positions | None = None, ax: Any = None
@@ -461,41 +415,7 @@ class Result:
             >>> r = unknit.dismantle(g, max_size=2)
             >>> axes = r.draw("network.png")
         """
-        return self._drawn(path, positions, ax)
-
-    def _drawn(
-        self, path: FilePath | None, positions: Positions | None, ax: Any, kept: Any = None
-    ) -> Any:
-        network = self.graph._network
-        positions = attributes.positions(network) if positions is None else positions
-        check_size(self.graph.num_nodes, positions)
-        loss = (
-            None
-            if self._supply is None
-            else Loss(
-                self._supply.givers,
-                self._is_cut_off,
-                self._measures.shares_before == 0,
-                f"cut off: {summary.share_cut_off(self)}",
-            )
-        )
-        plan = dataclasses.replace(self, _indices=self._indices[:0] if kept is None else kept)
-        names = [summary.captions(each) for each in (self, plan)] if network.is_model else []
-        picture = Picture(
-            network.labels,
-            network.index_edges(),
-            self.components,
-            self._indices,
-            self._removes_edges,
-            self._weights,
-            loss,
-            kept,
-            None
-            if self._spread is None
-            else Risk(self._measures.outbreak().risk, self._spread.sources, self._spread.chances),
-            *names,
-        )
-        return draw(picture, positions, path, ax)
+        return drawn(self, path, positions, ax)
 
     def _repr_html_(self) -> str:
         return table.as_html(
@@ -545,23 +465,6 @@ class Result:
             self._spread,
             self.seed or 0,
         )
-
-    def _measure_summary(self, progress: ProgressArgument) -> None:
-        """Computes what the summary needs, where its progress can be shown."""
-        if self._supply is not None:
-            self._measures.served(progress)
-        if self._spread is not None:
-            self._measures.outbreak(progress)
-            self._measures.reproduction_number(progress)
-            self._measures.before.reproduction_number(progress)
-        if self._goal.is_an_order or self._supply is not None or self._spread is not None:
-            return
-        if len(self._indices) == self._measures.num_choices:
-            self._measures.curve(progress)
-        self._measures.largest_component(progress)
-        self._measures.connected_pairs(progress)
-        if self._goal.shows_core:
-            self._measures.core_size(int(self.parameters.get("k", 2)), progress)
 
     def __str__(self) -> str:
         return summary.as_text(summary.title(self), summary.rows(self))

@@ -10,6 +10,7 @@ from typing import Any
 
 from unknit._base.check import whole_if_possible
 from unknit._base.errors import printable
+from unknit._base.progress import ProgressArgument
 from unknit._base.text import counted
 
 _SHOWN = 8
@@ -155,6 +156,24 @@ def _outbreak_rows(result: Any) -> list[tuple[str, str]]:
         ),
         *spreading(result),
     ]
+
+
+def measure(result: Any, progress: ProgressArgument) -> None:
+    """Computes what the summary needs, where its progress can be shown."""
+    if result._supply is not None:
+        result._measures.served(progress)
+    if result._spread is not None:
+        result._measures.outbreak(progress)
+        result._measures.reproduction_number(progress)
+        result._measures.before.reproduction_number(progress)
+    if result._goal.is_an_order or result._supply is not None or result._spread is not None:
+        return
+    if len(result._indices) == result._measures.num_choices:
+        result._measures.curve(progress)
+    result._measures.largest_component(progress)
+    result._measures.connected_pairs(progress)
+    if result._goal.shows_core:
+        result._measures.core_size(int(result.parameters.get("k", 2)), progress)
 
 
 def rows(result: Any) -> list[tuple[str, str]]:

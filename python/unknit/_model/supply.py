@@ -12,9 +12,9 @@ from unknit._base import core
 from unknit._base.labels import Indices, frozen, label_array
 from unknit._base.progress import ProgressArgument
 from unknit._io import attributes
-from unknit._model.elements import Edges, Nodes, Values
+from unknit._model.elements import Nodes, Values
 from unknit._model.graph import Graph
-from unknit._model.transmission import Spread, checked_spread, edge_values
+from unknit._model.transmission import Spread, by_edge, checked_spread, edge_values
 
 NOT_WITH_TRANSMISSION = "{} does not go with transmission"
 _ONCE = (
@@ -89,8 +89,9 @@ def checked_loads(
 
 def with_transmission(
     loads: Loads,
-    edges: Edges,
     given: Any,
+    graph: Graph,
+    source: Any = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Loads:
@@ -99,12 +100,12 @@ def with_transmission(
         return loads
     if loads.supply is not None and loads.supply.capacities is not None:
         raise ValueError(NOT_WITH_TRANSMISSION.format("supply"))
-    if isinstance(given, Spread):
-        spread = given if loads.sources is None else replace(given, sources=loads.sources)
-    else:
-        spread = checked_spread(edges, given, loads.sources, threads, progress)
-    is_for_pairs = not isinstance(given, Spread) and edge_values(given) is None
-    notes = edges.notes + (_ONCE,) * (is_for_pairs and edges.graph.repeated_edges > 0)
+    notes: tuple[str, ...] = ()
+    if not isinstance(spread := given, Spread):
+        ordered, notes = by_edge(given, graph, source)
+        notes += (_ONCE,) * (edge_values(given) is None and graph.repeated_edges > 0)
+        spread = checked_spread(graph, ordered, threads, progress)
+    spread = spread if loads.sources is None else replace(spread, sources=loads.sources)
     return Loads(loads.weights, None, loads.notes + notes, spread)
 
 

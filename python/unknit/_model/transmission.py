@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,7 +11,8 @@ import numpy as np
 from unknit._base import check, core
 from unknit._base.labels import Indices, frozen
 from unknit._base.progress import ProgressArgument, watched
-from unknit._model.elements import Edges, NodeValues, Values
+from unknit._model.elements import Chances, Edges, NodeValues, Values
+from unknit._model.graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,23 +82,28 @@ def check_alone(given: Any) -> None:
         )
 
 
+def by_edge(given: Any, graph: Graph, source: Any) -> tuple[Any, tuple[str, ...]]:
+    """The same `transmission` with any values in the order of the graph's edges, and notes."""
+    if isinstance(given, Transmission):
+        edges = Edges(graph, source)
+        return replace(given, exposure=edges.amounts("exposure", given.exposure)), edges.notes
+    if edge_values(given) is None:
+        return given, ()
+    return (chances := Chances(graph, source)).checked("transmission", given), chances.notes
+
+
 def checked_spread(
-    edges: Edges,
-    given: Any,
-    sources: Indices | None,
-    threads: int | None = None,
-    progress: ProgressArgument = False,
+    graph: Graph, given: Any, threads: int | None = None, progress: ProgressArgument = False
 ) -> Spread:
+    """Of what `by_edge` returns."""
     check_alone(given)
     if not isinstance(given, Transmission):
-        is_one = edge_values(given) is None
-        chances = np.array([given], np.float64) if is_one else edges.chances("transmission", given)
-        return Spread(_shortest(chances), sources)
-    exposures, csr = edges.amounts("exposure", given.exposure), edges.graph._csr
-    exposures, rate = np.zeros(0) if exposures is None else exposures, given.rate
+        return Spread(_shortest(np.atleast_1d(np.asarray(given, np.float64))))
+    exposures = np.asarray(() if given.exposure is None else given.exposure, np.float64)
+    csr, rate = graph._csr, given.rate
     if rate is None:
         rate = watched(core.rate_for, csr, exposures, given.r0, threads=threads, progress=progress)
-    return Spread(_shortest(core.chances(csr, exposures, rate)), sources, float(rate))
+    return Spread(_shortest(core.chances(csr, exposures, rate)), rate=float(rate))
 
 
 def _shortest(chances: Values) -> Values:

@@ -7,7 +7,7 @@ from typing import Any
 from unknit._base.progress import Report
 from unknit._io import save
 from unknit._io.write import Pieces
-from unknit._model import alternatives, edge_checksum, sets, terms
+from unknit._model import alternatives, edge_checksum, rows, sets, terms
 
 _SAVED = """problem parameters method seed seconds stopped_by num_nodes num_edges objective cost
     lower_bound proven largest_component connected_pairs two_core_size robustness"""
@@ -34,7 +34,7 @@ def written(result: Any, format: str, report: Report, more: dict[str, Any] | Non
         yield from save.as_graphml(network, result._indices, result._removes_edges, columns, report)
     elif format == "csv":
         measures.curve(progress)
-        yield from save.as_csv(result._columns(), report)
+        yield from save.as_csv(rows.by_step(result), report)
     else:
         curve = measures.curve(progress)
         measures.connected_pairs(progress)

@@ -14,7 +14,7 @@ from unknit._base.errors import Interrupted
 from unknit._base.labels import Indices
 from unknit._base.progress import reporter, thread_count, watched
 from unknit._model import alternatives, transmission
-from unknit._model.elements import Edges, elements
+from unknit._model.elements import elements
 from unknit._model.graph import Graph
 from unknit._model.measures import fall
 from unknit._model.problems import CRITICAL_EDGES, CRITICAL_NODES, NEEDS, TRADEOFF, Call, Problem
@@ -105,8 +105,9 @@ class Request:
             self.call = replace(call, costs="column")
         self.loads = with_transmission(
             checked_loads(graph, call.weights, call.sources, call.supply),
-            Edges(graph, call.graph),
             call.transmission,
+            graph,
+            call.graph,
             call.threads,
             call.progress,
         )
@@ -235,15 +236,11 @@ class Request:
     def _model_notes(self) -> tuple[str, ...]:
         if not self.graph._network.is_model:
             return ()
-        free = (
-            0
-            if self.costs is None
-            else len(np.setdiff1d(np.flatnonzero(self.costs == 0), self.protected))
-        )
+        free = () if self.costs is None else np.flatnonzero(self.costs == 0)
+        count = len(np.setdiff1d(free, self.protected))
+        gratis = f"{count:,} of the {self.elements.noun}s cost nothing to remove"
         is_unfed = self.call.is_plain and self.problem.name != "decycle"
-        return (_UNFED,) * is_unfed + (
-            f"{free:,} of the {self.elements.noun}s cost nothing to remove",
-        ) * (free > 0)
+        return (_UNFED,) * is_unfed + (gratis,) * (count > 0)
 
     def answer(self, from_core: Any) -> Result:
         removed, objective, seconds, stop, bound, others, are_proven, outbreak, _ = from_core

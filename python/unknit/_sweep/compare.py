@@ -15,7 +15,6 @@ from collections.abc import (
     ValuesView,
 )
 from contextlib import ExitStack, closing, suppress
-from dataclasses import replace
 from numbers import Number
 from typing import Any, TypeVar
 
@@ -33,7 +32,7 @@ from unknit._model.graph import Graph
 from unknit._model.measures import checked_size
 from unknit._model.problems import PROBLEMS, Problem
 from unknit._model.read import GraphLike
-from unknit._model.transmission import Transmission, edge_values
+from unknit._model.transmission import Transmission, by_edge, edge_values
 from unknit._solve import calls
 from unknit._solve.method import Method, MethodLike, resolve, wants_reinsertion
 from unknit._solve.request import Request, able, check_call
@@ -184,15 +183,9 @@ class _Grid:
         """Arguments that follow a frame's rows or the like, for the `Graph` that the runs get."""
         found: dict[str, Any] = {}
         spreading = self.arguments.get("transmission")
-        if subject.given is not None and not isinstance(
-            edge_values(spreading), str | Mapping | None
-        ):
-            edges = Edges(subject.keep(), subject.given)
-            found["transmission"] = (
-                replace(spreading, exposure=edges.amounts("exposure", spreading.exposure))
-                if isinstance(spreading, Transmission)
-                else edges.chances("transmission", spreading)
-            )
+        follows_rows = not isinstance(edge_values(spreading), str | Mapping | None)
+        if subject.given is not None and follows_rows:
+            found["transmission"], _ = by_edge(spreading, subject.keep(), subject.given)
         if subject.given is None or not self.problem.removes_edges(self.arguments.get("remove")):
             return found
         for name in ("costs", "protected", "start"):

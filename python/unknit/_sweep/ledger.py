@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from unknit._model.elements import Edges, elements
+from unknit._model.elements import elements
 from unknit._model.problems import PROBLEMS
 from unknit._model.result import Result
 from unknit._model.supply import checked_loads, with_transmission
@@ -87,7 +87,7 @@ class _Answer:
         by_edges = PROBLEMS[self.job.problem].removes_edges(call.get("remove"))
         assert self.outcome.nodes is not None
         loads = checked_loads(graph, *map(call.get, ("weights", "sources", "supply")))
-        loads = with_transmission(loads, Edges(graph), call.get("transmission"))
+        loads = with_transmission(loads, call.get("transmission"), graph)
         return Result(
             graph,
             self.outcome.nodes,

@@ -25,9 +25,8 @@ def _cliffs(costs: Any, shares: Any, reach: float, as_shares: bool) -> list[int]
             for j in found
         )
         least = _STEEP * shares[i - 1]
-        if (
-            not as_shares
-        ):  # a cliff is far steeper than the curve as a whole, and than the next step
+        if not as_shares:
+            # A cliff is far steeper than the curve as a whole, and than the next step.
             least = 2 * max((costs[i] - costs[i - 1]) / (costs[-1] or 1), *falls[i + 1 : i + 2], 0)
         if has_room and falls[i] > max(least, 0.01):
             found.append(i)

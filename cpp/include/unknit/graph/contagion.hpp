@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "unknit/graph/links.hpp"
+#include "unknit/graph/supply.hpp"
 #include "unknit/graph/weights.hpp"
 #include "unknit/support/coins.hpp"
 
@@ -31,6 +32,7 @@ class Chances {
       throw std::invalid_argument("transmission must lie between 0 and 1");
   }
 
+  std::span<const double> values() const { return values_; }
   bool are_equal() const { return values_.size() == 1; }
   double operator()(NodeId e) const { return values_[are_equal() ? 0 : e]; }
 
@@ -69,6 +71,12 @@ struct Contagion {
 
   double weight(NodeId v) const { return weights.empty() ? 1 : weights[v]; }
   double chance_of_arc(std::size_t arc) const { return chances(links.of_arc(arc)); }
+
+  /// The known cases as sources that reach whatever is connected to them, if there are any.
+  std::optional<Supply> as_supply() const {
+    if (sources.empty()) return {};
+    return Supply(links.graph(), weights, sources, {});
+  }
 
   Chances chances;
   std::span<const double> weights;

@@ -14,14 +14,9 @@
 #include <vector>
 
 #include "unknit/graph/links.hpp"
+#include "unknit/support/roots.hpp"
 
 namespace unknit::detail {
-
-/// The root of a label in a forest of labels, where a root is its own parent. It halves the path.
-inline NodeId root_of(Nodes& parents, NodeId label) {
-  while (parents[label] != label) label = parents[label] = parents[parents[label]];
-  return label;
-}
 
 /// A set of nodes, a bit each.
 class NodeBits {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "unknit/support/memory.hpp"
+#include "unknit/support/roots.hpp"
 #include "unknit/support/run.hpp"
 #include "unknit/support/types.hpp"
 
@@ -100,11 +101,7 @@ class DrawForest {
     Crowd below = {};
   };
 
-  NodeId find(NodeId place) {
-    while (members_[place].link != place)
-      place = members_[place].link = members_[members_[place].link].link;
-    return place;
-  }
+  NodeId find(NodeId place) { return root_of(members_, place, &Member::link); }
 
   /// Climbs from both ends, a block at a time, until they meet.
   void close(Edge chord) {

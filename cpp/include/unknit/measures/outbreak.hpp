@@ -12,8 +12,8 @@
 #include <stdexcept>
 #include <vector>
 
-#include "unknit/measures/outbreak_prices.hpp"
 #include "unknit/measures/spread.hpp"
+#include "unknit/measures/unseen.hpp"
 
 namespace unknit {
 
@@ -45,7 +45,7 @@ class OutbreakMeter {
 
   void add_draws(std::uint64_t count) {
     constexpr std::uint64_t most_pieces = 16;
-    constexpr double piece_work = 2e4;  // of a piece
+    constexpr double piece_work = 2e4;
     if (contagion_.is_certain) count = draws == 0 ? 1 : 0;
     const double each =
         draws > 0 ? work / static_cast<double>(draws) : static_cast<double>(removals_.steps.size());
@@ -88,7 +88,7 @@ class OutbreakMeter {
       const double needed = done * worst * worst / (precision * precision);
       const double wanted =
           std::max(least, std::min({needed, most_work / work * done, most_draws}));
-      if (wanted <= done && !allow_for_unseen_edges()) return;
+      if (wanted <= done && !allow_for_the_unseen()) return;
       if (wanted <= done) continue;
       run_.advance(draws, static_cast<std::uint64_t>(wanted));
       const double more = std::min({1.05 * wanted - done, 3 * done, longest / work * done});
@@ -146,30 +146,11 @@ class OutbreakMeter {
 
   double mean(std::size_t step) const { return sums_[step].values / static_cast<double>(draws); }
 
-  /// A bridge to a whole town may never have been open in the draws, but its price shows in each.
-  /// The variance is at least the sum of what single edges explain, and two independent prices give
-  /// that without bias. Returns whether it has only now been worked out.
-  bool allow_for_unseen_edges() {
-    constexpr double often = 10;
-    constexpr std::uint64_t share = 40;  // of the draws
-    const bool are_seen =
-        contagion_.chances.least_above_zero() * static_cast<double>(draws) > often;
-    if (least_variance_ || are_seen || run_.stopping()) return false;
-    const Links& links = contagion_.links;
-    std::vector<Share> shares(links.size());
-    for (const NodeId i : removals_.order) {
-      for (const NodeId e : removals_.by_edges ? std::span(&i, 1) : links.around(i))
-        shares[e] = whole_share;
-    }
-    OutbreakPrices prices(contagion_, true, key_, run_);
-    const std::vector<float> first = prices.mean(shares, draws / share + 1);
-    const std::vector<float>& second = prices.mean(shares, draws / share + 1);
-    double sum = 0;
-    for (NodeId e = 0; e < links.size(); ++e) {
-      const double chance = contagion_.chances(e);
-      if (shares[e] == 0 && chance > 0) sum += (1 - chance) / chance * first[e] * second[e];
-    }
-    least_variance_ = sum * contagion_.total * contagion_.total;
+  /// Returns whether that has only now been done.
+  bool allow_for_the_unseen() {
+    if (least_variance_ || run_.stopping()) return false;
+    const double seen = std::pow(error(sums_.size() - 1), 2) * static_cast<double>(draws);
+    least_variance_ = unseen_variance(contagion_, removals_, key_, draws, seen, run_);
     return true;
   }
 

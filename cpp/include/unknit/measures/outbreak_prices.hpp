@@ -60,6 +60,7 @@ class DrawPricer {
 
  private:
   using Node = DrawForest::Node;
+  using Mark = std::pair<NodeId, NodeId>;
   static constexpr std::size_t ahead = 8;  // of a loop, to fetch
 
   bool is_drawn(NodeId i) const {
@@ -69,12 +70,12 @@ class DrawPricer {
   void credit(NodeId i, double price) { sums[i] += static_cast<std::int64_t>(price * scale_); }
   void credit_edge(NodeId e, double price) { credit(e, price * contagion_.chances(e)); }
 
-  /// Calls `visit(crowd)` once for each component that a removed node would join. `root_of` gives
-  /// that of a neighbour, or none.
-  template <class RootOf, class Visit>
-  void for_joined(NodeId v, RootOf root_of, Visit visit) {
+  /// Calls `visit(crowd)` once for each component that a removed node would join. `component_of`
+  /// gives the root of a neighbour, or none.
+  template <class ComponentOf, class Visit>
+  void for_joined(NodeId v, ComponentOf component_of, Visit visit) {
     toss_.for_heads(graph_.offsets()[v], graph_.offsets()[v + 1], [&](std::size_t arc) {
-      const NodeId root = root_of(graph_.targets()[arc]);
+      const NodeId root = component_of(graph_.targets()[arc]);
       if (root != no_node && std::exchange(marks_[root].second, v) != v)
         visit(forest_.nodes[root].crowd());
       ++work_;
@@ -90,13 +91,9 @@ class DrawPricer {
       marks_[v] = {v, 1};
     }
     std::ranges::fill(edges_above_, 0);
-    const auto find = [&](NodeId v) {
-      while (marks_[v].first != v) v = marks_[v].first = marks_[marks_[v].first].first;
-      return v;
-    };
     const auto join = [&](NodeId e, Edge edge) {
-      NodeId a = find(edge.u);
-      NodeId b = find(edge.v);
+      NodeId a = root_of(marks_, edge.u, &Mark::first);
+      NodeId b = root_of(marks_, edge.v, &Mark::first);
       if (a == b) return forest_.chords.push_back(edge);
       if (marks_[a].second < marks_[b].second) std::swap(a, b);
       marks_[b].first = a;
@@ -178,11 +175,13 @@ class DrawPricer {
       const Crowd own = nodes[v].crowd();
       credit(v, own.damage() - nodes[v].within + own.between(nodes[nodes[v].root].crowd() - own));
     }
-    const auto root_of = [&](NodeId w) { return is_removed_[w] != 0 ? no_node : nodes[w].root; };
+    const auto component_of = [&](NodeId w) {
+      return is_removed_[w] != 0 ? no_node : nodes[w].root;
+    };
     for (const NodeId v : removed_) {
       Crowd joined = nodes[v].crowd();
       double price = 0;
-      for_joined(v, root_of, [&](const Crowd& other) {
+      for_joined(v, component_of, [&](const Crowd& other) {
         price += joined.between(other);
         joined += other;
       });
@@ -265,7 +264,7 @@ class DrawPricer {
     work_ += 2 * forest_.chords.size();
     forest_.close_cycles(by_edges_, run);
     // What lies beyond is searched only if something would join it.
-    const auto root_of = [&](NodeId w) {
+    const auto component_of = [&](NodeId w) {
       if (is_new_and_kept(w)) {
         const NodeId begin = seen_;
         plant(w, w, w);
@@ -277,7 +276,7 @@ class DrawPricer {
     for (std::size_t i = 0, exposed = removed_.size(); i < exposed; ++i) {
       const NodeId v = removed_[i];
       double price = contagion_.weight(v);
-      for_joined(v, root_of, [&](const Crowd& other) { price += other.weight; });
+      for_joined(v, component_of, [&](const Crowd& other) { price += other.weight; });
       credit(v, price);
     }
     for (NodeId i = by_edges_ ? 0 : first; i < infected; ++i) {
@@ -288,7 +287,7 @@ class DrawPricer {
       }
       if (i >= first && forest_.is_bridge(v)) credit_edge(edges_above_[v], nodes[v].weight);
       for (EdgeId arc = graph_.offsets()[v]; arc < graph_.offsets()[v + 1]; ++arc) {
-        if (const NodeId root = root_of(graph_.targets()[arc]); root != no_node)
+        if (const NodeId root = component_of(graph_.targets()[arc]); root != no_node)
           credit_edge(contagion_.links.of_arc(arc), nodes[root].weight);
       }
       work_ += graph_.degree(v) / 2;
@@ -303,7 +302,7 @@ class DrawPricer {
   DrawForest forest_;
   Buffer<NodeId> order_;
   Buffer<NodeId> edges_above_;
-  std::vector<std::pair<NodeId, NodeId>> marks_;  // the second ends as the last to join a root
+  std::vector<Mark> marks_;  // the second ends as the last to join a root
   std::vector<std::uint8_t> is_removed_;
   std::span<const Share> shares_;
   std::span<const NodeId> soft_;

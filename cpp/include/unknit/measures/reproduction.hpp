@@ -45,16 +45,16 @@ class Generations {
   /// `chances` are those of the edges that are left. Each call goes on from the last one's vector.
   double growth(Vector chances) {
     constexpr double tolerance = 1e-8;
-    constexpr double most_work = 2e9;  // only long chains and near ties need so much
-    constexpr double least_steps = 100;
+    constexpr double most_work = 2e9;  // after which the margin will do
+    constexpr double margin = 1.003;
+    constexpr int most_steps = 100'000;
     constexpr double damping = 0.2;  // so that periodic walks settle too
     if (flows_.empty()) return 0;
     even_out_chains(chances);
     const Graph& graph = links_.graph();
-    const double steps =
-        std::clamp(most_work / (graph.num_nodes() + 4.0 * links_.size()), least_steps, 1e5);
+    const double steps = most_work / (graph.num_nodes() + 4.0 * links_.size());
     double value = 0;
-    for (int step = 0, calm = 0; step < steps && calm < 4; ++step) {
+    for (int step = 0, calm = 0; step < most_steps; ++step) {
       const double total = sum_over_nodes(graph, run_, [&](NodeId v) {
         double sum = 0;
         for (EdgeId arc = graph.offsets()[v]; arc < graph.offsets()[v + 1]; ++arc) {
@@ -65,28 +65,32 @@ class Generations {
       });
       // A walk and its reverse give the left eigenvector too, so the error is of the second order.
       constexpr std::size_t block = 1U << 14;
-      std::vector<Flows> sums(flows_.size() / block + 1);
+      std::vector<Sums> sums(flows_.size() / block + 1);
       const double kept = damping * value;
       const double scale = 1 / (total + kept * scale_ + 1e-300);
       const auto advance = [&](NodeId begin, NodeId end) {
-        Flows sum;
+        Sums sum;
         for (NodeId e = begin; e < end; ++e) {
           const auto [up, down] = flows_[e];
           const double next_up = std::max(arriving_[links_[e].u] - chances[e] * down, 0.0);
           const double next_down = std::max(arriving_[links_[e].v] - chances[e] * up, 0.0);
-          sum.up += chances[e] * (next_up * down + next_down * up);
-          sum.down += chances[e] * 2 * up * down;
+          sum.next += chances[e] * (next_up * down + next_down * up);
+          sum.now += chances[e] * 2 * up * down;
+          sum.fastest = std::max(sum.fastest, (next_up + next_down) / (up + down));
           flows_[e] = {(next_up + kept * up) * scale + least,
                        (next_down + kept * down) * scale + least};
         }
         sums[begin / block] = sum;
       };
       run_.for_blocks(links_.size(), advance, block);
-      Flows sum;
-      for (const Flows& part : sums) sum = {sum.up + part.up, sum.down + part.down};
-      const double before = std::exchange(value, sum.up / (sum.down + 1e-300));
+      Sums sum;
+      for (const Sums& part : sums)
+        sum = {sum.next + part.next, sum.now + part.now, std::max(sum.fastest, part.fastest)};
+      const double before = std::exchange(value, sum.next / (sum.now + 1e-300));
       calm = std::abs(value - before) <= tolerance * value ? calm + 1 : 0;
       scale_ = total / (value + 1e-300);
+      // A small dense spot hardly moves the estimate at first, but shows in its own edges' growth.
+      if ((calm >= 4 || step >= steps) && sum.fastest <= value * margin) break;
     }
     return value;
   }
@@ -97,6 +101,12 @@ class Generations {
   struct Flows {  // the cases at the tail of each of an edge's arcs that did not come along it
     double up = 0;
     double down = 0;
+  };
+
+  struct Sums {
+    double next = 0;
+    double now = 0;
+    double fastest = 0;  // growth on any edge
   };
 
   /// Only the product along a chain counts. Uneven chances would keep the flows from settling.

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "unknit/graph/contagion.hpp"
+#include "unknit/support/roots.hpp"
 
 namespace unknit::detail {
 
@@ -53,7 +54,15 @@ class Spread {
     return contagion_.sources.empty() ? join_all(key, run, infects) : spread(key, run, infects);
   }
 
-  /// Then undoes the removals, last first, and calls `record(step, outbreak)` with the outbreak
+  /// From sources, then: the weight that one more case would add.
+  double more_from(NodeId v, Run& run) {
+    const double before = outbreak_;
+    infect(v);
+    go_on(run);
+    return outbreak_ - before;
+  }
+
+  /// Or undoes the removals, last first, and calls `record(step, outbreak)` with the outbreak
   /// after that many.
   template <class Record>
   void undo(Run& run, Record record) {
@@ -80,10 +89,7 @@ class Spread {
     NodeId count;
   };
 
-  NodeId find(NodeId v) {
-    while (members_[v].parent != v) v = members_[v].parent = members_[members_[v].parent].parent;
-    return v;
-  }
+  NodeId find(NodeId v) { return root_of(members_, v, &Member::parent); }
 
   void join(Edge edge) {
     NodeId a = find(edge.u);

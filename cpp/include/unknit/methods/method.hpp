@@ -39,8 +39,10 @@ struct Task {
 
   /// The same task with independent random numbers, and no start.
   Task reseeded(std::uint64_t stream) const {
-    return {graph,  run,      mix(mix(seed) + stream), costs, weights, nullptr, reports, links,
-            supply, contagion};
+    Task other = *this;
+    other.seed = mix(mix(seed) + stream);
+    other.start = nullptr;
+    return other;
   }
 
   /// The same task as a step towards another problem.
@@ -90,10 +92,12 @@ inline Nodes removable(const Task& task) {
 
 /// No set within the budget is larger.
 inline std::size_t most_within(const Task& task, double budget) {
-  const double most =
-      task.costs.are_equal() ? budget / task.costs.typical(removable(task)) + 1 : infinity;
-  const bool has_free = !task.costs.are_unit() && task.costs.total(removable(task)) == 0;
-  return static_cast<std::size_t>(std::min<double>(has_free ? infinity : most, max_nodes));
+  double least = task.costs.are_unit() ? 1 : infinity;
+  for (NodeId i = 0; i < task.num_choices() && !task.costs.are_unit(); ++i)
+    least = std::min(least, task.costs(i));
+  const bool is_known = least > 0 && task.costs.are_equal();
+  return is_known ? static_cast<std::size_t>(std::min<double>(budget / least + 1, max_nodes))
+                  : max_nodes;
 }
 
 /// How much of an order is needed.

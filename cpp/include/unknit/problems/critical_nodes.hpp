@@ -189,9 +189,9 @@ inline Result critical(const Graph& graph, Budget budget, std::optional<NodeId> 
                        const Options& options) {
   const Critical problem(graph, hops, options,
                          options.remove == Remove::edges ? "critical_edges" : "critical_nodes");
+  if (!options.transmission.empty()) return immunised(graph, budget, options, problem.weights);
   std::vector<Alternative> others;
   bool are_proven = false;
-  if (!options.transmission.empty()) return immunised(graph, budget, options, problem.weights);
   Result result = problem.solved([&](const Task& task) {
     const Attacker attacker = problem.attacker(task, budget);
     if (options.alternatives == 0) return attacker.find(task, attacker.budget);

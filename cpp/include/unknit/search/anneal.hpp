@@ -2,11 +2,12 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstdint>
+#include <numbers>
 
 #include "unknit/search/scheduling/effort.hpp"
 #include "unknit/support/random.hpp"
+#include "unknit/support/rough.hpp"
 
 namespace unknit::detail {
 
@@ -26,16 +27,10 @@ inline double quenched(double temperature, double fraction) {
   return std::min(temperature, steepness * (1 - fraction));
 }
 
-/// An exponential variate: a move that costs at most temperature times this is accepted. The
-/// logarithm is a parabola between powers of two, which is quick and the same on every platform.
+/// An exponential variate: a move that costs at most temperature times this is accepted.
 inline double exponential(Random& random) {
-  const auto bits = std::bit_cast<std::uint64_t>(
-      static_cast<double>(static_cast<std::int64_t>(random.next() >> 11 | 1)));
-  const auto exponent = static_cast<double>(static_cast<std::int64_t>(bits >> 52) - 1023 - 53);
-  const double above =
-      std::bit_cast<double>((bits & ((std::uint64_t{1} << 52) - 1)) | std::uint64_t{1023} << 52) -
-      1;
-  return -0.6931471805599453 * (exponent + above * (1.3466 - 0.3466 * above));
+  const auto odd = static_cast<double>(static_cast<std::int64_t>(random.next() >> 11 | 1));
+  return -std::numbers::ln2 * rough_log2(odd, -53);
 }
 
 /// What a run of annealing draws on.

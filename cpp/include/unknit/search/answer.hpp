@@ -8,26 +8,12 @@
 
 #include "unknit/methods/method.hpp"
 #include "unknit/steps/reinsert.hpp"
+#include "unknit/support/rough.hpp"
 
 namespace unknit::detail {
 
 /// The pairs within a component, where its size may be an estimate or a difference.
 constexpr double pairs_in(double size) { return size * (size - 1) / 2; }
-
-/// By square roots, which unlike std::pow are the same on every platform.
-inline double rough_power(double base, double exponent) {
-  constexpr int binary_digits = 8;
-  if (exponent < 0) base = 1 / base;
-  exponent = std::abs(exponent);
-  double result = 1;
-  for (int digit = 0; digit <= binary_digits; ++digit) {
-    const auto whole = static_cast<int>(exponent);
-    for (int i = 0; i < whole; ++i) result *= base;
-    exponent = 2 * (exponent - whole);
-    base = std::sqrt(base);
-  }
-  return result;
-}
 
 /// What holds components down: a size that none may pass, or a price, which is the number of pairs
 /// that one unit of cost is worth. Dismantling has the first, and critical nodes the second.

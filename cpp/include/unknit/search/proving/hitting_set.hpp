@@ -38,7 +38,7 @@ class HittingSet {
     }
     if (sized.empty()) return true;
     std::ranges::stable_sort(sized, {}, [](const auto& entry) { return entry.first; });
-    if (sized[0].first == 0 || !pace_.going()) return false;
+    if (sized[0].first == 0 || !pace_.still_going()) return false;
 
     std::vector<const Nodes*> left;
     std::size_t apart = 0;  // sets that share no choice

@@ -56,7 +56,7 @@ class OutbreakStrategy final : public BudgetStrategy {
         {cut.name, cut.make, [this](const Attempt&) { return !is_alone_; }},
         {"from the plain cut", call(&Self::from_plain_cut),
          [this](const Attempt&) { return !is_alone_ && !plain_cut_.empty(); }}};
-    starts.insert(starts.end(), 2, starts[2]);
+    starts.insert(starts.end(), 2, Move(starts[2]));
     moves = {{"reheat", call(&Self::reheated, false)},
              {"polish", call(&Self::polished)},
              {"cross", call(&Self::crossed), [](const Attempt& a) { return &a.mate != &a.parent; }},
@@ -159,8 +159,10 @@ auto with_outbreak_recipe(const Task& task, double budget, Solve solve) {
       if (plain_cut.empty() || value < best.answer().value) plain_cut = cut;
       best.offer(Answer{.value = value, .nodes = cut, .origin = Origin::cut});
     };
-    if (has_cases) best.offer(strongest);
-    if (has_cases) offer(first);
+    if (has_cases) {
+      best.offer(strongest);
+      offer(first);
+    }
     const bool has_time = 8 * plain < in_time;
     if (task.contagion->chances.are_all_one() || (has_time && !has_cases)) {
       offer(task.run.inner_call([&] { return search_sure_cut(task, budget); }).answer);

@@ -33,10 +33,8 @@ class DenseDraw {
     instance_.graph = links.graph();
     instance_.costs = task.links != nullptr ? task.costs.restricted(origins_) : task.costs;
     if (task.links != nullptr) instance_.links = std::move(links);
-    if (!contagion.sources.empty()) {
-      instance_.supply.emplace(task.graph, contagion.weights, contagion.sources,
-                               std::span<const double>());
-    } else if (!contagion.weights.empty()) {
+    instance_.supply = contagion.as_supply();
+    if (!instance_.supply && !contagion.weights.empty()) {
       // A component's outbreak is its number times its weight, and pairs know only one of them.
       for (NodeId v = 0; v < n; ++v) {
         const double times_the_mean = contagion.weight(v) * n / (contagion.total + 1e-300);
@@ -64,19 +62,12 @@ class DenseDraw {
 /// Returns `solve(plain)` for the task as if every edge infected: one of pairs, or with a supply.
 template <class Solve>
 Nodes as_if_sure(const Task& task, Solve solve) {
-  const Contagion& contagion = *task.contagion;
-  std::optional<Supply> supply;
-  if (!contagion.sources.empty())
-    supply.emplace(task.graph, contagion.weights, contagion.sources, std::span<const double>());
-  return solve(Task{task.graph,
-                    task.run,
-                    task.seed,
-                    task.costs,
-                    {},
-                    task.start,
-                    false,
-                    task.links,
-                    supply ? &*supply : nullptr});
+  const std::optional<Supply> supply = task.contagion->as_supply();
+  Task sure = task;
+  sure.reports = false;
+  sure.supply = supply ? &*supply : nullptr;
+  sure.contagion = nullptr;
+  return solve(sure);
 }
 
 inline Nodes search_sure_cut(const Task& whole, double budget) {

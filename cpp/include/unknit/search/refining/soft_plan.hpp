@@ -8,7 +8,6 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <span>
@@ -18,22 +17,9 @@
 #include "unknit/search/answer.hpp"
 #include "unknit/search/scheduling/effort.hpp"
 #include "unknit/steps/order_by.hpp"
+#include "unknit/support/rough.hpp"
 
 namespace unknit::detail {
-
-/// Both are parabolas between powers of two, which are quick and the same on every platform.
-inline float rough_log2(float x) {
-  const auto bits = std::bit_cast<std::uint32_t>(x);
-  const float above = std::bit_cast<float>((bits & 0x7fffffU) | 0x3f800000U) - 1;
-  return static_cast<float>(static_cast<int>(bits >> 23) - 127) +
-         above * (1.3466F - 0.3466F * above);
-}
-inline float rough_exp2(float x) {
-  const float shifted = std::min(std::max(x, -60.0F), 60.0F) + 127;
-  const auto whole = static_cast<std::int32_t>(shifted);
-  const float above = shifted - static_cast<float>(whole);
-  return std::bit_cast<float>(whole << 23) * (1 + above * (0.6565F + 0.3435F * above));
-}
 
 class SoftPlan {
  public:
@@ -167,7 +153,7 @@ class SoftPlan {
   Nodes chosen() const {
     const std::vector<double> merits(merits_.begin(), merits_.end());
     Run unwatched({.threads = 1});  // the time may be up
-    Nodes order = highest_first(merits, most_within(task_, budget_), task_.seed, unwatched);
+    Nodes order = highest_first(merits, most_, task_.seed, unwatched);
     std::erase_if(order, [&](NodeId i) { return merits_[i] <= 0; });
     return within_budget(task_.costs, std::move(order), budget_);
   }
@@ -176,6 +162,7 @@ class SoftPlan {
   double budget_;
   double work_;
   double unit_ = task_.costs.typical(removable(task_));
+  std::size_t most_ = most_within(task_, budget_);
   Pace pace_;
   OutbreakPrices prices_;
   std::vector<Share> shares_;

@@ -92,9 +92,10 @@ class Pace {
     fraction_ = done < effort_.work && seconds < effort_.seconds
                     ? std::max(done / effort_.work, seconds / effort_.seconds)
                     : 1;
-    next_look_ = work_ + 1 +
-                 static_cast<std::uint64_t>(std::min(longest_stride, effort_.work / least_strides));
-    return fraction_ < 1 && !run_.stopping() && !run_.proven();
+    const bool goes_on = fraction_ < 1 && !run_.stopping() && !run_.proven();
+    const double stride = std::min(longest_stride, effort_.work / least_strides);
+    next_look_ = goes_on ? work_ + 1 + static_cast<std::uint64_t>(stride) : 0;
+    return goes_on;
   }
   bool in_stride() const { return work_ < next_look_; }
 

@@ -35,14 +35,14 @@ def same(a, b):
     return a.labels.tolist() == b.labels.tolist() and a.edges().tolist() == b.edges().tolist()
 
 
-def by_the_manual(offsets, targets, kind=0, numbers=(), text=b"", version=1):
+def by_the_manual(offsets, targets, kind=0, numbers=(), text=b"", version=1, ways=()):
     """A file made from docs/files.md alone."""
     sizes = (len(offsets) - 1, len(targets) // 2, len(text))
     data = b"\x89UNKNIT\n" + struct.pack("<IIQQQ", version, kind, *sizes)
     data += struct.pack(
         f"<{len(offsets)}Q{len(targets)}I{len(numbers)}q", *offsets, *targets, *numbers
     )
-    data += text + bytes(-len(text) % 8)
+    data += text + bytes(-len(text) % 8) + bytes(ways) + bytes(-len(ways) % 8)
     total = 0
     for i, (word,) in enumerate(struct.iter_unpack("<Q", data)):
         x = (word + (i + 1) * 0x9E3779B97F4A7C15) % 2**64
@@ -103,7 +103,9 @@ def test_every_cut_and_every_changed_byte_is_refused(write):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (by_the_manual([0, 1, 2], [1, 0], version=2), "version 2 needs a later release"),
+        (by_the_manual([0, 1, 2], [1, 0], version=3), "version 3 needs a later release"),
+        (by_the_manual([0, 1, 2], [1, 0], version=2, ways=[1, 1, 0, 0]), "directions do not fit"),
+        (by_the_manual([0, 1, 2], [1, 0], version=2, ways=[1, 2, 1, 0]), "directions do not"),
         (by_the_manual([0, 1, 2], [1, 0]) + bytes(8), "its header calls for"),
         (by_the_manual([0, 1, 2], [5, 0]), "out of range"),
         (by_the_manual([0, 2**40, 2], [1, 0]), "offsets are out of order"),
@@ -119,6 +121,13 @@ def test_every_cut_and_every_changed_byte_is_refused(write):
 def test_a_right_checksum_does_not_excuse_a_bad_file(write, data, cause):
     with pytest.raises(unknit.ReadError, match=cause):
         unknit.read(write(data, "g.unknit"))
+
+
+def test_files_of_version_2_open(write):
+    data = by_the_manual([0, 1, 3, 4], [1, 0, 2, 1], version=2, ways=[2, 1, 3, 3, 3, 0, 0])
+    assert unknit.read(write(data)).arcs().tolist() == [[0, 0], [1, 0], [1, 2], [2, 1]]
+    kept = unknit.read(DATA / "graph-v2.unknit")
+    assert sorted(map(tuple, kept.arcs().tolist())) == sorted([*KEPT_EDGES, ("a", "a")])
 
 
 def test_files_of_version_1_open():

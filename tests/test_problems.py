@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import unknit
 from reference import graphs, largest, pairs, to_unknit, without
 from unknit._solve.method import serving
+from unknit._solve.request import able
 
 PATH = to_unknit(nx.path_graph(100))
 
@@ -47,7 +48,7 @@ def test_dismantling_the_plainest_graphs(method):
     assert removed(nx.cycle_graph(9), 10**30) == 0
 
 
-@pytest.mark.parametrize("method", serving("decycle"))
+@pytest.mark.parametrize("method", able("decycle", ["cores"]))
 def test_decycling_the_plainest_graphs(method):
     cases = [
         nx.empty_graph(0),

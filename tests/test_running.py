@@ -10,6 +10,7 @@ import pytest
 
 import unknit
 from unknit._solve.method import serving
+from unknit._solve.request import able
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,7 @@ def test_a_method_cut_short_is_still_valid(method):
     assert result.stopped_by == "time_limit" or method in ("hd", "degree", "strength")
 
 
-@pytest.mark.parametrize("method", serving("decycle"))
+@pytest.mark.parametrize("method", able("decycle", ["cores"]))
 def test_decycling_cut_short_is_still_valid(method):
     result = unknit.decycle(unknit.generate.erdos_renyi(20_000, 4), method=method, time_limit=0)
     assert result.two_core_size == 0

@@ -32,7 +32,7 @@ def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch)
     low, high = np.sort(ends[ends[:, 0] != ends[:, 1]]).T
     expected = sparse.coo_array((np.ones(len(low)), (low, high)), (N, N)).tocsr()
     labels = np.array([0 if label == "x" else int(label) // step for label in graph.labels])
-    found = np.sort(labels[graph._network.index_edges()]).T
+    found = np.sort(labels[graph._network.links()]).T
     actual = sparse.coo_array((np.ones(graph.num_edges), tuple(found)), (N, N)).tocsr()
     assert (actual != expected.sign()).nnz == 0
     assert any("'x' is not" in note for note in graph.notes) == (case == "text at the end")

@@ -4,7 +4,7 @@
 #include <tuple>
 
 #include "common.hpp"
-#include "unknit/graph/build.hpp"
+#include "unknit/graph/directions.hpp"
 #include "unknit/graph/generate.hpp"
 #include "unknit/graph/numbering.hpp"
 
@@ -41,16 +41,16 @@ detail::IntegerIndex close_gaps(detail::Rows& rows, std::int64_t low,
 /// labels. Returns the graph, the labels, and the loops and repeats.
 template <class T>
 py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<NodeId> num_nodes,
-                    const Watch& watch) {
+                    bool is_directed, const Watch& watch) {
   const auto us = first.template unchecked<1>();
   const auto vs = second.template unchecked<1>();
   const auto count = static_cast<std::size_t>(std::min(us.size(), vs.size()));
   detail::Dropped dropped;
   detail::LabelData labels;
   const Graph graph = supervised(watch, [&](detail::Run& run) {
-    const auto build = [&](std::uint64_t n, auto id) {
-      detail::Buffer<Edge> batch;
-      const auto source = [&](const detail::EdgeSink& sink) {
+    detail::Buffer<Edge> batch;
+    const auto source_by = [&](auto id) {
+      return [&, id](const detail::EdgeSink& sink) {
         for (std::size_t at = 0; at < count; at += batch.size()) {
           batch.resize(std::min(detail::edge_batch, count - at));
           run.for_blocks(batch.size(), [&](std::size_t begin, std::size_t end) {
@@ -59,10 +59,16 @@ py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<N
           sink(batch);
         }
       };
-      return detail::build_rows(detail::checked_node_count(n), count, source, run, dropped);
     };
-    if (num_nodes || count == 0)
-      return build(num_nodes.value_or(0), [](T x) { return static_cast<NodeId>(x); }).freeze();
+    const auto build = [&](std::uint64_t n, auto id) {
+      return detail::build_rows(detail::checked_node_count(n), count, source_by(id), run, dropped);
+    };
+    const auto finished = [&](detail::Rows rows, auto id) {
+      const Graph plain = std::move(rows).freeze();
+      return is_directed ? detail::directed_by(plain, source_by(id), run) : plain;
+    };
+    const auto same = [](T x) { return static_cast<NodeId>(x); };
+    if (num_nodes || count == 0) return finished(build(num_nodes.value_or(0), same), same);
     run.phase("numbering nodes");
     const auto each_edge = [&](auto visit) {
       for (std::size_t i = 0; i < count; ++i) {
@@ -82,8 +88,10 @@ py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<N
     const auto span = static_cast<std::uint64_t>(high) - static_cast<std::uint64_t>(low);
     if (span < std::min<std::uint64_t>(count / 2, max_nodes)) {
       detail::Rows rows = build(span + 1, [low](T x) { return static_cast<NodeId>(x - low); });
-      labels = close_gaps(rows, low, loops, run).labels(run);
-      return std::move(rows).freeze();
+      detail::IntegerIndex index = close_gaps(rows, low, loops, run);
+      Graph made = finished(std::move(rows), [&](T x) { return index(x); });
+      labels = std::move(index).labels(run);
+      return made;
     }
     detail::IntegerIndex index(low, high, 2 * count, run, [&](auto visit) {
       each_edge([&](T u, T v) {
@@ -92,10 +100,10 @@ py::tuple from_ends(const Ends<T>& first, const Ends<T>& second, std::optional<N
       });
     });
     const bool is_identity = index.is_identity();
-    detail::Rows rows =
-        build(index.size(), [&](T x) { return is_identity ? static_cast<NodeId>(x) : index(x); });
+    const auto id = [&](T x) { return is_identity ? static_cast<NodeId>(x) : index(x); };
+    Graph made = finished(build(index.size(), id), id);
     labels = std::move(index).labels(run);
-    return std::move(rows).freeze();
+    return made;
   });
   return py::make_tuple(graph, packed(labels), dropped.self_loops, dropped.repeated_edges);
 }
@@ -104,6 +112,13 @@ Graph view(const Array<EdgeId>& offsets, const Array<NodeId>& targets, const Wat
   const auto owner = kept_alive(py::make_tuple(offsets, targets));
   return released(watch, [&](const Execution& execution) {
     return Graph::view(as_span(offsets), as_span(targets), owner, execution);
+  });
+}
+
+Graph with_ways(const Graph& graph, const Array<detail::Ways>& ways, const Watch& watch) {
+  const auto owner = kept_alive(ways);
+  return supervised(watch, [&](detail::Run& run) {
+    return detail::viewed_with(graph, as_span(ways), owner, run);
   });
 }
 
@@ -145,6 +160,13 @@ void bind_graph(py::module_& module) {
       .def(py::init(&view))
       .def_property_readonly("num_nodes", &Graph::num_nodes)
       .def_property_readonly("num_edges", &Graph::num_edges)
+      .def_property_readonly("directed", &Graph::directed)
+      .def_property_readonly("num_arcs", &Graph::num_arcs)
+      .def("undirected", &Graph::undirected)
+      .def("with_ways", &with_ways)
+      .def_property_readonly(
+          "ways",
+          [](const py::object& self) { return read_only(self.cast<const Graph&>()._ways(), self); })
       .def_property_readonly("offsets",
                              [](const py::object& self) {
                                return read_only(self.cast<const Graph&>().offsets(), self);
@@ -166,6 +188,7 @@ void bind_graph(py::module_& module) {
   module.def("from_ends", &from_ends<std::int64_t>);
   module.def("from_ends", &from_ends<std::int32_t>);
   module.def("erdos_renyi", generator<double>(&generate::erdos_renyi));
+  module.def("directed_erdos_renyi", generator<double>(&generate::directed_erdos_renyi));
   module.def("random_regular", generator<std::uint64_t>(&generate::random_regular));
   module.def("scale_free", generator<double, double>(&generate::scale_free));
   module.def("geometric", generator<double>(&generate::geometric));

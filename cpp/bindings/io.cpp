@@ -46,6 +46,7 @@ py::tuple read_edges(const Text& text, const py::object& given,
                       given.attr("where").cast<std::vector<std::string>>(),
                       given.attr("bipartite").cast<std::optional<bool>>()};
   if (missing) options.missing = missing == "drop" ? Missing::drop : Missing::keep;
+  options.directed = given.attr("directed").cast<std::optional<bool>>();
   const bool is_edge_list = has_ends_first || !given.attr("format").is_none();
   detail::Layout layout;
   std::vector<Edge> rows;

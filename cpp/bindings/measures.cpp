@@ -22,17 +22,19 @@ detail::Links links_of(const Graph& graph, std::span<const NodeId> edges, detail
 }
 
 py::tuple trace(const Graph& graph, const Array<NodeId>& removed, bool by_edges,
-                const std::optional<Array<double>>& given, const Watch& watch) {
+                const std::optional<Array<double>>& given, bool is_strong, const Watch& watch) {
   const auto weights = given ? as_span(*given) : std::span<const double>();
   PlanEvaluation result = supervised(watch, [&](detail::Run& run) {
     run.phase("measuring");
     detail::checked_weights(graph, weights);
     if (!by_edges) detail::require_distinct_nodes(graph, as_span(removed), run);
     const auto links = by_edges ? links_of(graph, as_span(removed), run) : detail::Links();
-    return detail::trace(graph, by_edges ? &links : nullptr, as_span(removed), weights, run);
+    return detail::trace(is_strong ? graph : graph.undirected(), by_edges ? &links : nullptr,
+                         as_span(removed), weights, run);
   });
   return py::make_tuple(to_array(std::move(result.curve)), to_array(std::move(result.pairs)),
-                        to_array(std::move(result.num_components)));
+                        to_array(std::move(result.num_components)),
+                        to_array(std::move(result.on_cycles)));
 }
 
 /// For each pair of ends, the number of its edge, or -1.
@@ -122,6 +124,22 @@ void bind_measures(py::module_& module) {
                  return roots;
                }));
              });
+  module.def("strong_labels",
+             [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
+               return to_array(measured(graph, nodes, watch, [&](detail::Run& run) {
+                 return detail::Remainder(graph, nullptr, as_span(nodes)).strong_labels(run);
+               }));
+             });
+  module.def("strong_rest", [](const Graph& graph, const Array<NodeId>& nodes,
+                               const std::optional<Array<double>>& given, const Watch& watch) {
+    const auto weights = given ? as_span(*given) : std::span<const double>();
+    const PlanEvaluation rest = measured(graph, nodes, watch, [&](detail::Run& run) {
+      detail::checked_weights(graph, weights);
+      return detail::strong_rest(graph, nullptr, as_span(nodes), detail::weight_among(weights),
+                                 run);
+    });
+    return std::tuple(rest.curve[0], rest.pairs[0], rest.on_cycles[0]);
+  });
   module.def("without", [](const Graph& graph, const Array<NodeId>& nodes, const Watch& watch) {
     return measured(graph, nodes, watch, [&](detail::Run& run) {
       return detail::induced_subgraph(graph, detail::other_nodes(graph, as_span(nodes)), run);

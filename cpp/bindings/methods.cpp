@@ -6,6 +6,7 @@
 #include "unknit/methods/ci.hpp"
 #include "unknit/methods/collective_attacker.hpp"
 #include "unknit/methods/corehd.hpp"
+#include "unknit/methods/eades.hpp"
 #include "unknit/methods/ei.hpp"
 #include "unknit/methods/given.hpp"
 #include "unknit/methods/gnd.hpp"
@@ -43,6 +44,7 @@ void bind_methods(py::module_& module) {
   bind_method<WeakNeighbor>(methods);
   bind_method<BPD, double, double, NodeId, NodeId, double>(methods);
   bind_method<MinSum, NodeId, double, double, double, double, NodeId>(methods);
+  bind_method<Eades>(methods);
   bind_method<HD>(methods);
   bind_method<CI, NodeId>(methods);
   bind_method<EI, NodeId, NodeId>(methods);

@@ -99,6 +99,7 @@ void bind_problems(py::module_& module) {
            [](Options& self, const Array<double>& costs) { self.costs = to_vector(costs); })
       .def("set_weights",
            [](Options& self, const Array<double>& weights) { self.weights = to_vector(weights); })
+      .def_readwrite("strong", &Options::strong)
       .def_readwrite("alternatives", &Options::alternatives)
       .def("set_sources",
            [](Options& self, const Array<NodeId>& nodes) { self.sources = to_vector(nodes); })
@@ -228,17 +229,27 @@ void bind_problems(py::module_& module) {
   module.def("serves_rank", &detail::serves_rank);
   module.def("serves_centrality",
              [](const Method& method) { return bool{method._abilities().scores}; });
-  module.def("centrality",
-             [](const Graph& graph, const Method& method, std::uint64_t seed, const Watch& watch) {
-               return to_array(released(watch, [&](const Execution& execution) {
-                 return centrality(graph, method, seed, execution);
-               }));
-             });
+  module.def("centrality", [](const Graph& graph, const Method& method, std::uint64_t seed,
+                              bool strong, const Watch& watch) {
+    return to_array(released(watch, [&](const Execution& execution) {
+      return centrality(graph, method, seed, execution, strong);
+    }));
+  });
   module.def("rank", [](const Graph& graph, const Options& options, const Watch& watch) {
     return solve(options, watch, [&](const Options& all) { return rank(graph, all); });
   });
   module.def("serves_dismantle", &detail::serves_dismantle);
-  module.def("serves_decycle", &detail::serves_decycle);
+  module.def("serves_decycle", [](const Method& method) {
+    return detail::serves_decycle(method) || method._abilities().feedback_arcs;
+  });
+  module.def("serves_cores", &detail::serves_decycle);
+  module.def("serves_feedback_nodes",
+             [](const Method& method) { return bool{method._abilities().feedback_nodes}; });
+  module.def("serves_feedback_arcs",
+             [](const Method& method) { return bool{method._abilities().feedback_arcs}; });
+  module.def("serves_arcs", [](const Method& method) { return method._abilities().follows_arcs; });
+  module.def("serves_strong",
+             [](const Method& method) { return method._abilities().parts_strongly; });
   module.def("dismantle",
              [](const Graph& graph, Amount max_size, const Options& options, const Watch& watch) {
                return solve(options, watch,

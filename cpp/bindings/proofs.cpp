@@ -2,6 +2,7 @@
 // decycling. Costs are infinite where a node is protected.
 #include "common.hpp"
 #include "unknit/problems/solve.hpp"
+#include "unknit/search/directed/feedback_programme.hpp"
 #include "unknit/search/proving/cycle_programme.hpp"
 #include "unknit/search/proving/path_programmes.hpp"
 #include "unknit/search/proving/piece_prover.hpp"
@@ -59,6 +60,71 @@ auto cycle_pieces(const Graph& graph, const Array<double>& given, const Array<No
   });
 }
 
+/// The same for directed cycles.
+class FeedbackPiece : public detail::FeedbackProgramme {
+ public:
+  FeedbackPiece(detail::FeedbackKernel::Piece whole, bool are_whole)
+      : FeedbackProgramme(std::move(whole)),
+        prover_(piece.tangle, are_whole),
+        are_whole_(are_whole) {}
+
+  /// Branching cannot pause, so it waits until it has saved up more than its last turn had.
+  std::tuple<Nodes, double, bool> branch(const Nodes& best, detail::Effort effort,
+                                         detail::Run& run) {
+    const Nodes sorted = detail::distinct(best);
+    Nodes places = detail::all_but(piece.tangle.size(), {});
+    std::erase_if(places,
+                  [&](NodeId v) { return !std::ranges::binary_search(sorted, piece.nodes[v]); });
+    prover_.offer(std::move(places));
+    saved_ += effort.work;
+    if (saved_ > 2 * last_ && saved_ < longest) {
+      detail::Pace pace({last_ = std::exchange(saved_, 0), effort.seconds}, run);
+      prover_.pack(pace);
+      if (prover_.is_hopeful()) prover_.branch(pace, run);
+    }
+    return {detail::picked<NodeId>(piece.nodes, prover_.best()), prover_.bound(),
+            are_whole_ && prover_.is_done()};
+  }
+
+ private:
+  static constexpr double longest = 1e8;  // as Ctrl-C waits for it
+
+  detail::FeedbackProver prover_;
+  bool are_whole_;
+  double saved_ = 0;
+  double last_ = 0;
+};
+
+auto feedback_pieces(const Graph& graph, const Array<double>& given, const Array<NodeId>& start,
+                     bool by_arcs, const Watch& watch) {
+  constexpr double work = 1e9;
+  const Costs costs(to_vector(given));
+  return supervised(watch, [&](detail::Run& run) {
+    const auto links = by_arcs ? detail::Links(graph, run) : detail::Links();
+    const detail::Task task{graph, run, 0, costs, {}, nullptr, false, by_arcs ? &links : nullptr};
+    const detail::Rounding rounding = task.rounding();
+    const auto in_steps = [&](NodeId i) { return rounding.in_steps(costs(i)); };
+    detail::FeedbackKernel kernel = detail::feedback_kernel(task, in_steps, work);
+    Nodes left = kernel.outward(kernel.inward(as_span(start)));
+    left.erase(left.begin(), left.begin() + std::ssize(kernel.taken));
+    std::vector<std::unique_ptr<FeedbackPiece>> pieces;
+    pieces.reserve(kernel.pieces.size());
+    for (auto& piece : kernel.pieces)
+      pieces.push_back(std::make_unique<FeedbackPiece>(std::move(piece), rounding.is_whole()));
+    return std::tuple(kernel.taken, left, std::move(pieces));
+  });
+}
+
+template <class Piece>
+void bind_piece(py::module_& module, const char* name) {
+  py::class_<Piece, Programme>(module, name)
+      .def("branch", [](Piece& self, const Array<NodeId>& best, double work, double seconds) {
+        return supervised({1, py::none()}, [&](detail::Run& run) {
+          return self.branch(to_vector(best), {work, seconds}, run);
+        });
+      });
+}
+
 template <class Made, class... Limits>
 std::unique_ptr<Programme> programme(const Graph& graph, const Array<double>& given,
                                      Limits... limits, const Watch& watch) {
@@ -101,12 +167,9 @@ void bind_proofs(py::module_& module) {
       .def("nodes", [](const Programme& self) { return to_array(self.nodes); })
       .def("prices", [](const Programme& self) { return to_array(self.prices); })
       .def("violated", &violated);
-  py::class_<CyclePiece, Programme>(module, "CyclePiece")
-      .def("branch", [](CyclePiece& self, const Array<NodeId>& best, double work, double seconds) {
-        return supervised({1, py::none()}, [&](detail::Run& run) {
-          return self.branch(to_vector(best), {work, seconds}, run);
-        });
-      });
+  bind_piece<CyclePiece>(module, "CyclePiece");
+  bind_piece<FeedbackPiece>(module, "FeedbackPiece");
+  module.def("feedback_pieces", &feedback_pieces);
   module.def("cycle_pieces", &cycle_pieces);
   module.def("size_programme", &programme<detail::SizeProgramme, NodeId>);
   module.def("pair_programme", &programme<detail::PairProgramme, double, NodeId>);

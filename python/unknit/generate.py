@@ -22,6 +22,7 @@ def erdos_renyi(
     num_nodes: int,
     mean_degree: float,
     *,
+    directed: bool = False,
     seed: int = 0,
     threads: int | None = None,
     progress: _progress.ProgressArgument = False,
@@ -31,6 +32,7 @@ def erdos_renyi(
     Args:
         num_nodes: The nodes are 0 to num_nodes - 1.
         mean_degree: Twice the edges, over the nodes.
+        directed: Whether to draw arcs, twice as many: `mean_degree` is then the mean out-degree.
         seed: The same seed gives the same graph.
         threads: By default, the cores that the process may use.
         progress: True for a bar, or a function that takes a `Progress`.
@@ -40,7 +42,8 @@ def erdos_renyi(
         <Graph: 1,000 nodes, 1,500 edges>
     """
     shape = [_check.number("mean_degree", mean_degree)]
-    return _generate(_core.erdos_renyi, num_nodes, shape, seed, threads, progress)
+    model = _core.directed_erdos_renyi if _check.flag("directed", directed) else _core.erdos_renyi
+    return _generate(model, num_nodes, shape, seed, threads, progress)
 
 
 @_docstrings.with_arguments_of(erdos_renyi)

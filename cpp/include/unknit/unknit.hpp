@@ -21,6 +21,7 @@
 #include "unknit/methods/ci.hpp"
 #include "unknit/methods/collective_attacker.hpp"
 #include "unknit/methods/corehd.hpp"
+#include "unknit/methods/eades.hpp"
 #include "unknit/methods/ei.hpp"
 #include "unknit/methods/given.hpp"
 #include "unknit/methods/gnd.hpp"

@@ -103,6 +103,7 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Any]:
 @options.sources
 @options.supply
 @options.transmission
+@options.strong
 @options.protected
 @options.reinsert
 @click.option(
@@ -174,10 +175,13 @@ def compare(
         if not output.is_for_programs:
             click.echo(printable(f"{sole.name}: {options.describe(graph, bool(spread_by))}"))
         sole.given = None  # values from files are in the graph's order
+        record = PROBLEMS[arguments["problem"]]
+        follows_arcs = record.follows_arcs(record.call(arguments | {"limit": arguments.get("k")}))
         options.read_files(
-            arguments, graph, PROBLEMS[arguments["problem"]].removes_edges(arguments["remove"])
+            arguments, graph._taken(follows_arcs), record.removes_edges(arguments["remove"])
         )
         chosen = {text: options.method(text, graph) for text in texts}
+    arguments["strong"] = arguments["strong"] or None
     given = {name: value for name, value in arguments.items() if value is not None}
     try:
         with _executor(workers, scheduler) as executor:

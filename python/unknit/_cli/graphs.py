@@ -38,6 +38,13 @@ def info(as_json: bool, **arguments: Any) -> None:
         "connected_pairs": whole.connected_pairs,
         "two_core_size": whole.two_core_size,
     }
+    if graph.directed:
+        strong = measuring.evaluate(graph, strong=True, **arguments)
+        facts |= {"num_arcs": graph.num_arcs} if as_json else {}
+        facts |= {
+            "largest_strong": strong.largest_component,
+            "nodes_on_cycles": whole.nodes_on_cycles or 0,
+        }
     columns = list(map(str, graph._network.attributes))
     if as_json:
         names = (
@@ -47,6 +54,7 @@ def info(as_json: bool, **arguments: Any) -> None:
             "repeated_edges",
             "notes",
             "format",
+            "directed",
             "dropped",
         )
         read = {name: getattr(graph, name) for name in names}
@@ -65,6 +73,7 @@ def info(as_json: bool, **arguments: Any) -> None:
 @click.option("--mean-degree", type=float, metavar="C", help="For all models but random-regular.")
 @click.option("--degree", type=int, metavar="K", help="For random-regular.")
 @click.option("--exponent", type=float, metavar="G", help="For scale-free.  [default: 3]")
+@click.option("--directed", is_flag=True, default=None, help="For erdos-renyi: C arcs a node.")
 @options.seed
 @click.option(
     "-o",

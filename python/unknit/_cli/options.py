@@ -119,12 +119,17 @@ def read_files(
 ) -> None:
     """Replaces the names of files among a command's arguments by what they hold."""
     costs, protected = arguments.get("costs"), arguments.get("protected")
+    follows = graph.directed  # it is the graph as the command takes it
     if by_edges:
         if costs is not None and costs != "count" and (costs == "-" or Path(costs).is_file()):
             arguments["costs"] = _values(costs, graph, "cost", by_edges)
         if protected is not None and (protected == "-" or Path(protected).is_file()):
-            listed = read_list(protected, graph, by_edges, argument="protected")[0]
-            arguments["protected"] = listed.edges
+            listed = read_list(
+                protected, graph, by_edges, argument="protected", follows_arcs=follows
+            )[0]
+            arguments["protected"] = (
+                listed if follows and not listed._follows_arcs else listed.edges
+            )
     else:
         if names_a_file(costs, graph, "degree"):
             arguments["costs"] = _values(arguments["costs"], graph, "cost")
@@ -144,7 +149,9 @@ def read_files(
     if (sources := arguments.get("sources")) is not None:
         arguments["sources"] = _sources(sources, graph)
     if (start := arguments.get("start")) is not None:
-        arguments["start"] = read_list(start, graph, by_edges, arguments["progress"])[0]
+        arguments["start"] = read_list(
+            start, graph, by_edges, arguments["progress"], follows_arcs=follows
+        )[0]
 
 
 def _sources(text: str, graph: Graph) -> Any:
@@ -260,6 +267,9 @@ transmission = combined(
         "--r0", type=float, metavar="R", help="The rate that gives this reproduction number."
     ),
 )
+strong = click.option(
+    "--strong", is_flag=True, help="In a directed graph, a component is what has paths both ways."
+)
 remove = click.option("--remove", type=click.Choice(["nodes", "edges"]), help="[default: nodes]")
 protected = click.option(
     "--protected",
@@ -300,6 +310,11 @@ _layout = combined(
         type=click.Choice(get_args(BothWays)),
         help="How the values of a-b and b-a combine.",
     ),
+    click.option(
+        "--directed/--undirected",
+        default=None,
+        help="Whether rows are arcs.  [default: as the file declares]",
+    ),
     click.option("--nodes", metavar="FILE", help="A table of the nodes, and their columns."),
 )
 graph_argument = click.argument("graph")
@@ -318,6 +333,7 @@ def take_layout(arguments: dict[str, Any]) -> dict[str, Any]:
         "nodes",
         "missing",
         "both_ways",
+        "directed",
     )
     where = list(arguments.pop("where")) or None
     return {name: arguments.pop(name) for name in names} | {"where": where}
@@ -347,8 +363,10 @@ class GraphFile:
 
 def describe(graph: Graph, uses_column: bool = False) -> str:
     """With an edge column in use, neither the columns nor the repeats are dropped."""
-    text = f"{counted(graph.num_nodes, 'node')}, {counted(graph.num_edges, 'edge')}"
-    losses = ((graph.self_loops, "self-loop"), (graph.repeated_edges, "repeated edge"))
+    network, noun = graph._network, "arc" if graph.directed else "edge"
+    text = f"{counted(graph.num_nodes, 'node')}, {counted(network.num_links, noun)}"
+    loops = 0 if graph.directed else graph.self_loops
+    losses = ((loops, "self-loop"), (network.repeated_links, f"repeated {noun}"))
     lost = [*(counted(*loss) for loss in losses if loss[0]), *graph.dropped]
     if graph._network.is_model:  # it keeps its links' names
         lost = [word for word in lost if "self-loop" in word]

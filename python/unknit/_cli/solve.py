@@ -8,15 +8,17 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from unknit._base.errors import Interrupted
+from unknit._base.files import write_pieces
 from unknit._cli import options
 from unknit._cli.output import Output, draw_flag, network_flags, output_flags, risk_flag
-from unknit._io.save import check_csv_path, result_format, table_format
+from unknit._io.save import as_csv, check_csv_path, result_format, table_format
 from unknit._model import alternatives
 from unknit._model.hardening import Hardening
 from unknit._model.load import given_weights, has_supply, load, read_list, with_terms
-from unknit._model.problems import PROBLEMS, TRADEOFF
+from unknit._model.problems import EVALUATE, PROBLEMS, TRADEOFF
 from unknit._model.result import Result
 from unknit._model.tradeoff import Tradeoff
 from unknit._solve import calls, measuring
@@ -67,11 +69,11 @@ def _solve(
     file = options.GraphFile.take(arguments)
     spread_by = options.take_transmission(arguments)
     inputs = [file.path, file.flags["nodes"], arguments["method"].partition(":")[2], spread_by]
-    if (listing := arguments.pop("list", None)) is not None:
-        check_csv_path(listing)
-    output = Output.take(
-        arguments, inputs, table_format if record is TRADEOFF else result_format, list=listing
-    )
+    listing, order = (arguments.pop(name, None) for name in ("list", "order"))
+    for path in filter(None, (listing, order)):
+        check_csv_path(path)
+    check_format = table_format if record is TRADEOFF else result_format
+    output = Output.take(arguments, inputs, check_format, list=listing, order=order)
     if output.risk is not None and arguments["transmission"] is None:
         raise click.UsageError("--risk needs --transmission, --rate or --r0")
     if arguments.get("remove", "") is None:
@@ -83,7 +85,11 @@ def _solve(
     uses_column = by_edges and any(name and not Path(name).exists() for name in named)
     uses_column = uses_column or bool(spread_by and not Path(spread_by).exists())
     graph = file.read(quiet=output.is_for_programs, uses_column=uses_column)
-    options.read_files(arguments, graph, by_edges)
+    if order and not graph.directed:
+        raise click.UsageError("--order needs a directed graph; give --directed")
+    options.read_files(
+        arguments, graph._taken(record.follows_arcs(record.call(arguments))), by_edges
+    )
     arguments["method"] = options.method(arguments["method"], graph)
     try:
         result = problem(graph, **arguments)
@@ -94,6 +100,9 @@ def _solve(
     output.emit(result)
     if listing is not None:
         alternatives.write(result, listing)
+    if order and isinstance(result, Result) and result.order is not None:
+        places = np.arange(1, len(result.order) + 1)
+        write_pieces(order, as_csv({"node": result.order, "place": places}, None))
 
 
 @_problem(
@@ -109,6 +118,7 @@ def _solve(
     options.remove,
     options.weights,
     options.sources,
+    options.strong,
     options.reinsert,
 )
 def dismantle(**arguments: Any) -> None:
@@ -127,13 +137,21 @@ def dismantle(**arguments: Any) -> None:
         help="Empty the k-core.",
     ),
     options.remove,
+    click.option(
+        "--order",
+        metavar="FILE",
+        help="For a directed graph: write the nodes that remain to a .csv file, each before all "
+        "that it points to.",
+    ),
 )
 def decycle(**arguments: Any) -> None:
     """Remove few nodes, or edges, so that no cycle, or no k-core, is left."""
     _solve(calls.decycle, arguments)
 
 
-_objective_flags = options.combined(options.hops, options.weights, options.sources, options.supply)
+_objective_flags = options.combined(
+    options.hops, options.weights, options.sources, options.supply, options.strong
+)
 _budget_flags = options.combined(
     click.option(
         "--budget",
@@ -206,7 +224,9 @@ def harden(**arguments: Any) -> None:
     _solve(calls.harden, arguments)
 
 
-@_problem("rank", options.remove, options.weights, options.sources, options.reinsert)
+@_problem(
+    "rank", options.remove, options.weights, options.sources, options.strong, options.reinsert
+)
 def rank(**arguments: Any) -> None:
     """Order all nodes, or edges, so that the network falls apart fastest."""
     _solve(calls.rank, arguments)
@@ -225,6 +245,7 @@ def rank(**arguments: Any) -> None:
 @options.sources
 @options.supply
 @options.transmission
+@options.strong
 @risk_flag
 @_output_flags
 @options.graph_flags
@@ -242,8 +263,17 @@ def evaluate(plan: str, **arguments: Any) -> None:
     )
     graph = file.read(quiet=output.is_for_programs, uses_column=bool(spread_by))
     by_edges = arguments.pop("remove") == "edges"
-    removed, saved = read_list(plan, graph, by_edges, arguments["progress"])
-    options.read_files(arguments, graph, removed._removes_edges, has_supply(saved))
+    arguments["strong"] = arguments["strong"] or None
+    follows_arcs = graph.directed and EVALUATE.follows_arcs(EVALUATE.call(arguments))
+    removed, saved = read_list(
+        plan, graph, by_edges, arguments["progress"], follows_arcs=follows_arcs
+    )
+    options.read_files(
+        arguments,
+        graph._taken(follows_arcs or removed._follows_arcs),
+        removed._removes_edges,
+        has_supply(saved),
+    )
     is_given = arguments["sources"] is not None or arguments["supply"] is not None
     weights = given_weights(graph, arguments["weights"], is_given or has_supply(saved))
     removed, budget = with_terms(plan, removed, saved, weights), arguments.pop("budget")

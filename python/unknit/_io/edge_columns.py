@@ -27,7 +27,7 @@ Noted: TypeAlias = tuple[NDArray[Any], tuple[str, ...]]
 
 
 class Listed:
-    """The rows behind the edges, without self-loops, which need no value."""
+    """The rows behind the edges, without self-loops, which need no value; or behind the arcs."""
 
     def __init__(self, network: Network, rows: Rows) -> None:
         self.network, self.rows, u, v = network, rows, rows.u, rows.v
@@ -36,8 +36,13 @@ class Listed:
         elif rows.labels is not network.labels:
             places = network.labels.find(rows.labels.array)
             u, v = places[u], places[v]
-        self.kept = np.flatnonzero(u != v)
-        ends = np.column_stack([u, v])[self.kept].astype(np.uint32)
+        ends = np.column_stack([u, v]).astype(np.uint32)
+        if network.csr.directed:
+            self.kept = np.concatenate([np.arange(len(u)), back := rows.mirrored()])
+            ends = np.concatenate([ends, ends[back, ::-1]])
+        else:
+            ends = ends[kept := np.flatnonzero(u != v)]
+            self.kept = kept
         self.edges, self.is_forward = core.edge_numbers(network.csr, ends), ends[:, 0] < ends[:, 1]
         if self.edges.min(initial=0) < 0 or not self._summed(None).all():
             raise ValueError("the graph's source has changed since it was read; read it again")
@@ -50,7 +55,12 @@ class Listed:
         return cls(network, network.edge_source.kept or network.edge_source.rows(name))
 
     def _summed(self, values: NDArray[Any] | None) -> NDArray[np.float64]:
-        return np.bincount(self.edges, values, self.network.csr.num_edges).astype(np.float64)
+        return np.bincount(self.edges, values, self.network.num_links).astype(np.float64)
+
+    def has_mixed_ways(self) -> bool:
+        """Whether some edges are listed in both directions, and others not."""
+        both = (self._summed(self.is_forward) > 0) & (self._summed(~self.is_forward) > 0)
+        return bool(both.any() and not both.all())
 
     def _own(self, column: columns.Column) -> columns.Column:
         return column if len(self.kept) == len(column) else columns.taken(column, self.kept)
@@ -81,6 +91,8 @@ class Listed:
 
     def _totals(self, values: NDArray[np.float64], what: str, of: Callable[[Any], Any]) -> Noted:
         """`of` turns sums into the user's terms."""
+        if self.network.csr.directed:
+            return of(self._summed(values)), ()
         ways, kind = (self.is_forward, ~self.is_forward), self.rows.kind
         (up, down), (ups, downs) = ([self._summed(x * way) for way in ways] for x in (values, 1.0))
         both, rule = (ups > 0) & (downs > 0), self.network.edge_source.both_ways
@@ -96,7 +108,7 @@ class Listed:
                 f"{what} has {of(up[at]):.12g} for edge {self.network.edge_name(at)} and "
                 f'{of(down[at]):.12g} for its reverse; give both_ways="add" to read or Graph '
                 "(--both-ways add) for parallel links or repeated contacts, "
-                'or "mean", "min" or "max" for one link'
+                'or "mean", "min" or "max" for one link; or directed=True (--directed) for arcs'
             )
         if kind == "matrix":
             return of(np.maximum(up, down)), ()
@@ -109,6 +121,7 @@ class Listed:
 
 
 def _loaded(network: Network, key: object, load: Callable[[], Noted]) -> Noted:
+    key = ("arcs", key) if network.csr.directed else key
     if key not in (loaded := network.edge_source.loaded):
         values, notes = load()
         loaded[key] = frozen(values), notes
@@ -117,11 +130,11 @@ def _loaded(network: Network, key: object, load: Callable[[], Noted]) -> Noted:
 
 def counts(network: Network) -> Noted:
     """The parallel links that each edge stands for, and any notes."""
-    if network.repeated_edges == 0:
+    if network.repeated_links == 0:
         note = (
             "the graph repeats no edge, so each costs 1; a graph that unknit has saved keeps none"
         )
-        return np.ones(network.csr.num_edges), (note,) * (not network.is_model)
+        return np.ones(network.num_links), (note,) * (not network.is_model)
     return _loaded(network, None, lambda: _counted(Listed.of(network)))
 
 
@@ -140,7 +153,7 @@ def numbers(network: Network, name: str, are_chances: bool = False) -> Noted:
             return counts(network)
         table = (listed := Listed.of(network, name)).rows.table
         if name == "count" and table.find(name) is None:
-            return _counted(listed) if network.repeated_edges else counts(network)
+            return _counted(listed) if network.repeated_links else counts(network)
         column = table.column(table.place(name, "edge column"))
         return listed.totals(column, f"column {name!r}", are_chances)
 
@@ -167,7 +180,7 @@ def link_names(network: Network) -> NDArray[Any]:
 
     def load() -> Noted:
         table = (listed := Listed.of(network, "name")).rows.table
-        names: list[dict[str, None]] = [{} for _ in range(network.csr.num_edges)]
+        names: list[dict[str, None]] = [{} for _ in range(network.num_links)]
         own = listed._own(table.column(table.place("name")))
         for edge, name in zip(listed.edges.tolist(), own, strict=True):
             names[edge][name] = None

@@ -19,6 +19,7 @@ from unknit._io.network import (
     from_rows,
     rows_of_pairs,
     rows_of_sides,
+    way_of,
 )
 from unknit._io.options import Options
 from unknit._io.tables import Table, passing
@@ -169,5 +170,5 @@ def network_of(
     network = from_rows(rows, replace(options, where=None), watch, are_borrowed=bool(table.held))
     if labels is None:
         _refuse_two_types(network.labels)
-    network.notes = tuple(notes)
+    network.notes = (*notes, *way_of(network, names))
     return network

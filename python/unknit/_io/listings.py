@@ -43,7 +43,7 @@ class Listing:
     ) -> None:
         self.table, self._network, self._by_edges, self._error = table, network, by_edges, error
         self._finder, self._has_header = finder, getattr(table, "has_header", True)
-        self._count = network.csr.num_edges if by_edges else network.labels.count
+        self._count = network.num_links if by_edges else network.labels.count
         self._places = [] if not table.names else self._ends() if by_edges else [self._key()]
         self._keys = table.read(self._places)
         self._found = [finder.find(column) for column in self._keys]
@@ -160,7 +160,8 @@ class Listing:
             keys = "ends" if self._by_edges else "nodes"
             raise self._error(None, f"there are {len(places)} columns beside the {keys}; {way}")
         first, last = self._found[0], self._found[-1]  # a self-loop needs no value
-        rows = np.flatnonzero((first != last) | (first < 0)) if self._by_edges else None
+        drops_loops = self._by_edges and not network.csr.directed
+        rows = np.flatnonzero((first != last) | (first < 0)) if drops_loops else None
         found = self._check(rows, distinct=not self._by_edges)
         missing = np.flatnonzero(np.bincount(found, minlength=self._count) == 0)
         if len(missing) and not may_lack:

@@ -80,7 +80,7 @@ def from_array(
 
 
 def _ones(network: Network) -> Rows:
-    u, v = network.index_edges().T
+    u, v = network.links().T
     return Rows(u, v, network.labels, Table.of({"weight": np.ones(len(u))}), "matrix")
 
 

@@ -29,9 +29,17 @@ class Rows:
     labels: Labels | None
     """What the ends are indices of. Without these, they are integer labels."""
     table: Table = field(default_factory=Table)
-    kind: Literal["rows", "links", "arcs", "matrix"] = "rows"
-    """Links are declared to have no direction, and arcs to have one. A matrix, like a list of each
-    node's neighbours, may have an edge under both its ends."""
+    kind: Literal["rows", "hinted", "links", "arcs", "matrix"] = "rows"
+    """Links are declared to have no direction, and arcs to have one. Hinted rows are called arcs by
+    a format that says so of all rows. A matrix, like a list of each node's neighbours, may have an
+    edge under both its ends."""
+    two_way: Sequence[int] = ()
+    """The rows among arcs that are declared to have no direction."""
+
+    def mirrored(self) -> NDArray[np.intp]:
+        """The rows that stand for the opposite arc too."""
+        rows = np.arange(len(self.u)) if self.kind == "links" else np.array(self.two_way, np.intp)
+        return np.compress(self.u[rows] != self.v[rows], rows)
 
 
 @dataclass
@@ -68,26 +76,82 @@ class Network:
     edge_source: EdgeSource = field(default_factory=EdgeSource)
     is_model: bool = False
     """Of a grid or a water network, whose links have a column `name`."""
+    repeated_arcs: int = 0
+    may_point: bool | None = False
+    """Whether its source may have meant a direction that was not taken. None: the rows tell."""
 
-    def index_edges(self, nodes: slice = slice(None)) -> NDArray[np.uint32]:
-        """The edges whose lower end is among the nodes."""
+    def undirected(self) -> Network:
+        return replace(self, csr=self.csr.undirected()) if self.csr.directed else self
+
+    @property
+    def num_links(self) -> int:
+        """Links are the arcs of a directed graph, and the edges of any other."""
+        return self.csr.num_arcs if self.csr.directed else self.csr.num_edges
+
+    @property
+    def repeated_links(self) -> int:
+        return self.repeated_arcs if self.csr.directed else self.repeated_edges
+
+    def links(self, nodes: slice = slice(None)) -> NDArray[np.uint32]:
+        """Those whose tail, or lower end, is among the nodes."""
         start, stop, _ = nodes.indices(self.labels.count)
         offsets = self.csr.offsets[start : stop + 1]
         degrees = np.diff(offsets).view(np.int64)
         sources = np.repeat(np.arange(start, stop, dtype=np.uint32), degrees)
         targets = self.csr.targets[offsets[0] : offsets[-1]]
-        forward = sources < targets
-        return np.column_stack([sources[forward], targets[forward]])
+        if not self.csr.directed:
+            forward = sources < targets
+            return np.column_stack([sources[forward], targets[forward]])
+        forward = (self.csr.ways[offsets[0] : offsets[-1]] & 1).view(bool)
+        arcs = np.column_stack([sources[forward], targets[forward]])
+        loops = start + np.flatnonzero(self.csr.ways[len(self.csr.targets) :][start:stop])
+        if not len(loops):
+            return arcs
+        places = np.searchsorted(arcs @ np.array([2**32, 1]), loops * (2**32 + 1))
+        return np.insert(arcs, places, loops[:, None], axis=0)
+
+    def arcs_along(self, edges: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        """The numbers of the arcs between these pairs, whichever way they run."""
+        numbers = core.edge_numbers(self.csr, np.column_stack([edges, edges[:, ::-1]]).ravel())
+        return numbers[numbers >= 0].astype(np.uint32)
 
     def edge_name(self, number: Any) -> str:
-        return repr(tuple(self.labels.take(self.index_edges()[number]).tolist()))
+        return repr(tuple(self.labels.take(self.links()[number]).tolist()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self.csr.offsets, self.csr.targets, *list(vars(self).values())[1:])
+        arrays = self.csr.offsets, self.csr.targets, *list(vars(self).values())[1:]
+        return (
+            (_unpickle_arcs, (self.csr.ways, *arrays)) if self.csr.directed else (_unpickle, arrays)
+        )
 
 
 def _unpickle(offsets: NDArray[np.uint64], targets: NDArray[np.uint32], *rest: Any) -> Network:
     return Network(core.Graph(offsets, targets, (0, None)), *rest)
+
+
+def _unpickle_arcs(ways: NDArray[np.uint8], *rest: Any) -> Network:
+    network = _unpickle(*rest)
+    network.csr = network.csr.with_ways(ways, (0, None))
+    return network
+
+
+def account_for_direction(network: Network, kind: str, directed: bool | None) -> None:
+    """`network` has its source's own counts of loops and repeats. `directed` is as asked."""
+    csr, repeats = network.csr, network.repeated_edges
+    if csr.directed:
+        network.repeated_arcs = csr.num_edges + repeats + network.self_loops - csr.num_arcs
+    elif kind in ("arcs", "hinted"):
+        network.dropped = ("direction", *network.dropped)
+    if directed is None and not csr.directed and kind != "links":
+        is_uneven = repeats < csr.num_edges and (repeats > 0 or kind == "hinted")
+        network.may_point = None if kind == "rows" and repeats else is_uneven
+
+
+def way_of(network: Network, names: Sequence[Any]) -> list[str]:
+    """A note on which of two named columns the arcs lead from, as a name may be read either way."""
+    if not network.csr.directed or list(names) in ([], ["source", "target"], ["from", "to"]):
+        return []
+    return [f"arcs lead from {names[0]!r} to {names[1]!r}; 'columns' changes that"]
 
 
 def from_rows(
@@ -102,14 +166,25 @@ def from_rows(
     options, notes = options or Options(), list[str]()
     if options.where:
         kept = passing(rows.table, options.where, notes)
-        rows = replace(rows, u=rows.u[kept], v=rows.v[kept], table=rows.table.taken(kept))
-    count = rows.labels.count if rows.labels else None
-    csr, found, loops, repeats = core.from_ends(rows.u, rows.v, count, watch)
-    repeats = max(0, repeats - csr.num_edges) // 2 if rows.kind == "matrix" else repeats
+        two_way = np.flatnonzero(np.isin(kept, rows.two_way)).tolist() if rows.two_way else ()
+        table = rows.table.taken(kept)
+        rows = replace(rows, u=rows.u[kept], v=rows.v[kept], table=table, two_way=two_way)
+    count, u, v = rows.labels.count if rows.labels else None, rows.u, rows.v
+    is_directed = rows.kind == "arcs" if options.directed is None else options.directed
+    if is_directed and len(back := rows.mirrored()):
+        u, v = np.concatenate([u, v[back]]), np.concatenate([v, u[back]])
+        notes.append(f"{len(back):,} links are declared to have no direction, and run both ways")
+    csr, found, loops, repeats = core.from_ends(u, v, count, is_directed, watch)
     has_columns = any(name is not None for name in rows.table.names)
-    dropped = ("direction",) * (rows.kind == "arcs") + ("edge columns",) * has_columns
     labels, columns = rows.labels or unpack(csr.num_nodes, found), Table.of_records(attributes)
+    dropped = ("edge columns",) * has_columns
     network = Network(csr, labels, loops, repeats, dropped, columns.by_name(), tuple(notes))
+    account_for_direction(network, rows.kind, options.directed)
+    network.repeated_edges = repeats = (
+        max(0, repeats - csr.num_edges) // 2
+        if rows.kind == "matrix"
+        else repeats - len(u) + len(rows.u)
+    )
     if has_columns or options.keeps_rows or (repeats and len(rows.u) <= _MOST_KEPT_ROWS):
         own = replace(rows, u=rows.u.copy(), v=rows.v.copy()) if are_borrowed else rows
         network.edge_source.rows = lambda _: own

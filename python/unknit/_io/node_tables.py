@@ -13,6 +13,7 @@ from unknit._base import core
 from unknit._base.labels import Labels, label_array, plain
 from unknit._io import columns, frames, lookup
 from unknit._io.network import Network, Rows, from_rows, given_labels
+from unknit._io.options import Options
 from unknit._io.source import Source, opened
 from unknit._io.tables import Table, TextTable
 
@@ -90,8 +91,10 @@ def _renumbered(
 ) -> Network:
     if labels.count == len(places) and np.array_equal(places, np.arange(len(places))):
         return network
-    ends = places.astype(np.int32)[network.index_edges()]
-    csr = from_rows(Rows(ends[:, 0], ends[:, 1], labels), watch=watch).csr
+    ends = places.astype(np.int32)[network.links()]
+    csr = from_rows(
+        Rows(ends[:, 0], ends[:, 1], labels), Options(directed=network.csr.directed), watch
+    ).csr
     before = np.full(labels.count, -1)
     before[places] = np.arange(len(places))
     attributes = {

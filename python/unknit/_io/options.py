@@ -25,6 +25,7 @@ class Options:
     bipartite: bool | None = None
     missing: Missing | None = None
     both_ways: BothWays | None = None
+    directed: bool | None = None
     keeps_rows: bool = False
     """Whether the rows behind the edges will be asked for, with `kept_column` if it is named."""
     kept_column: str | None = None
@@ -35,6 +36,7 @@ class Options:
             raise ValueError(f"delimiter must be one ASCII character, not {mark!r}")
         self.header = check.flag_or_none("header", self.header)
         self.bipartite = check.flag_or_none("bipartite", self.bipartite)
+        self.directed = check.flag_or_none("directed", self.directed)
         if columns is not None:
             if isinstance(columns, str) or not isinstance(columns, Sequence) or len(columns) != 2:
                 raise ValueError(f"columns must be two names or positions, not {columns!r}")

@@ -22,7 +22,7 @@ def of(network: Network, indices: Any, by_edges: bool) -> list[tuple[str, ...]]:
 
 def find(network: Network, names: Iterable[Any], by_edges: bool) -> Indices:
     """Each once. Parallel links are one edge, so the name of either stands for both."""
-    count = network.csr.num_edges if by_edges else network.labels.count
+    count = network.num_links if by_edges else network.labels.count
     places: dict[str, list[int]] = {}
     for index, own in enumerate(of(network, np.arange(count), by_edges)):
         for name in {*own, " + ".join(own)}:

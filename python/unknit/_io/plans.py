@@ -18,9 +18,12 @@ from unknit._io.edge_columns import Noted
 from unknit._io.listings import Listing
 from unknit._io.network import Network
 from unknit._io.options import Options
-from unknit._io.save import CURVE_KEY, EDGE_COLUMNS, FORMAT_VERSION, NODES_KEY
+from unknit._io.save import ARC_COLUMNS, CURVE_KEY, EDGE_COLUMNS, FORMAT_VERSION, NODES_KEY
 from unknit._io.source import Source, opened
 from unknit._io.tables import Table, read_table
+from unknit._io.write import ARC_COLUMN
+
+_SAVED_ARCS = re.compile(rf"source,target,.*\b{ARC_COLUMN}\b|{ARC_COLUMNS[0]}\t{ARC_COLUMNS[1]}\n")
 
 
 class Plan(NamedTuple):
@@ -28,10 +31,13 @@ class Plan(NamedTuple):
     by_edges: bool
     saved: dict[str, Any] | None
     """The object of a JSON file."""
+    follows_arcs: bool = False
 
 
-def read_plan(source: Source, network: Network, by_edges: bool, argument: str) -> Plan:
-    """Of nodes, or of edges if it is saved as one or is said to be."""
+def read_plan(
+    source: Source, network: Network, by_edges: bool, argument: str, follows_arcs: bool = False
+) -> Plan:
+    """Of nodes, or of edges or arcs if it is saved as one or is said to be."""
     finder, document = lookup.Finder(network.labels), None
     with source.faults():
         head = "" if source.binary_format else source.head
@@ -40,8 +46,14 @@ def read_plan(source: Source, network: Network, by_edges: bool, argument: str) -
         if re.match(r'\s*(\{\s*["}]|\[)', head) and not finder.knows(head.partition("\n")[0]):
             document, table = _json(source, network.labels, by_edges)
             by_edges = len(table.names) == 2
+            follows_arcs = bool(
+                document.get("directed", follows_arcs and "format_version" not in document)
+            )
         else:
-            if network.is_model and (named := _by_names(source, network, by_edges)) is not None:
+            if (
+                network.is_model
+                and (named := _by_names(source, network.undirected(), by_edges)) is not None
+            ):
                 return Plan(named, by_edges, None)
             table = finder.table(source)
             listings = {"budget", "added", "dropped"}, {"alternative", "cost", "removed"}
@@ -52,10 +64,21 @@ def read_plan(source: Source, network: Network, by_edges: bool, argument: str) -
                 )
             is_ours = len(table.names) == 2 or getattr(table, "is_saved", False)
             by_edges = by_edges or (is_ours and tuple(table.names) == EDGE_COLUMNS)
+            if _SAVED_ARCS.match(head) and (network.csr.directed or is_ours):
+                by_edges = follows_arcs = True
+            elif getattr(table, "is_saved", False):
+                follows_arcs = follows_arcs and not by_edges
             if not (table.names or head.strip() or by_edges or source.ending == ".txt"):
                 raise ValueError("the file is empty")
-        listing = Listing(table, finder, network, by_edges, source.error)
-        return Plan(listing.chosen(argument), by_edges, document)
+        if follows_arcs and not network.csr.directed:
+            raise ValueError(
+                "it follows arcs, so it needs a directed graph (directed=True, --directed), and a "
+                "call that follows them too"
+            )
+        listing = Listing(
+            table, finder, network if follows_arcs else network.undirected(), by_edges, source.error
+        )
+        return Plan(listing.chosen(argument), by_edges, document, follows_arcs)
 
 
 def _by_names(source: Source, network: Network, by_edges: bool) -> Indices | None:

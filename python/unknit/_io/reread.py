@@ -37,7 +37,7 @@ class _Again:
         with opened(self.path, options, data=self.data) as source:
             network = formats.read(source)
             if network.edge_source.rows is None:
-                edges = network.index_edges()
+                edges = network.links()
                 return Rows(edges[:, 0], edges[:, 1], network.labels)
             rows = network.edge_source.rows(name)
             place = None if name is None else rows.table.find(name)

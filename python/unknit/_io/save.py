@@ -18,6 +18,7 @@ from unknit._io.write import Pieces, graphml
 
 FORMAT_VERSION = 1
 EDGE_COLUMNS = ("source", "target")
+ARC_COLUMNS = ("tail", "head")
 NODES_KEY, CURVE_KEY = ', "nodes": [', '], "curve": ['
 
 _ENDINGS = (".csv", ".json", ".txt", ".graphml")
@@ -63,9 +64,9 @@ def as_csv(columns: Mapping[str, Any], report: Report) -> Pieces:
         yield _rows([*cells, FORMAT_VERSION], ",", csv_cell)
 
 
-def as_list(labels: Labels, removed: Indices, report: Report) -> Pieces:
+def as_list(labels: Labels, removed: Indices, are_arcs: bool, report: Report) -> Pieces:
     if removed.ndim == 2:
-        yield "\t".join(EDGE_COLUMNS) + "\n"
+        yield "\t".join(ARC_COLUMNS if are_arcs else EDGE_COLUMNS) + "\n"
     for part in _parts(removed, report):
         yield _rows(_ends(labels, removed[part]), "\t", lambda label: quoted(str(label)))
 
@@ -77,7 +78,7 @@ def as_graphml(
     columns: dict[str, NDArray[Any]],
     report: Report,
 ) -> Pieces:
-    steps = np.zeros(graph.csr.num_edges if by_edges else graph.labels.count, dtype=np.int64)
+    steps = np.zeros(graph.num_links if by_edges else graph.labels.count, dtype=np.int64)
     steps[removed] = np.arange(1, len(removed) + 1)
     if by_edges:
         return graphml(graph, Meter(report, "writing"), columns, steps)

@@ -22,6 +22,9 @@ from unknit._base.text import csv_cell, integer_rows, json_label
 from unknit._io.network import Network
 
 EDGE_HEADER = "source,target,format_version"
+ARC_COLUMN = "is_arc"
+ARC_HEADER = f"{EDGE_HEADER},{ARC_COLUMN}"
+ARC_COMMENT = "%unknit-arcs-1"
 LABEL_COMMENT = "%unknit-label-1 "
 FROM_ZERO_COMMENT = "%unknit-labels-1 from 0"
 
@@ -56,33 +59,38 @@ def _node_ranges(graph: Network, meter: Meter) -> Iterator[slice]:
 
 
 def _edge_pieces(graph: Network, meter: Meter) -> Iterator[NDArray[np.uint32]]:
-    return map(graph.index_edges, _node_ranges(graph, meter))
+    return map(graph.links, _node_ranges(graph, meter))
 
 
 def _csv(graph: Network, meter: Meter) -> Pieces:
-    """An isolated node is written as a self-loop, which readers keep as a node."""
+    """An isolated node is written as a self-loop, which readers keep as a node. Among arcs, a
+    column tells it from a true loop.
+    """
     labels = graph.labels
     if not labels.are_integers and not isinstance(labels, TextLabels):
         _texts(graph)
     cell = functools.lru_cache(_EDGES, typed=True)(csv_cell)
 
-    def rows(edges: NDArray[Any]) -> str | bytes:
-        ends = labels.take(edges)
+    def rows(edges: NDArray[Any], is_arc: int = 1) -> str | bytes:
+        ends, marks = labels.take(edges), [1] + [is_arc] * graph.csr.directed
         if labels.are_integers:
-            return integer_rows([*ends.T, 1], b",")
-        return "".join(f"{cell(u)},{cell(v)},1\n" for u, v in ends.tolist())
+            return integer_rows([*ends.T, *marks], b",")
+        rest = ",".join(map(str, marks))
+        return "".join(f"{cell(u)},{cell(v)},{rest}\n" for u, v in ends.tolist())
 
-    yield EDGE_HEADER + "\n"
+    yield (ARC_HEADER if graph.csr.directed else EDGE_HEADER) + "\n"
     yield from map(rows, _edge_pieces(graph, meter))
     for nodes in _node_ranges(graph, Meter()):
         offsets = graph.csr.offsets[nodes.start : nodes.stop + 1]
         alone = nodes.start + np.flatnonzero(offsets[1:] == offsets[:-1])
-        yield rows(np.column_stack([alone, alone]))
+        yield rows(np.column_stack([alone, alone]), 0)
 
 
 def _label_comments(graph: Network) -> Pieces:
     """These formats count from 1, so other labels ride along where other programs ignore them."""
     labels = graph.labels
+    if graph.csr.directed:
+        yield ARC_COMMENT + "\n"
     if labels.are_indices:
         yield FROM_ZERO_COMMENT + "\n"
     elif not (labels.are_integers and np.array_equal(labels.array, np.arange(1, labels.count + 1))):
@@ -92,20 +100,26 @@ def _label_comments(graph: Network) -> Pieces:
 
 
 def _matrix_market(graph: Network, meter: Meter) -> Pieces:
-    yield "%%MatrixMarket matrix coordinate pattern symmetric\n"
+    symmetry = "general" if graph.csr.directed else "symmetric"
+    yield f"%%MatrixMarket matrix coordinate pattern {symmetry}\n"
     yield from _label_comments(graph)
-    yield f"{graph.csr.num_nodes} {graph.csr.num_nodes} {graph.csr.num_edges}\n"
+    yield f"{graph.csr.num_nodes} {graph.csr.num_nodes} {graph.num_links}\n"
     for edges in _edge_pieces(graph, meter):
-        yield integer_rows([edges[:, 1] + 1, edges[:, 0] + 1], b" ")
+        yield integer_rows(list(edges.T[:: 1 if graph.csr.directed else -1] + 1), b" ")
 
 
 def _metis(graph: Network, meter: Meter) -> Pieces:
+    """Arcs stand under their tails, as in PACE 2022's files."""
     yield from _label_comments(graph)
-    yield f"{graph.csr.num_nodes} {graph.csr.num_edges}\n"
+    yield f"{graph.csr.num_nodes} {graph.num_links}{' 0' * graph.csr.directed}\n"
     for nodes in _node_ranges(graph, meter):
         offsets = graph.csr.offsets[nodes.start : nodes.stop + 1]
-        words = integer_rows([graph.csr.targets[offsets[0] : offsets[-1]] + 1], b"").split()
-        bounds = itertools.pairwise((offsets - offsets[0]).tolist())
+        targets, starts = graph.csr.targets[offsets[0] : offsets[-1]], offsets - offsets[0]
+        if graph.csr.directed:
+            tails, targets = graph.links(nodes).T
+            starts = np.searchsorted(tails, np.arange(nodes.start, nodes.stop + 1))
+        words = integer_rows([targets + 1], b"").split()
+        bounds = itertools.pairwise(starts.tolist())
         yield b"".join(b" ".join(words[start:end]) + b"\n" for start, end in bounds)
 
 
@@ -127,7 +141,7 @@ def graphml(
         yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n'
     if edge_steps is not None:
         yield '<key id="edge_order" for="edge" attr.name="removal_order" attr.type="int"/>\n'
-    yield '<graph edgedefault="undirected">\n'
+    yield f'<graph edgedefault="{"directed" if graph.csr.directed else "undirected"}">\n'
     for v, node in enumerate(ids):
         data = "".join(f'<data key="{name}">{values[v]}</data>' for name, values in columns.items())
         yield f"<node id={node}>{data}</node>\n"
@@ -179,6 +193,6 @@ def _write_binary(graph: Network, path: FilePath, progress: ProgressArgument) ->
     labels = pack(graph.labels)
     with writing(path) as stream, watching(progress=progress) as watch:
         if not isinstance(stream, gzip.GzipFile):
-            arrays = (graph.csr.offsets, graph.csr.targets, *labels[1:])
+            arrays = (graph.csr.offsets, graph.csr.targets, graph.csr.ways, *labels[1:])
             require_space(path, sum(array.nbytes for array in arrays))
         core.write_binary(graph.csr, labels, stream, watch)

@@ -22,7 +22,7 @@ def traced(
 
     def curve(name: str, results: Sequence[Any]) -> Curve:
         first = results[0]._measures
-        whole = first.csr.num_nodes if chosen == "two_core" else first.total_weight
+        whole = first.csr.num_nodes if chosen in ("two_core", "on_cycles") else first.total_weight
         runs = [result._measures.traced(chosen) for result in results]
         if (costs := results[0]._costs) is None:
             return Curve.of(name, runs, first.num_choices, whole, results[0]._kind)

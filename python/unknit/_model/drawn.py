@@ -15,7 +15,7 @@ def drawn(
     result: Any, path: FilePath | None, positions: Positions | None, ax: Any, kept: Any = None
 ) -> Any:
     """`kept` has the indices of those that a hardening plan protects."""
-    network, measures = result.graph._network, result._measures
+    network, measures = result._graph._network, result._measures
     positions = attributes.positions(network) if positions is None else positions
     check_size(result.graph.num_nodes, positions)
     loss = risk = None
@@ -27,11 +27,12 @@ def drawn(
     plan = dataclasses.replace(result, _indices=result._indices[:0] if kept is None else kept)
     picture = Picture(
         network.labels,
-        network.index_edges(),
+        network.links(),
         result.components,
         result._indices,
         result._removes_edges,
         result._weights,
+        network.csr.directed,
         loss,
         kept,
         risk,

@@ -43,4 +43,7 @@ def edge_checksum(graph: Graph, report: Report = None) -> str:
         starts = offsets[part.start : part.stop + 1].astype(np.int64)
         owners = np.repeat(codes[part], np.diff(starts))
         total += int(owners @ codes[targets[starts[0] : starts[-1]]])
+        if graph.directed:
+            tails, heads = codes[graph._network.links(part)].T
+            total += int(tails @ (heads >> np.uint64(1)))
     return f"{total % 2**64:016x}"

@@ -225,8 +225,8 @@ class Nodes:
 
 
 class Edges(Nodes):
-    """An edge's number is its place in `graph.edges()`. Values in order follow that, or if the
-    graph came as a `source` of another kind, its own rows.
+    """An edge's number is its place in `graph.edges()`, or if that is directed, in its arcs.
+    Values in order follow that, or if the graph came as a `source` of another kind, its own rows.
     """
 
     noun = "edge"
@@ -235,13 +235,16 @@ class Edges(Nodes):
 
     def __init__(self, graph: Graph, source: Any = None) -> None:
         super().__init__(graph)
-        self.count, self._source = graph.num_edges, None if isinstance(source, Graph) else source
+        self.count, self._source = (
+            graph._network.num_links,
+            None if isinstance(source, Graph) else source,
+        )
 
     def name(self, index: Any) -> str:
         return self.network.edge_name(index)
 
     def indices(self, argument: str, keys: Any, *, distinct: bool = True) -> Indices:
-        """Pairs of labels in either order, or a frame of their ends."""
+        """Pairs of labels, in either order unless they are arcs, or a frame of their ends."""
         if frames.is_frame(keys):
             table, finder = frames.of_frame(keys), lookup.Finder(self.network.labels)
             listing = Listing(
@@ -258,7 +261,10 @@ class Edges(Nodes):
         numbers = core.edge_numbers(self.network.csr, found)
         if numbers.min(initial=0) < 0:
             pair = tuple(ends[numbers.argmin()].tolist())
-            raise ValueError(f"{argument} has {pair!r}, which is no edge of the graph")
+            kind = "arc" if self.graph.directed else "edge"
+            loops = self.network.self_loops and pair[0] == pair[1] and kind == "edge"
+            hint = "; a loop counts only as an arc, as with strong=True" * bool(loops)
+            raise ValueError(f"{argument} has {pair!r}, which is no {kind} of the graph{hint}")
         if distinct and (repeat := first_repeat(numbers)) is not None:
             raise ValueError(f"{argument} lists {tuple(ends[repeat].tolist())!r} twice")
         return numbers.astype(np.uint32)

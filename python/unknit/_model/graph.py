@@ -19,12 +19,13 @@ from unknit._io.options import BothWays, Missing, Options
 
 
 class Graph:
-    """An immutable, simple, undirected graph.
+    """An immutable, simple graph, which may be directed.
 
     Args:
         edges: An array with two columns, or any iterable of pairs. Labels may be any hashable
-            values. Self-loops and repeated edges are dropped, and counted. Or a graph of networkx,
-            igraph, NetworKit or rustworkx, a SciPy sparse matrix, or a pandas, polars or Arrow
+            values. Repeated edges are dropped, and counted, as are self-loops unless it is
+            directed. Or a graph of networkx, igraph,
+            NetworKit or rustworkx, a SciPy sparse matrix, or a pandas, polars or Arrow
             table. Or a pandapower net, a WNTR model or a MATPOWER case.
         nodes: A count N, if the nodes are 0..N-1, or all the labels. Without it the nodes are
             those that the edges name: integers in rising order, others in order of appearance.
@@ -34,13 +35,16 @@ class Graph:
         bipartite: Whether the two ends, or a matrix's rows and columns, are different nodes.
         missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them.
         both_ways: If a-b and b-a have values: "add" them, or take their "mean", "min" or "max".
+        directed: Whether each row is an arc, from its first node to its second. By default, as the
+            source declares; a table or a matrix declares nothing.
 
     Example:
         >>> unknit.Graph([("a", "b"), ("b", "c")], nodes=["a", "b", "c", "alone"])
         <Graph: 4 nodes, 2 edges>
     """
 
-    __slots__ = ("_network",)
+    __slots__ = ("_network", "_plain")
+    _plain: Graph
 
     def __init__(
         self,
@@ -52,9 +56,15 @@ class Graph:
         bipartite: bool | None = None,
         missing: Missing | None = None,
         both_ways: BothWays | None = None,
+        directed: bool | None = None,
     ) -> None:
         options = Options(
-            columns=columns, where=where, bipartite=bipartite, missing=missing, both_ways=both_ways
+            columns=columns,
+            where=where,
+            bipartite=bipartite,
+            missing=missing,
+            both_ways=both_ways,
+            directed=directed,
         )
         has_table = node_tables.is_table(nodes)
         network = libraries.network_of(edges, options, None if has_table else given_labels(nodes))  # type: ignore[arg-type]
@@ -69,6 +79,7 @@ class Graph:
         where: str | Iterable[str] | None = None,
         bipartite: bool | None = None,
         both_ways: BothWays | None = None,
+        directed: bool | None = None,
     ) -> Graph:
         """From a matrix, dense or sparse, or a frame. Zero, infinity and a gap are no edges.
 
@@ -78,13 +89,14 @@ class Graph:
             where: A comparison that an entry must pass, such as "weight > 0.5", or a list.
             bipartite: Whether the rows and the columns are different nodes.
             both_ways: If an entry and its mirror differ: "add", "mean", "min" or "max".
+            directed: Whether an entry is an arc, from its row to its column.
 
         Example:
             >>> unknit.Graph.from_adjacency([[0, 1], [1, 0]], ["a", "b"]).edges().tolist()
             [['a', 'b']]
         """
         names = None if labels is None else as_label_array("labels", labels)
-        options = Options(where=where, bipartite=bipartite, both_ways=both_ways)
+        options = Options(where=where, bipartite=bipartite, both_ways=both_ways, directed=directed)
         return cls._of(libraries.from_adjacency(matrix, options, names))
 
     @classmethod
@@ -92,6 +104,14 @@ class Graph:
         graph = cls.__new__(cls)
         graph._network = network
         return graph
+
+    def _taken(self, follows_arcs: bool) -> Graph:
+        """Itself, or else the same without directions, whose links are its edges."""
+        if follows_arcs or not self.directed:
+            return self
+        if not hasattr(self, "_plain"):
+            self._plain = Graph._of(self._network.undirected())
+        return self._plain
 
     @property
     def _csr(self) -> core.Graph:
@@ -108,8 +128,18 @@ class Graph:
 
     @property
     def num_edges(self) -> int:
-        """M, with each edge counted once."""
+        """M, with each edge counted once. Two opposite arcs are one edge."""
         return self._csr.num_edges
+
+    @property
+    def directed(self) -> bool:
+        """Whether its edges have directions."""
+        return self._csr.directed
+
+    @property
+    def num_arcs(self) -> int:
+        """Loops included. An edge without direction is two."""
+        return self._csr.num_arcs
 
     @property
     def labels(self) -> NDArray[Any]:
@@ -118,7 +148,7 @@ class Graph:
 
     @property
     def self_loops(self) -> int:
-        """How many self-loops were dropped."""
+        """How many self-loops the input had. They are no edges, but a directed graph's arcs."""
         return self._network.self_loops
 
     @property
@@ -138,7 +168,7 @@ class Graph:
 
     @property
     def dropped(self) -> tuple[str, ...]:
-        """What else the input had that a simple graph has not, such as direction and weights."""
+        """What else the input had that a simple graph has not, such as weights."""
         return self._network.dropped
 
     def degrees(self) -> NDArray[np.int64]:
@@ -159,7 +189,23 @@ class Graph:
             >>> g.edges().tolist()
             [['a', 'b'], ['b', 'c']]
         """
-        return self._labels.take(self._network.index_edges())
+        return self._labels.take(self._network.undirected().links())
+
+    def arcs(self) -> NDArray[Any]:
+        """Each arc once, as a row of its tail and its head. An edge without direction is two.
+
+        Example:
+            >>> g = unknit.Graph([("a", "b"), ("c", "b")], directed=True)
+            >>> g.arcs().tolist()
+            [['a', 'b'], ['c', 'b']]
+        """
+        if self.directed:
+            return self._links()
+        tails = np.repeat(np.arange(self.num_nodes, dtype=np.uint32), self.degrees())
+        return self._labels.take(np.column_stack([tails, self._csr.targets]))
+
+    def _links(self) -> NDArray[Any]:
+        return self._labels.take(self._network.links())
 
     def save(
         self, path: FilePath, format: str | None = None, *, progress: ProgressArgument = False
@@ -187,9 +233,10 @@ class Graph:
             >>> list(g.to_networkx()["b"])
             ['a', 'c']
         """
-        g = require("networkx", "to_networkx").Graph()
+        networkx = require("networkx", "to_networkx")
+        g = networkx.DiGraph() if self.directed else networkx.Graph()
         g.add_nodes_from(self.labels.tolist())
-        g.add_edges_from(self.edges().tolist())
+        g.add_edges_from(self._links().tolist())
         return g
 
     def to_igraph(self) -> Any:
@@ -201,8 +248,10 @@ class Graph:
             ['a', 'b', 'c']
         """
         names = {} if self._labels.are_indices else {"name": self.labels.tolist()}
-        edges = self._network.index_edges().tolist()
-        return require("igraph", "to_igraph").Graph(self.num_nodes, edges, vertex_attrs=names)
+        edges = self._network.links().tolist()
+        return require("igraph", "to_igraph").Graph(
+            self.num_nodes, edges, self.directed, vertex_attrs=names
+        )
 
     def to_networkit(self) -> Any:
         """A NetworKit graph, whose node i is `labels[i]`.
@@ -212,8 +261,8 @@ class Graph:
             >>> g.to_networkit().degree(1)
             2
         """
-        g = require("networkit", "to_networkit").Graph(self.num_nodes)
-        for u, v in self._network.index_edges().tolist():
+        g = require("networkit", "to_networkit").Graph(self.num_nodes, directed=self.directed)
+        for u, v in self._network.links().tolist():
             g.addEdge(u, v)
         return g
 
@@ -225,13 +274,14 @@ class Graph:
             >>> g.to_rustworkx().nodes()
             ['a', 'b', 'c']
         """
-        g = require("rustworkx", "to_rustworkx").PyGraph()
+        rustworkx = require("rustworkx", "to_rustworkx")
+        g = rustworkx.PyDiGraph() if self.directed else rustworkx.PyGraph()
         g.add_nodes_from(self.labels.tolist())
-        g.add_edges_from_no_data(list(map(tuple, self._network.index_edges().tolist())))
+        g.add_edges_from_no_data(list(map(tuple, self._network.links().tolist())))
         return g
 
     def to_scipy(self) -> Any:
-        """The symmetric adjacency matrix, in the order of `labels`.
+        """The adjacency matrix, in the order of `labels`. Without direction it is symmetric.
 
         Example:
             >>> g = unknit.Graph([("a", "b"), ("b", "c")])
@@ -240,21 +290,25 @@ class Graph:
         """
         kind = np.int32 if 2 * self.num_edges < 2**31 else np.int64
         targets, offsets = self._csr.targets.astype(kind), self._csr.offsets.astype(kind)
+        if self.directed:
+            tails, targets = self._network.links().T.astype(kind, order="C")
+            offsets = np.searchsorted(tails, np.arange(self.num_nodes + 1)).astype(kind)
         matrix = require("scipy.sparse", "to_scipy").csr_array
         return matrix((np.ones(len(targets)), targets, offsets), shape=(self.num_nodes,) * 2)
 
     def to_pandas(self) -> Any:
-        """The edges, in the columns `source` and `target`.
+        """The edges, or the arcs, in the columns `source` and `target`.
 
         Example:
             >>> g = unknit.Graph([("a", "b"), ("b", "c")])
             >>> g.to_pandas()["source"].tolist()
             ['a', 'b']
         """
-        return require("pandas", "to_pandas").DataFrame(self.edges(), columns=["source", "target"])
+        return require("pandas", "to_pandas").DataFrame(self._links(), columns=["source", "target"])
 
     def __repr__(self) -> str:
-        return f"<Graph: {self.num_nodes:,} nodes, {self.num_edges:,} edges>"
+        links = f"{self._network.num_links:,} {'arcs' if self.directed else 'edges'}"
+        return f"<Graph: {self.num_nodes:,} nodes, {links}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Graph._of, (self._network,)

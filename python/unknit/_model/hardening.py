@@ -129,7 +129,9 @@ class Hardening:
     def _written(self, format: str, report: Report) -> Pieces:
         if format == "csv":
             plan, steps = self._plan, {"step": range(1, len(self._plan._indices) + 1)}
-            yield from save.as_csv(rows.labelled(plan) | steps | rows.named(plan), report)
+            yield from save.as_csv(
+                rows.labelled(plan) | steps | rows.named(plan) | rows.marked(plan), report
+            )
             return
         attacks = {"before": self.before, "worst": self.worst}
         own = sets.as_saved(self._plan, [each._indices for each in attacks.values()]) | {
@@ -138,7 +140,7 @@ class Hardening:
         }
         own |= {
             "proven": self.proven,
-            edge_checksum.KEY: edge_checksum.edge_checksum(self.graph, report),
+            edge_checksum.KEY: edge_checksum.edge_checksum(self._plan._graph, report),
         }
         yield from written(self._plan, format, report, {"hardening": own})
 

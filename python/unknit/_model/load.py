@@ -44,11 +44,16 @@ def read_list(
     progress: ProgressArgument = False,
     *,
     argument: str = "plan",
+    follows_arcs: bool = False,
 ) -> tuple[Result, dict[str, Any]]:
     """Of nodes, or of edges if it is saved as one or is said to be; and a saved result's facts."""
     with watching(progress=progress) as watch, opened(path, watch=watch) as source:
-        indices, by_edges, saved = plans.read_plan(source, graph._network, by_edges, argument)
-    result = Result(graph, indices, "evaluate", math.nan, _removes_edges=by_edges)
+        indices, by_edges, saved, follows_arcs = plans.read_plan(
+            source, graph._network, by_edges, argument, follows_arcs
+        )
+    result = Result(
+        graph, indices, "evaluate", math.nan, _removes_edges=by_edges, _follows_arcs=follows_arcs
+    )
     return result, saved if saved and "format_version" in saved else {}
 
 
@@ -64,7 +69,7 @@ def with_terms(
             raise TypeError
         costs = terms.saved_costs(saved, result._indices, result._measures.num_choices)
         supply = terms.saved_supply(saved, result.graph)
-        spread = terms.saved_spread(saved, result.graph)
+        spread = terms.saved_spread(saved, result._graph)
         try:
             own = terms.saved_weights(saved, result.graph)
         except ValueError:
@@ -85,6 +90,7 @@ def with_terms(
         result,
         _parameters=parameters,
         _is_a_ranking=saved.get("problem") == "rank",
+        _is_strong=result._follows_arcs and bool(saved.get("strong")),
         _costs=costs,
         _supply=supply,
         _spread=spread,
@@ -151,7 +157,7 @@ def load(
     if result._lacks_its_weights:
         how = "with weights; the other measures count nodes unless load has weights"
         notes.append(f"{_AS_SAVED}, {how if result._weights is None else 'without these weights'}")
-    if KEY in saved and saved[KEY] != edge_checksum(graph):
+    if KEY in saved and saved[KEY] != edge_checksum(result._graph):
         notes.append(_OTHER_EDGES)
     if notes:
         fields["lower_bound"] = (

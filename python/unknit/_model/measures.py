@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -69,6 +69,7 @@ class Measures:
     supply: Supply | None = None
     spread: Spread | None = None
     seed: int = 0
+    is_strong: bool = False
     pairs_within_hops: float | None = None
     _left: tuple[float, float] | None = None
     _curves: dict[str, NDArray[Any]] = field(default_factory=dict)
@@ -80,7 +81,8 @@ class Measures:
 
     @property
     def num_choices(self) -> int:
-        return self.csr.num_edges if self.by_edges else self.csr.num_nodes
+        links = self.csr.num_arcs if self.csr.directed else self.csr.num_edges
+        return links if self.by_edges else self.csr.num_nodes
 
     @cached_property
     def total_weight(self) -> float:
@@ -90,7 +92,7 @@ class Measures:
 
     @property
     def _is_plain(self) -> bool:
-        return not self.by_edges and self.weights is None
+        return not self.by_edges and self.weights is None and not self.is_strong
 
     @cached_property
     def _rest(self) -> tuple[core.Graph, Indices]:
@@ -190,6 +192,17 @@ class Measures:
             self._cores[k] = self.run(core.core_size, k, progress=progress)
         return self._cores[k]
 
+    @cached_property
+    def strong_rest(self) -> tuple[float, float, int]:
+        """The largest strong component, the pairs within those, and the nodes on cycles."""
+        largest, pairs, on_cycles = self.run(core.strong_rest, self.weights)
+        return whole_if_possible(largest), whole_if_possible(pairs), on_cycles
+
+    @cached_property
+    def strong_labels(self) -> NDArray[np.int64]:
+        """Arcs lead to lower ones, or the same. A removed node has -1."""
+        return self.run(core.strong_labels).view(np.int32).astype(np.int64)
+
     def traced(self, measure: Measure) -> tuple[NDArray[Any], NDArray[Any]]:
         """Enough numbers of removals to draw the measure, and its value after each."""
         counts: dict[str, Callable[[Measures], float]] = {"efficiency": lambda m: m.efficiency()[0]}
@@ -209,6 +222,10 @@ class Measures:
             curve = self.served().reached
         elif measure == "outbreak":
             curve = self.outbreak().curve
+        elif measure == "on_cycles":
+            if not self.csr.directed:
+                raise ValueError("'on_cycles' needs a result that follows the arcs")
+            curve = replace(self, is_strong=True, _curves={})._traced(measure)
         elif measure == "two_core" or (measure == "connected_pairs" and self._is_plain):
             curve = self.run(getattr(core, f"{measure}_curve"))
         else:
@@ -217,12 +234,12 @@ class Measures:
 
     def _after(self, step: int) -> Measures:
         shared = (self.hops, self.threads, self.by_edges, self.weights, self.supply, self.spread)
-        return Measures(self.csr, self.removed[:step], *shared)
+        return Measures(self.csr, self.removed[:step], *shared, is_strong=self.is_strong)
 
     def _traced(self, measure: str, progress: ProgressArgument = False) -> NDArray[Any]:
         if measure not in self._curves:
-            given = self.csr, self.removed, self.by_edges, self.weights
-            largest, pairs, components = watched(
+            given = self.csr, self.removed, self.by_edges, self.weights, self.is_strong
+            largest, pairs, components, on_cycles = watched(
                 core.trace, *given, threads=self.threads, progress=progress
             )
             self._curves = {
@@ -231,10 +248,13 @@ class Measures:
                 ),
                 "connected_pairs": pairs,
                 "num_components": components,
+                "on_cycles": on_cycles,
             } | self._curves
         return self._curves[measure]
 
     def _what_is_left(self, progress: ProgressArgument) -> tuple[float, float]:
+        if self.is_strong:
+            return self.strong_rest[:2]
         if self._left is None and self.weights is None:
             self._left = self.run(core.what_is_left, progress=progress)
         if self._left is None:

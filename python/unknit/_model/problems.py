@@ -34,6 +34,11 @@ NEEDS = {
     "transmission": "a transmission",
     "transmission_by_edges": "a transmission, by edges",
     "repeats": "alternatives or hardening, but for sources or a supply without hops",
+    "cores": "undirected cycles",
+    "feedback_nodes": "directed cycles",
+    "feedback_arcs": "directed cycles, by arcs",
+    "strong": "strong components",
+    "arcs": "sources or a transmission on a directed graph",
     "any_core": "any k but 2",
 }
 
@@ -53,6 +58,7 @@ class Call:
     sources: Any = None
     supply: Any = None
     transmission: Any = None
+    strong: Any = False
     alternatives: Any = 0
     against: Any = None
     protected: Any = None
@@ -103,13 +109,25 @@ class Problem:
     def removes_edges(self, remove: str | None) -> bool:
         return self.is_by_edges or remove == "edges"
 
-    def needs(self, call: Call) -> list[str]:
+    def follows_arcs(self, call: Call) -> bool:
+        """Whether direction counts, if the graph has one."""
+        breaks_cycles = self.name == "decycle" and call.limit in (2, None)
+        return breaks_cycles or bool(call.strong) or not call.is_plain
+
+    def needs(self, call: Call, is_directed: bool) -> list[str]:
         """What the call asks of a method, as keys of `NEEDS`."""
         if call.remove not in ("nodes", "edges"):
             raise ValueError(f"remove must be 'nodes' or 'edges', not {call.remove!r}")
         by_edges = self.removes_edges(call.remove)
+        is_directed = is_directed and self.follows_arcs(call)
+        if is_directed and self.name == "decycle":
+            return ["feedback_arcs" if by_edges else "feedback_nodes"] + ["start"] * (
+                call.start is not None
+            )
         is_plain, repeats = call.is_plain, call.alternatives or call.against is not None
         asked = {
+            "strong": call.strong,
+            "arcs": is_directed and not is_plain,
             "supply_by_edges" if by_edges else "supply": call.has_supply,
             "transmission" + "_by_edges" * by_edges: call.transmission is not None,
             "repeats": repeats and (is_plain or call.hops is not None),
@@ -190,7 +208,7 @@ DECYCLE = Problem(
     "k",
     _checked_k,
     lambda k, *_: ({"k": k}, (k,)),
-    lambda call: ["any_core"] * (call.limit not in (2, None)),
+    lambda call: ["cores"] + ["any_core"] * (call.limit not in (2, None)),
     lambda parameters: "a cycle" if parameters["k"] == 2 else f"a {parameters['k']}-core",
     plotted="two_core",
     shows_core=True,

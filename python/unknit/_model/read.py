@@ -34,6 +34,7 @@ def read(
     bipartite: bool | None = None,
     missing: Missing | None = None,
     both_ways: BothWays | None = None,
+    directed: bool | None = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
 ) -> Graph:
@@ -58,6 +59,8 @@ def read(
         bipartite: Whether the two columns, or a matrix's rows and columns, are different nodes.
         missing: For ends that are empty, NA or the like: "drop" their rows, or "keep" them.
         both_ways: If a-b and b-a have values: "add" them, or take their "mean", "min" or "max".
+        directed: Whether each row is an arc, from its first node to its second. By default, as the
+            source declares; a table or a matrix declares nothing.
         threads: By default, the cores that the process may use.
         progress: True for a bar, or a function that takes a `Progress`.
 
@@ -72,7 +75,17 @@ def read(
     """
     chosen = None if format is None else formats.named_format(format)
     options = Options(
-        chosen, delimiter, header, columns, encoding, sheet, where, bipartite, missing, both_ways
+        chosen,
+        delimiter,
+        header,
+        columns,
+        encoding,
+        sheet,
+        where,
+        bipartite,
+        missing,
+        both_ways,
+        directed,
     )
     with watching(threads, progress) as watch, opened(path, replace(options), watch) as source:
         network = formats.read(source)

@@ -80,6 +80,13 @@ class Result:
     _spread: Spread | None = None
     _error: float | None = None
     """If the objective is an outbreak that has been measured, its standard error."""
+    _follows_arcs: bool = False
+    """Whether direction counts, so that what is removed as edges are arcs."""
+    _is_strong: bool = False
+
+    @property
+    def _graph(self) -> Graph:
+        return self.graph._taken(self._follows_arcs)
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -93,7 +100,10 @@ class Result:
 
     @cached_property
     def edges(self) -> NDArray[Any]:
-        """The edges, in removal order, as rows of two labels; none if nodes are removed."""
+        """The edges, in removal order, as rows of two labels; none if nodes are removed.
+
+        Where direction counts they are arcs, as tail and head.
+        """
         return frozen(self.graph._labels.take(self._ends))
 
     @cached_property
@@ -102,7 +112,7 @@ class Result:
 
         An edge has one for each parallel link. None for other graphs.
         """
-        network = self.graph._network
+        network = self._graph._network
         return (
             own_names.of(network, self._indices, self._removes_edges) if network.is_model else None
         )
@@ -124,11 +134,11 @@ class Result:
     def _ends(self) -> Indices:
         if not self._removes_edges:
             return np.zeros((0, 2), np.uint32)
-        return self.graph._network.index_edges()[self._indices]
+        return self._graph._network.links()[self._indices]
 
     @property
     def _kind(self) -> str:
-        return "edges" if self._removes_edges else "nodes"
+        return ("arcs" if self._follows_arcs else "edges") if self._removes_edges else "nodes"
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -139,7 +149,7 @@ class Result:
 
     @cached_property
     def _derived_notes(self) -> tuple[str, ...]:
-        return notes.unserved(self) + notes.parallel_links(self)
+        return notes.direction(self) + notes.unserved(self) + notes.parallel_links(self)
 
     @property
     def cost(self) -> float:
@@ -303,6 +313,24 @@ class Result:
         """The number of nodes in the 2-core of what remains: 0 for a forest."""
         return self.core_size(2)
 
+    @property
+    def nodes_on_cycles(self) -> int | None:
+        """For a directed graph, the number of nodes that still lie on a directed cycle."""
+        return self._along_arcs.strong_rest[2] if self.graph.directed else None
+
+    @cached_property
+    def order(self) -> NDArray[Any] | None:
+        """For a directed graph, the nodes that remain, each before all that it points to.
+
+        If cycles remain, the members of each strong component stand together.
+        """
+        if not self.graph.directed:
+            return None
+        labels = self._along_arcs.strong_labels
+        return frozen(
+            self.graph._labels.take(np.argsort(-labels, kind="stable")[: (labels >= 0).sum()])
+        )
+
     def core_size(self, k: int) -> int:
         """The number of nodes in the k-core of what remains.
 
@@ -358,7 +386,8 @@ class Result:
     @cached_property
     def components(self) -> NDArray[np.int64]:
         """Each node's component, in the order of `graph.labels`: 0 is the largest, -1 removed."""
-        roots = self._measures.run(core.component_roots)
+        measures = self._measures
+        roots = measures.strong_labels if self._is_strong else measures.run(core.component_roots)
         found = np.flatnonzero(np.bincount(roots + 1, minlength=1)[1:])
         sizes = np.bincount(roots + 1, self._weights, minlength=1)[1:]
         places = np.full(len(sizes) + 1, -1, np.int64)  # the last is that of the removed nodes
@@ -376,7 +405,9 @@ class Result:
         """
         kept = np.ones(self.graph.num_nodes, dtype=bool)
         kept[self._measures._rest[1]] = False
-        return Graph._of(Network(self._measures.run(core.without), self.graph._labels.among(kept)))
+        return Graph._of(
+            Network(self._along_arcs.run(core.without), self.graph._labels.among(kept))
+        )
 
     def to_pandas(self, *, alternatives: bool = False) -> Any:
         """One row a removal: the node or the ends, the step, and the largest component after it.
@@ -447,6 +478,8 @@ class Result:
 
     @property
     def _plotted(self) -> Measure:
+        if self._follows_arcs and self.problem == "decycle":
+            return "on_cycles"
         if self._supply is None:
             return self._goal.plotted if self._spread is None else "outbreak"
         return "reached" if self.problem in ("dismantle", "rank") else "cut_off"
@@ -455,7 +488,7 @@ class Result:
     def _measures(self) -> Measures:
         hops = int(self.parameters["hops"]) if "hops" in self.parameters else None
         return Measures(
-            self.graph._csr,
+            self._graph._csr,
             self._indices,
             hops,
             self._threads,
@@ -464,7 +497,18 @@ class Result:
             self._supply,
             self._spread,
             self.seed or 0,
+            self._is_strong,
         )
+
+    @cached_property
+    def _along_arcs(self) -> Measures:
+        """The measures on the graph with any directions that it has."""
+        if self._graph is self.graph:
+            return self._measures
+        removed = (
+            self.graph._network.arcs_along(self._ends) if self._removes_edges else self._indices
+        )
+        return Measures(self.graph._csr, removed, None, self._threads, self._removes_edges)
 
     def __str__(self) -> str:
         return summary.as_text(summary.title(self), summary.rows(self))

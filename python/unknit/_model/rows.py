@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from unknit._io import save
+from unknit._io.write import ARC_COLUMN
 from unknit._model.measures import fall
 
 
@@ -20,6 +21,12 @@ def named(result: Any) -> dict[str, Any]:
     if result.names is None:
         return {}
     return {"name": np.array([" + ".join(names) for names in result.names], object)}
+
+
+def marked(result: Any) -> dict[str, Any]:
+    """So that a file of arcs is not opened as one of edges."""
+    are_arcs = result._removes_edges and result._follows_arcs
+    return {ARC_COLUMN: np.ones(len(result._indices), int)} if are_arcs else {}
 
 
 def by_step(result: Any) -> dict[str, Any]:

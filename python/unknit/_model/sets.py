@@ -16,7 +16,7 @@ from unknit._model.elements import Values, elements
 
 def as_saved(result: Any, sets: Sequence[Indices]) -> dict[str, Any]:
     members = np.unique(np.concatenate([result._indices, *sets]))
-    ends = result.graph._network.index_edges()[members] if result._removes_edges else members
+    ends = result._graph._network.links()[members] if result._removes_edges else members
     labels = result.graph._labels.take(ends).tolist()
     return terms.saved_prices(members, result._costs) | {
         "members": [json_label(tuple(each) if result._removes_edges else each) for each in labels],
@@ -26,7 +26,7 @@ def as_saved(result: Any, sets: Sequence[Indices]) -> dict[str, Any]:
 
 def from_saved(result: Any, saved: Mapping[str, Any]) -> tuple[list[Indices], Values | None]:
     """The sets, and costs that fit them all."""
-    graph, by_edges, listed = result.graph, result._removes_edges, saved["members"]
+    graph, by_edges, listed = result._graph, result._removes_edges, saved["members"]
     ends = [
         plans.from_json([pair[i] for pair in listed], graph._labels) for i in range(2 * by_edges)
     ]

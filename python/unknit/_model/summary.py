@@ -57,7 +57,7 @@ def texts(result: Any, count: int) -> list[str]:
         pairs = zip(labels, result.names or [()] * len(labels), strict=False)
         return [f"{v} (named {own[0]})" if own and own[0] != v else v for v, own in pairs]
     ends = [
-        " - ".join(map(_label, each))
+        (" -> " if result._follows_arcs else " - ").join(map(_label, each))
         for each in result.graph._labels.take(result._ends[:count]).tolist()
     ]
     if result.names is None:
@@ -90,7 +90,11 @@ def counting(result: Any, measure: str) -> str:
     """What follows a measure's name or figure, to say how it was counted."""
     hops = None if measure in ("size", "largest_component") else result.parameters.get("hops")
     within = f", at a reach of {hops} hops" if measure == "cut_off" else f", within {hops} hops"
-    return within * bool(hops) + ", by weight" * (result._weights is not None)
+    return (
+        ", strong" * bool(result._is_strong)
+        + within * bool(hops)
+        + ", by weight" * (result._weights is not None)
+    )
 
 
 def _share(count: float, total: float) -> str:
@@ -137,6 +141,7 @@ def spreading(result: Any) -> list[tuple[str, str]]:
         how = f"{chances.mean():.3g} on the mean edge, and up to {chances.max():.3g}"
     if result.rate is not None:
         how += f", at a rate of {result.rate:.4g}"
+    how += ", along the arcs" * result._follows_arcs
     return [("chance to infect", how), ("it starts from", start)]
 
 
@@ -179,6 +184,7 @@ def measure(result: Any, progress: ProgressArgument) -> None:
 def rows(result: Any) -> list[tuple[str, str]]:
     """Names and values."""
     goal, measures, found = result._goal, result._measures, []
+    breaks_arcs = result._follows_arcs and result.problem == "decycle"
     if not goal.is_an_order:
         found.append(
             (f"{result._kind} removed", _share(len(result._indices), measures.num_choices))
@@ -193,9 +199,13 @@ def rows(result: Any) -> list[tuple[str, str]]:
         found += [
             ("cut off", f"{share_cut_off(result)}{counting(result, 'cut_off')}"),
             ("nodes affected", _figure(len(result.cut_off_nodes))),
-            ("still reached", f"{_figure(result.reached)}, {way} {givers}"),
+            (
+                "still reached",
+                f"{_figure(result.reached)}, {way} {givers}"
+                + ", along the arcs" * result._follows_arcs,
+            ),
         ]
-    elif not goal.is_an_order:
+    elif not goal.is_an_order and not breaks_arcs:
         found += [
             (
                 "largest component",
@@ -208,7 +218,12 @@ def rows(result: Any) -> list[tuple[str, str]]:
         ]
     if goal.shows_core and result._supply is None and result._spread is None:
         k = int(result.parameters.get("k", 2))
-        found.append((f"{k}-core", _share(result.core_size(k), result.graph.num_nodes)))
+        if not result._follows_arcs:
+            found.append((f"{k}-core", _share(result.core_size(k), result.graph.num_nodes)))
+        if result.graph.directed:
+            found.append(
+                ("on directed cycles", _share(result.nodes_on_cycles, result.graph.num_nodes))
+            )
     if (result._costs is not None or result.cost != len(result._indices)) and not goal.is_an_order:
         found.insert(1, ("cost", f"{result.cost:,.10g}"))
     if verdict := _verdict(result):
@@ -217,7 +232,9 @@ def rows(result: Any) -> list[tuple[str, str]]:
         found.append(
             (
                 "robustness R",
-                f"{result.robustness:.6g}" + ", of what is reached" * bool(result._supply),
+                f"{result.robustness:.6g}"
+                + ", of what is reached" * bool(result._supply)
+                + ", of strong components" * result._is_strong,
             )
         )
     if first := members(result):

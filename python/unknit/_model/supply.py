@@ -76,6 +76,10 @@ def checked_loads(
 ) -> Loads:
     """`known` holds unless sources or a supply are given."""
     require_one(sources, supply)
+    if supply is not None and graph.directed:
+        raise ValueError(
+            "supply knows no direction; give sources, or read the graph with directed=False"
+        )
     nodes = Nodes(graph)
     nodes.may_lack = sources is not None or supply is not None or known is not None
     if sources is not None:
@@ -103,7 +107,7 @@ def with_transmission(
     notes: tuple[str, ...] = ()
     if not isinstance(spread := given, Spread):
         ordered, notes = by_edge(given, graph, source)
-        notes += (_ONCE,) * (edge_values(given) is None and graph.repeated_edges > 0)
+        notes += (_ONCE,) * (edge_values(given) is None and graph._network.repeated_links > 0)
         spread = checked_spread(graph, ordered, threads, progress)
     spread = spread if loads.sources is None else replace(spread, sources=loads.sources)
     return Loads(loads.weights, None, loads.notes + notes, spread)

@@ -61,7 +61,7 @@ def saved_transmission(graph: Graph, spread: Spread | None) -> dict[str, Any]:
 
     own: dict[str, Any] = {"chances": spread.chances.tolist(), "rate": spread.rate}
     if len(spread.chances) > 1:
-        own["ends"] = labelled(graph._network.index_edges().ravel())
+        own["ends"] = labelled(graph._network.links().ravel())
     if spread.sources is not None:
         own["sources"] = labelled(spread.sources)
     return {"transmission": own}
@@ -80,7 +80,7 @@ def saved_spread(terms: Mapping[str, Any], graph: Graph) -> Spread | None:
         raise TypeError
     if "ends" in own:
         places = core.edge_numbers(graph._csr, found(own["ends"]).astype(np.uint32).reshape(-1, 2))
-        saved, chances = chances, np.full(graph.num_edges, np.nan)
+        saved, chances = chances, np.full(graph._network.num_links, np.nan)
         chances[places[places >= 0]] = saved[places >= 0]
         for edge in np.flatnonzero(np.isnan(chances))[:1]:
             raise ValueError(

@@ -232,7 +232,7 @@ class Tradeoff:
             own = sets.as_saved(self._terms, self._orders) | {
                 "steps": self._steps,
                 "proven_up_to": self._proven_up_to,
-                edge_checksum.KEY: edge_checksum.edge_checksum(self.graph, report),
+                edge_checksum.KEY: edge_checksum.edge_checksum(self._terms._graph, report),
             }
             yield from written(self._within(self.budget), format, report, {"tradeoff": own})
             return

@@ -21,10 +21,14 @@ def written(result: Any, format: str, report: Report, more: dict[str, Any] | Non
             "this result was loaded without the weights that it was found with, so its figures "
             "would disagree; give load those weights, or save what evaluate gives for it"
         )
-    network, measures, progress = result.graph._network, result._measures, report or False
+    network, measures, progress = (
+        (result._graph if result._removes_edges else result.graph)._network,
+        result._measures,
+        report or False,
+    )
     removed = result._ends if result._removes_edges else result._indices
     if format == "txt":
-        yield from save.as_list(network.labels, removed, report)
+        yield from save.as_list(network.labels, removed, result._follows_arcs, report)
     elif format == "graphml":
         columns = {"component": result.components}
         if result._supply is not None:
@@ -34,7 +38,7 @@ def written(result: Any, format: str, report: Report, more: dict[str, Any] | Non
         yield from save.as_graphml(network, result._indices, result._removes_edges, columns, report)
     elif format == "csv":
         measures.curve(progress)
-        yield from save.as_csv(rows.by_step(result), report)
+        yield from save.as_csv(rows.by_step(result) | rows.marked(result), report)
     else:
         curve = measures.curve(progress)
         measures.connected_pairs(progress)
@@ -47,12 +51,13 @@ def _facts(result: Any, report: Report) -> dict[str, Any]:
     facts = {n: getattr(result.graph if "num_" in n else result, n) for n in _SAVED.split()}
     facts["parameters"] = dict(result.parameters)
     facts |= terms.saved_prices(result._indices, result._costs)
+    facts |= {"directed": True, "strong": result._is_strong} if result._follows_arcs else {}
     facts |= terms.saved_loads(result.graph, result._weights, result._supply)
     if result._supply is not None:
         facts |= {"reached": result.reached, "cut_off": result.cut_off}
     if result._spread is not None:
         facts |= {name: getattr(result, name) for name in _OF_OUTBREAKS.split()}
-        facts |= terms.saved_transmission(result.graph, result._spread)
+        facts |= terms.saved_transmission(result._graph, result._spread)
     if result.names is not None:
         facts["names"] = result.names
     if result._alternatives:
@@ -61,5 +66,5 @@ def _facts(result: Any, report: Report) -> dict[str, Any]:
             "proven": alternatives.UNPROVEN not in result._notes,
         }
     if result.lower_bound is not None or result._alternatives or result._spread:
-        facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result.graph, report)
+        facts[edge_checksum.KEY] = edge_checksum.edge_checksum(result._graph, report)
     return facts

@@ -33,6 +33,7 @@ def dismantle(
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
+    strong: bool = False,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -57,6 +58,8 @@ def dismantle(
         weights: A number for each node, given as its cost is. A component's size is their sum.
         sources: Nodes that feed the network and cannot be removed: labels, or a column that marks
             them. What counts is then the weight that has a path from one.
+        strong: For a directed graph: whether a component is what has paths both ways. Otherwise
+            direction counts only with sources or a transmission. Where it counts, edges are arcs.
         protected: What must not be removed; or yes and no for each, given as costs are.
         start: For `auto`: an answer to improve. The result is never worse.
         seed: Without `time_limit`, the same seed gives the same answer at any thread count.
@@ -80,6 +83,7 @@ def dismantle(
         reinsert=reinsert,
         weights=weights,
         sources=sources,
+        strong=strong,
         method=method,
         costs=costs,
         protected=protected,
@@ -109,7 +113,8 @@ def decycle(
 ) -> Result:
     """Finds few nodes whose removal empties the k-core. For k = 2 a forest remains.
 
-    With `remove="edges"`, what remains is a spanning forest of the greatest cost.
+    With `remove="edges"`, what remains is a spanning forest of the greatest cost. On a directed
+    graph, and for k = 2, it breaks all directed cycles, by nodes or by arcs.
 
     Args:
         k: The k-core is what is left when nodes of a degree below k are peeled away.
@@ -148,6 +153,7 @@ def critical_nodes(
     supply: NodeValues | str | None = None,
     transmission: TransmissionLike | None = None,
     alternatives: int = 0,
+    strong: bool = False,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -186,6 +192,7 @@ def critical_nodes(
         supply=supply,
         transmission=transmission,
         alternatives=alternatives,
+        strong=strong,
         method=method,
         costs=costs,
         protected=protected,
@@ -211,6 +218,7 @@ def critical_edges(
     supply: NodeValues | str | None = None,
     transmission: TransmissionLike | None = None,
     alternatives: int = 0,
+    strong: bool = False,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -245,6 +253,7 @@ def critical_edges(
         supply=supply,
         transmission=transmission,
         alternatives=alternatives,
+        strong=strong,
         method=method,
         costs=costs,
         protected=protected,
@@ -270,6 +279,7 @@ def tradeoff(
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
     transmission: TransmissionLike | None = None,
+    strong: bool = False,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -299,6 +309,7 @@ def tradeoff(
         sources=sources,
         supply=supply,
         transmission=transmission,
+        strong=strong,
         method=method,
         costs=costs,
         protected=protected,
@@ -324,6 +335,7 @@ def harden(
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
+    strong: bool = False,
     protected: Iterable[Any] | str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -356,6 +368,7 @@ def harden(
         against=against,
         hops=hops,
         remove=remove,
+        strong=strong,
         method=method,
         costs=costs,
         weights=weights,
@@ -380,6 +393,7 @@ def rank(
     costs: NodeValues | str | None = None,
     weights: NodeValues | str | None = None,
     sources: Iterable[Any] | str | None = None,
+    strong: bool = False,
     protected: Iterable[Any] | str | None = None,
     start: Iterable[Any] | Result | None = None,
     seed: int = 0,
@@ -408,6 +422,7 @@ def rank(
         reinsert=reinsert,
         weights=weights,
         sources=sources,
+        strong=strong,
         method=method,
         costs=costs,
         protected=protected,

@@ -109,12 +109,16 @@ class ExactSearch:
 
     def _goals(self) -> list[Goal]:
         start, prices, watch = self._start, self._prices, self._watch
-        csr, given = start.graph._csr, start.parameters
+        csr, given = start._graph._csr, start.parameters
         if start.problem == "dismantle":
             sizes = core.size_programme(csr, prices, int(given["max_size"]), watch)
             return [LeastCost(sizes, start._indices, watch, prices, self._step)]
         if start.problem == "decycle":
-            forced, left, pieces = core.cycle_pieces(csr, prices, start._indices, watch)
+            forced, left, pieces = (
+                core.feedback_pieces(csr, prices, start._indices, start._removes_edges, watch)
+                if csr.directed
+                else core.cycle_pieces(csr, prices, start._indices, watch)
+            )
             self._forced, is_left = np.array(forced, np.uint32), np.zeros(len(prices), bool)
             is_left[left] = True
             firsts = (piece.nodes()[is_left[piece.nodes()]] for piece in pieces)
@@ -132,11 +136,11 @@ class ExactSearch:
 
     def _least_reached(self, budget: float, hops: int) -> Goal:
         start, options = self._start, self._start._measures.options()
-        given = start.graph._csr, self._prices, budget, options, hops, self._watch
+        given = start._graph._csr, self._prices, budget, options, hops, self._watch
         paths, self._scale, is_whole = core.reach_programme(*given)
 
         def count(removed: Indices) -> float:
-            left = core.served(start.graph._csr, removed, options, hops, self._watch)[0][-1]
+            left = core.served(start._graph._csr, removed, options, hops, self._watch)[0][-1]
             return round(left * self._scale) if is_whole else float(left)
 
         goal = LeastLeft(paths, start._indices, self._watch, self._prices, budget, count)
@@ -145,7 +149,7 @@ class ExactSearch:
 
     def _round(self, part: _Part, work: float, pool: Executor) -> None:
         goal, branching = part.goal, None
-        if isinstance(piece := goal.programme, core.CyclePiece):
+        if isinstance(piece := goal.programme, core.CyclePiece | core.FeedbackPiece):
             seconds = self._time_limit - self._seconds()
             branching = pool.submit(piece.branch, goal.best, work, seconds)
             if self._start._threads == 1:

@@ -55,7 +55,7 @@ def _given_costs(result: Result, given: Any) -> list[Any]:
         values = result._costs if isinstance(given, str) else given
         return list(np.asarray(values, object)[result._indices])
     by_name = dict(given.items())
-    indices = elements(result.graph, result._removes_edges).indices(
+    indices = elements(result._graph, result._removes_edges).indices(
         "costs", list(by_name), distinct=False
     )
     by_index = dict(zip(indices.tolist(), by_name.values(), strict=True))

@@ -21,7 +21,7 @@ from unknit._model.supply import NOT_WITH_TRANSMISSION, Supply, checked_loads, w
 from unknit._model.transmission import TransmissionLike, edge_values
 from unknit._solve.calls import Remove, critical_nodes, dismantle
 from unknit._solve.method import MethodLike, resolve
-from unknit._solve.request import require_structure
+from unknit._solve.request import able, check_strong, require_structure
 from unknit._solve.values import (
     checked_choice,
     own_costs,
@@ -44,6 +44,7 @@ def centrality(
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
     transmission: TransmissionLike | None = None,
+    strong: bool = False,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressArgument = False,
@@ -58,6 +59,7 @@ def centrality(
         method: A name such as "pagerank", or a method with its options.
         of: "nodes", or "edges" for each edge's score, in the order of `graph.edges()`.
         weights: A number for each node.
+        strong: For a directed graph: whether the scores follow the arcs.
 
     Example:
         >>> g = unknit.Graph([("a", "b"), ("b", "c")])
@@ -67,6 +69,11 @@ def centrality(
     chosen = resolve(method, "centrality")
     is_uneven = edge_values(transmission) is not None
     source, graph = graph, as_graph(graph, keeps_rows=is_uneven)
+    flows = any(given is not None for given in (sources, supply, transmission))
+    graph = graph._taken(check_strong(strong, graph) or flows)
+    if strong and not chosen._serves("strong"):
+        others = ", ".join(able("centrality", ["strong"]))
+        raise ValueError(f"method {chosen.name!r} knows no direction; choose from {others}")
     if not is_uneven:
         require_structure(graph)
     if of not in ("nodes", "edges"):
@@ -82,7 +89,7 @@ def centrality(
         if of == "edges":
             options.remove_edges()
         return watched(core.impacts, graph._csr, options, threads=threads, progress=progress)
-    given = graph._csr, chosen._compiled(graph), check.integer("seed", seed)
+    given = graph._csr, chosen._compiled(graph), check.integer("seed", seed), bool(strong)
     return watched(core.centrality, *given, threads=threads, progress=progress)
 
 
@@ -106,6 +113,7 @@ def evaluate(
     sources: Iterable[Any] | str | None = None,
     supply: NodeValues | str | None = None,
     transmission: TransmissionLike | None = None,
+    strong: bool | None = None,
     seed: int | None = None,
     threads: int | None = None,
     progress: ProgressArgument = False,
@@ -129,7 +137,17 @@ def evaluate(
     if edges is None and isinstance(nodes, Result) and nodes._removes_edges:
         nodes, edges = (), nodes
     needs_rows = edges is not None or edge_values(transmission) is not None
-    source, graph = graph, as_graph(graph, keeps_rows=needs_rows)
+    source, given = graph, as_graph(graph, keeps_rows=needs_rows)
+    own = nodes if edges is None else edges
+    flows = {"sources": sources, "supply": supply, "transmission": transmission}
+    has_flow = any(value is not None for value in flows.values())
+    if strong is None:
+        strong = isinstance(own, Result) and own._is_strong and not has_flow
+    strong = check_strong(strong, given, hops=hops, **flows)
+    follows_arcs = isinstance(own, Result) and own._follows_arcs
+    if follows_arcs and not given.directed:
+        raise ValueError("the result is about a directed graph; give read or Graph directed=True")
+    graph = given._taken(strong or has_flow or follows_arcs)
     removable = elements(graph, edges is not None, source)
     try:
         indices = checked_choice("nodes", nodes, Nodes(graph))
@@ -141,14 +159,13 @@ def evaluate(
         if len(indices):
             raise ValueError("give nodes or edges, not both")
         indices = checked_choice("edges", edges, removable)
-    own = nodes if edges is None else edges
     is_given = sources is not None or supply is not None
     known: Supply | None = None
     spreading: Any = transmission
     if isinstance(own, Result):
-        known = None if is_given else own_supply(own, removable)
+        known = None if is_given or strong else own_supply(own, removable)
         seed = own.seed if seed is None else seed
-        if own._spread is not None and supply is None:
+        if own._spread is not None and supply is None and not strong:
             if transmission is None:
                 spreading = own_spread(own, removable)
             if own._spread.sources is not None and not is_given:
@@ -160,7 +177,7 @@ def evaluate(
     prices, total = removable.amounts("costs", costs), None
     notes += removable.notes
     if isinstance(own, Result):
-        hops = own._measures.hops if hops is None and spread is None else hops
+        hops = own._measures.hops if hops is None and spread is None and not strong else hops
         if costs is None:
             prices, total = own_costs(own, indices, removable), own._saved_cost
         if weights is None:
@@ -170,7 +187,7 @@ def evaluate(
         raise ValueError(NOT_WITH_TRANSMISSION.format("hops"))
     limit = checked_hops(hops)
     result = Result(
-        graph,
+        given,
         indices,
         "evaluate",
         math.nan,  # the cost, worked out on first use
@@ -185,6 +202,8 @@ def evaluate(
         _notes=notes,
         _supply=feed,
         _spread=spread,
+        _follows_arcs=graph.directed,
+        _is_strong=strong,
         seed=None if spread is None else check.integer("seed", seed or 0),
     )
     if spread is not None:

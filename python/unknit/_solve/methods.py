@@ -24,7 +24,15 @@ class Auto(Method, name="auto"):
 
 @dataclass(frozen=True)
 class CoreHD(Method, name="corehd"):
-    """Highest degree in the k-core, recomputed after each removal."""
+    """Highest degree in the k-core, recomputed after each removal.
+
+    With directions, it is the in-degree times the out-degree, within the cyclic part.
+    """
+
+
+@dataclass(frozen=True)
+class Eades(Method, name="eades"):
+    """For directed cycles, by arcs: nodes go in order of their surplus of arcs out."""
 
 
 @dataclass(frozen=True)
@@ -373,6 +381,10 @@ class Exact(Method, name="exact"):
             "no_hops",
             "decycle",
             "dismantle",
+            "cores",
+            "feedback_nodes",
+            "feedback_arcs",
+            "arcs",
             "costs",
             "start",
         )

@@ -33,6 +33,7 @@ from unknit._solve.methods import Exact
 from unknit._solve.values import checked_choice, checked_protected, require_no_source
 
 _Answer = TypeVar("_Answer")
+_NAMED = 30  # nodes of a cycle
 _UNFED = (
     "this counts what stays connected; for the demand that loses its supply, give "
     'sources="is_source" and weights="demand"'
@@ -40,7 +41,8 @@ _UNFED = (
 
 
 def require_structure(graph: Graph) -> None:
-    if (name := graph._network.edge_source.unused) is not None:
+    is_one_way = 2 * graph.num_arcs < 3 * graph.num_edges  # as in a tournament
+    if (name := graph._network.edge_source.unused) is not None and not is_one_way:
         raise ValueError(
             f"every pair of nodes is linked, or nearly, and their {name!r} is not used, so any "
             f'answer would be arbitrary; give read or Graph a test such as where="{name} > 0.5" '
@@ -61,6 +63,18 @@ def check_transmission(given: Any, **others: Any) -> None:
             raise ValueError(NOT_WITH_TRANSMISSION.format(name))
 
 
+def check_strong(strong: Any, graph: Graph | None = None, **others: Any) -> bool:
+    if not check.flag("strong", strong):
+        return False
+    for name in (name for name, value in others.items() if value is not None):
+        raise ValueError(f"{name} does not go with strong")
+    if graph is not None and not graph.directed:
+        raise ValueError(
+            "strong needs a directed graph; give read or Graph directed=True (--directed)"
+        )
+    return True
+
+
 def check_call(problem: Problem, call: Call) -> tuple[Method, core.Options]:
     """Checks all that needs no graph."""
     thread_count(call.threads)
@@ -77,8 +91,19 @@ def check_call(problem: Problem, call: Call) -> tuple[Method, core.Options]:
         supply=call.supply,
         alternatives=call.alternatives or None,
     )
+    options.strong = check_strong(
+        call.strong,
+        hops=call.hops,
+        sources=call.sources,
+        supply=call.supply,
+        transmission=call.transmission,
+    )
     problem.checked(call)
-    _check_service(method, problem, replace(call, protected=None))
+    open_call = replace(call, protected=None)
+    is_directed = call.graph.directed if isinstance(call.graph, Graph) else None
+    if is_directed is None:  # the graph may be of whichever kind the method serves
+        is_directed = all(map(method._serves, problem.needs(open_call, True)))
+    _check_service(method, problem, open_call, is_directed)
     return method, options
 
 
@@ -91,7 +116,9 @@ class Request:
         self.method, self.options = check_call(problem, call)
         self.by_edges = problem.removes_edges(call.remove)
         spreads_unevenly = transmission.edge_values(call.transmission) is not None
-        self.graph = graph = as_graph(call.graph, keeps_rows=self.by_edges or spreads_unevenly)
+        self.given = as_graph(call.graph, keeps_rows=self.by_edges or spreads_unevenly)
+        self.graph = graph = self.given._taken(problem.follows_arcs(call))
+        check_strong(call.strong, graph)
         if not spreads_unevenly and (not self.by_edges or call.costs is None):
             require_structure(graph)
         self.options.method = self.method._compiled(graph)
@@ -121,7 +148,12 @@ class Request:
                 raise ValueError(f"start has {self.elements.name(clash[0])}, which is protected")
             require_no_source("start", start, self.elements, self.loads)
             self.options.set_start(self._for_core(start))
-        _check_service(self.method, problem, replace(call, protected=len(self.protected) or None))
+        _check_service(
+            self.method,
+            problem,
+            replace(call, protected=len(self.protected) or None),
+            graph.directed,
+        )
         self.parameters, self.core_arguments = problem.resolved(
             problem.checked(call), graph.num_nodes, self.elements.count, self.costs, self.weights
         )
@@ -134,13 +166,14 @@ class Request:
         return isinstance(self.method, Exact) and (self.supply is None or "hops" in self.parameters)
 
     def _for_core(self, indices: Indices) -> Indices:
-        return (
-            self.graph._network.index_edges()[indices]
-            if self.by_edges and len(indices)
-            else indices
-        )
+        return self.graph._network.links()[indices] if self.by_edges and len(indices) else indices
 
     def _infeasible(self, culprits: NDArray[np.uint32]) -> ValueError:
+        if self.graph.directed and self.problem.name == "decycle":
+            steps = [*map(repr, self.graph._labels.take(culprits[:_NAMED]).tolist())]
+            cycle = " -> ".join([*steps, *["..."] * (len(culprits) > _NAMED), steps[0]])
+            kind = "arcs" if self.by_edges else "nodes"
+            return ValueError(f"the goal is impossible: protected {kind} form the cycle {cycle}")
         names = ", ".join(map(repr, self.graph._labels.take(np.sort(culprits)[:8]).tolist()))
         obstacle, count = self.problem.obstacle(self.parameters), len(culprits)
         if self.supply is not None:
@@ -212,7 +245,7 @@ class Request:
         if problem is TRADEOFF:
             problem = CRITICAL_EDGES if self.by_edges else CRITICAL_NODES
         return Result(
-            self.graph,
+            self.given,
             indices,
             problem.name,
             objective,
@@ -231,6 +264,8 @@ class Request:
             + self._model_notes(),
             _supply=self.supply,
             _spread=self.loads.spread,
+            _follows_arcs=self.graph.directed,
+            _is_strong=self.options.strong,
         )
 
     def _model_notes(self) -> tuple[str, ...]:
@@ -284,8 +319,8 @@ def _reinsertion(problem: Problem, call: Call) -> bool | None:
     return True
 
 
-def _check_service(method: Method, problem: Problem, call: Call) -> None:
-    needed = problem.needs(call)
+def _check_service(method: Method, problem: Problem, call: Call, is_directed: bool) -> None:
+    needed = problem.needs(call, is_directed)
     for need in needed:
         if not method._serves(need):
             others = ", ".join(able(problem.name, needed))

@@ -8,7 +8,7 @@ import numpy as np
 
 from unknit._base.labels import Indices
 from unknit._model import terms
-from unknit._model.elements import Nodes, Values
+from unknit._model.elements import Edges, Nodes, Values
 from unknit._model.result import Result
 from unknit._model.supply import Loads, Supply
 from unknit._model.transmission import Spread
@@ -20,8 +20,13 @@ def checked_choice(argument: str, given: Any, elements: Nodes, *, distinct: bool
     by_edges = elements.noun == "edge"
     if given._removes_edges != by_edges and (len(given._indices) or not by_edges):
         raise ValueError(f"{argument} is a result that removes {given._kind}, not {elements.noun}s")
-    if given.graph._csr is elements.graph._csr:
+    if given._graph._csr is elements.graph._csr:
         return given._indices
+    if by_edges and elements.graph.directed and not given._follows_arcs:
+        edges = Edges(elements.graph._taken(False))
+        return elements.network.arcs_along(
+            edges.network.links()[edges.indices(argument, given.edges)]
+        )
     return elements.indices(argument, given.edges if by_edges else given.nodes, distinct=distinct)
 
 
@@ -42,28 +47,28 @@ def require_no_source(argument: str, removed: Indices, elements: Nodes, loads: L
 
 
 def own_costs(result: Result, removed: Indices, elements: Nodes) -> Values | None:
-    if result.graph._csr is elements.graph._csr:
+    if result._graph._csr is elements.graph._csr:
         return result._costs
     saved = terms.saved_prices(result._indices, result._costs)
     return terms.saved_costs(saved, removed, elements.count)
 
 
 def own_weights(result: Result, elements: Nodes) -> Values | None:
-    if result.graph._csr is elements.graph._csr:
+    if result._graph._csr is elements.graph._csr:
         return result._weights
     saved = terms.saved_loads(result.graph, result._weights, None)
     return terms.saved_weights(saved, elements.graph)
 
 
 def own_supply(result: Result, elements: Nodes) -> Supply | None:
-    if result.graph._csr is elements.graph._csr:
+    if result._graph._csr is elements.graph._csr:
         return result._supply
     return terms.saved_supply(terms.saved_loads(result.graph, None, result._supply), elements.graph)
 
 
 def own_spread(result: Result, elements: Nodes) -> Spread | None:
-    if result.graph._csr is elements.graph._csr:
+    if result._graph._csr is elements.graph._csr:
         return result._spread
     return terms.saved_spread(
-        terms.saved_transmission(result.graph, result._spread), elements.graph
+        terms.saved_transmission(result._graph, result._spread), elements.graph
     )

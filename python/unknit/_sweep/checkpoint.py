@@ -11,7 +11,7 @@ import textwrap
 from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,7 @@ FORMAT_VERSION = 1
 ROWS = " rows"
 """Ends the name of a setting for a frame's content. A checkpoint without it is taken on trust."""
 _FORMAT = "unknit sweep"
+_DIRECTION = "keeps_direction"
 _START = json.dumps({"format": _FORMAT})[:-1].encode()
 _LONGEST_HEADER = 1 << 26
 _NUMBER = int | float
@@ -74,7 +75,12 @@ class Checkpoint:
             self._end += len(line)
         if self._end == 0:
             self._append(
-                {"format": _FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
+                {
+                    "format": _FORMAT,
+                    "format_version": FORMAT_VERSION,
+                    "settings": settings,
+                    _DIRECTION: True,
+                }
             )
         self._file.truncate(self._end)
 
@@ -123,13 +129,15 @@ class Checkpoint:
             nodes = np.frombuffer(base64.b64decode(record["nodes"], validate=True), "<u4")
             job = self._jobs[index]
             count = (
-                "num_edges"
+                ("num_arcs" if "num_arcs" in record else "num_edges")
                 if PROBLEMS[job.problem].removes_edges(job.call.get("remove"))
                 else "num_nodes"
             )
             if len(nodes) and nodes.max() >= record[count]:
                 raise ValueError
         figures = {name: record[name] for name in _FIGURES}
+        if "num_arcs" in record:
+            figures["num_arcs"] = int(record["num_arcs"])
         if record.get("outbreak_error") is not None:
             figures["outbreak_error"] = float(record["outbreak_error"])
         return index, Outcome(figures, nodes)
@@ -157,14 +165,22 @@ def may_be_marks(given: Any) -> bool:
     return columns.NO_MARK not in marks and bool((marks != columns.YES).any())
 
 
-def methods_of(path: FilePath) -> list[str]:
-    """The names of those that a checkpoint was begun with. Resuming reports any fault in it."""
+class Begun(NamedTuple):
+    """What a sweep that resumes takes from its checkpoint."""
+
+    methods: Sequence[str] = ()
+    keeps_direction: bool = True
+
+
+def begun(path: FilePath) -> Begun:
+    """Resuming reports any fault in the file."""
     with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
         if Path(path).is_file():
             with Path(path).open("rb") as file:
                 header = json.loads(file.readline(_LONGEST_HEADER))
-            return [str(name) for name, *_ in header["settings"]["methods"]]
-    return []
+            names = [str(name) for name, *_ in header["settings"]["methods"]]
+            return Begun(names, _DIRECTION in header)
+    return Begun()
 
 
 @contextmanager

@@ -96,8 +96,10 @@ def compare(
         executor = as_executor(executor)
         if arguments.get("threads") is None:
             arguments["threads"] = 1
-    begun = [] if checkpoint is None else checkpoints.methods_of(checkpoint)
-    grid = _Grid(graph, problem, methods, seeds, budgets, area_size, arguments, begun)
+    begun = checkpoints.Begun() if checkpoint is None else checkpoints.begun(checkpoint)
+    grid = _Grid(
+        graph, problem, methods, seeds, budgets, area_size, arguments, begun, executor is None
+    )
     ledger = Ledger(grid.jobs, keeps_all=executor is None and checkpoint is None)
     try:
         with ExitStack() as stack:
@@ -145,7 +147,8 @@ class _Grid:
         budgets: Any,
         area_size: float | None,
         arguments: dict[str, Any],
-        begun: list[str],
+        begun: checkpoints.Begun,
+        is_local: bool,
     ) -> None:
         if clash := {"method", "seed"} & arguments.keys():
             raise TypeError(f"compare takes {min(clash)}s, not {min(clash)}")
@@ -154,17 +157,24 @@ class _Grid:
         self.problem, self.arguments, self.area_size = PROBLEMS[problem], arguments, area_size
         self.signature = inspect.signature(getattr(calls, problem))
         self.seeds, self.budgets = _seeds(seeds), _budgets(budgets, self.problem, arguments)
+        asked = [self.problem.call(self._limited(budget)) for budget in self.budgets]
+        self.follows_arcs = begun.keeps_direction and any(map(self.problem.follows_arcs, asked))
+        subjects = None
         if methods is None:
-            asked = (self.problem.call(self._limited(budget)) for budget in self.budgets)
-            needed = [need for call in asked for need in self.problem.needs(call)]
+            subjects = _subjects(graphs) if self.follows_arcs else {}
+            is_directed = any(
+                each.is_directed(is_local and place == 0, len(subjects) == 1)
+                for place, each in enumerate(subjects.values())
+            )
+            needed = [need for call in asked for need in self.problem.needs(call, is_directed)]
             spreads = arguments.get("transmission") is not None
             unasked = _UNASKED + _FOR_OUTBREAKS * (not spreads)
             methods = [name for name in able(problem, needed) if name not in unasked]
             methods += ["strength:adaptive"] * ("strength" in methods)
             if {"edges", "supply_by_edges"} & set(needed) and "betweenness" in methods:
                 methods.append("betweenness:adaptive,batch=0.01")
-            if begun and set(begun) <= set(methods):  # the standard ones of its day
-                methods = begun
+            if begun.methods and set(begun.methods) <= set(methods):  # the standard ones of its day
+                methods = begun.methods
         self.methods = _named(
             "methods",
             [methods] if isinstance(methods, str | Method) else methods,
@@ -172,12 +182,17 @@ class _Grid:
         )
         for call in self._calls(None):
             check_call(self.problem, self.problem.call(call))
-        self.subjects = _subjects(graphs)
+        self.subjects = subjects or _subjects(graphs)
+        for subject in self.subjects.values():
+            subject.keeps_direction = begun.keeps_direction
         first, *others = self.subjects.values()
         self.sole = None if others or first.varies else first
         self.by_edge = {name: self._by_edge(subject) for name, subject in self.subjects.items()}
         runs = itertools.product(self.subjects, self.budgets, self.methods, self.seeds)
         self.jobs = [self._job(*run) for run in runs]
+
+    def _taken(self, graph: Graph) -> Graph:
+        return graph._taken(self.follows_arcs)
 
     def _by_edge(self, subject: Subject) -> dict[str, Any]:
         """Arguments that follow a frame's rows or the like, for the `Graph` that the runs get."""
@@ -185,12 +200,14 @@ class _Grid:
         spreading = self.arguments.get("transmission")
         follows_rows = not isinstance(edge_values(spreading), str | Mapping | None)
         if subject.given is not None and follows_rows:
-            found["transmission"], _ = by_edge(spreading, subject.keep(), subject.given)
+            found["transmission"], _ = by_edge(
+                spreading, self._taken(subject.keep()), subject.given
+            )
         if subject.given is None or not self.problem.removes_edges(self.arguments.get("remove")):
             return found
         for name in ("costs", "protected", "start"):
             if not isinstance(given := self.arguments.get(name), str | Mapping | None):
-                edges = Edges(subject.keep(), subject.given)
+                edges = Edges(self._taken(subject.keep()), subject.given)
                 if name == "costs":
                     value = edges.amounts(name, given)
                 else:
@@ -246,7 +263,7 @@ class _Grid:
             elif argument in ("costs", "protected") and self.problem.removes_edges(
                 self.arguments.get("remove")
             ):
-                edges = Edges(graph)
+                edges = Edges(self._taken(graph))
                 with suppress(ValueError):  # its runs will say why
                     found.append(
                         edges.amounts(argument, column)
@@ -267,7 +284,9 @@ class _Grid:
 
     def _readings(self) -> dict[str, str]:
         """A checkpoint that took marks for labels, or rows for the graph's edges, lacks these."""
-        found = {}
+        graphs = (s.source for s in self.subjects.values() if isinstance(s.source, Graph))
+        ways = [described(g._csr.ways) for g in graphs if g.directed and self.follows_arcs]
+        found = {"the directions": ", ".join(ways)} if ways else {}
         for name in ("costs", "protected", "start"):
             given: Any = self.arguments.get(name)
             followed = [rows[name] for rows in self.by_edge.values() if name in rows]

@@ -65,6 +65,7 @@ class Job:
                 "solver": result.method,
                 "lower_bound": result.lower_bound,
                 "outbreak_error": result.outbreak_error,
+                **({"num_arcs": graph.num_arcs} if result._follows_arcs else {}),
                 "notes": [*graph.notes, *result.notes],
             }
         except Exception as error:

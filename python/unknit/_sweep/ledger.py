@@ -83,13 +83,14 @@ class _Answer:
     outcome: Outcome
 
     def __call__(self) -> Result:
-        graph, figures, call = self.job.subject.keep(), self.outcome.figures, self.job.call
+        given, figures, call = self.job.subject.keep(), self.outcome.figures, self.job.call
+        graph = given._taken("num_arcs" in figures)
         by_edges = PROBLEMS[self.job.problem].removes_edges(call.get("remove"))
         assert self.outcome.nodes is not None
         loads = checked_loads(graph, *map(call.get, ("weights", "sources", "supply")))
         loads = with_transmission(loads, call.get("transmission"), graph)
         return Result(
-            graph,
+            given,
             self.outcome.nodes,
             self.job.problem,
             _parameters=tuple(figures["parameters"].items()),
@@ -100,6 +101,8 @@ class _Answer:
             _weights=loads.weights,
             _supply=loads.supply,
             _spread=loads.spread,
+            _follows_arcs=graph.directed,
+            _is_strong=bool(call.get("strong")),
             _error=figures.get("outbreak_error"),
             **{
                 name: figures[name]

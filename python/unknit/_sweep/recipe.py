@@ -90,6 +90,8 @@ class Recipe:
 def _checked(name: str, value: object) -> object:
     if name == "seed" and value == _EACH:
         return value
+    if name == "directed":
+        return check.flag(name, value)
     if name in _COUNTS:
         return check.integer(name, value)
     return check.whole_if_possible(check.number(name, value))
@@ -99,4 +101,4 @@ def _number(text: str) -> object:
     try:
         return int(text) if text.isdecimal() else check.whole_if_possible(float(text))
     except ValueError:
-        return text
+        return {"true": True, "false": False}.get(text.lower(), text)

@@ -57,6 +57,7 @@ class Subject:
             self.source = as_graph(given, keeps_rows=True)
         self.given = None if isinstance(given, Graph | Recipe) else given
         """What has rows of its own, for values in order to follow."""
+        self.keeps_direction = True
         self._token = secrets.token_hex(8)  # the file may have changed by the next sweep
         self._kept = self.source if isinstance(self.source, Graph) else None
 
@@ -73,6 +74,14 @@ class Subject:
         """Whether each seed has a graph of its own."""
         return isinstance(self.source, Recipe) and self.source._varies
 
+    def is_directed(self, may_open: bool, may_keep: bool) -> bool:
+        """As far as that is known without opening it, unless it may be."""
+        if isinstance(self.source, Recipe):
+            return ("directed", True) in self.source._given
+        if isinstance(self.source, File) and not (may_open or self.is_open):
+            return bool(self.source.options.get("directed"))
+        return (self.keep() if may_keep else self.open(0, None, False)).directed
+
     def keep(self, threads: int | None = None, progress: ProgressArgument = False) -> Graph:
         """Opens the graph here, for good."""
         if (
@@ -82,11 +91,11 @@ class Subject:
         ):
             raise ValueError(f"{self.name} has changed since the sweep began")
         self._kept = self._kept or self._load(0, threads, progress)
-        return self._kept
+        return self._kept._taken(self.keeps_direction)
 
     def open(self, seed: int, threads: int | None, progress: ProgressArgument) -> Graph:
         if self._kept is not None:
-            return self._kept
+            return self._kept._taken(self.keeps_direction)
         key = (self._token, seed if self.varies else 0)
         with _last_lock:
             if key not in _last:
@@ -94,7 +103,7 @@ class Subject:
             slot = _last.setdefault(key, _Slot())
         with slot.lock:
             slot.graph = slot.graph or self._load(seed, threads, progress)
-            return slot.graph
+            return slot.graph._taken(self.keeps_direction)
 
     def _load(self, seed: int, threads: int | None, progress: ProgressArgument) -> Graph:
         if isinstance(self.source, Recipe):

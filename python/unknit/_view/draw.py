@@ -25,6 +25,7 @@ _MOST_LAID_OUT = 5_000
 _MOST_DRAWN = 300_000
 _MOST_NAMED = 12
 _MOST_LISTED = 5
+_MOST_ARROWS = 1_500
 _LIKELY = 4  # edges for each node
 _GREY, _RED, _BLUE, _ORANGE, _GREEN = "#A8A8A8", "#D7191C", "#0072B2", "#E69F00", "#009E73"
 _COLOURS = "#0072B2 #E69F00 #009E73 #CC79A7 #56B4E9 #7E57C2 #B5A800 #8C564B #17BECF"
@@ -63,6 +64,7 @@ class Picture:
     removed: NDArray[Any]
     by_edges: bool
     weights: NDArray[np.float64] | None
+    are_arcs: bool
     loss: Loss | None = None
     protected: NDArray[Any] | None = None
     risk: Risk | None = None
@@ -142,6 +144,8 @@ def _paint(ax: Any, picture: Picture, points: NDArray[np.float64]) -> None:
     kept = edges[~is_cut]
     of_lines = colours[kept[:, 0]] if picture.risk is None else _GREY
     _lines(ax, points[kept], of_lines, width, alpha=0.7 if loss is None else 1, zorder=2)
+    if picture.are_arcs and 0 < len(edges) <= _MOST_ARROWS:
+        _arrows(ax, points[edges], np.where(is_cut & picture.by_edges, _RED, "#555555"), width)
     sizes = np.full(len(points), size)
     if picture.weights is not None and picture.weights.any():
         sizes *= np.clip(picture.weights / picture.weights.mean(), 0.3, 30)
@@ -200,6 +204,17 @@ def _lines(ax: Any, ends: NDArray[Any], colours: Any, width: float, **style: Any
     ax.add_collection(lines(ends, colors=colours, linewidths=width, **style))
 
 
+def _arrows(ax: Any, ends: NDArray[Any], colours: NDArray[Any], width: float) -> None:
+    """Past the middle, so that those of opposite arcs stay apart."""
+    steps = ends[:, 1] - ends[:, 0]
+    lengths = np.linalg.norm(steps, axis=1)
+    shown = lengths > 0
+    places, ways = (ends[:, 0] + 0.72 * steps)[shown], steps[shown] / lengths[shown, None]
+    head = {"headwidth": 4, "headlength": 6, "headaxislength": 5, "pivot": "tip", "zorder": 3.6}
+    sizes = {"units": "inches", "width": width / 72, "scale": 12 / width}
+    ax.quiver(*places.T, *ways.T, color=colours[shown].tolist(), angles="xy", **head, **sizes)
+
+
 def _dot(colour: str, label: str, marker: str = "o", **style: Any) -> Any:
     line = require("matplotlib.lines", "plotting", "plot").Line2D
     return line([], [], color=colour, marker=marker, label=label, **({"linestyle": ""} | style))
@@ -240,7 +255,8 @@ def _paint_removed(ax: Any, picture: Picture, points: NDArray[np.float64], width
     elif len(marks) <= _MOST_NAMED:
         named = np.unique(cut) if by_edges else picture.removed
         _name(ax, points[named], list(map(str, picture.labels.take(named).tolist())), points)
-    label = f"{counted(len(marks), 'edge' if by_edges else 'node')} removed"
+    kind = "node" if not by_edges else "arc" if picture.are_arcs else "edge"
+    label = f"{counted(len(marks), kind)} removed"
     return _dot(colour, label, "X", linestyle="-" if by_edges else "")
 
 
@@ -287,5 +303,7 @@ def _components(picture: Picture, colours: NDArray[Any]) -> list[Any]:
             _dot("none", f"and {counted(len(several) - _MOST_LISTED, 'smaller component')}")
         )
     if alone := len(sizes) - len(several):
-        entries.append(_dot(_GREY, counted(alone, "isolated node")))
+        entries.append(
+            _dot(_GREY, counted(alone, "single node" if picture.are_arcs else "isolated node"))
+        )
     return entries

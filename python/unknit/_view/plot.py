@@ -19,6 +19,7 @@ from unknit._base.files import FilePath, writing
 Measure = Literal[
     "largest_component",
     "two_core",
+    "on_cycles",
     "connected_pairs",
     "num_components",
     "efficiency",
@@ -30,6 +31,7 @@ Measure = Literal[
 _AXES = {
     "largest_component": "share in the largest component",
     "two_core": "share in the 2-core",
+    "on_cycles": "share on cycles",
     "connected_pairs": "connected pairs",
     "num_components": "components",
     "efficiency": "efficiency",

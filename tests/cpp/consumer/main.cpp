@@ -31,6 +31,12 @@ int main() {
   }
   const unknit::Served after = unknit::served(graph, {plan.before.nodes, {}, {}, fed.sources});
   if (after.cut_off != unknit::impacts(graph, fed)[plan.before.nodes.at(0)]) return 1;
+  const unknit::Graph arrows =
+      unknit::make_digraph(50, unknit::arcs(unknit::generate::directed_erdos_renyi(50, 3)));
+  const unknit::Result cut =
+      unknit::decycle(arrows, 2, {.method = unknit::Eades{}, .remove = unknit::Remove::edges});
+  if (unknit::evaluate_plan(arrows, {.edges = cut.edges, .strong = true}).curve.back() != 1)
+    return 1;
   return released::holds(data) && curve.at(3).nodes.size() == 3 && lines.graph.num_edges() > 0 ? 0
                                                                                                : 1;
 }

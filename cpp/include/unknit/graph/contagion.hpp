@@ -26,7 +26,7 @@ inline std::uint64_t key_of_draws(std::uint64_t seed, Draws purpose) {
 class Chances {
  public:
   Chances(const Graph& graph, std::span<const double> values) : values_(values) {
-    if (values.size() != 1 && values.size() != graph.num_edges())
+    if (values.size() != 1 && values.size() != num_links(graph))
       throw std::invalid_argument("transmission must have one value, or one for each edge");
     if (!std::ranges::all_of(values, [](double chance) { return chance >= 0 && chance <= 1; }))
       throw std::invalid_argument("transmission must lie between 0 and 1");
@@ -63,14 +63,28 @@ struct Contagion {
         sources(cases ? checked_sources(graph, *cases) : Nodes()),
         links(graph, run),
         by_arc(
-            graph.targets().size(), chances.are_equal(),
+            graph.targets().size(), chances.are_equal() && !graph.directed(),
             [&](std::size_t arc) { return chance_of_arc(arc); }, run),
         by_edge(
-            sources.empty() ? links.size() : 0, chances.are_equal(),
+            is_local() ? 0 : links.size(), chances.are_equal(),
             [&](std::size_t e) { return chances(static_cast<NodeId>(e)); }, run) {}
 
   double weight(NodeId v) const { return weights.empty() ? 1 : weights[v]; }
-  double chance_of_arc(std::size_t arc) const { return chances(links.of_arc(arc)); }
+  double chance_of_arc(std::size_t arc) const { return chance_of(links.of_arc(arc)); }
+  double chance_of(NodeId e) const { return e != no_node ? chances(e) : 0; }
+
+  /// Whether a draw follows the infection from its first cases. Otherwise its components stand for
+  /// all nodes as the first at once.
+  bool is_local() const { return !sources.empty() || links.graph().directed(); }
+
+  /// Without sources, draws in a row take each node in turn, in a scattered order.
+  template <class Visit>
+  void for_cases(std::uint64_t draw, Visit visit) const {
+    constexpr std::uint64_t prime = 2'654'435'761;  // above any number of nodes
+    const NodeId n = links.graph().num_nodes();
+    if (sources.empty() && n > 0) visit(static_cast<NodeId>(draw % n * prime % n));
+    std::ranges::for_each(sources, visit);
+  }
 
   /// The known cases as sources that reach whatever is connected to them, if there are any.
   std::optional<Supply> as_supply() const {
@@ -84,8 +98,8 @@ struct Contagion {
   Nodes sources;  // without any, it starts at a random node
   Links links;
   Coins by_arc;
-  Coins by_edge;  // only without sources
-  bool is_certain = chances.are_certain();
+  Coins by_edge;  // unless draws are local
+  bool is_certain = chances.are_certain() && !(sources.empty() && is_local());
   /// About the most that one more case adds to an outbreak.
   double one_more = weights.empty()   ? 1
                     : sources.empty() ? total / static_cast<double>(weights.size())

@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/graph/build.hpp"
+#include "unknit/graph/directions.hpp"
 #include "unknit/graph/regular.hpp"
 
 namespace unknit {
@@ -112,6 +112,47 @@ inline Graph select_pairs(NodeId n, EdgeId m, std::uint64_t seed, Run& run) {
   };
   Dropped dropped;
   return build_rows(n, m, source, run, dropped, false).freeze();
+}
+
+inline Graph uniform_graph(NodeId n, EdgeId m, std::uint64_t seed, Run& run) {
+  constexpr EdgeId dense = 16;  // one pair in this many
+  if (m > pairs_among(n) / dense) return select_pairs(n, m, seed, run);
+  return draw_distinct_edges(n, m, seed, run, [n](Random& random) { return random.below(n); });
+}
+
+/// How many pairs have both arcs, when `m` of all arcs are drawn. Each new arc closes a pair by the
+/// share of the free ones that would.
+inline EdgeId two_way_pairs(NodeId n, EdgeId m, std::uint64_t seed, Run& run) {
+  Random random(seed, mix(mix(0)));
+  EdgeId pairs = 0;
+  for (EdgeId drawn = 0; drawn < m; ++drawn) {
+    if (now_and_then(drawn)) run.check();
+    pairs += random.below(2 * pairs_among(n) - drawn) < drawn - 2 * pairs ? 1U : 0U;
+  }
+  return pairs;
+}
+
+/// So many random edges run both ways, and each other by the toss of a coin.
+inline Graph directed_at_random(const Graph& graph, EdgeId two_way, std::uint64_t seed, Run& run) {
+  Directions directions(graph, run);
+  Buffer<Ways>& ways = directions.ways;
+  run.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
+    for (NodeId u = begin; u < end; ++u) {
+      for_entries(graph, u, both_ways, [&](EdgeId at, NodeId v) {
+        const std::uint64_t pair = std::uint64_t{std::min(u, v)} << 32 | std::max(u, v);
+        ways[at] = (mix(mix(seed) + pair) % 2 == 0) == (u < v) ? way_out : way_in;
+      });
+    }
+  });
+  for (Random random(seed, mix(mix(1))); two_way > 0;) {
+    run.check();
+    const EdgeId at = random.below(graph.targets().size());
+    if (std::exchange(ways[at], both_ways) == both_ways) continue;
+    const auto owner = std::ranges::upper_bound(graph.offsets(), at) - graph.offsets().begin() - 1;
+    ways[directions.place_of({graph.targets()[at], static_cast<NodeId>(owner)})] = both_ways;
+    --two_way;
+  }
+  return std::move(directions).freeze();
 }
 
 /// Draws node i with probability proportional to (i + 1)^-alpha, by Walker's alias method.
@@ -247,11 +288,22 @@ inline Graph erdos_renyi(std::uint64_t num_nodes, double mean_degree, std::uint6
                          const Execution& execution = {}) {
   const NodeId n = detail::checked_node_count(num_nodes);
   const EdgeId m = detail::edges_for_mean_degree(n, mean_degree);
+  return detail::execute(execution,
+                         [&](detail::Run& run) { return detail::uniform_graph(n, m, seed, run); });
+}
+
+/// Uniform among the directed graphs with exactly round(num_nodes * mean_degree) arcs, and no loop.
+inline Graph directed_erdos_renyi(std::uint64_t num_nodes, double mean_degree,
+                                  std::uint64_t seed = 0, const Execution& execution = {}) {
+  const NodeId n = detail::checked_node_count(num_nodes);
+  detail::edges_for_mean_degree(n, mean_degree);
+  const auto m =
+      std::min(static_cast<EdgeId>(std::llround(mean_degree * n)), 2 * detail::pairs_among(n));
+  detail::require_graph_memory(n, m + m / 4);
   return detail::execute(execution, [&](detail::Run& run) {
-    constexpr EdgeId dense = 16;  // one pair in this many
-    if (m > detail::pairs_among(n) / dense) return detail::select_pairs(n, m, seed, run);
-    return detail::draw_distinct_edges(n, m, seed, run,
-                                       [n](detail::Random& random) { return random.below(n); });
+    const EdgeId two_way = detail::two_way_pairs(n, m, seed, run);
+    return detail::directed_at_random(detail::uniform_graph(n, m - two_way, seed, run), two_way,
+                                      seed, run);
   });
 }
 

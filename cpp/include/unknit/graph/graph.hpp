@@ -1,5 +1,6 @@
-// The immutable graph: simple, undirected, in compressed sparse rows. Each edge appears under
-// both of its ends, and each node's neighbours are in rising order.
+// The immutable graph: simple, in compressed sparse rows. Each edge appears under both of its ends,
+// and each node's neighbours are in rising order. A directed graph has the same rows, and a byte
+// for each entry and for each node's loop.
 #pragma once
 
 #include <algorithm>
@@ -20,6 +21,12 @@
 namespace unknit {
 namespace detail {
 struct Rows;
+
+/// Of an entry of a node's row: whether an arc leads to that neighbour, and whether one comes back.
+using Ways = std::uint8_t;
+inline constexpr Ways way_out = 1;
+inline constexpr Ways way_in = 2;
+inline constexpr Ways both_ways = way_out | way_in;
 }  // namespace detail
 
 /// Copies are cheap and share the arrays.
@@ -42,6 +49,16 @@ class Graph {
   std::span<const EdgeId> offsets() const { return offsets_; }
   std::span<const NodeId> targets() const { return targets_; }
 
+  /// If so, two opposite arcs are one of its edges, and loops are none.
+  bool directed() const { return is_directed_; }
+  /// Loops included. An edge without direction is two.
+  EdgeId num_arcs() const { return is_directed_ ? num_arcs_ : targets_.size(); }
+  bool has_loop(NodeId v) const { return is_directed_ && ways_[targets_.size() + v] != 0; }
+  Graph undirected() const { return {offsets_, targets_, owner_}; }
+
+  /// Internal: one for each of the targets, and then for each node's loop.
+  std::span<const detail::Ways> _ways() const { return ways_; }
+
  private:
   friend struct detail::Rows;
   static constexpr std::array<EdgeId, 1> no_rows{0};
@@ -53,9 +70,53 @@ class Graph {
   std::span<const EdgeId> offsets_ = no_rows;
   std::span<const NodeId> targets_;
   std::shared_ptr<const void> owner_;
+  bool is_directed_ = false;
+  EdgeId num_arcs_ = 0;
+  std::span<const detail::Ways> ways_;
+  std::shared_ptr<const void> owner_of_ways_;
 };
 
 namespace detail {
+
+/// Calls `visit(place, neighbour)` for each entry of v's row that runs in one of these ways.
+/// Without directions, all do.
+template <class Visit>
+void for_entries(const Graph& graph, NodeId v, Ways wanted, Visit visit) {
+  const NodeId* const targets = graph.targets().data();
+  const Ways* const ways = graph._ways().data();
+  EdgeId at = graph.offsets()[v];
+  const EdgeId end = graph.offsets()[v + 1];
+  if (!graph.directed()) {
+    for (; at < end; ++at) visit(at, targets[at]);
+  }
+  for (; at < end; ++at) {
+    if ((ways[at] & wanted) != 0) visit(at, targets[at]);
+  }
+}
+
+template <class Visit>
+void for_neighbors(const Graph& graph, NodeId v, Ways wanted, Visit visit) {
+  for_entries(graph, v, wanted, [&](EdgeId /*at*/, NodeId w) { visit(w); });
+}
+
+inline NodeId count_neighbors(const Graph& graph, NodeId v, Ways wanted) {
+  NodeId count = 0;
+  for_neighbors(graph, v, wanted, [&](NodeId /*w*/) { ++count; });
+  return count;
+}
+
+/// By their tails and then their heads, loops included.
+template <class Visit>
+void for_each_arc(const Graph& graph, Visit visit) {
+  for (NodeId u = 0; u < graph.num_nodes(); ++u) {
+    bool awaits_loop = graph.has_loop(u);
+    for_neighbors(graph, u, way_out, [&](NodeId v) {
+      if (v > u && std::exchange(awaits_loop, false)) visit(Edge{u, u});
+      visit(Edge{u, v});
+    });
+    if (awaits_loop) visit(Edge{u, u});
+  }
+}
 
 /// A graph's arrays while they can still be changed.
 struct Rows {
@@ -71,6 +132,17 @@ struct Rows {
   static Graph trusted(std::span<const EdgeId> starts, std::span<const NodeId> neighbors,
                        std::shared_ptr<const void> owner) {
     return {starts, neighbors, std::move(owner)};
+  }
+
+  /// The same for directions.
+  static Graph with_ways(Graph graph, std::span<const Ways> ways,
+                         std::shared_ptr<const void> owner) {
+    graph.is_directed_ = true;
+    graph.ways_ = ways;
+    graph.owner_of_ways_ = std::move(owner);
+    graph.num_arcs_ = 0;
+    for (const Ways way : ways) graph.num_arcs_ += way & way_out;
+    return graph;
   }
 
   Graph freeze() && {

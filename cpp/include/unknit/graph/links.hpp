@@ -1,5 +1,6 @@
 // A graph's edges as things of their own, which can be priced, protected and removed. They are
-// numbered by their lower end, and then by their higher one.
+// numbered by their lower end, and then by their higher one. Those of a directed graph are its
+// arcs, by their tail and then their head.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/graph/graph.hpp"
+#include "unknit/graph/directions.hpp"
 
 namespace unknit {
 
@@ -27,19 +28,35 @@ inline std::vector<Edge> edges(const Graph& graph) {
   return result;
 }
 
+/// Each arc and loop once, from `u` to `v`, in the order that costs for arcs follow.
+inline std::vector<Edge> arcs(const Graph& graph) {
+  std::vector<Edge> result;
+  result.reserve(graph.num_arcs());
+  detail::for_each_arc(graph, [&](Edge arc) { result.push_back(arc); });
+  return result;
+}
+
 namespace detail {
+
+inline EdgeId num_links(const Graph& graph) {
+  return graph.directed() ? graph.num_arcs() : graph.num_edges();
+}
 
 class Links {
  public:
   Links() = default;
 
   Links(const Graph& graph, Run& run) : graph_(graph) {
-    if (graph.num_edges() + graph.num_nodes() > max_nodes) {
+    if (num_links(graph) + graph.num_nodes() > max_nodes) {
       throw std::invalid_argument("to remove edges, the nodes and edges together must be at most " +
                                   std::to_string(max_nodes));
     }
-    require_memory(16 * graph.num_edges(), "numbering the edges");
-    ends_.reserve(graph.num_edges());
+    require_memory((graph.directed() ? 32 : 16) * num_links(graph), "numbering the edges");
+    ends_.reserve(num_links(graph));
+    if (graph.directed()) {
+      number_arcs(run);
+      return;
+    }
     numbers_.resize(graph.targets().size());
     Buffer<NodeId> filled = run.filled(graph.num_nodes(), NodeId{0});
     for (NodeId u = 0; u < graph.num_nodes(); ++u) {
@@ -78,21 +95,29 @@ class Links {
   NodeId size() const { return static_cast<NodeId>(ends_.size()); }
   Edge operator[](NodeId e) const { return ends_[e]; }
 
-  /// The numbers of v's edges, in the order of its neighbours.
+  /// The numbers of v's edges, in the order of its neighbours; or of its arcs, but for a loop.
   std::span<const NodeId> around(NodeId v) const {
+    if (graph_.directed()) return {arcs_.data() + starts_[v], arcs_.data() + starts_[v + 1]};
     return {numbers_.data() + graph_.offsets()[v], graph_.degree(v)};
   }
 
-  /// The edge at this place of the graph's `targets`.
+  /// The edge at this place of the graph's `targets`. With directions, the arc that leads there
+  /// and the one that comes back, or `no_node`.
   NodeId of_arc(std::size_t arc) const { return numbers_[arc]; }
+  NodeId into(std::size_t arc) const { return graph_.directed() ? backs_[arc] : numbers_[arc]; }
 
   /// `no_node` if the graph has no such edge.
   NodeId find(Edge edge) const {
     if (edge.u >= graph_.num_nodes()) return no_node;
+    if (edge.u == edge.v && graph_.has_loop(edge.u)) {
+      const auto ends = [](Edge arc) { return std::pair(arc.u, arc.v); };
+      return static_cast<NodeId>(std::ranges::lower_bound(ends_, ends(edge), {}, ends) -
+                                 ends_.begin());
+    }
     const auto row = graph_.neighbors(edge.u);
     const auto found = std::ranges::lower_bound(row, edge.v);
     if (found == row.end() || *found != edge.v) return no_node;
-    return around(edge.u)[static_cast<std::size_t>(found - row.begin())];
+    return numbers_[graph_.offsets()[edge.u] + static_cast<EdgeId>(found - row.begin())];
   }
 
   /// Throws for an edge that the graph lacks, or that is listed twice unless it `may_repeat`.
@@ -118,13 +143,47 @@ class Links {
   Links without(std::span<const NodeId> removed, Run& run) const {
     Buffer<Edge> kept;
     for (const NodeId e : others(removed)) kept.push_back(ends_[e]);
+    return with_only(std::move(kept), run);
+  }
+
+  /// All the nodes, and these of the edges, which keep their order.
+  Links with_only(Buffer<Edge> kept, Run& run) const {
+    if (graph_.directed()) return {build_digraph(graph_.num_nodes(), kept, run), run};
     return {graph_.num_nodes(), std::move(kept), run};
   }
 
  private:
+  void number_arcs(Run& run) {
+    for_each_arc(graph_, [&](Edge arc) { ends_.push_back(arc); });
+    numbers_.assign(graph_.targets().size(), no_node);
+    backs_.resize(numbers_.size());
+    Buffer<NodeId> filled = run.filled(graph_.num_nodes(), NodeId{0});
+    NodeId e = 0;
+    for (NodeId u = 0; u < graph_.num_nodes(); ++u) {
+      if (now_and_then(u)) run.check();
+      for_entries(graph_, u, both_ways, [&](EdgeId at, NodeId v) {
+        if ((graph_._ways()[at] & way_out) != 0) {
+          while (ends_[e].u == ends_[e].v) ++e;
+          numbers_[at] = e++;
+        }
+        backs_[graph_.offsets()[v] + filled[v]++] = numbers_[at];
+      });
+    }
+    starts_.push_back(0);
+    for (NodeId u = 0; u < graph_.num_nodes(); ++u) {
+      for_entries(graph_, u, way_out,
+                  [&](EdgeId at, NodeId /*v*/) { arcs_.push_back(numbers_[at]); });
+      for_entries(graph_, u, way_in, [&](EdgeId at, NodeId /*v*/) { arcs_.push_back(backs_[at]); });
+      starts_.push_back(arcs_.size());
+    }
+  }
+
   Graph graph_;
   Buffer<Edge> ends_;
-  Buffer<NodeId> numbers_;  // for each arc
+  Buffer<NodeId> numbers_;  // for each entry of the rows
+  Buffer<NodeId> backs_;    // these three only with directions
+  Buffer<NodeId> arcs_;
+  Buffer<EdgeId> starts_;
 };
 
 }  // namespace detail

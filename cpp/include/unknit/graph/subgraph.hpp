@@ -30,6 +30,20 @@ inline Nodes other_nodes(const Graph& graph, std::span<const NodeId> removed) {
   return all_but(graph.num_nodes(), removed);
 }
 
+/// A subgraph on `nodes`, with the directions that it has in the whole.
+inline Graph with_ways_of(const Graph& whole, const Graph& part, std::span<const NodeId> nodes) {
+  const auto ways = std::make_shared<Buffer<Ways>>();
+  for (NodeId i = 0; i < nodes.size(); ++i) {
+    EdgeId at = whole.offsets()[nodes[i]];
+    for (const NodeId j : part.neighbors(i)) {
+      while (whole.targets()[at] != nodes[j]) ++at;
+      ways->push_back(whole._ways()[at]);
+    }
+  }
+  for (const NodeId v : nodes) ways->push_back(whole._ways()[whole.targets().size() + v]);
+  return Rows::with_ways(part, *ways, ways);
+}
+
 /// The graph on `nodes`, which are in rising order. Its node i is `nodes[i]`.
 inline Graph induced_subgraph(const Graph& graph, std::span<const NodeId> nodes, Run& run) {
   EdgeId most = 0;
@@ -55,7 +69,8 @@ inline Graph induced_subgraph(const Graph& graph, std::span<const NodeId> nodes,
     rows.offsets[i + 1] = count;
   }
   rows.targets.resize(count);
-  return std::move(rows).freeze();
+  const Graph part = std::move(rows).freeze();
+  return graph.directed() ? with_ways_of(graph, part, nodes) : part;
 }
 
 /// The same graph, in which `order[i]` is node i. The order may leave out nodes with no edges.

@@ -15,6 +15,7 @@
 #include <string_view>
 #include <system_error>
 
+#include "unknit/graph/directions.hpp"
 #include "unknit/graph/labels.hpp"
 #include "unknit/io/input.hpp"
 #include "unknit/support/mapping.hpp"
@@ -23,7 +24,7 @@ namespace unknit {
 namespace detail {
 
 struct BinaryHeader {
-  static constexpr std::uint32_t latest = 1;
+  static constexpr std::uint32_t latest = 2;  // which only directed graphs have
 
   std::array<char, 8> magic{};
   std::uint32_t version = latest;
@@ -39,7 +40,9 @@ struct BinaryHeader {
   std::uint64_t text_at() const {
     return numbers_at() + (label_kind == LabelData::Kind::indices ? 0 : num_nodes);
   }
-  std::uint64_t checksum_at() const { return text_at() + (text_bytes + 7) / 8; }
+  std::uint64_t ways_at() const { return text_at() + (text_bytes + 7) / 8; }
+  std::uint64_t num_ways() const { return version > 1 ? 2 * num_edges + num_nodes : 0; }
+  std::uint64_t checksum_at() const { return ways_at() + (num_ways() + 7) / 8; }
   std::uint64_t file_size() const { return 8 * (checksum_at() + 1); }
 };
 static_assert(sizeof(BinaryHeader) == 8 * BinaryHeader::offsets_at);
@@ -66,7 +69,8 @@ std::string_view bytes_of(std::span<const T> values) {
 inline void write_binary(const Graph& graph, const LabelData& labels, const Sink& sink, Run& run) {
   require_little_endian();
   run.phase("writing");
-  BinaryHeader header{.label_kind = labels.kind,
+  BinaryHeader header{.version = graph.directed() ? 2U : 1U,
+                      .label_kind = labels.kind,
                       .num_nodes = graph.num_nodes(),
                       .num_edges = graph.num_edges(),
                       .text_bytes = labels.text.size()};
@@ -89,10 +93,12 @@ inline void write_binary(const Graph& graph, const LabelData& labels, const Sink
   write(bytes_of(graph.offsets()));
   write(bytes_of(graph.targets()));
   write(bytes_of(labels.numbers));
-  const std::size_t whole = labels.text.size() / 8 * 8;
-  write(labels.text.substr(0, whole));
-  if (whole < labels.text.size())
-    write(std::string(labels.text.substr(whole)).append(whole + 8 - labels.text.size(), '\0'));
+  for (const std::string_view bytes : {labels.text, bytes_of(graph._ways())}) {
+    const std::size_t whole = bytes.size() / 8 * 8;
+    write(bytes.substr(0, whole));
+    if (whole < bytes.size())
+      write(std::string(bytes.substr(whole)).append(whole + 8 - bytes.size(), '\0'));
+  }
   sink(bytes_of<std::uint64_t>({&checksum, 1}));
 }
 
@@ -142,11 +148,14 @@ inline LabeledGraph view_binary(const Mapping& file, Run& run) {
   const auto add = [&](std::uint64_t at, std::uint64_t begin, std::uint64_t end) {
     checksum += checksum_of({word(at + begin), word(at + end)}, at + begin);
   };
+  Graph graph = Rows::trusted(offsets, targets, file.owner);
   try {
     check_rows(offsets, targets, run, [&](NodeId begin, NodeId end) {
       add(BinaryHeader::offsets_at + 1, begin, end);
       add(header.targets_at(), offsets[begin] / 2, offsets[end] / 2);
     });
+    const std::span ways(reinterpret_cast<const Ways*>(word(header.ways_at())), header.num_ways());
+    if (header.version > 1) graph = viewed_with(graph, ways, file.owner, run);
   } catch (const std::invalid_argument& fault) {
     refuse_damaged(fault.what());
   }
@@ -165,7 +174,7 @@ inline LabeledGraph view_binary(const Mapping& file, Run& run) {
       [&](std::uint64_t begin, std::uint64_t end) { add(header.text_at(), begin, end); });
   if (checksum != little_endian_word(word(header.checksum_at())))
     refuse_damaged("the checksum is wrong");
-  return {.graph = Rows::trusted(offsets, targets, file.owner), .labels = Labels(labels)};
+  return {.graph = graph, .labels = Labels(labels)};
 }
 
 }  // namespace detail

@@ -29,6 +29,7 @@ class EdgeListReader {
       : options_(std::move(options)), known_(std::move(known)), run_(run), edges_(run) {}
 
   LabeledGraph read(Input text) {
+    const bool is_directed = options_.directed.value_or(declares_direction(text.peek(64)));
     const std::uint64_t lines = parse(std::move(text));
     if (const auto& line = layout.size_line) {
       const auto highest = edges_.holds_text() ? std::nullopt : std::optional(edges_.highest());
@@ -51,7 +52,7 @@ class EdgeListReader {
     const bool text_labels = edges_.holds_text();
     LabeledGraph result =
         std::move(edges_).build(size_ && !layout.sides ? std::optional(size_->nodes) : std::nullopt,
-                                layout.sides, known_.keeps_rows ? &rows : nullptr);
+                                layout.sides, is_directed, known_.keeps_rows ? &rows : nullptr);
     if (layout.size_line && !size_) layout.size_line->check_as_edge(result);
     result.notes.insert(result.notes.begin(), layout.notes.begin(), layout.notes.end());
     if (text_labels && layout.doubtful_edge != 0) doubt_first_edge(result);
@@ -192,7 +193,8 @@ inline LabeledGraph read_edge_list(Source source, const ReadOptions& options, Kn
   EdgeListReader reader(options, std::move(known), run);
   LabeledGraph read = reader.read(std::move(text));
   // Python goes on to judge the values themselves.
-  if (options.where.empty() && reader.layout.num_fields > 2 &&
+  const bool is_one_way = read.graph.num_arcs() < read.graph.num_edges() * 3 / 2;
+  if (options.where.empty() && reader.layout.num_fields > 2 && !is_one_way &&
       links_pairs(read.graph, read.self_loops, nearly_all_pairs))
     refuse("every pair of nodes has a row; choose the edges with 'where', as in \"weight != 0\"");
   return read;

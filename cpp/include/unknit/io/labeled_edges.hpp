@@ -16,6 +16,7 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/graph/directions.hpp"
 #include "unknit/graph/numbering.hpp"
 #include "unknit/io/edge_store.hpp"
 #include "unknit/io/records.hpp"
@@ -94,7 +95,7 @@ class LabeledEdges {
   /// With `sides`, the first and the second ends are different nodes. `rows` gets the edges as they
   /// were listed.
   LabeledGraph build(std::optional<DeclaredNodes> declared, const std::optional<Sides>& sides,
-                     std::vector<Edge>* rows = nullptr) && {
+                     bool is_directed, std::vector<Edge>* rows = nullptr) && {
     LabeledGraph result;
     NodeId n = interner_ ? number_strings(std::move(*interner_).release(), declared, result)
                          : number_integers(declared);
@@ -112,6 +113,7 @@ class LabeledEdges {
     Dropped dropped;
     const auto source = [&](const EdgeSink& sink) { edges_.for_each(sink); };
     result.graph = build_rows(n, size(), source, run_, dropped).freeze();
+    if (is_directed) result.graph = directed_by(result.graph, source, run_);
     result.self_loops = dropped.self_loops;
     result.repeated_edges = dropped.repeated_edges;
     take_labels();

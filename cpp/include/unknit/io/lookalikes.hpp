@@ -108,7 +108,7 @@ inline bool is_adjacency_list(const Top& top) {
 
 /// Nothing, if it may be an edge list.
 inline std::string_view format_by_rows(const Top& top, std::string_view ending, bool is_bipartite) {
-  if (top.rows.empty()) return "";
+  if (top.rows.empty() || named_ends(top.rows[0].fields) == ColumnPair{0, 1}) return "";
   const auto is_sif = [](const Row& row) {
     return row.filled() == 1 ||
            (row.filled() > 2 && is_one_of(lower_case(row[1]), "pp pd pr rc cr gl pm mp"));

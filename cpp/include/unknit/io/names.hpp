@@ -105,9 +105,10 @@ inline constexpr std::string_view markers_of_anything =
 inline constexpr std::string_view markers_of_nodes =
     "i/j u/v from/to von/nach source/target source/destination source/dest source/sink src/dst "
     "src/dest src/tgt src/trg origin/destination origin/dest sender/receiver sender/recipient "
-    "head/tail parent/child node/parent client/server home/away bait/prey winner/loser "
+    "tail/head parent/child node/parent client/server home/away bait/prey winner/loser "
     "exporter/importer predator/prey ego/alter caller/callee citing/cited follower/followee "
-    "init/term upstream/downstream subject/object";
+    "init/term upstream/downstream subject/object importer/imported module/imports "
+    "package/depends package/dependency package/requires package/dependson";
 
 /// `V1`, `V2` and `V3` are a series, in which no two are a pair.
 inline std::vector<NamePair> name_pairs(Names names) {

@@ -25,6 +25,7 @@ struct ReadOptions {
   std::vector<std::string> where = {};  ///< What a row must pass, such as `score >= 700`.
   std::optional<bool> bipartite = {};   ///< Whether the two columns name different nodes.
   std::optional<Missing> missing = {};  ///< Unset, such ends are refused if they would join nodes.
+  std::optional<bool> directed = {};  ///< Whether each row is an arc. Unset, as the file declares.
 };
 
 }  // namespace unknit

@@ -60,6 +60,14 @@ inline std::string_view text_format(std::string_view head, std::string_view endi
   return "";
 }
 
+/// The first line of the edge lists that unknit writes for directed graphs.
+inline constexpr std::string_view directed_comment = "# unknit-arcs-1\n";
+
+inline bool declares_direction(std::string_view head) {
+  return starts_as(head, "% asym") ||
+         head.starts_with(directed_comment.substr(0, directed_comment.size() - 1));
+}
+
 /// One with two kinds of node, or that removes edges. Some of those call their weights positive.
 inline bool is_special_konect(std::string_view head) {
   const auto has = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };

@@ -8,8 +8,9 @@
 #include <string>
 #include <string_view>
 
-#include "unknit/graph/graph.hpp"
+#include "unknit/graph/links.hpp"
 #include "unknit/io/input.hpp"
+#include "unknit/io/signatures.hpp"
 
 namespace unknit::detail {
 
@@ -31,24 +32,23 @@ inline std::string join_integers(std::span<const std::int64_t> values, std::size
   return text;
 }
 
-/// `# Nodes: N Edges: M`, then each edge once, as two indices and a tab.
+/// `# Nodes: N Edges: M`, then each edge or arc once, as two indices and a tab.
 inline void write_edge_list(const Graph& graph, const Sink& sink, Run& run) {
   constexpr std::size_t piece_size = 1U << 20;
   run.phase("writing");
-  std::string text = "# Nodes: " + std::to_string(graph.num_nodes()) +
-                     " Edges: " + std::to_string(graph.num_edges()) + "\n";
-  for (NodeId u = 0; u < graph.num_nodes(); ++u) {
-    for (const NodeId v : graph.neighbors(u)) {
-      if (v < u) continue;
-      append_integer(text, u) += '\t';
-      append_integer(text, v) += '\n';
-      if (text.size() < piece_size) continue;
-      run.check();
-      run.advance(u, graph.num_nodes());
-      sink(text);
-      text.clear();
-    }
-  }
+  std::string text(graph.directed() ? directed_comment : "");
+  text += "# Nodes: " + std::to_string(graph.num_nodes()) +
+          " Edges: " + std::to_string(num_links(graph)) + "\n";
+  for_each_arc(graph, [&](Edge arc) {
+    if (arc.v < arc.u && !graph.directed()) return;
+    append_integer(text, arc.u) += '\t';
+    append_integer(text, arc.v) += '\n';
+    if (text.size() < piece_size) return;
+    run.check();
+    run.advance(arc.u, graph.num_nodes());
+    sink(text);
+    text.clear();
+  });
   sink(text);
 }
 

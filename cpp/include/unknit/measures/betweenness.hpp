@@ -60,8 +60,9 @@ struct Crediting {
   NodeId least_distance = 1;
 
   /// Whether the last step can be only counted. Within 32 hops, a double holds any number of paths.
-  bool is_plain(NodeId hops) const {
-    return links == nullptr && weights.values.empty() && hops >= 2 && hops <= 32;
+  bool is_plain(const Graph& graph, NodeId hops) const {
+    return !graph.directed() && links == nullptr && weights.values.empty() && hops >= 2 &&
+           hops <= 32;
   }
 };
 
@@ -72,7 +73,7 @@ class ShortestPaths {
         hops_(hops),
         crediting_(crediting),
         from_all_(from_all),
-        arriving_(crediting.is_plain(hops) ? graph.num_nodes() : 0, 0.0),
+        arriving_(crediting.is_plain(graph, hops) ? graph.num_nodes() : 0, 0.0),
         places_(graph.num_nodes(), no_node),
         nodes_(std::size_t{graph.num_nodes()} + 1),
         arcs_(graph.num_edges() + 1) {}
@@ -103,13 +104,13 @@ class ShortestPaths {
       for (const NodeId layer_end = size; at < layer_end; ++at) {
         if (now_and_then(at)) run.check();
         prefetch_rows(*graph_, {nodes_.data(), size}, at, 2);
-        for (const NodeId w : graph_->neighbors(nodes_[at])) {
+        for_neighbors(*graph_, nodes_[at], way_out, [&](NodeId w) {
           const NodeId place = places[w] = std::min(places[w], size);
           nodes_[size] = w;
           size += place == size ? 1U : 0U;
           arcs_[arcs] = {at, place};
           arcs += place >= layer_end ? 1U : 0U;
-        }
+        });
       }
       if (depth < crediting_.least_distance) first_credited_ = at;
     }
@@ -184,14 +185,12 @@ class ShortestPaths {
   void credit_edges(const std::vector<Tally<Number>>& tallies, std::span<double> scores) const {
     for (std::size_t next = 0; next < num_arcs_;) {
       const NodeId from = arcs_[next].u;
-      const NodeId* edge = crediting_.links->around(nodes_[from]).data();
-      for (const NodeId w : graph_->neighbors(nodes_[from])) {
-        if (next < num_arcs_ && arcs_[next].u == from && arcs_[next].v == places_[w]) {
-          scores[*edge] += static_cast<double>(tallies[from].paths * tallies[places_[w]].credit);
-          ++next;
-        }
-        ++edge;
-      }
+      for_entries(*graph_, nodes_[from], way_out, [&](EdgeId at, NodeId w) {
+        if (next == num_arcs_ || arcs_[next].u != from || arcs_[next].v != places_[w]) return;
+        scores[crediting_.links->of_arc(at)] +=
+            static_cast<double>(tallies[from].paths * tallies[places_[w]].credit);
+        ++next;
+      });
     }
   }
 
@@ -242,14 +241,15 @@ inline std::vector<double> path_shares(const Graph& graph, NodeId hops, const No
       for (NodeId v = 0; v < n; ++v) scores[v] += sum[v];
     }
   }
+  const double ends = graph.directed() ? 1 : 2;  // from which each path is seen
   const double scale =
-      static_cast<double>(all) / (2.0 * static_cast<double>(std::max<std::size_t>(done, 1)));
+      static_cast<double>(all) / (ends * static_cast<double>(std::max<std::size_t>(done, 1)));
   for (double& score : scores) score *= scale;
   return scores;
 }
 
-/// Each unordered pair counts once. With `samples` (0 is all), that many random sources stand for
-/// all of them. Out of time, so do the sources done.
+/// Each pair counts once, or with directions each way. With `samples` (0 is all), that many random
+/// sources stand for all of them. Out of time, so do the sources done.
 inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId samples,
                                        Random& random, Run& run, Crediting crediting = {}) {
   Nodes sources = all_nodes(graph);
@@ -260,7 +260,8 @@ inline std::vector<double> betweenness(const Graph& graph, NodeId hops, NodeId s
     sources.resize(samples);
     std::ranges::sort(sources);
   }
-  if (sources.size() < graph.num_nodes() || !crediting.is_plain(hops) || !reaches_far(graph, hops))
+  if (sources.size() < graph.num_nodes() || !crediting.is_plain(graph, hops) ||
+      !reaches_far(graph, hops))
     return path_shares(graph, hops, sources, all, run, crediting);
 
   // Low nodes count more pairs than high ones, so those done at any time must be a fair sample.

@@ -30,7 +30,8 @@ class WideSearch {
 
   /// Calls `arrive(node, distance, bits)` when those sources first reach a node.
   template <class Arrive>
-  void search(std::span<const NodeId> sources, NodeId radius, Run& run, Arrive arrive) {
+  void search(std::span<const NodeId> sources, NodeId radius, Run& run, Arrive arrive,
+              Ways way = both_ways) {
     forget();
     frontier_.clear();
     touched_.assign(sources.begin(), sources.end());
@@ -38,7 +39,7 @@ class WideSearch {
       frontier_.emplace_back(sources[i], words_[sources[i]].seen = std::uint64_t{1} << i);
     }
     for (NodeId distance = 1; distance <= radius && !frontier_.empty(); ++distance) {
-      const std::size_t count = spread(run);
+      const std::size_t count = spread(way, run);
       frontier_.clear();
       for (const NodeId w : std::span(next_).first(count)) {
         auto& [seen, arriving] = words_[w];
@@ -110,17 +111,17 @@ class WideSearch {
     std::uint64_t arriving;
   };
 
-  std::size_t spread(Run& run) {
+  std::size_t spread(Ways way, Run& run) {
     std::size_t count = 0;
     for (const auto& [v, bits] : frontier_) {
       run.check();
-      for (const NodeId w : graph_->neighbors(v)) {
+      for_neighbors(*graph_, v, way, [&, bits = bits](NodeId w) {
         Words& words = words_[w];
         const std::uint64_t fresh = bits & ~words.seen;
         next_[count] = w;
         count += unsigned{words.arriving == 0} & unsigned{fresh != 0};
         words.arriving |= fresh;
-      }
+      });
     }
     return count;
   }
@@ -196,7 +197,8 @@ void search_from(const Graph& graph, const Nodes& sources, Run& run, Body body) 
 }
 
 /// Closeness, scaled by the share of the graph that a node reaches (Wasserman and Faust, 1994).
-/// Out of time, it is estimated from the sources done.
+/// With directions, it is by the paths that lead to the node. Out of time, it is estimated from the
+/// sources done.
 inline std::vector<double> closeness(const Graph& graph, Run& run) {
   struct Totals {
     std::uint64_t distance;
@@ -208,11 +210,12 @@ inline std::vector<double> closeness(const Graph& graph, Run& run) {
   search_from(graph, all, run, [&](WideSearch& search, auto sources, unsigned worker) {
     if (run.out_of_time()) return;
     auto& totals = parts.get(worker, n, Totals{0, 0});
-    search.search(sources, any_distance, run, [&](NodeId v, NodeId distance, std::uint64_t bits) {
+    const auto arrive = [&](NodeId v, NodeId distance, std::uint64_t bits) {
       const unsigned count = count_bits(bits);
       totals[v].distance += std::uint64_t{distance} * count;
       totals[v].reached += count;
-    });
+    };
+    search.search(sources, any_distance, run, arrive, way_out);
   });
   std::vector<double> scores(n);
   for (NodeId v = 0; v < n; ++v) {

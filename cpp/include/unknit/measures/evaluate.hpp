@@ -28,6 +28,13 @@ struct Evaluation {
   std::optional<double> robustness;   ///< R, if the nodes are an order of the whole graph.
 };
 
+struct PlanEvaluation {
+  std::vector<double> curve;           ///< The largest component after 0, 1, ... removals.
+  std::vector<double> pairs;           ///< The connected pairs, likewise.
+  std::vector<NodeId> num_components;  ///< Likewise. An isolated node is one.
+  std::vector<NodeId> on_cycles = {};  ///< With strong components: the nodes on a cycle.
+};
+
 namespace detail {
 
 /// The place of the first node that has come before, or that is not below `num_nodes`.

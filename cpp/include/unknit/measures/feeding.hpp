@@ -79,7 +79,7 @@ class Feeding {
   }
 
   /// What putting it back would add.
-  double price(NodeId removed) { return joined(removed).second.value(); }
+  double price(NodeId removed, double /*enough*/ = 0) { return joined(removed).second.value(); }
 
   void restore(NodeId removed) {
     const auto [load, more] = joined(removed);

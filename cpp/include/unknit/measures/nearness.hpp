@@ -41,6 +41,8 @@ class Nearness {
     spread();
   }
 
+  void restore(NodeId v) { flip(v); }
+
   /// What is reached with v, less what is reached without it.
   double price(NodeId v) {
     const Spent before = std::exchange(reached_, {});
@@ -72,7 +74,7 @@ class Nearness {
 
   NodeId nearest_beside(NodeId v) {
     NodeId nearest = far;
-    for (const NodeId w : graph_.neighbors(v)) nearest = std::min(nearest, distances_[w]);
+    for_neighbors(graph_, v, way_in, [&](NodeId w) { nearest = std::min(nearest, distances_[w]); });
     work += 2 + graph_.degree(v);
     return nearest;
   }
@@ -82,10 +84,9 @@ class Nearness {
     set(v, gone);
     for (std::size_t i = 0; i < changes_.size(); ++i) {
       const auto [u, distance] = changes_[i];
-      for (const NodeId w : graph_.neighbors(u)) {
-        if (is_near(w) && distances_[w] == distance + 1 && nearest_beside(w) > distance)
-          set(w, far);
-      }
+      for_neighbors(graph_, u, way_out, [&, next = distance + 1](NodeId w) {
+        if (is_near(w) && distances_[w] == next && nearest_beside(w) >= next) set(w, far);
+      });
     }
   }
 
@@ -101,7 +102,7 @@ class Nearness {
       const auto [distance, v] = waiting_.top();
       waiting_.pop();
       if (distance != distances_[v]) continue;
-      for (const NodeId w : graph_.neighbors(v)) offer(w, distance + 1);
+      for_neighbors(graph_, v, way_out, [&, next = distance + 1](NodeId w) { offer(w, next); });
       work += 6 + graph_.degree(v);
     }
   }

@@ -54,7 +54,7 @@ class OutbreakMeter {
     run_.parallel(pieces.size(), [&](std::size_t i, unsigned worker) {
       Piece piece{std::vector<Sums>(sums_.size())};
       for (std::uint64_t draw = i; draw < count; draw += pieces.size())
-        add(mix(key_ + draws + draw), workers_.get(worker, contagion_, removals_), piece);
+        add(key_ + draws + draw, workers_.get(worker, contagion_, removals_), piece);
       pieces[i] = std::move(piece);
     });
     draws += count;
@@ -76,6 +76,10 @@ class OutbreakMeter {
     constexpr double least_draws = 16;
     constexpr double most_draws = 1e6;
     constexpr double longest = 2e7;  // between looks at the clock
+    // A single node may reach far more than all others, so each should have its turn as the first.
+    const double firsts = contagion_.is_local() && contagion_.sources.empty()
+                              ? contagion_.links.graph().num_nodes()
+                              : 0;
     const double began = run_.seconds();
     add_draws(2);
     while (!contagion_.is_certain) {
@@ -85,7 +89,7 @@ class OutbreakMeter {
       if (is_late && work > enough_work / 10 && done >= least_draws / 2) return;
       const double worst = std::max(relative_error(0), relative_error(sums_.size() - 1));
       const double least = std::clamp(enough_work / work * done, least_draws, enough_draws);
-      const double needed = done * worst * worst / (precision * precision);
+      const double needed = std::max(done * worst * worst / (precision * precision), firsts);
       const double wanted =
           std::max(least, std::min({needed, most_work / work * done, most_draws}));
       if (wanted <= done && !allow_for_the_unseen()) return;
@@ -111,7 +115,7 @@ class OutbreakMeter {
       for (NodeId v = 0; v < worker.cases.size(); ++v) result.risk[v] += worker.cases[v];
     });
     for (double& risk : result.risk)
-      risk /= static_cast<double>(draws) * (contagion_.sources.empty() ? n : 1);
+      risk /= static_cast<double>(draws) * (contagion_.is_local() ? 1 : n);
     return result;
   }
 
@@ -131,15 +135,15 @@ class OutbreakMeter {
     std::vector<double> cases;
   };
 
-  void add(std::uint64_t key, Worker& worker, Piece& piece) const {
+  void add(std::uint64_t draw, Worker& worker, Piece& piece) const {
     run_.check();
     const auto record = [&](std::size_t step, double outbreak) {
       piece.sums[step] += {outbreak, outbreak * outbreak};
     };
     const auto infects = [&](NodeId v, NodeId count) { worker.cases[v] += count; };
     if (wants_ == Wants::risk) worker.cases.resize(contagion_.links.graph().num_nodes());
-    record(sums_.size() - 1, wants_ == Wants::risk ? worker.spread.after_all(key, run_, infects)
-                                                   : worker.spread.after_all(key, run_, nullptr));
+    record(sums_.size() - 1, wants_ == Wants::risk ? worker.spread.after_all(draw, run_, infects)
+                                                   : worker.spread.after_all(draw, run_, nullptr));
     if (wants_ != Wants::last) worker.spread.undo(run_, record);
     piece.work += std::exchange(worker.spread.work, 0);
   }

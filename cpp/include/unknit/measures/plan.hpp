@@ -11,7 +11,7 @@
 
 #include "unknit/graph/weights.hpp"
 #include "unknit/measures/efficiency.hpp"
-#include "unknit/measures/evaluate.hpp"
+#include "unknit/measures/strong_curve.hpp"
 
 namespace unknit {
 
@@ -23,19 +23,36 @@ struct Plan {
   std::optional<std::vector<NodeId>> sources = {};  ///< For `reached`, these or a supply.
   std::vector<double> supply = {};
   std::vector<double> transmission = {};  ///< For `outbreak`: one chance, or one for each edge.
-};
-
-struct PlanEvaluation {
-  std::vector<double> curve;           ///< The largest component after 0, 1, ... removals.
-  std::vector<double> pairs;           ///< The connected pairs, likewise.
-  std::vector<NodeId> num_components;  ///< Likewise. An isolated node is one.
+  /// Whether components are strong ones. With this, sources or a transmission, the `edges` of a
+  /// directed graph are arcs.
+  bool strong = false;
 };
 
 namespace detail {
 
+/// The graph with its directions only if they count, for these options or this plan. From here on,
+/// a graph that has them is taken by them.
+template <class Terms>
+Graph as_asked(const Graph& graph, const Terms& terms) {
+  if (terms.strong && !graph.directed())
+    throw std::invalid_argument("strong components need a directed graph");
+  if (graph.directed() && !terms.supply.empty())
+    throw std::invalid_argument("a supply knows no direction; give sources, or drop the direction");
+  const bool flows = terms.sources || !terms.transmission.empty();
+  if (terms.strong && flows)
+    throw std::invalid_argument("strong goes with neither sources nor a transmission");
+  return terms.strong || flows ? graph : graph.undirected();
+}
+
+inline auto weight_among(std::span<const double> weights) {
+  return [weights](NodeId v) { return weights.empty() ? 1 : weights[v]; };
+}
+
 /// `removed` are edges if there are `links`, and otherwise nodes.
 inline PlanEvaluation trace(const Graph& graph, const Links* links, std::span<const NodeId> removed,
                             std::span<const double> weights, Run& run) {
+  const auto weight = weight_among(weights);
+  if (graph.directed()) return strong_trace(graph, links, removed, weight, run);
   Components components =
       links != nullptr ? Components(*links, removed, run) : Components(graph, removed, run);
   const std::size_t points = removed.size() + 1;
@@ -44,7 +61,6 @@ inline PlanEvaluation trace(const Graph& graph, const Links* links, std::span<co
   std::vector<Spent> sizes(graph.num_nodes());  // by root
   Spent pairs;
   double largest = 0;
-  const auto weight = [&](NodeId v) { return weights.empty() ? 1 : weights[v]; };
   const auto add = [&](Spent& size, double more) {
     pairs += size.value() * more;
     largest = std::max(largest, (size += more).value());
@@ -84,6 +100,8 @@ inline PlanEvaluation trace(const Graph& graph, const Links* links, std::span<co
 inline double weighted_pairs(const Graph& graph, const Links* links,
                              std::span<const NodeId> removed, std::span<const double> weights,
                              std::optional<NodeId> hops, Run& run) {
+  if (graph.directed())
+    return strong_rest(graph, links, removed, weight_among(weights), run).pairs[0];
   if (!hops || *hops >= graph.num_nodes())
     return trace(graph, links, removed, weights, run).pairs.back();
   const Graph rest = links != nullptr ? links->without(removed, run).graph() : graph;
@@ -92,18 +110,19 @@ inline double weighted_pairs(const Graph& graph, const Links* links,
   return weighted_pairs_within(rest, removed, *hops, [&](NodeId v) { return weights[v]; }, run);
 }
 
-/// Checks a plan, and returns `measure(links, removed, run)`.
+/// Checks a plan, and returns `measure(graph, links, removed, run)`, for the graph `as_asked`.
 template <class Measure>
-auto measured(const Graph& graph, const Plan& plan, const Execution& execution, Measure measure) {
+auto measured(const Graph& given, const Plan& plan, const Execution& execution, Measure measure) {
   if (!plan.nodes.empty() && !plan.edges.empty())
     throw std::invalid_argument("a plan removes nodes or edges, but not both");
+  const Graph graph = as_asked(given, plan);
   checked_weights(graph, plan.weights);
   return execute(execution, [&](Run& run) {
     run.phase("measuring");
     require_distinct_nodes(graph, plan.nodes, run);
-    if (plan.edges.empty()) return measure(nullptr, plan.nodes, run);
+    if (plan.edges.empty()) return measure(graph, nullptr, plan.nodes, run);
     const Links links(graph, run);
-    return measure(&links, links.numbers(plan.edges), run);
+    return measure(graph, &links, links.numbers(plan.edges), run);
   });
 }
 
@@ -111,10 +130,12 @@ auto measured(const Graph& graph, const Plan& plan, const Execution& execution, 
 
 inline PlanEvaluation evaluate_plan(const Graph& graph, const Plan& plan,
                                     const Execution& execution = {}) {
-  return detail::measured(graph, plan, execution,
-                          [&](const detail::Links* links, const auto& removed, detail::Run& run) {
-                            return detail::trace(graph, links, removed, plan.weights, run);
-                          });
+  using namespace detail;
+  return measured(graph, plan, execution,
+                  [&](const Graph& own, const Links* links, const Nodes& removed, Run& run) {
+                    return trace(plan.strong ? own : own.undirected(), links, removed, plan.weights,
+                                 run);
+                  });
 }
 
 /// The pairs still joined by a path of at most `hops` edges.
@@ -122,8 +143,9 @@ inline double pairs_within_hops(const Graph& graph, const Plan& plan, NodeId hop
                                 const Execution& execution = {}) {
   if (hops == 0) throw std::invalid_argument("hops must be at least 1");
   return detail::measured(
-      graph, plan, execution, [&](const detail::Links* links, const auto& removed, auto& run) {
-        return detail::weighted_pairs(graph, links, removed, plan.weights, hops, run);
+      graph.undirected(), plan, execution,
+      [&](const Graph& own, const detail::Links* links, const auto& removed, auto& run) {
+        return detail::weighted_pairs(own, links, removed, plan.weights, hops, run);
       });
 }
 
@@ -132,10 +154,11 @@ inline double pairs_within_hops(const Graph& graph, const Plan& plan, NodeId hop
 inline Efficiency efficiency(const Graph& graph, const Plan& plan = {},
                              const Execution& execution = {}) {
   return detail::measured(
-      graph, plan, execution, [&](const detail::Links* links, const auto& removed, auto& run) {
+      graph.undirected(), plan, execution,
+      [&](const Graph& own, const detail::Links* links, const auto& removed, auto& run) {
         const Graph rest = links != nullptr ? links->without(removed, run).graph()
                                             : detail::induced_subgraph(
-                                                  graph, detail::other_nodes(graph, removed), run);
+                                                  own, detail::other_nodes(own, removed), run);
         return detail::efficiency(rest, graph.num_nodes(), run);
       });
 }

@@ -6,12 +6,27 @@
 #include <vector>
 
 #include "unknit/measures/cuts.hpp"
-#include "unknit/measures/feeding.hpp"
+#include "unknit/measures/dominators.hpp"
+#include "unknit/measures/reach.hpp"
 
 namespace unknit::detail {
 
+/// Along the arcs, a node cuts off what it dominates.
+inline std::vector<double> dominated_weights(const Graph& graph, const Supply& supply,
+                                             std::span<const NodeId> removed, Run& run) {
+  const Remainder rest(graph, nullptr, removed);
+  const auto heads = [&](NodeId v, auto visit) { rest.for_heads(v, visit); };
+  const auto weight = [&](NodeId v) { return supply.weights[v]; };
+  std::vector<double> losses(graph.num_nodes());
+  Dominators dominators(graph.num_nodes());
+  for (const auto& entry : dominators.search(supply.sources, heads, weight, run))
+    losses[entry.node] = entry.weight;
+  return losses;
+}
+
 inline std::vector<double> single_losses(const Graph& graph, const Supply& supply,
                                          std::span<const NodeId> removed, Run& run) {
+  if (graph.directed()) return dominated_weights(graph, supply, removed, run);
   struct Branch {  // that comes away with its parent, as a range of those found
     NodeId parent;
     NodeId begin;

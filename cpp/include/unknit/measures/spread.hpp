@@ -46,12 +46,12 @@ class Spread {
 
   std::uint64_t work = 0;
 
-  /// The outbreak after all removals. Calls `infects(v, count)` for those that it may reach: from
-  /// sources with 1, and otherwise with the number of nodes from which it would.
+  /// The outbreak after all removals. Calls `infects(v, count)` for those that it may reach: if
+  /// draws are local with 1, and otherwise with the number of nodes from which it would.
   template <class Infects>
-  double after_all(std::uint64_t key, Run& run, Infects infects) {
+  double after_all(std::uint64_t draw, Run& run, Infects infects) {
     waiting_.clear();
-    return contagion_.sources.empty() ? join_all(key, run, infects) : spread(key, run, infects);
+    return contagion_.is_local() ? spread(draw, run, infects) : join_all(mix(draw), run, infects);
   }
 
   /// From sources, then: the weight that one more case would add.
@@ -67,7 +67,7 @@ class Spread {
   template <class Record>
   void undo(Run& run, Record record) {
     const auto size = static_cast<NodeId>(removals_.order.size());
-    if (contagion_.sources.empty()) return join_waiting(record);
+    if (!contagion_.is_local()) return join_waiting(record);
     for (NodeId step = size; step-- > 0;) {
       present_ = step;
       if (is_exposed_[step]) {
@@ -189,16 +189,19 @@ class Spread {
   }
 
   template <class Infects>
-  double spread(std::uint64_t key, Run& run, Infects infects) {
+  double spread(std::uint64_t draw, Run& run, Infects infects) {
     is_infected_.resize(graph_.num_nodes());
     for (const NodeId v : infected_) is_infected_[v] = 0;
     infected_.clear();
     is_exposed_.assign(removals_.order.size(), false);
-    toss_.start(key);
+    toss_.start(mix(draw));
     outbreak_ = 0;
     tried_ = 0;
     present_ = no_node;
-    for (const NodeId v : contagion_.sources) infect(v);
+    contagion_.for_cases(draw, [&](NodeId v) {
+      if (is_kept(v)) return infect(v);
+      is_exposed_[removals_.steps[v]] = true;
+    });
     go_on(run);
     if constexpr (!std::is_null_pointer_v<Infects>) {
       for (const NodeId v : infected_) infects(v, 1);

@@ -25,8 +25,9 @@ inline double variance_of_single_edges(const Contagion& contagion, const Removal
   if (contagion.chances.least_above_zero() * static_cast<double>(draws) > often) return 0;
   const Links& links = contagion.links;
   std::vector<Share> shares(links.size());
-  for (const NodeId i : removals.order) {
-    for (const NodeId e : removals.by_edges ? std::span(&i, 1) : links.around(i))
+  for (NodeId e = 0; e < links.size(); ++e) {
+    if (removals.by_edges ? removals.removes(e)
+                          : removals.removes(links[e].u) || removals.removes(links[e].v))
       shares[e] = whole_share;
   }
   OutbreakPrices prices(contagion, true, key, run);
@@ -84,11 +85,34 @@ inline double variance_of_unlikely_ways(const Contagion& contagion, const Remova
   return sum;
 }
 
+/// Along the arcs from a random node, where the draws are too few for each to be the first: what
+/// its own weight and that of its neighbours explain.
+inline double variance_of_first_steps(const Contagion& contagion, const Removals& removals,
+                                      std::uint64_t draws) {
+  const Graph& graph = contagion.links.graph();
+  const double n = graph.num_nodes();
+  double sum = 0;
+  double squares = 0;
+  for (NodeId v = 0; v < graph.num_nodes() && draws < graph.num_nodes(); ++v) {
+    if (!removals.by_edges && removals.removes(v)) continue;
+    double first = contagion.weight(v);
+    for_entries(graph, v, way_out, [&](EdgeId arc, NodeId w) {
+      if (!removals.removes(removals.by_edges ? contagion.links.of_arc(arc) : w))
+        first += contagion.chance_of_arc(arc) * contagion.weight(w);
+    });
+    sum += first;
+    squares += first * first;
+  }
+  return sum > 0 ? squares / n - sum * sum / (n * n) : 0;
+}
+
 inline double unseen_variance(const Contagion& contagion, const Removals& removals,
                               std::uint64_t key, std::uint64_t draws, double seen, Run& run) {
   const double single = variance_of_single_edges(contagion, removals, key, draws, run);
   if (!contagion.sources.empty())
     return std::max(single, variance_of_unlikely_ways(contagion, removals, key, draws, seen, run));
+  if (contagion.is_local())
+    return std::max(single, variance_of_first_steps(contagion, removals, draws));
   // From a random node, only a heavy one far from a town can matter. It counts once for each
   // member of its cluster, so the ways start there.
   const Graph& graph = contagion.links.graph();

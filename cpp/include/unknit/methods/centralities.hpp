@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "unknit/measures/betweenness.hpp"
+#include "unknit/measures/directed_scores.hpp"
 #include "unknit/measures/distances.hpp"
 #include "unknit/measures/impact.hpp"
 #include "unknit/measures/spectral.hpp"
@@ -34,7 +35,11 @@ Vector score_each(const Task& task, Score score) {
 }
 
 inline Vector degrees(const Task& task) {
-  return score_each(task, [&](NodeId v) { return task.graph.degree(v); });
+  const Graph& graph = task.graph;
+  if (!graph.directed()) return score_each(task, [&](NodeId v) { return graph.degree(v); });
+  return score_each(task, [&](NodeId v) {
+    return 1.0 * count_neighbors(graph, v, way_in) * count_neighbors(graph, v, way_out);
+  });
 }
 
 /// The largest h such that h neighbours have a degree of at least h.
@@ -85,8 +90,13 @@ inline Vector for_their_costs(const Task& task, Vector scores) {
 
 inline Vector degree_products(const Task& task) {
   Vector scores(task.links->size());
+  const auto degrees_by = [&](Ways way) {
+    return score_each(task, [&](NodeId v) { return count_neighbors(task.graph, v, way); });
+  };
+  const Vector ins = degrees_by(way_in);
+  const Vector outs = degrees_by(way_out);
   for (NodeId e = 0; e < scores.size(); ++e)
-    scores[e] = 1.0 * task.graph.degree((*task.links)[e].u) * task.graph.degree((*task.links)[e].v);
+    scores[e] = ins[(*task.links)[e].u] * outs[(*task.links)[e].v];
   return for_their_costs(task, std::move(scores));
 }
 
@@ -170,9 +180,17 @@ inline Method centrality_method(std::string name, bool adaptive, Amount batch,
       {.name = std::move(name), .removes_edges = scores_edges, .order = order, .scores = score});
 }
 
+/// For a method whose scores follow the arcs, where a task has them.
+inline Method along_arcs(const Method& method) {
+  Abilities can = method._abilities();
+  can.follows_arcs = can.parts_strongly = true;
+  return Method(std::move(can));
+}
+
 }  // namespace detail
 
-/// An edge's score is the product of its ends' degrees.
+/// An edge's score is the product of its ends' degrees. With directions, a node's is its in-degree
+/// times its out-degree, and an arc's is its tail's in-degree times its head's out-degree.
 struct Degree {
   bool adaptive = false;
   Amount batch = 1;
@@ -188,7 +206,7 @@ struct Degree {
                                      : detail::highest_degree_order(task, goal);
       };
     }
-    return Method(std::move(can));
+    return detail::along_arcs(Method(std::move(can)));
   }
 };
 
@@ -214,10 +232,11 @@ struct PageRank {
   double damping = 0.85;
   operator Method() const {
     detail::require_option(damping >= 0 && damping <= 0.9999, "damping must be from 0 to 0.9999");
-    return detail::centrality_method("pagerank", adaptive, batch,
-                                     [*this](const detail::Task& task) {
-                                       return detail::pagerank(task.graph, damping, task.run);
-                                     });
+    const auto score = [*this](const detail::Task& task) {
+      const auto solve = task.graph.directed() ? detail::directed_pagerank : detail::pagerank;
+      return solve(task.graph, damping, task.run);
+    };
+    return detail::along_arcs(detail::centrality_method("pagerank", adaptive, batch, score));
   }
 };
 
@@ -233,9 +252,11 @@ struct Authority {
   bool adaptive = false;
   Amount batch = 1;
   operator Method() const {
-    return detail::centrality_method("authority", adaptive, batch, [](const detail::Task& task) {
-      return detail::authority(task.graph, task.run);
-    });
+    const auto score = [](const detail::Task& task) {
+      return task.graph.directed() ? detail::directed_authority(task.graph, task.run)
+                                   : detail::authority(task.graph, task.run);
+    };
+    return detail::along_arcs(detail::centrality_method("authority", adaptive, batch, score));
   }
 };
 
@@ -243,9 +264,10 @@ struct Closeness {
   bool adaptive = false;
   Amount batch = 1;
   operator Method() const {
-    return detail::centrality_method("closeness", adaptive, batch, [](const detail::Task& task) {
+    const auto score = [](const detail::Task& task) {
       return detail::closeness(task.graph, task.run);
-    });
+    };
+    return detail::along_arcs(detail::centrality_method("closeness", adaptive, batch, score));
   }
 };
 
@@ -257,15 +279,14 @@ struct Betweenness {
   operator Method() const {
     detail::require_option(samples != 0U, "samples must be at least 1");
     detail::require_option(hops != 0U, "hops must be at least 1");
-    return detail::centrality_method(
-        "betweenness", adaptive, batch,
-        [*this](const detail::Task& task) {
-          detail::Random random(task.seed);
-          return detail::for_their_costs(
-              task, detail::betweenness(task.graph, hops.value_or(detail::any_distance),
-                                        samples.value_or(0), random, task.run, {task.links}));
-        },
-        true);
+    const auto score = [*this](const detail::Task& task) {
+      detail::Random random(task.seed);
+      return detail::for_their_costs(
+          task, detail::betweenness(task.graph, hops.value_or(detail::any_distance),
+                                    samples.value_or(0), random, task.run, {task.links}));
+    };
+    return detail::along_arcs(
+        detail::centrality_method("betweenness", adaptive, batch, score, true));
   }
 };
 
@@ -282,6 +303,7 @@ struct Impact {
     detail::Abilities can =
         detail::centrality_method("impact", adaptive, batch, plain)._abilities();
     can.weighted_scores = weighted;
+    can.follows_arcs = true;
     can.order = [plain = can.order, again = adaptive](const detail::Task& task,
                                                       const detail::Goal& goal) {
       if (!again || (task.supply == nullptr && task.contagion == nullptr)) return plain(task, goal);
@@ -296,16 +318,14 @@ struct RandomOrder {
   bool adaptive = false;
   Amount batch = 1;
   operator Method() const {
+    const auto score = [](const detail::Task& task) {
+      detail::Random random(task.seed, 1);
+      std::vector<double> scores(task.num_choices());
+      for (double& value : scores) value = random.uniform();
+      return scores;
+    };
     // Drawing again after each batch gives a uniform order too, so one draw serves for both.
-    return detail::centrality_method(
-        "random", false, batch,
-        [](const detail::Task& task) {
-          detail::Random random(task.seed, 1);
-          std::vector<double> scores(task.num_choices());
-          for (double& score : scores) score = random.uniform();
-          return scores;
-        },
-        true);
+    return detail::along_arcs(detail::centrality_method("random", false, batch, score, true));
   }
 };
 

@@ -14,6 +14,8 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/methods/directed_corehd.hpp"
+#include "unknit/methods/in_turn.hpp"
 #include "unknit/methods/method.hpp"
 #include "unknit/steps/order_by.hpp"
 #include "unknit/support/heap.hpp"
@@ -176,6 +178,7 @@ inline void finish_core(const Task& task, Core& core) {
 
 inline Nodes highest_degree_order(const Task& task, const Goal& goal,
                                   std::int32_t least_degree = 0) {
+  if (task.graph.directed()) return highest_products_in_turn(task, goal.count);
   Core everything(task.graph, 0, task.run);
   const auto enough = [&] { return everything.removed().size() >= goal.count; };
   const auto stops = [&] { return enough() || task.run.interrupted(); };
@@ -187,6 +190,7 @@ inline Nodes highest_degree_order(const Task& task, const Goal& goal,
 /// `order`, continued by HD to `count` nodes.
 inline Nodes continued(const Task& task, Nodes order, std::size_t count = max_nodes) {
   if (order.size() >= std::min<std::size_t>(count, task.graph.num_nodes())) return order;
+  if (task.graph.directed()) return highest_products_in_turn(task, count, std::move(order));
   Core rest(task.graph, 0, task.run, order);
   if (!task.costs.are_unit()) {
     finish_core(task, rest);
@@ -205,7 +209,11 @@ inline Nodes order_of(const Abilities& method, const Task& task, const Goal& goa
 
 struct CoreHD {
   operator Method() const {
-    return Method({.name = "corehd", .reinserts = true, .empty_core = detail::core_hd});
+    return Method({.name = "corehd",
+                   .reinserts = true,
+                   .parts_strongly = true,
+                   .empty_core = detail::core_hd,
+                   .feedback_nodes = detail::directed_core_hd});
   }
 };
 

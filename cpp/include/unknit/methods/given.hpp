@@ -18,11 +18,12 @@ struct Scores {
     detail::require_option(std::ranges::none_of(values, [](double x) { return std::isnan(x); }),
                            "a score is NaN");
     const auto kept = std::make_shared<const std::vector<double>>(values);
-    return detail::centrality_method("scores", false, 1, [kept](const detail::Task& task) {
-      detail::require_option(kept->size() == task.graph.num_nodes(),
-                             "there must be one score for each node");
-      return *kept;
-    });
+    return detail::along_arcs(
+        detail::centrality_method("scores", false, 1, [kept](const detail::Task& task) {
+          detail::require_option(kept->size() == task.graph.num_nodes(),
+                                 "there must be one score for each node");
+          return *kept;
+        }));
   }
 };
 
@@ -31,11 +32,13 @@ struct Order {
   std::vector<NodeId> nodes;
   operator Method() const {
     const auto kept = std::make_shared<const detail::Nodes>(nodes);
-    return Method(
-        {.name = "order", .order = [kept](const detail::Task& task, const detail::Goal& /*goal*/) {
-           detail::require_distinct_nodes(task.graph, *kept, task.run);
-           return *kept;
-         }});
+    return Method({.name = "order",
+                   .follows_arcs = true,
+                   .parts_strongly = true,
+                   .order = [kept](const detail::Task& task, const detail::Goal& /*goal*/) {
+                     detail::require_distinct_nodes(task.graph, *kept, task.run);
+                     return *kept;
+                   }});
   }
 };
 

@@ -214,6 +214,7 @@ struct Greedy {
                    .takes_costs = true,
                    .is_nested = true,
                    .takes_weights = true,
+                   .follows_arcs = true,
                    .critical =
                        [*this](const detail::Task& task, double budget) {
                          return detail::remove_greedily(task, {}, budget, tie_break);

@@ -13,10 +13,14 @@ inline Nodes hd_order(const Task& task, const Goal& goal) {
 
 }  // namespace detail
 
-/// Adaptive highest degree.
+/// Adaptive highest degree; with directions, the product of the in-degree and the out-degree.
 struct HD {
   operator Method() const {
-    return Method({.name = "hd", .spares_small_components = true, .order = detail::hd_order});
+    return Method({.name = "hd",
+                   .spares_small_components = true,
+                   .follows_arcs = true,
+                   .parts_strongly = true,
+                   .order = detail::hd_order});
   }
 };
 

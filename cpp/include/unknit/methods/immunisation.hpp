@@ -6,8 +6,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
-#include <queue>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -23,49 +21,26 @@ inline double chance_of_arc(const Task& task, EdgeId arc) {
 inline Vector strengths(const Task& task) {
   return score_each(task, [&](NodeId v) {
     double sum = 0;
-    for (EdgeId arc = task.graph.offsets()[v]; arc < task.graph.offsets()[v + 1]; ++arc)
-      sum += chance_of_arc(task, arc);
+    for_entries(task.graph, v, way_out,
+                [&](EdgeId arc, NodeId /*w*/) { sum += chance_of_arc(task, arc); });
     return sum;
   });
-}
-
-/// Takes elements by `score(i)` for their cost, and calls `take(i)`, which may only lower scores.
-template <class Score, class Take>
-Nodes highest_in_turn(const Task& task, std::size_t count, Score score, Take take) {
-  const TieBreak tie(task.seed);
-  const auto entry = [&](NodeId i) {
-    return std::tuple(task.costs.per_cost(score(i), i), static_cast<NodeId>(tie(i)), i);
-  };
-  std::vector<decltype(entry(0))> entries;
-  for (const NodeId i : removable(task)) entries.push_back(entry(i));
-  std::priority_queue queue{std::less<>(), std::move(entries)};
-  Nodes order;
-  while (order.size() < count && !queue.empty()) {
-    task.run.check();
-    const auto seen = queue.top();
-    queue.pop();
-    if (const auto now = entry(std::get<2>(seen)); now < seen) {
-      queue.push(now);
-    } else {
-      take(order.emplace_back(std::get<2>(seen)));
-    }
-  }
-  return order;
 }
 
 inline Nodes strongest_first(const Task& task, std::size_t count, bool adaptive) {
   const Graph& graph = task.graph;
   Vector sums = strengths(task);
+  const auto chance = [&](NodeId e) { return task.contagion ? task.contagion->chances(e) : 1; };
   if (task.links == nullptr) {
     const auto take = [&](NodeId v) {
-      for (EdgeId arc = graph.offsets()[v]; adaptive && arc < graph.offsets()[v + 1]; ++arc)
-        sums[graph.targets()[arc]] -= chance_of_arc(task, arc);
+      for_entries(graph, v, way_in, [&](EdgeId arc, NodeId w) {
+        if (adaptive) sums[w] -= chance(task.contagion ? task.contagion->links.into(arc) : 0);
+      });
     };
     return highest_in_turn(task, count, [&](NodeId v) { return sums[v]; }, take);
   }
   // Each removal at a hub outdates all its other edges, so they are scored again in batches.
   constexpr std::size_t batches = 32;
-  const auto chance = [&](NodeId e) { return task.contagion ? task.contagion->chances(e) : 1; };
   Nodes order;
   Vector scores(task.links->size());
   count = std::min(count, removable(task).size());
@@ -78,7 +53,8 @@ inline Nodes strongest_first(const Task& task, std::size_t count, bool adaptive)
     const std::size_t more = std::min(count - order.size(), adaptive ? count / batches + 1 : count);
     for (const NodeId e : highest_first(scores, more, task.seed, task.run)) {
       scores[order.emplace_back(e)] = -1;
-      for (const NodeId v : {(*task.links)[e].u, (*task.links)[e].v}) sums[v] -= chance(e);
+      sums[(*task.links)[e].u] -= chance(e);
+      if (!graph.directed()) sums[(*task.links)[e].v] -= chance(e);
     }
   }
   return order;
@@ -114,13 +90,15 @@ inline Vector earliness_as_acquaintance(const Task& task) {
 
 }  // namespace detail
 
-/// The highest sum of chances. An edge's score is its chance times the sums of its ends.
+/// The highest sum of the chances to pass an infection on. An edge's score is its chance times the
+/// sums of its ends.
 struct Strength {
   bool adaptive = false;
   operator Method() const {
     return Method({.name = "strength",
                    .takes_costs = true,
                    .removes_edges = true,
+                   .follows_arcs = true,
                    .order =
                        [*this](const detail::Task& task, const detail::Goal& goal) {
                          return detail::strongest_first(task, goal.count, adaptive);

@@ -36,6 +36,31 @@ struct Instance {
 /// What a pass costs on a subdivided graph, in passes over the graph itself.
 inline constexpr double subdividing_passes = 3;
 
+inline Graph subdivided_edges(const Links& links, Run& run) {
+  const NodeId m = links.size();
+  Rows rows{{0}, {}};
+  rows.targets.reserve(std::size_t{4} * m);
+  for (NodeId e = 0; e < m; ++e) {
+    if (now_and_then(e)) run.check();
+    rows.targets.insert(rows.targets.end(), {m + links[e].u, m + links[e].v});
+    rows.offsets.push_back(rows.targets.size());
+  }
+  for (NodeId v = 0; v < links.graph().num_nodes(); ++v) {
+    if (now_and_then(v)) run.check();
+    rows.targets.insert(rows.targets.end(), links.around(v).begin(), links.around(v).end());
+    rows.offsets.push_back(rows.targets.size());
+  }
+  return std::move(rows).freeze();
+}
+
+inline Graph subdivided_arcs(const Links& links, Run& run) {
+  const NodeId m = links.size();
+  std::vector<Edge> halves;
+  for (NodeId e = 0; e < m; ++e)
+    halves.insert(halves.end(), {{m + links[e].u, e}, {e, m + links[e].v}});
+  return build_digraph(m + links.graph().num_nodes(), halves, run);
+}
+
 /// Edge e is node e, and the task's own nodes follow. So an answer to one is an answer to the
 /// other.
 inline Instance subdivided(const Task& task) {
@@ -43,25 +68,16 @@ inline Instance subdivided(const Task& task) {
   const NodeId m = links.size();
   const NodeId n = task.graph.num_nodes();
   require_memory(std::uint64_t{40} * m + std::uint64_t{24} * n, "searching this graph's edges");
-  Rows rows{{0}, {}};
-  rows.targets.reserve(std::size_t{4} * m);
-  Instance result{{}, {}, std::vector<Weight>(m, 0), {}};
+  Instance result{
+      task.graph.directed() ? subdivided_arcs(links, task.run) : subdivided_edges(links, task.run),
+      {},
+      std::vector<Weight>(m, 0),
+      {}};
   std::vector<double> costs(m + n, infinity);
-  for (NodeId e = 0; e < m; ++e) {
-    if (now_and_then(e)) task.run.check();
-    rows.targets.insert(rows.targets.end(), {m + links[e].u, m + links[e].v});
-    rows.offsets.push_back(rows.targets.size());
-    costs[e] = task.costs(e);
-  }
-  for (NodeId v = 0; v < n; ++v) {
-    if (now_and_then(v)) task.run.check();
-    rows.targets.insert(rows.targets.end(), links.around(v).begin(), links.around(v).end());
-    rows.offsets.push_back(rows.targets.size());
-    result.weights.push_back(task.weights(v));
-  }
+  for (NodeId e = 0; e < m; ++e) costs[e] = task.costs(e);
+  for (NodeId v = 0; v < n; ++v) result.weights.push_back(task.weights(v));
   if (!task.weights.selves.empty()) result.selves = result.weights;
   if (task.supply != nullptr) result.supply = task.supply->behind(m);
-  result.graph = std::move(rows).freeze();
   result.costs = Costs(std::move(costs));
   return result;
 }

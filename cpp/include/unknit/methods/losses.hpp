@@ -12,12 +12,23 @@
 
 namespace unknit::detail {
 
+/// Returns `use(feeding)`, for what these removals leave without a limit on the hops.
+template <class Use>
+auto with_feeding(const Task& task, std::span<const NodeId> removed, Use use) {
+  if (task.graph.directed()) {
+    Reach reach(task.graph, task.links, *task.supply, removed, task.run);
+    return use(reach);
+  }
+  Feeding feeding(task.graph, task.links, *task.supply, removed, task.run);
+  return use(feeding);
+}
+
 /// After 0, 1, ... removals, or only after all of them.
 inline std::vector<Spent> reached_curve(const Task& task, std::span<const NodeId> order,
                                         bool is_whole = true) {
   std::vector<Spent> curve(is_whole ? order.size() + 1 : 1);
-  const auto walk_back = [&](auto state, auto restore) {
-    for (std::size_t step = curve.size() - 1;; (state.*restore)(order[--step])) {
+  const auto walk_back = [&](auto&& state) {
+    for (std::size_t step = curve.size() - 1;; state.restore(order[--step])) {
       task.run.check();
       curve[step] = state.reached();
       if (step == 0) return;
@@ -25,10 +36,10 @@ inline std::vector<Spent> reached_curve(const Task& task, std::span<const NodeId
   };
   if (task.supply->limits_hops()) {
     by_nodes(task, [&](const Task& same) {
-      walk_back(Nearness(same.graph, *same.supply, order, task.run), &Nearness::flip);
+      walk_back(Nearness(same.graph, *same.supply, order, task.run));
     });
   } else {
-    walk_back(Feeding(task.graph, task.links, *task.supply, order, task.run), &Feeding::restore);
+    with_feeding(task, order, walk_back);
   }
   return curve;
 }

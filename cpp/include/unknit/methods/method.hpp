@@ -18,13 +18,19 @@
 #include "unknit/graph/supply.hpp"
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
-#include "unknit/measures/walk_back.hpp"
+#include "unknit/measures/strong_curve.hpp"
 
 namespace unknit {
 namespace detail {
 
+/// One pass over the graph, in units of work: each is about one look at an edge.
+inline double pass_work(const Graph& graph) {
+  return graph.num_nodes() + 2.0 * static_cast<double>(graph.num_edges());
+}
+
 /// What every ability is given. With `links`, edges are removed: they then have the costs, and
-/// answers hold their numbers.
+/// answers hold their numbers. Its graph is directed only where direction counts: then cycles,
+/// a supply or a contagion follow the arcs, and components are strong ones.
 struct Task {
   const Graph& graph;
   Run& run;
@@ -106,7 +112,10 @@ struct Goal {
   std::size_t count = max_nodes;  // at most this many nodes
 
   bool is_met(const Graph& graph, std::span<const NodeId> removed, Run& run) const {
-    return max_size != 0 && Components(graph, removed, run).largest() <= max_size;
+    if (max_size == 0) return false;
+    if (graph.directed())
+      return strong_rest(graph, nullptr, removed, Weights(), run).curve[0] <= max_size;
+    return Components(graph, removed, run).largest() <= max_size;
   }
 };
 
@@ -143,6 +152,9 @@ struct Abilities {
   bool removes_edges = false;
   /// Whether it goes on until it has a proof, where it can.
   bool is_exhaustive = false;
+  /// Whether it serves sources or a contagion on a directed graph, and strong components.
+  bool follows_arcs = false;
+  bool parts_strongly = false;
 
   /// Removes nodes until the core is empty.
   std::function<void(const Task&, Core&)> empty_core = {};
@@ -171,6 +183,9 @@ struct Abilities {
   std::function<Nodes(const Task&, double most_reached)> cut_down = {};
   std::function<Nodes(const Task&, NodeId k)> decycle = {};
   std::function<Nodes(const Task&)> rank = {};
+  /// What breaks all directed cycles, with any costs.
+  std::function<Nodes(const Task&)> feedback_nodes = {};
+  std::function<Nodes(const Task&)> feedback_arcs = {};
 };
 
 /// The same for every order of the nodes.

@@ -92,7 +92,7 @@ inline Nodes find_critical(const Abilities& method, const Task& task, double bud
     nodes = (task.links != nullptr ? edge_order_of : order_of)(method, task, goal);
     nodes = within_budget(task.costs, std::move(nodes), budget);
   }
-  if (task.links != nullptr) return nodes;
+  if (task.links != nullptr || task.graph.directed()) return nodes;
   // Stop as soon as no pair is left.
   if (task.run.settled().value_or(0) > 0) return nodes;
   task.run.try_in_time([&] {
@@ -105,14 +105,15 @@ inline Nodes find_critical(const Abilities& method, const Task& task, double bud
 /// What the calls with a budget share.
 class Critical {
  public:
-  Critical(const Graph& graph, std::optional<NodeId> hops, const Options& options,
+  Critical(const Graph& given, std::optional<NodeId> hops, const Options& options,
            const std::string& name)
-      : weights(graph, size_weights(options), false),
-        supply(supply_of(graph, options, hops)),
-        graph_(graph),
+      : weights(given, size_weights(options), false),
+        supply(supply_of(given, options, hops)),
+        graph(as_asked(given, options)),
         hops_(hops),
         options_(options) {
     require_option(hops != 0U, "hops must be at least 1");
+    require_option(!options.strong || !hops, "strong does not go with hops");
     const bool spreads = !options.transmission.empty();
     require_option(!spreads || (!hops && !supply && options.alternatives == 0),
                    "a transmission goes with neither hops, a supply nor alternatives");
@@ -122,18 +123,19 @@ class Critical {
 
   WholeWeights weights;
   std::optional<Supply> supply;
+  Graph graph;
 
   /// In the user's own units.
   double objective(const Nodes& removed, const Task& task) const {
     if (supply) return reached_after(task, removed).value() / supply->scale;
-    if (task.links == nullptr && options_.weights.empty())
-      return static_cast<double>(connected_pairs(graph_, removed, hops_, task.run));
-    return weighted_pairs(graph_, task.links, removed, options_.weights, hops_, task.run);
+    if (task.links == nullptr && options_.weights.empty() && !options_.strong)
+      return static_cast<double>(connected_pairs(graph, removed, hops_, task.run));
+    return weighted_pairs(graph, task.links, removed, options_.weights, hops_, task.run);
   }
 
   template <class Find>
   Result solved(Find find) const {
-    return solve(graph_, options_, weights, unit(), supply, find,
+    return solve(graph, options_, weights, unit(), supply, find,
                  [&](const Nodes& removed, const Task& task) { return objective(removed, task); });
   }
 
@@ -163,7 +165,6 @@ class Critical {
  private:
   double unit() const { return supply ? 1 / supply->scale : weights.unit() * weights.unit(); }
 
-  const Graph& graph_;
   std::optional<NodeId> hops_;
   const Options& options_;
 };
@@ -189,7 +190,8 @@ inline Result critical(const Graph& graph, Budget budget, std::optional<NodeId> 
                        const Options& options) {
   const Critical problem(graph, hops, options,
                          options.remove == Remove::edges ? "critical_edges" : "critical_nodes");
-  if (!options.transmission.empty()) return immunised(graph, budget, options, problem.weights);
+  if (!options.transmission.empty())
+    return immunised(problem.graph, budget, options, problem.weights);
   std::vector<Alternative> others;
   bool are_proven = false;
   Result result = problem.solved([&](const Task& task) {

@@ -68,12 +68,37 @@ inline Nodes dismantling_by_order(const Abilities& method, const Task& task, Wei
   return std::move(*spared);
 }
 
+inline Nodes dismantling_strongly(const Abilities& method, const Task& task, Weight limit,
+                                  bool reinserting) {
+  const Goal goal{.max_size = limit};
+  Nodes order = task.links != nullptr ? edge_order_of(method, task, goal)
+                : method.order        ? order_of(method, task, goal)
+                                      : quick_strong_order(task, limit);
+  task.run.phase("taking a prefix");
+  const std::vector<double> curve = strong_trace(task, order).curve;
+  order = prefix_within(std::move(order), curve, limit);
+  if (!reinserting) return order;
+  task.run.phase("reinserting");
+  Pace pace({std::max(100 * pass_work(task.graph), 1e9)}, task.run);  // each may take a search
+  return by_nodes(task,
+                  [&](const Task& same) { return without_needless(same, order, limit, pace); });
+}
+
 inline Nodes find_dismantling(const Task& task, const Options& options, Weight limit) {
   const Abilities& method = options.method._abilities();
   const bool reinserting = options.reinsert.value_or(method.reinserts);
   if (limit >= task.total_weight()) {
     task.run.prove();
     return {};
+  }
+  if (task.graph.directed()) {
+    require_feasible_strongly(task, options.remove, limit);
+    if (limit == 0 && task.weights.values.empty()) {  // equal weights, each above the limit
+      task.run.prove();
+      return all_nodes(task.graph);
+    }
+    return method.dismantle ? method.dismantle(task, limit)
+                            : dismantling_strongly(method, task, limit, reinserting);
   }
   if (task.links != nullptr) return dismantling_edges(method, task, limit, reinserting);
   require_feasible(task, options, 0, limit);
@@ -137,11 +162,12 @@ inline Nodes find_cut_down(const Task& task, const Options& options, double limi
   const Abilities& method = options.method._abilities();
   const Nodes all = around_sources(task);
   if (supplied.damage(task, all) > limit) {
-    Feeding feeding(task.graph, task.links, *task.supply, all, task.run);
     Nodes held = all_nodes(task.graph);
-    std::erase_if(held, [&](NodeId v) {
-      return !feeding.contains(v) || task.supply->weights[v] == 0 ||
-             feeding.load(feeding.component(v)).sources == 0;
+    with_feeding(task, all, [&](auto& feeding) {
+      std::erase_if(held, [&](NodeId v) {
+        return !feeding.contains(v) || task.supply->weights[v] == 0 ||
+               feeding.load(feeding.component(v)).sources == 0;
+      });
     });
     throw Infeasible(std::move(held), options.remove);
   }
@@ -174,7 +200,8 @@ inline Result cut_down(const Graph& graph, Amount max_size, const Options& optio
 
 }  // namespace detail
 
-inline Result dismantle(const Graph& graph, Amount max_size = 0.01, const Options& options = {}) {
+inline Result dismantle(const Graph& given, Amount max_size = 0.01, const Options& options = {}) {
+  const Graph graph = detail::as_asked(given, options);
   if (detail::has_supply(options)) return detail::cut_down(graph, max_size, options);
   const double size = options.weights.empty()
                           ? detail::size_limit(max_size, graph.num_nodes())

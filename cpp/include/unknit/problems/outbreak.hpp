@@ -15,7 +15,7 @@ namespace unknit {
 namespace detail {
 
 inline void check_exposures(const Graph& graph, std::span<const double> exposures) {
-  if (!exposures.empty() && exposures.size() != graph.num_edges())
+  if (!exposures.empty() && exposures.size() != num_links(graph))
     throw std::invalid_argument("exposures must have one value for each edge");
   if (!std::ranges::all_of(exposures, [](double x) { return x >= 0 && x < infinity; }))
     throw std::invalid_argument("exposures must be finite, and not negative");
@@ -27,10 +27,12 @@ inline void check_exposures(const Graph& graph, std::span<const double> exposure
 inline Outbreak outbreak(const Graph& graph, const Plan& plan, std::uint64_t seed = 0,
                          const Execution& execution = {}) {
   using namespace detail;
-  return measured(graph, plan, execution, [&](const Links* links, const Nodes& removed, Run& run) {
-    const Contagion contagion(graph, plan.transmission, plan.weights, plan.sources, run);
-    return measured_outbreak(contagion, links != nullptr, removed, seed, run);
-  });
+  return measured(graph, plan, execution,
+                  [&](const Graph& own, const Links* links, const Nodes& removed, Run& run) {
+                    const Contagion contagion(own, plan.transmission, plan.weights, plan.sources,
+                                              run);
+                    return measured_outbreak(contagion, links != nullptr, removed, seed, run);
+                  });
 }
 
 /// Of what remains.
@@ -38,13 +40,16 @@ inline double reproduction_number(const Graph& graph, const Plan& plan,
                                   const Execution& execution = {}) {
   using namespace detail;
   const Chances chances(graph, plan.transmission);
-  return measured(graph, plan, execution, [&](const Links* links, const Nodes& removed, Run& run) {
-    return links != nullptr ? reproduction_number(*links, chances, true, removed, run)
-                            : reproduction_number(Links(graph, run), chances, false, removed, run);
-  });
+  return measured(graph, plan, execution,
+                  [&](const Graph& own, const Links* links, const Nodes& removed, Run& run) {
+                    return links != nullptr
+                               ? reproduction_number(*links, chances, true, removed, run)
+                               : reproduction_number(Links(own, run), chances, false, removed, run);
+                  });
 }
 
-/// 1 - exp(-rate x) for the exposure x of each of `edges(graph)`. Without any, all are 1.
+/// 1 - exp(-rate x) for the exposure x of each of `edges(graph)`, or of its arcs. Without any, all
+/// are 1.
 inline std::vector<double> chances(const Graph& graph, std::span<const double> exposures,
                                    double rate) {
   detail::check_exposures(graph, exposures);

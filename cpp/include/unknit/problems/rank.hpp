@@ -38,13 +38,15 @@ inline Nodes reinserted_order(const Task& task, Nodes order) {
 
 }  // namespace detail
 
-inline Result rank(const Graph& graph, const Options& options = {}) {
+inline Result rank(const Graph& given, const Options& options = {}) {
+  const Graph graph = detail::as_asked(given, options);
   detail::require_service(detail::serves_rank(options.method), options.method, "rank");
   detail::require_option(options.supply.empty(), "rank takes sources, but not supply");
   detail::require_plain_call(options);
   detail::require_option(
-      !options.sources || options.reinsert != true || options.method._abilities().rank,
-      "reinsertion does not serve a ranking with sources");
+      !(options.sources || options.strong) || options.reinsert != true ||
+          options.method._abilities().rank,
+      "reinsertion does not serve a ranking with sources, or by strong components");
   const auto find = [&](const detail::Task& task) {
     if (const auto& search = options.method._abilities().rank) return search(task);
     if (task.supply != nullptr)
@@ -56,7 +58,7 @@ inline Result rank(const Graph& graph, const Options& options = {}) {
   const auto robustness = [&](const detail::Nodes& order, const detail::Task& task) {
     if (task.supply != nullptr)
       return mean_share(detail::supplied.curve(task, order), order, task.costs, task.supply->total);
-    if (options.weights.empty()) return detail::robustness_of(task, order);
+    if (options.weights.empty() && !options.strong) return detail::robustness_of(task, order);
     const auto curve = detail::trace(graph, task.links, order, options.weights, task.run).curve;
     return detail::mean_share(curve, order, task.costs,
                               detail::checked_weights(graph, options.weights));
@@ -66,8 +68,13 @@ inline Result rank(const Graph& graph, const Options& options = {}) {
 }
 
 /// Each node's score under a centrality. An adaptive one gives its scores on the whole graph.
-inline std::vector<double> centrality(const Graph& graph, const Method& method,
-                                      std::uint64_t seed = 0, const Execution& execution = {}) {
+/// With `strong`, it follows the arcs.
+inline std::vector<double> centrality(const Graph& given, const Method& method,
+                                      std::uint64_t seed = 0, const Execution& execution = {},
+                                      bool strong = false) {
+  const Graph graph = detail::as_asked(given, Plan{.strong = strong});
+  detail::require_service(!strong || method._abilities().parts_strongly, method,
+                          "strong components");
   detail::require_option(bool{method._abilities().scores}, "the method is not a centrality");
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("scoring");
@@ -86,14 +93,16 @@ inline std::vector<double> weighted_centrality(const Graph& graph, const Method&
   detail::checked_weights(graph, weights);
   return detail::execute(execution, [&](detail::Run& run) {
     run.phase("scoring");
-    return scores({graph, run, 0}, weights);
+    return scores({graph.undirected(), run, 0}, weights);
   });
 }
 
 /// What the removal of each node alone would do: the pairs that it parts, or with sources or a
 /// supply the weight that it cuts off, or with a transmission the fall of the outbreak. With
 /// `options.remove`, that of each of `edges(graph)`.
-inline std::vector<double> impacts(const Graph& graph, const Options& options = {}) {
+inline std::vector<double> impacts(const Graph& given, const Options& options = {}) {
+  detail::require_option(!options.strong, "impacts does not serve strong components");
+  const Graph graph = detail::as_asked(given, options);
   detail::checked_weights(graph, options.weights);
   const auto supply = detail::supply_of(graph, options);
   return detail::execute({options.threads, options.hook}, [&](detail::Run& run) {

@@ -30,13 +30,14 @@ inline std::vector<double> served_shares(const Task& task, std::span<const NodeI
     });
     return shares;
   }
-  Feeding feeding(task.graph, task.links, *task.supply, removed, task.run);
-  for (NodeId v = 0; v < shares.size(); ++v) {
-    if (!feeding.contains(v)) continue;
-    const Load& load = feeding.load(feeding.component(v));
-    const double capacity = load.sources > 0 ? infinity : load.capacity.value();
-    shares[v] = capacity > 0 ? std::min(capacity / load.weight.value(), 1.0) : 0;
-  }
+  with_feeding(task, removed, [&](auto& feeding) {
+    for (NodeId v = 0; v < shares.size(); ++v) {
+      if (!feeding.contains(v)) continue;
+      const Load& load = feeding.load(feeding.component(v));
+      const double capacity = load.sources > 0 ? infinity : load.capacity.value();
+      shares[v] = capacity > 0 ? std::min(capacity / load.weight.value(), 1.0) : 0;
+    }
+  });
   return shares;
 }
 
@@ -60,9 +61,10 @@ inline Served served(const Graph& graph, const Plan& plan, std::optional<NodeId>
   using namespace detail;
   if (hops == 0U) throw std::invalid_argument("hops must be at least 1");
   const Supply supply(graph, plan.weights, plan.sources, plan.supply, hops);
-  return measured(graph, plan, execution, [&](const Links* links, const Nodes& removed, Run& run) {
-    return served(graph, links, supply, removed, run);
-  });
+  return measured(graph, plan, execution,
+                  [&](const Graph& own, const Links* links, const Nodes& removed, Run& run) {
+                    return served(own, links, supply, removed, run);
+                  });
 }
 
 }  // namespace unknit

@@ -45,6 +45,9 @@ struct Options {
   /// For the critical calls: the chance that an edge passes an infection on, or one for each of
   /// `edges(graph)`. The expected outbreak is then minimised, from `sources` or a random node.
   std::vector<double> transmission = {};
+  /// Whether the components of a directed graph are its strong ones. With this, with sources or a
+  /// transmission, and in `decycle`, its edges are `arcs(graph)`.
+  bool strong = false;
 };
 
 /// Thrown when what cannot be removed breaks the goal by itself.
@@ -56,7 +59,8 @@ struct Infeasible : std::invalid_argument {
                                      : " nodes that no removal can part from node ") +
             std::to_string(culprits.at(0))),
         nodes(std::move(culprits)) {}
-  /// A connected set that is at fault: protected nodes, or nodes that protected edges join.
+  /// A connected set that is at fault: protected nodes, or nodes that protected edges join. A
+  /// directed cycle is in its order.
   std::vector<NodeId> nodes;
 };
 
@@ -110,6 +114,17 @@ inline void require_feasible(const Task& task, const Options& options, NodeId k,
   });
 }
 
+/// Throws if what is protected has a strong component larger than `max_size`.
+inline void require_feasible_strongly(const Task& task, Remove remove, Weight max_size) {
+  if (task.costs.are_unit() && task.weights.values.empty() && max_size > 0) return;
+  Remainder(task.graph, task.links, removable(task))
+      .for_strong_components(task.run, [&](auto nodes) {
+        Weight size = 0;
+        for (const NodeId v : nodes) size += task.weights(v);
+        if (size > max_size) throw Infeasible({nodes.begin(), nodes.end()}, remove);
+      });
+}
+
 inline bool has_supply(const Options& options) {
   return (options.sources && options.transmission.empty()) || !options.supply.empty();
 }
@@ -126,8 +141,13 @@ inline std::span<const double> size_weights(const Options& options) {
                                                               : options.weights;
 }
 
-inline void check_options(const Options& options) {
+inline void check_options(const Graph& graph, const Options& options) {
   const Abilities& can = options.method._abilities();
+  const bool flows = options.sources || !options.transmission.empty();
+  require_service(!options.strong || (can.parts_strongly && !can.is_exhaustive), options.method,
+                  "strong components");
+  require_service(!flows || !graph.directed() || can.follows_arcs, options.method,
+                  "a directed graph");
   const bool by_edges = options.remove == Remove::edges;
   require_option(by_edges || (options.protected_edges.empty() && !options.start_edges),
                  "protected_edges and start_edges need remove = Remove::edges");
@@ -140,8 +160,9 @@ inline void check_options(const Options& options) {
   require_service(!by_edges || can.removes_edges || (has_supply(options) && can.cut_off) ||
                       (spreads && can.immunise),
                   options.method, "removing edges");
-  require_service(by_edges || are_unit || can.takes_costs, options.method,
-                  "costs or protected nodes");
+  require_service(
+      by_edges || are_unit || can.takes_costs || (graph.directed() && can.feedback_nodes),
+      options.method, "costs or protected nodes");
   require_service(!has_supply(options) || can.cut_off || can.order, options.method,
                   "sources or a supply");
   require_service(size_weights(options).empty() || can.takes_weights, options.method, "weights");
@@ -215,7 +236,7 @@ inline void finish(Result& result, const Task& task) {
 template <class Find, class Objective>
 Result solve(const Graph& graph, const Options& options, const WholeWeights& weights, double unit,
              const std::optional<Supply>& supply, Find find, Objective objective) {
-  check_options(options);
+  check_options(graph, options);
   constexpr std::uint64_t least_bytes_a_node = 14;  // CoreHD's, the leanest method
   require_memory(least_bytes_a_node * graph.num_nodes(), "solving on a graph of this size",
                  graph.offsets().size_bytes() + graph.targets().size_bytes());

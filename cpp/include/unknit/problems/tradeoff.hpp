@@ -143,8 +143,10 @@ inline Tradeoff measured_tradeoff(const Task& task, std::vector<Nodes> orders,
                                   std::optional<NodeId> hops, std::span<const double> weights) {
   if (orders.empty()) orders.emplace_back();
   std::vector<PlanEvaluation> traces(orders.size());
+  const bool flows = task.supply != nullptr || task.contagion != nullptr;
+  const Graph measured = flows ? task.graph.undirected() : task.graph;
   task.run.parallel(orders.size(), [&](std::size_t i, unsigned /*worker*/) {
-    traces[i] = trace(task.graph, task.links, orders[i], weights, task.run);
+    traces[i] = trace(measured, task.links, orders[i], weights, task.run);
   });
   std::vector<std::vector<double>> curves;
   if (task.supply != nullptr) {
@@ -207,7 +209,7 @@ inline Tradeoff tradeoff(const Graph& graph, Budget budget, std::optional<NodeId
   const auto last = [&](const Nodes& /*nodes*/, const Task& /*task*/) {
     return result.steps.back().objective;
   };
-  const Result whole = solve(graph, options, weights, 1, problem.supply, find, last);
+  const Result whole = solve(problem.graph, options, weights, 1, problem.supply, find, last);
   result.seconds = whole.seconds;
   result.stopped_by = whole.stopped_by;
   return result;

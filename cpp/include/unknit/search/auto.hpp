@@ -6,6 +6,7 @@
 #include "unknit/search/recipes/dismantling.hpp"
 #include "unknit/search/recipes/outbreak.hpp"
 #include "unknit/search/recipes/ranking.hpp"
+#include "unknit/search/recipes/strong_order.hpp"
 #include "unknit/search/recipes/supply_order.hpp"
 #include "unknit/search/recipes/supply_within_hops.hpp"
 #include "unknit/search/recipes/within_hops.hpp"
@@ -23,6 +24,8 @@ inline Method auto_method(bool proves) {
        .takes_weights = true,
        .removes_edges = true,
        .is_exhaustive = proves,
+       .follows_arcs = true,
+       .parts_strongly = true,
        .critical = search_critical,
        .critical_within = search_within_hops,
        .cut_off = [=](const Task& task,
@@ -31,10 +34,15 @@ inline Method auto_method(bool proves) {
        .tradeoff =
            [=](const Task& task, double limit, NodeId hops) {
              if (task.contagion != nullptr) return search_outbreak_curve(task, limit);
-             return task.supply != nullptr ? search_cut_off_curve(task, limit, proves)
-                                           : search_tradeoff(task, limit, hops);
+             if (task.supply != nullptr) return search_cut_off_curve(task, limit, proves);
+             return orders_on_cyclic_part(
+                 task, [&](const Task& part) { return search_tradeoff(part, limit, hops); });
            },
-       .dismantle = search_dismantling,
+       .dismantle =
+           [](const Task& task, Weight max_size) {
+             return (task.graph.directed() ? search_strong_cut : search_dismantling)(task,
+                                                                                     max_size);
+           },
        .cut_down =
            [=](const Task& task, double most_reached) {
              return search(task, supply_recipe(task, {.most_reached = most_reached}, proves));
@@ -42,8 +50,11 @@ inline Method auto_method(bool proves) {
        .decycle = search_decycling,
        .rank =
            [](const Task& task) {
-             return task.supply != nullptr ? search_supply_order(task) : search_ranking(task);
-           }});
+             if (task.supply != nullptr) return search_supply_order(task);
+             return task.graph.directed() ? search_strong_order(task) : search_ranking(task);
+           },
+       .feedback_nodes = search_feedback,
+       .feedback_arcs = search_feedback});
 }
 
 }  // namespace detail

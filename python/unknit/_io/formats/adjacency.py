@@ -96,4 +96,4 @@ def sif(source: Source) -> Network:
         if fields:
             collector.add(fields[0], fields[2:])
             kinds += fields[1:2] * (len(fields) - 2)
-    return collector.graph("arcs", Table.of({"interaction": kinds}))
+    return collector.graph("hinted", Table.of({"interaction": kinds}))

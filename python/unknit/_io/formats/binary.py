@@ -12,6 +12,8 @@ from unknit._base.packed import TextLabels, unpack
 from unknit._io.network import Network
 from unknit._io.source import Source
 
+NO_DIRECTION = "it was saved without direction; convert its source with directed=True (--directed)"
+
 
 def read(source: Source) -> Network:
     file = source.whole()
@@ -28,4 +30,8 @@ def read(source: Source) -> Network:
         raise source.error(None, f"the file is damaged (its labels: {error})") from None
     if isinstance(labels, TextLabels) and not labels.is_utf8():
         raise source.error(None, "the file is damaged (its labels are not UTF-8)")
+    if source.options.directed and not csr.directed:
+        raise source.error(None, NO_DIRECTION)
+    if source.options.directed is False and csr.directed:
+        return Network(csr.undirected(), labels, dropped=("direction",))
     return Network(csr, labels)

@@ -47,6 +47,7 @@ class Collector:
         table: Table | None = None,
         names: list[str] | None = None,
         records: Sequence[Mapping[str, Any]] = (),
+        two_way: Sequence[int] = (),
     ) -> Network:
         """The edges' `table`, and the nodes' `names` and `records`, follow the order of adding."""
         labels = typed(names or list(self.ids))
@@ -55,5 +56,5 @@ class Collector:
             order = np.argsort(labels)
             ends, labels = np.argsort(order)[ends], labels[order]
             records = records and [records[i] for i in order]
-        rows = Rows(ends[::2], ends[1::2], Labels.of(labels), table or Table(), kind)
+        rows = Rows(ends[::2], ends[1::2], Labels.of(labels), table or Table(), kind, two_way)
         return from_rows(rows, self.source.options, self.source.watch, attributes=records)

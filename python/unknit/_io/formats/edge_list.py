@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,29 +14,38 @@ from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, unpack
 from unknit._io.columns import Cells
+from unknit._io.formats.binary import NO_DIRECTION
 from unknit._io.matrices import INTEGER, typed
-from unknit._io.network import EdgeSource, Network, Rows
+from unknit._io.network import EdgeSource, Network, Rows, account_for_direction, from_rows, way_of
 from unknit._io.node_tables import TOTALS
 from unknit._io.source import Source
 from unknit._io.tables import Table
-from unknit._io.write import EDGE_HEADER
+from unknit._io.write import ARC_COLUMN, ARC_HEADER, EDGE_HEADER
 
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
 _NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
 _JOINER = re.compile(r"[;,|] ?")
-_DIRECTED = re.compile(r"^(#\s*directed|%\s*asym)", re.IGNORECASE | re.MULTILINE)
+_DIRECTED = re.compile(r"^(#\s*(directed|unknit-arcs)|%\s*asym)", re.IGNORECASE | re.MULTILINE)
 
 
 def read(source: Source, declared_nodes: int | None = None, kind: Any = None) -> Network:
     """With the `kind` of its rows, the file is known to start each with the ends."""
-    options = source.options
+    options, has_marks = source.options, source.head.splitlines()[:1] == [ARC_HEADER]
+    if has_marks:
+        options = replace(options, keeps_rows=True, kept_column=ARC_COLUMN, directed=False)
+    elif kind == "arcs" and options.directed is None:
+        options = replace(options, directed=True)
+    elif kind == "links" and options.directed:  # the core would take each row for one arc
+        options = replace(options, keeps_rows=True, directed=False)
     known = declared_nodes, source.ending, kind is not None, options.keeps_rows, options.kept_column
     csr, packed, loops, repeats, notes, ends, layout = core.read_edges(
         source.utf8(), options, *known, source.watch
     )
     header, width, places, kept, cells, delimiter = layout
     source.notes += notes
-    is_ours = header == EDGE_HEADER.split(",")
+    is_ours = has_marks or header == EDGE_HEADER.split(",")
+    if is_ours and csr.directed:
+        raise source.error(None, NO_DIRECTION)
     labels = unpack(csr.num_nodes, packed)
     if isinstance(labels, TextLabels):
         if not is_ours and options.missing != "keep":
@@ -43,14 +53,31 @@ def read(source: Source, declared_nodes: int | None = None, kind: Any = None) ->
         labels = _unguarded(labels) if is_ours else _checked(source, labels)
     unnamed = ["weight" if place == 2 and not header else str(place) for place in range(width)]
     names: list[Any] = [*header, *unnamed[len(header) :]][: 2 if is_ours else None]
-    if kept is not None:
+    if kept is not None and not is_ours:
         names[kept] = options.kept_column
     names = [None if place in places else name or str(place) for place, name in enumerate(names)]
     table = Table(names, len(ends) // 2, lambda _: [Cells(cells, delimiter)])
-    kind = "arcs" if _DIRECTED.search(source.head[:4096]) else kind or "rows"
-    rows = Rows(ends[::2], ends[1::2], labels, table, kind)
-    dropped = ("direction",) * (kind == "arcs") + ("edge columns",) * any(names)
-    return Network(csr, labels, loops, repeats, dropped, edge_source=EdgeSource(lambda _: rows))
+    hint: Any = "hinted" if _DIRECTED.search(source.head[:4096]) else "rows"
+    rows = Rows(ends[::2], ends[1::2], labels, table, kind or hint)
+    if has_marks:
+        is_arc = np.array(list(Cells(cells, delimiter))) != "0"
+        arcs = Rows(
+            rows.u[is_arc].astype(np.int64), rows.v[is_arc].astype(np.int64), labels, kind="arcs"
+        )
+        return from_rows(arcs, replace(source.options, where=None), source.watch)
+    source_of_rows = EdgeSource(lambda _: rows)
+    network = Network(
+        csr, labels, loops, repeats, ("edge columns",) * any(names), edge_source=source_of_rows
+    )
+    if kind == "links" and source.options.directed:
+        links = Rows(rows.u.astype(np.int64), rows.v.astype(np.int64), labels, kind=kind)
+        both = from_rows(links, replace(source.options, where=None), source.watch)
+        return replace(both, dropped=network.dropped, edge_source=source_of_rows)
+    account_for_direction(network, rows.kind, source.options.directed)
+    source.notes += way_of(
+        network, [header[place] for place in places if max(places) < len(header)]
+    )
+    return network
 
 
 def _refuse_sum(csr: core.Graph, labels: TextLabels) -> None:

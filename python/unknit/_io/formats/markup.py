@@ -13,6 +13,8 @@ from unknit._io.network import Network
 from unknit._io.source import Source
 from unknit._io.tables import Table
 
+_CYTOSCAPE = "{http://www.cytoscape.org}directed"
+
 
 def _elements(source: Source) -> Iterator[tuple[str, Any]]:
     """Each element of the root's namespace as it ends, with its tag less that."""
@@ -50,13 +52,20 @@ def _record(element: Any, keys: dict[str, str]) -> dict[str, Any]:
     return record | ({"weight": element.get("weight")} if element.get("weight") else {})
 
 
+def _says_directed(element: Any, *names: str) -> bool | None:
+    said = next(filter(None, map(element.get, names)), None)
+    return None if said is None else said.lower() in ("directed", "true", "1")
+
+
 def read(source: Source, dialect: str) -> Network:
     collector, is_gexf = Collector(source), dialect == "gexf"
     names: dict[str, str | None] = {}
     keys: dict[str, dict[str, str]] = {"node": {}, "edge": {"weight": "weight"}}
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {"weight": 1} if is_gexf else {}}
     edges, records, of_edges = [], [], []
-    graphs, is_directed, has_values = 0, False, False
+    graphs, has_values = 0, False
+    usually: bool | None = None  # directed
+    ways: list[bool | None] = []
     needs_values = source.options.keeps_rows or source.options.where
     for tag, element in _elements(source):
         parent = element.getparent()
@@ -77,14 +86,16 @@ def read(source: Source, dialect: str) -> Network:
             collector.add(node)
         elif tag == "edge":
             edges.append((element.sourceline, element.get("source"), element.get("target")))
+            ways.append(_says_directed(element, "type" if is_gexf else "directed", _CYTOSCAPE))
             has_values = has_values or bool(len(element) or element.get("weight"))
             of_edges += [_record(element, keys["edge"])] if needs_values else []
         elif tag == "hyperedge":
             raise source.error(element.sourceline, "hyperedges cannot be read as a graph")
         elif tag == "graph":
             graphs += len(list(element.iterancestors())) == (dialect != "xgmml")
-            said = map(element.get, ("edgedefault", "defaultedgetype", "directed"))
-            is_directed = is_directed or not {"directed", "1"}.isdisjoint(said)
+            usually = usually or _says_directed(
+                element, "edgedefault", "defaultedgetype", "directed"
+            )
     if graphs != 1:
         raise source.error(None, f"the file must hold one graph, not {graphs}")
     for line, u, v in edges:
@@ -97,4 +108,10 @@ def read(source: Source, dialect: str) -> Network:
     table = Table.of_records(of_edges, defaults["edge"])
     table = table if needs_values else Table(["weight"] * has_values)
     records = [defaults["node"] | record for record in records]
-    return collector.graph("arcs" if is_directed else "links", table, labels, records)
+    if usually is None:
+        usually = source.options.directed and not any(ways)
+    two_way = [at for at, way in enumerate(ways) if not (usually if way is None else way)]
+    is_directed = len(two_way) < len(ways) or (usually and not ways)
+    return collector.graph(
+        "arcs" if is_directed else "links", table, labels, records, two_way if is_directed else ()
+    )

@@ -15,7 +15,7 @@ from unknit._io.matrices import are_edges
 from unknit._io.network import Network, Rows, counted_from, from_rows, sided_labels
 from unknit._io.source import Source
 from unknit._io.tables import Table
-from unknit._io.write import FROM_ZERO_COMMENT, LABEL_COMMENT
+from unknit._io.write import ARC_COMMENT, FROM_ZERO_COMMENT, LABEL_COMMENT
 
 Integers: TypeAlias = NDArray[np.int64]
 
@@ -106,6 +106,10 @@ def _stored_labels(source: Source, count: int) -> Labels:
     return labels
 
 
+def _has_arcs(source: Source) -> bool:
+    return f"\n{ARC_COMMENT}\n" in f"\n{source.head}"
+
+
 def two_sides(
     source: Source, names: tuple[str, str], counts: tuple[int, int], line: int | None
 ) -> Labels:
@@ -150,7 +154,7 @@ def matrix_market(source: Source) -> Network:
         return rows.graph(u, v + height, labels, table, "links")
     if bipartite:
         raise source.error(line, "'bipartite' was given, but the matrix is symmetric")
-    kind = "matrix" if is_general else "links"
+    kind = "arcs" if _has_arcs(source) else "matrix" if is_general else "links"
     return rows.graph(u, v, _stored_labels(source, height), table, kind)
 
 
@@ -180,10 +184,12 @@ def metis(source: Source) -> Network:
     u = which[is_neighbour]
     v = rows.indices(values[is_neighbour], body[u], n)
     table = Table.of({"weight": values[np.flatnonzero(is_neighbour) + 1]} if step > 1 else {})
-    graph = rows.graph(u, v, _stored_labels(source, n), table, "matrix")
-    if source.options.where:
+    # PACE 2022 lists each arc under its tail, and counts them all.
+    has_arcs = _has_arcs(source) or header[1:] == [len(u) or -1, 0]
+    graph = rows.graph(u, v, _stored_labels(source, n), table, "arcs" if has_arcs else "matrix")
+    if source.options.where or has_arcs:
         return graph
-    if len(u) - graph.self_loops < 2 * graph.csr.num_edges:
+    if not graph.csr.directed and len(u) - graph.self_loops < 2 * graph.csr.num_edges:
         if len(body) < n:
             raise source.error(None, f"the file ends after {len(body):,} of its {n:,} nodes")
         source.notes.append("some edges are listed under only one of their ends")
@@ -213,7 +219,7 @@ def dimacs(source: Source) -> Network:
     ends = [rows.column(body, i) for i in (0, 1)]
     first = 0 if any((ids == 0).any() for ids in ends) else 1
     u, v = (rows.indices(ids, body, n, first) for ids in ends)
-    way = "arcs" if len(rows.of_kind("a")) else "rows"
+    way = "hinted" if len(rows.of_kind("a")) else "rows"
     graph = rows.graph(u, v, counted_from(first, n), rows.table(body, 2), way)
     source.require_rows(fields[1], len(body), line, graph.csr.num_edges)
     return graph

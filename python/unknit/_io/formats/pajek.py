@@ -31,6 +31,7 @@ class _Pajek:
         self.ends: list[int] = []
         self.values: dict[int, str] = {}  # by the edge's place
         self.kind: Any = "links"
+        self.two_way: list[int] = []
         self.places: dict[int, dict[str, str]] = {}
         self.matrix: list[tuple[int, list[str]]] | None = None
 
@@ -42,7 +43,9 @@ class _Pajek:
                 continue
             if not fields[0].startswith("*"):
                 if section not in _OTHERS and (section or self.count is not None):
+                    first = len(self.ends) // 2
                     self._add(section, fields, line)
+                    self.two_way += range(first, len(self.ends) // 2 * section.startswith("edges"))
                 continue
             self._end_matrix()
             word = fields[0][1:].lower().partition(":")[0]
@@ -67,7 +70,7 @@ class _Pajek:
         table = Table(["weight"] * bool(self.values))
         if options.keeps_rows or options.where:
             table = Table.of({"weight": [self.values.get(i, "1") for i in range(len(ends) // 2)]})
-        rows = Rows(ends[::2], ends[1::2], self._labels(self.count), table, self.kind)
+        rows = Rows(ends[::2], ends[1::2], self._labels(self.count), table, self.kind, self.two_way)
         places = map(self.places.get, range(self.count)) if len(self.places) == self.count else ()
         return from_rows(rows, options, self.source.watch, attributes=places)
 

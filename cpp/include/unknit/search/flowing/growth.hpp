@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "unknit/graph/subgraph.hpp"
-#include "unknit/measures/feeding.hpp"
+#include "unknit/methods/losses.hpp"
 #include "unknit/search/flowing/cut_network.hpp"
 #include "unknit/support/heap.hpp"
 
@@ -20,12 +20,13 @@ class Growth {
   /// From what these removals leave. A unit of gain is worth `rate` in cost.
   Growth(const Task& task, const Nodes& removed, double rate)
       : task_(task), supply_(*task.supply), removed_(removed), rate_(rate) {
-    Feeding feeding(task.graph, task.links, supply_, removed, task.run);
-    for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
-      states_.push_back(!feeding.contains(v)                                    ? out
-                        : feeding.load(feeding.component(v)).lack().value() > 0 ? lost
-                                                                                : lit);
-    }
+    with_feeding(task, removed, [&](auto& feeding) {
+      for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
+        states_.push_back(!feeding.contains(v)                                    ? out
+                          : feeding.load(feeding.component(v)).lack().value() > 0 ? lost
+                                                                                  : lit);
+      }
+    });
     changes_.resize(states_.size());
     is_priced_.resize(states_.size());
   }
@@ -71,26 +72,27 @@ class Growth {
 
   bool is_cut(NodeId i) const {
     if (task_.links == nullptr) return states_[i] == out;
-    return states_[(*task_.links)[i].u] != states_[(*task_.links)[i].v];
+    const auto [u, v] = (*task_.links)[i];
+    return states_[u] != states_[v] && (states_[u] == lit || !task_.graph.directed());
   }
 
   /// Beyond any budget, and yet it can be subtracted.
-  double cost(NodeId i) const { return std::min(task_.costs(i), dearest_); }
+  double cost(NodeId i) const { return i != no_node ? std::min(task_.costs(i), dearest_) : 0; }
   double key_of(NodeId v) const { return changes_[v].cost - rate_ * changes_[v].gain; }
 
   /// What losing v would add.
   Worth change(NodeId v) {
-    const auto row = task_.graph.neighbors(v);
     Worth sum{(states_[v] == lit ? supply_.weights[v] : 0) - supply_.capacities[v],
               states_[v] == out ? -cost(v) : 0};
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      if (task_.links != nullptr) {
-        sum.cost += (states_[row[i]] == lit ? 1 : -1) * cost(task_.links->around(v)[i]);
-      } else if (states_[row[i]] == lit) {
-        sum = {sum.gain + supply_.weights[row[i]], sum.cost + cost(row[i])};
+    const Links* const links = task_.links;
+    for_entries(task_.graph, v, links != nullptr ? both_ways : way_in, [&](EdgeId at, NodeId w) {
+      if (links != nullptr) {
+        sum.cost += states_[w] == lit ? cost(links->into(at)) : -cost(links->of_arc(at));
+      } else if (states_[w] == lit) {
+        sum = {sum.gain + supply_.weights[w], sum.cost + cost(w)};
       }
-    }
-    work_ += 2 * row.size();
+    });
+    work_ += 2 * std::size_t{task_.graph.degree(v)};
     return sum;
   }
 
@@ -107,22 +109,21 @@ class Growth {
   void set(NodeId v, State state) { history_.emplace_back(v, std::exchange(states_[v], state)); }
 
   void lose(NodeId v) {
-    const auto row = task_.graph.neighbors(v);
-    if (task_.links == nullptr && states_[v] == lit) put_out(v);
+    const Links* const links = task_.links;
+    if (links == nullptr && states_[v] == lit) put_out(v);
     set(v, lost);
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      if (states_[row[i]] != lit) continue;
-      task_.links != nullptr ? file(row[i], {0, 2 * cost(task_.links->around(v)[i])})
-                             : put_out(row[i]);
-    }
+    for_entries(task_.graph, v, links != nullptr ? both_ways : way_in, [&](EdgeId at, NodeId w) {
+      if (states_[w] != lit) return;
+      links != nullptr ? file(w, {0, cost(links->of_arc(at)) + cost(links->into(at))}) : put_out(w);
+    });
   }
 
   void put_out(NodeId v) {
     const Worth own{supply_.weights[v], cost(v)};
     set(v, out);
-    for (const NodeId w : task_.graph.neighbors(v)) {
-      if (is_priced_[w]) file(w, own);
-    }
+    for_neighbors(task_.graph, v, way_out, [&](NodeId w) {
+      if (is_priced_[w] || task_.graph.directed()) file(w, own);
+    });
     file(v, own);
   }
 

@@ -4,6 +4,7 @@
 // What the rest holds together is one vertex, which is dark if it lacks supply. A node of the pool
 // is two: the first is dark if the node is out, that is removed or lost, and the second if it is
 // lost. The arc between them has the node's cost, and the second forces its neighbours' first.
+// With directions, what is dark forces only those that have an arc to it.
 #pragma once
 
 #include <algorithm>
@@ -14,13 +15,15 @@
 
 #include "unknit/graph/subgraph.hpp"
 #include "unknit/measures/ball.hpp"
-#include "unknit/measures/feeding.hpp"
+#include "unknit/methods/cost_steps.hpp"
+#include "unknit/methods/losses.hpp"
 #include "unknit/search/flowing/cut_network.hpp"
 
 namespace unknit::detail {
 
 /// The nodes that may be reached, nearest first.
 inline Nodes fed_nodes(const Task& task) {
+  if (task.graph.directed()) return Reach(task.graph, nullptr, *task.supply, {}, task.run).order();
   Nodes roots = all_nodes(task.graph);
   std::erase_if(roots, [&](NodeId v) { return task.supply->capacities[v] == 0; });
   Ball ball(task.graph);
@@ -45,6 +48,7 @@ inline Nodes removable_among(const Task& task, std::span<const NodeId> nodes) {
 inline Nodes worth_removing(const Task& task) {
   const Graph& graph = task.graph;
   const Nodes order = fed_nodes(task);
+  if (graph.directed()) return removable_among(task, order);
   Nodes parents(graph.num_nodes(), no_node);
   Nodes degrees(graph.num_nodes());
   for (NodeId v = 0; v < degrees.size(); ++v) degrees[v] = graph.degree(v);
@@ -71,68 +75,30 @@ inline Nodes worth_removing(const Task& task) {
   return pool;
 }
 
-/// Counts costs in whole steps, if they are decimals or have some other common step.
-class CostSteps {
- public:
-  explicit CostSteps(const Task& task) {
-    if (task.costs.are_unit()) return;
-    std::vector<double> costs;
-    for (const NodeId i : removable(task)) costs.push_back(task.costs(i));
-    const double total = std::reduce(costs.begin(), costs.end());
-    scale_ = decimal_scale(costs, most_whole / std::max(total, 1e-6));
-    if (scale_ > 0) {
-      std::uint64_t divisor = 0;
-      for (const double cost : costs)
-        divisor = std::gcd(divisor, static_cast<std::uint64_t>(std::round(cost * scale_)));
-      step_ = static_cast<double>(std::max<std::uint64_t>(divisor, 1));
-      return;
-    }
-    const Rounding rounding = task.rounding();
-    are_whole_ = rounding.is_whole() && rounding.in_steps(total) < most_whole;
-    scale_ = 1;
-    step_ = are_whole_ ? rounding.in_cost(1) : 1;
-  }
-
-  bool are_whole() const { return are_whole_; }
-  double in_cost(double steps) const { return steps * step_ / scale_; }
-  double in_steps(double cost) const {
-    return are_whole_ ? std::round(cost * scale_ / step_) : cost;
-  }
-
-  /// The most steps that a budget pays for.
-  double within(double budget) const {
-    const double steps = std::min(in_steps(budget), are_whole_ ? most_whole : 1e300);
-    return !are_whole_ || (Spent() + in_cost(steps)).is_within(budget) ? steps : steps - 1;
-  }
-
- private:
-  double scale_ = 1;
-  double step_ = 1;
-  bool are_whole_ = true;
-};
-
 class SupplyNetwork {
  public:
   /// With `levels`, which are for nodes, none feeds one of a lower level. That is a guess at a
   /// limit on the hops, and cuts may then gain less than they seem to.
   SupplyNetwork(const Task& task, Nodes pool, const CostSteps& steps,
                 std::span<const NodeId> levels)
-      : pool_(std::move(pool)) {
+      : pool_(std::move(pool)), is_directed_(task.graph.directed()) {
     const auto arcs =
         static_cast<std::uint64_t>(task.links != nullptr ? 2.0 * static_cast<double>(pool_.size())
                                                          : 4 * separator_work(task.graph, pool_));
     require_option(arcs < CutNetwork::dark, "sources and supply need a graph below 10^9 edges");
     require_memory(3 * sizeof(CutNetwork::Arc) * arcs, "searching this graph with a supply");
-    Feeding rest(task.graph, task.links, *task.supply, pool_, task.run);
-    groups_.assign(rest.num_components(), unplaced);
-    task.links != nullptr ? add_edges(task, rest, steps) : add_nodes(task, rest, steps, levels);
     Worth fixed;
-    for (NodeId group = 0; group < groups_.size(); ++group) {
-      const Load& load = rest.load(group);
-      if (groups_[group] == unplaced) fixed.gain += load.lack().value();
-      if (groups_[group] < unplaced)
-        vertices_[groups_[group]].gain += (load.weight - load.capacity).value();
-    }
+    with_feeding(task, pool_, [&](auto& rest) {
+      groups_.assign(rest.num_components(), unplaced);
+      task.links != nullptr ? add_edges(task, rest, steps) : add_nodes(task, rest, steps, levels);
+      if (is_directed_) add_kept_arcs(task, rest);
+      for (NodeId group = 0; group < groups_.size(); ++group) {
+        const Load& load = rest.load(group);
+        if (groups_[group] == unplaced) fixed.gain += load.lack().value();
+        if (groups_[group] < unplaced)
+          vertices_[groups_[group]].gain += (load.weight - load.capacity).value();
+      }
+    });
     network = CutNetwork(std::move(vertices_), fixed, std::exchange(pairs_, {}));
   }
 
@@ -143,7 +109,8 @@ class SupplyNetwork {
     for (const NodeId v : dark) is_dark[v] = true;
     Nodes result;
     for (std::size_t i = 0; i < pool_.size(); ++i) {
-      if (is_dark[std::min(ends_[i].u, count_)] != is_dark[std::min(ends_[i].v, count_)])
+      const bool first = is_dark[std::min(ends_[i].u, count_)];
+      if (first != is_dark[std::min(ends_[i].v, count_)] && (first || !is_directed_))
         result.push_back(pool_[i]);
     }
     return result;
@@ -157,24 +124,42 @@ class SupplyNetwork {
     return count_++;
   }
 
-  NodeId place_of(NodeId group, const Feeding& rest) {
+  template <class Rest>
+  NodeId place_of(NodeId group, Rest& rest) {
     if (groups_[group] == unplaced)
       groups_[group] = rest.load(group).sources > 0 ? CutNetwork::lit : add_vertex(0);
     return groups_[group];
   }
 
-  void add_edges(const Task& task, Feeding& rest, const CostSteps& steps) {
+  template <class Rest>
+  void add_edges(const Task& task, Rest& rest, const CostSteps& steps) {
     for (const NodeId e : pool_) {
       task.run.check();
       const NodeId u = place_of(rest.component((*task.links)[e].u), rest);
       const NodeId v = place_of(rest.component((*task.links)[e].v), rest);
       const double cost = steps.in_steps(task.costs(e));
-      ends_.push_back({u, v});
-      pairs_.push_back({u, v, cost, cost});
+      const Edge ends = ends_.emplace_back(is_directed_ ? Edge{v, u} : Edge{u, v});
+      pairs_.push_back({ends.u, ends.v, cost, is_directed_ ? 0 : cost});
     }
   }
 
-  void add_nodes(const Task& task, Feeding& rest, const CostSteps& steps,
+  /// Those between groups, which are strong components.
+  template <class Rest>
+  void add_kept_arcs(const Task& task, Rest& rest) {
+    const Remainder kept(task.graph, task.links, pool_);
+    for (NodeId u = 0; u < task.graph.num_nodes(); ++u) {
+      if (now_and_then(u)) task.run.check();
+      if (!kept.contains(u) || rest.load(rest.component(u)).sources > 0) continue;
+      kept.for_heads(u, [&](NodeId v) {
+        const auto [tail, head] = std::pair(rest.component(u), rest.component(v));
+        if (tail != head && rest.load(head).sources == 0)
+          pairs_.push_back({place_of(head, rest), place_of(tail, rest), infinity, 0});
+      });
+    }
+  }
+
+  template <class Rest>
+  void add_nodes(const Task& task, Rest& rest, const CostSteps& steps,
                  std::span<const NodeId> levels) {
     const auto feeds = [&](NodeId u, NodeId v) { return levels.empty() || levels[u] <= levels[v]; };
     Nodes outs(task.graph.num_nodes());
@@ -190,24 +175,29 @@ class SupplyNetwork {
       task.run.check();
       const NodeId out = outs[v];
       pairs_.push_back({out, out + 1, steps.in_steps(task.costs(v)), infinity});
-      for (const NodeId w : task.graph.neighbors(v)) {
+      for_entries(task.graph, v, both_ways, [&](EdgeId at, NodeId w) {
+        const Ways ways = is_directed_ ? task.graph._ways()[at] : both_ways;
+        const bool is_fed = (ways & way_in) != 0 && feeds(w, v);
         if (!rest.contains(w)) {
-          if (feeds(w, v)) pairs_.push_back({out + 1, outs[w], infinity, 0});
-          continue;
+          if (is_fed) pairs_.push_back({out + 1, outs[w], infinity, 0});
+          return;
         }
         const NodeId group = rest.component(w);
         const Load& load = rest.load(group);
-        if (contacts[group] == 1 && load.sources == 0 && load.capacity.value() == 0) {
+        if (!is_directed_ && contacts[group] == 1 && load.sources == 0 &&
+            load.capacity.value() == 0) {
           groups_[group] = out;
-        } else {
-          if (feeds(w, v)) pairs_.push_back({out + 1, place_of(group, rest), infinity, 0});
-          if (feeds(v, w)) pairs_.push_back({place_of(group, rest), out, infinity, 0});
+          return;
         }
-      }
+        if (is_fed) pairs_.push_back({out + 1, place_of(group, rest), infinity, 0});
+        if ((ways & way_out) != 0 && feeds(v, w))
+          pairs_.push_back({place_of(group, rest), out, infinity, 0});
+      });
     }
   }
 
   Nodes pool_;
+  bool is_directed_;
   std::vector<Edge> ends_;  // for each of the pool: it is removed if their sides differ
   Nodes groups_;            // each one's vertex
   NodeId count_ = 0;

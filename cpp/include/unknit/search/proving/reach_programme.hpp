@@ -46,14 +46,14 @@ class ReachProgramme : public Programme {
       const std::size_t end = paths.size();
       for (std::size_t at = std::exchange(begin, end); at < end; ++at) {
         run.check();
-        for (const NodeId w : graph_.neighbors(paths[at].node)) {
+        for_neighbors(graph_, paths[at].node, way_out, [&](NodeId w) {
           const Path path{w, at,
                           paths[at].length + (columns_[w] != no_node ? values[columns_[w]] : 0)};
           std::size_t& known = shortest[w];
-          if (path.length >= (known != none ? paths[known].length : 1)) continue;
+          if (path.length >= (known != none ? paths[known].length : 1)) return;
           if (known == none || known < end) known = paths.size();
           known < paths.size() ? paths[known] = path : paths.emplace_back(path);
-        }
+        });
       }
     }
     Inequalities rows;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "unknit/objectives/objective.hpp"
+#include "unknit/search/answer.hpp"
 #include "unknit/search/reducing/edge_reduction.hpp"
 #include "unknit/search/scheduling/effort.hpp"
 #include "unknit/support/heap.hpp"

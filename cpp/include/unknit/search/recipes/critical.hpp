@@ -8,12 +8,10 @@
 #include <vector>
 
 #include "unknit/objectives/pairs.hpp"
-#include "unknit/search/curve.hpp"
-#include "unknit/search/proving/pair_bounds.hpp"
 #include "unknit/search/proving/small_budgets.hpp"
 #include "unknit/search/recipes/pair_strategy.hpp"
+#include "unknit/search/recipes/strong.hpp"
 #include "unknit/search/reducing/locality.hpp"
-#include "unknit/search/starting/exhaustive.hpp"
 #include "unknit/search/starting/first_order.hpp"
 #include "unknit/search/starting/hubs.hpp"
 
@@ -55,48 +53,14 @@ inline Nodes fringe_edges(const Task& task, double budget) {
   return within_budget(task.costs, std::move(order), budget);
 }
 
-/// All that the budget can pay for, if it can pay for all of that at once.
-inline std::optional<Nodes> all_affordable(const Task& task, double budget) {
-  if (task.costs.are_unit() && budget >= 1 && budget < task.num_choices()) return {};
-  Nodes nodes = all_but(task.num_choices(), {});
-  std::erase_if(nodes, [&](NodeId v) {
-    return !(Spent() + task.costs(v)).is_within(budget) ||
-           (task.links == nullptr && task.graph.degree(v) == 0);
-  });
-  return task.costs.spent(nodes).is_within(budget) ? std::optional(nodes) : std::nullopt;
-}
-
-/// What any objective's recipe has. `hops` is for the tiny case and the bound.
-inline BudgetRecipe budget_recipe(const Task& task, const Objective& objective, double budget,
-                                  NodeId hops) {
-  const auto fit = [&task, budget](Nodes nodes) {
-    return within_budget(task.costs, std::move(nodes), budget);
-  };
-  const Recipe shared{
-      .value = [&objective](const Task& on,
-                            const Nodes& nodes) { return objective.damage(on, nodes); },
-      .tiny =
-          [&task, budget, hops] {
-            const auto nodes = if_tiny(task, &TinyGraph::best_within, budget, hops);
-            return nodes ? nodes : all_affordable(task, budget);
-          },
-      .first = {},
-      .mended = fit,
-      .work = {},
-      .bound = [&task, budget, hops](const Nodes& best,
-                                     double work) { bound_pairs(task, budget, hops, best, work); },
-      .strategy = {},
-      .completed = fit,
-      .finished =
-          [&task](Nodes nodes) {
-            return most_central_first(task.graph, std::move(nodes), task.run, task.weights);
-          }};
-  return {shared, objective, {}};
-}
-
 inline const Pairs connected;
 
+// NOLINTNEXTLINE(*-no-recursion): once, for the graph without its directions
 inline BudgetRecipe critical_recipe(const Task& task, double budget) {
+  if (task.graph.directed())
+    return strong_recipe(task, budget, [budget](const Task& weak) {
+      return search(weak, critical_recipe(weak, budget));
+    });
   BudgetRecipe recipe = budget_recipe(task, connected, budget, any_distance);
   const auto tree_like = std::make_shared<bool>(false);
   recipe.exact_within = [&task](double within, const Answer& known, double work) {
@@ -158,8 +122,9 @@ inline Nodes critical_quickly(const Task& task, double budget, Effort effort) {
   return recipe.completed(searcher.outward(members.best().nodes));
 }
 
-inline Nodes search_critical(const Task& task, double budget) {
-  return search(task, critical_recipe(task, budget));
+inline Nodes search_critical(const Task& whole, double budget) {
+  return on_cyclic_part(
+      whole, [&](const Task& task) { return search(task, critical_recipe(task, budget)); });
 }
 
 }  // namespace unknit::detail

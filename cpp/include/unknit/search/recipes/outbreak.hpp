@@ -189,8 +189,8 @@ auto with_outbreak_recipe(const Task& task, double budget, Solve solve) {
 
 inline Nodes search_outbreak(const Task& task, double budget) {
   const Contagion& contagion = *task.contagion;
-  const bool counts_pairs =
-      contagion.weights.empty() && (task.links != nullptr || task.costs.are_equal());
+  const bool counts_pairs = !task.graph.directed() && contagion.weights.empty() &&
+                            (task.links != nullptr || task.costs.are_equal());
   if (contagion.chances.are_all_one() && (counts_pairs || !contagion.sources.empty()))
     return search_sure_cut(task, budget);
   return with_outbreak_recipe(task, budget,

@@ -29,7 +29,7 @@ class DenseDraw {
         spared = rough_power(1 - (chance = contagion.chances(edge)), tries);
       if (random.uniform() >= spared) ends.push_back(contagion.links[origins_.emplace_back(edge)]);
     }
-    Links links(n, std::move(ends), task.run);
+    Links links = contagion.links.with_only(std::move(ends), task.run);
     instance_.graph = links.graph();
     instance_.costs = task.links != nullptr ? task.costs.restricted(origins_) : task.costs;
     if (task.links != nullptr) instance_.links = std::move(links);
@@ -89,10 +89,10 @@ inline Nodes ring_around_cases(const Task& task, double budget, const Nodes& oth
   Nodes ring = as_if_sure(task, around_sources);
   std::vector<double> chances(task.num_choices());
   for (const NodeId v : contagion.sources) {
-    for (EdgeId arc = task.graph.offsets()[v]; arc < task.graph.offsets()[v + 1]; ++arc) {
-      const NodeId i = task.links != nullptr ? task.links->of_arc(arc) : task.graph.targets()[arc];
+    for_entries(task.graph, v, way_out, [&](EdgeId arc, NodeId w) {
+      const NodeId i = task.links != nullptr ? task.links->of_arc(arc) : w;
       chances[i] += (1 - chances[i]) * contagion.chance_of_arc(arc);
-    }
+    });
   }
   std::ranges::stable_sort(ring, std::greater(),
                            [&](NodeId i) { return task.costs.per_cost(chances[i], i); });

@@ -136,35 +136,31 @@ class Ranking final : public Strategy {
 
 /// Edges start from the better of two greedy orders, and nodes from reverse greedy's.
 inline Nodes search_ranking(const Task& task) {
-  Recipe recipe{
-      .value = robustness_of,
-      .tiny = [&]() -> std::optional<Nodes> {
-        const NodeId most = task.links ? TinyGraph::most_choices : TinyGraph::most_ordered;
-        return task.num_choices() <= most ? std::optional(TinyGraph(task).best_order())
-                                          : std::nullopt;
-      },
-      .first = [&] { return removable(task); },
-      .mended = [&](const Nodes& start) { return whole_order(task, start); },
-      .open =
-          [&](Incumbent& best) {
-            const Nodes edges = removable(task);
-            std::array<Answer, 2> greedy;
-            task.run.parallel(greedy.size(), [&](std::size_t i, unsigned /*worker*/) {
-              const Joining rule = i == 0 ? Joining::by_pairs : Joining::by_size;
-              const Nesting nesting(task, joined_order(task, task.without(edges), edges, rule));
-              greedy[i].nodes = order_of_cuts(task, nesting.sizes());
-              greedy[i].value = robustness_of(task, greedy[i].nodes);
-            });
-            for (Answer& answer : greedy) best.offer(std::move(answer));
-          },
-      .work =
-          [&] {
-            constexpr double for_edges = 1.4;  // as every edge is in a cut
-            return task.links ? for_edges * default_work(task.graph, true)
-                              : default_work(task.graph, has_structure(task));
-          },
-      .strategy = [](const Task& inner, const Answer& /*first*/,
-                     double /*work*/) { return std::make_unique<Ranking>(inner); }};
+  Recipe recipe{.value = robustness_of,
+                .tiny = [&] { return best_order_if_tiny(task); },
+                .first = [&] { return removable(task); },
+                .mended = [&](const Nodes& start) { return whole_order(task, start); },
+                .open =
+                    [&](Incumbent& best) {
+                      const Nodes edges = removable(task);
+                      std::array<Answer, 2> greedy;
+                      task.run.parallel(greedy.size(), [&](std::size_t i, unsigned /*worker*/) {
+                        const Joining rule = i == 0 ? Joining::by_pairs : Joining::by_size;
+                        const Nesting nesting(task,
+                                              joined_order(task, task.without(edges), edges, rule));
+                        greedy[i].nodes = order_of_cuts(task, nesting.sizes());
+                        greedy[i].value = robustness_of(task, greedy[i].nodes);
+                      });
+                      for (Answer& answer : greedy) best.offer(std::move(answer));
+                    },
+                .work =
+                    [&] {
+                      constexpr double for_edges = 1.4;  // as every edge is in a cut
+                      return task.links ? for_edges * default_work(task.graph, true)
+                                        : default_work(task.graph, has_structure(task));
+                    },
+                .strategy = [](const Task& inner, const Answer& /*first*/,
+                               double /*work*/) { return std::make_unique<Ranking>(inner); }};
   recipe.trusts_values = true;
   task.run.phase("ranking");
   if (task.links != nullptr) return search(task, recipe);

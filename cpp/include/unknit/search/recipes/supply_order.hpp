@@ -144,10 +144,9 @@ class Fronts final : public Strategy {
 };
 
 inline Nodes search_supply_order(const Task& whole) {
-  const NodeId tiny = whole.links != nullptr ? TinyGraph::most_choices : TinyGraph::most_ordered;
-  if (whole.num_choices() <= tiny) {
+  if (auto order = best_order_if_tiny(whole)) {
     if (whole.supply->is_whole) whole.run.prove();
-    return TinyGraph(whole).best_order();
+    return std::move(*order);
   }
   Fronts fronts(whole);
   const Task step = whole.as_step();

@@ -59,7 +59,8 @@ class SupplyStrategy final : public BudgetStrategy {
     const Move window{"window", call(&SupplyStrategy::in_window)};
     const auto has_cut = [](const Attempt& a) { return !a.parent.nodes.empty(); };
     const auto has_others = [](const Attempt& a) { return a.members.size() > 1; };
-    const Move cells{"cells", call(&SupplyStrategy::in_cells)};
+    if (!task.graph.directed()) hierarchy_.emplace(task_, typical_);
+    const Move cells = hierarchy_ ? Move{"cells", call(&SupplyStrategy::in_cells)} : window;
     starts = {cells, grown};
     moves = {{"band", call(&SupplyStrategy::in_band), has_cut, 2},
              {"overlay", call(&SupplyStrategy::in_overlay), has_others},
@@ -180,7 +181,9 @@ class SupplyStrategy final : public BudgetStrategy {
     constexpr double small = 0.2;
     const double work = pace.left().work;
     const double most = std::min(work / passes, small * pass_work(task_.graph));
-    if (a.effort.work > passes * pass_work(task_.graph) / 10 || most_reached_) return {};
+    if (a.effort.work > passes * pass_work(task_.graph) / 10 || most_reached_ ||
+        task_.graph.directed())
+      return {};
     Nodes nodes = newly_lost(a.task, from.nodes);
     if (separator_work(task_.graph, nodes) > small * pass_work(task_.graph)) return {};
     const double room = std::max(most, separator_work(task_.graph, nodes));
@@ -231,7 +234,8 @@ class SupplyStrategy final : public BudgetStrategy {
     Pace pace(a.effort, a.task.run);
     const NodeId cells = 16U << Random(a.task.seed).below(7U);
     const Restraint restraint{std::max(a.task.graph.num_nodes() / cells, 4U)};
-    Nodes pool = hierarchy_.separator(a.task, restraint, a.effort * 0.3);
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the move is only listed with one
+    Nodes pool = hierarchy_->separator(a.task, restraint, a.effort * 0.3);
     pace.spend(0.3 * a.effort.work);
     std::erase_if(pool, [&](NodeId i) { return a.task.costs.protects(i); });
     return best_of(a, joined(pool, around_sources(a.task)), a.parent, pace);
@@ -301,7 +305,7 @@ class SupplyStrategy final : public BudgetStrategy {
   Nodes fed_ = fed_nodes(task_);
   double before_ = supplied.damage(task_, {});
   double typical_ = task_.costs.typical(removable(task_));
-  Hierarchy hierarchy_{task_, typical_};
+  std::optional<Hierarchy> hierarchy_;  // it knows no direction
   std::vector<Nodes> others_;
 };
 

@@ -11,11 +11,6 @@
 
 namespace unknit::detail {
 
-/// One pass over the graph, in units of work.
-inline double pass_work(const Graph& graph) {
-  return graph.num_nodes() + 2.0 * static_cast<double>(graph.num_edges());
-}
-
 /// One pass over the separator's own rows.
 inline double separator_work(const Graph& graph, const Nodes& separator) {
   double work = 0;

@@ -99,7 +99,7 @@ class Population {
   /// An answer that reaches the lower bound ends the search.
   bool going() {
     if (best().value <= task_.bound() && task_.reports) task_.run.prove();
-    return best().value > 0 && !task_.run.proven() && !task_.run.stopping();
+    return best().value > 0 && !strategy_.is_done() && !task_.run.proven() && !task_.run.stopping();
   }
 
   /// Many short attempts can run side by side, and still learn from each other in several rounds.

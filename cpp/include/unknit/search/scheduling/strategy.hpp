@@ -68,6 +68,8 @@ class Strategy {
   virtual Answer recombined(const Answer& /*best*/, const Answer& /*other*/) { return {}; }
   /// Takes in what the lanes have learnt. It may give an answer for that.
   virtual Answer end_round(const Answer& /*best*/) { return {}; }
+  /// Whether nothing is left to search, even if that is no proof.
+  virtual bool is_done() const { return false; }
 
  protected:
   /// A member function, for a table.

@@ -33,7 +33,7 @@ class TinyGraph {
   explicit TinyGraph(const Task& task) : task_(task), all_((1U << task.num_choices()) - 1) {
     Nodes& nodes = origins_;
     for (NodeId v = 0; v < task.graph.num_nodes(); ++v) {
-      if (task.links != nullptr && task.graph.degree(v) == 0) {
+      if (task.links != nullptr && task.graph.degree(v) == 0 && !task.graph.has_loop(v)) {
         heaviest_alone_ = std::max(heaviest_alone_, task.weights(v));
         continue;
       }
@@ -45,10 +45,10 @@ class TinyGraph {
     const auto place = [&](NodeId v) {
       return static_cast<NodeId>(std::ranges::lower_bound(nodes, v) - nodes.begin());
     };
-    for (const Edge edge : edges(task.graph)) {
+    for (const Edge edge : is_directed_ ? arcs(task.graph) : edges(task.graph)) {
       const auto [u, v] = ends_.emplace_back(Edge{place(edge.u), place(edge.v)});
       rows_[u] |= 1U << v;
-      rows_[v] |= 1U << u;
+      if (!is_directed_) rows_[v] |= 1U << u;
     }
   }
 
@@ -58,7 +58,8 @@ class TinyGraph {
     Left result{heaviest_alone_};
     for (unsigned rest = kept; rest != 0;) {
       const auto v = static_cast<NodeId>(std::countr_zero(rest));
-      const unsigned ball = reach(rows, v, kept, hops);
+      const unsigned ball =
+          hops != any_distance ? reach(rows, v, kept, hops) : component(rows, v, kept);
       if (hops != any_distance) {
         rest &= rest - 1;
         result.pairs += std::uint64_t{weights_[v]} * weight(ball & rest);
@@ -78,8 +79,7 @@ class TinyGraph {
     const Adjacency rows = rows_left(kept);
     double largest = 0;
     while (kept != 0) {
-      const unsigned ball =
-          reach(rows, static_cast<NodeId>(std::countr_zero(kept)), kept, any_distance);
+      const unsigned ball = component(rows, static_cast<NodeId>(std::countr_zero(kept)), kept);
       Spent size;
       for_each(ball, [&](NodeId v) { size += weights[origins_[v]]; });
       largest = std::max(largest, size.value());
@@ -92,9 +92,12 @@ class TinyGraph {
   double reached(unsigned kept) const {
     const Adjacency rows = rows_left(kept);
     Spent sum;
-    while (kept != 0) {
+    unsigned givers = 0;
+    for_each(kept,
+             [&](NodeId v) { givers |= task_.supply->capacities[origins_[v]] > 0 ? 1U << v : 0; });
+    while ((givers &= kept) != 0) {
       const unsigned ball =
-          reach(rows, static_cast<NodeId>(std::countr_zero(kept)), kept, any_distance);
+          reach(rows, static_cast<NodeId>(std::countr_zero(givers)), kept, any_distance);
       Load load;
       for_each(ball, [&](NodeId v) { load += Load(*task_.supply, origins_[v]); });
       sum += load.weight - load.lack();
@@ -237,7 +240,7 @@ class TinyGraph {
     if (task_.links == nullptr) return rows;
     for_each(all_ & ~std::exchange(kept, nodes_), [&](NodeId e) {
       rows[ends_[e].u] ^= 1U << ends_[e].v;
-      rows[ends_[e].v] ^= 1U << ends_[e].u;
+      if (!is_directed_) rows[ends_[e].v] ^= 1U << ends_[e].u;
     });
     return rows;
   }
@@ -252,6 +255,16 @@ class TinyGraph {
     return seen;
   }
 
+  unsigned component(const Adjacency& rows, NodeId v, unsigned kept) const {
+    const unsigned ahead = reach(rows, v, kept, any_distance);
+    if (!is_directed_) return ahead;
+    unsigned members = 1U << v;
+    for (unsigned before = 0; std::exchange(before, members) != members;)
+      for_each(ahead & ~members,
+               [&](NodeId w) { members |= (rows[w] & members) != 0 ? 1U << w : 0; });
+    return members;
+  }
+
   Weight weight(unsigned nodes) const {
     if (task_.weights.values.empty()) return count_bits(nodes);
     Weight sum = 0;
@@ -260,6 +273,7 @@ class TinyGraph {
   }
 
   const Task& task_;
+  bool is_directed_ = task_.graph.directed();
   unsigned all_;
   unsigned nodes_ = 0;
   Weight heaviest_alone_ = 0;
@@ -276,6 +290,11 @@ std::optional<Nodes> if_tiny(const Task& task, Nodes (TinyGraph::*solve)(Limits.
                              std::type_identity_t<Limits>... limits) {
   if (!TinyGraph::suits(task)) return {};
   return (TinyGraph(task).*solve)(limits...);
+}
+
+inline std::optional<Nodes> best_order_if_tiny(const Task& task) {
+  const NodeId most = task.links != nullptr ? TinyGraph::most_choices : TinyGraph::most_ordered;
+  return task.num_choices() <= most ? std::optional(TinyGraph(task).best_order()) : std::nullopt;
 }
 
 }  // namespace unknit::detail

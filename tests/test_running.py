@@ -80,7 +80,7 @@ EVERY_CALL = [
     else (problem, method, {})
     for problem in ("dismantle", "decycle", "critical_nodes", "rank")
     for method in serving(problem)
-    if method != "exact"
+    if method not in ("exact", "eades")
 ]
 
 
@@ -101,6 +101,26 @@ def test_ctrl_c_at_once_still_gives_a_valid_answer(social, problem, method, argu
         "critical_nodes": lambda: len(result.nodes) == 20,
         "rank": lambda: len(set(result.nodes)) == social.num_nodes,
     }[problem]()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("problem", "arguments"),
+    [
+        ("decycle", {}),
+        ("decycle", {"remove": "edges"}),
+        ("decycle", {"remove": "edges", "method": "eades"}),
+        ("dismantle", {"max_size": 1, "strong": True}),
+        ("rank", {"strong": True}),
+    ],
+)
+def test_ctrl_c_at_once_still_breaks_directed_cycles(problem, arguments):
+    graph = unknit.generate.erdos_renyi(200_000, 3, directed=True)
+    with pytest.raises(unknit.Interrupted) as caught:
+        getattr(unknit, problem)(
+            graph, progress=lambda _: signal.raise_signal(signal.SIGINT), **arguments
+        )
+    assert caught.value.result.nodes_on_cycles == 0
 
 
 @pytest.mark.slow

@@ -1,5 +1,7 @@
 """Re-checks answers with SciPy, so that no figure rests on unknit's own evaluator."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
@@ -105,3 +107,20 @@ def checked_edge_order(result: unknit.Result) -> float:
         largest = max(largest, sets.subset_size(u))
     require(abs(area / graph.num_nodes / graph.num_edges - result.objective) < 1e-12, "R is wrong")
     return result.objective
+
+
+class SeededCase:
+    """A small case made from a seed, with a method `check_<call>` for each call that it checks."""
+
+    @classmethod
+    def calls(cls) -> list[str]:
+        return [name[6:] for name in vars(cls) if name.startswith("check_")]
+
+    @classmethod
+    def verdicts(cls, call: str, seeds: range) -> Iterator[bool | None]:
+        """Whether each is proven, where that applies. A wrong answer raises an error."""
+        for seed in seeds:
+            try:
+                yield getattr(cls(seed), f"check_{call}")()
+            except AssertionError as error:
+                raise AssertionError(f"{call}, seed {seed}: {error}") from None

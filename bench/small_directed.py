@@ -3,11 +3,11 @@
 import itertools
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 
 import unknit
-from bench.check import require
+from bench.check import SeededCase, require
 
 Removal = frozenset[int]
 _KINDS: list[Callable[[random.Random], float]] = [
@@ -21,7 +21,7 @@ def _require_close(ours: float, exact: float, fault: str) -> None:
     require(math.isclose(ours, exact, rel_tol=1e-12, abs_tol=1e-12), f"{fault}: {ours}, {exact}")
 
 
-class SmallCase:
+class SmallCase(SeededCase):
     def __init__(self, seed: int, most: int = 10) -> None:
         draw = self.draw = random.Random(seed)
         self.by_arcs = draw.random() < 0.5
@@ -170,15 +170,3 @@ class SmallCase:
         for i in self.open:
             lost = self.reached(frozenset()) - self.reached(frozenset([i]))
             _require_close(scores[i], lost, "an impact is wrong")
-
-
-CALLS = [name[6:] for name in vars(SmallCase) if name.startswith("check_")]
-
-
-def verdicts(call: str, seeds: range) -> Iterator[bool | None]:
-    """Whether each is proven, where that applies. A wrong answer raises an error."""
-    for seed in seeds:
-        try:
-            yield getattr(SmallCase(seed), f"check_{call}")()
-        except AssertionError as error:
-            raise AssertionError(f"{call}, seed {seed}: {error}") from None

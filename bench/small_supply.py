@@ -3,12 +3,12 @@
 import itertools
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
 
 import unknit
-from bench.check import require
+from bench.check import SeededCase, require
 
 Removal = frozenset[int]
 _KINDS: list[Callable[[random.Random], float]] = [
@@ -30,7 +30,7 @@ def _is_close(ours: float, exact: Fraction, scale: Fraction) -> bool:
     return abs(Fraction(ours) - exact) <= scale / 10**13
 
 
-class SmallCase:
+class SmallCase(SeededCase):
     def __init__(self, seed: int, most: int = 11) -> None:
         draw = self.draw = random.Random(seed)
         self.by_edges, n = draw.random() < 0.5, draw.randint(2, most)
@@ -190,15 +190,3 @@ class SmallCase:
         for i in self.open:
             lost = self.reached(frozenset(), None) - self.reached(frozenset([i]), None)
             require(_is_close(scores[i], lost, self.total), "an impact is wrong")
-
-
-CALLS = [name[6:] for name in vars(SmallCase) if name.startswith("check_")]
-
-
-def verdicts(call: str, seeds: range) -> Iterator[bool | None]:
-    """Whether each is proven, where that applies. A wrong answer raises an error."""
-    for seed in seeds:
-        try:
-            yield getattr(SmallCase(seed), f"check_{call}")()
-        except AssertionError as error:
-            raise AssertionError(f"{call}, seed {seed}: {error}") from None

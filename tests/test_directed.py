@@ -22,9 +22,11 @@ def what_remains(result):
     return g
 
 
-@pytest.mark.parametrize("call", small_directed.CALLS)
+@pytest.mark.parametrize("call", small_directed.SmallCase.calls())
 def test_each_call_finds_the_optimum_and_no_false_bound(call):
-    proofs = [each for each in small_directed.verdicts(call, range(60)) if each is not None]
+    proofs = [
+        each for each in small_directed.SmallCase.verdicts(call, range(60)) if each is not None
+    ]
     assert call == "sources_impact" or sum(proofs) > len(proofs) / 2
 
 

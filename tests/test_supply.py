@@ -28,9 +28,9 @@ def reached_by_networkx(result, sources=DEPOTS, hops=None):
     return len(nx.multi_source_dijkstra_path_length(g, set(sources), cutoff=hops))
 
 
-@pytest.mark.parametrize("call", small_supply.CALLS)
+@pytest.mark.parametrize("call", small_supply.SmallCase.calls())
 def test_each_call_finds_the_optimum_and_no_false_bound(call):
-    proofs = [each for each in small_supply.verdicts(call, range(70)) if each is not None]
+    proofs = [each for each in small_supply.SmallCase.verdicts(call, range(70)) if each is not None]
     assert call == "impact" or sum(proofs) > len(proofs) / 2
 
 

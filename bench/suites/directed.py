@@ -157,8 +157,8 @@ def directed_corehd(_: Context) -> Iterator[Row]:
 
 def directed_small(context: Context) -> Iterator[Row]:
     """each call against trying all sets, on 3,000 small graphs; any miss ends the suite"""
-    for call in filter(context.wants, small_directed.CALLS):
-        found = list(small_directed.verdicts(call, range(3000)))
+    for call in filter(context.wants, small_directed.SmallCase.calls()):
+        found = list(small_directed.SmallCase.verdicts(call, range(3000)))
         yield Row(f"{call}, right but not proven", found.count(False), len(found), "all cases")
 
 

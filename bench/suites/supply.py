@@ -212,8 +212,8 @@ def supply_growth(context: Context) -> Iterator[Row]:
 
 def supply_small(context: Context) -> Iterator[Row]:
     """each call against trying all sets, on 3,000 small graphs; any miss ends the suite"""
-    for call in filter(context.wants, small_supply.CALLS):
-        found = list(small_supply.verdicts(call, range(3000)))
+    for call in filter(context.wants, small_supply.SmallCase.calls()):
+        found = list(small_supply.SmallCase.verdicts(call, range(3000)))
         yield Row(f"{call}, right but not proven", found.count(False), len(found), "all cases")
 
 

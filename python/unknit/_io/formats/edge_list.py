@@ -13,7 +13,7 @@ import numpy as np
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, unpack
-from unknit._io.columns import Cells
+from unknit._io.columns import NO, Cells, as_marks
 from unknit._io.formats.binary import NO_DIRECTION
 from unknit._io.matrices import INTEGER, typed
 from unknit._io.network import EdgeSource, Network, Rows, account_for_direction, from_rows, way_of
@@ -60,24 +60,26 @@ def read(source: Source, declared_nodes: int | None = None, kind: Any = None) ->
     hint: Any = "hinted" if _DIRECTED.search(source.head[:4096]) else "rows"
     rows = Rows(ends[::2], ends[1::2], labels, table, kind or hint)
     if has_marks:
-        is_arc = np.array(list(Cells(cells, delimiter))) != "0"
-        arcs = Rows(
-            rows.u[is_arc].astype(np.int64), rows.v[is_arc].astype(np.int64), labels, kind="arcs"
-        )
-        return from_rows(arcs, replace(source.options, where=None), source.watch)
+        return _rebuilt(source, rows, "arcs", as_marks(Cells(cells, delimiter)) != NO)
     source_of_rows = EdgeSource(lambda _: rows)
     network = Network(
         csr, labels, loops, repeats, ("edge columns",) * any(names), edge_source=source_of_rows
     )
     if kind == "links" and source.options.directed:
-        links = Rows(rows.u.astype(np.int64), rows.v.astype(np.int64), labels, kind=kind)
-        both = from_rows(links, replace(source.options, where=None), source.watch)
+        both = _rebuilt(source, rows, kind)
         return replace(both, dropped=network.dropped, edge_source=source_of_rows)
     account_for_direction(network, rows.kind, source.options.directed)
     source.notes += way_of(
         network, [header[place] for place in places if max(places) < len(header)]
     )
     return network
+
+
+def _rebuilt(source: Source, rows: Rows, kind: Any, kept: Any = slice(None)) -> Network:
+    """From rows that the core cannot take for one arc each."""
+    u, v = (ends[kept].astype(np.int32) for ends in (rows.u, rows.v))
+    options = replace(source.options, where=None)
+    return from_rows(Rows(u, v, rows.labels, kind=kind), options, source.watch)
 
 
 def _refuse_sum(csr: core.Graph, labels: TextLabels) -> None:

@@ -86,7 +86,8 @@ class Evidence {
     });
     if (first == "source")
       return pair != usual && others > 0 && Overlap(a, b).shared == 0 &&
-             (pair[0] > pair[1] || a.counts.size() < few_sources);
+             (pair[0] > pair[1] ||
+              (a.counts.size() < few_sources && std::ranges::count(usable, pair[0]) != 0));
     const bool are_years = a.may_be_years() && b.may_be_years();
     return others > 1 && !a.wholes.empty() &&
            std::ranges::equal(a.wholes, b.wholes, std::less_equal()) &&

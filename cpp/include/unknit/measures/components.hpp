@@ -123,6 +123,13 @@ class Components {
     return v;
   }
 
+  /// The same, and it changes nothing. A removed node is its own root.
+  NodeId root(NodeId v) const {
+    v = parent_or_self(v);
+    while (slots_[v] >= 0) v = static_cast<NodeId>(slots_[v]);
+    return v;
+  }
+
   Edge roots(Edge edge) { return {find(edge.u), find(edge.v)}; }
 
   /// Puts an edge back between two roots, and returns the root of its component.
@@ -153,25 +160,6 @@ class Components {
     return total;
   }
 
-  /// Marks removed nodes that would plainly form a component of more than `max_size`. It changes
-  /// nothing and goes in the order of the rows, so it is far quicker than asking node by node.
-  NodeBits too_large(NodeId max_size, Run& run) const {
-    constexpr NodeId stage = 8;
-    NodeBits bits(graph_->num_nodes(), run);
-    run.for_blocks(graph_->num_nodes(), [&](NodeId begin, NodeId end) {
-      Nodes removed;
-      for (NodeId v = begin; v < end; ++v) {
-        if (!contains(v)) removed.push_back(v);
-      }
-      for (std::size_t i = 0; i < removed.size(); ++i) {
-        if (i + stage < removed.size()) prefetch_neighbors(removed[i + stage]);
-        bits.add_if(first_pieces_exceed(removed[i], max_size), removed[i]);
-      }
-      run.advance(end, graph_->num_nodes());
-    });
-    return bits;
-  }
-
   /// Puts a removed node back, and returns the root of its component.
   NodeId restore(NodeId v) {
     return restore(v, [](NodeId /*root*/) {});
@@ -188,8 +176,14 @@ class Components {
   /// The same, and calls `joining(root)` for each component just before it is joined.
   template <class Joining>
   NodeId restore(NodeId v, Joining joining) {
+    return restore(v, graph_->neighbors(v), joining);
+  }
+
+  /// The same, where `contacts` stand for its neighbours.
+  template <class Joining>
+  NodeId restore(NodeId v, std::span<const NodeId> contacts, Joining joining) {
     NodeId root = alone(v);
-    for (const NodeId w : graph_->neighbors(v)) {
+    for (const NodeId w : contacts) {
       if (!contains(w)) continue;
       const NodeId other = find(w);
       if (other == root) continue;
@@ -214,9 +208,7 @@ class Components {
     for (const NodeId w : first_neighbors(*graph_, v)) prefetch(&slots_[w]);
   }
 
-  void prefetch_parent(NodeId v) const {
-    prefetch(&slots_[static_cast<NodeId>(std::max(slots_[v], 0))]);
-  }
+  void prefetch_parent(NodeId v) const { prefetch(&slots_[parent_or_self(v)]); }
 
   void prefetch_their_parents(NodeId v) const {
     for (const NodeId w : first_neighbors(*graph_, v)) prefetch_parent(w);
@@ -224,6 +216,12 @@ class Components {
 
  private:
   static constexpr std::int32_t seen = absent + 1;  // marks a root during `adjacent`
+
+  /// By masks, as no branch on it could be predicted.
+  NodeId parent_or_self(NodeId v) const {
+    const auto is_top = static_cast<NodeId>(slots_[v] >> 31);
+    return (v & is_top) | (static_cast<NodeId>(slots_[v]) & ~is_top);
+  }
 
   /// Makes the same unions as a plain pass. Most neighbours are removed, and a bit each tells that
   /// sooner than their slots. One thread joins a batch of edges while the others find the next.
@@ -307,21 +305,6 @@ class Components {
     slots_[a] = root_slot(size(a) + size(b));
     slots_[b] = static_cast<std::int32_t>(a);
     return a;
-  }
-
-  bool first_pieces_exceed(NodeId v, NodeId max_size) const {
-    std::array<NodeId, most_prefetched + 1> roots;
-    std::size_t present = 0;
-    for (const NodeId w : first_neighbors(*graph_, v)) {
-      roots[present] = w;
-      present += contains(w) ? 1U : 0U;
-    }
-    Weight total = weight(v);
-    for (std::size_t i = 0; i < present && total <= max_size; ++i) {
-      while (slots_[roots[i]] >= 0) roots[i] = static_cast<NodeId>(slots_[roots[i]]);
-      if (std::count(roots.data(), &roots[i], roots[i]) == 0) total += size(roots[i]);
-    }
-    return total > max_size;
   }
 
   void prefetch_earlier(NodeId v) const {

@@ -1,7 +1,7 @@
 // The k-core of a graph, kept up to date as nodes are removed.
 //
-// A node's record is its degree in the core and the XOR of its neighbours there. For k = 2 a
-// leaf's last neighbour is that XOR, so peeling never reads the adjacency. The peeled leaves, each
+// A node's record is its degree in the core and the sum of its neighbours there. For k = 2 a
+// leaf's last neighbour is that sum, so peeling never reads the adjacency. The peeled leaves, each
 // with the neighbour it hung from, are the forest that remains once the core is empty.
 #pragma once
 
@@ -34,8 +34,8 @@ class Core {
     run.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
       for (NodeId v = begin; v < end; ++v) {
         NodeId link = 0;
-        for (const NodeId w : graph.neighbors(v)) link ^= w;
-        records_[v] = {static_cast<std::int32_t>(graph.degree(v)), link};
+        for (const NodeId w : graph.neighbors(v)) link += w;
+        records_[v] = Record{link} << 32 | graph.degree(v);
       }
     });
     for (std::size_t i = 0; i < removed.size(); ++i) {
@@ -47,7 +47,7 @@ class Core {
     for (NodeId v = 0; v < graph.num_nodes(); ++v) {
       if (now_and_then(v)) run.check();
       peeled_[queued_].node = v;
-      queued_ += static_cast<NodeId>(records_[v].degree) < static_cast<NodeId>(k_) ? 1U : 0U;
+      queued_ += static_cast<NodeId>(degree(v)) < static_cast<NodeId>(k_) ? 1U : 0U;
     }
     peel();
   }
@@ -58,10 +58,10 @@ class Core {
     return graph_.num_nodes() - static_cast<NodeId>(removed_.size() + queued_);
   }
   bool empty() const { return size() == 0; }
-  bool contains(NodeId v) const { return records_[v].degree >= 0; }
+  bool contains(NodeId v) const { return degree(v) >= 0; }
 
   /// The degree within the core; negative for a node outside it.
-  std::int32_t degree(NodeId v) const { return records_[v].degree; }
+  std::int32_t degree(NodeId v) const { return degree_in(records_[v]); }
 
   const Nodes& removed() const { return removed_; }
   std::span<const Peeled> peeled() const { return {peeled_.data(), queued_}; }
@@ -80,7 +80,7 @@ class Core {
     std::erase_if(members, [&](NodeId v) { return !contains(v); });
     ++k_;
     for (const NodeId v : members) {
-      if (records_[v].degree < k_) peeled_[queued_++].node = v;
+      if (degree(v) < k_) peeled_[queued_++].node = v;
     }
     peel();
   }
@@ -90,13 +90,26 @@ class Core {
     for (NodeId v = 0; v < graph_.num_nodes(); ++v) {
       if (now_and_then(v)) run_.check();
       if (!contains(v)) continue;
-      records_[v].degree = outside;
+      records_[v] = outside;
       removed_.push_back(v);
     }
   }
 
   /// Frees the degrees of an emptied core. The lists of its removed and peeled nodes stay.
   void forget_degrees() { records_ = Buffer<Record>(); }
+
+  /// Of up to 64 nodes: a bit for each that has `degree`, and their highest degree.
+  std::pair<std::uint64_t, std::int32_t> survey(NodeId first, NodeId count,
+                                                std::int32_t degree) const {
+    const std::span records = std::span(records_).subspan(first, count);
+    std::uint64_t bits = 0;
+    std::int32_t highest = -1;
+    for (std::size_t i = 0; i < records.size(); ++i) {
+      highest = std::max(highest, degree_in(records[i]));
+      bits |= std::uint64_t{degree_in(records[i]) == degree} << i;
+    }
+    return {bits, highest};
+  }
 
   void prefetch_degrees(NodeId first, NodeId count) const {
     for (NodeId i = 0; i < count; i += 64 / sizeof(Record)) prefetch(&records_[first + i]);
@@ -109,11 +122,17 @@ class Core {
   }
 
  private:
-  struct Record {
-    std::int32_t degree;
-    NodeId link;
-  };
-  static constexpr std::int32_t outside = -1;
+  friend class CoreBatches;
+
+  /// The sum above the degree, so that one subtraction takes a neighbour from both.
+  using Record = std::uint64_t;
+  static constexpr Record outside = ~Record{0};
+  static constexpr Record share_of(NodeId neighbor) { return Record{neighbor} << 32 | 1; }
+  static constexpr std::int32_t degree_in(Record record) {
+    return static_cast<std::int32_t>(record);
+  }
+  static constexpr NodeId link_in(Record record) { return static_cast<NodeId>(record >> 32); }
+
   static constexpr std::size_t batch = 128;  // more would outgrow the cache of page addresses
 
   /// Fetches what removing a batch of nodes will touch. It follows all their chains of peeling at
@@ -126,7 +145,7 @@ class Core {
     for (const NodeId v : nodes) prefetch(&records_[v]);
     for (const NodeId v : nodes) {
       present[count] = v;
-      count += records_[v].degree >= least_degree ? 1U : 0U;
+      count += degree(v) >= least_degree ? 1U : 0U;
     }
     nodes = std::span(present).first(std::exchange(count, 0));
     for (const NodeId v : nodes) prefetch(&graph_.offsets()[v]);
@@ -144,8 +163,8 @@ class Core {
     }
     for (int link = 0; k_ == 2 && count > 0 && link < longest_chain; ++link) {
       for (const auto [w, from] : std::span(tips).first(std::exchange(count, 0))) {
-        tips[count] = {records_[w].link ^ from, w};
-        count += records_[w].degree == 2 ? 1U : 0U;
+        tips[count] = {link_in(records_[w]) - from, w};
+        count += degree(w) == 2 ? 1U : 0U;
       }
       for (const Tip& tip : std::span(tips).first(count)) prefetch(&records_[tip.node]);
     }
@@ -154,14 +173,13 @@ class Core {
   /// Tells w that its neighbour v has left. It has no branch, since none could be predicted. The
   /// degree of a node outside the core just sinks further below zero.
   void detach(NodeId w, NodeId v) {
-    Record& record = records_[w];
-    record.link ^= v;
+    const Record before = std::exchange(records_[w], records_[w] - share_of(v));
     peeled_[queued_].node = w;
-    queued_ += record.degree-- == k_ ? 1U : 0U;
+    queued_ += degree_in(before) == k_ ? 1U : 0U;
   }
 
   void leave(NodeId v) {
-    records_[v].degree = outside;
+    records_[v] = outside;
     const auto row = graph_.neighbors(v);
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (i + most_prefetched < row.size()) prefetch(&records_[row[i + most_prefetched]]);
@@ -183,8 +201,8 @@ class Core {
         leave(v);
         continue;
       }
-      Record& record = records_[v];
-      parent = std::exchange(record.degree, outside) == 1 ? record.link : no_node;
+      const Record record = std::exchange(records_[v], outside);
+      parent = degree_in(record) == 1 ? link_in(record) : no_node;
       if (parent != no_node) detach(parent, v);
     }
   }
@@ -194,7 +212,7 @@ class Core {
     const NodeId soon = peeled_[done_ + lookahead].node;
     prefetch(&records_[later]);
     if (k_ == 2) {
-      prefetch(&records_[records_[soon].degree == 1 ? records_[soon].link : soon]);
+      prefetch(&records_[degree(soon) == 1 ? link_in(records_[soon]) : soon]);
     } else {
       prefetch(&graph_.offsets()[later]);
       prefetch(graph_.neighbors(soon).data());

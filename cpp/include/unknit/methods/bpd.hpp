@@ -14,6 +14,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -139,7 +140,7 @@ class Beliefs {
 
   /// The `count` nodes that are likeliest to be removed.
   Nodes likeliest(std::size_t count, Run& run) {
-    Buffer<double> scores(messages_.num_places());
+    scores_.resize(messages_.num_places());
     for_each_pack([&](const Pack& pack, const Scratch& scratch, auto width) {
       auto all = Products<double, width()>::over_none();
       for (std::size_t row = 0; row < pack.size(); row += width())
@@ -148,15 +149,15 @@ class Beliefs {
         const NodeId place = pack.first + lane;
         const NodeId v = messages_.node(place);
         // Hubs that are all but certain to go are ranked by degree.
-        scores[place] = all.p[lane] > all.least
-                            ? -(all.p[lane] + all.s[lane]) * (usual_removal_ / removals_[place])
-                            : core_.degree(v);
-        if (task_.costs.protects(v)) scores[place] = -infinity;
+        double score = -(all.p[lane] + all.s[lane]);
+        if (!by_node_.empty()) score *= usual_removal_ / removals_[place];
+        if (all.p[lane] <= all.least) score = core_.degree(v);
+        if (task_.costs.protects(v)) score = std::numeric_limits<double>::lowest();
+        scores_[place] = messages_.presence(pack)[lane] == 0 ? -infinity : score;
       }
     });
-    const Nodes& places = messages_.places();
-    Nodes nodes = highest_first(picked<double>(scores, places), count, random_.next(), run);
-    for (NodeId& i : nodes) i = messages_.node(places[i]);
+    Nodes nodes = highest_first(scores_, count, random_.next(), run);
+    for (NodeId& place : nodes) place = messages_.node(place);
     return nodes;
   }
 
@@ -275,6 +276,7 @@ class Beliefs {
   double usual_removal_;         // e^-x
   std::vector<float> by_node_;   // the same for each node, if there are costs
   std::vector<float> removals_;  // and for each place
+  Buffer<double> scores_;        // for each place too
   float new_weight_;
 };
 
@@ -288,8 +290,9 @@ void decimate(const Task& task, Core& core, const BPD& options) {
     const Nodes chosen = beliefs.likeliest(count, task.run);
     if (task.run.out_of_time()) break;
     if (chosen.empty() || task.costs.protects(chosen[0])) break;
-    for (const NodeId v : chosen) {
-      if (core.contains(v) && !task.costs.protects(v)) core.remove(v);
+    for (std::size_t i = 0; i < chosen.size(); ++i) {
+      core.prefetch_removal(chosen, i);
+      if (core.contains(chosen[i]) && !task.costs.protects(chosen[i])) core.remove(chosen[i]);
     }
     beliefs.shrink();
     task.run.advance(size - core.size(), size);

@@ -2,7 +2,7 @@
 // chosen uniformly, until the core is empty.
 //
 // Degrees only fall, so no node joins the top bucket. Shuffling it once and skipping the nodes that
-// have left it is therefore the paper's uniform choice, and gives a list to prefetch along.
+// have left it is therefore the paper's uniform choice, and gives a list to share out.
 #pragma once
 
 #include <algorithm>
@@ -14,11 +14,13 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/measures/core_batches.hpp"
 #include "unknit/methods/directed_corehd.hpp"
 #include "unknit/methods/in_turn.hpp"
 #include "unknit/methods/method.hpp"
 #include "unknit/steps/order_by.hpp"
 #include "unknit/support/heap.hpp"
+#include "unknit/support/vectors.hpp"
 
 namespace unknit {
 namespace detail {
@@ -66,7 +68,11 @@ class TopBucket {
   template <class Visit>
   void for_each_due(Visit visit) {
     const auto some = [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) visit(due_[i]);
+      with_most_lanes([&](auto lanes) {
+        vectorised<lanes()>([&] {
+          for (std::size_t i = begin; i < end; ++i) visit(due_[i]);
+        });
+      });
     };
     run_.for_blocks(due_.size(), some, 16);
   }
@@ -83,19 +89,15 @@ class TopBucket {
       if (const std::size_t next = word + ahead;
           next + 1 < end_of(block) && ceilings_[next] == degree)
         core_.prefetch_degrees(static_cast<NodeId>(next * word_size), word_size);
-      std::uint64_t members = 0;
+      members_[word] = 0;
       if (ceilings_[word] == degree) {
         const auto first = static_cast<NodeId>(word * word_size);
-        std::int32_t top = -1;
         const NodeId count = std::min<NodeId>(word_size, core_.graph().num_nodes() - first);
-        for (NodeId i = 0; i < count; ++i) {
-          top = std::max(top, core_.degree(first + i));
-          members |= std::uint64_t{core_.degree(first + i) == degree} << i;
-        }
-        ceilings_[word] = std::min(top, degree - 1);
+        const auto [members, highest] = core_.survey(first, count, degree);
+        members_[word] = members;
+        ceilings_[word] = std::min(highest, degree - 1);
         found.start += count_bits(members);
       }
-      members_[word] = members;
       found.ceiling = std::max(found.ceiling, ceilings_[word]);
     }
     blocks_[block] = found;
@@ -125,6 +127,7 @@ void remove_highest_degrees(const Task& task, Core& core, Enough enough,
   if (core.empty()) return;
   Random random(task.seed);
   TopBucket top(core, task.run);
+  CoreBatches batches(core, task.run);
   Buffer<NodeId> bucket;
   const NodeId initial_size = core.size();
   while (!core.empty()) {
@@ -135,14 +138,11 @@ void remove_highest_degrees(const Task& task, Core& core, Enough enough,
     while (!bucket.empty()) {
       const auto half =
           std::span(bucket).first(bucket.size() > slight ? bucket.size() / 2 : bucket.size());
-      for (std::size_t i = 0; i < half.size(); ++i) {
-        if (now_and_then(i)) {
-          task.run.check();
-          if (enough()) return;
-          task.run.advance(initial_size - core.size(), initial_size);
-        }
-        core.prefetch_removal(half, i, degree);
-        if (core.degree(half[i]) == degree) core.remove(half[i]);
+      for (auto rest = half; !rest.empty();
+           rest = rest.subspan(batches.remove_some(rest, degree))) {
+        task.run.check();
+        if (enough()) return;
+        task.run.advance(initial_size - core.size(), initial_size);
       }
       bucket = Buffer<NodeId>(bucket.begin() + std::ssize(half), bucket.end());
     }

@@ -47,8 +47,12 @@ struct MessageGraph {
 
   /// Makes room for the ends of the nodes.
   void set_starts(const Core& core) {
-    starts.assign(1, 0);
-    for (const NodeId v : nodes) starts.push_back(starts.back() + static_cast<End>(core.degree(v)));
+    starts.resize(nodes.size() + 1);
+    starts[0] = 0;
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (i + lookahead < nodes.size()) core.prefetch_degrees(nodes[i + lookahead], 1);
+      starts[i + 1] = starts[i] + static_cast<End>(core.degree(nodes[i]));
+    }
     ends.resize(starts.back());
   }
 };
@@ -60,6 +64,9 @@ inline Nodes greedy_colours(const Graph& graph, const Nodes& nodes, Run& run) {
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     run.check();
     prefetch_rows(graph, nodes, i, 8);
+    if (i + 8 < nodes.size()) {
+      for (const NodeId w : first_neighbors(graph, nodes[i + 8])) prefetch(&colours[w]);
+    }
     const NodeId v = nodes[i];
     for (const NodeId w : graph.neighbors(v)) taken_around[colours[w]] = v;
     NodeId colour = 1;
@@ -86,21 +93,35 @@ inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Ra
   Nodes& nodes = result.nodes;
   random.shuffle(nodes);
   const Nodes colours = greedy_colours(graph, nodes, run);
-  radix_sort(nodes, [&](NodeId v) { return static_cast<NodeId>(core.degree(v)); }, run);
-  radix_sort(nodes, [&](NodeId v) { return colours[v]; }, run);
-  result.colours = picked<NodeId>(colours, nodes);
+  struct Keyed {
+    std::uint64_t key;
+    NodeId node;
+  };
+  Buffer<Keyed> sorted(nodes.size());
+  run.for_blocks(nodes.size(), [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const NodeId v = nodes[i];
+      sorted[i] = {std::uint64_t{colours[v]} << 32 | static_cast<NodeId>(core.degree(v)), v};
+    }
+  });
+  radix_sort(sorted, [](const Keyed& each) { return each.key; }, run);
+  result.colours.resize(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    nodes[i] = sorted[i].node;
+    result.colours[i] = static_cast<NodeId>(sorted[i].key >> 32);
+  }
   result.set_starts(core);
 
   auto cursors = run.filled(graph.num_nodes(), no_end);
   for (NodeId i = 0; i < nodes.size(); ++i) cursors[nodes[i]] = result.starts[i];
   Buffer<End>& ends = result.ends;
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
+  constexpr NodeId stage = 16;
+  for (NodeId v = 0; v < graph.num_nodes(); ++v) {
     run.check();
-    prefetch_rows(graph, nodes, i, 8);
-    if (i + 8 < nodes.size()) {
-      for (const NodeId w : first_neighbors(graph, nodes[i + 8])) prefetch(&cursors[w]);
+    if (v + stage < graph.num_nodes()) {
+      for (const NodeId w : first_neighbors(graph, v + stage)) prefetch(&cursors[w]);
     }
-    const NodeId v = nodes[i];
+    if (cursors[v] == no_end) continue;
     for (const NodeId w : graph.neighbors(v)) {
       if (w < v || cursors[w] == no_end) continue;
       ends[cursors[v]] = cursors[w];

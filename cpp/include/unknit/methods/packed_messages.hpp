@@ -15,6 +15,7 @@
 #include <utility>
 #include <vector>
 
+#include "unknit/measures/components.hpp"
 #include "unknit/methods/messages.hpp"
 
 namespace unknit::detail {
@@ -46,8 +47,6 @@ class PackedMessages {
     pack(graph);
   }
 
-  /// The places of the core's nodes, in the order of the first graph.
-  const Nodes& places() const { return places_; }
   std::size_t num_places() const { return nodes_.size(); }
   NodeId node(NodeId place) const { return nodes_[place]; }
 
@@ -66,8 +65,10 @@ class PackedMessages {
   void receive(const Pack& pack, Message* received) const {
     const End* const sources = &sources_[pack.start];
     const Message* const messages = messages_.data();
-    for (std::size_t i = 0; i < pack.size(); i += 64 / sizeof(Message))
+    for (std::size_t i = 0; i < pack.size(); i += 64 / sizeof(Message)) {
       prefetch(messages + pack.start + i + ahead);
+      prefetch(&sources_[std::min(pack.start + i + 8 * ahead, sources_.size() - 1)]);
+    }
     for (std::size_t i = 0, size = pack.size(); i < size; ++i) {
       prefetch(messages + sources[i + ahead]);
       received[i] = messages[sources[i]];
@@ -78,23 +79,28 @@ class PackedMessages {
 
   /// Takes note of the nodes that have left the core. Returns whether the places have changed.
   bool shrink(const Core& core) {
-    constexpr double worth_packing = 0.75;  // of the edges left; it takes as long as several sweeps
+    constexpr double worth_packing = 0.8;  // of the edges left; it takes as long as several sweeps
     std::atomic<EdgeId> left = 0;
-    for_packs([&](std::span<const Pack> packs) {
+    NodeBits stays(core.graph().num_nodes(), run_);  // which fits the cache, as the core does not
+    run_.for_blocks(core.graph().num_nodes(), [&](NodeId begin, NodeId end) {
       EdgeId sum = 0;
+      for (NodeId v = begin; v < end; ++v) {
+        stays.add_if(core.contains(v), v);
+        sum += static_cast<EdgeId>(std::max(core.degree(v), 0));
+      }
+      left += sum;
+    });
+    for_packs([&](std::span<const Pack> packs) {
       for (const Pack& pack : packs) {
         for (NodeId lane = 0; lane < pack.count; ++lane) {
           const NodeId place = pack.first + lane;
-          const auto degree = core.degree(nodes_[place]);
-          sum += static_cast<EdgeId>(std::max(degree, 0));
-          if (degree >= 0 || std::exchange(presence_[place], 0.0F) == 0) continue;
+          if (stays[nodes_[place]] == (presence_[place] != 0)) continue;
+          presence_[place] = 0;
           for (NodeId row = 0; row < pack.rows; ++row)
             messages_[pack.cell(row, lane)] = Message::neutral();
         }
       }
-      left += sum;
     });
-    std::erase_if(places_, [&](NodeId place) { return presence_[place] == 0; });
     if (static_cast<double>(left) > worth_packing * static_cast<double>(num_ends_)) return false;
     pack(unpacked(core));
     return true;
@@ -114,10 +120,13 @@ class PackedMessages {
 
   /// The core as it is now, with each end named by its cell.
   MessageGraph unpacked(const Core& core) const {
-    MessageGraph graph{picked<NodeId>(nodes_, places_), picked<NodeId>(colours_, places_), {}, {}};
+    Nodes places(nodes_.size());
+    std::iota(places.begin(), places.end(), NodeId{0});
+    std::erase_if(places, [&](NodeId place) { return presence_[place] == 0; });
+    MessageGraph graph{picked<NodeId>(nodes_, places), picked<NodeId>(colours_, places), {}, {}};
     graph.set_starts(core);
     Buffer<End> cursors(nodes_.size());
-    for (NodeId i = 0; i < graph.size(); ++i) cursors[places_[i]] = graph.starts[i];
+    for (NodeId i = 0; i < graph.size(); ++i) cursors[places[i]] = graph.starts[i];
     for_packs([&](std::span<const Pack> packs) {
       for (const Pack& pack : packs) {
         for (NodeId row = 0; row < pack.rows; ++row) {
@@ -142,8 +151,6 @@ class PackedMessages {
     nodes_ = picked<NodeId>(graph.nodes, order);
     colours_ = picked<NodeId>(graph.colours, order);
     presence_.assign(order.size() + Pack::wide, 1);
-    places_.resize(order.size());
-    for (NodeId place = 0; place < order.size(); ++place) places_[order[place]] = place;
     num_ends_ = graph.ends.size();
     const std::size_t cells = form_packs([&](NodeId place) { return graph.degree(order[place]); });
     move_cells(cells, [&](NodeId place) {
@@ -176,9 +183,11 @@ class PackedMessages {
   /// `old_cells(place)` are the cells that a node had.
   template <class OldCells>
   void move_cells(std::size_t cells, OldCells old_cells) {
-    Buffer<End> moved_to(messages_.size());
+    const auto spare = static_cast<End>(messages_.size());
+    Buffer<End> moved_to(messages_.size() + 1);
+    moved_to[spare] = nobody;
     auto messages = run_.filled(cells + ahead, Message::neutral());
-    auto sources = run_.filled(cells + ahead, no_end);
+    auto sources = run_.filled(cells + ahead, spare);
     for_packs([&](std::span<const Pack> packs) {
       for (const Pack& pack : packs) {
         for (NodeId lane = 0; lane < pack.count; ++lane) {
@@ -192,8 +201,10 @@ class PackedMessages {
       }
     });
     run_.for_blocks(sources.size(), [&](std::size_t first, std::size_t last) {
-      for (End& source : std::span(sources).subspan(first, last - first))
-        source = source == no_end ? nobody : moved_to[source];
+      for (std::size_t i = first; i < last; ++i) {
+        if (i + ahead < last) prefetch(&moved_to[sources[i + ahead]]);
+        sources[i] = moved_to[sources[i]];
+      }
     });
     messages_ = std::move(messages);
     sources_ = std::move(sources);
@@ -205,7 +216,6 @@ class PackedMessages {
   std::size_t num_ends_ = 0;  // when they were packed
   std::vector<Pack> packs_;
   Schedule schedule_;
-  Nodes places_;
   Nodes nodes_;  // by place, as are the next two
   Nodes colours_;
   std::vector<float> presence_;

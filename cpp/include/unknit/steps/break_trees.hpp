@@ -9,6 +9,7 @@
 
 #include "unknit/measures/components.hpp"
 #include "unknit/measures/core.hpp"
+#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -46,10 +47,14 @@ inline BrokenForest break_trees(const Core& core, NodeId max_size, Run& run) {
       slots[parent] = Components::root_slot(Components::size_in(slots[parent]) + size);
     }
   }
-  for (std::size_t i = 0; i < core.removed().size(); ++i) {
-    if (now_and_then(i)) run.check();
-    slots[core.removed()[i]] = Components::absent;
-  }
+  radix_sort(cuts, std::identity(), run);  // the order of peeling depends on the threads
+  const Nodes& removed = core.removed();
+  run.for_blocks(removed.size(), [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      if (i + lookahead < end) prefetch(&slots[removed[i + lookahead]]);
+      slots[removed[i]] = Components::absent;
+    }
+  });
 
   for (std::size_t i = forest.size(); i-- > 0;) {
     step(2 * forest.size() - i, i - lookahead);

@@ -39,10 +39,7 @@ inline CutForest cut_and_shrink(const Core& core, NodeId tree_size, NodeId max_s
   CutForest result{{}, break_trees(core, tree_size, run)};
   auto& [cuts, components] = result.forest;
   result.nodes.reserve(core.removed().size() + cuts.size());
-  for (const NodeId v : core.removed()) {
-    run.check();
-    result.nodes.push_back(v);
-  }
+  result.nodes.assign(core.removed().begin(), core.removed().end());
   result.nodes.insert(result.nodes.end(), cuts.begin(), cuts.end());
   if (reinserting) {
     reinsertion_phase(result.nodes, components, max_size, run);

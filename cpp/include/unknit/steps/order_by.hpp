@@ -41,14 +41,15 @@ inline std::uint64_t falling_key(double score) {
   return score < 0 ? bits : ~bits & (~std::uint64_t{0} >> 1);
 }
 
-/// A key that at least `count` of the scores reach: the one that so many of a sample do. The stride
-/// shares the work between choosing it and sorting the others that reach it.
+/// A key that is very likely reached by `count` of the scores, and not by many more.
 inline std::uint64_t key_reached_by(std::span<const double> scores, std::size_t count, Run& run) {
-  if (count >= scores.size()) return ~std::uint64_t{0};
-  const auto stride = std::size_t{1} << std::bit_width(scores.size() / (count + 1) / 8) / 2;
+  // The stride shares the work between choosing the key and sorting the others that reach it.
+  const auto stride = std::size_t{1} << std::bit_width(scores.size() / 256) / 2;
+  const std::size_t rank = count / stride * 5 / 4 + 16;
+  if (rank >= scores.size() / stride) return ~std::uint64_t{0};
   Buffer<std::uint64_t> sample(scores.size() / stride);
   for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = falling_key(scores[i * stride]);
-  const auto place = sample.begin() + static_cast<std::ptrdiff_t>(count);
+  const auto place = sample.begin() + static_cast<std::ptrdiff_t>(rank);
   std::ranges::nth_element(sample, place, [&](std::uint64_t a, std::uint64_t b) {
     run.check();
     return a < b;
@@ -65,14 +66,18 @@ inline Nodes highest_first(std::span<const double> scores, std::size_t count, st
     NodeId node;
   };
   const TieBreak tie(seed);
-  const std::uint64_t last = key_reached_by(scores, count, run);
   Buffer<Entry> entries;
   entries.reserve(std::min(count, scores.size()));
-  for (NodeId v = 0; v < scores.size(); ++v) {
-    if (now_and_then(v)) run.check();
-    const std::uint64_t key = falling_key(scores[v]);
-    if (key <= last) entries.push_back({key, static_cast<NodeId>(tie(v)), v});
-  }
+  const auto list = [&](std::uint64_t last) {
+    entries.clear();
+    for (NodeId v = 0; v < scores.size(); ++v) {
+      if (now_and_then(v)) run.check();
+      const std::uint64_t key = falling_key(scores[v]);
+      if (key <= last) entries.push_back({key, static_cast<NodeId>(tie(v)), v});
+    }
+  };
+  list(key_reached_by(scores, count, run));
+  if (entries.size() < std::min(count, scores.size())) list(~std::uint64_t{0});
   radix_sort(entries, [](const Entry& entry) { return std::uint64_t{entry.tie}; }, run);
   radix_sort(entries, [](const Entry& entry) { return entry.key; }, run);
   Nodes order(std::min(count, entries.size()));

@@ -11,62 +11,39 @@
 #include <span>
 #include <vector>
 
-#include "unknit/graph/costs.hpp"
 #include "unknit/measures/walk_back.hpp"
-#include "unknit/support/rising_queue.hpp"
+#include "unknit/steps/waiting_nodes.hpp"
 
 namespace unknit::detail {
 
-/// `removed` backwards, less, on a graph beyond the caches, the many that plainly cannot return.
-inline Nodes worth_a_look(const Components& components, std::span<const NodeId> removed,
-                          NodeId max_size, Run& run) {
-  constexpr std::size_t many = 1U << 17;
-  const NodeId n = components.graph().num_nodes();
-  if (removed.size() < std::max<std::size_t>(many, n / 32) || max_size >= components.total_weight())
-    return {removed.rbegin(), removed.rend()};
-  Nodes nodes;
-  run.try_in_time([&] {
-    const NodeBits too_large = components.too_large(max_size, run);
-    for (std::size_t i = removed.size(); i-- > 0;) {
-      run.check();
-      if (!too_large[removed[i]]) nodes.push_back(removed[i]);
-    }
-  });
-  return nodes;
-}
-
 /// Restores what it can of `removed`, and returns those nodes in the order restored. Among equals
-/// the node removed last goes first. It may be stopped at any point.
+/// the node removed last goes first, or of very many, any. It may be stopped at any point.
 inline Nodes reinsert(Components& components, std::span<const NodeId> removed, NodeId max_size,
                       Run& run, const Costs& costs = unit_costs) {
-  // With costs the turn goes by size for cost, scaled so that a typical node has fine steps.
-  const double scale = 64 * costs.typical(removed);
-  const auto turn_of = [&](NodeId v, NodeId size) {
-    return size_class(costs.are_unit() ? size
-                                       : static_cast<NodeId>(std::clamp<double>(
-                                             costs.per_cost(scale * size, v), 1, max_nodes)));
-  };
-  std::vector<Nodes> waiting(size_class(costs.are_unit() ? max_size : max_nodes) + 1);
-  waiting[0] = worth_a_look(components, removed, max_size, run);  // the first to be measured
+  constexpr std::size_t nodes_a_lane = 1U << 16;  // fewer are in the cache anyway
+  constexpr std::size_t most_lanes = 16;
+  constexpr double steps_a_typical_node = 64;
+  const Turns turns{max_size, costs, steps_a_typical_node * costs.typical(removed)};
+  const std::size_t count = std::clamp<std::size_t>(removed.size() / nodes_a_lane, 1, most_lanes);
+  std::vector<WaitingNodes> lanes(count, {components, turns, run});
+  if (count == 1) {
+    lanes[0].add({removed.rbegin(), removed.rend()});
+  } else {
+    run.try_in_time([&] {
+      const NodeId n = components.graph().num_nodes();
+      const NodeBits nodes(n, removed, run);
+      const auto start = [&](std::size_t i) { return static_cast<NodeId>(n * i / count); };
+      run.parallel(count, [&](std::size_t i, unsigned /*worker*/) {
+        lanes[i].add(nodes, start(i), start(i + 1));
+      });
+    });
+  }
   Nodes restored;
-  std::size_t settled = removed.size() - waiting[0].size();
-  for (std::size_t turn = 0; turn < waiting.size(); ++turn) {
-    const Nodes nodes = std::move(waiting[turn]);
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      if (run.stopping()) return restored;
-      if (now_and_then(i)) run.advance(settled, removed.size());
-      components.prefetch_around(nodes, i);
-      const NodeId v = nodes[i];
-      const NodeId size = components.size_with(v);
-      if (size <= max_size && turn_of(v, size) > turn) {
-        waiting[turn_of(v, size)].push_back(v);
-        continue;
-      }
-      ++settled;
-      if (size > max_size) continue;
-      components.restore(v);
-      restored.push_back(v);
-    }
+  for (std::size_t turn = 0; turn < turns.count(); ++turn) {
+    run.advance(turn, turns.count());
+    if (count > 1)
+      run.parallel(count, [&](std::size_t i, unsigned /*worker*/) { lanes[i].sift(turn); });
+    for (WaitingNodes& lane : lanes) lane.restore(turn, restored);
   }
   return restored;
 }

@@ -1,6 +1,7 @@
 // Large arrays. Graph algorithms wait on memory, so these sit on huge pages and are prefetched.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -86,6 +87,16 @@ inline void prefetch([[maybe_unused]] const void* address) {
   __builtin_prefetch(address, 0, 2);
   // Without a visible effect, GCC deletes calls to functions that do nothing but prefetch.
   __asm__ volatile("");
+#endif
+}
+
+/// Returns the value before. If it `is_shared`, other threads may be doing the same.
+inline std::uint64_t subtract(std::uint64_t& place, std::uint64_t amount, bool is_shared) {
+  if (!is_shared) return std::exchange(place, place - amount);
+#ifdef __GNUC__
+  return __atomic_fetch_sub(&place, amount, __ATOMIC_RELAXED);  // libc++ got `atomic_ref` late
+#else
+  return std::atomic_ref(place).fetch_sub(amount, std::memory_order_relaxed);
 #endif
 }
 

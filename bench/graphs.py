@@ -1,11 +1,18 @@
 """Graphs with a known structure, at any size."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import Delaunay
 
 import unknit
+from unknit._base.packed import integers
+from unknit._io import spelling
+
+
+def integer_rows(columns: Iterable[np.ndarray]) -> bytes:
+    return spelling.rows(list(map(integers, columns)), b" ")
 
 
 def square_grid(side: int) -> unknit.Graph:

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 import unknit
-from unknit._base.text import integer_rows
+from bench.graphs import integer_rows
 
 N = 400_000
 
@@ -26,7 +26,7 @@ def test_a_long_edge_list_gives_scipys_matrix(tmp_path, ends, case, monkeypatch)
     for name in ("TMPDIR", "TMP"):
         monkeypatch.setenv(name, str(tmp_path / "missing" if case == "no folder" else tmp_path))
     step = {"sparse": 997, "huge": 10**12}.get(case, 1)
-    data = integer_rows((ends * step).T, b" ") + b"x x\n" * (case == "text at the end")
+    data = integer_rows((ends * step).T) + b"x x\n" * (case == "text at the end")
     (tmp_path / "g.gz").write_bytes(gzip.compress(data, 0))
     graph = unknit.read(tmp_path / "g.gz")
     low, high = np.sort(ends[ends[:, 0] != ends[:, 1]]).T
@@ -123,7 +123,7 @@ def test_auto_beats_the_hubs_on_a_large_graph():
 
 
 def test_a_fault_in_a_very_long_plan_is_named(write):
-    plan = write(integer_rows([np.arange(1_000_002)], b""), "plan.txt")
+    plan = write(integer_rows([np.arange(1_000_002)]), "plan.txt")
     with pytest.raises(unknit.ReadError, match="line 1000002: node '1000001' is not in the graph"):
         unknit.load(plan, unknit.Graph(nodes=1_000_001))
 
@@ -131,7 +131,7 @@ def test_a_fault_in_a_very_long_plan_is_named(write):
 def test_a_plain_plan_is_read_in_pieces_and_a_late_repeat_is_named(write):
     graph = unknit.Graph(nodes=1_200_000)
     nodes = np.random.default_rng(1).permutation(graph.num_nodes)
-    text = integer_rows([nodes], b"").replace(b"7\n", b"7\n\n")
+    text = integer_rows([nodes]).replace(b"7\n", b"7\n\n")
     assert np.array_equal(unknit.load(write(text.rstrip(), "plan.txt"), graph).nodes, nodes)
     repeated = write(text + b"%d\n" % nodes[5], "plan.txt")
     with pytest.raises(unknit.ReadError, match=f"line 1320001: node '{nodes[5]}' is listed tw"):

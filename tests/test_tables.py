@@ -152,6 +152,11 @@ def as_csv(rows, header=""):
     ("header", "rows", "way_out"),
     [
         ("", TREE, r"columns=\[1, 2\]"),
+        (
+            "source,target,lines",
+            [("", f"m{i % 5}", i) for i in range(9)],
+            "--columns source,target",
+        ),
         ("pipe_id,junction,drains_to", TREE, '"junction", "drains_to"'),
         ("day,machine,service,src_port,dst_port", [(7, *row) for row in FLOWS], "columns"),
     ],

@@ -11,8 +11,8 @@ import numpy as np
 
 import unknit
 from bench.check import require
+from bench.graphs import integer_rows
 from bench.harness import Context, Row, in_new_process, timed
-from unknit._base.text import integer_rows
 
 
 def generate(n: int, degree: float, path: Path) -> tuple[float, float]:
@@ -110,7 +110,7 @@ def convert(context: Context) -> Iterator[Row]:
             with gzip.open(source, "wb", 1) if name.endswith("gz") else source.open("wb") as file:
                 for _ in range(pieces):
                     ends = random.integers(round(2 * pieces * piece / degree), size=(2, piece))
-                    file.write(integer_rows(ends, b" "))
+                    file.write(integer_rows(ends))
             os.sync()
             (seconds, csr, listed), peak = in_new_process(
                 convert_file, source, Path(folder) / "g.unknit"

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "common.hpp"
-#include "unknit/graph/numbering.hpp"
 #include "unknit/io/column.hpp"
 #include "unknit/io/condition.hpp"
 #include "unknit/io/lookalikes.hpp"
@@ -22,24 +21,6 @@ Array<T> each_cell(const PackedLabels& cells, Judge judge) {
   detail::Buffer<T> found(data.numbers.size());
   detail::for_cells(data, [&](auto row, auto cell) { found[row] = static_cast<T>(judge(cell)); });
   return to_array(std::move(found));
-}
-
-/// A row of -1 gives an empty cell.
-PackedLabels take_cells(const PackedLabels& cells, const Array<std::int64_t>& rows) {
-  const detail::LabelData data = unpacked(cells);
-  detail::Strings taken;
-  std::string digits;
-  for (const std::int64_t row : as_span(rows)) {
-    if (row >= std::ssize(data.numbers)) throw py::index_error();
-    taken.push_back(row < 0 ? "" : detail::cell_at(data, static_cast<std::size_t>(row), digits));
-  }
-  return packed(detail::LabelData::of(std::move(taken)));
-}
-
-py::list cell_texts(const PackedLabels& cells) {
-  py::list texts;
-  detail::for_cells(unpacked(cells), [&](std::size_t, auto cell) { texts.append(to_str(cell)); });
-  return texts;
 }
 
 py::tuple cell_numbers(const PackedLabels& cells, char delimiter) {
@@ -92,8 +73,6 @@ void bind_cells(py::module_& module) {
   module.attr("JUDGED_COLUMNS") = detail::most_judged_columns;
   module.attr("SAMPLE") = py::make_tuple(detail::most_sampled_rows, detail::most_sampled_cells);
   module.attr("NO_INTEGER") = none;
-  module.def("take_cells", &take_cells);
-  module.def("cell_texts", &cell_texts);
   module.def("cell_numbers", &cell_numbers);
   module.def("cell_integers", [](const PackedLabels& cells) {
     return each_cell<std::int64_t>(cells,
@@ -109,9 +88,6 @@ void bind_cells(py::module_& module) {
     detail::Placeholders gaps{may_be_countries};
     detail::for_cells(unpacked(cells), [&](std::size_t, Cell cell) { gaps.see(cell); });
     return each_cell<std::uint8_t>(cells, [&](Cell cell) { return gaps.has(cell); });
-  });
-  module.def("cell_nodes", [](const PackedLabels& cells, const detail::TextIndex& index) {
-    return each_cell<std::int32_t>(cells, std::cref(index));
   });
   py::class_<detail::Condition>(module, "Condition")
       .def(py::init<std::string_view>())

@@ -28,6 +28,7 @@ void bind_measures(py::module_& module);
 void bind_methods(py::module_& module);
 void bind_problems(py::module_& module);
 void bind_proofs(py::module_& module);
+void bind_texts(py::module_& module);
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style>;

@@ -133,25 +133,6 @@ auto generator(Generate generate) {
   };
 }
 
-/// Numbers the strings in the order of their first appearance. Any other object gets -1.
-py::tuple number_texts(const py::list& objects) {
-  detail::Run run({.threads = 1});
-  detail::Interner interner(run);
-  detail::Buffer<std::int32_t> numbers(objects.size());
-  for (std::size_t i = 0; i < numbers.size(); ++i) {
-    if (detail::now_and_then(i) && PyErr_CheckSignals() != 0) throw py::error_already_set();
-    const py::object item = objects[i];
-    Py_ssize_t size = 0;
-    const char* text =
-        PyUnicode_CheckExact(item.ptr()) ? PyUnicode_AsUTF8AndSize(item.ptr(), &size) : nullptr;
-    if (text == nullptr) PyErr_Clear();  // half a character is no UTF-8
-    const auto token = detail::Interner::token({text, static_cast<std::size_t>(size)});
-    numbers[i] = text == nullptr ? -1 : static_cast<std::int32_t>(interner.intern(token));
-  }
-  return py::make_tuple(to_array(std::move(numbers)),
-                        packed(detail::LabelData::of(std::move(interner).release())));
-}
-
 }  // namespace
 
 void bind_graph(py::module_& module) {
@@ -175,16 +156,6 @@ void bind_graph(py::module_& module) {
         return read_only(self.cast<const Graph&>().targets(), self);
       });
 
-  py::class_<detail::TextIndex>(module, "TextIndex")
-      .def(py::init([](const PackedLabels& labels, const Watch& watch) {
-        const detail::LabelData data = unpacked(labels);
-        return supervised(watch, [&](detail::Run& run) { return detail::TextIndex(data, run); });
-      }))
-      .def("find", [](const detail::TextIndex& index, const py::bytes& text) {
-        return index(std::string_view(text));
-      });
-
-  module.def("number_texts", &number_texts);
   module.def("from_ends", &from_ends<std::int64_t>);
   module.def("from_ends", &from_ends<std::int32_t>);
   module.def("erdos_renyi", generator<double>(&generate::erdos_renyi));

@@ -7,9 +7,12 @@
 #include "common.hpp"
 #include "unknit/io/binary.hpp"
 #include "unknit/io/edge_list.hpp"
+#include "unknit/io/fields.hpp"
+#include "unknit/io/gml.hpp"
 #include "unknit/io/numbers.hpp"
 #include "unknit/io/table.hpp"
 #include "unknit/io/write.hpp"
+#include "unknit/io/xml.hpp"
 
 namespace unknit::bindings {
 namespace {
@@ -92,6 +95,38 @@ py::tuple read_numbers(const Text& text, const Watch& watch) {
                         to_array(std::move(rows.kinds)));
 }
 
+py::tuple read_fields(const Text& text, int parting, const Watch& watch) {
+  auto rows = supervised(watch, [&](detail::Run& run) {
+    return detail::read_fields(input_of(text, run), static_cast<detail::Parting>(parting), run);
+  });
+  return py::make_tuple(packed(detail::LabelData::of(std::move(rows.fields))),
+                        to_array(std::move(rows.counts)), to_array(std::move(rows.offsets)));
+}
+
+/// The items of each name, all items' parents and values, and the line at which it stopped.
+template <auto read>
+py::tuple read_outline(const Array<std::uint8_t>& text, std::size_t most, const Watch& watch) {
+  detail::Buffer<std::int32_t> parents;
+  std::vector<detail::Buffer<std::int32_t>> items;
+  detail::Strings values;
+  detail::Strings names;
+  const std::uint64_t line = supervised(watch, [&, document = as_text(text)](detail::Run& run) {
+    run.phase("reading");
+    detail::Outline outline(run);
+    const std::uint64_t reached = read(document, most, outline);
+    parents = std::move(outline.parents);
+    items = std::move(outline.by_name);
+    values = std::move(outline.values);
+    names = std::move(outline).names();
+    return reached;
+  });
+  py::dict by_name;
+  for (std::size_t i = 0; i < names.size(); ++i)
+    by_name[to_str(names[i])] = to_array(std::move(items[i]));
+  return py::make_tuple(by_name, to_array(std::move(parents)),
+                        packed(detail::LabelData::of(std::move(values))), line);
+}
+
 py::tuple view_binary(const Array<std::uint8_t>& file, const Watch& watch) {
   const detail::Mapping mapping{as_text(file), kept_alive(file)};
   const LabeledGraph read =
@@ -135,10 +170,9 @@ void bind_io(py::module_& module) {
   module.def("links_pairs", &detail::links_pairs);
   module.def("text_format", &detail::text_format);
   module.def("read_table", &read_table);
-  module.def("join_integers", [](const Array<std::int64_t>& values, std::size_t width,
-                                 const char* between, const char* after) {
-    return py::bytes(detail::join_integers(as_span(values), width, between, after));
-  });
+  module.def("read_fields", &read_fields);
+  module.def("read_gml", &read_outline<detail::read_gml>);
+  module.def("read_xml", &read_outline<detail::read_xml>);
   module.def("read_edges", &read_edges);
   module.def("read_numbers", &read_numbers);
   module.def("view_binary", &view_binary);

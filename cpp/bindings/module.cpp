@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("VERSION") = UNKNIT_VERSION;
   bind_graph(module);
   bind_cells(module);
+  bind_texts(module);
   bind_io(module);
   bind_measures(module);
   bind_methods(module);

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+import itertools
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, SupportsIndex, TypeAlias
 
@@ -68,9 +69,11 @@ def number_labels(labels: Iterable[Any]) -> dict[Hashable, int]:
         distinct = dict.fromkeys(labels)
     except TypeError as error:
         raise TypeError(f"node labels must be hashable: {error}") from None
-    if any(isinstance(label, float) and label != label for label in distinct):
+    if any(issubclass(kind, float) for kind in set(map(type, distinct))) and any(
+        isinstance(label, float) and label != label for label in distinct
+    ):
         raise ValueError("a node label is NaN: is a value missing?")
-    return {label: i for i, label in enumerate(distinct)}
+    return dict(zip(distinct, itertools.count()))
 
 
 def first_repeat(values: NDArray[Any]) -> int | None:
@@ -89,17 +92,6 @@ class Labels:
     def __init__(self, count: int, values: NDArray[Any] | None = None) -> None:
         self.count = count
         self._values = None if values is None else frozen(values)
-
-    @classmethod
-    def of(cls, values: NDArray[Any]) -> Labels:
-        """From a user's list, which must not repeat a label."""
-        if values.dtype.kind == "i" and np.array_equal(values, np.arange(len(values))):
-            return cls(len(values))
-        labels = cls(len(values), values.copy())
-        repeat = first_repeat(values if labels.are_integers else labels.find(values))
-        if repeat is not None:
-            raise ValueError(f"nodes lists {plain(values[repeat])!r} twice")
-        return labels
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Labels, (self.count, self._values)
@@ -137,12 +129,28 @@ class Labels:
         """None if the labels rise already, as those from files do."""
         return None if (self.array[1:] > self.array[:-1]).all() else np.argsort(self.array)
 
-    def _find_objects(self, labels: list[Any]) -> Iterator[int]:
-        return (self._by_label.get(label, -1) for label in labels)
+    @cached_property
+    def _places(self) -> tuple[int, NDArray[np.int64]] | None:
+        """The least label, and the index of each from there on, unless that is a large table."""
+        low, high = int(self.array.min()), int(self.array.max())
+        if high - low > min(4 * self.count, 4 * _PIECE):
+            return None
+        places = np.full(high - low + 2, -1)
+        places[self.array - low] = np.arange(self.count)
+        return low, places
+
+    def _find_objects(self, labels: NDArray[Any]) -> NDArray[np.int32]:
+        found = map(self._by_label.get, labels.tolist(), itertools.repeat(-1))
+        return np.fromiter(found, np.int32, len(labels))
 
     def _find_integers(self, labels: NDArray[np.int64]) -> NDArray[np.int64]:
         if self._values is None or self.count == 0:
             return np.where((labels >= 0) & (labels < self.count), labels, -1)
+        if self._places is not None:
+            low, places = self._places
+            return places[
+                np.minimum((labels - low).view(np.uint64), len(places) - 1).view(np.int64)
+            ]
         order = np.argsort(labels)  # searches in rising order stay in the cache
         places = np.empty_like(labels)
         places[order] = np.searchsorted(self._values, labels[order], sorter=self._sorter)
@@ -159,7 +167,7 @@ class Labels:
                 found[start : start + _PIECE] = self._find_integers(piece)
                 continue
             try:
-                found[start : start + _PIECE] = list(self._find_objects(piece.tolist()))
+                found[start : start + _PIECE] = self._find_objects(piece)
             except TypeError as error:
                 raise TypeError(f"node labels must be hashable: {error}") from None
         return found
@@ -184,5 +192,5 @@ class Labels:
     def _hint(self, label: object) -> str:
         if self.are_integers:
             return " (its labels are integers)" if isinstance(label, str) else ""
-        is_known = next(self._find_objects([str(label)])) >= 0
+        is_known = self._find_objects(label_array([str(label)]))[0] >= 0
         return f" (it has the text {str(label)!r})" if is_known else ""

@@ -5,23 +5,13 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from unknit._base import core
 from unknit._base.labels import plain
 
 # A spreadsheet would run these as formulas. An apostrophe in front keeps them text.
 _NEEDS_GUARD = re.compile(r"\s*[=+\-@]|['\t\r\n]|$")
 _NEEDS_QUOTES = re.compile(r"[\",;\t\r\n]|^[\s#%\ufeff]|\s$|^$")
-
-
-def integer_rows(columns: Sequence[Any], between: bytes, after: bytes = b"\n") -> bytes:
-    """A column may be one number, which then stands in every row."""
-    table = np.column_stack(np.broadcast_arrays(*columns)).astype(np.int64, order="C", copy=False)
-    return core.join_integers(table, len(columns), between, after)
 
 
 def counted(number: int, noun: str) -> str:
@@ -50,7 +40,9 @@ def json_label(label: object) -> object:
 
 
 def with_tuples(value: Any) -> Any:
-    return tuple(map(with_tuples, value)) if isinstance(value, list) else value
+    if not isinstance(value, list):
+        return value
+    return tuple(map(with_tuples, value) if list in map(type, value) else value)
 
 
 def label_from_json(text: str | bytes) -> Any:

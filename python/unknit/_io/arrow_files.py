@@ -70,7 +70,7 @@ def _parquet(source: Source, any_index: bool) -> Table:
             found.validate(full=True)
             if places and len(found) != count:
                 raise ValueError(f"a column has {len(found):,} rows, and not {count:,}")
-            return [frames.as_column(found[name]) for name in names]
+            return [frames.table_column(found[name]) for name in names]
 
     @functools.cache
     def top(rows: int) -> list[Column]:

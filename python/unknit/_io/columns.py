@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import datetime
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeAlias, TypeGuard
@@ -13,8 +13,7 @@ from typing import Any, TypeAlias, TypeGuard
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit._base import core
-from unknit._base.packed import Kind, pack_texts
+from unknit._base import core, packed
 
 YES, NO, BLANK, NO_MARK = 1, 0, -1, -2
 
@@ -25,6 +24,8 @@ class Cells:
 
     packed: core.Packed
     delimiter: str = ","
+    is_text: bool = False
+    """Whether their source says so, as a frame does, so that "1" is no number."""
 
     def __len__(self) -> int:
         return len(self.packed[1])
@@ -47,7 +48,7 @@ def fault_in(name: Any) -> Fault:
 def taken(column: Column, rows: NDArray[Any]) -> Column:
     """A row of -1 gives a gap."""
     if isinstance(column, Cells):
-        return Cells(core.take_cells(column.packed, rows.astype(np.int64)), column.delimiter)
+        return replace(column, packed=packed.taken(column.packed, rows))
     if isinstance(column, np.ndarray) and rows.min(initial=0) >= 0:
         return column.take(rows, axis=0)
     values = [*listed(column), None]
@@ -79,9 +80,11 @@ def as_cells(column: Column) -> Cells:
     if isinstance(column, Cells):
         return column
     if type(column) is np.ndarray and column.dtype.kind == "i":
-        return Cells((Kind.INTEGERS, column.astype(np.int64), np.zeros(0, np.uint8)))
+        return Cells(packed.integers(column))
+    if isinstance(column, np.ndarray) and (strings := packed.all_strings(column)) is not None:
+        return Cells(strings)
     texts = (v if type(v) is str else "" if v is None else str(_seconds(v)) for v in listed(column))
-    return Cells(pack_texts([text.encode(errors="surrogatepass") for text in texts]))
+    return Cells(packed.pack_texts([text.encode(errors="surrogatepass") for text in texts]))
 
 
 def is_numeric(column: Column) -> TypeGuard[NDArray[Any]]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
-from unknit._base.packed import TextLabels, pack
+from unknit._base.packed import Kind, TextLabels, joined, pack
 from unknit._io import columns, matrices
 from unknit._io.network import (
     Network,
@@ -19,6 +19,7 @@ from unknit._io.network import (
     from_rows,
     rows_of_pairs,
     rows_of_sides,
+    rows_of_texts,
     way_of,
 )
 from unknit._io.options import Options
@@ -110,10 +111,17 @@ def _placeholders(rows: Rows, options: Options) -> tuple[NDArray[np.bool_], str]
     return unfit, next(iter(columns.taken(cells, found)))
 
 
-def _rows(ends: list[NDArray[Any]], are_cells: bool) -> Rows:
+def _rows(ends: list[Any]) -> Rows:
+    """From two arrays, or two columns of cells."""
+    if isinstance(ends[0], columns.Cells):
+        rows = rows_of_texts(
+            *(joined(end.packed) if end.packed[0] == Kind.INTEGERS else end.packed for end in ends)
+        )
+        if ends[0].is_text or rows.labels is None:
+            return rows
+        typed = matrices.typed(rows.labels.array.tolist())
+        ends = [typed[rows.u], typed[rows.v]]
     u, v = map(np.ma.getdata, ends)
-    if are_cells:
-        u, v = matrices.typed([*u, *v]).reshape(2, -1)
     if u.dtype == v.dtype and u.dtype in (np.int32, np.int64):
         return Rows(u, v, None)
     return rows_of_pairs(np.column_stack([label_array(u), label_array(v)]), None)
@@ -142,22 +150,22 @@ def network_of(
     names, found = [table.names[place] for place in places], table.read(places)
     kept = passing(table, options.where, notes) if options.where else None
     found = found if kept is None else [columns.taken(column, kept) for column in found]
-    ends = list(map(_labels, names, found))
     are_cells = all(isinstance(column, columns.Cells) for column in found)
+    ends: list[Any] = list(found if are_cells else map(_labels, names, found))
 
     def leave_out(unfit: NDArray[np.bool_], example: str) -> bool:
         nonlocal kept, ends
         notes.append(core.placeholder_note(example, int(unfit.sum()), options.missing == "drop"))
         if options.missing == "drop":
-            ends = [x[~unfit] for x in ends]
+            ends = [columns.taken(x, np.flatnonzero(~unfit)) for x in ends]
             kept = np.flatnonzero(~unfit) if kept is None else kept[~unfit]
         return options.missing == "drop"
 
-    if (gaps := _gaps(names, ends, options)).any():
+    if not are_cells and (gaps := _gaps(names, ends, options)).any():
         leave_out(gaps, "")
-    rows = _rows(ends, are_cells)
+    rows = _rows(ends)
     if (doubtful := _placeholders(rows, options)) and leave_out(*doubtful):
-        rows = _rows(ends, are_cells)
+        rows = _rows(ends)
     if options.bipartite or labels is not None:
         u, v = (rows.labels.take(x) if rows.labels else label_array(x) for x in (rows.u, rows.v))
         if options.bipartite:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.extras import require
-from unknit._io.columns import Column, text_of
+from unknit._base.packed import Kind, all_strings
+from unknit._io.columns import Cells, Column, text_of
 from unknit._io.tables import Table
 
 
@@ -92,6 +93,44 @@ def as_column(values: Any) -> Column:
     return array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array
 
 
+def _arrow_strings(column: Any) -> core.Packed | None:
+    arrow = sys.modules["pyarrow"]
+    kind = str(column.type)
+    if column.null_count or not re.fullmatch(
+        r"(large_)?string(_view)?|dictionary<values=(large_)?string,.*", kind
+    ):
+        return None
+    whole = column.cast(arrow.large_string())
+    whole = whole.combine_chunks() if isinstance(whole, arrow.ChunkedArray) else whole
+    _, starts, text = whole.buffers()
+    offsets = np.frombuffer(starts, np.int64, len(whole) + 1, 8 * whole.offset)
+    data = np.frombuffer(text or b"", np.uint8)[offsets[0] : offsets[-1]]
+    return None if whole.null_count else (Kind.TEXT, offsets[1:] - offsets[0], data)
+
+
+def _strings(column: Any) -> core.Packed | None:
+    """None unless all its values are text."""
+    if is_a(column, "pyarrow", "Array", "ChunkedArray"):
+        return _arrow_strings(column)
+    if is_a(column, "polars", "Series"):
+        if column.null_count() or not str(column.dtype).startswith(("String", "Categ", "Enum")):
+            return None
+        texts = column.cast(str)
+        text = np.frombuffer(texts.str.join("").cast(bytes).item(), np.uint8)
+        return Kind.TEXT, texts.str.len_bytes().to_numpy().cumsum(dtype=np.int64), text
+    if not is_a(column, "pandas", "Series", "Index") or column.dtype.kind not in "OU":
+        return None
+    if getattr(column.dtype, "storage", "").startswith("pyarrow"):
+        return _arrow_strings(sys.modules["pyarrow"].array(column.array))
+    return all_strings(np.asarray(column))
+
+
+def table_column(values: Any) -> Column:
+    """Text stays packed."""
+    texts = _strings(values) if len(values) else None
+    return as_column(values) if texts is None else Cells(texts, is_text=True)
+
+
 def is_end(counter: Any, names: Iterable[Any]) -> bool:
     """Whether an index that counts up must be an end, by its name or for want of columns."""
     texts = [text for text in map(text_of, names) if not core.names_a_measure(text)]
@@ -106,7 +145,7 @@ def _table(names: list[Any], own: list[Any], levels: int, is_copy: bool = False)
     return Table(
         names,
         max(map(len, own), default=0),
-        lambda places: [as_column(own[place]) for place in places],
+        lambda places: [table_column(own[place]) for place in places],
         lambda count: [as_column(getattr(column, "iloc", column)[:count]) for column in own],
         levels,
         None if is_copy else held,

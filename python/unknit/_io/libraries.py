@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
+import operator
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
+from unknit._base.packed import labels_of
 from unknit._io import edge_columns, edge_tables, frames, matrices
 from unknit._io.models import epanet, matpower, pandapower
 from unknit._io.network import Network, Rows, ends_of, from_rows, rows_of_pairs, rows_of_sides
@@ -16,13 +20,13 @@ from unknit._io.options import Options
 from unknit._io.tables import Table
 
 
-def _rows(
-    pairs: Iterable[Any], ids: Iterable[Any], labels: Iterable[Any], table: Table, directed: bool
-) -> Rows:
-    place = {node: i for i, node in enumerate(ids)}
-    ends = np.fromiter((place[end] for edge in pairs for end in edge), np.int64)
-    named = Labels.of(label_array(list(labels)))
-    return Rows(ends[::2], ends[1::2], named, table, "arcs" if directed else "links")
+def _kind(is_directed: bool) -> Any:
+    return "arcs" if is_directed else "links"
+
+
+def _pairs(edges: Iterable[Any]) -> NDArray[np.int64]:
+    """The two columns of pairs of integers."""
+    return np.fromiter(itertools.chain.from_iterable(edges), np.int64).reshape(-1, 2).T
 
 
 def _are_names(values: list[Any]) -> bool:
@@ -33,36 +37,53 @@ def _are_names(values: list[Any]) -> bool:
 
 
 def _from_networkx(g: Any, options: Options) -> Network:
-    table = Table.of_records([dict(data) if data else None for *_, data in g.edges(data=True)])
-    rows = _rows(g.edges(), g, g, table, g.is_directed())
-    return from_rows(rows, options, attributes=g.nodes.values())
+    """In the order of its edges, which are each under the first of their ends."""
+    nodes, rows = [list(map(operator.itemgetter(i), g.adjacency())) for i in (0, 1)]
+    labels, flat = labels_of(label_array(list(g))), itertools.chain.from_iterable
+    u = np.repeat(labels.find(label_array(nodes)), list(map(len, rows)))
+    v = labels.find(label_array(list(flat(rows))))
+    turns = np.argsort(labels.find(label_array(nodes)))
+    is_kept = np.full(len(u), True) if g.is_directed() else turns[u] <= turns[v]
+    values = operator.methodcaller("values")
+    data = list(itertools.compress(flat(map(values, rows)), is_kept.tobytes()))
+    u, v = u[is_kept], v[is_kept]
+    if g.is_multigraph():
+        counts = list(map(len, data))
+        u, v, data = np.repeat(u, counts), np.repeat(v, counts), list(flat(map(values, data)))
+    table = Table.of_records(map(dict, data)) if any(data) else Table(num_rows=len(u))
+    attributes = Table.of_records(g.nodes.values()).by_name()
+    return from_rows(
+        Rows(u, v, labels, table, _kind(g.is_directed())), options, attributes=attributes
+    )
 
 
 def _from_igraph(g: Any, options: Options) -> Network:
     columns = {name: g.vs[name] for name in g.vs.attributes()}
     names = next(filter(_are_names, (columns.get(k, [None]) for k in ("name", "_nx_name"))), None)
-    u, v = np.array(g.get_edgelist(), dtype=np.int64).reshape(-1, 2).T
-    labels = Labels(g.vcount()) if names is None else Labels.of(label_array(names))
+    labels = Labels(g.vcount()) if names is None else labels_of(label_array(names))
     table = Table.of({name: g.es[name] for name in g.es.attributes()})
-    network = from_rows(Rows(u, v, labels, table, "arcs" if g.is_directed() else "links"), options)
-    network.attributes = columns
-    return network
+    u, v = _pairs(g.get_edgelist())
+    return from_rows(Rows(u, v, labels, table, _kind(g.is_directed())), options, attributes=columns)
 
 
 def _from_networkit(g: Any, options: Options) -> Network:
-    table = Table.of({"weight": [w for *_, w in g.iterEdgesWeights()]} if g.isWeighted() else {})
-    nodes = list(g.iterNodes())
-    return from_rows(_rows(g.iterEdges(), nodes, nodes, table, g.isDirected()), options)
+    weights = map(operator.itemgetter(2), g.iterEdgesWeights())
+    table = Table.of({"weight": list(weights)} if g.isWeighted() else {})
+    labels = labels_of(np.fromiter(g.iterNodes(), np.int64))
+    u, v = map(labels.find, _pairs(g.iterEdges()))
+    return from_rows(Rows(u, v, labels, table, _kind(g.isDirected())), options)
 
 
 def _from_rustworkx(g: Any, options: Options) -> Network:
     """Payloads are the labels if they can be; otherwise the indices are."""
-    ids, payloads = list(g.node_indices()), list(g.nodes())
-    data = (dict(d) if isinstance(d, Mapping) else {"weight": d} for d in g.edges())
-    table = Table.of_records(data) if any(d is not None for d in g.edges()) else Table()
-    labels = payloads if _are_names(payloads) else ids
-    rows = _rows(g.edge_list(), ids, labels, table, frames.is_a(g, "rustworkx", "PyDiGraph"))
-    return from_rows(rows, options, attributes=payloads)
+    ids, payloads = labels_of(np.array(g.node_indices(), np.int64)), list(g.nodes())
+    data, table = g.edges(), Table()
+    if set(map(type, data)) - {type(None)}:
+        table = Table.of_records(dict(d) if isinstance(d, Mapping) else {"weight": d} for d in data)
+    labels = labels_of(label_array(payloads)) if _are_names(payloads) else ids
+    u, v = map(ids.find, np.array(g.edge_list(), np.int64).reshape(-1, 2).T)
+    rows = Rows(u, v, labels, table, _kind(frames.is_a(g, "rustworkx", "PyDiGraph")))
+    return from_rows(rows, options, attributes=Table.of_records(payloads).by_name())
 
 
 _READERS: dict[tuple[str, ...], Callable[[Any, Options], Network]] = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
-from unknit._base.packed import Kind, TextLabels
+from unknit._base.packed import Kind, TextLabels, all_strings, pack_texts
 from unknit._io import arrow_files, columns
 from unknit._io.source import Source
 from unknit._io.tables import Table, read_table
@@ -59,7 +60,8 @@ class Finder:
     def find(self, column: columns.Column) -> NDArray[np.int32]:
         """The exact label first; then without stray spaces, and however its accents are encoded."""
         labels = self.labels
-        if not isinstance(column, columns.Cells):
+        are_mixed = not labels.are_integers and not isinstance(labels, TextLabels)
+        if not isinstance(column, columns.Cells) or (column.is_text and are_mixed):
             values = as_ids(column)
             found = labels.find(values)
             if len(lost := np.flatnonzero(found < 0)):
@@ -68,9 +70,9 @@ class Finder:
         if labels.are_integers:
             return labels.find(integers(column))
         if isinstance(labels, TextLabels):
-            found = core.cell_nodes(column.packed, labels.index)
+            found = labels.find_texts(column.packed)
         else:
-            found = np.array([self._by_text.get(cell, -1) for cell in column], np.int32)
+            found = np.fromiter(map(self._by_text.get, column, itertools.repeat(-1)), np.int32)
         if len(lost := np.flatnonzero(found == -1)):
             cells = columns.taken(column, lost)
             found[lost] = [self._by_normal_form.get(_normal(cell), -1) for cell in cells]
@@ -82,9 +84,8 @@ class Finder:
             and self.labels.count > _TRIED_ROWS
             and cell.isascii()
         ):
-            return (
-                self.labels.index.find(cell.encode()) >= 0
-            )  # a header is not worth respelling all
+            # A header is not worth respelling all.
+            return bool(self.labels.find_texts(pack_texts([cell.encode()]))[0] >= 0)
         return bool(self.find(columns.as_cells([cell]))[0] != -1)
 
     def table(self, source: Source) -> Table:
@@ -97,6 +98,10 @@ def as_ids(column: columns.Column) -> NDArray[Any]:
     """As labels. Gaps, and what no label can be, are None."""
     if columns.is_numeric(column) and not columns.gaps(column).any():
         return label_array(np.asarray(column))
+    if isinstance(column, columns.Cells):
+        return np.fromiter(column, object, len(column))
+    if isinstance(column, np.ndarray) and all_strings(column) is not None:
+        return column
     ids = (int(v) if isinstance(v, float) and v.is_integer() else v for v in columns.listed(column))
     return label_array([None if isinstance(v, list | dict | set | np.ndarray) else v for v in ids])
 

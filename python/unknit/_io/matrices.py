@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import check, core
-from unknit._base.labels import Labels, label_array
+from unknit._base.labels import label_array
+from unknit._base.packed import labels_of
 from unknit._io import columns
 from unknit._io.network import Network, Rows, counted_from, from_rows, sided_labels
 from unknit._io.options import Options
@@ -65,7 +66,7 @@ def from_array(
         values = matrix[u, v]
     if names is not None and len(names) != shape[0]:
         raise ValueError(f"there are {len(names):,} labels for {shape[0]:,} nodes")
-    labels, notes = counted_from(first, shape[0]) if names is None else Labels.of(names), []
+    labels, notes = counted_from(first, shape[0]) if names is None else labels_of(names), []
     if are_two:
         labels, note = sided_labels(("row", "column"), *(range(first, first + n) for n in shape))
         v, notes = v + v.dtype.type(shape[0]), [note]
@@ -130,7 +131,7 @@ def from_table(table: Table, options: Options, labels: NDArray[Any] | None = Non
         return network
     if len(labels) != network.labels.count:
         raise ValueError(f"there are {len(labels):,} labels for {network.labels.count:,} nodes")
-    old, new = network.edge_source.rows, Labels.of(labels)
+    old, new = network.edge_source.rows, labels_of(labels)
     network.labels = new
     network.edge_source.rows = old and (lambda name: replace(old(name), labels=new))
     return network
@@ -238,7 +239,7 @@ def _from_named(
     if are_apart if options.bipartite is None else options.bipartite:
         labels, note = sided_labels(("row", "column"), down, across)
         if set(down).isdisjoint(across):
-            labels = Labels.of(as_labels(rows + names))
+            labels = labels_of(as_labels(rows + names))
             note = "the matrix was read as bipartite: its rows and columns are different nodes"
         v, notes = v + len(rows), [*notes, note]
     elif set(down) != set(across) and not (options.bipartite is False and has_rows):
@@ -253,7 +254,7 @@ def _from_named(
         order = list(by_text) if cells is None else list(dict.fromkeys(across + down))
         found = as_labels([by_text[text] for text in order])
         is_sorted = cells is not None and found.dtype.kind == "i"
-        labels = Labels.of(np.sort(found) if is_sorted else found)
+        labels = labels_of(np.sort(found) if is_sorted else found)
         index = dict(zip(order, labels.find(found).tolist(), strict=True))
         u = np.array([index[text] for text in down], np.int64)[u]
         v = np.array([index[text] for text in across], np.int64)[v]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Number
@@ -12,7 +13,8 @@ from numpy.typing import NDArray
 
 from unknit._base import check, core
 from unknit._base.labels import Labels, as_label_array, label_array, number_labels
-from unknit._base.packed import unpack
+from unknit._base.packed import all_strings, labels_of, unpack
+from unknit._base.progress import watched
 from unknit._io.columns import Column
 from unknit._io.options import BothWays, Options
 from unknit._io.tables import Table, passing
@@ -33,7 +35,7 @@ class Rows:
     """Links are declared to have no direction, and arcs to have one. Hinted rows are called arcs by
     a format that says so of all rows. A matrix, like a list of each node's neighbours, may have an
     edge under both its ends."""
-    two_way: Sequence[int] = ()
+    two_way: NDArray[np.intp] | tuple[()] = ()
     """The rows among arcs that are declared to have no direction."""
 
     def mirrored(self) -> NDArray[np.intp]:
@@ -101,7 +103,7 @@ class Network:
         targets = self.csr.targets[offsets[0] : offsets[-1]]
         if not self.csr.directed:
             forward = sources < targets
-            return np.column_stack([sources[forward], targets[forward]])
+            return np.column_stack([sources.compress(forward), targets.compress(forward)])
         forward = (self.csr.ways[offsets[0] : offsets[-1]] & 1).view(bool)
         arcs = np.column_stack([sources[forward], targets[forward]])
         loops = start + np.flatnonzero(self.csr.ways[len(self.csr.targets) :][start:stop])
@@ -159,14 +161,14 @@ def from_rows(
     options: Options | None = None,
     watch: core.Watch = (0, None),
     *,
-    attributes: Iterable[Any] = (),
+    attributes: Mapping[Any, Column] = {},
     are_borrowed: bool = False,
 ) -> Network:
-    """`attributes` has a mapping for each node. Ends that a user may change are kept as copies."""
+    """`attributes` are the nodes' columns. Ends that a user may change are kept as copies."""
     options, notes = options or Options(), list[str]()
     if options.where:
         kept = passing(rows.table, options.where, notes)
-        two_way = np.flatnonzero(np.isin(kept, rows.two_way)).tolist() if rows.two_way else ()
+        two_way = np.flatnonzero(np.isin(kept, rows.two_way))
         table = rows.table.taken(kept)
         rows = replace(rows, u=rows.u[kept], v=rows.v[kept], table=table, two_way=two_way)
     count, u, v = rows.labels.count if rows.labels else None, rows.u, rows.v
@@ -176,9 +178,9 @@ def from_rows(
         notes.append(f"{len(back):,} links are declared to have no direction, and run both ways")
     csr, found, loops, repeats = core.from_ends(u, v, count, is_directed, watch)
     has_columns = any(name is not None for name in rows.table.names)
-    labels, columns = rows.labels or unpack(csr.num_nodes, found), Table.of_records(attributes)
+    labels = rows.labels or unpack(csr.num_nodes, found)
     dropped = ("edge columns",) * has_columns
-    network = Network(csr, labels, loops, repeats, dropped, columns.by_name(), tuple(notes))
+    network = Network(csr, labels, loops, repeats, dropped, dict(attributes), tuple(notes))
     account_for_direction(network, rows.kind, options.directed)
     network.repeated_edges = repeats = (
         max(0, repeats - csr.num_edges) // 2
@@ -194,7 +196,7 @@ def from_rows(
 def given_labels(nodes: int | Iterable[Hashable] | None) -> Labels | None:
     if isinstance(nodes, Number):
         return Labels(check.integer("nodes", nodes, most=core.MAX_NODES))
-    return None if nodes is None else Labels.of(as_label_array("nodes", nodes))  # type: ignore[arg-type]
+    return None if nodes is None else labels_of(as_label_array("nodes", nodes))  # type: ignore[arg-type]
 
 
 def counted_from(first: int, count: int) -> Labels:
@@ -205,17 +207,20 @@ def sided_labels(sides: Sequence[Any], *members: Iterable[Any]) -> tuple[Labels,
     """Labels with the name of their side in front, and a note that says so."""
     texts = [f"{side} {label}" for side, part in zip(sides, members, strict=True) for label in part]
     shown = f"{texts[0]!r}, {texts[-1]!r} and so on" if texts else "by their sides"
-    return Labels.of(label_array(texts)), f"the graph is bipartite: its nodes are named {shown}"
+    return labels_of(label_array(texts)), f"the graph is bipartite: its nodes are named {shown}"
+
+
+def rows_of_texts(u: core.Packed, v: core.Packed) -> Rows:
+    ids, texts = watched(core.number_texts, [u, v])
+    return Rows(ids[::2], ids[1::2], unpack(len(texts[1]), texts))
 
 
 def rows_of_pairs(ends: NDArray[Any], labels: Labels | None) -> Rows:
     """From two columns of labels."""
     if labels is None and ends.dtype.kind == "O":
-        flat = ends.ravel().tolist()
-        ids, texts = core.number_texts(flat)
-        if len(ids) and ids.min() >= 0:
-            return Rows(ids[::2], ids[1::2], unpack(len(texts[1]), texts))
-        numbers = number_labels(flat)
+        if (u := all_strings(ends[:, 0])) and (v := all_strings(ends[:, 1])):
+            return rows_of_texts(u, v)
+        numbers = number_labels(flat := ends.ravel().tolist())
         labels = Labels(len(numbers), label_array(list(numbers)))
         ends = np.fromiter(map(numbers.__getitem__, flat), np.int32, len(flat)).reshape(-1, 2)
     elif labels is not None and not _are_indices(ends, labels):
@@ -228,7 +233,7 @@ def rows_of_sides(
 ) -> Rows:
     """The two ends are different nodes. If a label is on both sides, each gets its side's name."""
     left, right = (
-        Labels.of(np.unique(x) if x.dtype.kind == "i" else label_array(list(number_labels(x))))
+        labels_of(np.unique(x) if x.dtype.kind == "i" else label_array(list(number_labels(x))))
         for x in (u, v)
     )
     if not (left.find(right.array) >= 0).any():
@@ -255,14 +260,18 @@ def ends_of(edges: Iterable[Any]) -> NDArray[Any]:
         return label_array(np.array(edges).ravel()).reshape(-1, 2)
     if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
         raise TypeError(f"edges must be pairs of nodes, not {edges!r}; unknit.read opens a file")
-    flat: list[Hashable] = []
-    for edge in edges:
-        try:
-            u, v = [edge] if isinstance(edge, str | bytes) else edge
-        except (TypeError, ValueError):
-            raise ValueError(f"edge {len(flat) // 2} is {edge!r}, not a pair of nodes") from None
-        flat += (u, v)
-    return label_array(flat).reshape(-1, 2)
+    pairs = list(edges)
+    if not set(map(type, pairs)) <= {tuple, list} or not set(map(len, pairs)) <= {2}:
+        pairs = list(map(_pair, itertools.count(), pairs))
+    return label_array(list(itertools.chain.from_iterable(pairs))).reshape(-1, 2)
+
+
+def _pair(number: int, edge: Any) -> tuple[Hashable, Hashable]:
+    try:
+        u, v = [edge] if isinstance(edge, str | bytes) else edge
+    except (TypeError, ValueError):
+        raise ValueError(f"edge {number} is {edge!r}, not a pair of nodes") from None
+    return u, v
 
 
 def _are_indices(ends: NDArray[Any], labels: Labels) -> bool:

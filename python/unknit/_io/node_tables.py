@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array, plain
+from unknit._base.packed import labels_of
 from unknit._io import columns, frames, lookup
 from unknit._io.network import Network, Rows, from_rows, given_labels
 from unknit._io.options import Options
@@ -80,7 +81,7 @@ def joined(network: Network, table: Table, watch: core.Watch) -> Network:
     if len(lacking):
         example = plain(ids[-1])
         notes.append(f"the node table lacks {len(lacking):,} of the nodes, such as {example!r}")
-    network = _renumbered(network, Labels.of(ids), places, watch)
+    network = _renumbered(network, labels_of(ids), places, watch)
     network.attributes = {**network.attributes, **table.by_name()}
     network.notes = (*network.notes, *notes)
     return network

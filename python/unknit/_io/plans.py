@@ -5,12 +5,14 @@ from __future__ import annotations
 import dataclasses
 import io
 import json
+import operator
 import re
 from typing import Any, NamedTuple
 
 from unknit._base import core
 from unknit._base.files import FilePath
 from unknit._base.labels import Indices, Labels, label_array
+from unknit._base.packed import TextLabels
 from unknit._base.text import json_label, with_tuples
 from unknit._io import lookup, own_names
 from unknit._io.columns import Column
@@ -110,7 +112,7 @@ def from_json(values: list[Any], labels: Labels) -> Column:
     """JSON has arrays for tuples, and text for labels of types that it lacks."""
     has_lists = list in set(map(type, values))
     found = label_array(list(map(with_tuples, values)) if has_lists else values)
-    if found.dtype.kind == "i" or labels.are_integers or set(map(type, labels.array)) <= {str}:
+    if found.dtype.kind == "i" or labels.are_integers or isinstance(labels, TextLabels):
         return found
     known = lookup.spellings(labels, lambda label: json.dumps(json_label(label)))
     places = (known.get(json.dumps(value), -1) for value in values)
@@ -141,7 +143,7 @@ def _json(source: Source, labels: Labels, by_edges: bool) -> tuple[dict[str, Any
         raise ValueError(f"the JSON has no list called {key!r}")
     if key == "nodes":
         return document, Table.of({"node": from_json(items, labels) if nodes is None else nodes})
-    if not all(isinstance(pair, list) and len(pair) == 2 for pair in items):
+    if not set(map(type, items)) <= {list} or not set(map(len, items)) <= {2}:
         raise ValueError("each of the 'edges' must be a list of two nodes")
-    u, v = (from_json([pair[end] for pair in items], labels) for end in (0, 1))
+    u, v = (from_json(list(map(operator.itemgetter(end), items)), labels) for end in (0, 1))
     return document, Table.of(dict(zip(EDGE_COLUMNS, (u, v), strict=True)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from unknit._base.files import FilePath, ending
 from unknit._base.labels import Indices, Labels
 from unknit._base.progress import Meter, Report
-from unknit._base.text import csv_cell, integer_rows, json_label, quoted
+from unknit._io import spelling
 from unknit._io.network import Network
 from unknit._io.write import Pieces, graphml
 
@@ -45,13 +45,6 @@ def _parts(values: NDArray[Any], report: Report) -> Iterator[slice]:
     return Meter(report, "writing").slices(len(values))
 
 
-def _rows(columns: list[Any], between: str, cell: Callable[[Any], str]) -> str | bytes:
-    if all(np.asarray(column).dtype.kind in "iu" for column in columns):
-        return integer_rows(columns, between.encode())
-    rows = zip(*(column.tolist() for column in np.broadcast_arrays(*columns)), strict=True)
-    return "".join(between.join(map(cell, row)) + "\n" for row in rows)
-
-
 def _ends(labels: Labels, removed: Indices) -> list[NDArray[Any]]:
     """`removed` has a node a row, or the two ends of an edge."""
     return [labels.take(column) for column in (removed.T if removed.ndim == 2 else [removed])]
@@ -60,15 +53,15 @@ def _ends(labels: Labels, removed: Indices) -> list[NDArray[Any]]:
 def as_csv(columns: Mapping[str, Any], report: Report) -> Pieces:
     yield ",".join([*columns, "format_version"]) + "\n"
     for part in _parts(next(iter(columns.values())), report):
-        cells = [np.asarray(column[part]) for column in columns.values()]
-        yield _rows([*cells, FORMAT_VERSION], ",", csv_cell)
+        cells = [spelling.CSV(column[part]) for column in columns.values()]
+        yield spelling.rows([*cells, str(FORMAT_VERSION).encode()], b",")
 
 
 def as_list(labels: Labels, removed: Indices, are_arcs: bool, report: Report) -> Pieces:
     if removed.ndim == 2:
         yield "\t".join(ARC_COLUMNS if are_arcs else EDGE_COLUMNS) + "\n"
     for part in _parts(removed, report):
-        yield _rows(_ends(labels, removed[part]), "\t", lambda label: quoted(str(label)))
+        yield spelling.rows(list(map(spelling.LIST, _ends(labels, removed[part]))), b"\t")
 
 
 def as_graphml(
@@ -85,15 +78,14 @@ def as_graphml(
     return graphml(graph, Meter(report, "writing"), {"removal_order": steps} | columns)
 
 
-def _json_items(pieces: Iterable[NDArray[Any]]) -> Iterator[str]:
+def _json_items(pieces: Iterable[NDArray[Any]]) -> Iterator[bytes]:
     for i, values in enumerate(pieces):
         if values.ndim == 2:
-            items = json.dumps([list(map(json_label, ends)) for ends in values.tolist()])[1:-1]
-        elif values.dtype.kind in "Of":
-            items = json.dumps(list(map(json_label, values)))[1:-1]
+            u, v = map(spelling.JSON, values.T)
+            items = spelling.lines(b", [", u, b", ", v, b"]")
         else:
-            items = integer_rows([values], b"", b", ")[:-2].decode()
-        yield f", {items}" if i else items
+            items = spelling.lines(b", ", spelling.JSON(values))
+        yield items if i else items[2:]
 
 
 def as_json(

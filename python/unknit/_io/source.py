@@ -91,8 +91,13 @@ class Source:
         pieces = as_utf8(self.pieces(), self.options.encoding, self.notes)
         return pieces, lambda: self.original.tell() / (self.size or 1)
 
+    def data(self) -> bytes:
+        """The whole text, in UTF-8."""
+        data = b"".join(self.utf8()[0])
+        return data[marks.end() :] if (marks := re.match(rb"(?:\xef\xbb\xbf)+", data)) else data
+
     def text(self) -> str:
-        return b"".join(self.utf8()[0]).decode().lstrip("\ufeff")
+        return self.data().decode()
 
     def lines(self) -> Iterator[tuple[int, str]]:
         return enumerate((line.rstrip("\n") for line in io.StringIO(self.text(), newline=None)), 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -39,15 +40,17 @@ class Table:
         return cls(list(named), len(values[0]) if values else 0, lambda at: [values[i] for i in at])
 
     @classmethod
-    def of_records(cls, records: Iterable[Any], defaults: Mapping[Any, Any] = {}) -> Table:
-        """From one mapping a row."""
-        rows = [record if isinstance(record, Mapping) else {} for record in records]
-        names = list(dict.fromkeys([*(name for row in rows for name in row), *defaults]))
+    def of_records(cls, records: Iterable[Any]) -> Table:
+        """From one mapping a row. Anything else is a row of gaps."""
+        rows = list(records)
+        if not set(map(type, rows)) <= {dict}:
+            rows = [dict(record) if isinstance(record, Mapping) else {} for record in rows]
+        names = list(dict.fromkeys(itertools.chain.from_iterable(filter(None, rows))))
 
-        def column(name: Any) -> Column:
-            return [row.get(name, defaults.get(name)) for row in rows]
+        def column(place: int) -> Column:
+            return list(map(dict.get, rows, itertools.repeat(names[place])))
 
-        return cls(names, len(rows), lambda places: [column(names[i]) for i in places])
+        return cls(names, len(rows), lambda places: list(map(column, places)))
 
     @property
     def texts(self) -> list[str]:

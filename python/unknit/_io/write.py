@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import functools
 import gzip
-import itertools
-import json
-import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.files import FilePath, ending, require_space, write_pieces, writing
-from unknit._base.packed import TextLabels, pack
+from unknit._base.packed import integers, joined, pack
 from unknit._base.progress import Meter, ProgressArgument, reporter, watching
-from unknit._base.text import csv_cell, integer_rows, json_label
+from unknit._io import spelling
 from unknit._io.network import Network
 
 EDGE_HEADER = "source,target,format_version"
@@ -43,14 +38,6 @@ _ENDINGS = {
 }
 _EDGE_LISTS = ("", ".txt", ".tsv", ".edges", ".edgelist", ".el")
 _EDGES = 1 << 16  # in a piece
-_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def _texts(graph: Network) -> list[str]:
-    texts = list(map(str, graph.labels.array.tolist()))
-    if len(set(texts)) < len(texts):
-        raise ValueError("two labels have the same text, so this format would merge their nodes")
-    return texts
 
 
 def _node_ranges(graph: Network, meter: Meter) -> Iterator[slice]:
@@ -66,24 +53,17 @@ def _csv(graph: Network, meter: Meter) -> Pieces:
     """An isolated node is written as a self-loop, which readers keep as a node. Among arcs, a
     column tells it from a true loop.
     """
-    labels = graph.labels
-    if not labels.are_integers and not isinstance(labels, TextLabels):
-        _texts(graph)
-    cell = functools.lru_cache(_EDGES, typed=True)(csv_cell)
+    cells = spelling.by_node(graph.labels, spelling.CSV)
 
-    def rows(edges: NDArray[Any], is_arc: int = 1) -> str | bytes:
-        ends, marks = labels.take(edges), [1] + [is_arc] * graph.csr.directed
-        if labels.are_integers:
-            return integer_rows([*ends.T, *marks], b",")
-        rest = ",".join(map(str, marks))
-        return "".join(f"{cell(u)},{cell(v)},{rest}\n" for u, v in ends.tolist())
+    def rows(edges: NDArray[Any], is_arc: bytes = b"1") -> bytes:
+        return spelling.rows([*map(cells, edges.T), b"1", *[is_arc] * graph.csr.directed], b",")
 
     yield (ARC_HEADER if graph.csr.directed else EDGE_HEADER) + "\n"
     yield from map(rows, _edge_pieces(graph, meter))
     for nodes in _node_ranges(graph, Meter()):
         offsets = graph.csr.offsets[nodes.start : nodes.stop + 1]
         alone = nodes.start + np.flatnonzero(offsets[1:] == offsets[:-1])
-        yield rows(np.column_stack([alone, alone]), 0)
+        yield rows(np.column_stack([alone, alone]), b"0")
 
 
 def _label_comments(graph: Network) -> Pieces:
@@ -95,8 +75,8 @@ def _label_comments(graph: Network) -> Pieces:
         yield FROM_ZERO_COMMENT + "\n"
     elif not (labels.are_integers and np.array_equal(labels.array, np.arange(1, labels.count + 1))):
         for nodes in Meter().slices(labels.count):
-            part = labels.take(np.arange(nodes.start, nodes.stop)).tolist()
-            yield "".join(f"{LABEL_COMMENT}{json.dumps(json_label(label))}\n" for label in part)
+            part = labels.take(np.arange(nodes.start, nodes.stop))
+            yield spelling.lines(LABEL_COMMENT.encode(), spelling.JSON(part), b"\n")
 
 
 def _matrix_market(graph: Network, meter: Meter) -> Pieces:
@@ -105,7 +85,9 @@ def _matrix_market(graph: Network, meter: Meter) -> Pieces:
     yield from _label_comments(graph)
     yield f"{graph.csr.num_nodes} {graph.csr.num_nodes} {graph.num_links}\n"
     for edges in _edge_pieces(graph, meter):
-        yield integer_rows(list(edges.T[:: 1 if graph.csr.directed else -1] + 1), b" ")
+        yield spelling.rows(
+            list(map(integers, edges.T[:: 1 if graph.csr.directed else -1] + 1)), b" "
+        )
 
 
 def _metis(graph: Network, meter: Meter) -> Pieces:
@@ -118,9 +100,10 @@ def _metis(graph: Network, meter: Meter) -> Pieces:
         if graph.csr.directed:
             tails, targets = graph.links(nodes).T
             starts = np.searchsorted(tails, np.arange(nodes.start, nodes.stop + 1))
-        words = integer_rows([targets + 1], b"").split()
-        bounds = itertools.pairwise(starts.tolist())
-        yield b"".join(b" ".join(words[start:end]) + b"\n" for start, end in bounds)
+        _, ends, words = joined(integers(targets + 1), b" ")
+        bounds, text = np.append(0, ends)[starts], words.copy()
+        text[bounds[1:][np.diff(bounds) > 0] - 1] = ord("\n")
+        yield np.insert(text, bounds[1:][np.diff(bounds) == 0], ord("\n")).tobytes()
 
 
 def graphml(
@@ -130,11 +113,7 @@ def graphml(
     edge_steps: NDArray[Any] | None = None,
 ) -> Pieces:
     """`attributes` are integers, one a node. `edge_steps` become the edges' `removal_order`."""
-    texts = _texts(graph)
-    if bad := next(filter(_NOT_XML.search, texts), None):
-        raise ValueError(f"XML cannot hold the label {bad!r}")
-    ids = list(map(quoteattr, texts))
-    columns = {name: values.tolist() for name, values in (attributes or {}).items()}
+    ids = spelling.by_node(graph.labels, spelling.XML)
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for name, values in (attributes or {}).items():
         kind = "double" if values.dtype.kind == "f" else "int"
@@ -142,18 +121,18 @@ def graphml(
     if edge_steps is not None:
         yield '<key id="edge_order" for="edge" attr.name="removal_order" attr.type="int"/>\n'
     yield f'<graph edgedefault="{"directed" if graph.csr.directed else "undirected"}">\n'
-    for v, node in enumerate(ids):
-        data = "".join(f'<data key="{name}">{values[v]}</data>' for name, values in columns.items())
-        yield f"<node id={node}>{data}</node>\n"
-    endings = (
-        itertools.repeat("/>")
-        if edge_steps is None
-        else (f'><data key="edge_order">{step}</data></edge>' for step in edge_steps.tolist())
-    )
+    for nodes in Meter().slices(graph.labels.count):
+        parts: list[Any] = [b'<node id="', ids(np.arange(nodes.start, nodes.stop)), b'">']
+        for name, values in (attributes or {}).items():
+            parts += [f'<data key="{name}">'.encode(), spelling.XML(values[nodes]), b"</data>"]
+        yield spelling.lines(*parts, b"</node>\n")
+    done = 0
     for edges in _edge_pieces(graph, meter):
-        yield "".join(
-            f"<edge source={ids[u]} target={ids[v]}{next(endings)}\n" for u, v in edges.tolist()
-        )
+        parts = [b'<edge source="', ids(edges[:, 0]), b'" target="', ids(edges[:, 1]), b'"/>\n']
+        if edge_steps is not None:
+            steps = integers(edge_steps[done : (done := done + len(edges))])
+            parts[-1:] = b'"><data key="edge_order">', steps, b"</data></edge>\n"
+        yield spelling.lines(*parts)
     yield "</graph>\n</graphml>\n"
 
 

@@ -207,6 +207,10 @@ class Graph:
     def _links(self) -> NDArray[Any]:
         return self._labels.take(self._network.links())
 
+    def _index_pairs(self) -> Iterable[tuple[int, int]]:
+        """One at a time, as a list of them would keep the garbage collector busy."""
+        return zip(*map(memoryview, self._network.links().T), strict=True)
+
     def save(
         self, path: FilePath, format: str | None = None, *, progress: ProgressArgument = False
     ) -> None:
@@ -236,7 +240,7 @@ class Graph:
         networkx = require("networkx", "to_networkx")
         g = networkx.DiGraph() if self.directed else networkx.Graph()
         g.add_nodes_from(self.labels.tolist())
-        g.add_edges_from(self._links().tolist())
+        g.add_edges_from(zip(*self.labels[self._network.links().T].tolist(), strict=True))
         return g
 
     def to_igraph(self) -> Any:
@@ -248,7 +252,7 @@ class Graph:
             ['a', 'b', 'c']
         """
         names = {} if self._labels.are_indices else {"name": self.labels.tolist()}
-        edges = self._network.links().tolist()
+        edges = self._index_pairs()
         return require("igraph", "to_igraph").Graph(
             self.num_nodes, edges, self.directed, vertex_attrs=names
         )
@@ -262,8 +266,7 @@ class Graph:
             2
         """
         g = require("networkit", "to_networkit").Graph(self.num_nodes, directed=self.directed)
-        for u, v in self._network.links().tolist():
-            g.addEdge(u, v)
+        g.addEdges(tuple(self._network.links().T.astype(np.uint64, order="C")))
         return g
 
     def to_rustworkx(self) -> Any:
@@ -277,7 +280,7 @@ class Graph:
         rustworkx = require("rustworkx", "to_rustworkx")
         g = rustworkx.PyDiGraph() if self.directed else rustworkx.PyGraph()
         g.add_nodes_from(self.labels.tolist())
-        g.add_edges_from_no_data(list(map(tuple, self._network.links().tolist())))
+        g.add_edges_from_no_data(list(self._index_pairs()))
         return g
 
     def to_scipy(self) -> Any:

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -35,11 +37,9 @@ class Interner {
     return {text, key};
   }
 
-  void prefetch_slot(const Token& token) const { prefetch(&slots_[home(token.key)]); }
-
   NodeId intern(const Token& token) {
     const auto length = static_cast<std::uint32_t>(token.text.size());
-    for (std::size_t at = home(token.key);; at = (at + 1) & (slots_.size() - 1)) {
+    for (std::size_t at = home(token.key);; at = after(at)) {
       const Slot slot = slots_[at];
       if (slot.id == no_node) {
         const NodeId id = checked_node_count(strings_.size() + 1) - 1;
@@ -52,6 +52,32 @@ class Interner {
           (length <= 8 || strings_[slot.id] == token.text)) {
         return slot.id;
       }
+    }
+  }
+
+  /// Calls `take(i, number)` for `token_at(0)` to `token_at(count - 1)`. A long string is compared
+  /// with one that lies two more misses away, so those are fetched ahead too.
+  template <class TokenAt, class Take>
+  void intern_all(std::size_t count, TokenAt token_at, Take take) {
+    std::array<Token, 128> tokens;
+    for (std::size_t first = 0; first < count; first += tokens.size()) {
+      run_.check();
+      const auto some = std::span(tokens).first(std::min(tokens.size(), count - first));
+      for (std::size_t i = 0; i < some.size(); ++i) {
+        some[i] = token_at(first + i);
+        prefetch(&slots_[home(some[i].key)]);
+      }
+      const auto each_match = [&](auto visit) {
+        for (const Token& each : some) {
+          if (each.text.size() <= 8) continue;
+          std::size_t at = home(each.key);
+          while (slots_[at].id != no_node && slots_[at].key != each.key) at = after(at);
+          if (slots_[at].id != no_node) visit(slots_[at].id);
+        }
+      };
+      each_match([&](NodeId id) { prefetch(&strings_.ends[id]); });
+      each_match([&](NodeId id) { prefetch(strings_[id].data()); });
+      for (std::size_t i = 0; i < some.size(); ++i) take(first + i, intern(some[i]));
     }
   }
 
@@ -73,13 +99,15 @@ class Interner {
     return mix(key) >> (std::countl_zero(std::uint64_t{slots_.size()}) + 1);
   }
 
+  std::size_t after(std::size_t at) const { return (at + 1) & (slots_.size() - 1); }
+
   void grow() {
     const auto old = std::exchange(slots_, run_.filled(2 * slots_.size(), vacant));
     for (const Slot& slot : old) {
       if (slot.id == no_node) continue;
       run_.check();
       std::size_t at = home(slot.key);
-      while (slots_[at].id != no_node) at = (at + 1) & (slots_.size() - 1);
+      while (slots_[at].id != no_node) at = after(at);
       slots_[at] = slot;
     }
   }
@@ -200,15 +228,37 @@ class TextIndex {
     }
   }
 
-  /// The node, or -1.
-  std::int64_t operator()(std::string_view text) const {
-    for (std::size_t at = home(text); slots_[at] != no_node; at = after(at)) {
-      if (labels_.text_at(slots_[at]) == text) return slots_[at];
+  /// The node of each text, or -1.
+  Buffer<std::int32_t> operator()(const LabelData& cells, Run& run) const {
+    Buffer<std::int32_t> found(cells.numbers.size());
+    const auto some = [&](std::size_t first, std::size_t last) {
+      std::array<std::size_t, 128> homes;
+      for (; first < last; first += homes.size()) {
+        const auto places = std::span(homes).first(std::min(homes.size(), last - first));
+        for (std::size_t i = 0; i < places.size(); ++i)
+          prefetch(&slots_[places[i] = home(cells.text_at(first + i))]);
+        for (const std::size_t at : places) {
+          if (slots_[at] != no_node) prefetch(&labels_.numbers[slots_[at]]);
+        }
+        for (const std::size_t at : places) {
+          if (slots_[at] != no_node) prefetch(labels_.text_at(slots_[at]).data());
+        }
+        for (std::size_t i = 0; i < places.size(); ++i)
+          found[first + i] = find(cells.text_at(first + i), places[i]);
+      }
+    };
+    run.for_blocks(found.size(), some);
+    return found;
+  }
+
+ private:
+  std::int32_t find(std::string_view text, std::size_t at) const {
+    for (; slots_[at] != no_node; at = after(at)) {
+      if (labels_.text_at(slots_[at]) == text) return static_cast<std::int32_t>(slots_[at]);
     }
     return -1;
   }
 
- private:
   std::size_t home(std::string_view text) const { return after(mix(Interner::token(text).key)); }
   std::size_t after(std::size_t at) const { return (at + 1) & (slots_.size() - 1); }
 

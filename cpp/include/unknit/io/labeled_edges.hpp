@@ -65,13 +65,9 @@ class LabeledEdges {
   void add(std::span<const Interner::Token> tokens) {
     Interner& interner = text_labels();
     Buffer<Edge> edges(tokens.size() / 2);
-    for (std::size_t i = 0; i < tokens.size(); i += 2) {
-      if (i + lookahead + 1 < tokens.size()) {
-        interner.prefetch_slot(tokens[i + lookahead]);
-        interner.prefetch_slot(tokens[i + lookahead + 1]);
-      }
-      edges[i / 2] = {interner.intern(tokens[i]), interner.intern(tokens[i + 1])};
-    }
+    interner.intern_all(
+        tokens.size(), [&](std::size_t i) { return tokens[i]; },
+        [&](std::size_t i, NodeId v) { (i % 2 == 0 ? edges[i / 2].u : edges[i / 2].v) = v; });
     edges_.add(edges);
   }
 

@@ -1,6 +1,7 @@
-// Writes graphs and tables of integers as text, a piece at a time.
+// Writes graphs and tables as text, a piece at a time.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cstdint>
@@ -8,6 +9,7 @@
 #include <string>
 #include <string_view>
 
+#include "unknit/graph/labels.hpp"
 #include "unknit/graph/links.hpp"
 #include "unknit/io/input.hpp"
 #include "unknit/io/signatures.hpp"
@@ -21,15 +23,28 @@ std::string& append_integer(std::string& text, Integer value) {
                      std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
 }
 
-/// Rows of `width` integers.
-inline std::string join_integers(std::span<const std::int64_t> values, std::size_t width,
-                                 std::string_view between, std::string_view after) {
-  std::string text;
-  for (std::size_t i = 0, column = 1; i < values.size(); ++i, ++column) {
-    append_integer(text, values[i]) += column == width ? after : between;
-    if (column == width) column = 0;
+/// Each row is every column's cell in turn. A column of one cell has that in every row.
+inline Strings join_cells(std::span<const LabelData> columns, std::size_t num_rows) {
+  constexpr std::size_t most_digits = 20;
+  std::size_t room = 0;
+  for (const LabelData& column : columns) {
+    const std::size_t size =
+        column.has_text() ? column.text.size() : most_digits * column.numbers.size();
+    room += column.numbers.size() == 1 ? size * num_rows : size;
   }
-  return text;
+  Buffer<char> text(room);
+  Strings rows{{}, Buffer<std::int64_t>(num_rows)};
+  char* out = text.data();
+  for (std::size_t row = 0; row < num_rows; ++row) {
+    for (const LabelData& column : columns) {
+      const std::size_t at = column.numbers.size() == 1 ? 0 : row;
+      out = column.has_text() ? std::ranges::copy(column.text_at(at), out).out
+                              : std::to_chars(out, out + most_digits, column.numbers[at]).ptr;
+    }
+    rows.ends[row] = out - text.data();
+  }
+  rows.text.assign(text.data(), out);
+  return rows;
 }
 
 /// `# Nodes: N Edges: M`, then each edge or arc once, as two indices and a tab.

@@ -12,7 +12,7 @@ import numpy as np
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
-from unknit._base.packed import TextLabels, unpack
+from unknit._base.packed import TextLabels, first_bytes, pack, unpack
 from unknit._io.columns import NO, Cells, as_marks
 from unknit._io.formats.binary import NO_DIRECTION
 from unknit._io.matrices import INTEGER, typed
@@ -92,7 +92,7 @@ def _refuse_sum(csr: core.Graph, labels: TextLabels) -> None:
 
 def _unguarded(labels: TextLabels) -> Labels:
     """They stay packed, unless their text must be changed."""
-    if not (labels.first_bytes() == ord("'")).any():
+    if not (first_bytes(pack(labels)) == ord("'")).any():
         return labels
     return Labels(labels.count, label_array([text.removeprefix("'") for text in labels.array]))
 

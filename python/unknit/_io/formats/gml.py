@@ -2,78 +2,77 @@
 
 from __future__ import annotations
 
+import functools
 import html
 import re
-from typing import Any
 
-from unknit._io.formats.collector import Collector, if_distinct
+import numpy as np
+
+from unknit._base import core, packed
+from unknit._io.columns import Cells
+from unknit._io.formats import named
+from unknit._io.formats.outline import Items, Outline, either, first_repeat
 from unknit._io.network import Network
 from unknit._io.source import Source
 from unknit._io.tables import Table
 
-_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w+;")
 
 
-def _value(token: str) -> Any:
-    if token[0] == '"':
-        return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
-    for convert in (int, float):
-        try:
-            return convert(token)
-        except ValueError:
-            pass
-    return token
+def _cells(outline: Outline, items: Items) -> Cells:
+    """With their entities replaced."""
+    texts = outline.cells(items).packed
+    rows = np.unique(packed.rows_at(texts, texts[2] == ord("&")))
+    plain = (
+        _ENTITY.sub(lambda found: html.unescape(found[0]), t) for t in outline.cells(items[rows])
+    )
+    return Cells(packed.replaced(texts, rows, plain))
 
 
-def _parsed(text: str) -> list[tuple[str, Any]]:
-    open_lists: list[list[tuple[str, Any]]] = [[]]
-    tokens = (token for token in _TOKEN.findall(text) if token[0] != "#")
-    for key in tokens:
-        if key == "]" and len(open_lists) > 1:
-            open_lists.pop()
-            continue
-        token = next(tokens, "]")
-        if key[0] in '[]"' or token in ("]", '"'):
-            raise ValueError(f"not valid GML: {key!r:.40} is no key with a value")
-        value = [] if token == "[" else _value(token)
-        open_lists[-1].append((key, value))
-        if token == "[":
-            open_lists.append(value)
-    if len(open_lists) > 1:
-        raise ValueError("not valid GML: it ends within a list")
-    return open_lists[0]
+def _column(outline: Outline, owners: Items, key: str) -> Cells:
+    """A key that is repeated, as for a position, gives its values with spaces between."""
+    rows, items = outline.within(owners, key)
+    if (rows[1:] > rows[:-1]).all():
+        return _cells(outline, outline.first(owners, key))
+    kind, ends, text = packed.joined(_cells(outline, items).packed, b" ")
+    return Cells(
+        (kind, np.append(0, ends)[np.searchsorted(rows, np.arange(len(owners)), "right")], text)
+    )
 
 
-def _record(items: Any) -> dict[str, Any]:
-    """Of inner lists, only a node's place is kept. A key that is repeated gives a list."""
-    record: dict[str, Any] = {}
-    for key, value in items if isinstance(items, list) else ():
-        if not isinstance(value, list):
-            if key in record:
-                before = record[key]
-                value = [*before, value] if isinstance(before, list) else [before, value]
-            record[key] = value
-        elif key == "graphics" and "x" in (look := dict(value)):
-            record.setdefault("pos", (look["x"], look.get("y")))
-    return record
+def _table(outline: Outline, owners: Items, *others: str) -> Table:
+    keys = [key for key in outline.by_name if key[0] == "@" and key not in others]
+    firsts = {key: items[0] for key in keys if len(items := outline.within(owners, key)[1])}
+    keys = sorted(firsts, key=firsts.__getitem__)
+    return Table(
+        [key[1:] for key in keys],
+        len(owners),
+        lambda places: [_column(outline, owners, keys[place]) for place in places],
+    )
 
 
 def read(source: Source) -> Network:
-    graphs = [value for key, value in _parsed(source.text()) if key == "graph"]
-    if len(graphs) != 1 or not isinstance(graphs[0], list):
+    outline = Outline(source, core.read_gml)
+    graphs = outline.within(np.zeros(1, np.int32), "graph")[1]
+    if len(graphs) != 1:
         raise ValueError(f"not valid GML: the file must hold one graph, not {len(graphs)}")
-    nodes, edges = ([_record(v) for k, v in graphs[0] if k == kind] for kind in ("node", "edge"))
-    collector, ids = Collector(source), [node.pop("id", None) for node in nodes]
-    for place, node in enumerate(ids):
-        collector.add(f"no id {place + 1}" if node is None else str(node))
-    if len(collector.ids) < len(nodes):
-        raise ValueError("not valid GML: two nodes have one id")
-    for edge in edges:
-        u, v = (str(edge.pop(end, None)) for end in ("source", "target"))
-        if u not in collector.ids or v not in collector.ids:
-            raise ValueError(f"an edge names {v if u in collector.ids else u!r}, which is no node")
-        collector.add(u, [v])
-    names = if_distinct([node.get("label", node.get("name")) for node in nodes])
-    kind = "arcs" if ("directed", 1) in graphs[0] else "links"
-    return collector.graph(kind, Table.of_records(edges), names, nodes)
+    nodes, edges = (outline.within(graphs, kind)[1] for kind in ("node", "edge"))
+    cells, own = functools.partial(_cells, outline), outline.first(nodes, "@id")
+    lacking = np.flatnonzero(own < 0)
+    ids = Cells(packed.replaced(cells(own).packed, lacking, (f"no id {i + 1}" for i in lacking)))
+    if (repeat := first_repeat(ids)) is not None:
+        raise outline.error(nodes[repeat], "not valid GML: two nodes have one id")
+    ends = outline.ends(edges, ids, cells)
+    attributes = _table(outline, nodes, "@id").by_name()
+    looks = outline.first(nodes, "graphics")
+    if (outline.first(looks, "@x") >= 0).any():
+        attributes.setdefault("pos", outline.points(looks))
+    names = cells(either(outline.first(nodes, "@label"), outline.first(nodes, "@name")))
+    return named.graph(
+        source,
+        names if named.are_distinct(names) else ids,
+        ends,
+        "arcs" if outline.texts(graphs, "@directed")[0] in ("1", "1.0") else "links",
+        _table(outline, edges, "@source", "@target"),
+        attributes,
+    )

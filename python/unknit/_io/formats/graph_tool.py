@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from unknit._base.labels import Labels
-from unknit._io.formats.collector import if_distinct
-from unknit._io.matrices import typed
+from unknit._io.columns import as_cells
+from unknit._io.formats.named import are_distinct, typed_labels
 from unknit._io.network import Network, Rows, from_rows
 from unknit._io.source import Source
 from unknit._io.tables import Table
@@ -77,14 +77,11 @@ def read(source: Source) -> Network:
             attributes[name] = values.tolist() if kind < _TEXT else values
         if owner == _OF_EDGES and kind <= _TEXT and _TYPES[kind] != "V16":
             of_edges[name] = values
-    names = if_distinct(attributes.get("name", [None])) or if_distinct(
-        attributes.get("label", [None])
-    )
-    labels = Labels.of(typed(names)) if names else Labels(n)
+    given = (as_cells(attributes[key]) for key in ("name", "label") if key in attributes)
+    names = next(filter(are_distinct, given), None)
+    labels = Labels(n) if names is None else typed_labels(names)
     u = np.repeat(np.arange(n, dtype=np.int32), np.array(degrees, np.int64))
     rows = Rows(
         u, v.astype(np.int32), labels, Table.of(of_edges), "arcs" if is_directed else "links"
     )
-    network = from_rows(rows, source.options, source.watch)
-    network.attributes = attributes
-    return network
+    return from_rows(rows, source.options, source.watch, attributes=attributes)

@@ -1,117 +1,158 @@
-"""GraphML, GEXF and XGMML, through lxml."""
+"""GraphML, GEXF and XGMML."""
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterator
-from typing import Any
 
-from unknit._base.extras import require
-from unknit._io.formats.collector import Collector, if_distinct
+import numpy as np
+from numpy.typing import NDArray
+
+from unknit._base import core, packed
+from unknit._io.columns import Cells, Column
+from unknit._io.formats import named
+from unknit._io.formats.outline import Items, Outline, either, first_repeat
 from unknit._io.network import Network
 from unknit._io.source import Source
 from unknit._io.tables import Table
 
-_CYTOSCAPE = "{http://www.cytoscape.org}directed"
+_CYTOSCAPE = "@{http://www.cytoscape.org}directed"
+_UNSAID = -1
 
 
-def _elements(source: Source) -> Iterator[tuple[str, Any]]:
-    """Each element of the root's namespace as it ends, with its tag less that."""
-    etree = require("lxml.etree", "reading GraphML, GEXF and XGMML", "formats")
-    declared = re.match(r"""(?i)\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", source.head)
-    source.options.encoding = source.options.encoding or (declared and declared[1])
-    data = source.text().lstrip().encode()
-    if b"<!ENTITY" in data:
-        raise source.error(None, "the file declares XML entities, which are not expanded")
-    options = {"resolve_entities": False, "no_network": True, "load_dtd": False}
-    own = None
-    try:
-        for _, element in etree.iterparse(io.BytesIO(data), encoding="utf-8", **options):
-            space, _, tag = str(element.tag).rpartition("}")
-            own = element.getroottree().getroot().tag.rpartition("}")[0] if own is None else own
-            if space not in (own, ""):
-                continue
-            yield tag, element
-            if tag in ("node", "edge"):
-                element.clear()
-    except etree.XMLSyntaxError as error:
-        raise source.error(error.lineno or None, f"not well-formed XML: {error.msg}") from None
+def _in_any_namespace(name: str) -> tuple[str, str]:
+    return name, f":{name}"
 
 
-def _record(element: Any, keys: dict[str, str]) -> dict[str, Any]:
-    """Its values by name, and a node's place as Gephi, yEd and Cytoscape give it."""
-    values = {data.get("key"): data.text for data in element.iterfind("{*}data")}
-    for value in element.iterfind("{*}attvalues/{*}attvalue"):
-        values[value.get("for", value.get("id"))] = value.get("value")
-    record = {keys[key]: value for key, value in values.items() if key in keys}
-    record |= {value.get("name"): value.get("value") for value in element.iterfind("{*}att")}
-    for path in ("{*}position", "{*}data//{*}Geometry", "{*}graphics[@x]"):
-        if (place := element.find(path)) is not None:
-            record["pos"] = f"{place.get('x')} {place.get('y')}"
-    return record | ({"weight": element.get("weight")} if element.get("weight") else {})
+class _Markup(Outline):
+    def __init__(self, source: Source, is_gexf: bool) -> None:
+        super().__init__(source, core.read_xml)
+        self.is_gexf = is_gexf
+
+    def _keys(self, kind: str) -> tuple[dict[str | None, str], dict[str, np.int32]]:
+        """The names of the columns of nodes or of edges by their ids, and their defaults."""
+        keys = self.called("key", "attribute")
+        owners = (
+            self.texts(self.parents[keys], "@class") if self.is_gexf else self.texts(keys, "@for")
+        )
+        titles = self.texts(keys, "@title" if self.is_gexf else "@attr.name")
+        usual = self.first(self.first(keys, *_in_any_namespace("default")), "@")
+        names: dict[str | None, str] = {"weight": "weight"} if kind == "edge" else {}
+        defaults = {}
+        facts = self.texts(keys, "@id"), owners, titles, self.texts(keys, "@yfiles.type"), usual
+        for key, owner, title, look, default in zip(*facts, strict=True):
+            if owner in (None, kind, "all") and (title or not look):
+                names[key] = title or key or ""
+                defaults |= {names[key]: default} if default >= 0 else {}
+        return names, defaults
+
+    def _grouped(
+        self, rows: NDArray[np.intp], keys: Items, values: Items
+    ) -> Iterator[tuple[str, NDArray[np.intp], Items]]:
+        numbers, texts = named.numbered(self.cells(keys))
+        order = np.argsort(numbers, kind="stable")
+        parts = np.split(order, np.cumsum(np.bincount(numbers))[:-1])
+        return ((text, rows[part], values[part]) for text, part in zip(texts, parts, strict=False))
+
+    def _listed(
+        self, owners: Items, names: dict[str | None, str]
+    ) -> Iterator[tuple[str, NDArray[np.intp], Items]]:
+        """A column's name, some rows, and their values; as GraphML, GEXF and XGMML list them."""
+        rows, data = self.within(owners, *_in_any_namespace("data"))
+        keyed = [*self._grouped(rows, self.first(data, "@key"), self.first(data, "@"))]
+        rows, lists = self.within(owners, *_in_any_namespace("attvalues"))
+        places, values = self.within(lists, *_in_any_namespace("attvalue"))
+        keys = either(self.first(values, "@for"), self.first(values, "@id"))
+        keyed += self._grouped(rows[places], keys, self.first(values, "@value"))
+        yield from ((names[key], *found) for key, *found in keyed if key in names)  # type: ignore[misc]
+        rows, values = self.within(owners, *_in_any_namespace("att"))
+        yield from self._grouped(rows, self.first(values, "@name"), self.first(values, "@value"))
+        rows, values = self.within(owners, "@weight")
+        if (is_filled := packed.lengths(self.cells(values).packed) > 0).any():
+            yield "weight", rows[is_filled], values[is_filled]
+
+    def columns(self, owners: Items, kind: str) -> dict[str, Items]:
+        names, defaults = self._keys(kind)
+        found = {name: np.full(len(owners), item, np.int32) for name, item in defaults.items()}
+        for name, rows, values in self._listed(owners, names):
+            found.setdefault(name, np.full(len(owners), -1, np.int32))[rows] = values
+        return found
+
+    def places(self, nodes: Items) -> Items:
+        """As Cytoscape, yEd and Gephi give them."""
+        looks = self.first(nodes, *_in_any_namespace("graphics"))
+        shapes = np.full(len(nodes), -1, np.int32)
+        boxes = above = self.called(*_in_any_namespace("Geometry"))[::-1]
+        for _ in range(5):  # levels: a group's box lies in a realizer in a proxy in its data
+            above = self.parents[above]
+            is_there = np.isin(above, nodes)
+            shapes[np.searchsorted(nodes, above[is_there])] = boxes[is_there]
+            above, boxes = (each[~is_there & (above > 0)] for each in (above, boxes))
+        looks = np.where(self.first(looks, "@x") < 0, np.int32(-1), looks)
+        return either(looks, shapes, self.first(nodes, *_in_any_namespace("position")))
+
+    def says_directed(self, owners: Items, *names: str) -> NDArray[np.int8]:
+        """1, 0 or `_UNSAID`."""
+        ways = np.full(len(owners), _UNSAID, np.int8)
+        for rows, items in (self.within(owners, name) for name in reversed(names)):
+            for text, own, _ in self._grouped(rows, items, items):
+                ways[own] = text.lower() in ("directed", "true", "1") if text else ways[own]
+        return ways
+
+    def edge_table(self, edges: Items) -> Table:
+        found = {name: self.cells(items) for name, items in self.columns(edges, "edge").items()}
+        if self.is_gexf:
+            weights = found.get("weight", self.cells(np.full(len(edges), -1, np.int32))).packed
+            found["weight"] = Cells(packed.filled(weights, "1"))
+        return Table.of(found)
+
+    def has_values(self, edges: Items) -> bool:
+        inner = (name for name in self.by_name if name[0] != "@" or name == "@weight")
+        return any(len(self.within(edges, name)[0]) for name in inner if name != "edge")
 
 
-def _says_directed(element: Any, *names: str) -> bool | None:
-    said = next(filter(None, map(element.get, names)), None)
-    return None if said is None else said.lower() in ("directed", "true", "1")
+def _are_serial(ids: Cells) -> bool:
+    """As igraph's n0, n1..., which are mere numbers."""
+    lines = packed.joined(ids.packed, b"\n")[2]
+    return re.fullmatch(rb"n[\dn\n]*", lines.data) is not None and bool(
+        np.count_nonzero(lines == ord("n")) == len(ids)
+        and (packed.first_bytes(ids.packed) == ord("n")).all()
+        and packed.lengths(ids.packed).min() > 1
+    )
 
 
 def read(source: Source, dialect: str) -> Network:
-    collector, is_gexf = Collector(source), dialect == "gexf"
-    names: dict[str, str | None] = {}
-    keys: dict[str, dict[str, str]] = {"node": {}, "edge": {"weight": "weight"}}
-    defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {"weight": 1} if is_gexf else {}}
-    edges, records, of_edges = [], [], []
-    graphs, has_values = 0, False
-    usually: bool | None = None  # directed
-    ways: list[bool | None] = []
+    declared = re.match(r"""(?i)\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", source.head)
+    source.options.encoding = source.options.encoding or (declared and declared[1])
+    file = _Markup(source, dialect == "gexf")
+    nodes, edges, graphs = map(file.called, ("node", "edge", "graph"))
+    for item in file.called("hyperedge")[:1]:
+        raise file.error(item, "hyperedges cannot be read as a graph")
+    if (count := np.count_nonzero(file.parents[graphs] == int(dialect != "xgmml"))) != 1:
+        raise source.error(None, f"the file must hold one graph, not {count}")
+    ids = file.cells(own := file.first(nodes, "@id"))
+    faulty = own.argmin() if own.min(initial=0) < 0 else first_repeat(ids)
+    if faulty is not None:
+        raise file.error(nodes[faulty], "a node has no id, or repeats one")
+    ends = file.ends(edges, ids, file.cells)
+
+    # GraphML's ids are often the names. The others' are mere numbers.
+    items = file.columns(nodes, "node")
+    names = file.first(nodes, "@label")
+    if dialect == "graphml":
+        given = [each for name, each in items.items() if name in ("name", "label")]
+        names = either(*given) if given and _are_serial(ids) else own
+    labels = ids if names is own or not named.are_distinct(file.cells(names)) else file.cells(names)
+    attributes: dict[str, Column] = {name: file.cells(each) for name, each in items.items() if name}
+    if ((places := file.places(nodes)) >= 0).any():
+        attributes["pos"] = file.points(places)
+
     needs_values = source.options.keeps_rows or source.options.where
-    for tag, element in _elements(source):
-        parent = element.getparent()
-        if tag in ("key", "attribute"):
-            owner = parent.get("class") if is_gexf and parent is not None else element.get("for")
-            key, name = element.get("id"), element.get("title" if is_gexf else "attr.name")
-            for kind in keys if name or not element.get("yfiles.type") else ():
-                if owner in (None, kind, "all"):
-                    keys[kind][key] = name or key
-                    if (usual := element.findtext("{*}default")) is not None:
-                        defaults[kind][name or key] = usual
-        elif tag == "node":
-            if (node := element.get("id")) is None or node in names:
-                raise source.error(element.sourceline, "a node has no id, or repeats one")
-            records.append(record := _record(element, keys["node"]))
-            given = (value for name, value in record.items() if name in ("name", "label"))
-            names[node] = next(given, None) if dialect == "graphml" else element.get("label")
-            collector.add(node)
-        elif tag == "edge":
-            edges.append((element.sourceline, element.get("source"), element.get("target")))
-            ways.append(_says_directed(element, "type" if is_gexf else "directed", _CYTOSCAPE))
-            has_values = has_values or bool(len(element) or element.get("weight"))
-            of_edges += [_record(element, keys["edge"])] if needs_values else []
-        elif tag == "hyperedge":
-            raise source.error(element.sourceline, "hyperedges cannot be read as a graph")
-        elif tag == "graph":
-            graphs += len(list(element.iterancestors())) == (dialect != "xgmml")
-            usually = usually or _says_directed(
-                element, "edgedefault", "defaultedgetype", "directed"
-            )
-    if graphs != 1:
-        raise source.error(None, f"the file must hold one graph, not {graphs}")
-    for line, u, v in edges:
-        if u not in names or v not in names:
-            raise source.error(line, f"an edge names {v if u in names else u!r}, which is no node")
-        collector.add(u, [v])
-    # GraphML's ids are often the names. The others', and igraph's n0, n1..., are mere numbers.
-    are_serial = dialect != "graphml" or all(re.fullmatch(r"n\d+", node) for node in names)
-    labels = if_distinct(list(names.values())) if are_serial else None
-    table = Table.of_records(of_edges, defaults["edge"])
-    table = table if needs_values else Table(["weight"] * has_values)
-    records = [defaults["node"] | record for record in records]
-    if usually is None:
-        usually = source.options.directed and not any(ways)
-    two_way = [at for at, way in enumerate(ways) if not (usually if way is None else way)]
-    is_directed = len(two_way) < len(ways) or (usually and not ways)
-    return collector.graph(
-        "arcs" if is_directed else "links", table, labels, records, two_way if is_directed else ()
-    )
+    table = file.edge_table(edges) if needs_values else Table(["weight"] * file.has_values(edges))
+    ways = file.says_directed(edges, "@type" if file.is_gexf else "@directed", _CYTOSCAPE)
+    said = file.says_directed(graphs, "@edgedefault", "@defaultedgetype", "@directed").max()
+    usually = said if said != _UNSAID else bool(source.options.directed) and not (ways == 1).any()
+    two_way = np.flatnonzero(np.where(ways == _UNSAID, usually, ways) == 0)
+    if len(two_way) < len(edges) or (usually and not len(edges)):
+        return named.graph(source, labels, ends, "arcs", table, attributes, two_way)
+    return named.graph(source, labels, ends, "links", table, attributes)

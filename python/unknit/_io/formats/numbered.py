@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
+from unknit._base.packed import labels_of
 from unknit._base.text import label_from_json
+from unknit._io.formats.named import spread
 from unknit._io.matrices import are_edges
 from unknit._io.network import Network, Rows, counted_from, from_rows, sided_labels
 from unknit._io.source import Source
@@ -83,10 +85,8 @@ class Lines:
 
     def spread(self, rows: NDArray[Any]) -> tuple[Integers, Integers, NDArray[np.float64]]:
         """For every field of the rows: which of them it is in, its place there, and its value."""
-        lengths = self.lengths[rows]
-        which = np.repeat(np.arange(len(rows)), lengths)
-        place = np.arange(len(which)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        return which, place, self.values[self.starts[rows][which] + place]
+        which, places = spread(starts := self.starts[rows], self.lengths[rows])
+        return which, places - starts[which], self.values[places]
 
 
 def _stored_labels(source: Source, count: int) -> Labels:
@@ -96,9 +96,9 @@ def _stored_labels(source: Source, count: int) -> Labels:
     if f"\n{LABEL_COMMENT}" not in f"\n{source.head}":
         return counted_from(1, count)
     try:
-        texts = (text for _, text in source.lines() if text.startswith(LABEL_COMMENT))
-        stored = [label_from_json(text.removeprefix(LABEL_COMMENT)) for text in texts]
-        labels = Labels.of(label_array(stored))
+        texts = re.findall(rf"[\r\n]{LABEL_COMMENT}([^\r\n]*)", f"\n{source.text()}")
+        stored = label_from_json(f"[{','.join(texts)}]")
+        labels = labels_of(label_array(stored))
     except (ValueError, TypeError, RecursionError) as error:
         raise source.error(None, f"the labels in the comments are damaged: {error}") from None
     if labels.count != count:

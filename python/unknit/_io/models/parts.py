@@ -12,7 +12,8 @@ import numpy as np
 
 from unknit._base import core
 from unknit._base.extras import require
-from unknit._base.labels import Labels, label_array
+from unknit._base.labels import label_array
+from unknit._base.packed import labels_of
 from unknit._io import edge_columns
 from unknit._io.network import Network, Rows, from_rows
 from unknit._io.options import Options
@@ -61,7 +62,7 @@ def network_of(
     options: Options,
 ) -> Network:
     """`columns` has the demand and the supply, which may be infinite and marks the sources."""
-    nodes = Labels.of(label_array(list(labels)))
+    nodes = labels_of(label_array(list(labels)))
     demand = np.round(np.asarray(columns["demand"], float), _DIGITS)
     supply = np.round(np.asarray(columns["supply"], float), _DIGITS)
     supply[np.isinf(supply)] = _UNLIMITED

@@ -1,9 +1,12 @@
 """Graphs with a known structure, at any size."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+from isal import igzip
 from scipy.spatial import Delaunay
 
 import unknit
@@ -13,6 +16,15 @@ from unknit._io import spelling
 
 def integer_rows(columns: Iterable[np.ndarray]) -> bytes:
     return spelling.rows(list(map(integers, columns)), b" ")
+
+
+def write_random_edges(path: Path, count: int, degree: float) -> None:
+    """In millions, and with a few loops and repeats."""
+    random, piece = np.random.default_rng(1), 10**6
+    with igzip.open(path, "wb", 1) if path.suffix == ".gz" else path.open("wb") as file:
+        for _ in range(count // piece):
+            file.write(integer_rows(random.integers(round(2 * count / degree), size=(2, piece))))
+    os.sync()
 
 
 def square_grid(side: int) -> unknit.Graph:

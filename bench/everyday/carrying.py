@@ -114,6 +114,11 @@ def _files_out(labels: str) -> Iterator[Job]:
         )
 
 
+def _listed_by_igraph(graph: igraph.Graph) -> object:
+    columns = [part[name] for part in (graph.vs, graph.es) for name in part.attributes()]
+    return graph.get_edgelist(), columns
+
+
 def _objects(labels: str) -> Iterator[Job]:
     def given(make: Callable[[Stock], object]) -> Callable[[Stock], Callable[[], object]]:
         return lambda stock: partial(unknit.Graph, make(stock))
@@ -148,7 +153,7 @@ def _objects(labels: str) -> Iterator[Job]:
         f"from igraph, {labels}",
         given(lambda s: s.igraph(labels)),
         "listing its edges",
-        lambda s: s.igraph(labels).get_edgelist,
+        lambda s: partial(_listed_by_igraph, s.igraph(labels)),
         1.2,
     )
     yield Job(

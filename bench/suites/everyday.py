@@ -14,12 +14,15 @@ SMALL, TENTH, LARGE = 10**3, 10**5, 10**6
 
 
 def in_turns(calls: list[Callable[[], object]]) -> list[float]:
-    """The median of up to five turns, or of fewer once they have taken two seconds."""
+    """The median of up to five turns, or of fewer once they have taken four seconds.
+
+    Freeing the result is part of the time.
+    """
     turns: list[list[float]] = []
     gc.collect()
     gc.freeze()  # or else the objects that other jobs hold would slow every collection
-    while len(turns) < 5 and sum(map(sum, turns)) < 2:
-        turns.append([timed(call)[0] for call in calls])
+    while len(turns) < 5 and sum(map(sum, turns)) < 4:
+        turns.append([timed(lambda call=call: call() is None)[0] for call in calls])
     return list(map(median, zip(*turns, strict=True)))
 
 

@@ -1,13 +1,20 @@
-"""Default calls beside those of another installation, such as the last release."""
+"""Calls beside those of another installation, such as the last release."""
 
+import functools
 import json
 import subprocess
-from collections.abc import Iterator
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from statistics import geometric_mean
+
+import numpy as np
 
 import unknit
 from bench.check import checked
-from bench.harness import Context, NeedsDataError, Row
+from bench.graphs import square_grid, write_random_edges
+from bench.harness import Context, NeedsDataError, Row, timed
 
 CALLS = {
     "dismantle": ("dismantle", {}),
@@ -62,4 +69,75 @@ def auto_release(context: Context) -> Iterator[Row]:
                 yield Row(f"{problem}, the time on roads", roads, 1, "the release's", 0.1)
 
 
-SUITES = (auto_release,)
+JOB = """
+import json, resource, sys, time, unknit
+path, call, arguments, repeats = json.loads(sys.argv[1])
+graph, times = unknit.read(path), []
+for _ in range(repeats):
+    start = time.perf_counter()
+    objective = getattr(unknit, call)(graph, **arguments).objective
+    times.append(time.perf_counter() - start)
+print(json.dumps([min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, objective]))
+"""
+PAIRS = 3
+
+
+def in_turns(context: Context, measure: Callable[[list], Sequence[float]]) -> np.ndarray:
+    """For each figure that `measure` gives: ours and the release's, as medians of the pairs."""
+    if context.release is None:
+        raise NeedsDataError("--release")
+    pythons = [sys.executable], [context.release, "-I"]
+    return np.median([list(map(measure, pythons)) for _ in range(PAIRS)], axis=0).T
+
+
+def solved(context: Context, *job: object) -> np.ndarray:
+    """The seconds, the peak memory in MB and the objective, each run in a process of its own."""
+    words = ["-c", JOB, json.dumps(job, default=str)]
+    return in_turns(context, lambda python: json.loads(subprocess.check_output([*python, *words])))
+
+
+def speed_release(context: Context) -> Iterator[Row]:
+    """CoreHD and BPD on large graphs, in turns with the release's; medians of three pairs"""
+    random = functools.partial(unknit.generate.erdos_renyi, seed=1)
+    cases = {
+        "CoreHD, 10^8 edges": (lambda: random(2 * 10**7, 10), "corehd", 0.6),
+        "CoreHD, a grid of 10^7 nodes": (lambda: square_grid(3162), "corehd", 1 / 3),
+        "BPD, 10^6 nodes": (lambda: random(10**6, 3.5), "bpd", 0.75),
+        "CoreHD, 2×10^8 nodes of mean degree 3": (lambda: random(2 * 10**8, 3), "corehd", 0.6),
+        "CoreHD, 10^9 edges": (lambda: random(2 * 10**8, 10), "corehd", 0.6),
+    }
+    for name, (make, method, most) in cases.items():
+        if context.wants(name):
+            with tempfile.TemporaryDirectory() as folder:
+                make().save(path := Path(folder) / "graph.unknit")
+                seconds, peaks, answers = solved(context, path, "dismantle", {"method": method}, 1)
+            yield Row(f"{name}, s", *seconds, "the release's", most)
+            yield Row(f"{name}, MB", *peaks, "the release's", 1 if most == 0.6 else None)
+            yield Row(f"{name}, nodes removed", *answers, "the release's")
+    if context.wants(name := "10^8 gzipped edges to a saved plan, by the command line, s"):
+        with tempfile.TemporaryDirectory() as folder:
+            write_random_edges(path := Path(folder) / "graph.txt.gz", 10**8, 10)
+            words = ["-m", "unknit", "dismantle", path, "--method", "corehd", "-o", "plan.csv"]
+            run = functools.partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+            (seconds,) = in_turns(context, lambda python: timed(lambda: run([*python, *words]))[:1])
+        yield Row(name, *seconds, "the release's", 0.7)
+
+
+METHODS = {
+    10**6: "degree kcore pagerank hd reverse_greedy weak_neighbor",
+    3 * 10**4: "ci coreci ei minsum",
+    3000: "betweenness closeness gnd",
+}
+
+
+def methods_release(context: Context) -> Iterator[Row]:
+    """dismantling by the other published methods, in turns with the release's"""
+    with tempfile.TemporaryDirectory() as folder:
+        for size, methods in METHODS.items():
+            unknit.generate.scale_free(size, 4, seed=1).save(path := Path(folder) / "graph.unknit")
+            for method in filter(context.wants, methods.split()):
+                seconds, _, _ = solved(context, path, "dismantle", {"method": method}, 2)
+                yield Row(f"{method}, {size:,} nodes, s", *seconds, "the release's", 1)
+
+
+SUITES = (auto_release, speed_release, methods_release)

@@ -1,17 +1,14 @@
 """Graphs of up to billions of edges. They need 20 GB of memory, and as much in TMPDIR."""
 
-import gzip
 import os
 import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 import unknit
 from bench.check import require
-from bench.graphs import integer_rows
+from bench.graphs import write_random_edges
 from bench.harness import Context, Row, in_new_process, timed
 
 
@@ -103,19 +100,13 @@ def convert_file(source: Path, target: Path) -> tuple[float, int, int]:
 
 def convert(context: Context) -> Iterator[Row]:
     """10^8 edges in random order, from text to the binary format"""
-    pieces, piece = 100, 10**6
     for name, degree in (("graph.txt", 10), ("graph.txt.gz", 3.5)):
         with tempfile.TemporaryDirectory() as folder:
-            source, random = Path(folder) / name, np.random.default_rng(1)
-            with gzip.open(source, "wb", 1) if name.endswith("gz") else source.open("wb") as file:
-                for _ in range(pieces):
-                    ends = random.integers(round(2 * pieces * piece / degree), size=(2, piece))
-                    file.write(integer_rows(ends))
-            os.sync()
+            write_random_edges(source := Path(folder) / name, 10**8, degree)
             (seconds, csr, listed), peak = in_new_process(
                 convert_file, source, Path(folder) / "g.unknit"
             )
-        require(listed == pieces * piece, "edges were lost")
+        require(listed == 10**8, "edges were lost")
         yield context.against_b(f"{name}, degree {degree}", seconds, 1.8)
         yield Row(f"{name}: peak, MB", peak / 1e6, csr / 1e6, "the CSR", 1.5)
 

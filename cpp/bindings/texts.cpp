@@ -49,6 +49,21 @@ py::tuple pack_strings(const py::array& objects) {
                         to_array(std::move(others)));
 }
 
+/// The members of a list of pairs, or None unless all are plain tuples or lists of two integers.
+py::object integer_pairs(const py::list& pairs) {
+  detail::Buffer<std::int64_t> ends(2 * pairs.size());
+  for (std::size_t i = 0; i < ends.size(); ++i) {
+    PyObject* const pair = PyList_GET_ITEM(pairs.ptr(), static_cast<py::ssize_t>(i / 2));
+    if ((!PyTuple_CheckExact(pair) && !PyList_CheckExact(pair)) || Py_SIZE(pair) != 2)
+      return py::none();
+    PyObject* const end = PySequence_Fast_ITEMS(pair)[i % 2];
+    int overflow = PyLong_CheckExact(end) ? 0 : 1;
+    if (overflow == 0) ends[i] = PyLong_AsLongLongAndOverflow(end, &overflow);
+    if (overflow != 0) return py::none();
+  }
+  return to_array(std::move(ends));
+}
+
 py::list cell_texts(const PackedLabels& cells) {
   py::list texts;
   detail::for_cells(unpacked(cells), [&](std::size_t, auto cell) { texts.append(to_str(cell)); });
@@ -111,6 +126,7 @@ py::tuple number_texts(const std::vector<PackedLabels>& given, const Watch& watc
 
 void bind_texts(py::module_& module) {
   module.def("pack_strings", &pack_strings);
+  module.def("integer_pairs", &integer_pairs);
   module.def("cell_texts", &cell_texts);
   module.def("take_cells", &take_cells);
   module.def("join_cells", &join_cells);
@@ -124,7 +140,10 @@ void bind_texts(py::module_& module) {
            [](const detail::TextIndex& index, const PackedLabels& cells, const Watch& watch) {
              const detail::LabelData data = unpacked(cells);
              if (!data.has_text()) throw py::type_error();
-             return to_array(supervised(watch, [&](detail::Run& run) { return index(data, run); }));
+             const auto find = [&](detail::Run& run) { return index(data, run); };
+             constexpr std::size_t few = 4096;  // are found sooner than a thread starts
+             return to_array(data.numbers.size() < few ? detail::execute({.threads = 1}, find)
+                                                       : supervised(watch, find));
            });
 }
 

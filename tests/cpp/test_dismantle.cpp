@@ -25,6 +25,61 @@ TEST(reinsertion_takes_the_smallest_component_to_within_a_32nd) {
   }
 }
 
+TEST(batches_remove_what_taking_the_nodes_in_turn_does) {
+  std::vector<Edge> grid;
+  constexpr NodeId side = 400;
+  for (NodeId v = 0; v + side < side * side; ++v)
+    grid.insert(grid.end(), {{v, v + 1}, {v, v + side}});
+  for (const Graph& graph : {generate::random_regular(100'000, 3), make_graph(side * side, grid)}) {
+    for (const NodeId k : {0U, 2U}) {
+      Run run({.threads = 3});
+      Core together(graph, k, run);
+      Core in_turn(graph, k, run);
+      CoreBatches batches(together, run);
+      Nodes nodes = all_nodes(graph);
+      Random(k).shuffle(nodes);
+      for (std::int32_t degree = 4; degree >= 2; --degree) {
+        for (std::span rest(nodes); !rest.empty();)
+          rest = rest.subspan(batches.remove_some(rest, degree));
+        for (const NodeId v : nodes) {
+          if (in_turn.degree(v) == degree) in_turn.remove(v);
+        }
+        CHECK(together.removed() == in_turn.removed());
+      }
+      std::vector<bool> is_peeled(graph.num_nodes());
+      CHECK(together.peeled().size() == in_turn.peeled().size());
+      for (const auto [v, parent] : together.peeled()) {
+        CHECK(!is_peeled[v] && (parent == no_node || !is_peeled[parent]));
+        CHECK(parent == no_node || std::ranges::binary_search(graph.neighbors(v), parent));
+        is_peeled[v] = true;
+      }
+    }
+  }
+}
+
+TEST(reinsertion_of_very_many_is_full_and_in_order_at_any_thread_count) {
+  constexpr NodeId max_size = 300;
+  const Graph graph = generate::geometric(140'000, 4);
+  const Nodes removed = all_nodes(graph);
+  std::vector<Nodes> orders;
+  for (const unsigned threads : {1U, 3U}) {
+    Run run({.threads = threads});
+    Components components(graph, removed, run);
+    orders.push_back(reinsert(components, removed, max_size, run));
+  }
+  CHECK(orders[0] == orders[1]);
+  Run run;
+  Components components(graph, removed, run);
+  NodeId largest = 0;
+  for (const NodeId v : orders[0]) {
+    CHECK(!components.contains(v) && size_class(components.size_with(v)) >= size_class(largest));
+    largest = components.size(components.restore(v));
+  }
+  CHECK(components.largest() <= max_size);
+  for (const NodeId v : removed)
+    CHECK(components.contains(v) || components.size_with(v) > max_size);
+}
+
 TEST(joining_bounds_never_exceed_the_truth_and_mostly_equal_it) {
   Run run;
   Random random(1);

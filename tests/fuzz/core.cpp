@@ -8,8 +8,11 @@
 #include "unknit/io/binary.hpp"
 #include "unknit/io/column.hpp"
 #include "unknit/io/edge_list.hpp"
+#include "unknit/io/fields.hpp"
+#include "unknit/io/gml.hpp"
 #include "unknit/io/numbers.hpp"
 #include "unknit/io/table.hpp"
+#include "unknit/io/xml.hpp"
 
 /// The input's size picks the options, and what follows its last # may serve as a `where`.
 static unknit::ReadOptions options_for(std::string_view bytes) {
@@ -40,6 +43,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       detail::view_binary({{aligned.data(), size}, {}}, run);
     }
     const auto text = [&] { return detail::open_text(detail::Input(source())); };
+    if (bytes.starts_with('<') || bytes.starts_with("graph")) {
+      detail::Outline outline(run);
+      (bytes[0] == '<' ? detail::read_xml : detail::read_gml)(bytes, size, outline);
+      return 0;
+    }
+    if (bytes.starts_with('*')) {
+      detail::read_fields(text(), static_cast<detail::Parting>(size % 3), run);
+      return 0;
+    }
     if (size % 8 == 0) detail::read_numbers(text(), run);
     if (size % 8 == 1 || size % 8 == 7) {
       detail::TableOptions options;

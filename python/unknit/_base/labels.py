@@ -78,8 +78,13 @@ def number_labels(labels: Iterable[Any]) -> dict[Hashable, int]:
 
 def first_repeat(values: NDArray[Any]) -> int | None:
     """The position of the first integer that has occurred before."""
-    ordered = np.sort(values)
-    if not (ordered[1:] == ordered[:-1]).any():
+    if len(values) and values.min() >= 0 and (top := int(values.max())) < 8 * len(values):
+        is_seen = np.zeros(top + 1, bool)
+        is_seen[values] = True
+        count = np.count_nonzero(is_seen)
+    else:
+        count = np.count_nonzero(np.diff(np.sort(values))) + 1
+    if count >= len(values):
         return None
     is_first = np.zeros(len(values), dtype=bool)
     is_first[np.unique(values, return_index=True)[1]] = True

@@ -71,7 +71,7 @@ class TextLabels(Labels):
         return watched(core.TextIndex, pack(self))
 
     def find_texts(self, texts: core.Packed) -> NDArray[np.int32]:
-        return watched(self.index.find, texts if texts[0] == Kind.TEXT else joined(texts))
+        return self.index.find(texts if texts[0] == Kind.TEXT else joined(texts), (0, None))
 
     def _find_objects(self, labels: NDArray[Any]) -> NDArray[np.int32]:
         texts, others = core.pack_strings(labels.astype(object, copy=False))

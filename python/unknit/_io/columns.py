@@ -48,6 +48,8 @@ def fault_in(name: Any) -> Fault:
 def taken(column: Column, rows: NDArray[Any]) -> Column:
     """A row of -1 gives a gap."""
     if isinstance(column, Cells):
+        if column.packed[0] == packed.Kind.INTEGERS and rows.min(initial=0) >= 0:
+            return replace(column, packed=packed.integers(column.packed[1].take(rows)))
         return replace(column, packed=packed.taken(column.packed, rows))
     if isinstance(column, np.ndarray) and rows.min(initial=0) >= 0:
         return column.take(rows, axis=0)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from unknit._base import core
 from unknit._base.extras import require
 from unknit._base.packed import Kind, all_strings
-from unknit._io.columns import Cells, Column, text_of
+from unknit._io.columns import Cells, Column, taken, text_of
 from unknit._io.tables import Table
 
 
@@ -44,6 +44,8 @@ def _of_pandas(column: Any) -> Column:
         zero = False if kind == "b" else 0
         values = column.to_numpy(getattr(column.dtype, "numpy_dtype", float), na_value=zero)
         return np.ma.array(values, mask=missing) if missing.any() else np.asarray(values)
+    if hasattr(column.dtype, "categories") and not missing.any():
+        return taken(as_column(column.dtype.categories), column.array.codes)
     values = np.asarray(column.astype(object))
     return np.where(missing, None, values) if missing.any() else values  # type: ignore[call-overload]
 

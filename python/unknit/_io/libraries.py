@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import itertools
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from unknit._base import core
+from unknit._base import collector, core
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import labels_of
 from unknit._io import edge_columns, edge_tables, frames, matrices
@@ -24,29 +23,25 @@ def _kind(is_directed: bool) -> Any:
     return "arcs" if is_directed else "links"
 
 
-def _pairs(edges: Iterable[Any]) -> NDArray[np.int64]:
-    """The two columns of pairs of integers."""
-    return np.fromiter(itertools.chain.from_iterable(edges), np.int64).reshape(-1, 2).T
-
-
-def _are_names(values: list[Any]) -> bool:
+def _if_names(values: list[Any]) -> Labels | None:
     try:
-        return None not in values and len(set(values)) == len(values)
-    except TypeError:
-        return False
+        labels = labels_of(label_array(values))
+    except (TypeError, ValueError):
+        return None
+    return None if labels.find(label_array([None]))[0] >= 0 else labels
 
 
 def _from_networkx(g: Any, options: Options) -> Network:
     """In the order of its edges, which are each under the first of their ends."""
     nodes, rows = [list(map(operator.itemgetter(i), g.adjacency())) for i in (0, 1)]
     labels, flat = labels_of(label_array(list(g))), itertools.chain.from_iterable
-    u = np.repeat(labels.find(label_array(nodes)), list(map(len, rows)))
-    v = labels.find(label_array(list(flat(rows))))
-    turns = np.argsort(labels.find(label_array(nodes)))
+    own = labels.find(label_array(nodes))
+    u = np.repeat(own, list(map(len, rows)))
+    v = labels.find(np.fromiter(flat(rows), np.int64 if labels.are_integers else object, len(u)))
+    turns = np.argsort(own)
     is_kept = np.full(len(u), True) if g.is_directed() else turns[u] <= turns[v]
-    values = operator.methodcaller("values")
+    u, v, values = u[is_kept], v[is_kept], operator.methodcaller("values")
     data = list(itertools.compress(flat(map(values, rows)), is_kept.tobytes()))
-    u, v = u[is_kept], v[is_kept]
     if g.is_multigraph():
         counts = list(map(len, data))
         u, v, data = np.repeat(u, counts), np.repeat(v, counts), list(flat(map(values, data)))
@@ -59,10 +54,10 @@ def _from_networkx(g: Any, options: Options) -> Network:
 
 def _from_igraph(g: Any, options: Options) -> Network:
     columns = {name: g.vs[name] for name in g.vs.attributes()}
-    names = next(filter(_are_names, (columns.get(k, [None]) for k in ("name", "_nx_name"))), None)
-    labels = Labels(g.vcount()) if names is None else labels_of(label_array(names))
+    names = (_if_names(columns[key]) for key in ("name", "_nx_name") if key in columns)
+    labels = next(filter(None, names), Labels(g.vcount()))
     table = Table.of({name: g.es[name] for name in g.es.attributes()})
-    u, v = _pairs(g.get_edgelist())
+    u, v = ends_of(g.get_edgelist()).T
     return from_rows(Rows(u, v, labels, table, _kind(g.is_directed())), options, attributes=columns)
 
 
@@ -70,7 +65,7 @@ def _from_networkit(g: Any, options: Options) -> Network:
     weights = map(operator.itemgetter(2), g.iterEdgesWeights())
     table = Table.of({"weight": list(weights)} if g.isWeighted() else {})
     labels = labels_of(np.fromiter(g.iterNodes(), np.int64))
-    u, v = map(labels.find, _pairs(g.iterEdges()))
+    u, v = map(labels.find, ends_of(g.iterEdges()).T)
     return from_rows(Rows(u, v, labels, table, _kind(g.isDirected())), options)
 
 
@@ -80,7 +75,7 @@ def _from_rustworkx(g: Any, options: Options) -> Network:
     data, table = g.edges(), Table()
     if set(map(type, data)) - {type(None)}:
         table = Table.of_records(dict(d) if isinstance(d, Mapping) else {"weight": d} for d in data)
-    labels = labels_of(label_array(payloads)) if _are_names(payloads) else ids
+    labels = _if_names(payloads) or ids
     u, v = map(ids.find, np.array(g.edge_list(), np.int64).reshape(-1, 2).T)
     rows = Rows(u, v, labels, table, _kind(frames.is_a(g, "rustworkx", "PyDiGraph")))
     return from_rows(rows, options, attributes=Table.of_records(payloads).by_name())
@@ -125,7 +120,8 @@ def _from_object(edges: Any, options: Options, labels: Labels | None) -> Network
     if options.bipartite and reader not in (None, matrices.from_array):
         raise TypeError("bipartite is only for a frame, pairs or a matrix")
     if reader is not None:
-        return reader(edges, options)
+        with collector.paused():
+            return reader(edges, options)
     notes: list[str] = []
     if options.bipartite:
         u, v = map(label_array, ends_of(edges).T)

@@ -260,7 +260,9 @@ def ends_of(edges: Iterable[Any]) -> NDArray[Any]:
         return label_array(np.array(edges).ravel()).reshape(-1, 2)
     if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
         raise TypeError(f"edges must be pairs of nodes, not {edges!r}; unknit.read opens a file")
-    pairs = list(edges)
+    pairs = edges if type(edges) is list else list(edges)
+    if (integers := core.integer_pairs(pairs)) is not None:
+        return integers.reshape(-1, 2)
     if not set(map(type, pairs)) <= {tuple, list} or not set(map(len, pairs)) <= {2}:
         pairs = list(map(_pair, itertools.count(), pairs))
     return label_array(list(itertools.chain.from_iterable(pairs))).reshape(-1, 2)

@@ -9,7 +9,7 @@ import operator
 import re
 from typing import Any, NamedTuple
 
-from unknit._base import core
+from unknit._base import collector, core
 from unknit._base.files import FilePath
 from unknit._base.labels import Indices, Labels, label_array
 from unknit._base.packed import TextLabels
@@ -119,6 +119,7 @@ def from_json(values: list[Any], labels: Labels) -> Column:
     return [labels.at(i) if i >= 0 else value for i, value in zip(places, found, strict=True)]
 
 
+@collector.paused()
 def _json(source: Source, labels: Labels, by_edges: bool) -> tuple[dict[str, Any], Table]:
     text, nodes = source.text(), None
     start = text.find(NODES_KEY) if text.startswith('{"format_version": ') else -1
@@ -143,6 +144,8 @@ def _json(source: Source, labels: Labels, by_edges: bool) -> tuple[dict[str, Any
         raise ValueError(f"the JSON has no list called {key!r}")
     if key == "nodes":
         return document, Table.of({"node": from_json(items, labels) if nodes is None else nodes})
+    if (ends := core.integer_pairs(items)) is not None:
+        return document, Table.of(dict(zip(EDGE_COLUMNS, (ends[::2], ends[1::2]), strict=True)))
     if not set(map(type, items)) <= {list} or not set(map(len, items)) <= {2}:
         raise ValueError("each of the 'edges' must be a list of two nodes")
     u, v = (from_json(list(map(operator.itemgetter(end), items)), labels) for end in (0, 1))

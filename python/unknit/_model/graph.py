@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unknit._base import core
+from unknit._base import collector, core
 from unknit._base.extras import require
 from unknit._base.files import FilePath
 from unknit._base.labels import Labels, as_label_array
@@ -239,8 +239,10 @@ class Graph:
         """
         networkx = require("networkx", "to_networkx")
         g = networkx.DiGraph() if self.directed else networkx.Graph()
-        g.add_nodes_from(self.labels.tolist())
-        g.add_edges_from(zip(*self.labels[self._network.links().T].tolist(), strict=True))
+        labels = self.labels.astype(object)  # one object a node, however many edges it has
+        with collector.paused():
+            g.add_nodes_from(labels)
+            g.add_edges_from(zip(*labels[self._network.links().T], strict=True))
         return g
 
     def to_igraph(self) -> Any:
@@ -280,7 +282,8 @@ class Graph:
         rustworkx = require("rustworkx", "to_rustworkx")
         g = rustworkx.PyDiGraph() if self.directed else rustworkx.PyGraph()
         g.add_nodes_from(self.labels.tolist())
-        g.add_edges_from_no_data(list(self._index_pairs()))
+        with collector.paused():
+            g.add_edges_from_no_data(list(self._index_pairs()))
         return g
 
     def to_scipy(self) -> Any:

@@ -73,7 +73,7 @@ class TableParser : public Piece {
     last_line_ = 0;
     records = Records(text, table.delimiter);
     while (!records.done() && !error) {
-      if (fields == 1 && rows.cells.text.size() == 0) parse_integers();
+      if (fields != 0 && rows.cells.text.size() == 0) parse_integers(table, fields);
       if (records.done()) break;
       const auto kind = records.next();
       if (kind == Records::Kind::unfinished) break;
@@ -95,17 +95,27 @@ class TableParser : public Piece {
   }
 
   /// A long plan's lines, up to the first of another kind.
-  void parse_integers() {
+  void parse_integers(const Table& table, std::size_t fields) {
     constexpr std::ptrdiff_t margin = 16;
     const char* line = records.rest().data();
-    std::size_t count = 0;
-    for (const char* const end = line + records.rest().size(); end - line > margin; ++count) {
+    const char* const end = line + records.rest().size();
+    const auto parts = [&](char c) {
+      return table.delimiter == blanks ? is_blank(c) : c == table.delimiter;
+    };
+    const auto take_row = [&]() -> const char* {
+      const char* at = line;
       NodeId value = 0;
-      const char* const at = read_short_integer(line, value);
-      if (at == nullptr || *at != '\n') break;
-      rows.cells.integers.push_back(value);
-      line = at + 1;
-    }
+      for (std::size_t c = 0; c < fields; ++c, ++at) {
+        at = end - at > margin ? read_short_integer(at, value) : nullptr;
+        if (at == nullptr || !(c + 1 == fields ? *at == '\n' : parts(*at))) return nullptr;
+        if (c < table.width) rows.cells.integers.push_back(value);
+      }
+      return table.is_saved && value != 1 ? nullptr : at;
+    };
+    const std::size_t before = rows.cells.integers.size();
+    std::size_t count = 0;
+    for (const char* next = nullptr; (next = take_row()) != nullptr; line = next) ++count;
+    rows.cells.integers.resize(before + count * table.width);
     if (count > 0) count_rows(records.lines() + 1, count);
     records.jump(line, count);
   }

@@ -84,9 +84,9 @@ class _Markup(Outline):
         shapes = np.full(len(nodes), -1, np.int32)
         boxes = above = self.called(*_in_any_namespace("Geometry"))[::-1]
         for _ in range(5):  # levels: a group's box lies in a realizer in a proxy in its data
-            above = self.parents[above]
-            is_there = np.isin(above, nodes)
-            shapes[np.searchsorted(nodes, above[is_there])] = boxes[is_there]
+            rows = np.searchsorted(nodes, above := self.parents[above])
+            is_there = np.append(nodes, -1)[rows] == above
+            shapes[rows[is_there]] = boxes[is_there]
             above, boxes = (each[~is_there & (above > 0)] for each in (above, boxes))
         looks = np.where(self.first(looks, "@x") < 0, np.int32(-1), looks)
         return either(looks, shapes, self.first(nodes, *_in_any_namespace("position")))

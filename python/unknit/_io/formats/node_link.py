@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from unknit._base import collector
 from unknit._base.labels import label_array, plain
 from unknit._base.packed import labels_of
 from unknit._base.text import with_tuples
@@ -25,7 +26,8 @@ _ID_KEYS = ("id", "key", "name", "label")
 
 def read(source: Source) -> Network:
     try:
-        return _network(source, json.loads(source.text()))
+        with collector.paused():
+            return _network(source, json.loads(source.text()))
     except json.JSONDecodeError as error:
         raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
     except RecursionError:

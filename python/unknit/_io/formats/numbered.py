@@ -96,8 +96,8 @@ def _stored_labels(source: Source, count: int) -> Labels:
     if f"\n{LABEL_COMMENT}" not in f"\n{source.head}":
         return counted_from(1, count)
     try:
-        texts = re.findall(rf"[\r\n]{LABEL_COMMENT}([^\r\n]*)", f"\n{source.text()}")
-        stored = label_from_json(f"[{','.join(texts)}]")
+        texts = re.findall(LABEL_COMMENT.encode() + rb"([^\r\n]*)", source.data())
+        stored = label_from_json(b"[%s]" % b",".join(texts))
         labels = labels_of(label_array(stored))
     except (ValueError, TypeError, RecursionError) as error:
         raise source.error(None, f"the labels in the comments are damaged: {error}") from None

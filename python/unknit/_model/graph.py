@@ -209,7 +209,8 @@ class Graph:
 
     def _index_pairs(self) -> Iterable[tuple[int, int]]:
         """One at a time, as a list of them would keep the garbage collector busy."""
-        return zip(*map(memoryview, self._network.links().T), strict=True)
+        u, v = self._network.links().T
+        return zip(u.data, v.data, strict=True)
 
     def save(
         self, path: FilePath, format: str | None = None, *, progress: ProgressArgument = False

@@ -102,7 +102,7 @@ def adjacency_list(source: Source) -> Network:
         cells, lengths = _in_rows(source)
     is_gap = core.cell_placeholders(cells.packed, not missing).view(bool)
     if is_gap.any() and missing != "keep":  # as where a survey's unused answers are NA
-        (example,) = columns.taken(cells, is_gap.argmax(keepdims=True))
+        (example,) = columns.taken(cells, is_gap.argmax(0, keepdims=True))
         source.notes.append(core.placeholder_note(example, int(is_gap.sum()), missing == "drop"))
         if missing == "drop":
             row = np.repeat(np.arange(len(lengths)), lengths)

@@ -38,7 +38,7 @@ class _Markup(Outline):
         titles = self.texts(keys, "@title" if self.is_gexf else "@attr.name")
         usual = self.first(self.first(keys, *_in_any_namespace("default")), "@")
         names: dict[str | None, str] = {"weight": "weight"} if kind == "edge" else {}
-        defaults = {}
+        defaults: dict[str, np.int32] = {}
         facts = self.texts(keys, "@id"), owners, titles, self.texts(keys, "@yfiles.type"), usual
         for key, owner, title, look, default in zip(*facts, strict=True):
             if owner in (None, kind, "all") and (title or not look):

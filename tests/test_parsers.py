@@ -122,3 +122,39 @@ def test_a_long_plan_of_edges_comes_back_with_its_faults_found(tmp_path):
         path.write_text("".join(",".join(each) + "\n" for each in [*rows[:900], row, *rows[900:]]))
         with pytest.raises(unknit.ReadError, match=f"line 901: .*{cause}"):
             unknit.load(path, graph)
+
+
+def test_spaces_of_any_kind_are_no_part_of_a_name(write):
+    for text in ("a\tpp\tb c\xa0\n\u3000b c\tpp\td\n", "a\xa0pp b\u2003\nb pp\u3000d\f\n"):
+        graph = unknit.read(write(text), format="sif")
+        assert graph.degrees().tolist() == [1, 2, 1]
+
+
+def test_a_group_follows_its_members_and_a_default_is_no_name(write):
+    def node(number, inner=""):
+        return f'<node id="n{number}"><data key="name">{"GHABC"[number]}</data>{inner}</node>'
+
+    keys = '<key id="label"><default>none</default></key><key id="name"/>'
+    group = node(0, f"<graph>{node(1, f'<graph>{node(2)}</graph>')}{node(3)}</graph>")
+    text = (
+        f'<graphml>{keys}<graph>{group}{node(4)}<edge source="n0" target="n4"/></graph></graphml>'
+    )
+    graph = unknit.read(write(text))
+    assert (graph.labels.tolist(), graph.edges().tolist()) == (list("AHBGC"), [["G", "C"]])
+
+
+def test_a_real_in_gml_is_a_number_however_it_is_padded(write):
+    graph = unknit.read(
+        write(
+            "graph [ directed 1.000000 node [ id 2.00 v 1.000000 ] node [ id .5 v 0.000000 ] "
+            "edge [ source 2. target +0.50 ] edge [ source 0.5 target 2.0 ] ]"
+        )
+    )
+    assert graph.directed
+    assert unknit.decycle(graph, protected="v").nodes.tolist() == ["0.5"]
+
+
+def test_half_a_character_is_not_written(tmp_path):
+    with pytest.raises(UnicodeEncodeError):
+        unknit.Graph([("caf\udce9", "é")]).save(tmp_path / "graph.csv")
+    assert not list(tmp_path.iterdir())

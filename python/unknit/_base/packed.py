@@ -77,7 +77,7 @@ class TextLabels(Labels):
         texts, others = core.pack_strings(labels.astype(object, copy=False))
         rest = labels[others].tolist()
         hash(tuple(rest))  # a list is a mistake, not an unknown node
-        is_text = np.array([isinstance(label, str) for label in rest], bool)
+        is_text = np.array([isinstance(v, str) and type(v) is not str for v in rest], bool)
         found = self.find_texts(replaced(texts, others[is_text], labels[others[is_text]]))
         found[others[~is_text]] = -1
         return found
@@ -181,12 +181,11 @@ def _with_more(texts: core.Packed, rows: NDArray[Any], more: list[bytes]) -> cor
 def replaced(texts: core.Packed, rows: NDArray[Any], new: Iterable[str]) -> core.Packed:
     if not len(rows):
         return texts
-    return _with_more(texts, rows, [text.encode(errors="surrogatepass") for text in new])
+    return _with_more(texts, rows, list(map(str.encode, new)))
 
 
-def filled(texts: core.Packed, usual: str) -> core.Packed:
-    """With `usual` where they are empty."""
-    return _with_more(texts, np.flatnonzero(lengths(texts) == 0), [usual.encode()])
+def filled(texts: core.Packed, is_lacking: NDArray[np.bool_], usual: str) -> core.Packed:
+    return _with_more(texts, np.flatnonzero(is_lacking), [usual.encode()])
 
 
 def _exact_json(label: object) -> bytes:

@@ -44,8 +44,9 @@ def _of_pandas(column: Any) -> Column:
         zero = False if kind == "b" else 0
         values = column.to_numpy(getattr(column.dtype, "numpy_dtype", float), na_value=zero)
         return np.ma.array(values, mask=missing) if missing.any() else np.asarray(values)
-    if hasattr(column.dtype, "categories") and not missing.any():
-        return taken(as_column(column.dtype.categories), column.array.codes)
+    kinds = getattr(column.dtype, "categories", None)
+    if kinds is not None and kinds.dtype.kind == "i" and not missing.any():
+        return taken(as_column(kinds), column.array.codes)
     values = np.asarray(column.astype(object))
     return np.where(missing, None, values) if missing.any() else values  # type: ignore[call-overload]
 

@@ -31,21 +31,37 @@ struct FieldRows {
 
 enum class Parting : std::uint8_t { blanks, tabs, blanks_outside_quotes };
 
+/// The bytes of any white space that `text` starts with. Pasted text brings Unicode's.
+inline std::size_t space_size(std::string_view text) {
+  const auto first = static_cast<unsigned char>(text[0]);
+  if (first < 0xc2) return first == ' ' || (first >= '\t' && first <= '\r') ? 1 : 0;
+  if (text.starts_with("\xc2\xa0")) return 2;
+  const std::string_view three = text.substr(0, 3);
+  const bool is_sized = three >= "\xe2\x80\x80" && three <= "\xe2\x80\x8a";  // U+2000 to U+200A
+  return is_sized || three == "\xe2\x80\xaf" || three == "\xe3\x80\x80" ? 3 : 0;
+}
+
 inline void add_fields(std::string_view line, Parting parting, FieldRows& rows) {
-  const auto parts = [&](char c) { return c == '\t' || (c == ' ' && parting != Parting::tabs); };
-  while (true) {
-    while (!line.empty() && is_blank(line[0])) line.remove_prefix(1);
-    if (line.empty()) break;
+  while (!line.empty()) {
+    if (const std::size_t space = space_size(line); space > 0) {
+      line.remove_prefix(space);
+      continue;
+    }
     const bool may_quote = parting == Parting::blanks_outside_quotes && line[0] == '"';
     if (const std::size_t end = may_quote ? line.find('"', 1) : line.size(); end < line.size()) {
       rows.add(line.substr(1, end - 1));
       line.remove_prefix(end + 1);
       continue;
     }
-    std::string_view field(line.begin(), std::ranges::find_if(line, parts));
-    line.remove_prefix(field.size());
-    while (is_blank(field.back())) field.remove_suffix(1);
-    rows.add(field);
+    std::size_t size = 0;  // without any space at its end
+    for (std::size_t at = 0; at < line.size() && line[at] != '\t';) {
+      const std::size_t space = space_size(line.substr(at));
+      if (space > 0 && parting != Parting::tabs) break;
+      at += std::max<std::size_t>(space, 1);
+      if (space == 0) size = at;
+    }
+    rows.add(line.substr(0, size));
+    line.remove_prefix(size);
   }
   rows.offsets.push_back(std::ssize(rows.counts));
 }

@@ -2,6 +2,7 @@
 // readers do, it takes any word for a key or a value, and a comment wherever a word could start.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -12,20 +13,29 @@
 
 namespace unknit::detail {
 
-/// `+007` is 7, so that it names the same node.
+/// `+007` is 7 and `1.000000` is 1.0, so that each number has one spelling.
 inline std::string_view without_padding(std::string_view word, std::string& spelling) {
-  if (word[0] != '0' && word[0] != '+' && word[0] != '-') return word;
-  std::string_view digits = word.substr(word[0] == '0' ? 0 : 1);
-  if (digits.empty() || !std::ranges::all_of(digits, is_digit)) return word;
-  digits.remove_prefix(std::min(digits.find_first_not_of('0'), digits.size() - 1));
-  return spelling.assign(word[0] == '-' && digits != "0" ? "-" : "").append(digits);
+  const std::string_view digits = word.substr(word[0] == '+' || word[0] == '-' ? 1 : 0);
+  const auto point = static_cast<std::size_t>(std::ranges::find(digits, '.') - digits.begin());
+  const bool is_real = point < digits.size();
+  std::string_view whole = digits.substr(0, point);
+  std::string_view fraction = digits.substr(is_real ? point + 1 : point);
+  if (whole.size() + fraction.size() == 0 || !std::ranges::all_of(whole, is_digit) ||
+      !std::ranges::all_of(fraction, is_digit))
+    return word;
+  while (whole.starts_with('0')) whole.remove_prefix(1);
+  while (fraction.ends_with('0')) fraction.remove_suffix(1);
+  spelling.assign(word[0] == '-' && (is_real || !whole.empty()) ? "-" : "");
+  spelling.append(whole.empty() ? "0" : whole);
+  return is_real ? spelling.append(".").append(fraction.empty() ? "0" : fraction) : spelling;
 }
 
 /// Strings keep their entities. It stops once there are `most` items, and returns the line.
 inline std::uint64_t read_gml(std::string_view text, std::size_t most, Outline& outline) {
   Scanner scanner(text, "not valid GML: ");
   const auto at_token = [&] {
-    for (scanner.skip_space(); scanner.sees("#"); scanner.skip_space())
+    const auto is_space = [](unsigned char c) { return c <= ' '; };
+    for (scanner.take_while(is_space); scanner.sees("#"); scanner.take_while(is_space))
       scanner.take_while([](char c) { return !is_line_end(c); });
     return !scanner.done();
   };

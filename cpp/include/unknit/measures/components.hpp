@@ -109,7 +109,6 @@ class Components {
   std::span<const std::int32_t> slots() const { return slots_; }
   bool contains(NodeId v) const { return slots_[v] != absent; }
   Weight weight(NodeId v) const { return weights_(v); }
-  Weight total_weight() const { return weights_.total(graph_->num_nodes()); }
   Weight size(NodeId root) const { return size_in(slots_[root]); }
   NodeId largest() const { return largest_; }
   std::uint64_t connected_pairs() const { return pairs_; }

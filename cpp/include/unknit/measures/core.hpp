@@ -64,6 +64,7 @@ class Core {
   std::int32_t degree(NodeId v) const { return degree_in(records_[v]); }
 
   const Nodes& removed() const { return removed_; }
+  /// Children come before their parents. After `CoreBatches`, the rest depends on the threads.
   std::span<const Peeled> peeled() const { return {peeled_.data(), queued_}; }
 
   /// Removes a node of the core, and returns the nodes that then fall out of it.

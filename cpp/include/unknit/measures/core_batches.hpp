@@ -7,7 +7,6 @@
 //
 // While a batch is open, a record's degree tells four states apart: negative, the node left before;
 // 0 or 1 in a 2-core, it has been peeled now; above `marked`, it is of the batch; or else it stays.
-// Only the order of the peeled nodes depends on the threads, and children still come first.
 #pragma once
 
 #include <algorithm>
@@ -19,7 +18,6 @@
 #include <utility>
 
 #include "unknit/measures/core.hpp"
-#include "unknit/support/radix_sort.hpp"
 
 namespace unknit::detail {
 
@@ -30,7 +28,9 @@ class CoreBatches {
   /// Goes through some of the first `nodes`, and returns how many.
   std::size_t remove_some(std::span<const NodeId> nodes, std::int32_t degree) {
     const bool is_crowded = static_cast<double>(least_size) * degree > most_share * core_.size();
-    if ((core_.k() != 0 && core_.k() != 2) || is_crowded || pause_ > 0 || nodes.size() < least_size)
+    // At degree 2 only rings are left, each of which would be put back whole.
+    const bool has_chains = core_.k() == 2 && degree > 2;
+    if ((core_.k() != 0 && !has_chains) || is_crowded || pause_ > 0 || nodes.size() < least_size)
       return remove_in_turn(nodes.first(std::min(nodes.size(), least_size)), degree);
     nodes = nodes.first(std::min(nodes.size(), size_));
     const double share = remove_together(nodes, degree);  // which grows as the size does
@@ -173,36 +173,41 @@ class CoreBatches {
   /// Marks and lists the trees that hang from nothing, and the nodes of the batch that touch those
   /// or each other.
   Nodes suspects() {
-    Nodes nodes;
-    workers_.for_each([&](Worker& worker) {
-      nodes.insert(nodes.end(), worker.suspects.begin(), worker.suspects.end());
-      worker.suspects.clear();
-    });
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
+    constexpr Record listed = mark + marked;
+    Nodes in_trees;
+    Nodes in_batch;
+    const auto meet = [&](NodeId v) {
+      if (!core_.contains(v) || core_.records_[v] == listed) return;
+      (core_.degree(v) > marked ? in_batch : in_trees).push_back(v);
+      core_.records_[v] = listed;
+    };
+    workers_.for_each(
+        [&](Worker& worker) { std::ranges::for_each(std::exchange(worker.suspects, {}), meet); });
+    for (std::size_t i = 0; i < in_trees.size(); ++i) {
       if (now_and_then(i)) run_.check();
       constexpr std::size_t stage = 4;
-      prefetch_rows(core_.graph_, nodes, i, stage);
-      for (const NodeId w :
-           first_neighbors(core_.graph_, nodes[std::min(i + stage, nodes.size() - 1)]))
-        prefetch(&core_.records_[w]);
-      if (core_.degree(nodes[i]) > marked) continue;
-      core_.records_[nodes[i]] = mark;
-      for (const NodeId w : core_.graph_.neighbors(nodes[i])) {
-        if (core_.contains(w)) nodes.push_back(w);
-      }
+      prefetch_rows(core_.graph_, in_trees, i, stage);
+      const NodeId soon = in_trees[std::min(i + stage, in_trees.size() - 1)];
+      for (const NodeId w : first_neighbors(core_.graph_, soon)) prefetch(&core_.records_[w]);
+      std::ranges::for_each(core_.graph_.neighbors(in_trees[i]), meet);
     }
-    radix_sort(nodes, std::identity(), run_);
-    nodes.erase(std::ranges::unique(nodes).begin(), nodes.end());
-    return nodes;
+    in_trees.insert(in_trees.end(), in_batch.begin(), in_batch.end());
+    return in_trees;
   }
 
   /// They are marked, and so is no other neighbour of theirs.
   void put_back(const Nodes& nodes) {
     Buffer<Record>& records = core_.records_;
-    for (const NodeId v : nodes) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (now_and_then(i)) run_.check();
+      prefetch_rows(core_.graph_, nodes, i, 4);
+      const NodeId v = nodes[i];
       records[v] = mark;
       for (const NodeId w : core_.graph_.neighbors(v)) {
-        if (!core_.contains(w)) continue;
+        if (!core_.contains(w)) {
+          records[w] = Core::outside;  // or a hub that is told again and again would wrap round
+          continue;
+        }
         records[v] += Core::share_of(w);
         if (core_.degree(w) < marked) revive(w, v);
       }

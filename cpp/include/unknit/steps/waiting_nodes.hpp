@@ -35,38 +35,48 @@ struct Turns {
   }
 };
 
+/// The components that a removed node's first neighbours are in. For a hub the size falls short,
+/// and it ends once that is above `max_size`. It changes nothing, so threads can ask side by side.
+struct FirstPieces {
+  std::array<NodeId, most_prefetched + 1> roots;
+  std::size_t count = 0;
+  std::size_t present = 0;  // neighbours
+  Weight size;              // that the node would form with them
+
+  FirstPieces(const Components& components, NodeId v, NodeId max_size)
+      : size(components.weight(v)) {
+    for (const NodeId w : first_neighbors(components.graph(), v)) {
+      roots[present] = w;
+      present += components.contains(w) ? 1U : 0U;
+    }
+    for (std::size_t i = 0; i < present && size <= max_size; ++i) {
+      const NodeId root = roots[count] = components.root(roots[i]);
+      if (std::count(roots.data(), &roots[count], root) != 0) continue;
+      size += components.size(root);
+      ++count;
+    }
+  }
+};
+
 class alignas(128) WaitingNodes {
  public:
   WaitingNodes(Components& components, const Turns& turn_of, Run& run)
       : components_(components), turn_of_(turn_of), run_(run), turns_(turn_of.count()) {}
 
-  /// Their first turn is in this order.
-  void add(Nodes nodes) { turns_[0].nodes = std::move(nodes); }
-
-  /// Measures those of `nodes` between `begin` and `end` in the order of their rows, which is far
-  /// quicker. They then wait in random order, as ties that swept one way would make long walls.
-  void add(const NodeBits& nodes, NodeId begin, NodeId end) {
-    std::array<NodeId, 4096> some;
-    for (NodeId v = begin; v < end && !run_.stopping();) {
-      std::size_t count = 0;
-      for (; v < end && count < some.size(); ++v) {
-        some[count] = v;
-        count += nodes[v] ? 1U : 0U;
-      }
-      sift(std::span(some).first(count), 0);
-    }
-    Random random(begin);
-    for (Turn& turn : turns_) {
-      random.shuffle(turn.nodes);
-      random.shuffle(turn.carriers);
-    }
-  }
+  /// The first turn is in the order of adding.
+  void add(NodeId v) { turns_[0].nodes.push_back(v); }
 
   /// Moves on those that have plainly missed this turn. It leaves the components as they are, so
   /// threads can do it side by side.
   void sift(std::size_t turn) {
     const Turn due = std::move(turns_[turn]);
-    sift(due.nodes, turn);
+    for (std::size_t i = 0; i < due.nodes.size(); ++i) {
+      if (now_and_then(i) && run_.stopping()) return;
+      constexpr std::size_t stage = 8;
+      prefetch_rows(components_.graph(), due.nodes, i, stage);
+      if (i + stage < due.nodes.size()) components_.prefetch_neighbors(due.nodes[i + stage]);
+      sift(due.nodes[i], turn);
+    }
     for_each(due.carriers, [&](const Carrier& carrier, std::size_t next) {
       turns_[std::max(turn, next)].carriers.push_back(carrier);
     });
@@ -104,43 +114,18 @@ class alignas(128) WaitingNodes {
     std::vector<Carrier> carriers;
   };
 
-  void sift(std::span<const NodeId> nodes, std::size_t turn) {
-    constexpr std::size_t stage = 8;
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      if (now_and_then(i) && run_.stopping()) return;
-      if (turn > 0) prefetch_rows(components_.graph(), nodes, i, stage);
-      if (i + stage < nodes.size()) components_.prefetch_neighbors(nodes[i + stage]);
-      sift(nodes[i], turn);
-    }
-  }
-
-  /// By its first neighbours, which for a hub gives too early a turn, and so a second look.
   void sift(NodeId v, std::size_t turn) {
-    const auto row = first_neighbors(components_.graph(), v);
-    std::array<NodeId, most_prefetched + 1> contacts;
-    std::size_t present = 0;
-    for (const NodeId w : row) {
-      contacts[present] = w;
-      present += components_.contains(w) ? 1U : 0U;
-    }
-    Weight size = components_.weight(v);
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < present && size <= turn_of_.max_size; ++i) {
-      const NodeId root = contacts[count] = components_.root(contacts[i]);
-      if (std::count(contacts.data(), &contacts[count], root) != 0) continue;
-      size += components_.size(root);
-      ++count;
-    }
-    if (size > turn_of_.max_size) return;
-    Turn& next = turns_[std::max(turn, turn_of_(v, size))];
-    if (count + row.size() - present > width || row.size() == most_prefetched)
+    const FirstPieces pieces(components_, v, turn_of_.max_size);
+    if (pieces.size > turn_of_.max_size) return;
+    Turn& next = turns_[std::max(turn, turn_of_(v, pieces.size))];
+    const auto row = components_.graph().neighbors(v);
+    if (pieces.count + row.size() - pieces.present > width || row.size() > most_prefetched)
       return next.nodes.push_back(v);
-    for (const NodeId w : row) {
-      contacts[count] = w;
-      count += components_.contains(w) ? 0U : 1U;
-    }
     Carrier& carrier = next.carriers.emplace_back(Carrier{v, {}});
-    for (std::size_t i = 0; i < width; ++i) carrier.contacts[i] = i < count ? contacts[i] : v;
+    carrier.contacts.fill(v);
+    std::copy_if(row.begin(), row.end(),
+                 std::copy_n(pieces.roots.begin(), pieces.count, carrier.contacts.begin()),
+                 [&](NodeId w) { return !components_.contains(w); });
   }
 
   /// Calls `visit(carrier, turn)` with roots for its contacts, unless it can never return.

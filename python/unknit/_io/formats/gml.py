@@ -30,11 +30,11 @@ def _cells(outline: Outline, items: Items) -> Cells:
 
 
 def _column(outline: Outline, owners: Items, key: str) -> Cells:
-    """A key that is repeated, as for a position, gives its values with spaces between."""
+    """A key that is repeated, as for a position, gives its values with commas between."""
     rows, items = outline.within(owners, key)
     if (rows[1:] > rows[:-1]).all():
         return _cells(outline, outline.first(owners, key))
-    kind, ends, text = packed.joined(_cells(outline, items).packed, b" ")
+    kind, ends, text = packed.joined(_cells(outline, items).packed, b", ")
     return Cells(
         (kind, np.append(0, ends)[np.searchsorted(rows, np.arange(len(owners)), "right")], text)
     )

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unknit._base import core, packed
-from unknit._io.columns import Cells, Column
+from unknit._io import columns
+from unknit._io.columns import Cells
 from unknit._io.formats import named
 from unknit._io.formats.outline import Items, Outline, either, first_repeat
 from unknit._io.network import Network
@@ -71,12 +73,42 @@ class _Markup(Outline):
         if (is_filled := packed.lengths(self.cells(values).packed) > 0).any():
             yield "weight", rows[is_filled], values[is_filled]
 
-    def columns(self, owners: Items, kind: str) -> dict[str, Items]:
+    def table(self, owners: Items, kind: str) -> tuple[Table, Callable[[str], Items]]:
+        """Their columns; and of one, the values that are given, which a default is not."""
         names, defaults = self._keys(kind)
-        found = {name: np.full(len(owners), item, np.int32) for name, item in defaults.items()}
+        parts: dict[str, list[tuple[NDArray[np.intp], Items]]] = {name: [] for name in defaults}
         for name, rows, values in self._listed(owners, names):
-            found.setdefault(name, np.full(len(owners), -1, np.int32))[rows] = values
-        return found
+            parts.setdefault(name, []).append((rows, values))
+        has_unit_weights = self.is_gexf and kind == "edge"
+        titles = list(parts | {"weight": []} if has_unit_weights else parts)
+
+        def items(name: str, default: Any = -1) -> Items:
+            found = np.full(len(owners), default, np.int32)
+            for rows, values in parts.get(name, ()):
+                found[rows] = values
+            return found
+
+        def column(place: int) -> Cells:
+            name = titles[place]
+            cells = self.cells(found := items(name, defaults.get(name, -1)))
+            is_weight = has_unit_weights and name == "weight"
+            return Cells(packed.filled(cells.packed, found < 0, "1")) if is_weight else cells
+
+        return Table(titles, len(owners), lambda places: list(map(column, places))), items
+
+    def closing_order(self, nodes: Items) -> NDArray[np.intp] | None:
+        """A group comes after its members. None if there are no groups."""
+        if len(nodes) < 2:
+            return None
+        outermost = np.minimum.reduceat(self.parents[: nodes[-1] + 1], nodes[:-1] + 1)
+        if (outermost < nodes[:-1]).all():
+            return None
+        order, still_open = [], list[int]()
+        for row, parent in enumerate([*outermost.tolist(), -1]):
+            still_open.append(row)
+            while still_open and nodes[still_open[-1]] > parent:
+                order.append(still_open.pop())
+        return np.array(order)
 
     def places(self, nodes: Items) -> Items:
         """As Cytoscape, yEd and Gephi give them."""
@@ -98,13 +130,6 @@ class _Markup(Outline):
             for text, own, _ in self._grouped(rows, items, items):
                 ways[own] = text.lower() in ("directed", "true", "1") if text else ways[own]
         return ways
-
-    def edge_table(self, edges: Items) -> Table:
-        found = {name: self.cells(items) for name, items in self.columns(edges, "edge").items()}
-        if self.is_gexf:
-            weights = found.get("weight", self.cells(np.full(len(edges), -1, np.int32))).packed
-            found["weight"] = Cells(packed.filled(weights, "1"))
-        return Table.of(found)
 
     def has_values(self, edges: Items) -> bool:
         inner = (name for name in self.by_name if name[0] != "@" or name == "@weight")
@@ -137,18 +162,26 @@ def read(source: Source, dialect: str) -> Network:
     ends = file.ends(edges, ids, file.cells)
 
     # GraphML's ids are often the names. The others' are mere numbers.
-    items = file.columns(nodes, "node")
+    of_nodes, given = file.table(nodes, "node")
     names = file.first(nodes, "@label")
     if dialect == "graphml":
-        given = [each for name, each in items.items() if name in ("name", "label")]
-        names = either(*given) if given and _are_serial(ids) else own
+        earlier = np.minimum(*(given(name).view(np.uint32) for name in ("name", "label")))
+        names = earlier.view(np.int32) if _are_serial(ids) else own
     labels = ids if names is own or not named.are_distinct(file.cells(names)) else file.cells(names)
-    attributes: dict[str, Column] = {name: file.cells(each) for name, each in items.items() if name}
+    attributes = of_nodes.by_name()
     if ((places := file.places(nodes)) >= 0).any():
-        attributes["pos"] = file.points(places)
+        rows = np.flatnonzero((places < 0) & ("pos" in attributes))
+        others = columns.taken(attributes.get("pos", []), rows)
+        attributes["pos"] = Cells(packed.replaced(file.points(places).packed, rows, others))
+    if (order := file.closing_order(nodes)) is not None:
+        labels = Cells(packed.taken(labels.packed, order))
+        ends = list(np.argsort(order)[ends,])
+        attributes = {name: columns.taken(column, order) for name, column in attributes.items()}
 
     needs_values = source.options.keeps_rows or source.options.where
-    table = file.edge_table(edges) if needs_values else Table(["weight"] * file.has_values(edges))
+    table = (
+        file.table(edges, "edge")[0] if needs_values else Table(["weight"] * file.has_values(edges))
+    )
     ways = file.says_directed(edges, "@type" if file.is_gexf else "@directed", _CYTOSCAPE)
     said = file.says_directed(graphs, "@edgedefault", "@defaultedgetype", "@directed").max()
     usually = said if said != _UNSAID else bool(source.options.directed) and not (ways == 1).any()

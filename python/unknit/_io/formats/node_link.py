@@ -79,7 +79,7 @@ def _ends(links: list[Any], table: Table) -> list[Any]:
 
 def _placed(ids: list[Any], ends: NDArray[Any], are_ids: bool) -> tuple[list[Any], NDArray[Any]]:
     """The labels, and the ends' places among them. A link names its nodes, or their positions."""
-    places = dict(zip(ids, itertools.count()))
+    places = {label: place for place, label in enumerate(ids) if label == label}
     named = np.array([*places.values(), -1])[labels_of(label_array(list(places))).find(ends)]
     if len(lost := np.flatnonzero(named < 0)):
         by_text = dict(zip(map(str, ids), itertools.count()))  # Cytoscape's ids are text
@@ -111,7 +111,7 @@ def _network(source: Source, document: Any) -> Network:
     table, nodes = _records(links), part.get("nodes", [])
     ends, attributes = _ends(links, table), _records(nodes).by_name()
     key = next((key for key in _ID_KEYS if _all_have(nodes, attributes, key)), None)
-    ids = _labels(list(attributes.get(key, ()))) if key else list(range(len(nodes)))
+    ids = list(map(with_tuples, attributes.get(key, ()))) if key else list(range(len(nodes)))
     are_ids = key in ("id", "key") or "multigraph" in top  # as networkx writes it
     ids, pairs = _placed(ids or list(dict.fromkeys(ends)), label_array(ends), are_ids)
     said = part.get("directed", top.get("directed"))

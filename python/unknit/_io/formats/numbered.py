@@ -21,6 +21,8 @@ from unknit._io.write import ARC_COMMENT, FROM_ZERO_COMMENT, LABEL_COMMENT
 
 Integers: TypeAlias = NDArray[np.int64]
 
+# At the start of a line. A pattern that begins with plain text is searched for far sooner.
+_STORED_LABEL = rf"{LABEL_COMMENT}(?<![^\r\n]{LABEL_COMMENT})([^\r\n]*)".encode()
 _NO_GRAPHS = {"cnf": "a DIMACS formula", "wcnf": "a DIMACS formula", "hs": "a PACE hypergraph"}
 
 
@@ -96,7 +98,7 @@ def _stored_labels(source: Source, count: int) -> Labels:
     if f"\n{LABEL_COMMENT}" not in f"\n{source.head}":
         return counted_from(1, count)
     try:
-        texts = re.findall(LABEL_COMMENT.encode() + rb"([^\r\n]*)", source.data())
+        texts = re.findall(_STORED_LABEL, source.data())
         stored = label_from_json(b"[%s]" % b",".join(texts))
         labels = labels_of(label_array(stored))
     except (ValueError, TypeError, RecursionError) as error:

@@ -75,9 +75,9 @@ class Outline:
         return [None if at < 0 else text for at, text in zip(items, self.cells(items), strict=True)]
 
     def points(self, owners: Items) -> Cells:
-        """Their x and y."""
+        """Their x and y, which as 1 234 would pass for a number."""
         x, y = (self.cells(self.first(owners, axis)).packed for axis in ("@x", "@y"))
-        return Cells(packed.joined(x, b" ", y))
+        return Cells(packed.joined(x, b", ", y))
 
     def ends(
         self, edges: Items, ids: Cells, cells: Callable[[Items], Cells]

@@ -28,7 +28,8 @@ class _Pajek(named.Fields):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source, named.Parting.BLANKS_OUTSIDE_QUOTES)
-        self.source = source
+        self.source, self.first_bytes = source, packed.first_bytes(self.all.packed)
+        self.sizes = packed.lengths(self.all.packed)
         self.count: int | None = None
         self.first_mode = 0  # in a two-mode network, a matrix has rows only for these nodes
         self.vertices = np.zeros(0, np.int64)  # their rows
@@ -38,7 +39,7 @@ class _Pajek(named.Fields):
 
     def read(self) -> Network:
         rows = np.flatnonzero(self.lengths)
-        marks = packed.first_bytes(self.all.packed)[self.starts[rows]]
+        marks = self.first_bytes[self.starts[rows]]
         is_kept = (marks != ord("%")) & (marks != ord("#"))
         rows, heads = rows[is_kept], np.flatnonzero(marks[is_kept] == ord("*"))
         section, had_count = "", False
@@ -80,8 +81,9 @@ class _Pajek(named.Fields):
 
     def _numbers(self, places: Integers) -> Integers:
         """-1 for those that do not start as a number does, as colours and such are words."""
-        first = packed.first_bytes(self.all.packed)[places]
+        first = self.first_bytes[places]
         is_number = np.isin(first, list(b"0123456789+-.,"))
+        is_number &= (first >= ord("0")) | (self.sizes[places] > 1)
         words = np.flatnonzero((first | 32 == ord("i")) & (places >= 0))
         is_number[words] = [text[:3].lower() == "inf" for text in self.cells(places[words])]
         return np.where(is_number, places, -1)
@@ -131,7 +133,9 @@ class _Pajek(named.Fields):
         u, v, weights, is_two_way = map(np.concatenate, zip(*self.parts, strict=True))
         table, options = Table(["weight"] * bool((weights >= 0).any())), self.source.options
         if options.keeps_rows or options.where:
-            table = Table.of({"weight": Cells(packed.filled(self.cells(weights).packed, "1"))})
+            table = Table.of(
+                {"weight": Cells(packed.filled(self.cells(weights).packed, weights < 0, "1"))}
+            )
         labels, attributes = counted_from(1, count), {}
         if len(self.vertices):
             self.source.declare(count, None, named=True)

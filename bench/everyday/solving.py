@@ -96,7 +96,7 @@ def _measures() -> Iterator[Job]:
         ),
         is_linear=False,
     )
-    for method, peer in {"degree": "degree", "pagerank": "pagerank", "kcore": "coreness"}.items():
+    for method, peer in {"degree": "degree", "pagerank": "pagerank", "kshell": "coreness"}.items():
         yield Job(
             f"centrality, {method}",
             lambda s, method=method: partial(unknit.centrality, s.graph, method),
@@ -183,7 +183,10 @@ COMMANDS = (
 def _commands() -> Iterator[Job]:
     def run(stock: Stock, words: str) -> Callable[[], object]:
         path = stock.file("names.csv", partial(stock.frame("names").to_csv, index=False))
-        stock.file("plan.txt", unknit.evaluate(stock.labelled("names"), stock.names[::10]).save)
+        stock.file(
+            "plan.txt",
+            unknit.evaluate(stock.labelled("names"), stock.names[np.unique(stock.ends)[::10]]).save,
+        )
         command = [sys.executable, *(word.format(path, n=stock.n) for word in words.split())]
         return partial(subprocess.run, command, cwd=stock.folder, check=True, capture_output=True)
 

@@ -70,14 +70,15 @@ def auto_release(context: Context) -> Iterator[Row]:
 
 
 JOB = """
-import json, resource, sys, time, unknit
+import json, sys, time, unknit
 path, call, arguments, repeats = json.loads(sys.argv[1])
 graph, times = unknit.read(path), []
 for _ in range(repeats):
     start = time.perf_counter()
     objective = getattr(unknit, call)(graph, **arguments).objective
     times.append(time.perf_counter() - start)
-print(json.dumps([min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, objective]))
+peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+print(json.dumps([min(times), peak, objective]))
 """
 PAIRS = 3
 
@@ -124,7 +125,7 @@ def speed_release(context: Context) -> Iterator[Row]:
 
 
 METHODS = {
-    10**6: "degree kcore pagerank hd reverse_greedy weak_neighbor",
+    10**6: "degree kshell pagerank hd reverse_greedy weak_neighbor",
     3 * 10**4: "ci coreci ei minsum",
     3000: "betweenness closeness gnd",
 }

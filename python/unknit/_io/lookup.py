@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
-from unknit._base.packed import Kind, TextLabels, all_strings, pack_texts
+from unknit._base.packed import Kind, TextLabels, all_strings, first_bytes, pack, pack_texts
 from unknit._io import arrow_files, columns
 from unknit._io.source import Source
 from unknit._io.tables import Table, read_table
@@ -57,6 +57,15 @@ class Finder:
     def _by_normal_form(self) -> dict[str, int]:
         return spellings(self.labels, _normal) if self.labels.count <= _MOST_SPELLINGS else {}
 
+    @cached_property
+    def _are_normal(self) -> bool:
+        """As ASCII with no space at its ends is, which spares respelling all."""
+        labels = self.labels
+        if not isinstance(labels, TextLabels) or not 0 < labels.text.max(initial=0) < 128:
+            return False
+        outer = first_bytes(pack(labels)), labels.text[labels.ends - 1]
+        return bool(np.min(outer) > ord(" "))
+
     def find(self, column: columns.Column) -> NDArray[np.int32]:
         """The exact label first; then without stray spaces, and however its accents are encoded."""
         labels = self.labels
@@ -74,8 +83,11 @@ class Finder:
         else:
             found = np.fromiter(map(self._by_text.get, column, itertools.repeat(-1)), np.int32)
         if len(lost := np.flatnonzero(found == -1)):
-            cells = columns.taken(column, lost)
-            found[lost] = [self._by_normal_form.get(_normal(cell), -1) for cell in cells]
+            cells = list(map(_normal, columns.taken(column, lost)))
+            if self._are_normal:
+                found[lost] = labels.find(label_array(cells))
+            else:
+                found[lost] = [self._by_normal_form.get(cell, -1) for cell in cells]
         return found
 
     def knows(self, cell: str) -> bool:

@@ -265,7 +265,8 @@ def ends_of(edges: Iterable[Any]) -> NDArray[Any]:
         return integers.reshape(-1, 2)
     if not set(map(type, pairs)) <= {tuple, list} or not set(map(len, pairs)) <= {2}:
         pairs = list(map(_pair, itertools.count(), pairs))
-    return label_array(list(itertools.chain.from_iterable(pairs))).reshape(-1, 2)
+    flat = np.fromiter(itertools.chain.from_iterable(pairs), object, 2 * len(pairs))
+    return (flat if all_strings(flat) else label_array(flat)).reshape(-1, 2)
 
 
 def _pair(number: int, edge: Any) -> tuple[Hashable, Hashable]:

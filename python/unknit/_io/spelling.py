@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-from xml.sax.saxutils import escape
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +16,17 @@ from unknit._base.labels import Labels
 from unknit._base.text import csv_cell, json_label, quoted
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_IN_ATTRIBUTES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+_IN_ATTRIBUTES = str.maketrans(
+    {
+        "&": "&amp;",
+        "<": "&lt;",
+        ">": "&gt;",
+        '"': "&quot;",
+        "\t": "&#9;",
+        "\n": "&#10;",
+        "\r": "&#13;",
+    }
+)
 
 
 def _bytes_like(pattern: bytes) -> NDArray[np.bool_]:
@@ -62,7 +71,7 @@ class Style:
 def _in_xml(label: object) -> str:
     if _NOT_XML.search(text := str(label)):
         raise ValueError(f"XML cannot hold the label {text!r}")
-    return escape(text, _IN_ATTRIBUTES)
+    return text.translate(_IN_ATTRIBUTES)
 
 
 _IN_TABLES = _bytes_like(rb'[\0-\x1f",;]'), _bytes_like(rb"[^\w.)]")

@@ -83,8 +83,9 @@ class Nodes:
             )
         values = np.full(self.count, np.nan)
         values[found] = given
-        if len(set(keys)) < len(found) or (values[found] != given).any():  # a pair has two orders
-            twice = self.name(found[first_repeat(found) or 0])
+        repeat = first_repeat(found)  # which may be a pair in its two orders
+        if repeat is not None and (len(set(keys)) < len(found) or (values[found] != given).any()):
+            twice = self.name(found[repeat])
             raise ValueError(f"{argument} lists {self.noun} {twice} twice{self._parallel_hint}")
         return values
 
@@ -257,7 +258,8 @@ class Edges(Nodes):
             ends = ends_of(keys)
         except (TypeError, ValueError) as error:
             raise type(error)(f"{argument} must be pairs of nodes: {error}") from None
-        found = self.network.labels.find(label_array(ends.ravel())).view(np.uint32).reshape(-1, 2)
+        flat = ends.ravel() if ends.dtype.kind == "O" else label_array(ends.ravel())
+        found = self.network.labels.find(flat).view(np.uint32).reshape(-1, 2)
         numbers = core.edge_numbers(self.network.csr, found)
         if numbers.min(initial=0) < 0:
             pair = tuple(ends[numbers.argmin()].tolist())

@@ -99,7 +99,8 @@ def _unguarded(labels: TextLabels) -> Labels:
 
 def _checked(source: Source, labels: TextLabels) -> Labels:
     first = labels.take(np.arange(min(labels.count, _LABELS_COMPARED))).tolist()
-    source.notes.extend(_doubts(first))
+    if not source.options.keeps_rows:  # a file that is read again has had its notes
+        source.notes.extend(_doubts(first))
     if not all(map(INTEGER.fullmatch, first)):
         return labels
     if stray := re.search(rb"[^0-9-]", labels.text.data):

@@ -89,7 +89,8 @@ class CoreBatches {
       ++back;
       if (core_.degree(v - is_back) == degree) core_.remove(v - is_back);
     }
-    return back / static_cast<double>(batch_.size() + least_size / 8);
+    constexpr std::size_t few = 256;  // a batch of fewer says little
+    return back / static_cast<double>(batch_.size() + few);
   }
 
   /// Calls `visit(item, record)` on all threads.

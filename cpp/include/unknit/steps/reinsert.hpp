@@ -45,10 +45,10 @@ inline NodeBits worth_a_look(const Components& components, NodeId max_size, Run&
 inline Nodes reinsert(Components& components, std::span<const NodeId> removed, NodeId max_size,
                       Run& run, const Costs& costs = unit_costs) {
   constexpr std::size_t nodes_a_lane = 1U << 16;  // fewer are in the cache anyway
-  constexpr std::size_t most_lanes = 16;
+  constexpr std::size_t most_ranges = 16;
   constexpr double steps_a_typical_node = 64;
   const Turns turns{max_size, costs, steps_a_typical_node * costs.typical(removed)};
-  const std::size_t count = std::clamp<std::size_t>(removed.size() / nodes_a_lane, 1, most_lanes);
+  const std::size_t count = std::clamp<std::size_t>(removed.size() / nodes_a_lane, 1, most_ranges);
   std::vector<WaitingNodes> lanes(count, {components, turns, run});
   if (count == 1) {
     for (std::size_t i = removed.size(); i-- > 0;) lanes[0].add(removed[i]);

@@ -29,7 +29,7 @@ struct FieldRows {
   }
 };
 
-enum class Parting : std::uint8_t { blanks, tabs, blanks_outside_quotes };
+enum class Parting : std::uint8_t { spaces, tabs, spaces_outside_quotes };
 
 /// The bytes of any white space that `text` starts with. Pasted text brings Unicode's.
 inline std::size_t space_size(std::string_view text) {
@@ -47,7 +47,7 @@ inline void add_fields(std::string_view line, Parting parting, FieldRows& rows) 
       line.remove_prefix(space);
       continue;
     }
-    const bool may_quote = parting == Parting::blanks_outside_quotes && line[0] == '"';
+    const bool may_quote = parting == Parting::spaces_outside_quotes && line[0] == '"';
     if (const std::size_t end = may_quote ? line.find('"', 1) : line.size(); end < line.size()) {
       rows.add(line.substr(1, end - 1));
       line.remove_prefix(end + 1);

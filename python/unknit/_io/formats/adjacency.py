@@ -113,7 +113,7 @@ def adjacency_list(source: Source) -> Network:
 def sif(source: Source) -> Network:
     """`node type targets...`. If the file has a tab anywhere, only tabs part the fields."""
     has_tabs = any(b"\t" in piece for piece in source.utf8()[0])
-    file = Fields(source, Parting.TABS if has_tabs else Parting.BLANKS)
+    file = Fields(source, Parting.TABS if has_tabs else Parting.SPACES)
     for row in np.flatnonzero(file.lengths == 2)[:1]:
         raise source.error(int(row) + 1, "a SIF line has a node, an interaction type and a target")
     rows = np.flatnonzero(file.lengths)

@@ -24,9 +24,9 @@ COUNT = re.compile(r"\d{1,18}", re.ASCII)
 
 
 class Parting(IntEnum):
-    BLANKS = 0
+    SPACES = 0
     TABS = 1
-    BLANKS_OUTSIDE_QUOTES = 2
+    SPACES_OUTSIDE_QUOTES = 2
 
 
 class Fields:

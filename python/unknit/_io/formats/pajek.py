@@ -27,7 +27,7 @@ class _Pajek(named.Fields):
     """*Vertices, then any of *Edges, *Arcs, *Edgeslist, *Arcslist and *Matrix."""
 
     def __init__(self, source: Source) -> None:
-        super().__init__(source, named.Parting.BLANKS_OUTSIDE_QUOTES)
+        super().__init__(source, named.Parting.SPACES_OUTSIDE_QUOTES)
         self.source, self.first_bytes = source, packed.first_bytes(self.all.packed)
         self.sizes = packed.lengths(self.all.packed)
         self.count: int | None = None

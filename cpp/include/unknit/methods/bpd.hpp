@@ -156,6 +156,7 @@ class Beliefs {
         scores_[place] = messages_.presence(pack)[lane] == 0 ? -infinity : score;
       }
     });
+    count = std::min<std::size_t>(count, core_.size());
     Nodes nodes = highest_first(scores_, count, random_.next(), run);
     for (NodeId& place : nodes) place = messages_.node(place);
     return nodes;

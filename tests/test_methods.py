@@ -155,11 +155,11 @@ def test_message_passing_gives_one_answer_at_every_vector_width(method):
     graph = unknit.generate.scale_free(400, 5)
     answers = set()
     try:
-        for lanes in (1, 4, 8):
+        for lanes in (1, 4, 8, 16):
             _core.limit_lanes(lanes)
             answers.add(tuple(unknit.decycle(graph, method=method).nodes))
     finally:
-        _core.limit_lanes(8)
+        _core.limit_lanes(16)
     assert len(answers) == 1
     assert nx.is_forest(without(to_networkx(graph), answers.pop()))
 

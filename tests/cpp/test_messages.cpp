@@ -71,7 +71,7 @@ TEST(messages_do_not_depend_on_the_threads_or_the_lanes) {
        std::vector<Method>{BPD{.first_sweeps = 2, .sweeps = 1, .fraction = 0.1},
                            MinSum{.reinforcement = 1, .patience = 1}}) {
     const Nodes expected = decycle(graph, 2, {.method = method, .threads = 1}).nodes;
-    for (const std::size_t lanes : {1U, 4U, 8U}) {
+    for (const std::size_t lanes : {1U, 4U, 8U, 16U}) {
       most_lanes = lanes;
       CHECK(decycle(graph, 2, {.method = method, .threads = 3}).nodes == expected);
     }

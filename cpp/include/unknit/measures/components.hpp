@@ -14,29 +14,10 @@
 #include <vector>
 
 #include "unknit/graph/links.hpp"
+#include "unknit/support/node_bits.hpp"
 #include "unknit/support/roots.hpp"
 
 namespace unknit::detail {
-
-/// A set of nodes, a bit each.
-class NodeBits {
- public:
-  NodeBits(NodeId num_nodes, Run& run) : words_(run.filled<std::uint64_t>(num_nodes / 64 + 1, 0)) {}
-  NodeBits(NodeId num_nodes, std::span<const NodeId> nodes, Run& run) : NodeBits(num_nodes, run) {
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      if (now_and_then(i)) run.check();
-      if (i + lookahead < nodes.size()) prefetch_bit(nodes[i + lookahead]);
-      add_if(true, nodes[i]);
-    }
-  }
-  /// Threads may add at once, if their nodes lie in different blocks of 64.
-  void add_if(bool wanted, NodeId v) { words_[v / 64] |= std::uint64_t{wanted} << v % 64; }
-  bool operator[](NodeId v) const { return (words_[v / 64] >> v % 64 & 1) != 0; }
-  void prefetch_bit(NodeId v) const { prefetch(&words_[v / 64]); }
-
- private:
-  Buffer<std::uint64_t> words_;
-};
 
 class Components {
  public:

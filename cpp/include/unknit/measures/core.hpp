@@ -9,6 +9,8 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <numeric>
 #include <span>
 #include <utility>
 
@@ -31,13 +33,7 @@ class Core {
         records_(graph.num_nodes()),
         peeled_(k == 0 ? 1 : std::size_t{graph.num_nodes()} + 1) {
     removed_.reserve(graph.num_nodes());  // untouched pages cost nothing, and growing would copy
-    run.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) {
-      for (NodeId v = begin; v < end; ++v) {
-        NodeId link = 0;
-        for (const NodeId w : graph.neighbors(v)) link += w;
-        records_[v] = Record{link} << 32 | graph.degree(v);
-      }
-    });
+    run.for_blocks(graph.num_nodes(), [&](NodeId begin, NodeId end) { start_records(begin, end); });
     for (std::size_t i = 0; i < removed.size(); ++i) {
       if (now_and_then(i)) run.check();
       prefetch_removal(removed, i);
@@ -135,6 +131,24 @@ class Core {
   static constexpr NodeId link_in(Record record) { return static_cast<NodeId>(record >> 32); }
 
   static constexpr std::size_t batch = 128;  // more would outgrow the cache of page addresses
+
+  /// A sum is the difference of two running ones, as the end of a short row cannot be predicted.
+  void start_records(NodeId v, NodeId end) {
+    const auto offsets = graph_.offsets();
+    const NodeId* const targets = graph_.targets().data();
+    std::array<NodeId, 4096> sums;
+    NodeId before = 0;  // the running sum where v's row begins
+    sums.back() = 0;
+    for (EdgeId first = offsets[v]; v < end; first += sums.size() - 1) {
+      const EdgeId count = std::min<EdgeId>(sums.size() - 1, offsets[end] - first);
+      std::inclusive_scan(targets + first, targets + first + count, &sums[1], std::plus(),
+                          sums[0] = sums.back());
+      for (; v < end && offsets[v + 1] <= first + count; ++v) {
+        const NodeId after = sums[offsets[v + 1] - first];
+        records_[v] = Record{after - std::exchange(before, after)} << 32 | graph_.degree(v);
+      }
+    }
+  }
 
   /// Fetches what removing a batch of nodes will touch. It follows all their chains of peeling at
   /// once, a link at a time, so that the waits for memory overlap.

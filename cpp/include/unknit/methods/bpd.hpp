@@ -221,17 +221,15 @@ class Beliefs {
     messages_.sweep([&](std::span<const Pack> packs, unsigned worker) {
       Scratch& scratch = scratch_.get(worker);
       for (const Pack& pack : packs) scratch.make_room(pack);
-      with_most_lanes([&](auto lanes) {
-        vectorised<lanes()>([&] {
-          for (const Pack& pack : packs) {
-            messages_.receive(pack, scratch.received.data());
-            if (pack.width() == 1) {
-              visit(pack, scratch, std::integral_constant<std::size_t, 1>());
-            } else {
-              visit(pack, scratch, std::integral_constant<std::size_t, Pack::wide>());
-            }
+      vectorised_by_compiler([&] {
+        for (const Pack& pack : packs) {
+          messages_.receive(pack, scratch.received.data());
+          if (pack.width() == 1) {
+            visit(pack, scratch, std::integral_constant<std::size_t, 1>());
+          } else {
+            visit(pack, scratch, std::integral_constant<std::size_t, Pack::wide>());
           }
-        });
+        }
       });
     });
   }

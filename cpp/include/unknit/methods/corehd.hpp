@@ -6,7 +6,6 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -20,6 +19,7 @@
 #include "unknit/methods/method.hpp"
 #include "unknit/steps/order_by.hpp"
 #include "unknit/support/heap.hpp"
+#include "unknit/support/node_bits.hpp"
 #include "unknit/support/vectors.hpp"
 
 namespace unknit {
@@ -68,10 +68,8 @@ class TopBucket {
   template <class Visit>
   void for_each_due(Visit visit) {
     const auto some = [&](std::size_t begin, std::size_t end) {
-      with_most_lanes([&](auto lanes) {
-        vectorised<lanes()>([&] {
-          for (std::size_t i = begin; i < end; ++i) visit(due_[i]);
-        });
+      vectorised_by_compiler([&] {
+        for (std::size_t i = begin; i < end; ++i) visit(due_[i]);
       });
     };
     run_.for_blocks(due_.size(), some, 16);
@@ -104,11 +102,8 @@ class TopBucket {
   }
 
   void list(std::size_t block, NodeId* out) const {
-    for (std::size_t word = block * block_size; word < end_of(block); ++word) {
-      for (std::uint64_t bits = members_[word]; bits != 0; bits &= bits - 1)
-        *out++ =
-            static_cast<NodeId>(word * word_size) + static_cast<NodeId>(std::countr_zero(bits));
-    }
+    for (std::size_t word = block * block_size; word < end_of(block); ++word)
+      out = append_bits(word, members_[word], out);
   }
 
   const Core& core_;

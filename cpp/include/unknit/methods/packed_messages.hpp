@@ -15,8 +15,8 @@
 #include <utility>
 #include <vector>
 
-#include "unknit/measures/components.hpp"
 #include "unknit/methods/messages.hpp"
+#include "unknit/support/node_bits.hpp"
 
 namespace unknit::detail {
 

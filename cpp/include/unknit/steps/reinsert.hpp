@@ -16,32 +16,9 @@
 
 namespace unknit::detail {
 
-/// The removed nodes, less those that plainly cannot return. It goes in the order of the rows,
-/// which is far quicker than in that of removal.
-inline NodeBits worth_a_look(const Components& components, NodeId max_size, Run& run) {
-  const NodeId n = components.graph().num_nodes();
-  const bool fits_all = std::uint64_t{components.largest()} * most_prefetched < max_size;
-  NodeBits bits(n, run);
-  run.for_blocks(n, [&](NodeId begin, NodeId end) {
-    Nodes nodes(end - begin);
-    std::size_t count = 0;
-    for (NodeId v = begin; v < end; ++v) {
-      nodes[count] = v;
-      count += components.contains(v) ? 0U : 1U;
-    }
-    for (std::size_t i = 0; i < count; ++i) {
-      constexpr std::size_t stage = 8;
-      if (i + stage < count && !fits_all) components.prefetch_neighbors(nodes[i + stage]);
-      bits.add_if(fits_all || FirstPieces(components, nodes[i], max_size).size <= max_size,
-                  nodes[i]);
-    }
-  });
-  return bits;
-}
-
 /// Restores what it can of `removed`, and returns those nodes in the order restored. Among equals
-/// the node removed last goes first, or of very many, within each range of nodes. It may be stopped
-/// at any point.
+/// the node removed last goes first. Very many are taken in the order of their rows, which is far
+/// quicker. It may be stopped at any point.
 inline Nodes reinsert(Components& components, std::span<const NodeId> removed, NodeId max_size,
                       Run& run, const Costs& costs = unit_costs) {
   constexpr std::size_t nodes_a_lane = 1U << 16;  // fewer are in the cache anyway
@@ -54,12 +31,10 @@ inline Nodes reinsert(Components& components, std::span<const NodeId> removed, N
     for (std::size_t i = removed.size(); i-- > 0;) lanes[0].add(removed[i]);
   } else {
     run.try_in_time([&] {
-      const NodeBits may_fit = worth_a_look(components, max_size, run);
-      const std::size_t nodes_each = components.graph().num_nodes() / count + 1;
-      for (std::size_t i = removed.size(); i-- > 0;) {
-        if (now_and_then(i)) run.check();
-        if (may_fit[removed[i]]) lanes[removed[i] / nodes_each].add(removed[i]);
-      }
+      const NodeBits waiting(components.graph().num_nodes(), removed, run);
+      run.parallel(count, [&](std::size_t i, unsigned /*worker*/) {
+        waiting.for_share(i, count, [&](std::span<const NodeId> some) { lanes[i].sift(some, 0); });
+      });
     });
   }
   Nodes restored;

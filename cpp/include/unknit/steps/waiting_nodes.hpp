@@ -70,16 +70,21 @@ class alignas(128) WaitingNodes {
   /// threads can do it side by side.
   void sift(std::size_t turn) {
     const Turn due = std::move(turns_[turn]);
-    for (std::size_t i = 0; i < due.nodes.size(); ++i) {
+    sift(due.nodes, turn);
+    for_each(due.carriers, [&](const Carrier& carrier, std::size_t next) {
+      turns_[std::max(turn, next)].carriers.emplace_back() = carrier;
+    });
+  }
+
+  /// The same for nodes that do not wait yet.
+  void sift(std::span<const NodeId> nodes, std::size_t turn) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
       if (now_and_then(i) && run_.stopping()) return;
       constexpr std::size_t stage = 8;
-      prefetch_rows(components_.graph(), due.nodes, i, stage);
-      if (i + stage < due.nodes.size()) components_.prefetch_neighbors(due.nodes[i + stage]);
-      sift(due.nodes[i], turn);
+      prefetch_rows(components_.graph(), nodes, i, stage);
+      if (i + stage < nodes.size()) components_.prefetch_neighbors(nodes[i + stage]);
+      sift(nodes[i], turn);
     }
-    for_each(due.carriers, [&](const Carrier& carrier, std::size_t next) {
-      turns_[std::max(turn, next)].carriers.push_back(carrier);
-    });
   }
 
   /// Puts back those whose turn it still is.
@@ -95,7 +100,10 @@ class alignas(128) WaitingNodes {
       }
     }
     for_each(due.carriers, [&](const Carrier& carrier, std::size_t next) {
-      if (next > turn) return turns_[next].carriers.push_back(carrier);
+      if (next > turn) {
+        turns_[next].carriers.emplace_back() = carrier;
+        return;
+      }
       components_.restore(restored.emplace_back(carrier.node), carrier.contacts, [](NodeId) {});
     });
   }
@@ -131,25 +139,24 @@ class alignas(128) WaitingNodes {
   /// Calls `visit(carrier, turn)` with roots for its contacts, unless it can never return.
   template <class Visit>
   void for_each(std::span<const Carrier> carriers, Visit visit) const {
-    constexpr std::size_t stage = 12;
     const std::int32_t* const slots = components_.slots().data();
     for (std::size_t i = 0; i < carriers.size(); ++i) {
       if (now_and_then(i) && run_.stopping()) return;
-      if (i + 2 * stage < carriers.size()) {
-        for (const NodeId w : carriers[i + 2 * stage].contacts) prefetch(&slots[w]);
-        for (const NodeId w : carriers[i + stage].contacts) components_.prefetch_parent(w);
+      if (const std::size_t later = i + lookahead / 2; later < carriers.size()) {
+        for (const NodeId w : carriers[later].contacts) prefetch(&slots[w]);
       }
-      Carrier carrier = carriers[i];
-      Weight size = components_.weight(carrier.node);
-      for (std::size_t j = 0; j < width; ++j) {
-        const NodeId root = carrier.contacts[j] = components_.root(carrier.contacts[j]);
-        bool counts = components_.contains(root);
-        for (std::size_t earlier = 0; earlier < j; ++earlier)
-          counts &= carrier.contacts[earlier] != root;
-        size += components_.size(root) & (0 - Weight{counts});
-      }
-      if (const std::size_t turn = turn_of_(carrier.node, size); turn != Turns::never)
-        visit(carrier, turn);
+      const auto& [v, contacts] = carriers[i];
+      const auto root = [&](NodeId w) { return components_.root(w); };
+      const auto [a, b, c, d] =
+          std::array{root(contacts[0]), root(contacts[1]), root(contacts[2]), root(contacts[3])};
+      const auto size_if = [&](NodeId top, bool is_new) {
+        return components_.size(top) & (0 - Weight(is_new & components_.contains(top)));
+      };
+      const Weight size = components_.weight(v) + size_if(a, true) + size_if(b, b != a) +
+                          size_if(c, (c != a) & (c != b)) +
+                          size_if(d, (d != a) & (d != b) & (d != c));
+      if (const std::size_t turn = turn_of_(v, size); turn != Turns::never)
+        visit(Carrier{v, {a, b, c, d}}, turn);
     }
   }
 

@@ -1,6 +1,6 @@
 // Short vectors of floats, so that a kernel is written once for any number of lanes. The build
-// assumes only what every processor of its kind has, and wider code is chosen at run time. That
-// ends at AVX2: BPD then waits on memory, and Min-Sum's 20 times would not fill 16 lanes.
+// assumes only what every processor of its kind has, and wider code is chosen at run time.
+// `Floats` ends at AVX2, as Min-Sum's 20 times would not fill 16 lanes.
 //
 // Every operation is exact or works lane by lane, so the number of lanes never changes a result.
 #pragma once
@@ -141,7 +141,7 @@ struct alignas(lanes * sizeof(float)) Floats {
 };
 
 /// Tests lower this, to compare the widths.
-inline std::atomic<std::size_t> most_lanes = 8;
+inline std::atomic<std::size_t> most_lanes = 16;
 
 /// Calls `work(lanes)`, whose argument has the most lanes that this processor offers as its type.
 template <class Work>
@@ -168,6 +168,24 @@ template <std::size_t lanes, class Kernel>
 __attribute__((target("avx2"), flatten)) void vectorised(const Kernel& kernel) {
   kernel();
 }
+
+template <std::size_t lanes, class Kernel>
+  requires(lanes == 16)
+__attribute__((target("avx512f,avx512vl,avx512bw,prefer-vector-width=512"), flatten)) void
+vectorised(const Kernel& kernel) {
+  kernel();
+}
 #endif
+
+/// Runs plain loops, which the compiler vectorises, with the widest instructions at hand.
+template <class Kernel>
+void vectorised_by_compiler(const Kernel& kernel) {
+#ifdef UNKNIT_DETAIL_AVX2
+  if (most_lanes >= 16 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"))
+    return vectorised<16>(kernel);
+  if (most_lanes >= 8 && __builtin_cpu_supports("avx2")) return vectorised<8>(kernel);
+#endif
+  kernel();
+}
 
 }  // namespace unknit::detail

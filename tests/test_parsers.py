@@ -158,3 +158,16 @@ def test_half_a_character_is_not_written(tmp_path):
     with pytest.raises(UnicodeEncodeError):
         unknit.Graph([("caf\udce9", "é")]).save(tmp_path / "graph.csv")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("name", "between"), [("a.sif", " pp "), ("a.adjlist", " ")])
+def test_lists_by_node_tell_of_labels_that_look_alike(write, name, between):
+    graph = unknit.read(write(f"Ann{between}Bob\nann{between}Cy\n", name))
+    assert graph.labels.tolist() == ["Ann", "Bob", "ann", "Cy"]
+    assert graph.notes == ("'Ann' and 'ann' look alike, but were read as different nodes",)
+
+
+@pytest.mark.parametrize("format", ["sif", "adjlist", "epanet"])
+def test_a_failed_export_is_no_empty_graph(write, format):
+    with pytest.raises(unknit.ReadError, match="has no nodes"):
+        unknit.read(write("\n"), format=format)

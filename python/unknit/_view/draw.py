@@ -26,6 +26,7 @@ _MOST_DRAWN = 300_000
 _MOST_NAMED = 12
 _MOST_LISTED = 5
 _MOST_ARROWS = 1_500
+_IN_A_PATH = 16  # lines; where many more cross, the path is slow to fill
 _LIKELY = 4  # edges for each node
 _GREY, _RED, _BLUE, _ORANGE, _GREEN = "#A8A8A8", "#D7191C", "#0072B2", "#E69F00", "#009E73"
 _COLOURS = "#0072B2 #E69F00 #009E73 #CC79A7 #56B4E9 #7E57C2 #B5A800 #8C564B #17BECF"
@@ -200,8 +201,15 @@ def _mark_size(count: int) -> float:
 
 
 def _lines(ax: Any, ends: NDArray[Any], colours: Any, width: float, **style: Any) -> None:
+    """Several share a path, with gaps between them, as a path for each is slow."""
+    colours, paths, shades = np.broadcast_to(colours, len(ends)), [], []
+    parted = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    for colour in np.unique(colours).tolist():
+        own = parted[colours == colour]
+        paths += [part.reshape(-1, 2) for part in np.array_split(own, len(own) // _IN_A_PATH + 1)]
+        shades += [colour] * (len(paths) - len(shades))
     lines = require("matplotlib.collections", "plotting", "plot").LineCollection
-    ax.add_collection(lines(ends, colors=colours, linewidths=width, **style))
+    ax.add_collection(lines(paths, colors=shades, linewidths=width, **style))
 
 
 def _arrows(ax: Any, ends: NDArray[Any], colours: NDArray[Any], width: float) -> None:

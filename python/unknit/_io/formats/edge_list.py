@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +11,7 @@ import numpy as np
 from unknit._base import core
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import TextLabels, first_bytes, pack, unpack
+from unknit._io import slips
 from unknit._io.columns import NO, Cells, as_marks
 from unknit._io.formats.binary import NO_DIRECTION
 from unknit._io.matrices import INTEGER, typed
@@ -22,9 +21,6 @@ from unknit._io.source import Source
 from unknit._io.tables import Table
 from unknit._io.write import ARC_COLUMN, ARC_HEADER, EDGE_HEADER
 
-_LABELS_COMPARED = 100_000  # more than anyone types by hand
-_NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
-_JOINER = re.compile(r"[;,|] ?")
 _DIRECTED = re.compile(r"^(#\s*(directed|unknit-arcs)|%\s*asym)", re.IGNORECASE | re.MULTILINE)
 
 
@@ -98,31 +94,13 @@ def _unguarded(labels: TextLabels) -> Labels:
 
 
 def _checked(source: Source, labels: TextLabels) -> Labels:
-    first = labels.take(np.arange(min(labels.count, _LABELS_COMPARED))).tolist()
+    first = slips.first_of(labels)
     if not source.options.keeps_rows:  # a file that is read again has had its notes
-        source.notes.extend(_doubts(first))
+        source.notes.extend(slips.doubts(first))
     if not all(map(INTEGER.fullmatch, first)):
         return labels
     if stray := re.search(rb"[^0-9-]", labels.text.data):
         label = labels.at(np.searchsorted(labels.ends, stray.start(), side="right"))
-        source.notes.append(_NOT_ALL_NUMBERS.format(label))
+        source.notes.append(slips.NOT_ALL_NUMBERS.format(label))
         return labels
     return Labels(labels.count, typed(labels.array.tolist()))  # too large for the core
-
-
-def _doubts(labels: list[str]) -> Iterator[str]:
-    """Labels are never merged, but a slip of the keyboard should not make a node unnoticed."""
-    others = [label for label in labels if not (label.isascii() and label.lstrip("-").isdecimal())]
-    if 0 < 2 * len(others) <= len(labels):
-        yield _NOT_ALL_NUMBERS.format(others[0])
-    known = set(labels)
-    for label in filter(_JOINER.search, others if _JOINER.search("".join(others)) else ()):
-        if known.issuperset(_JOINER.split(label)):
-            yield f"{label!r} was read as one node; if it is a list, give each edge its own row"
-            break
-    seen: dict[str, str] = {}
-    plain = unicodedata.normalize("NFKC", "\0".join(labels)).casefold().split("\0")
-    for label, likeness in zip(labels, (text.strip(" .") for text in plain), strict=True):
-        if (first := seen.setdefault(likeness, label)) != label:
-            yield f"{first!a} and {label!a} look alike, but were read as different nodes"
-            return

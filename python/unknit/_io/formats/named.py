@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from unknit._base import core, packed
 from unknit._base.labels import Labels
 from unknit._base.progress import watched
-from unknit._io import columns
+from unknit._io import columns, slips
 from unknit._io.columns import Cells, Column
 from unknit._io.matrices import typed
 from unknit._io.network import Network, Rows, from_rows
@@ -98,7 +98,12 @@ def from_lists(
     source: Source, cells: Cells, lengths: NDArray[Any], kind: Any, table: Table | None = None
 ) -> Network:
     """Each run of `cells` is a node, and then its neighbours."""
+    if len(cells) == 0:
+        raise source.error(None, "the file has no nodes")
     numbers, names = numbered(cells)
     starts = np.cumsum(lengths) - lengths
     ends = np.repeat(numbers[starts], lengths - 1), np.delete(numbers, starts)
-    return graph(source, names, ends, kind, table)
+    network = graph(source, names, ends, kind, table)
+    if isinstance(network.labels, packed.TextLabels) and not source.options.keeps_rows:
+        source.notes.extend(slips.doubts(slips.first_of(network.labels)))
+    return network

@@ -27,7 +27,10 @@ def read(source: Source) -> Network:
         )
     with library("wntr", "EPANET") as wntr, tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "model.inp").write_text(text, encoding="utf-8", newline="")
-        return from_model(wntr.network.WaterNetworkModel(str(path)), source.options)
+        network = from_model(wntr.network.WaterNetworkModel(str(path)), source.options)
+    if network.labels.count == 0:
+        raise source.error(None, "the file has no nodes")
+    return network
 
 
 def from_model(model: Any, options: Options) -> Network:

@@ -35,7 +35,7 @@ def by_lxml(data):
         items.append((parent, ":" * (not is_own) + name.localname, ""))
         own = len(items)
         items.extend((own, f"@{key}", value) for key, value in element.items())
-        if element.text and not len(element):
+        if element.text and (element.text.strip() or not len(element)):
             items.append((own, "@", element.text))
         for child in element:
             add(child, own)
@@ -54,6 +54,7 @@ def by_lxml(data):
         "<g:a xmlns:g='u' xmlns='v'><b g:c='1' c='2'/><g:b><d xmlns=''/><g:e xmlns:g='w'/></g:b>"
         "<g:f/></g:a>",
         "<é.-_1><b/>text<c>\n</c></é.-_1>",
+        "<a>\r\n <b>name <c/> more</b></a>",
     ],
 )
 def test_xml_is_read_as_the_specification_has_it(text):
@@ -171,3 +172,24 @@ def test_lists_by_node_tell_of_labels_that_look_alike(write, name, between):
 def test_a_failed_export_is_no_empty_graph(write, format):
     with pytest.raises(unknit.ReadError, match="has no nodes"):
         unknit.read(write("\n"), format=format)
+
+
+YED = """<graphml xmlns:y="y"><key id="d" for="node" yfiles.type="nodegraphics"/><graph>
+<node id="n0"><data key="d"><y:ShapeNode><y:NodeLabel>AT&amp;T<y:LabelModel/></y:NodeLabel>
+</y:ShapeNode></data></node><node id="n1"/><edge source="n0" target="n1"/></graph></graphml>"""
+REPEATED = (
+    '<gexf><graph><nodes><node id="7" label="A"/><node id="8" label="A"/></nodes></graph></gexf>'
+)
+CYTOSCAPE = '{"elements": {"nodes": [{"data": {"id": "100", "name": "A"}}], "edges": []}}'
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (YED, "n0 is 'AT&T' in the column 'label'"),
+        (REPEATED, "7 is 'A' in the column 'label'"),
+        (CYTOSCAPE, "100 is 'A' in the column 'name'"),
+    ],
+)
+def test_names_that_are_not_the_labels_stay_as_a_column(write, text, told):
+    assert unknit.read(write(text)).notes == (f"nodes go by their ids: {told}",)

@@ -104,11 +104,16 @@ class Listed:
         are_equal = np.isclose(up, down, rtol=1e-9, atol=0)
         agree = are_equal | np.isclose(up * downs, down * ups, rtol=1e-9, atol=0)
         for at in np.flatnonzero(both & ~agree)[:1]:
+            arcs = (
+                "direction does not count here"
+                if kind == "arcs"
+                else "or directed=True (--directed) for arcs"
+            )
             raise ValueError(
                 f"{what} has {of(up[at]):.12g} for edge {self.network.edge_name(at)} and "
                 f'{of(down[at]):.12g} for its reverse; give both_ways="add" to read or Graph '
                 "(--both-ways add) for parallel links or repeated contacts, "
-                'or "mean", "min" or "max" for one link; or directed=True (--directed) for arcs'
+                f'or "mean", "min" or "max" for one link; {arcs}'
             )
         if kind == "matrix":
             return of(np.maximum(up, down)), ()

@@ -12,7 +12,7 @@ import numpy as np
 from unknit._base import collector, core
 from unknit._base.labels import Labels, label_array
 from unknit._base.packed import labels_of
-from unknit._io import edge_columns, edge_tables, frames, matrices
+from unknit._io import edge_columns, edge_tables, frames, matrices, slips
 from unknit._io.models import epanet, matpower, pandapower
 from unknit._io.network import Network, Rows, ends_of, from_rows, rows_of_pairs, rows_of_sides
 from unknit._io.options import Options
@@ -58,7 +58,10 @@ def _from_igraph(g: Any, options: Options) -> Network:
     labels = next(filter(None, names), Labels(g.vcount()))
     table = Table.of({name: g.es[name] for name in g.es.attributes()})
     u, v = ends_of(g.get_edgelist()).T
-    return from_rows(Rows(u, v, labels, table, _kind(g.is_directed())), options, attributes=columns)
+    rows = Rows(u, v, labels, table, _kind(g.is_directed()))
+    network = from_rows(rows, options, attributes=columns)
+    network.notes += slips.unused_names(network)
+    return network
 
 
 def _from_networkit(g: Any, options: Options) -> Network:

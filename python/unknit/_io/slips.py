@@ -1,4 +1,4 @@
-"""Notes on labels. They are never merged, but a slip of the keyboard should not go unnoticed."""
+"""Notes on labels that may not be the ones that were meant. Labels are never merged."""
 
 from __future__ import annotations
 
@@ -9,15 +9,31 @@ from collections.abc import Iterator
 import numpy as np
 
 from unknit._base.packed import TextLabels
+from unknit._io import attributes, columns
+from unknit._io.network import Network
 
 NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
+_MERE_NUMBER = re.compile(r"n?\d+(::n\d+)*")
 _JOINER = re.compile(r"[;,|] ?")
 
 
 def first_of(labels: TextLabels) -> list[str]:
     first: list[str] = labels.take(np.arange(min(labels.count, _LABELS_COMPARED))).tolist()
     return first
+
+
+def unused_names(network: Network) -> tuple[str, ...]:
+    """For a source that gives its nodes both ids and names."""
+    some = np.arange(min(network.labels.count, 100))
+    labels = list(map(str, network.labels.take(some).tolist()))
+    for key in ("name", "label") if all(map(_MERE_NUMBER.fullmatch, labels)) else ():
+        if (column := attributes.find(network, key)) is not None:
+            names = columns.as_cells(columns.taken(column, some))
+            for label, name in zip(labels, names, strict=True):
+                if name not in ("", label):
+                    return (f"nodes go by their ids: {label} is {name!r} in the column {key!r}",)
+    return ()
 
 
 def doubts(labels: list[str]) -> Iterator[str]:

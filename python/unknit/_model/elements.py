@@ -210,18 +210,20 @@ class Nodes:
         self._require_all(f"as marks, {argument}", column)
         return columns.marks(column, lambda at, why: ValueError(f"{argument}[{at}]: {why}"))
 
-    def _require_column(self, name: str, rule: str, *others: str) -> None:
+    def _require_column(self, name: str, rule: str, *others: str, hint: str = "") -> None:
         if attributes.find(self.network, name) is None:
             known = [*others, *sorted(map(str, self.network.attributes))]
             choice = (
                 f"one of {', '.join(map(repr, known))}" if known else "a column of its node table"
             )
-            raise (ValueError if known else TypeError)(f"{rule}, or {choice}, not {name!r}")
+            raise (ValueError if known else TypeError)(f"{rule}, or {choice}, not {name!r}{hint}")
 
     def _named(self, argument: str, name: str) -> Values:
         if name == "degree":
             return self.graph.degrees().astype(np.float64)
-        self._require_column(name, f"{argument} must be numbers for the nodes", "degree")
+        may_mean_edges = argument == "costs" and "edge columns" in self.network.dropped
+        hint = "; the edges' columns price only the removal of edges" * may_mean_edges
+        self._require_column(name, f"{argument} must be numbers for the nodes", "degree", hint=hint)
         return attributes.numbers(self.network, name, may_lack=self.may_lack)
 
 

@@ -2,8 +2,8 @@
 // is refused, so nothing is ever fetched or expanded.
 //
 // In the outline, an element of the root's namespace or of none has its local name, and any other
-// has a colon before that. An attribute is `@name`, or with a prefix `@{namespace}name`. The text
-// of an element that has no children is its value `@`.
+// has a colon before that. An attribute is `@name`, or with a prefix `@{namespace}name`. An
+// element's value `@` is its text up to any first child; mere space before a child is none.
 #pragma once
 
 #include <algorithm>
@@ -87,6 +87,7 @@ class XmlReader {
 
   void start_tag() {
     if (open_.empty() && outline_.size() > 1) scanner_.fail("there is a second root element");
+    if (is_leaf_ && text_.find_first_not_of(" \t\n") != std::string::npos) add_text();
     const std::string_view tag = name();
     const std::size_t hidden = hidden_.size();
     take_attributes();
@@ -147,9 +148,10 @@ class XmlReader {
     close();
   }
 
+  void add_text() { outline_.add(open_.back().item, outline_.number("@", ""), text_); }
+
   void close() {
-    if (is_leaf_ && !text_.empty())
-      outline_.add(open_.back().item, outline_.number("@", ""), text_);
+    if (is_leaf_ && !text_.empty()) add_text();
     for (; hidden_.size() > open_.back().hidden; hidden_.pop_back())
       space_of(hidden_.back().first) = hidden_.back().second;
     open_.pop_back();

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 
 from unknit._base import core
-from unknit._io import edge_tables, foreign
+from unknit._io import edge_tables, foreign, slips
 from unknit._io.formats import (
     adjacency,
     arrays,
@@ -82,6 +82,7 @@ def read(source: Source) -> Network:
                 network = edge_tables.network_of(table, options, watch=source.watch)
             else:
                 network = _read(source, name)
+    source.notes += () if network.is_model else slips.unused_names(network)
     network.format, network.notes = name, tuple(dict.fromkeys([*source.notes, *network.notes]))
     return network
 

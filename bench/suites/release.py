@@ -71,14 +71,14 @@ def auto_release(context: Context) -> Iterator[Row]:
 
 JOB = """
 import json, sys, time, unknit
-path, call, arguments, repeats = json.loads(sys.argv[1])
+path, call, arguments, seeds = json.loads(sys.argv[1])
 graph, times = unknit.read(path), []
-for _ in range(repeats):
+for seed in range(seeds):
     start = time.perf_counter()
-    objective = getattr(unknit, call)(graph, **arguments).objective
+    objective = getattr(unknit, call)(graph, seed=seed, **arguments).objective
     times.append(time.perf_counter() - start)
 peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-print(json.dumps([min(times), peak, objective]))
+print(json.dumps([sum(times) / seeds, peak, objective]))
 """
 PAIRS = 3
 
@@ -132,12 +132,12 @@ METHODS = {
 
 
 def methods_release(context: Context) -> Iterator[Row]:
-    """dismantling by the other published methods, in turns with the release's"""
+    """dismantling by the other published methods, in turns with the release's; three seeds"""
     with tempfile.TemporaryDirectory() as folder:
         for size, methods in METHODS.items():
             unknit.generate.scale_free(size, 4, seed=1).save(path := Path(folder) / "graph.unknit")
             for method in filter(context.wants, methods.split()):
-                seconds, _, _ = solved(context, path, "dismantle", {"method": method}, 2)
+                seconds, _, _ = solved(context, path, "dismantle", {"method": method}, SEEDS)
                 yield Row(f"{method}, {size:,} nodes, s", *seconds, "the release's", 1)
 
 

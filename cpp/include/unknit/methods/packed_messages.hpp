@@ -69,6 +69,9 @@ class PackedMessages {
       prefetch(messages + pack.start + i + ahead);
       prefetch(&sources_[std::min(pack.start + i + 8 * ahead, sources_.size() - 1)]);
     }
+#ifdef __GNUC__
+#pragma GCC unroll 8
+#endif
     for (std::size_t i = 0, size = pack.size(); i < size; ++i) {
       prefetch(messages + sources[i + ahead]);
       received[i] = messages[sources[i]];
@@ -107,7 +110,7 @@ class PackedMessages {
   }
 
  private:
-  static constexpr std::size_t ahead = 128;  // cells prefetched; the tables are as much longer
+  static constexpr std::size_t ahead = 256;  // cells prefetched; the tables are as much longer
   static constexpr End nobody = 0;           // the cell that spare ones receive from
 
   template <class Visit>

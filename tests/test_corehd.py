@@ -78,3 +78,12 @@ def test_a_tree_is_broken_optimally(pruefer, max_size):
 def test_central_cuts_come_first():
     curve = unknit.dismantle(to_unknit(nx.path_graph(1600)), 99, method="corehd").curve
     assert curve[3] <= 600
+
+
+@pytest.mark.parametrize("leaves", [4094, 4095, 4096, 12_285])
+def test_a_hub_is_peeled_towards_its_last_neighbour(leaves):
+    """Two stars whose hubs touch. Only together are they too large."""
+    hubs = leaves, 2 * leaves + 1
+    edges = [hubs, *((hub, hub - 1 - i) for hub in hubs for i in range(leaves))]
+    nodes = unknit.dismantle(unknit.Graph(edges), leaves + 1, method="corehd").nodes
+    assert nodes.tolist() in ([hubs[0]], [hubs[1]])

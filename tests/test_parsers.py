@@ -3,6 +3,7 @@
 import csv
 import json
 
+import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -175,8 +176,9 @@ def test_a_failed_export_is_no_empty_graph(write, format):
 
 
 YED = """<graphml xmlns:y="y"><key id="d" for="node" yfiles.type="nodegraphics"/><graph>
-<node id="n0"><data key="d"><y:ShapeNode><y:NodeLabel>AT&amp;T<y:LabelModel/></y:NodeLabel>
-</y:ShapeNode></data></node><node id="n1"/><edge source="n0" target="n1"/></graph></graphml>"""
+<node id="n0"><data key="d"><y:ShapeNode><y:NodeLabel/>
+<y:NodeLabel>AT&amp;T<y:LabelModel/></y:NodeLabel></y:ShapeNode></data></node>
+<node id="n1"/><edge source="n0" target="n1"/></graph></graphml>"""
 REPEATED = (
     '<gexf><graph><nodes><node id="7" label="A"/><node id="8" label="A"/></nodes></graph></gexf>'
 )
@@ -192,4 +194,10 @@ CYTOSCAPE = '{"elements": {"nodes": [{"data": {"id": "100", "name": "A"}}], "edg
     ],
 )
 def test_names_that_are_not_the_labels_stay_as_a_column(write, text, told):
-    assert unknit.read(write(text)).notes == (f"nodes go by their ids: {told}",)
+    assert unknit.read(write(text)).notes == (f"nodes go by numbers: {told}",)
+
+
+@pytest.mark.parametrize("values", [[1, 0], [np.nan, 0.5], ["1e-3", "nan"], [[1], [2]]])
+def test_a_column_of_classes_is_not_taken_for_names(values):
+    graph = igraph.Graph(2, [(0, 1)], vertex_attrs={"label": values})
+    assert unknit.Graph(graph).notes == ()

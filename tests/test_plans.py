@@ -113,3 +113,7 @@ def test_a_private_file_stays_private_when_it_is_replaced(write):
     path.chmod(0o600)
     unknit.evaluate(unknit.Graph([(1, 2)]), [1]).save(path)
     assert path.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_list_of_only_a_remark_removes_nothing(write):
+    assert len(unknit.load(write(b"#ces 3\xb8*Mai # "), unknit.Graph([(1, 2)])).nodes) == 0

@@ -41,23 +41,21 @@ py::tuple trace(const Graph& graph, const Array<NodeId>& removed, bool by_edges,
 Array<std::int64_t> edge_numbers(const Graph& graph, const Array<NodeId>& ends) {
   const std::vector<Edge> edges = to_edges(ends);
   if (edges.empty()) return Array<std::int64_t>(0);
-  return to_array(supervised({0, py::none()}, [&](detail::Run& run) {
+  return to_array(supervised({1, py::none()}, [&](detail::Run& run) {
     const detail::Links links(graph, run);
-    std::vector<std::int64_t> numbers(edges.size());
+    std::vector<std::int64_t> numbers;
     const auto tail = [&](std::size_t i) {
       return i < edges.size() && edges[i].u < graph.num_nodes() ? edges[i].u : 0;
     };
-    run.for_blocks(edges.size(), [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) {
-        if (constexpr std::size_t stage = 12; graph.num_nodes() > 0) {
-          detail::prefetch(&graph.offsets()[tail(i + 2 * stage)]);
-          detail::prefetch(graph.neighbors(tail(i + stage)).data());
-          detail::prefetch(links.around(tail(i + stage)).data());
-        }
-        const NodeId e = links.find(edges[i]);
-        numbers[i] = e == detail::no_node ? -1 : std::int64_t{e};
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      if (constexpr std::size_t stage = 12; graph.num_nodes() > 0) {
+        detail::prefetch(&graph.offsets()[tail(i + 2 * stage)]);
+        detail::prefetch(graph.neighbors(tail(i + stage)).data());
+        detail::prefetch(links.around(tail(i + stage)).data());
       }
-    });
+      const NodeId e = links.find(edges[i]);
+      numbers.push_back(e == detail::no_node ? -1 : std::int64_t{e});
+    }
     return numbers;
   }));
 }

@@ -121,7 +121,9 @@ class Listing:
                 found = columns.as_marks(column := table.column(place))
                 if pattern == _SELECTS or found.min(initial=0) != NO_MARK:
                     return np.flatnonzero(columns.marks(column, self._fault))
-        has_nodes = bool(self._others) and not self._by_edges and not self._has_header
+        has_nodes = bool(self._others and table.num_rows) and not (
+            self._by_edges or self._has_header
+        )
         marks = {}
         for place in self._others:
             found = columns.as_marks(column := table.column(place))

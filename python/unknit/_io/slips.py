@@ -15,6 +15,7 @@ from unknit._io.network import Network
 NOT_ALL_NUMBERS = "most labels are whole numbers, but {!r} is not, so all were read as text"
 _LABELS_COMPARED = 100_000  # more than anyone types by hand
 _MERE_NUMBER = re.compile(r"n?\d+(::n\d+)*")
+_NAME = re.compile(r"(?!(?i:nan|true|false)$).*[^\W\deE]")
 _JOINER = re.compile(r"[;,|] ?")
 
 
@@ -24,15 +25,14 @@ def first_of(labels: TextLabels) -> list[str]:
 
 
 def unused_names(network: Network) -> tuple[str, ...]:
-    """For a source that gives its nodes both ids and names."""
+    """For a source that gives its nodes both numbers and names."""
     some = np.arange(min(network.labels.count, 100))
     labels = list(map(str, network.labels.take(some).tolist()))
     for key in ("name", "label") if all(map(_MERE_NUMBER.fullmatch, labels)) else ():
         if (column := attributes.find(network, key)) is not None:
-            names = columns.as_cells(columns.taken(column, some))
-            for label, name in zip(labels, names, strict=True):
-                if name not in ("", label):
-                    return (f"nodes go by their ids: {label} is {name!r} in the column {key!r}",)
+            for label, name in zip(labels, columns.taken(column, some), strict=True):
+                if isinstance(name, str) and name != label and _NAME.match(name):
+                    return (f"nodes go by numbers: {label} is {name!r:.60} in the column {key!r}",)
     return ()
 
 

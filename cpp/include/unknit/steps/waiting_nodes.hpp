@@ -72,7 +72,7 @@ class alignas(128) WaitingNodes {
     const Turn due = std::move(turns_[turn]);
     sift(due.nodes, turn);
     for_each(due.carriers, [&](const Carrier& carrier, std::size_t next) {
-      turns_[std::max(turn, next)].carriers.emplace_back() = carrier;
+      wait(carrier, std::max(turn, next));
     });
   }
 
@@ -100,10 +100,7 @@ class alignas(128) WaitingNodes {
       }
     }
     for_each(due.carriers, [&](const Carrier& carrier, std::size_t next) {
-      if (next > turn) {
-        turns_[next].carriers.emplace_back() = carrier;
-        return;
-      }
+      if (next > turn) return wait(carrier, next);
       components_.restore(restored.emplace_back(carrier.node), carrier.contacts, [](NodeId) {});
     });
   }
@@ -121,6 +118,11 @@ class alignas(128) WaitingNodes {
     Nodes nodes;
     std::vector<Carrier> carriers;
   };
+
+  /// `push_back` would take its address, and so keep it out of the registers.
+  void wait(const Carrier& carrier, std::size_t turn) {
+    turns_[turn].carriers.emplace_back() = carrier;
+  }
 
   void sift(NodeId v, std::size_t turn) {
     const FirstPieces pieces(components_, v, turn_of_.max_size);
@@ -147,6 +149,7 @@ class alignas(128) WaitingNodes {
       }
       const auto& [v, contacts] = carriers[i];
       const auto root = [&](NodeId w) { return components_.root(w); };
+      static_assert(width == 4, "written out, as compilers keep a loop's arrays in memory");
       const auto [a, b, c, d] =
           std::array{root(contacts[0]), root(contacts[1]), root(contacts[2]), root(contacts[3])};
       const auto size_if = [&](NodeId top, bool is_new) {

@@ -110,11 +110,11 @@ class _Markup(Outline):
                 order.append(still_open.pop())
         return np.array(order)
 
-    def drawn_by_yed(self, nodes: Items, name: str) -> Items:
-        """Each node's first part of this name."""
+    def drawn_by_yed(self, nodes: Items, parts: Items) -> Items:
+        """Each node's first of these."""
         found = np.full(len(nodes), -1, np.int32)
-        parts = above = self.called(*_in_any_namespace(name))[::-1]
-        for _ in range(5):  # levels: a group's parts lie in a realizer in a proxy in its data
+        parts = above = parts[::-1]
+        for _ in range(6):  # levels: a group's text lies in a label, a realizer, a proxy and so on
             rows = np.searchsorted(nodes, above := self.parents[above])
             is_there = np.append(nodes, -1)[rows] == above
             found[rows[is_there]] = parts[is_there]
@@ -124,7 +124,7 @@ class _Markup(Outline):
     def places(self, nodes: Items) -> Items:
         """As Cytoscape, yEd and Gephi give them."""
         looks = self.first(nodes, *_in_any_namespace("graphics"))
-        shapes = self.drawn_by_yed(nodes, "Geometry")
+        shapes = self.drawn_by_yed(nodes, self.called(*_in_any_namespace("Geometry")))
         looks = np.where(self.first(looks, "@x") < 0, np.int32(-1), looks)
         return either(looks, shapes, self.first(nodes, *_in_any_namespace("position")))
 
@@ -174,11 +174,12 @@ def read(source: Source, dialect: str) -> Network:
         names = earlier.view(np.int32) if _are_serial(ids) else own
     labels = ids if names is own or not named.are_distinct(file.cells(names)) else file.cells(names)
     attributes = of_nodes.by_name()
-    shown = either(
-        file.first(nodes, "@label"), file.first(file.drawn_by_yed(nodes, "NodeLabel"), "@")
-    )
-    if labels is ids and (shown >= 0).any():
-        attributes.setdefault("label", file.cells(shown))
+    if labels is ids and of_nodes.find("label") is None:
+        captions = file.within(file.called(*_in_any_namespace("NodeLabel")), "@")[1]
+        if (
+            (shown := either(file.first(nodes, "@label"), file.drawn_by_yed(nodes, captions))) >= 0
+        ).any():
+            attributes["label"] = file.cells(shown)
     if ((places := file.places(nodes)) >= 0).any():
         rows = np.flatnonzero((places < 0) & ("pos" in attributes))
         others = columns.taken(attributes.get("pos", []), rows)

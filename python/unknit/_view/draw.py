@@ -202,7 +202,7 @@ def _mark_size(count: int) -> float:
 
 def _lines(ax: Any, ends: NDArray[Any], colours: Any, width: float, **style: Any) -> None:
     """Several share a path, with gaps between them, as a path for each is slow."""
-    colours, paths, shades = np.broadcast_to(colours, len(ends)), [], []
+    colours, paths, shades = np.broadcast_to(colours, len(ends)), list[Any](), list[str]()
     parted = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
     for colour in np.unique(colours).tolist():
         own = parted[colours == colour]

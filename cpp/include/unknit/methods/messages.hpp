@@ -115,13 +115,14 @@ inline MessageGraph message_graph(const Core& core, std::size_t bytes_an_end, Ra
   auto cursors = run.filled(graph.num_nodes(), no_end);
   for (NodeId i = 0; i < nodes.size(); ++i) cursors[nodes[i]] = result.starts[i];
   Buffer<End>& ends = result.ends;
-  constexpr NodeId stage = 16;
-  for (NodeId v = 0; v < graph.num_nodes(); ++v) {
+  // Not in the order of the rows: with every node's hubs first, Min-Sum is far slower to settle.
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
     run.check();
-    if (v + stage < graph.num_nodes()) {
-      for (const NodeId w : first_neighbors(graph, v + stage)) prefetch(&cursors[w]);
+    prefetch_rows(graph, nodes, i, 8);
+    if (i + 8 < nodes.size()) {
+      for (const NodeId w : first_neighbors(graph, nodes[i + 8])) prefetch(&cursors[w]);
     }
-    if (cursors[v] == no_end) continue;
+    const NodeId v = nodes[i];
     for (const NodeId w : graph.neighbors(v)) {
       if (w < v || cursors[w] == no_end) continue;
       ends[cursors[v]] = cursors[w];
